@@ -1,0 +1,99 @@
+import { ifPossible } from "../files.ts";
+import type { Platform } from "./platform.ts";
+
+/** Whether a directory's content depends on the platform. */
+export type Kind = "dependent" | "independent";
+
+/** Which directory of a locker to find, and how. */
+export interface DirectoryQuery {
+  /** The locker's top directory. */
+  path?: string | undefined;
+  /** `bin`, `man`, `lib` or any other name. */
+  type?: string | undefined;
+  /** A layout to try first, written with `%p`, `%t`, `%s` and `%m`. */
+  format?: string | undefined;
+  /** Only layouts of this kind. */
+  kind?: Kind | undefined;
+  /** Every layout, whatever the type. */
+  everyLayout?: boolean | undefined;
+  /** Where the directory ought to be, whether it is there or not. */
+  conventional?: boolean | undefined;
+}
+
+/** A place where a directory may be. */
+export interface Candidate {
+  path: string;
+  /** The sysname in the path, if it has one. */
+  sysname?: string;
+  /** False if the path still has a `%p` or `%t` that the query did not give. */
+  complete: boolean;
+}
+
+interface Layout {
+  format: string;
+  kind?: Kind;
+  suits?: (type: string | undefined) => boolean;
+}
+
+const holdsPrograms = (type = ""): boolean => ["bin", "lib", "etc"].includes(type);
+
+const LAYOUTS: Layout[] = [
+  { format: "%p/arch/%s/%t", kind: "dependent" },
+  { format: "%p/%s/%t", kind: "dependent", suits: holdsPrograms },
+  { format: "%p/%m%t", kind: "dependent", suits: holdsPrograms },
+  { format: "%p/%t", kind: "independent", suits: (type) => !holdsPrograms(type) },
+];
+
+function layoutsFor(query: DirectoryQuery): Layout[] {
+  const { type, format, conventional } = query;
+  const usualKind = type === "man" || type === "include" ? "independent" : "dependent";
+  const kind = query.kind ?? (conventional ? usualKind : undefined);
+  const anyType = query.everyLayout || conventional && query.kind;
+  const layouts = LAYOUTS.filter((layout) =>
+    (!kind || layout.kind === kind) && (anyType || (layout.suits?.(type) ?? true))
+  );
+  return format === undefined ? layouts : [{ format }, ...layouts];
+}
+
+/** Every place where the directory may be, best first. Paths are joined as text. */
+export function candidatesFor(platform: Platform, query: DirectoryQuery): Candidate[] {
+  const sysnames = [platform.sysname, ...platform.compatible];
+  return layoutsFor(query).flatMap(({ format }) => {
+    const expand = (sysname?: string): Candidate => {
+      const values = { p: query.path, t: query.type, m: platform.machtype, s: sysname };
+      let complete = true;
+      const path = format.replace(/%([ptms])/g, (text, letter: keyof typeof values) => {
+        complete &&= values[letter] !== undefined;
+        return values[letter] ?? text;
+      });
+      return sysname === undefined ? { path, complete } : { path, sysname, complete };
+    };
+    return format.includes("%s") ? sysnames.map(expand) : [expand()];
+  });
+}
+
+/** The directory that `query` asks for, if the locker has one for `platform`. */
+export function findDirectory(platform: Platform, query: DirectoryQuery): string | undefined {
+  return candidatesFor(platform, query).find(({ path, complete }) =>
+    complete && (query.conventional || ifPossible(() => Deno.statSync(path)))
+  )?.path;
+}
+
+const MACHTYPES = ["linux", "darwin", "sun4", "sgi", "inbsd", "decmips", "rsaix", "vax", "rt"];
+
+/** Whether `path` is the directory of `type` in the locker at `top`, for any platform at all. */
+export function isDirectoryOf(
+  top: string,
+  type: string,
+  path: string,
+  platform: Platform,
+): boolean {
+  if (!path.startsWith(`${top}/`)) return false;
+  const [first = "", second = ""] = path.slice(top.length + 1).split("/");
+  // Outside arch/, only a name like a sysname counts: scripts/bin belongs to no platform.
+  const sysname = first === "arch" ? second : first.includes("_") ? first : platform.sysname;
+  return MACHTYPES.some((machtype) =>
+    candidatesFor({ ...platform, sysname, machtype }, { path: top, type })
+      .some((candidate) => candidate.path === path)
+  );
+}

@@ -1,0 +1,89 @@
+import type { Filesystem, Mode } from "../mount/filesystem_type.ts";
+
+/** What the attachtab says of one attached filesystem. For `MUL`, `mountpoint` lists the members. */
+export interface Entry extends Filesystem {
+  name: string;
+  /** The server's IPv4 address, or `0.0.0.0`. */
+  address: string;
+  /** Only `detach -O` may detach it. */
+  locked: boolean;
+  /** It was there before it was attached, and stays when it is detached. */
+  keep: boolean;
+  nosuid: boolean;
+  /** It can be found by name: it is neither explicit nor on a mountpoint given with `-m`. */
+  named: boolean;
+  owners: number[];
+  /** The name of its file in `mountpoint/`. */
+  key: string;
+}
+
+/** The address of a filesystem that has no server. */
+export const NO_ADDRESS = "0.0.0.0";
+
+const FORMAT = "1";
+const FLAGS = [["locked", 1], ["keep", 2], ["nosuid", 4], ["named", 8]] as const;
+const MAX_FILE_NAME_BYTES = 255;
+
+/** Turns a name or path into a file name. */
+export function escapeName(name: string): string {
+  const escaped = name.replace(/[_/]/g, (character) => character === "_" ? "__" : "_=");
+  if (escaped.length * 3 <= MAX_FILE_NAME_BYTES) return escaped;
+  const bytes = new TextEncoder().encode(escaped);
+  if (bytes.length <= MAX_FILE_NAME_BYTES) return escaped;
+  // Too long for a file name. No escaped name holds "_#", so the FNV-1a hash cannot be one.
+  const hash = bytes.reduce(
+    (hash, byte) => BigInt.asUintN(64, (hash ^ BigInt(byte)) * 0x100000001b3n),
+    0xcbf29ce484222325n,
+  );
+  return `${[...escaped].slice(0, 50).join("")}-_#${hash.toString(16)}`;
+}
+
+/** The nine lines of an entry's file. */
+export function formatEntry(entry: Entry): string {
+  const { name, mountpoint, type, address, source, mode, owners } = entry;
+  const flags = FLAGS.reduce((sum, [flag, bit]) => entry[flag] ? sum + bit : sum, 0);
+  const ownerList = [owners.length, ...owners].join(":");
+  return [FORMAT, name, mountpoint, type, address, source, mode, flags, ownerList, ""].join("\n");
+}
+
+/** Reads an entry's file; `undefined` if it is damaged. */
+export function parseEntry(text: string, key: string): Entry | undefined {
+  const lines = text.split("\n");
+  const [
+    format,
+    name,
+    mountpoint,
+    type,
+    address = "",
+    source = "",
+    mode = "",
+    bits = "",
+    list = "",
+  ] = lines;
+  const [count, ...owners] = list.split(":").map(Number);
+  const isSound = format === FORMAT && name && mountpoint && type && /^\d+$/.test(bits) &&
+    /^\d+(?::\d+)*$/.test(list) && count === owners.length &&
+    (type === "MUL" || mountpoint.startsWith("/") && source && /^[rwnm]$/.test(mode));
+  if (!isSound) return undefined;
+  const [locked = false, keep = false, nosuid = false, named = false] = FLAGS
+    .map(([, bit]) => (Number(bits) & bit) !== 0);
+  return {
+    name,
+    mountpoint,
+    type,
+    address,
+    source,
+    mode: mode as Mode,
+    locked,
+    keep,
+    nosuid,
+    named,
+    owners,
+    key,
+  };
+}
+
+/** The names that a `MUL` entry stands for; `undefined` for any other type. */
+export function membersOf(entry: Entry): string[] | undefined {
+  return entry.type === "MUL" ? entry.mountpoint.split(" ").filter(Boolean) : undefined;
+}

@@ -1,0 +1,190 @@
+import { basename, dirname } from "@std/path";
+import { causeOf, ExitCode, isSystemError, LockerError } from "../error.ts";
+import { ifPossible, namesIn, unlessMissing } from "../files.ts";
+import { sleep, type Wait } from "../waiting.ts";
+import { type Entry, escapeName, formatEntry, parseEntry } from "./entry.ts";
+import { Lock } from "./lock.ts";
+
+// Nobody else may open a lock, or any user could hold up the whole machine.
+const FOLDER_MODES = {
+  mountpoint: 0o755,
+  locker: 0o755,
+  directory: 0o755,
+  ".new": 0o700,
+  ".locks": 0o700,
+};
+const LONGEST_PAUSE_MS = 50;
+
+let lastStamp = 0;
+
+/** The directory that records what is attached, in Athena's format. */
+export class Attachtab {
+  #prepared = false;
+
+  /** @param shared Other users read it, so its modes must not depend on the caller's umask. */
+  constructor(readonly path: string, readonly shared: boolean) {}
+
+  /** The path of a file in one of the table's folders. */
+  file(folder: keyof typeof FOLDER_MODES, name: string): string {
+    return `${this.path}/${folder}/${name}`;
+  }
+
+  #read(path: string, key: string): Entry | undefined {
+    const text = ifPossible(() => Deno.readTextFileSync(path));
+    return text === undefined ? undefined : parseEntry(text, key);
+  }
+
+  /** The entry in the file `key`, unless that is missing or damaged. */
+  at(key: string): Entry | undefined {
+    return this.#read(this.file("mountpoint", key), key);
+  }
+
+  #keyLinkedBy(name: string): string | undefined {
+    const target = ifPossible(() => Deno.readLinkSync(this.file("locker", escapeName(name))));
+    return target && basename(target);
+  }
+
+  /** The entry that has a name link. No other entry is read. */
+  named(name: string): Entry | undefined {
+    const entry = this.#read(this.file("locker", escapeName(name)), "");
+    if (entry?.name !== name) return undefined;
+    const key = entry.type === "MUL" ? this.#keyLinkedBy(name) : escapeName(entry.mountpoint);
+    return { ...entry, key: key ?? escapeName(name) };
+  }
+
+  /** Every sound entry, and the paths of the damaged ones. */
+  all(): { entries: Entry[]; damaged: string[] } {
+    const entries: Entry[] = [];
+    const damaged: string[] = [];
+    for (const key of namesIn(`${this.path}/mountpoint`).filter((key) => !key.startsWith("."))) {
+      const entry = this.at(key);
+      if (entry) entries.push(entry);
+      else if (this.attachedAt(key) !== undefined && !this.at(key)) {
+        damaged.push(this.file("mountpoint", key));
+      }
+    }
+    return { entries, damaged };
+  }
+
+  /** When the entry `key` was first written, in milliseconds. */
+  attachedAt(key: string): number | undefined {
+    return ifPossible(() => Deno.lstatSync(this.file("mountpoint", key)))?.mtime?.getTime();
+  }
+
+  /** Runs `action`, and puts a failure to write in words that name the cause. */
+  writing<T>(action: () => T): T {
+    try {
+      return action();
+    } catch (error) {
+      if (!isSystemError(error)) throw error;
+      const remedy = this.shared ? "" : "; ATTACH_ROOT can name another place for it";
+      throw new UnwritableTable(
+        ExitCode.failure,
+        `cannot write to the attachtab ${this.path}: ${causeOf(error)}${remedy}`,
+      );
+    }
+  }
+
+  #makeFolder(path: string, mode: number): void {
+    if (unlessMissing(() => Deno.statSync(path))) return;
+    this.#makeFolder(dirname(path), 0o755);
+    Deno.mkdirSync(path, { recursive: true, mode });
+    if (this.shared) Deno.chmodSync(path, mode);
+  }
+
+  /** Takes the lock of `key`, unless another process has it. */
+  tryLock(key: string): Lock | undefined {
+    return this.writing(() => {
+      for (const [folder, mode] of this.#prepared ? [] : Object.entries(FOLDER_MODES)) {
+        this.#makeFolder(`${this.path}/${folder}`, mode);
+      }
+      this.#prepared = true;
+      return Lock.tryAcquire(this.file(".locks", key));
+    });
+  }
+
+  /** Takes the lock of `key`, waiting for another process if need be. */
+  async lock(key: string, wait: Wait): Promise<Lock> {
+    let abandoned = false;
+    const poll = async (): Promise<Lock> => {
+      for (let pause = 1;; pause = Math.min(2 * pause, LONGEST_PAUSE_MS)) {
+        await sleep(pause * (0.5 + Math.random()));
+        if (abandoned) throw new Error("abandoned");
+        const lock = this.tryLock(key);
+        if (lock) return lock;
+      }
+    };
+    return this.tryLock(key) ?? await wait("another attach or detach to finish", poll(), {
+      code: ExitCode.inUse,
+      cancel: () => abandoned = true,
+    });
+  }
+
+  /** The keys whose lock is held, or was held by a process that has been killed. */
+  lockedKeys(): string[] {
+    return ifPossible(() => namesIn(`${this.path}/.locks`)) ?? [];
+  }
+
+  /** File times are too coarse to order one command's entries, so each is set by hand. */
+  #finish(path: string, stamp = lastStamp = Math.max(Date.now(), lastStamp + 1)): void {
+    if (this.shared) Deno.chmodSync(path, 0o644);
+    Deno.utimeSync(path, new Date(stamp), new Date(stamp));
+  }
+
+  /** Makes the name link of `entry`, if it should have one. */
+  linkName({ name, named, key }: Entry): void {
+    if (!named) return;
+    const linked = this.#keyLinkedBy(name);
+    if (linked === key) return;
+    const link = this.file("locker", escapeName(name));
+    const draft = this.file(".new", key);
+    Deno.symlinkSync(`../mountpoint/${key}`, draft);
+    Deno.renameSync(draft, link);
+  }
+
+  /** Removes the name link of `entry`, unless it has come to lead elsewhere. */
+  unlinkName({ name, key }: Entry): void {
+    if (this.#keyLinkedBy(name) === key) Deno.removeSync(this.file("locker", escapeName(name)));
+  }
+
+  /** Turns the note in `lock`, which must be `entry`, into that entry. This ends the lock. */
+  commit(entry: Entry, lock: Lock): void {
+    this.writing(() => {
+      this.#finish(lock.path);
+      this.linkName(entry);
+      lock.moveTo(this.file("mountpoint", entry.key));
+    });
+  }
+
+  /** Writes `entry`, whose lock the caller holds, in one step. */
+  save(entry: Entry): void {
+    this.writing(() => {
+      const draft = this.file(".new", entry.key);
+      try {
+        Deno.writeTextFileSync(draft, formatEntry(entry));
+        this.#finish(draft, this.attachedAt(entry.key));
+        Deno.renameSync(draft, this.file("mountpoint", entry.key));
+      } catch (error) {
+        this.discardDraft(entry.key);
+        throw error;
+      }
+      this.linkName(entry);
+    });
+  }
+
+  /** Removes what an unfinished write of `key` left. */
+  discardDraft(key: string): void {
+    ifPossible(() => Deno.removeSync(this.file(".new", key)));
+  }
+
+  /** Removes `entry`, whose lock the caller holds. */
+  remove(entry: Entry): void {
+    this.writing(() => {
+      this.unlinkName(entry);
+      unlessMissing(() => Deno.removeSync(this.file("mountpoint", entry.key)));
+    });
+  }
+}
+
+/** The attachtab cannot be changed. */
+export class UnwritableTable extends LockerError {}

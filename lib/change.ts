@@ -1,0 +1,177 @@
+import { type Entry, escapeName, formatEntry, NO_ADDRESS } from "./attachtab/entry.ts";
+import { UnwritableTable } from "./attachtab/table.ts";
+import { establish, lockEntry, withdraw } from "./attachtab/transaction.ts";
+import { checkMayDetach } from "./detach.ts";
+import { ExitCode, LockerError, settle } from "./error.ts";
+import type { Step } from "./mount/filesystem_type.ts";
+import { occupantOf } from "./mount/mountpoint.ts";
+import { FILESYSTEM_TYPES, typeOf } from "./mount/types.ts";
+import type { Plan } from "./plan.ts";
+import type { Site } from "./site.ts";
+
+/** What a plan comes to, given what is at its mountpoint now. */
+export interface Change {
+  /** What the attachtab will say. */
+  entry: Entry;
+  /** The entry that must go first. */
+  replaces?: Entry | undefined;
+  /** None if the mountpoint leads to the source already. */
+  steps: Step[];
+}
+
+/** Whether the link or mount of `entry` is there. A `MUL` has neither to lose. */
+export async function isInPlace(site: Site, entry: Entry): Promise<boolean> {
+  return await FILESYSTEM_TYPES.get(entry.type)?.isInPlace(site, entry) ?? true;
+}
+
+async function sourceHasGone(site: Site, entry: Entry): Promise<boolean> {
+  const type = typeOf(entry);
+  return !type.mounts && (await settle(type.checkSource(site, entry)))?.code === ExitCode.noSource;
+}
+
+/** `entry`, with `owner` among its owners and a lock if one is asked for. */
+export function claimed(entry: Entry, owner: number, lock = false): Entry {
+  return { ...entry, owners: [...new Set([...entry.owners, owner])], locked: entry.locked || lock };
+}
+
+function entryFor({ request, filesystem, owner, nosuid }: Plan): Entry {
+  return {
+    ...filesystem,
+    name: request.name,
+    address: NO_ADDRESS,
+    locked: request.lock ?? false,
+    keep: false,
+    nosuid,
+    named: !request.explicit && request.mountpoint === undefined,
+    owners: [owner],
+    key: escapeName(filesystem.mountpoint),
+  };
+}
+
+/** The failure of a filesystem whose mountpoint `holder` has. */
+export function mountpointTaken(holder: Entry): LockerError {
+  const message = `${holder.mountpoint} is in use by ${holder.name}; detach that first, or use -m`;
+  return new LockerError(ExitCode.failure, message);
+}
+
+/** The steps that vacate a mountpoint which no entry accounts for. */
+async function clearingSteps(site: Site, { filesystem, request }: Plan): Promise<Step[]> {
+  const { mountpoint } = filesystem;
+  const occupant = await occupantOf(site, mountpoint);
+  const run = (): Promise<void> => Deno.remove(mountpoint);
+  if (occupant === "nothing") return [];
+  if (occupant === "a link" && request.force) return [{ command: ["rm", mountpoint], run }];
+  if (occupant === "an empty directory") {
+    return typeOf(filesystem).mounts ? [] : [{ command: ["rmdir", mountpoint], run }];
+  }
+  const remedy = occupant === "a link"
+    ? " to somewhere else; -f replaces it"
+    : "; move it, or use -m";
+  throw new LockerError(ExitCode.failure, `${mountpoint} is ${occupant}${remedy}`);
+}
+
+/** Works out what `plan` must change. It only looks. */
+export async function decideChange(site: Site, plan: Plan): Promise<Change> {
+  const { filesystem, request, owner } = plan;
+  const type = typeOf(filesystem);
+  const entry = entryFor(plan);
+  const old = site.table.at(entry.key);
+  const holder = old && await isInPlace(site, old) ? old : undefined;
+  const remount = request.force && type.mounts && holder && !holder.keep;
+
+  if (!remount && await type.isInPlace(site, filesystem)) {
+    if (holder) {
+      const named = holder.named || entry.named && holder.name === entry.name;
+      return { entry: { ...claimed(holder, owner, request.lock), named }, steps: [] };
+    }
+    // A user must never be able to remove what someone else put there.
+    const keep = site.config.keepMount || site.uid !== 0;
+    return { entry: { ...entry, keep }, replaces: old && { ...old, keep: true }, steps: [] };
+  }
+
+  const steps = type.steps(site, plan);
+  if (holder && !holder.keep) {
+    const isRenewal = holder.name === entry.name;
+    if (request.force) checkMayDetach(site, holder, owner, request.override);
+    else if (!isRenewal || !await sourceHasGone(site, holder)) throw mountpointTaken(holder);
+    const renewed = { ...entry, owners: holder.owners, locked: holder.locked };
+    return {
+      entry: isRenewal ? claimed(renewed, owner, request.lock) : entry,
+      replaces: old,
+      steps,
+    };
+  }
+  return { entry, replaces: old, steps: [...await clearingSteps(site, plan), ...steps] };
+}
+
+/** A name has moved to another mountpoint: the old entry goes if it is dead, or else loses the name. */
+async function retire(site: Site, key: string): Promise<void> {
+  using lock = await lockEntry(site, key);
+  const entry = site.table.at(key);
+  if (!entry || site.table.named(entry.name)?.key === key) return;
+  const isAlive = entry.type !== "MUL" && await isInPlace(site, entry) &&
+    !await sourceHasGone(site, entry);
+  if (isAlive) site.table.save({ ...entry, named: false });
+  else await withdraw(site, lock, entry);
+}
+
+async function changeUnderLock(site: Site, plan: Plan): Promise<Entry> {
+  const { table } = site;
+  using lock = await lockEntry(site, escapeName(plan.filesystem.mountpoint));
+  const { entry, replaces, steps } = await decideChange(site, plan);
+  if (replaces) await withdraw(site, lock, replaces);
+  if (steps.length) {
+    await establish(site, lock, entry, async () => {
+      for (const step of steps) await step.run();
+    });
+  } else {
+    const stored = table.at(entry.key);
+    if (stored && formatEntry(stored) === formatEntry(entry)) {
+      table.writing(() => table.linkName(entry));
+    } else table.save(entry);
+  }
+  return entry;
+}
+
+/** Carries out `plan`, and returns what the attachtab then says. */
+export async function applyPlan(site: Site, plan: Plan): Promise<Entry> {
+  const before = site.table.named(plan.request.name);
+  let entry: Entry;
+  try {
+    entry = await changeUnderLock(site, plan);
+  } catch (error) {
+    // A user whose home is read-only or full can still use what is there already.
+    const canDoWithout = error instanceof UnwritableTable && site.personal &&
+      await typeOf(plan.filesystem).isInPlace(site, plan.filesystem);
+    if (!canDoWithout) throw error;
+    return entryFor(plan);
+  }
+  if (before && before.key !== entry.key && entry.named) await retire(site, before.key);
+  return entry;
+}
+
+/** Records that the `MUL` called `name` is attached. */
+export async function recordMembers(
+  site: Site,
+  name: string,
+  members: string[],
+  owner: number,
+  locked = false,
+): Promise<void> {
+  const { table } = site;
+  const mountpoint = members.join(" ");
+  const isCurrent = (entry?: Entry): entry is Entry =>
+    entry?.type === "MUL" && entry.mountpoint === mountpoint;
+  const before = table.named(name);
+  if (isCurrent(before) && before.owners.includes(owner) && (before.locked || !locked)) return;
+  const key = isCurrent(before) ? before.key : escapeName(name);
+  {
+    using _lock = await lockEntry(site, key);
+    const blank: Entry = {
+      ...{ name, mountpoint, key, type: "MUL", source: "", mode: "w", address: NO_ADDRESS },
+      ...{ locked: false, keep: false, nosuid: false, named: true, owners: [] },
+    };
+    table.save(claimed({ ...table.at(key) ?? blank, mountpoint }, owner, locked));
+  }
+  if (before && before.key !== key) await retire(site, before.key);
+}

@@ -1,0 +1,134 @@
+import { ExitCode, LockerError } from "../error.ts";
+import { hasControlCharacter, wordsOf } from "../text_file.ts";
+import type { Config } from "./config.ts";
+import { splitOptions } from "./mount_options.ts";
+import { parsePattern, type Rule } from "./rule.ts";
+
+interface Line {
+  keyword: string;
+  /** The words after the keyword, without the comment. */
+  words: string[];
+  /** The whole line. */
+  text: string;
+  where: string;
+}
+
+type Keyword = (config: Config, line: Line) => void;
+type KeysOf<Value> = {
+  [Key in keyof Config]: Config[Key] extends Value ? Key : never;
+}[keyof Config];
+
+const MAX_TIMEOUT_SECONDS = 86_400;
+
+function fail(message: string): never {
+  throw new LockerError(ExitCode.usage, message);
+}
+
+function required({ keyword, words }: Line, what: string): [string, ...string[]] {
+  const [first = fail(`${keyword} needs ${what}`), ...others] = words;
+  return [first, ...others];
+}
+
+const flag = (key: KeysOf<boolean>): Keyword => (config, { keyword, words }) => {
+  const value = words.join(" ") || "on";
+  if (!/^(?:on|off)$/i.test(value)) fail(`${keyword} must be on or off, not "${value}"`);
+  config[key] = value.toLowerCase() === "on";
+};
+
+const text = (key: KeysOf<string>): Keyword => (config, line) => {
+  [config[key]] = required(line, "a value");
+};
+
+const directory = (key: KeysOf<string>): Keyword => (config, line) => {
+  const [path] = required(line, "a directory");
+  if (!path.startsWith("/")) fail(`${line.keyword} must be an absolute path, not "${path}"`);
+  config[key] = path.replace(/(?<=[^/])\/+$/, "");
+};
+
+function rule<Value>(line: Line, word: string, value: Value, ignoreCase = true): Rule<Value> {
+  const pattern = parsePattern(word, ignoreCase);
+  return { pattern, value, where: line.where, text: `${line.keyword} ${word}` };
+}
+
+const patterns = (key: KeysOf<Rule<boolean>[]>, accept: boolean): Keyword => (config, line) => {
+  for (const word of required(line, "a pattern")) {
+    config[key].push(rule(line, word, accept, key !== "mountpoint"));
+  }
+};
+
+const options = (key: KeysOf<Rule<string[]>[]>): Keyword => (config, line) => {
+  const [word, ...list] = required(line, "a pattern and mount options");
+  if (!list.length) fail(`${line.keyword} needs mount options after its pattern`);
+  config[key].push(rule(line, word, splitOptions(list.join(","))));
+};
+
+const filesystem: Keyword = ({ filesystems }, line) => {
+  const [name, ...rest] = required(line, "a name and a record");
+  const record = rest[0]?.toLowerCase() === "filsys" ? rest.slice(1) : rest;
+  if (!record.length) fail(`filesystem ${name} needs a record, such as LOC /dir w /mit/${name}`);
+  const message = record[0]?.toUpperCase() === "ERR" &&
+    line.text.replace(/^\S+\s+\S+\s+(?:filsys\s+)?/i, "");
+  const definitions = filesystems.get(name) ?? [];
+  definitions.push({ text: message || record.join(" "), where: line.where });
+  filesystems.set(name, definitions);
+};
+
+const timeout: Keyword = (config, line) => {
+  const value = required(line, "a number of seconds").join(" ");
+  config.timeout = /^\d*\.?\d+$/.test(value) ? Number(value) : 0;
+  if (config.timeout <= 0 || config.timeout > MAX_TIMEOUT_SECONDS) {
+    fail(`timeout must be a number of seconds above 0 and up to 86400, not "${value}"`);
+  }
+};
+
+const trusted: Keyword = (config, line) => {
+  for (const user of required(line, "a user name or uid")) config.trusted.push(user);
+};
+
+const KEYWORDS = new Map<string, Keyword>(Object.entries({
+  "verbose": flag("verbose"),
+  "debug": flag("debug"),
+  "ownercheck": flag("ownercheck"),
+  "keep-mount": flag("keepMount"),
+  "nfs-root-hack": flag("nfsRootHack"),
+  "use-krb4": flag("useKrb4"),
+  "explicit": flag("explicit"),
+  "explicit-mntpt": flag("explicitMountpoint"),
+  "ownerlist": () => {},
+  "nfs-mount-dir": directory("nfsMountDir"),
+  "afs-mount-dir": directory("afsMountDir"),
+  "attachtab": directory("attachtab"),
+  "local-dir": directory("localDir"),
+  "mtab": text("mtab"),
+  "aklog": text("aklog"),
+  "fsck": text("fsck"),
+  "allow": patterns("allow", true),
+  "noallow": patterns("allow", false),
+  "setuid": patterns("setuid", true),
+  "suid": patterns("setuid", true),
+  "nosetuid": patterns("setuid", false),
+  "nosuid": patterns("setuid", false),
+  "mountpoint": patterns("mountpoint", true),
+  "nomountpoint": patterns("mountpoint", false),
+  "defoptions": options("defaultOptions"),
+  "options": options("forcedOptions"),
+  "allowoptions": options("allowedOptions"),
+  filesystem,
+  timeout,
+  trusted,
+}));
+
+/** Changes `config` as one line of attach.conf says. */
+export function applyLine(config: Config, line: string, where: string, personal: boolean): void {
+  const [first, ...words] = wordsOf(line.replace(/(?:^|\s)#.*/s, ""));
+  if (first === undefined) return;
+  if (hasControlCharacter(first + words.join(""))) fail("the line holds a control character");
+  const keyword = first.toLowerCase();
+  const apply = KEYWORDS.get(keyword) ?? fail(`unknown keyword "${first}"; see attach.conf(5)`);
+  if (personal && apply !== filesystem) {
+    fail(
+      `${keyword} belongs in the machine's attach.conf; this file may only have filesystem lines`,
+    );
+  }
+  apply(config, { keyword, words, text: line.trim(), where });
+}

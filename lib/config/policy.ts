@@ -1,0 +1,89 @@
+import { ExitCode, LockerError } from "../error.ts";
+import { type AttachRequest, splitDomain } from "../request.ts";
+import type { Config } from "./config.ts";
+import { matches, type Rule, type Subject } from "./rule.ts";
+
+/** What attach.conf needs to know to judge one filesystem. */
+export interface Petition {
+  request: AttachRequest;
+  type: string;
+  trusted: boolean;
+  /** Collects each rule that decides something, as `FILE:LINE: rule`. */
+  decisions: string[];
+}
+
+/** Whether the user, rather than the site, chose where the record comes from. */
+export function isExplicit({ name, explicit }: AttachRequest): boolean {
+  return Boolean(explicit) || splitDomain(name).domain !== undefined;
+}
+
+/** Whether anything in `request` depends on trust, which can be slow to find out. */
+export function dependsOnTrust(request: AttachRequest): boolean {
+  const { override, setuid, lock, user, mountpoint, mountOptions } = request;
+  return isExplicit(request) ||
+    [override, setuid, lock, user, mountpoint, mountOptions].some((value) => value !== undefined);
+}
+
+/** Refuses the first of `options` that an untrusted caller gave. */
+export function requireTrust(trusted: boolean, options: Record<string, unknown>): void {
+  const given = Object.keys(options).find((option) => options[option]);
+  if (given && !trusted) {
+    throw new LockerError(ExitCode.notAllowed, `only trusted users may use ${given}`);
+  }
+}
+
+/** The filesystem's name as rules see it. */
+export function subjectOf({ request, type }: Petition): Subject {
+  const text = request.explicit ? request.name : splitDomain(request.name).base;
+  return { text, type, explicit: isExplicit(request) };
+}
+
+function firstMatch(
+  rules: Rule<boolean>[],
+  subject: Subject,
+  { decisions }: Petition,
+): Rule<boolean> | undefined {
+  const rule = rules.find((rule) => matches(rule, subject));
+  if (rule) decisions.push(`${rule.where}: ${rule.text}`);
+  return rule;
+}
+
+/** Throws unless the caller may use the options of the request. */
+export function checkOptions(config: Config, { request, trusted }: Petition): void {
+  const { override, setuid, lock, user } = request;
+  requireTrust(trusted, { "-O": override, "-S": setuid, "-L": lock, "-U": user !== undefined });
+  requireTrust(trusted || config.explicit, { "-e or NAME@DOMAIN here": isExplicit(request) });
+  if (request.mountpoint !== undefined && !config.explicitMountpoint && !trusted) {
+    throw new LockerError(ExitCode.badMountpoint, "only trusted users may use -m here");
+  }
+}
+
+/** Throws unless the filesystem may be attached at all. */
+export function checkAllowed(config: Config, petition: Petition): void {
+  const rule = firstMatch(config.allow, subjectOf(petition), petition);
+  if (rule?.value === false && !petition.request.override) {
+    throw new LockerError(ExitCode.notAllowed, `not allowed by ${rule.where} (${rule.text})`);
+  }
+}
+
+/** Throws if a rule forbids `mountpoint`, and tells whether one accepts it in so many words. */
+export function checkMountpoint(config: Config, petition: Petition, mountpoint: string): boolean {
+  const rule = firstMatch(
+    config.mountpoint,
+    { ...subjectOf(petition), text: mountpoint },
+    petition,
+  );
+  if (rule?.value === false && !petition.request.override) {
+    throw new LockerError(
+      ExitCode.badMountpoint,
+      `the mountpoint ${mountpoint} is not allowed by ${rule.where} (${rule.text})`,
+    );
+  }
+  return rule?.value === true;
+}
+
+/** Whether set-uid bits are to be ignored, as they are unless a rule or `-S` says otherwise. */
+export function isNosuid(config: Config, petition: Petition): boolean {
+  return !(petition.request.setuid ??
+    firstMatch(config.setuid, subjectOf(petition), petition)?.value);
+}

@@ -1,0 +1,184 @@
+import { ExitCode, LockerError } from "../error.ts";
+
+/** One step of a compiled pattern. Jumps are relative, so pieces can be joined as they are. */
+export type Instruction =
+  | { op: "character"; accepts: (character: string) => boolean }
+  | { op: "boundary"; holds: (before: string, after: string) => boolean }
+  | { op: "fork"; offset: number }
+  | { op: "jump"; offset: number }
+  | { op: "save"; slot: number }
+  | { op: "backreference"; group: number };
+
+const MAX_LENGTH = 1024;
+const MAX_REPEAT = 255;
+const MAX_INSTRUCTIONS = 20_000;
+
+// Kept as text and built when used: V8 is slow to parse Unicode properties.
+const CLASSES = new Map(Object.entries({
+  alpha: "\\p{L}",
+  digit: "0-9",
+  alnum: "\\p{L}0-9",
+  upper: "\\p{Lu}",
+  lower: "\\p{Ll}",
+  space: "\\s",
+  blank: " \\t",
+  punct: "\\p{P}\\p{S}",
+  print: "\\P{C}",
+  graph: "\\p{L}\\p{M}\\p{N}\\p{P}\\p{S}",
+  cntrl: "\\p{Cc}",
+  xdigit: "0-9A-Fa-f",
+}));
+
+function inSet(members: string): (character: string) => boolean {
+  let set: RegExp | undefined;
+  return (character) => (set ??= new RegExp(`[${members}]`, "u")).test(character);
+}
+
+const isWord = inSet("\\p{L}0-9_");
+const START: Instruction = { op: "boundary", holds: (before) => before === "" };
+const END: Instruction = { op: "boundary", holds: (_, after) => after === "" };
+
+// GNU's additions, which Athena's tools had through glibc.
+const ESCAPES: Record<string, Instruction> = {
+  "w": { op: "character", accepts: isWord },
+  "W": { op: "character", accepts: (character) => !isWord(character) },
+  "s": { op: "character", accepts: inSet("\\s") },
+  "S": { op: "character", accepts: inSet("\\S") },
+  "<": { op: "boundary", holds: (before, after) => !isWord(before) && isWord(after) },
+  ">": { op: "boundary", holds: (before, after) => isWord(before) && !isWord(after) },
+  "b": { op: "boundary", holds: (before, after) => isWord(before) !== isWord(after) },
+  "B": { op: "boundary", holds: (before, after) => isWord(before) === isWord(after) },
+  "`": START,
+  "'": END,
+};
+
+function fail(reason: string): never {
+  throw new LockerError(ExitCode.usage, reason);
+}
+
+function checkSize(instructions: number): void {
+  if (instructions > MAX_INSTRUCTIONS) fail("the pattern repeats too much");
+}
+
+function repeat(piece: Instruction[], least: number, most: number): Instruction[] {
+  const { length } = piece;
+  checkSize((length + 1) * (most === Infinity ? least + 1 : most));
+  const skip = (offset: number): Instruction => ({ op: "fork", offset });
+  const optional: Instruction[][] = most === Infinity
+    ? [[skip(length + 2), ...piece, { op: "jump", offset: -length - 1 }]]
+    : Array(most - least).fill([skip(length + 1), ...piece]);
+  return [...Array<Instruction[]>(least).fill(piece), ...optional].flat();
+}
+
+class Parser {
+  #groups = 0;
+  readonly #closed = new Set<number>();
+
+  constructor(public rest: string, readonly ignoreCase: boolean) {}
+
+  #take(token: RegExp): RegExpExecArray | null {
+    const match = token.exec(this.rest);
+    if (match) this.rest = this.rest.slice(match[0].length);
+    return match;
+  }
+
+  alternatives(): Instruction[] {
+    const first = this.#sequence();
+    if (!this.#take(/^\\\|/)) return first;
+    const others = this.alternatives();
+    return [
+      { op: "fork", offset: first.length + 2 },
+      ...first,
+      { op: "jump", offset: others.length + 1 },
+      ...others,
+    ];
+  }
+
+  #sequence(): Instruction[] {
+    const program: Instruction[] = this.#take(/^\^/) ? [START] : [];
+    while (!/^(?:$|\\[|)])/.test(this.rest)) {
+      let piece = this.#atom();
+      for (let bounds; (bounds = this.#bounds());) piece = repeat(piece, ...bounds);
+      checkSize(program.push(...piece));
+    }
+    return program;
+  }
+
+  #bounds(): [number, number] | undefined {
+    if (this.#take(/^\*/)) return [0, Infinity];
+    if (this.#take(/^\\\+/)) return [1, Infinity];
+    if (this.#take(/^\\\?/)) return [0, 1];
+    if (!this.#take(/^\\\{/)) return undefined;
+    const [, low, comma, high] = this.#take(/^(?=[\d,])(\d*)(,?)(\d*)\\\}/) ??
+      fail("\\{ must be followed by N, N, or N,M and then \\}");
+    const least = Number(low);
+    const most = !comma ? least : high ? Number(high) : Infinity;
+    if (least > most) fail(`\\{${least},${most}\\} counts backwards`);
+    if (Math.max(least, Number(high)) > MAX_REPEAT) fail(`a count may be at most ${MAX_REPEAT}`);
+    return [least, most];
+  }
+
+  #atom(): Instruction[] {
+    const [token = ""] = this.#take(/^\\?./su) ?? [];
+    if (token === "\\(") return this.#group();
+    if (token === "[") return [this.#bracket()];
+    if (token === ".") return [{ op: "character", accepts: () => true }];
+    if (token === "$" && /^(?:$|\\[|)])/.test(this.rest)) return [END];
+    if (token === "\\") fail("the pattern ends in a backslash");
+    if (!token.startsWith("\\")) return [this.#literal(token)];
+    const escaped = token.slice(1);
+    if (!/[1-9]/.test(escaped)) return [ESCAPES[escaped] ?? this.#literal(escaped)];
+    if (!this.#closed.has(Number(escaped))) fail(`${token} refers to no group`);
+    return [{ op: "backreference", group: Number(escaped) }];
+  }
+
+  #literal(text: string): Instruction {
+    const wanted = this.ignoreCase ? text.toLowerCase() : text;
+    return { op: "character", accepts: (character) => character === wanted };
+  }
+
+  #group(): Instruction[] {
+    const group = ++this.#groups;
+    const body = this.alternatives();
+    if (!this.#take(/^\\\)/)) fail("\\( is never closed");
+    this.#closed.add(group);
+    return [{ op: "save", slot: 2 * group }, ...body, { op: "save", slot: 2 * group + 1 }];
+  }
+
+  #bracket(): Instruction {
+    const negated = this.#take(/^\^/) !== null;
+    const spell = (code: number): string => `\\u{${code.toString(16)}}`;
+    let members = "";
+    do {
+      const name = this.#take(/^\[:(.*?):\]/)?.[1];
+      if (name !== undefined) {
+        members += CLASSES.get(name) ?? fail(`[:${name}:] is not a character class`);
+        continue;
+      }
+      const low = this.#bracketCharacter();
+      const high = this.#take(/^-(?!\])/) ? this.#bracketCharacter() : low;
+      if (low > high) fail("a range in [ ] runs backwards");
+      members += `${spell(low)}-${spell(high)}`;
+    } while (!this.#take(/^\]/));
+    const has = inSet(members);
+    return {
+      op: "character",
+      accepts: (character) =>
+        negated !== (has(character) || this.ignoreCase && has(character.toUpperCase())),
+    };
+  }
+
+  #bracketCharacter(): number {
+    const match = this.#take(/^(?:\[([.=])(.)\1\]|(?!\[[.=:])(.))/su) ?? fail("[ is never closed");
+    return (match[2] ?? match[3] ?? "").codePointAt(0) ?? 0;
+  }
+}
+
+/** Compiles a POSIX basic regular expression. With `ignoreCase`, it expects lower-case text. */
+export function parseRegex(source: string, ignoreCase: boolean): Instruction[] {
+  if (source.length > MAX_LENGTH) fail("the pattern is longer than the limit of 1,024 characters");
+  const parser = new Parser(source, ignoreCase);
+  const program = parser.alternatives();
+  if (parser.rest) fail("\\) closes no group");
+  return program;
+}

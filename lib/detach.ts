@@ -1,0 +1,214 @@
+import { normalize } from "@std/path";
+import { type Entry, escapeName, membersOf } from "./attachtab/entry.ts";
+import type { Attachtab } from "./attachtab/table.ts";
+import { lockEntry, mend, withdraw } from "./attachtab/transaction.ts";
+import { requireTrust } from "./config/policy.ts";
+import { ExitCode, LockerError, toLockerError } from "./error.ts";
+import { ancestorsOf } from "./files.ts";
+import { resolveMountpoint } from "./mount/mountpoint.ts";
+import { flawIn } from "./request.ts";
+import type { Site } from "./site.ts";
+import { actingUid, isTrusted, nameOfUser } from "./users.ts";
+
+/** What to detach, with the options of detach(1) that apply to it. */
+export interface DetachRequest {
+  /** A name or a mountpoint. Without it, everything that the caller may detach. */
+  name?: string | undefined;
+  /** `-e`: the name is an explicit source, never a mountpoint. */
+  explicit?: boolean | undefined;
+  /** `-t`: only filesystems of this type, when there is no name. */
+  type?: string | undefined;
+  /** `-O` */
+  override?: boolean | undefined;
+  /** `-C`: only drop owners who no longer exist, and detach what then has none. */
+  clean?: boolean | undefined;
+  /** `-U` */
+  user?: string | undefined;
+  /** False for `-h`. */
+  zephyr?: boolean | undefined;
+}
+
+/** What became of one filesystem. It has either `result` or `error`. */
+export interface DetachOutcome {
+  name: string;
+  /**
+   * `released`: the caller's claim is gone, but others still have theirs.
+   * `foreign`: it is in the machine's attachtab, which the caller cannot change.
+   */
+  result?: "detached" | "released" | "absent" | "foreign";
+  error?: LockerError;
+  warnings: string[];
+}
+
+/** Throws unless `uid` may take `entry` away from all its owners. */
+export function checkMayDetach(site: Site, entry: Entry, uid: number, override = false): void {
+  if (override) return;
+  if (entry.locked) {
+    throw new LockerError(
+      ExitCode.notAllowed,
+      `${entry.name} is locked; a trusted user can use -O`,
+    );
+  }
+  if (site.config.ownercheck && entry.owners.some((owner) => owner !== uid)) {
+    throw new LockerError(
+      ExitCode.notAllowed,
+      `${entry.name} was attached by someone else; a trusted user can use -O`,
+    );
+  }
+}
+
+/** The entries of `table` that a name or mountpoint stands for. */
+export async function findEntries(
+  site: Site,
+  table: Attachtab,
+  name: string,
+  explicit = false,
+): Promise<Entry[]> {
+  const flaw = flawIn(name);
+  if (flaw) throw new LockerError(ExitCode.badName, `the name ${flaw}`);
+  if (!explicit && name.startsWith("/")) {
+    const spelt = normalize(name).replace(/(?<=.)\/$/, "");
+    for (const path of [spelt, site.root + spelt]) {
+      const entry = table.at(escapeName(path)) ??
+        table.at(escapeName(await resolveMountpoint(site, path)));
+      if (entry) return [entry];
+    }
+  }
+  const named = !explicit && table.named(name);
+  if (named) return [named];
+  const { entries } = table.all();
+  const exact = entries.filter((entry) => entry.name === name);
+  return exact.length
+    ? exact
+    : entries.filter((entry) => entry.named && entry.name.toLowerCase() === name.toLowerCase());
+}
+
+/** Newest first, but anything inside another mountpoint before that one. */
+function inDetachOrder({ table }: Site, entries: Entry[]): Entry[] {
+  const mountpoints = new Set(entries.map(({ mountpoint }) => mountpoint));
+  return entries.map((entry) => ({
+    entry,
+    depth: ancestorsOf(entry.mountpoint).filter((path) => mountpoints.has(path)).length,
+    time: table.attachedAt(entry.key) ?? 0,
+  })).sort((a, b) => b.depth - a.depth || b.time - a.time).map(({ entry }) => entry);
+}
+
+/** The owners that `entry` has left after `request`. */
+async function remainingOwners(
+  site: Site,
+  request: DetachRequest,
+  entry: Entry,
+  uid: number,
+): Promise<number[]> {
+  if (request.clean) {
+    const names = await Promise.all(entry.owners.map((owner) => nameOfUser(site, owner)));
+    return entry.owners.filter((_, index) => names[index] !== undefined);
+  }
+  const sharesIt = site.config.ownercheck && !request.override && !entry.locked &&
+    entry.owners.includes(uid);
+  if (sharesIt) return entry.owners.filter((owner) => owner !== uid);
+  checkMayDetach(site, entry, uid, request.override);
+  return [];
+}
+
+async function detachEntry(
+  site: Site,
+  request: DetachRequest,
+  uid: number,
+  { key, name }: Entry,
+): Promise<DetachOutcome[]> {
+  try {
+    using lock = await lockEntry(site, key);
+    const entry = site.table.at(key);
+    if (entry?.name !== name) return [{ name, result: "absent", warnings: [] }];
+    const owners = await remainingOwners(site, request, entry, uid);
+    if (owners.length) {
+      if (owners.length < entry.owners.length) site.table.save({ ...entry, owners });
+      return request.clean ? [] : [{ name, result: "released", warnings: [] }];
+    }
+    checkMayDetach(site, { ...entry, owners }, uid, request.override);
+    await withdraw(site, lock, entry);
+    return [{ name, result: "detached", warnings: [] }];
+  } catch (error) {
+    return [{ name, error: toLockerError(error), warnings: [] }];
+  }
+}
+
+/** Detaches the members of a `MUL`, last first, and returns their failures. */
+async function detachMembers(
+  site: Site,
+  request: DetachRequest,
+  uid: number,
+  entry: Entry,
+  seen: Set<string>,
+): Promise<DetachOutcome[]> {
+  const members = membersOf(entry);
+  if (!members) return [];
+  await remainingOwners(site, request, entry, uid);
+  const failures: DetachOutcome[] = [];
+  for (const name of members.reverse()) {
+    const member = !seen.has(name) && site.table.named(name);
+    seen.add(name);
+    if (member) {
+      failures.push(
+        ...(await detachWhole(site, request, uid, member, seen)).filter(({ error }) => error),
+      );
+    }
+  }
+  return failures;
+}
+
+/** A `MUL` stays for as long as one of its members refuses to go. */
+async function detachWhole(
+  site: Site,
+  request: DetachRequest,
+  uid: number,
+  entry: Entry,
+  seen: Set<string>,
+): Promise<DetachOutcome[]> {
+  const failures = await detachMembers(site, request, uid, entry, seen);
+  return failures.length ? failures : await detachEntry(site, request, uid, entry);
+}
+
+async function detachOne(site: Site, request: DetachRequest): Promise<DetachOutcome[]> {
+  const { name, explicit, override, user, clean, type } = request;
+  if (override || user !== undefined) {
+    requireTrust(await isTrusted(site), { "-O": override, "-U": user !== undefined });
+  }
+  const uid = await actingUid(site, user);
+  const outcomes: DetachOutcome[] = [];
+
+  if (name === undefined) {
+    const isWanted = (entry: Entry): boolean =>
+      !entry.locked && (!type || entry.type === type.toUpperCase()) &&
+      (clean || override || !site.config.ownercheck || entry.owners.includes(uid));
+    for (const entry of inDetachOrder(site, site.table.all().entries.filter(isWanted))) {
+      outcomes.push(...await detachEntry(site, request, uid, entry));
+    }
+    return outcomes.filter(({ result }) => result !== "absent");
+  }
+
+  const entries = await findEntries(site, site.table, name, explicit);
+  for (const entry of inDetachOrder(site, entries)) {
+    outcomes.push(...await detachWhole(site, request, uid, entry, new Set([entry.name])));
+  }
+  if (entries.length) return outcomes;
+  const machines = site.machineTable
+    ? await findEntries(site, site.machineTable, name, explicit)
+    : [];
+  return [{ name, result: machines.length ? "foreign" : "absent", warnings: [] }];
+}
+
+/** Detaches filesystems, and yields the outcomes of each request in turn. */
+export async function* detach(
+  site: Site,
+  requests: readonly (string | DetachRequest)[],
+): AsyncGenerator<DetachOutcome[], void> {
+  await mend(site);
+  for (const given of requests) {
+    const request = typeof given === "string" ? { name: given } : given;
+    yield await detachOne(site, request).catch((error) => [
+      { name: request.name ?? "-a", error: toLockerError(error), warnings: [] },
+    ]);
+  }
+}

@@ -1,0 +1,61 @@
+import { ExitCode, LockerError } from "./error.ts";
+
+/** The variables that `athdir` reads. */
+export const PLATFORM_VARIABLES = ["ATHENA_SYS", "ATHENA_SYS_COMPAT", "LOCKERS_CWD_GONE"] as const;
+
+/** Every variable that any command reads. */
+export const VARIABLES = [
+  ...PLATFORM_VARIABLES,
+  "ATTACH_CONF",
+  "ATTACH_ROOT",
+  "HESIOD_CONFIG",
+  "HESIOD_SERVERS",
+  "HES_DOMAIN",
+  "HOME",
+  "INFOPATH",
+  "LOCKERS_PROGRAMS",
+  "LOCKER_PATH",
+  "MANPATH",
+  "PATH",
+  "XDG_CONFIG_HOME",
+  "XDG_STATE_HOME",
+] as const;
+
+type Variable = typeof VARIABLES[number];
+
+/** Environment variables by name. */
+export type Environment = { readonly [Name in Variable]?: string | undefined };
+
+/** Reads the process's environment. A value that is not UTF-8 throws when it is used. */
+export function readEnvironment(names: readonly Variable[] = VARIABLES): Environment {
+  const env: Record<string, string | undefined> = {};
+  for (const name of names) {
+    try {
+      env[name] = Deno.env.get(name);
+    } catch (error) {
+      if (!(error instanceof Deno.errors.InvalidData)) throw error;
+      Object.defineProperty(env, name, {
+        get(): never {
+          throw new LockerError(ExitCode.failure, `${name} holds bytes that are not UTF-8`);
+        },
+      });
+    }
+  }
+  return env;
+}
+
+/**
+ * Whether `path` can name anything. Deno cannot start in a deleted directory, so the launcher
+ * leaves it, and relative paths must not be looked for where it went.
+ */
+export function canLookAt(env: Environment, path: string): boolean {
+  return path.startsWith("/") || !env.LOCKERS_CWD_GONE;
+}
+
+/** `path` from the working directory, when it is relative. */
+export function absolutePath(env: Environment, path: string): string {
+  if (!canLookAt(env, path)) {
+    throw new LockerError(ExitCode.usage, `${path} is relative to a directory that was deleted`);
+  }
+  return path.startsWith("/") ? path : `${Deno.cwd()}/${path}`;
+}

@@ -1,0 +1,53 @@
+/** The exit statuses of attach(1). */
+export const ExitCode = {
+  usage: 1,
+  failure: 2,
+  internal: 3,
+  kerberos: 10,
+  unreachable: 11,
+  authentication: 12,
+  noReservedPort: 13,
+  badName: 20,
+  inUse: 21,
+  needsPassword: 22,
+  fsck: 23,
+  notAllowed: 24,
+  badMountpoint: 25,
+  noSource: 26,
+} as const;
+
+/** One of the values of {@link ExitCode}. */
+export type ExitCode = typeof ExitCode[keyof typeof ExitCode];
+
+/** A failure whose message is meant for the user, with the exit status that it leads to. */
+export class LockerError extends Error {
+  override name = "LockerError";
+
+  constructor(readonly code: ExitCode, message: string) {
+    super(message);
+  }
+}
+
+/** Whether the operating system, rather than a mistake in this code, raised `error`. */
+export function isSystemError(error: unknown): error is Error & { code?: string } {
+  return error instanceof Error && !(error instanceof LockerError) &&
+    (/\(os error \d+\)/.test(error.message) || error instanceof Deno.errors.NotCapable);
+}
+
+/** The cause of an error without the call that met it, such as "Permission denied". */
+export function causeOf(error: unknown): string {
+  return error instanceof Error ? error.message.replace(/ \(os error \d+\).*/s, "") : String(error);
+}
+
+/** Any thrown value as a {@link LockerError}. What nobody foresaw is an internal error. */
+export function toLockerError(error: unknown): LockerError {
+  if (error instanceof LockerError) return error;
+  return isSystemError(error)
+    ? new LockerError(ExitCode.failure, error.message.replace(/ \(os error \d+\)/, ""))
+    : new LockerError(ExitCode.internal, `internal error: ${causeOf(error)}`);
+}
+
+/** The result of `work` or its error, for work that starts long before it is awaited. */
+export function settle<T>(work: Promise<T>): Promise<T | LockerError> {
+  return work.catch(toLockerError);
+}

@@ -1,0 +1,73 @@
+import { basename, dirname, join } from "@std/path";
+import { isSystemError } from "./error.ts";
+
+const MISSING = new Set(["ENOENT", "ENOTDIR", "ELOOP", "ENAMETOOLONG"]);
+
+/** The `errno` name of a system error, such as `EEXIST`. */
+export function errnoOf(error: unknown): string | undefined {
+  return isSystemError(error) ? error.code : undefined;
+}
+
+/** For `catch`: a path that leads nowhere gives `undefined`, and other errors pass on. */
+export function ignoreMissing(error: unknown): undefined {
+  if (!MISSING.has(errnoOf(error) ?? "")) throw error;
+}
+
+/** The result of `action`, or `undefined` if its path leads nowhere. */
+export function unlessMissing<T>(action: () => T): T | undefined {
+  try {
+    return action();
+  } catch (error) {
+    return ignoreMissing(error);
+  }
+}
+
+/** The result of `action`, or `undefined` if the system refuses it for any reason. */
+export function ifPossible<T>(action: () => T): T | undefined {
+  try {
+    return action();
+  } catch (error) {
+    if (!isSystemError(error)) throw error;
+  }
+}
+
+/** Whether `path` leads to a directory that the caller can see. */
+export function isDirectory(path: string): Promise<boolean> {
+  return Deno.stat(path).then((info) => info.isDirectory, () => false);
+}
+
+/** The names in a directory; none if it is missing. */
+export function namesIn(directory: string): string[] {
+  return unlessMissing(() => Array.from(Deno.readDirSync(directory), ({ name }) => name)) ?? [];
+}
+
+/** An absolute path with its links resolved, as far as it exists. */
+export function canonical(path: string): string {
+  const real = ifPossible(() => Deno.realPathSync(path));
+  return real ?? (path === "/" ? path : join(canonical(dirname(path)), basename(path)));
+}
+
+/** Whether `path` is `directory` or lies below it. Both must be normalised. */
+export function isWithin(path: string, directory: string): boolean {
+  return path === directory || path.startsWith(directory === "/" ? "/" : `${directory}/`);
+}
+
+/** The directories above an absolute, normalised path, nearest first and `/` last. */
+export function ancestorsOf(path: string): string[] {
+  const ancestors: string[] = [];
+  for (let end = path.lastIndexOf("/"); end > 0; end = path.lastIndexOf("/", end - 1)) {
+    ancestors.push(path.slice(0, end));
+  }
+  return path === "/" ? [] : [...ancestors, "/"];
+}
+
+/** Writes all of `bytes`, however little each call takes. */
+export function writeAll(file: { writeSync(bytes: Uint8Array): number }, bytes: Uint8Array): void {
+  for (let written = 0; written < bytes.length;) {
+    try {
+      written += file.writeSync(bytes.subarray(written));
+    } catch (error) {
+      if (errnoOf(error) !== "EAGAIN") throw error;
+    }
+  }
+}

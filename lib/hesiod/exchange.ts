@@ -1,0 +1,93 @@
+import { Buffer } from "node:buffer";
+import codec, { type Packet, type Question } from "dns-packet";
+import { after } from "../waiting.ts";
+import type { Server } from "./settings.ts";
+
+const RECURSION_DESIRED = 0x0100;
+const TRUNCATED = 0x0200;
+const HEADER_BYTES = 12;
+const MAX_MESSAGE_BYTES = 65535;
+
+/** An answer that is known to belong to its question. */
+export type Reply = Required<Packet>;
+
+/** Whether two domain names are the same. */
+export function sameName(a: string, b: string): boolean {
+  return a.toLowerCase() === b.toLowerCase();
+}
+
+/** Decodes `bytes` if they answer `query`. Anything else is noise, or forged. */
+function replyTo(query: Packet, bytes: Uint8Array): Reply | undefined {
+  const message = Buffer.from(bytes);
+  if (message.length < HEADER_BYTES) return undefined;
+  // A truncated answer may stop in mid-record, so only its question is read.
+  if (message.readUInt16BE(2) & TRUNCATED) message.fill(0, 6, HEADER_BYTES);
+  let reply: Reply;
+  try {
+    reply = codec.decode(message);
+  } catch {
+    return undefined;
+  }
+  const [asked] = query.questions;
+  const [echoed, another] = reply.questions;
+  const fits = reply.type === "response" && reply.id === query.id && asked && echoed && !another &&
+    sameName(echoed.name, asked.name) && echoed.type === asked.type && echoed.class === asked.class;
+  return fits ? reply : undefined;
+}
+
+/** One address has many spellings in IPv6. */
+function canonical(address: string): string {
+  return address.includes(":") ? new URL(`http://[${address.replace(/%.*/, "")}]`).host : address;
+}
+
+async function overUdp(server: Server, query: Packet, expired: Promise<never>): Promise<Reply> {
+  // Each question has a port of its own, which a forger must guess as well as the id.
+  const hostname = server.hostname.includes(":") ? "::" : "0.0.0.0";
+  const socket = Deno.listenDatagram({ transport: "udp", hostname, port: 0 });
+  try {
+    await socket.send(codec.encode(query), { transport: "udp", ...server });
+    while (true) {
+      const [bytes, sender] = await Promise.race([socket.receive(new Uint8Array(4096)), expired]);
+      const reply = "hostname" in sender && sender.port === server.port &&
+        canonical(sender.hostname) === canonical(server.hostname) && replyTo(query, bytes);
+      if (reply) return reply;
+    }
+  } finally {
+    socket.close();
+  }
+}
+
+async function overTcp(server: Server, query: Packet, expired: Promise<never>): Promise<Reply> {
+  const abort = new AbortController();
+  expired.catch((reason) => abort.abort(reason));
+  using connection = await Deno.connect({ ...server, signal: abort.signal });
+  const question = codec.encode(query);
+  const framed = Uint8Array.of(question.length >> 8, question.length & 0xff, ...question);
+  for (let sent = 0; sent < framed.length;) sent += await connection.write(framed.subarray(sent));
+
+  const received = new Uint8Array(2 + MAX_MESSAGE_BYTES);
+  const end = (): number => 2 + new DataView(received.buffer).getUint16(0);
+  for (let length = 0; length < end();) {
+    const count = await Promise.race([connection.read(received.subarray(length)), expired]);
+    if (count === null) throw new Error("closed the connection");
+    length += count;
+  }
+  const reply = replyTo(query, received.subarray(2, end()));
+  if (!reply || reply.flags & TRUNCATED) throw new Error("sent a garbled answer");
+  return reply;
+}
+
+/** Asks one server one question, over TCP if the answer is too long for UDP. */
+export async function exchange(server: Server, question: Question, ms: number): Promise<Reply> {
+  const [id = 0] = crypto.getRandomValues(new Uint16Array(1));
+  const query: Packet = { id, type: "query", flags: RECURSION_DESIRED, questions: [question] };
+  const { promise: expired, reject } = Promise.withResolvers<never>();
+  expired.catch(() => {});
+  const stop = after(ms, () => reject(new Error("did not answer")));
+  try {
+    const reply = await overUdp(server, query, expired);
+    return reply.flags & TRUNCATED ? await overTcp(server, query, expired) : reply;
+  } finally {
+    stop();
+  }
+}

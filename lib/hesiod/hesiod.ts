@@ -1,0 +1,70 @@
+import { ExitCode, LockerError } from "../error.ts";
+import { splitDomain } from "../request.ts";
+import { DnsClient, NoAnswer } from "./dns.ts";
+import type { HesiodSettings, ResolverSettings } from "./settings.ts";
+
+const MAX_LABEL_BYTES = 63;
+const MAX_NAME_BYTES = 253;
+
+function domainName(base: string, type: string, lhs: string, rhs: string): string {
+  const name = [
+    base,
+    type,
+    ...[lhs, rhs].map((part) => part.replace(/^\.|\.$/g, "")).filter(Boolean),
+  ]
+    .join(".");
+  const size = (text: string): number => new TextEncoder().encode(text).length;
+  const labels = name.split(".");
+  const flaw = labels.includes("") && "it has an empty part" ||
+    labels.some((label) => size(label) > MAX_LABEL_BYTES) && "a part is over 63 bytes" ||
+    size(name) > MAX_NAME_BYTES && "it is over 253 bytes";
+  if (flaw) throw new LockerError(ExitCode.badName, `DNS cannot carry the name ${name}: ${flaw}`);
+  return name;
+}
+
+/** A Hesiod client: names in, the text of DNS records out. */
+export class Hesiod {
+  readonly #dns: DnsClient;
+
+  constructor(readonly settings: HesiodSettings, resolver: ResolverSettings) {
+    this.#dns = new DnsClient(resolver);
+  }
+
+  async #inAnyClass(name: string, deadline: number): Promise<string[]> {
+    const { classes } = this.settings;
+    const failures: NoAnswer[] = [];
+    for (const [index, dnsClass] of classes.entries()) {
+      const now = performance.now();
+      try {
+        const share = now + (deadline - now) / (classes.length - index);
+        const texts = await this.#dns.texts(name, dnsClass, share);
+        if (texts.length) return texts;
+      } catch (error) {
+        if (!(error instanceof NoAnswer)) throw error;
+        failures.push(error);
+      }
+    }
+    // Most servers refuse class HS. That casts no doubt on a "no such name" in the other class.
+    const failure = failures.find(({ refused }) => !refused || failures.length === classes.length);
+    if (failure) throw failure;
+    return [];
+  }
+
+  async #domainOf(domain: string | undefined, deadline: number): Promise<string> {
+    const { lhs, rhs } = this.settings;
+    if (domain === undefined) return rhs;
+    if (domain.includes(".")) return domain;
+    const [found] = await this.#inAnyClass(domainName(domain, "rhs-extension", lhs, rhs), deadline);
+    if (!found) throw new LockerError(ExitCode.badName, `Hesiod knows no domain called ${domain}`);
+    return found.trim();
+  }
+
+  /** The `filsys` records of `name`, `name@domain` or `name@word`, and where DNS has them. */
+  async filesystems(name: string, seconds: number): Promise<{ dnsName: string; texts: string[] }> {
+    const deadline = performance.now() + seconds * 1000;
+    const { base, domain } = splitDomain(name);
+    const rhs = await this.#domainOf(domain, deadline);
+    const dnsName = domainName(base, "filsys", this.settings.lhs, rhs);
+    return { dnsName, texts: await this.#inAnyClass(dnsName, deadline) };
+  }
+}

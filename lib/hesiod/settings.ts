@@ -1,0 +1,104 @@
+import type { Environment } from "../environment.ts";
+import { ExitCode, LockerError } from "../error.ts";
+import { readLines, wordsOf } from "../text_file.ts";
+
+/** How names become DNS questions. */
+export interface HesiodSettings {
+  lhs: string;
+  rhs: string;
+  classes: string[];
+}
+
+/** The address of a name server. */
+export interface Server {
+  hostname: string;
+  port: number;
+}
+
+/** Whom to ask, and how patiently. */
+export interface ResolverSettings {
+  servers: Server[];
+  /** Seconds for one try at one server. */
+  timeout: number;
+  /** Rounds through the servers. */
+  attempts: number;
+}
+
+const DNS_PORT = 53;
+
+function fail(where: string, message: string): never {
+  throw new LockerError(ExitCode.usage, `${where}: ${message}`);
+}
+
+/** Reads hesiod.conf. Hesiod is off, and the result `undefined`, without it and `HES_DOMAIN`. */
+export function readHesiodSettings(env: Environment): HesiodSettings | undefined {
+  const path = env.HESIOD_CONFIG || "/etc/hesiod.conf";
+  const settings = { lhs: ".ns", rhs: "", classes: ["IN"] };
+  let hasContent = false;
+  for (const [index, line] of (readLines(path) ?? []).entries()) {
+    const [key, ...values] = wordsOf(line.replace(/#.*/s, "").replace(/[=,]/g, " "));
+    const name = key?.toLowerCase();
+    const where = `${path}:${index + 1}`;
+    hasContent ||= name !== undefined;
+    if (name === "lhs" || name === "rhs") {
+      const [value = ""] = values;
+      if (values.length > 1 || /["';]/.test(value)) {
+        fail(where, `${name} must be one domain, unquoted`);
+      }
+      settings[name] = value;
+    } else if (name === "classes") {
+      settings.classes = values.map((value) => value.toUpperCase());
+      if (!/^(?:IN|HS)(?:,(?:IN|HS))?$/.test(settings.classes.join())) {
+        fail(where, "classes must be IN, HS or both");
+      }
+    }
+  }
+  settings.rhs = env.HES_DOMAIN || settings.rhs;
+  if (!settings.rhs && hasContent) {
+    fail(path, "no rhs line names the domain, as in rhs=.example.org");
+  }
+  return settings.rhs ? settings : undefined;
+}
+
+function isAddress(text: string): boolean {
+  if (text.includes(":")) return /^[\da-f:.]+(?:%[\w.-]+)?$/i.test(text) && /:.*:/.test(text);
+  return /^(?:\d{1,3}\.){3}\d{1,3}$/.test(text) && text.split(".").every((part) => +part < 256);
+}
+
+/** Reads `address`, `address:port` or `[address]:port`. */
+function parseServer(text: string): Server {
+  const [, hostname = text, port = DNS_PORT] = /^\[(.*)\](?::(\d+))?$/.exec(text) ??
+    /^([^:]*):(\d+)$/.exec(text) ?? [];
+  if (!isAddress(hostname) || +port < 1 || +port > 65535) {
+    fail("HESIOD_SERVERS", `"${text}" is not an IP address with an optional port`);
+  }
+  return { hostname, port: +port };
+}
+
+/** Reads resolv.conf and `HESIOD_SERVERS`. The defaults and bounds are those of the C library. */
+export function readResolverSettings(
+  env: Environment,
+  path = "/etc/resolv.conf",
+): ResolverSettings {
+  const settings: ResolverSettings = { servers: [], timeout: 5, attempts: 2 };
+  let badLine: string | undefined;
+  for (const [index, line] of (readLines(path) ?? []).entries()) {
+    const [keyword, ...values] = wordsOf(line.replace(/[#;].*/s, ""));
+    if (keyword?.toLowerCase() === "nameserver") {
+      const [hostname = ""] = values;
+      if (isAddress(hostname)) settings.servers.push({ hostname, port: DNS_PORT });
+      else badLine ??= `${path}:${index + 1}`;
+    } else if (keyword?.toLowerCase() === "options") {
+      for (const option of values) {
+        const [, name, number] = /^(\w+):(\d+)$/.exec(option.toLowerCase()) ?? [];
+        if (name === "timeout") settings.timeout = Math.min(Number(number) || 1, 30);
+        if (name === "attempts") settings.attempts = Math.min(Number(number) || 1, 5);
+      }
+    }
+  }
+  const chosen = wordsOf(env.HESIOD_SERVERS?.replaceAll(",", " ") ?? "").map(parseServer);
+  if (chosen.length) return { ...settings, servers: chosen };
+  if (settings.servers.length) return settings;
+  if (badLine) fail(badLine, "nameserver needs an IP address");
+  return { ...settings, servers: [{ hostname: "127.0.0.1", port: DNS_PORT }] };
+}

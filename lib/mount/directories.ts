@@ -1,0 +1,52 @@
+import { escapeName } from "../attachtab/entry.ts";
+import { causeOf, ExitCode, isSystemError, LockerError } from "../error.ts";
+import { ancestorsOf, errnoOf, ifPossible, unlessMissing } from "../files.ts";
+import type { Site } from "../site.ts";
+
+// Mountpoints share parents, so making and removing those takes a lock of its own.
+const LOCK_KEY = ".directories";
+
+function markerOf({ table }: Site, directory: string): string {
+  return table.file("directory", escapeName(directory));
+}
+
+/** The marker comes first, so that no kill can leave a directory without one. */
+function makeMarked(site: Site, directory: string): void {
+  if (unlessMissing(() => Deno.lstatSync(directory))) return;
+  site.table.writing(() => Deno.writeFileSync(markerOf(site, directory), new Uint8Array()));
+  Deno.mkdirSync(directory);
+  if (site.privileged) Deno.chmodSync(directory, 0o755);
+}
+
+/** Runs `create`, which makes something at `path`, after making the directories above it. */
+export async function withParents(site: Site, path: string, create: () => void): Promise<void> {
+  try {
+    try {
+      return create();
+    } catch (error) {
+      if (errnoOf(error) !== "ENOENT") throw error;
+    }
+    using _lock = await site.table.lock(LOCK_KEY, site.wait);
+    for (const directory of ancestorsOf(path).reverse()) makeMarked(site, directory);
+    create();
+  } catch (error) {
+    if (!isSystemError(error)) throw error;
+    throw new LockerError(ExitCode.failure, `cannot create ${path}: ${causeOf(error)}`);
+  }
+}
+
+/** Removes `path` and the directories above it, if `attach` made them and they are empty. */
+export async function pruneDirectories(site: Site, path: string): Promise<void> {
+  const isMarked = (directory: string): boolean =>
+    unlessMissing(() => Deno.lstatSync(markerOf(site, directory))) !== undefined;
+  const marked = [path, ...ancestorsOf(path)].filter(isMarked);
+  if (!marked.length) return;
+  using _lock = await site.table.lock(LOCK_KEY, site.wait);
+  for (const directory of marked.filter(isMarked)) {
+    // This fails, and keeps the marker, while the directory has content.
+    ifPossible(() => {
+      if (unlessMissing(() => Deno.lstatSync(directory))?.isDirectory) Deno.removeSync(directory);
+      Deno.removeSync(markerOf(site, directory));
+    });
+  }
+}

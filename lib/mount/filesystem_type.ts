@@ -1,0 +1,57 @@
+import type { Entry } from "../attachtab/entry.ts";
+import type { Config } from "../config/config.ts";
+import type { Plan } from "../plan.ts";
+import type { Site } from "../site.ts";
+
+/** Read-only, read-write, read-only without authentication, or read-write if it may fail. */
+export type Mode = "r" | "w" | "n" | "m";
+
+/** Something to attach, and where. */
+export interface Filesystem {
+  /** In upper case, such as `AFS`. */
+  type: string;
+  source: string;
+  mode: Mode;
+  mountpoint: string;
+}
+
+/** What must be obtained before a filesystem can be used. */
+export interface Credential {
+  /** Equal for filesystems that share the credential. */
+  id: string;
+  /** The program that obtains or checks it. */
+  command: string[];
+  /** The package that has the program. */
+  from: string;
+  /** The exit status of the program that means "no Kerberos ticket". */
+  noTicket: number;
+}
+
+/** One action of an attach. */
+export interface Step {
+  /** The command that it runs, or one that would do the same. */
+  command: string[];
+  run(): Promise<void>;
+}
+
+/** Everything that differs between types of filesystem. */
+export interface FilesystemType {
+  /** The fields of a record that stand between its type and its mode. */
+  fields: string[];
+  /** Whether it is mounted on a directory, which takes root, rather than linked. */
+  mounts: boolean;
+  /** The source that a record's fields name. Throws if they are malformed. */
+  parse(fields: string[]): string;
+  /** The source that `attach -e` names, and its default mountpoint. */
+  parseExplicit(name: string, config: Config): { source: string; mountpoint?: string };
+  /** Whether the mountpoint leads to the source now. */
+  isInPlace(site: Site, filesystem: Filesystem): Promise<boolean>;
+  /** Throws if the source is known not to be there. It changes nothing. */
+  checkSource(site: Site, filesystem: Filesystem): Promise<void>;
+  /** What attaches it to a vacant mountpoint. */
+  steps(site: Site, plan: Plan): Step[];
+  /** Takes away whatever of an attach is there, and nothing else. */
+  detach(site: Site, entry: Entry): Promise<void>;
+  /** What its user must have, if anything. */
+  credential?(config: Config, filesystem: Filesystem): Credential | undefined;
+}

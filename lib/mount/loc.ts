@@ -1,0 +1,63 @@
+import { causeOf, ExitCode, LockerError } from "../error.ts";
+import { errnoOf, ignoreMissing } from "../files.ts";
+import type { Site } from "../site.ts";
+import { withParents } from "./directories.ts";
+import type { Filesystem, FilesystemType } from "./filesystem_type.ts";
+
+/** Checks that a source is an absolute path. */
+export function absoluteSource(path = ""): string {
+  if (!path.startsWith("/")) {
+    throw new LockerError(ExitCode.badName, `${path} is not an absolute path`);
+  }
+  return path;
+}
+
+/** Throws unless `source` exists and is of the right sort. */
+export async function checkExists(site: Site, source: string, directory: boolean): Promise<void> {
+  let info: Deno.FileInfo | undefined;
+  try {
+    info = await site.wait(source, Deno.stat(source).catch(ignoreMissing));
+  } catch (error) {
+    if (error instanceof LockerError) throw error;
+    const code = errnoOf(error) === "EACCES" ? ExitCode.authentication : ExitCode.unreachable;
+    throw new LockerError(code, `cannot reach ${source}: ${causeOf(error)}`);
+  }
+  if (!info) throw new LockerError(ExitCode.noSource, `${source} does not exist`);
+  if (info.isDirectory !== directory) {
+    throw new LockerError(ExitCode.noSource, `${source} is ${directory ? "not " : ""}a directory`);
+  }
+}
+
+async function leadsToSource({ source, mountpoint }: Filesystem): Promise<boolean> {
+  // The text of the link usually settles it, without touching the file server.
+  const target = await Deno.readLink(mountpoint).catch((error) => errnoOf(error) === "EINVAL");
+  if (target === source) return true;
+  if (target === false) return false;
+  const [here, there] = await Promise.all(
+    [mountpoint, source].map((path) => Deno.realPath(path).catch(() => undefined)),
+  );
+  return here !== undefined && here === there;
+}
+
+/** `LOC`: a symbolic link to any directory. */
+export const loc: FilesystemType = {
+  fields: ["PATH"],
+  mounts: false,
+  parse: ([path]) => absoluteSource(path),
+  parseExplicit: (name) => ({ source: absoluteSource(name) }),
+  isInPlace: (site, filesystem) => site.wait(filesystem.mountpoint, leadsToSource(filesystem)),
+  checkSource: (site, { source }) => checkExists(site, source, true),
+
+  steps: (site, { filesystem: { source, mountpoint } }) => [{
+    command: ["ln", "-s", source, mountpoint],
+    run: () => withParents(site, mountpoint, () => Deno.symlinkSync(source, mountpoint)),
+  }],
+
+  async detach(site, entry) {
+    const info = await site.wait(
+      entry.mountpoint,
+      Deno.lstat(entry.mountpoint).catch(ignoreMissing),
+    );
+    if (info?.isSymlink && await loc.isInPlace(site, entry)) Deno.removeSync(entry.mountpoint);
+  },
+};

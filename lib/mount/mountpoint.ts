@@ -1,0 +1,95 @@
+import { basename, dirname, join } from "@std/path";
+import { ExitCode, LockerError } from "../error.ts";
+import { ancestorsOf, ignoreMissing, isWithin } from "../files.ts";
+import { runProgram } from "../program.ts";
+import { flawIn } from "../request.ts";
+import { NO_HOME, type Site } from "../site.ts";
+import type { Filesystem } from "./filesystem_type.ts";
+import { typeOf } from "./types.ts";
+
+/** What stands at a mountpoint that does not lead to its source. */
+export type Occupant =
+  | "nothing"
+  | "an empty directory"
+  | "a link"
+  | "a file"
+  | "a directory with content";
+
+/** Resolves `..` and links as the kernel would, as far as the path exists. */
+async function resolveDirectory(path: string): Promise<string> {
+  const real = await Deno.realPath(path).catch(() => undefined);
+  return real ?? (path === "/" ? path : await resolveParent(path));
+}
+
+async function resolveParent(path: string): Promise<string> {
+  const name = basename(path);
+  const joined = join(await resolveDirectory(dirname(path)), name);
+  // Leaving a directory that is not there may lead back to a link that is.
+  return name === ".." ? await Deno.realPath(joined).catch(() => joined) : joined;
+}
+
+/** Where `path` really is. Its last component is not followed. */
+export function resolveMountpoint(site: Site, path: string): Promise<string> {
+  return site.wait(path, resolveParent(path));
+}
+
+async function resolveUnder(site: Site, root: string, mountpoint: string): Promise<string> {
+  const real = await resolveMountpoint(site, root + mountpoint);
+  const flaw = flawIn(real) ?? (real === (root || "/") && "is the root directory");
+  const problem = flaw || !isWithin(real, root || "/") && `leads out of ${root}, to ${real}`;
+  if (problem) {
+    throw new LockerError(ExitCode.badMountpoint, `the mountpoint ${mountpoint} ${problem}`);
+  }
+  return real;
+}
+
+/** Whether the caller may make `path`, or has put there whatever is in the way. */
+async function isCallersToMake(site: Site, path: string): Promise<boolean> {
+  const look = (path: string): Promise<Deno.FileInfo | undefined> =>
+    site.wait(path, Deno.lstat(path).catch(() => undefined));
+  const present = await look(path);
+  if (present && present.uid !== site.uid) return false;
+  for (const directory of ancestorsOf(path)) {
+    const info = await look(directory);
+    if (!info) continue;
+    if (info.uid !== site.uid && !((info.mode ?? 0) & 0o022)) return false;
+    // Groups, access lists and read-only mounts have a say too, and only the kernel knows them.
+    return await site.once(
+      `writable ${directory}`,
+      async () => (await runProgram(site, ["test", "-w", directory])).code === 0,
+    );
+  }
+  return false;
+}
+
+/** The real path on which the caller gets `filesystem`. */
+export async function placeMountpoint(site: Site, filesystem: Filesystem): Promise<string> {
+  if (!site.personal) return await resolveUnder(site, site.root, filesystem.mountpoint);
+  const mountpoint = await resolveUnder(site, "", filesystem.mountpoint);
+  const inPlace = await typeOf(filesystem).isInPlace(site, { ...filesystem, mountpoint });
+  if (inPlace || await isCallersToMake(site, mountpoint)) return mountpoint;
+  if (site.root === NO_HOME) {
+    throw new LockerError(
+      ExitCode.failure,
+      "HOME is not set; set it, or ATTACH_ROOT, to a directory of yours",
+    );
+  }
+  return await resolveUnder(site, site.root, mountpoint);
+}
+
+/** A real mountpoint as rules and `-m` speak of it: without the root. */
+export function withoutRoot({ root }: Pick<Site, "root">, mountpoint: string): string {
+  return root && isWithin(mountpoint, root) ? mountpoint.slice(root.length) : mountpoint;
+}
+
+/** Looks at what stands at `mountpoint`. */
+export function occupantOf(site: Site, mountpoint: string): Promise<Occupant> {
+  const look = async (): Promise<Occupant> => {
+    const info = await Deno.lstat(mountpoint).catch(ignoreMissing);
+    if (!info) return "nothing";
+    if (!info.isDirectory) return info.isSymlink ? "a link" : "a file";
+    for await (const _ of Deno.readDir(mountpoint)) return "a directory with content";
+    return "an empty directory";
+  };
+  return site.wait(mountpoint, look());
+}

@@ -1,0 +1,95 @@
+import { ExitCode, LockerError } from "./error.ts";
+import { ifPossible } from "./files.ts";
+import type { Site } from "./site.ts";
+import type { WaitOptions } from "./waiting.ts";
+
+/** Searched after `PATH`, which at login may not be complete yet. */
+export const SYSTEM_DIRECTORIES = [
+  "/usr/local/sbin",
+  "/usr/local/bin",
+  "/usr/sbin",
+  "/usr/bin",
+  "/sbin",
+  "/bin",
+];
+
+const NOT_FOUND = 127;
+
+// The program's whole process group ends when our end of the pipe closes, which it does even
+// under kill -9. So nothing carries on behind the back of the run that mends the attachtab.
+const SUPERVISOR = `
+exec 3<&0 </dev/null
+{ read -r _ <&3; kill 0; } >/dev/null 2>&1 &
+"$@" 3<&-
+set -- $?
+kill $!; wait $! 2>/dev/null
+exit $1`;
+
+/** How a program ended, and what it printed. */
+export interface ProgramResult {
+  code: number;
+  stdout: string;
+  stderr: string;
+}
+
+/** How to run a program. */
+export interface ProgramOptions extends Omit<WaitOptions, "cancel"> {
+  /** The package to suggest when the program is missing. */
+  from?: string;
+  /** The exit status when the program is missing; 2 by default. */
+  missing?: ExitCode;
+}
+
+/** The program to run is not installed. */
+export class MissingProgram extends LockerError {}
+
+/** The directories in which programs are looked for. Relative ones are never searched. */
+export function programDirectories(env: Site["env"]): string[] {
+  let path = "";
+  try {
+    path = env.PATH ?? "";
+  } catch {
+    // A PATH that is not UTF-8 cannot be passed on; the other directories remain.
+  }
+  return [...path.split(":"), env.LOCKERS_PROGRAMS ?? "", ...SYSTEM_DIRECTORIES]
+    .filter((directory) => directory.startsWith("/"));
+}
+
+/** Runs a program without a terminal, and ends it if it outlasts `timeout`. */
+export async function runProgram(
+  site: Site,
+  command: readonly string[],
+  options: ProgramOptions = {},
+): Promise<ProgramResult> {
+  site.debug(`running ${command.join(" ")}`);
+  const child = new Deno.Command("/bin/sh", {
+    args: ["-c", SUPERVISOR, "sh", ...command],
+    // Messages are read by this code, so they must not be translated.
+    env: { PATH: programDirectories(site.env).join(":"), LC_ALL: "C" },
+    stdin: "piped",
+    stdout: "piped",
+    stderr: "piped",
+    detached: true,
+  }).spawn();
+  try {
+    const { code, stdout, stderr } = await site.wait(command.join(" "), child.output(), {
+      ...options,
+      cancel: () => ifPossible(() => Deno.kill(-child.pid, "SIGKILL")),
+    });
+    if (code === NOT_FOUND) {
+      throw new MissingProgram(
+        options.missing ?? ExitCode.failure,
+        `${command[0]} was not found${options.from ? `; install the ${options.from} package` : ""}`,
+      );
+    }
+    const decoder = new TextDecoder();
+    return { code, stdout: decoder.decode(stdout), stderr: decoder.decode(stderr) };
+  } finally {
+    await child.stdin.close().catch(() => {});
+  }
+}
+
+/** What a failed program said, on one line. */
+export function complaintOf({ code, stdout, stderr }: ProgramResult): string {
+  return (stderr.trim() || stdout.trim()).replace(/\s+/g, " ") || `exit status ${code}`;
+}

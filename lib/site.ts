@@ -1,0 +1,100 @@
+import { Attachtab } from "./attachtab/table.ts";
+import {
+  type Config,
+  DEFAULT_CONFIG_PATH,
+  type Definitions,
+  loadConfig,
+  personalConfigPath,
+} from "./config/config.ts";
+import { absolutePath, type Environment, readEnvironment } from "./environment.ts";
+import { canonical } from "./files.ts";
+import { readLocalUsers } from "./users.ts";
+import { createWait, type Wait } from "./waiting.ts";
+
+/** The personal root of a user who has no home directory. */
+export const NO_HOME = "/nonexistent";
+
+/** How a program that uses the library takes part. */
+export interface SiteOptions {
+  /** In place of the process's environment. */
+  env?: Environment;
+  /** Hears what has been awaited for over a second. */
+  onSlow?: ((what: string) => void) | undefined;
+  /** Hears of each step, if `debug` is set here or in attach.conf. */
+  onDebug?: (message: string) => void;
+  debug?: boolean | undefined;
+}
+
+/** Where a caller's mountpoints go. */
+export interface Root {
+  /** The directory that stands for `/`; empty for the real one. */
+  root: string;
+  /** The root is only for mountpoints that the caller cannot have at their real place. */
+  personal: boolean;
+}
+
+/**
+ * A machine as one caller sees it. It remembers lookups and authentication, so it suits one
+ * command's worth of work: open another for the next.
+ */
+export interface Site extends Root {
+  env: Environment;
+  config: Config;
+  /** The `filesystem` lines of the caller's own attach.conf. */
+  ownFilesystems: Definitions;
+  uid: number;
+  /** Whether this process can mount. */
+  privileged: boolean;
+  /** The attachtab that the caller changes. */
+  table: Attachtab;
+  /** The machine's attachtab, when that is another one. */
+  machineTable: Attachtab | undefined;
+  wait: Wait;
+  debug(message: string): void;
+  /** The result of `make`, which runs only the first time that `key` is asked for. */
+  once<T>(key: string, make: () => T): T;
+}
+
+/** Where the mountpoints of the user `uid` go. */
+export function findRoot(env: Environment, uid = Deno.uid()): Root {
+  if (env.ATTACH_ROOT) {
+    const root = canonical(absolutePath(env, env.ATTACH_ROOT));
+    return { root: root === "/" ? "" : root, personal: false };
+  }
+  if (uid === 0) return { root: "", personal: false };
+  const absolute = (path?: string): string | undefined => path?.startsWith("/") ? path : undefined;
+  const home = (): string | undefined =>
+    absolute(env.HOME) ?? absolute(readLocalUsers().find((user) => user.uid === uid)?.home);
+  const state = absolute(env.XDG_STATE_HOME) ?? home()?.concat("/.local/state");
+  return { root: state ? canonical(`${state}/lockers`) : NO_HOME, personal: true };
+}
+
+/** Reads attach.conf and works out what the caller may use. */
+export function openSite(options: SiteOptions = {}): Site {
+  const { env = readEnvironment() } = options;
+  const uid = Deno.uid() ?? -1;
+  const privileged = uid === 0;
+  const config = loadConfig(
+    env.ATTACH_CONF ? absolutePath(env, env.ATTACH_CONF) : DEFAULT_CONFIG_PATH,
+  );
+  const ownPath = personalConfigPath(env);
+  const { root, personal } = findRoot(env, uid);
+  const memory = new Map<string, unknown>();
+  return {
+    env,
+    config,
+    ownFilesystems: ownPath ? loadConfig(ownPath, true).filesystems : new Map(),
+    uid,
+    privileged,
+    root,
+    personal,
+    table: new Attachtab(personal ? `${root}/attachtab` : root + config.attachtab, privileged),
+    machineTable: personal ? new Attachtab(config.attachtab, true) : undefined,
+    wait: createWait(config.timeout, options.onSlow),
+    debug: (options.debug || config.debug) && options.onDebug || (() => {}),
+    once<T>(key: string, make: () => T): T {
+      if (!memory.has(key)) memory.set(key, make());
+      return memory.get(key) as T;
+    },
+  };
+}

@@ -1,0 +1,68 @@
+import { causeOf, ExitCode, LockerError } from "./error.ts";
+import { unlessMissing } from "./files.ts";
+
+const MAX_BYTES = 4 * 1024 * 1024;
+
+/** Whether `text` holds a character that would break a line of output or of the attachtab. */
+export function hasControlCharacter(text: string): boolean {
+  // deno-lint-ignore no-control-regex
+  return /[\x00-\x1f\x7f-\x9f]/.test(text);
+}
+
+/** The words of `text`, between any white space. */
+export function wordsOf(text: string): string[] {
+  return text.match(/\S+/g) ?? [];
+}
+
+/** Bytes as UTF-8, or as Latin-1 where a line is not valid UTF-8. */
+export function decodeLeniently(bytes: Uint8Array): string {
+  const text = new TextDecoder().decode(bytes);
+  if (!text.includes("\ufffd")) return text;
+  const lines: string[] = [];
+  for (let start = 0, end = 0; end < bytes.length; start = end) {
+    end = bytes.indexOf(10, start) + 1 || bytes.length;
+    const line = new TextDecoder().decode(bytes.subarray(start, end));
+    lines.push(
+      line.includes("\ufffd") ? new TextDecoder("latin1").decode(bytes.subarray(start, end)) : line,
+    );
+  }
+  return lines.join("");
+}
+
+function decode(bytes: Uint8Array): string {
+  const [first, second] = bytes;
+  // Without a byte-order mark, UTF-16 shows in the zero half of its first character.
+  if (first === 0xff && second === 0xfe || first !== 0 && second === 0) {
+    return new TextDecoder("utf-16le").decode(bytes);
+  }
+  if (first === 0xfe && second === 0xff || first === 0 && second !== 0) {
+    return new TextDecoder("utf-16be").decode(bytes);
+  }
+  return decodeLeniently(bytes);
+}
+
+/** Reads until the limit rather than trusting the size, which pipes and devices do not have. */
+function readBounded(path: string): Uint8Array {
+  using file = Deno.openSync(path);
+  const bytes = new Uint8Array(MAX_BYTES + 1);
+  for (let length = 0; length < bytes.length;) {
+    const count = file.readSync(bytes.subarray(length));
+    if (!count) return bytes.subarray(0, length);
+    length += count;
+  }
+  throw new Error("it is larger than the limit of 4 MiB");
+}
+
+/** The lines of a configuration file, however an editor saved it; `undefined` if it is missing. */
+export function readLines(path: string): string[] | undefined {
+  try {
+    const bytes = unlessMissing(() => readBounded(path));
+    if (!bytes) return undefined;
+    const text = decode(bytes);
+    if (text.includes("\0")) throw new Error("it is not text in UTF-8, UTF-16 or Latin-1");
+    // DOS editors end a file with Ctrl-Z.
+    return (text.endsWith("\x1a") ? text.slice(0, -1) : text).split(/\r*\n|\r/);
+  } catch (error) {
+    throw new LockerError(ExitCode.usage, `${path}: cannot be read: ${causeOf(error)}`);
+  }
+}
