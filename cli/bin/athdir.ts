@@ -1,0 +1,5 @@
+import { command as athdir } from "../athdir.ts";
+import { command as machtype } from "../machtype.ts";
+import { main } from "../main.ts";
+
+await main({ athdir: () => athdir, machtype: () => machtype });

@@ -1,0 +1,8 @@
+import { main } from "../main.ts";
+
+// Each command is loaded only when it runs, as every millisecond here is spent at every login.
+await main({
+  attach: async () => (await import("../attach.ts")).command,
+  add: async () => (await import("../add.ts")).command,
+  detach: async () => (await import("../detach.ts")).command,
+}, true);

@@ -1,0 +1,102 @@
+import { FILESYSTEM_TYPES } from "../lib/mount/types.ts";
+import { detach, type DetachRequest, type LockerError } from "../mod.ts";
+import type { Command } from "./main.ts";
+import { type Option, parseOptions, usageError } from "./options.ts";
+import { openSiteFor } from "./site.ts";
+import { exitStatus, printable } from "./terminal.ts";
+
+interface Job extends DetachRequest {
+  verbose?: boolean;
+}
+
+interface State extends Job {
+  all?: boolean;
+  debug?: boolean;
+}
+
+function chooseType(state: State, type: string): void {
+  state.type = type.toUpperCase();
+  if (state.type !== "MUL" && !FILESYSTEM_TYPES.has(state.type)) {
+    usageError(`${type} is not a filesystem type`);
+  }
+}
+
+const OPTIONS: Option<State>[] = [
+  { names: "v verbose", help: "say what was detached (default)", apply: (s) => s.verbose = true },
+  { names: "q quiet", help: "say only what went wrong", apply: (s) => s.verbose = false },
+  { names: "d debug", help: "explain each step on standard error", apply: (s) => s.debug = true },
+  { names: "a all", help: "detach everything that is not locked", apply: (s) => s.all = true },
+  { names: "t type", value: "TYPE", help: "with -a, only filesystems of TYPE", apply: chooseType },
+  {
+    names: "x noexplicit",
+    help: "names are lockers or mountpoints (default)",
+    apply: (s) => s.explicit = false,
+  },
+  {
+    names: "e explicit",
+    help: "names are sources, as given to attach -e",
+    apply: (s) => s.explicit = true,
+  },
+  {
+    names: "z zephyr",
+    help: "end subscriptions to notices (default)",
+    apply: (s) => s.zephyr = true,
+  },
+  { names: "h nozephyr", help: "keep the subscriptions", apply: (s) => s.zephyr = false },
+  { names: "y unmap", help: "accepted; tokens are never discarded", apply() {} },
+  { names: "n nomap", help: "accepted; tokens are never discarded", apply() {} },
+  {
+    names: "O override",
+    help: "detach despite locks and owners (trusted users)",
+    apply: (s) => s.override = true,
+  },
+  { names: "C clean", help: "drop owners who no longer exist", apply: (s) => s.clean = true },
+  {
+    names: "U user",
+    value: "USER",
+    help: "detach on behalf of USER (trusted users)",
+    apply: (s, v) => s.user = v,
+  },
+];
+
+const NOTICES = {
+  absent: "not attached",
+  released: "stays attached for its other owners",
+  foreign: "stays attached: it is the machine's, not yours",
+};
+
+/** `detach` */
+export const command: Command = {
+  summary: "Detach lockers. Options apply to the names after them.",
+  usage: ["[[OPTION ...] NAME|MOUNTPOINT ...] ...", "[OPTION ...] -a"],
+  options: OPTIONS,
+
+  async run(args, terminal) {
+    const state: State = {};
+    const jobs: Job[] = [];
+    parseOptions(args, OPTIONS, state, (name) => jobs.push({ ...state, name }));
+    if (state.all || state.clean && !jobs.length) jobs.push(state);
+    if (!jobs.length) usageError("a name, a mountpoint or -a is needed");
+
+    const site = openSiteFor(terminal, state.debug);
+    const errors: (LockerError | undefined)[] = [];
+    const pending = jobs.values();
+    for await (const outcomes of detach(site, jobs)) {
+      const verbose = pending.next().value?.verbose ?? site.config.verbose;
+      for (const outcome of outcomes) {
+        const { name, result } = outcome;
+        terminal.report(outcome);
+        errors.push(outcome.error);
+        if (result === "detached") {
+          if (verbose) terminal.out(printable(`${terminal.program}: ${name} detached`));
+        } else if (result && (verbose || result !== "released")) {
+          terminal.complain(name, NOTICES[result]);
+        }
+      }
+    }
+    return exitStatus(
+      errors,
+      jobs.every(({ name }) => name !== undefined) ? jobs.length : Infinity,
+    );
+  },
+};

@@ -1,0 +1,45 @@
+import { membersOf } from "../lib/attachtab/entry.ts";
+import { nameOfUser } from "../lib/users.ts";
+import { type Entry, list, type Site } from "../mod.ts";
+import { formatTable } from "./table.ts";
+import type { Terminal } from "./terminal.ts";
+
+async function rowOf(site: Site, entry: Entry): Promise<string[]> {
+  const owners = await Promise.all(
+    entry.owners.map(async (uid) => await nameOfUser(site, uid) ?? `${uid}`),
+  );
+  const members = membersOf(entry);
+  const mode = [
+    members ? "-" : entry.mode,
+    entry.nosuid && "nosuid",
+    entry.locked && "locked",
+    entry.keep && "perm",
+  ];
+  return [
+    entry.named ? entry.name : `(${entry.name})`,
+    members?.join(",") ?? entry.mountpoint,
+    owners.length === 1 ? owners.join() : `{${owners.join()}}`,
+    mode.filter(Boolean).join(),
+  ];
+}
+
+/** Prints what `attach` without names prints. */
+export async function printListing(site: Site, terminal: Terminal): Promise<void> {
+  const { attached, damaged } = await list(site);
+  const rows = await Promise.all(attached.map((entry) => rowOf(site, entry)));
+  terminal.out(formatTable(["filesystem", "mountpoint", "user", "mode"], rows));
+  for (const { name, mountpoint, source } of attached.filter(({ present }) => !present)) {
+    terminal.complain(
+      name,
+      "warning",
+      `${mountpoint} no longer leads to ${source}; attach it again, or detach it`,
+    );
+  }
+  for (const file of damaged) {
+    terminal.complain(
+      file,
+      "warning",
+      "this entry is damaged; attach its locker again, or remove the file",
+    );
+  }
+}

@@ -1,0 +1,112 @@
+import { ExitCode, LockerError } from "../lib/error.ts";
+
+/** One row of a command's table of options. */
+export interface Option<State> {
+  /** Its letter, if it has one, and its long names: `"m mountpoint"`. */
+  names: string;
+  /** What its argument is called, if it takes one. */
+  value?: string;
+  help: string;
+  apply(state: State, value: string): void;
+  /** The arguments after it are not for this table. */
+  final?: boolean;
+}
+
+/** What `--help` and the completions say of a command. */
+export interface Syntax<State = never> {
+  summary: string;
+  /** Each way to call it, without the command's name. */
+  usage: string[];
+  options: Option<State>[];
+}
+
+/** Thrown to end a command with `--help` or `--version`. */
+export class InfoRequest {
+  constructor(readonly topic: "help" | "version") {}
+}
+
+const info = (topic: InfoRequest["topic"], help: string): Option<unknown> => ({
+  names: topic,
+  help,
+  apply() {
+    throw new InfoRequest(topic);
+  },
+});
+
+/** The options that every command has. */
+export const COMMON_OPTIONS = [info("help", "show this help"), info("version", "show the version")];
+
+/** Fails with a usage error. */
+export function usageError(message: string): never {
+  throw new LockerError(ExitCode.usage, `${message}; see --help`);
+}
+
+/**
+ * Applies options and operands to `state` in the order given, as Athena's commands do.
+ * @returns The arguments that follow a `final` option.
+ */
+export function parseOptions<State>(
+  args: readonly string[],
+  options: readonly Option<State>[],
+  state: State,
+  operand: (word: string) => void,
+): string[] {
+  const table = new Map<string, Option<State>>();
+  for (const option of [...options, ...COMMON_OPTIONS]) {
+    for (const name of option.names.split(" ")) table.set(name, option);
+  }
+  const rest = args.toReversed();
+  const apply = (option: Option<State>, spelt: string, attached?: string): void => {
+    if (!option.value && attached !== undefined) usageError(`${spelt} takes no value`);
+    const value = option.value &&
+      (attached ?? rest.pop() ?? usageError(`${spelt} needs ${option.value}`));
+    option.apply(state, value ?? "");
+  };
+
+  for (let word; (word = rest.pop()) !== undefined;) {
+    if (word === "--") {
+      for (const name of rest.splice(0).reverse()) operand(name);
+    } else if (!/^-./s.test(word)) {
+      operand(word);
+    } else {
+      const [, spelt = "", name = "", attached] = /^(--?([^=]*))(?:=(.*))?$/s.exec(word) ?? [];
+      const long = name.length > 1 ? table.get(name) : undefined;
+      if (long) {
+        apply(long, spelt, attached);
+        if (long.final) break;
+        continue;
+      }
+      if (word.startsWith("--")) usageError(`unknown option ${spelt}`);
+      for (let letters = word.slice(1); letters;) {
+        const [letter = ""] = letters;
+        const option = table.get(letter) ?? usageError(`unknown option -${letter}`);
+        letters = letters.slice(letter.length);
+        apply(option, `-${letter}`, option.value && letters || undefined);
+        if (option.final) return [...letters ? [`-${letters}`] : [], ...rest.reverse()];
+        if (option.value) break;
+      }
+    }
+  }
+  return rest.reverse();
+}
+
+/** The spellings of an option, as documentation gives them: `-m`, `--mountpoint`. */
+export function spellingsOf({ names }: Option<never>): string[] {
+  return names.split(" ").map((name) => name.length > 1 ? `--${name}` : `-${name}`);
+}
+
+/** The text of `--help`. */
+export function helpText(name: string, { summary, usage, options }: Syntax): string {
+  const rows = [...options, ...COMMON_OPTIONS].map((option) => ({
+    head: [spellingsOf(option).join(", "), option.value].filter(Boolean).join(" "),
+    help: option.help,
+  }));
+  const width = Math.max(...rows.map(({ head }) => head.length));
+  return [
+    ...usage.map((line, index) => `${index ? "      " : "usage:"} ${name} ${line}`.trimEnd()),
+    "",
+    summary,
+    "",
+    ...rows.map(({ head, help }) => `  ${head.padEnd(width)}  ${help}`),
+  ].join("\n");
+}
