@@ -1,10 +1,11 @@
 import { type Program, runtimeFlags } from "./programs.ts";
 
-// Deno will not start without a working directory or a place for its cache.
+// Deno will not start without a working directory or a place for its cache. Left to itself, it also
+// looks for updates, and puts a stand-in for node on PATH.
 const PREPARATION = [
   '[ -d "$PWD" ] || [ -n "$(pwd -P 2>/dev/null)" ] || { cd /; export LOCKERS_CWD_GONE=1; }',
   '[ -n "$HOME$DENO_DIR" ] || export DENO_DIR=/nonexistent',
-  "export DENO_NO_UPDATE_CHECK=1",
+  "export DENO_NO_UPDATE_CHECK=1 DENO_DISABLE_NODE_SHIM=1",
 ];
 
 /**
