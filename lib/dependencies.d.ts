@@ -35,7 +35,10 @@ declare module "dns-packet" {
   }
   const codec: {
     encode(packet: Packet): Uint8Array<ArrayBuffer>;
-    decode(bytes: Uint8Array): Required<Packet>;
+    decode: {
+      (bytes: Uint8Array): Required<Packet>; /** How many bytes the last call read. */
+      bytes: number;
+    };
   };
   export default codec;
 }

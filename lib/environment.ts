@@ -31,7 +31,9 @@ export function readEnvironment(names: readonly Variable[] = VARIABLES): Environ
   const env: Record<string, string | undefined> = {};
   for (const name of names) {
     try {
-      env[name] = Deno.env.get(name);
+      const value = Deno.env.get(name);
+      // A plain `deno run` puts its stand-in for node first on PATH. The shell has no such element.
+      env[name] = name === "PATH" ? value?.replace(/^[^:]*\/node_compat_bin(?::|$)/, "") : value;
     } catch (error) {
       if (!(error instanceof Deno.errors.InvalidData)) throw error;
       Object.defineProperty(env, name, {

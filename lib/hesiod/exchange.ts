@@ -28,6 +28,8 @@ function replyTo(query: Packet, bytes: Uint8Array): Reply | undefined {
   } catch {
     return undefined;
   }
+  // The decoder reads a string that was cut off as a shorter one.
+  if (!(codec.decode.bytes <= message.length)) return undefined;
   const [asked] = query.questions;
   const [echoed, another] = reply.questions;
   const fits = reply.type === "response" && reply.id === query.id && asked && echoed && !another &&

@@ -31,8 +31,19 @@ function quotePortably(value: string): string {
   });
 }
 
+const portable = bourneShell(quotePortably, "${add_flags-}");
+
 /** For `add -b`, whose output any Bourne shell or fish may evaluate, with or without quotes. */
-export const classicBourne: Shell = bourneShell(quotePortably, "${add_flags-}");
+export const classicBourne: Shell = {
+  ...portable,
+  export(name, value) {
+    const statement = portable.export(name, value);
+    if (!value.includes("\n")) return statement;
+    // fish's export would scramble the lines. Only to fish is a quoted \\ a single backslash.
+    const complaint = `add: ${name}: left alone: it holds a newline; use add --init fish`;
+    return String.raw`test '\\' = \\ && echo '${complaint}' >&2 || ${statement}`;
+  },
+};
 
 /** For the function of `add --init`, which evaluates between quotes. */
 export const sh: Shell = bourneShell(quoteExactly, "${add_flags-}");
