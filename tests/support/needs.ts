@@ -1,0 +1,36 @@
+const DIRECTORIES = [
+  "/usr/local/bin",
+  "/usr/bin",
+  "/bin",
+  "/usr/sbin",
+  "/sbin",
+  "/opt/homebrew/bin",
+];
+
+export function which(program: string) {
+  return DIRECTORIES.map((directory) => `${directory}/${program}`).find((path) => {
+    try {
+      return Deno.statSync(path).isFile;
+    } catch {
+      return false;
+    }
+  });
+}
+
+function canUnshare() {
+  return Deno.uid() === 0 && which("unshare") !== undefined &&
+    new Deno.Command(which("unshare")!, { args: ["-mnpf", "true"] }).outputSync().success;
+}
+
+/** A test that needs programs, or "root". Without them it is skipped and says why, except in CI. */
+export function testWith(needs: string[], name: string, fn: () => unknown) {
+  const missing = needs.filter((need) => !(need === "root" ? canUnshare() : which(need)));
+  Deno.test({
+    name: missing.length ? `${name} (needs ${missing.join(", ")})` : name,
+    ignore: missing.length > 0 && !Deno.env.get("LOCKERS_TEST_ALL"),
+    async fn() {
+      if (missing.length) throw new Error(`this machine lacks ${missing.join(", ")}`);
+      await fn();
+    },
+  });
+}

@@ -1,0 +1,75 @@
+import { systemTranscript } from "../support/workstation.ts";
+
+const SETUP =
+  '$ for l in editor docs plain; do conf "filesystem $l LOC /srv/lockers/$l w /mit/$l"; done';
+
+systemTranscript(
+  "a user gets the real mountpoint where it is right or free, and else a personal one",
+  [],
+  `
+  ${SETUP}
+  $ (umask 077; attach -q docs); as alice attach -p editor docs; as alice env XDG_STATE_HOME=/home/alice/s attach -p editor
+  /home/alice/.local/state/lockers/mit/editor
+  /mit/docs
+  /home/alice/s/lockers/mit/editor
+  $ chgrp alice /mit; chmod g+w /mit; as alice attach -p plain; as bob attach -p editor; as alice attach
+  /mit/plain
+  /home/bob/.local/state/lockers/mit/editor
+  filesystem mountpoint user mode
+  ---------- ---------- ---- ----
+  docs /mit/docs {root,alice} w,nosuid
+  editor /home/alice/.local/state/lockers/mit/editor alice w,nosuid
+  plain /mit/plain alice w,nosuid
+  $ as alice detach -q -a; as alice detach docs; ls /mit
+  detach: docs: stays attached: it is the machine's, not yours
+  docs
+`,
+);
+
+systemTranscript(
+  "a user's own locker is not displaced by the machine's",
+  [],
+  `
+  $ LOCKER_PATH=/srv/lockers attach -q editor; mkdir -p /srv/own/editor
+  $ as alice env LOCKER_PATH=/srv/own attach editor
+  attach: /srv/own/editor attached to /home/alice/.local/state/lockers/mit/editor for filesystem editor
+`,
+);
+
+systemTranscript(
+  "only trusted users pass over the rules",
+  [],
+  `
+  ${SETUP}
+  $ conf "noallow ^docs" "trusted bob" "explicit off" "explicit-mntpt off"
+  $ for user in alice bob; do
+  >   for args in docs "-O docs" "-L editor" "-S editor" "-U root editor" "-m /mit/x plain" "-t loc -m /mit/y -e /srv"; do code as $user attach $args; done | xargs
+  > done
+  24 24 24 24 24 25 24
+  24 0 0 0 0 0 0
+`,
+);
+
+systemTranscript(
+  "locks, owners and -C",
+  [],
+  `
+  ${SETUP}
+  $ conf ownercheck; attach -q -U alice editor -U bob editor -U 4242 editor docs -U root -L plain; attach | sed 1,2d
+  docs /mit/docs 4242 w,nosuid
+  editor /mit/editor {alice,bob,4242} w,nosuid
+  plain /mit/plain root w,nosuid,locked
+  $ t detach editor; t detach plain; detach -a; detach -C; detach -U alice editor; detach -U bob editor
+  detach: editor: editor was attached by someone else; a trusted user can use -O
+  [24]
+  detach: plain: plain is locked; a trusted user can use -O
+  [24]
+  detach: docs detached
+  detach: editor: stays attached for its other owners
+  detach: editor detached
+  $ detach -O -a; names; detach -O plain; code attach -U nobody-at-all editor
+  plain .
+  detach: plain detached
+  1
+`,
+);
