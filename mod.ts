@@ -42,8 +42,15 @@ export type { Entry } from "./lib/attachtab/entry.ts";
 export { detach, type DetachOutcome, type DetachRequest } from "./lib/detach.ts";
 export { type Environment, readEnvironment } from "./lib/environment.ts";
 export { ExitCode, LockerError } from "./lib/error.ts";
+export {
+  callersTargets,
+  dropAuthentication,
+  renewAuthentication,
+  type Target,
+} from "./lib/fsid.ts";
 export { type Attached, list } from "./lib/list.ts";
 export type { Filesystem, Mode } from "./lib/mount/filesystem_type.ts";
+export { changeSubscriptions } from "./lib/mount/zephyr.ts";
 export type { LockerRecord } from "./lib/record.ts";
 export type { AttachRequest } from "./lib/request.ts";
 export { type Resolution, resolve } from "./lib/resolve.ts";

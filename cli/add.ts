@@ -95,7 +95,7 @@ async function editPaths(paths: SearchPaths, terminal: Terminal): Promise<number
   const errors = effects.map(({ error }) => error);
   for (const effect of effects) {
     terminal.report(effect);
-    if (effect.remark) terminal.complain("warning", effect.remark);
+    terminal.warn(effect.remark);
   }
   const code = SEARCH_VARIABLES.flatMap((variable) => {
     try {

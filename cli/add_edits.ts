@@ -101,7 +101,12 @@ export async function lockerEffects(
   const effects = new Map<Item, Promise<Effect>[]>();
   const additions = items.filter(({ remove }) => !remove);
   for await (
-    const [item, outcomes] of runJobs(context.site, additions, (text) => terminal.err(text))
+    const [item, outcomes] of runJobs(
+      context.site,
+      additions,
+      terminal,
+      (text) => terminal.err(text),
+    )
   ) {
     effects.set(item, outcomes.map((outcome) => addition(context, item, outcome)));
   }

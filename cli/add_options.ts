@@ -15,7 +15,7 @@ interface Manner {
 export interface Item extends Job, Manner {}
 
 /** The arguments of `add`. */
-export interface AddArguments extends Manner, Omit<AttachArguments, "jobs"> {
+export interface AddArguments extends Manner, Pick<AttachArguments, "debug"> {
   items: Item[];
   shell?: Shell;
   /** Whether the caller is the function or alias of `--init`. */
@@ -89,7 +89,8 @@ export function parseAddArguments(args: readonly string[], state: AddArguments):
     state.items.push({ ...job, front, remove, warn });
   };
   const rest = parseOptions(args, ADD_OPTIONS, state, (name) => addItem({ request: { name } }));
-  const { jobs, debug = false } = parseAttachArguments(rest);
+  const { jobs, hosts, debug = false } = parseAttachArguments(rest);
+  if (hosts) usageError("-H is only for attach");
   jobs.forEach(addItem);
   state.debug = debug;
   if (state.items.some(isPathname) && !state.items.every(isPathname)) {

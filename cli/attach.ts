@@ -1,33 +1,54 @@
 import { settle } from "../lib/error.ts";
-import { attach, type AttachOutcome, LockerError, resolve, type Site } from "../mod.ts";
+import {
+  attach,
+  type AttachOutcome,
+  changeSubscriptions,
+  type Filesystem,
+  LockerError,
+  resolve,
+  type Site,
+} from "../mod.ts";
 import { ATTACH_OPTIONS, type Job, parseAttachArguments } from "./attach_options.ts";
 import type { Command } from "./main.ts";
 import { openSiteFor } from "./site.ts";
 import { exitStatus, printable, type Terminal } from "./terminal.ts";
 
-/** Does `jobs` side by side, and yields the outcomes of each in order. Lookups go to `print`. */
-export async function* runJobs(
+/**
+ * Does `jobs` side by side, yields the outcomes of each in order, and then subscribes to Zephyr.
+ * @param print Takes the text of a lookup.
+ */
+export async function* runJobs<T extends Job>(
   site: Site,
-  jobs: readonly Job[],
+  jobs: readonly T[],
+  terminal: Terminal,
   print: (text: string) => void,
-): AsyncGenerator<[Job, AttachOutcome[]], void> {
+): AsyncGenerator<[T, AttachOutcome[]], void> {
   const lookups = jobs.map(({ lookup, request }) => lookup && settle(resolve(site, request)));
   const attaches = attach(site, jobs.filter(({ lookup }) => !lookup).map(({ request }) => request));
+  const subscriptions: Filesystem[] = [];
   for (const [index, job] of jobs.entries()) {
     const { name } = job.request;
     const found = await lookups[index];
-    if (!found) yield [job, (await attaches.next()).value ?? []];
-    else if (found instanceof LockerError) yield [job, [{ name, error: found, warnings: [] }]];
-    else {print([
-        `${name} resolves to:`,
-        ...found.records.map(({ text }) => printable(text)),
-      ].join("\n"));}
+    if (found instanceof LockerError) {
+      yield [job, [{ name, error: found, warnings: [] }]];
+    } else if (found) {
+      print(
+        [`${name} resolves to:`, ...found.records.map(({ text }) => printable(text))].join("\n"),
+      );
+    } else {
+      const outcomes = (await attaches.next()).value ?? [];
+      if (job.zephyr !== false) {
+        subscriptions.push(...outcomes.flatMap(({ filesystem }) => filesystem ?? []));
+      }
+      yield [job, outcomes];
+    }
   }
+  terminal.warn(await changeSubscriptions(site, "subscribe", subscriptions));
 }
 
 async function attachAll(site: Site, jobs: readonly Job[], terminal: Terminal): Promise<number> {
   const errors: (LockerError | undefined)[] = [];
-  for await (const [job, outcomes] of runJobs(site, jobs, (text) => terminal.out(text))) {
+  for await (const [job, outcomes] of runJobs(site, jobs, terminal, (text) => terminal.out(text))) {
     const report = job.report ?? (site.config.verbose ? "verbose" : "quiet");
     for (const outcome of outcomes) {
       terminal.report(outcome);
@@ -48,15 +69,15 @@ async function attachAll(site: Site, jobs: readonly Job[], terminal: Terminal): 
 /** `attach` */
 export const command: Command = {
   summary: "Attach lockers, or list what is attached. Options apply to the names after them.",
-  usage: ["[[OPTION ...] NAME ...] ...", "-l NAME ..."],
+  usage: ["[[OPTION ...] NAME ...] ...", "-l NAME ...", "-H HOST ..."],
   options: ATTACH_OPTIONS,
 
   async run(args, terminal) {
-    const { jobs, debug } = parseAttachArguments(args);
+    const { jobs, hosts, debug } = parseAttachArguments(args);
     const site = openSiteFor(terminal, debug);
-    if (jobs.length) return await attachAll(site, jobs, terminal);
+    const status = jobs.length ? await attachAll(site, jobs, terminal) : 0;
+    if (jobs.length && !hosts) return status;
     const { printListing } = await import("./listing.ts");
-    await printListing(site, terminal);
-    return 0;
+    return await printListing(site, terminal, hosts) || status;
   },
 };

@@ -7,12 +7,16 @@ export interface Job {
   /** What a success prints; attach.conf's `verbose` decides if no option does. */
   report?: "verbose" | "quiet" | "path";
   lookup?: boolean;
+  /** False for `-h`. */
+  zephyr?: boolean;
 }
 
 /** The arguments of `attach`. */
 export interface AttachArguments {
   jobs: Job[];
   debug?: boolean;
+  /** The arguments after `-H`. */
+  hosts?: string[];
 }
 
 interface State extends AttachArguments, Omit<Job, "request"> {
@@ -48,8 +52,12 @@ export const ATTACH_OPTIONS: Option<State>[] = [
   sets("n nomap", "do not authenticate", { authenticate: false, reauthenticate: false }),
   sets("g remap", "authenticate even if attached (default)", { reauthenticate: true }),
   sets("a noremap", "do not authenticate if attached", { reauthenticate: false }),
-  sets("z zephyr", "subscribe to the server's notices (default)", { zephyr: true }),
-  sets("h nozephyr", "do not subscribe", { zephyr: false }),
+  {
+    names: "z zephyr",
+    help: "subscribe to the server's notices (default)",
+    apply: (s) => s.zephyr = true,
+  },
+  { names: "h nozephyr", help: "do not subscribe", apply: (s) => s.zephyr = false },
   sets("r readonly", "attach the next name read-only", { mode: "r" }),
   sets("w write", "attach the next name read-write", { mode: "w" }),
   takes("m mountpoint", "DIR", "attach the next name on DIR", "mountpoint"),
@@ -64,19 +72,26 @@ export const ATTACH_OPTIONS: Option<State>[] = [
   sets("L lock", "let only detach -O detach it (trusted users)", { lock: true }),
   sets("M master", "use the source even if there is a local copy", { master: true }),
   takes("U user", "USER", "attach on behalf of USER (trusted users)", "user"),
+  {
+    names: "H host",
+    help: "list what is attached from the hosts that follow",
+    apply: (s) => s.hosts ??= [],
+  },
 ];
 
 /** Reads the arguments of `attach`. */
 export function parseAttachArguments(args: readonly string[]): AttachArguments {
   const state: State = { jobs: [], options: {} };
   parseOptions(args, ATTACH_OPTIONS, state, (name) => {
-    const { options, report, lookup = false } = state;
-    state.jobs.push({ request: { ...options, name }, lookup, ...report && { report } });
+    if (state.hosts) return void state.hosts.push(name);
+    const { options, report, lookup = false, zephyr = true } = state;
+    state.jobs.push({ request: { ...options, name }, lookup, zephyr, ...report && { report } });
     state.options = { ...options, mountpoint: undefined, mode: undefined };
   });
   if (state.options.mountpoint !== undefined) {
     usageError("-m must come before the name that it is for");
   }
+  if (state.hosts?.length === 0) usageError("-H needs a host");
   if (state.lookup && !state.jobs.length) usageError("-l needs a name");
   return state;
 }

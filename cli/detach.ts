@@ -1,5 +1,13 @@
+import { entriesOf } from "../lib/list.ts";
 import { FILESYSTEM_TYPES } from "../lib/mount/types.ts";
-import { detach, type DetachRequest, type LockerError } from "../mod.ts";
+import { usesZephyr } from "../lib/mount/zephyr.ts";
+import {
+  changeSubscriptions,
+  detach,
+  type DetachRequest,
+  type Entry,
+  type LockerError,
+} from "../mod.ts";
 import type { Command } from "./main.ts";
 import { type Option, parseOptions, usageError } from "./options.ts";
 import { openSiteFor } from "./site.ts";
@@ -7,10 +15,12 @@ import { exitStatus, printable } from "./terminal.ts";
 
 interface Job extends DetachRequest {
   verbose?: boolean;
+  zephyr?: boolean;
 }
 
 interface State extends Job {
   all?: boolean;
+  namesAreHosts?: boolean;
   debug?: boolean;
 }
 
@@ -26,6 +36,11 @@ const OPTIONS: Option<State>[] = [
   { names: "q quiet", help: "say only what went wrong", apply: (s) => s.verbose = false },
   { names: "d debug", help: "explain each step on standard error", apply: (s) => s.debug = true },
   { names: "a all", help: "detach everything that is not locked", apply: (s) => s.all = true },
+  {
+    names: "H host",
+    help: "detach all that the hosts which follow serve",
+    apply: (s) => s.namesAreHosts = true,
+  },
   { names: "t type", value: "TYPE", help: "with -a, only filesystems of TYPE", apply: chooseType },
   {
     names: "x noexplicit",
@@ -68,21 +83,28 @@ const NOTICES = {
 /** `detach` */
 export const command: Command = {
   summary: "Detach lockers. Options apply to the names after them.",
-  usage: ["[[OPTION ...] NAME|MOUNTPOINT ...] ...", "[OPTION ...] -a"],
+  usage: ["[[OPTION ...] NAME|MOUNTPOINT ...] ...", "[OPTION ...] -a", "[OPTION ...] -H HOST ..."],
   options: OPTIONS,
 
   async run(args, terminal) {
     const state: State = {};
     const jobs: Job[] = [];
-    parseOptions(args, OPTIONS, state, (name) => jobs.push({ ...state, name }));
+    parseOptions(
+      args,
+      OPTIONS,
+      state,
+      (name) => jobs.push({ ...state, [state.namesAreHosts ? "host" : "name"]: name }),
+    );
     if (state.all || state.clean && !jobs.length) jobs.push(state);
-    if (!jobs.length) usageError("a name, a mountpoint or -a is needed");
+    if (!jobs.length) usageError("a name, a mountpoint, a host or -a is needed");
 
     const site = openSiteFor(terminal, state.debug);
     const errors: (LockerError | undefined)[] = [];
+    const gone: Entry[] = [];
     const pending = jobs.values();
     for await (const outcomes of detach(site, jobs)) {
-      const verbose = pending.next().value?.verbose ?? site.config.verbose;
+      const { verbose = site.config.verbose, zephyr = true } = pending.next().value ?? {};
+      if (zephyr) gone.push(...outcomes.flatMap(({ gone }) => gone ?? []));
       for (const outcome of outcomes) {
         const { name, result } = outcome;
         terminal.report(outcome);
@@ -94,9 +116,10 @@ export const command: Command = {
         }
       }
     }
-    return exitStatus(
-      errors,
-      jobs.every(({ name }) => name !== undefined) ? jobs.length : Infinity,
-    );
+    if (gone.length && usesZephyr(site)) {
+      const kept = entriesOf(site).entries.filter(({ owners }) => owners.includes(site.uid));
+      terminal.warn(await changeSubscriptions(site, "unsubscribe", gone, kept));
+    }
+    return exitStatus(errors, Math.max(jobs.length, errors.length));
   },
 };

@@ -1,8 +1,10 @@
 import { membersOf } from "../lib/attachtab/entry.ts";
+import { settle } from "../lib/error.ts";
+import { servedBy } from "../lib/mount/hosts.ts";
 import { nameOfUser } from "../lib/users.ts";
-import { type Entry, list, type Site } from "../mod.ts";
+import { type Entry, list, LockerError, type Site } from "../mod.ts";
 import { formatTable } from "./table.ts";
-import type { Terminal } from "./terminal.ts";
+import { exitStatus, type Terminal } from "./terminal.ts";
 
 async function rowOf(site: Site, entry: Entry): Promise<string[]> {
   const owners = await Promise.all(
@@ -23,9 +25,18 @@ async function rowOf(site: Site, entry: Entry): Promise<string[]> {
   ];
 }
 
-/** Prints what `attach` without names prints. */
-export async function printListing(site: Site, terminal: Terminal): Promise<void> {
-  const { attached, damaged } = await list(site);
+/** Lists what is attached, or only what `hosts` serve. Returns the exit status. */
+export async function printListing(
+  site: Site,
+  terminal: Terminal,
+  hosts: string[] = [],
+): Promise<number> {
+  const { attached: all, damaged } = await list(site);
+  const served = await Promise.all(hosts.map((host) => settle(servedBy(site, host, all))));
+  const errors = served.map((result) => result instanceof LockerError ? result : undefined);
+  hosts.forEach((name, index) => errors[index] && terminal.complain(name, errors[index].message));
+  const attached = hosts.length ? all.filter((entry) => served.flat().includes(entry)) : all;
+
   const rows = await Promise.all(attached.map((entry) => rowOf(site, entry)));
   terminal.out(formatTable(["filesystem", "mountpoint", "user", "mode"], rows));
   for (const { name, mountpoint, source } of attached.filter(({ present }) => !present)) {
@@ -42,4 +53,5 @@ export async function printListing(site: Site, terminal: Terminal): Promise<void
       "this entry is damaged; attach its locker again, or remove the file",
     );
   }
+  return exitStatus(errors, hosts.length);
 }

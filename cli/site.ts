@@ -1,5 +1,19 @@
+import { dirname } from "@std/path";
+import { ifPossible } from "../lib/files.ts";
 import { type Environment, openSite, readEnvironment, type Site } from "../mod.ts";
-import type { Terminal } from "./terminal.ts";
+import { programPath } from "./main.ts";
+import { printable, type Terminal } from "./terminal.ts";
+
+/** The helper of the installation that this program belongs to, if root has put one there. */
+function installedHelper(): string | undefined {
+  if (Deno.uid() === 0) return undefined;
+  return ifPossible(() => {
+    const helper = `${
+      dirname(dirname(Deno.realPathSync(programPath())))
+    }/libexec/lockers/attach-helper`;
+    return Deno.statSync(helper).uid === 0 ? helper : undefined;
+  });
+}
 
 /** Opens the site for a command, whose progress and debugging go to standard error. */
 export function openSiteFor(
@@ -10,6 +24,8 @@ export function openSiteFor(
   return openSite({
     env,
     debug,
+    helper: installedHelper(),
+    askPassword: async (prompt) => (await import("./password.ts")).askPassword(printable(prompt)),
     onDebug: (message) => terminal.complain("debug", message),
     onSlow(what) {
       if (Deno.stderr.isTerminal()) terminal.complain(`waiting for ${what}`);

@@ -43,6 +43,11 @@ export class Terminal {
     this.err(printable([this.program, ...parts].join(": ")));
   }
 
+  /** Writes a warning that is about no one filesystem, if there is one. */
+  warn(warning: string | undefined): void {
+    if (warning) this.complain("warning", warning);
+  }
+
   /** Reports the warnings and the error of one filesystem. */
   report(
     { name, error, warnings }: { name: string; error?: LockerError; warnings?: string[] },

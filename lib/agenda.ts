@@ -20,6 +20,8 @@ export type Choice =
 export interface Agenda {
   request: AttachRequest;
   choices: Choice[];
+  /** The caller defined the name, in `LOCKER_PATH` or a personal attach.conf. */
+  own?: boolean | undefined;
 }
 
 /** A loop spoils every record on the way to it, not just the last. */
@@ -68,7 +70,10 @@ async function expand(
   outer: string[],
   seen: Set<string>,
 ): Promise<Agenda> {
-  const resolution = await settle(resolveForAttach(site, request));
+  // What the caller may not ask for is not looked up either.
+  const resolution = await settle(
+    openPetition(site, request, "").then(() => resolveForAttach(site, request)),
+  );
   if (resolution instanceof LockerError) return { request, choices: [{ error: resolution }] };
   const attached = request.mountpoint === undefined ? resolution.attached : undefined;
   const choices: Choice[] = [];
@@ -92,7 +97,7 @@ async function expand(
       }
     }
   }
-  return { request, choices };
+  return { request, choices, own: resolution.own };
 }
 
 /** Looks up everything that `request` may need. Failures are among the choices; it never throws. */

@@ -3,10 +3,9 @@ import { UnwritableTable } from "./attachtab/table.ts";
 import { mend } from "./attachtab/transaction.ts";
 import { applyPlan, recordMembers } from "./change.ts";
 import { ExitCode, LockerError, settle } from "./error.ts";
-import { authenticate } from "./mount/auth.ts";
 import type { Filesystem } from "./mount/filesystem_type.ts";
-import { typeOf } from "./mount/types.ts";
-import { makePlan, type Plan } from "./plan.ts";
+import { makePlan } from "./plan.ts";
+import { groupFailure, prepare } from "./prepare.ts";
 import type { AttachRequest } from "./request.ts";
 import type { Site } from "./site.ts";
 import { actingUid } from "./users.ts";
@@ -22,12 +21,6 @@ export interface AttachOutcome {
 
 /** The effects of a request, which wait for their turn. */
 type Turn = () => Promise<AttachOutcome[]>;
-
-async function prepare(site: Site, plan: Plan, isAttached: boolean): Promise<string[]> {
-  const warnings = await authenticate(site, plan);
-  if (!isAttached) await typeOf(plan.filesystem).checkSource(site, plan.filesystem);
-  return warnings;
-}
 
 function startFilesystem(
   site: Site,
@@ -83,13 +76,6 @@ function startChoice(site: Site, request: AttachRequest, choice: Choice): Turn {
   return startFilesystem(site, request, choice);
 }
 
-/** The failure of a whole group: that of its last record, with what else was tried. */
-function groupFailure(errors: LockerError[]): LockerError {
-  const reasons = [...new Set(errors.map(({ message }) => message))];
-  if (reasons.length > 4) reasons.splice(2, reasons.length - 3, `${reasons.length - 3} more`);
-  return new LockerError(errors.at(-1)?.code ?? ExitCode.badName, reasons.join("; "));
-}
-
 /** Starts the waiting for the first choice. The others are only begun if that one fails. */
 function startAgenda(site: Site, { request, choices }: Agenda): Turn {
   const first = choices[0] && startChoice(site, request, choices[0]);
@@ -114,11 +100,26 @@ export async function* attach(
   requests: readonly (string | AttachRequest)[],
 ): AsyncGenerator<AttachOutcome[], void> {
   await mend(site);
-  const turns = requests.map(async (request) =>
-    startAgenda(
-      site,
-      await makeAgenda(site, typeof request === "string" ? { name: request } : request),
-    )
+  const agendas = requests.map((request) =>
+    makeAgenda(site, typeof request === "string" ? { name: request } : request)
   );
+  if (site.helper) return yield* attachWithHelper(site, await Promise.all(agendas));
+  const turns = agendas.map(async (agenda) => startAgenda(site, await agenda));
   for (const turn of turns) yield await (await turn)();
+}
+
+/** Neighbours that the helper can attach go to it together, as each run costs a start of Deno. */
+async function* attachWithHelper(
+  site: Site,
+  agendas: Agenda[],
+): AsyncGenerator<AttachOutcome[], void> {
+  const { delegate, isForHelper } = await import("./helper/delegate.ts");
+  const kinds = agendas.map((agenda) => isForHelper(site, agenda));
+  for (let start = 0, end = 0; start < agendas.length; start = end) {
+    while (kinds[end] === kinds[start]) end++;
+    const run = agendas.slice(start, end);
+    const delegated = kinds[start] && await delegate(site, run);
+    if (delegated) yield* delegated;
+    else for (const turn of run.map((agenda) => startAgenda(site, agenda))) yield await turn();
+  }
 }

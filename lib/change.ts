@@ -3,7 +3,11 @@ import { UnwritableTable } from "./attachtab/table.ts";
 import { establish, lockEntry, withdraw } from "./attachtab/transaction.ts";
 import { checkMayDetach } from "./detach.ts";
 import { ExitCode, LockerError, settle } from "./error.ts";
+import { ignoreMissing } from "./files.ts";
+import { guardVacancy } from "./helper/guard.ts";
 import type { Step } from "./mount/filesystem_type.ts";
+import { addressOf } from "./mount/hosts.ts";
+import { mountAt } from "./mount/mount_table.ts";
 import { occupantOf } from "./mount/mountpoint.ts";
 import { FILESYSTEM_TYPES, typeOf } from "./mount/types.ts";
 import type { Plan } from "./plan.ts";
@@ -55,10 +59,18 @@ export function mountpointTaken(holder: Entry): LockerError {
 }
 
 /** The steps that vacate a mountpoint which no entry accounts for. */
-async function clearingSteps(site: Site, { filesystem, request }: Plan): Promise<Step[]> {
+async function clearingSteps(site: Site, { filesystem, request, guarded }: Plan): Promise<Step[]> {
   const { mountpoint } = filesystem;
+  const other = typeOf(filesystem).mounts && await mountAt(site, mountpoint);
+  if (other) {
+    throw new LockerError(
+      ExitCode.failure,
+      `${other.source} is mounted on ${mountpoint}; unmount it, or use -m`,
+    );
+  }
+  if (guarded) await guardVacancy(site, filesystem);
   const occupant = await occupantOf(site, mountpoint);
-  const run = (): Promise<void> => Deno.remove(mountpoint);
+  const run = (): Promise<void> => Deno.remove(mountpoint).catch(ignoreMissing);
   if (occupant === "nothing") return [];
   if (occupant === "a link" && request.force) return [{ command: ["rm", mountpoint], run }];
   if (occupant === "an empty directory") {
@@ -74,7 +86,9 @@ async function clearingSteps(site: Site, { filesystem, request }: Plan): Promise
 export async function decideChange(site: Site, plan: Plan): Promise<Change> {
   const { filesystem, request, owner } = plan;
   const type = typeOf(filesystem);
-  const entry = entryFor(plan);
+  const host = type.hostOf?.(filesystem);
+  const address = host ? await addressOf(site, host).catch(() => NO_ADDRESS) : NO_ADDRESS;
+  const entry = { ...entryFor(plan), address };
   const old = site.table.at(entry.key);
   const holder = old && await isInPlace(site, old) ? old : undefined;
   const remount = request.force && type.mounts && holder && !holder.keep;

@@ -5,6 +5,8 @@ import { lockEntry, mend, withdraw } from "./attachtab/transaction.ts";
 import { requireTrust } from "./config/policy.ts";
 import { ExitCode, LockerError, toLockerError } from "./error.ts";
 import { ancestorsOf } from "./files.ts";
+import { callHelper } from "./helper/call.ts";
+import { servedBy } from "./mount/hosts.ts";
 import { resolveMountpoint } from "./mount/mountpoint.ts";
 import { flawIn } from "./request.ts";
 import type { Site } from "./site.ts";
@@ -24,8 +26,8 @@ export interface DetachRequest {
   clean?: boolean | undefined;
   /** `-U` */
   user?: string | undefined;
-  /** False for `-h`. */
-  zephyr?: boolean | undefined;
+  /** `-H`: only filesystems from this server, when there is no name. */
+  host?: string | undefined;
 }
 
 /** What became of one filesystem. It has either `result` or `error`. */
@@ -37,7 +39,8 @@ export interface DetachOutcome {
    */
   result?: "detached" | "released" | "absent" | "foreign";
   error?: LockerError;
-  warnings: string[];
+  /** What the caller no longer has: the filesystem, or the members of a `MUL`. */
+  gone?: Entry[];
 }
 
 /** Throws unless `uid` may take `entry` away from all its owners. */
@@ -120,45 +123,21 @@ async function detachEntry(
   try {
     using lock = await lockEntry(site, key);
     const entry = site.table.at(key);
-    if (entry?.name !== name) return [{ name, result: "absent", warnings: [] }];
+    if (entry?.name !== name) return [{ name, result: "absent" }];
     const owners = await remainingOwners(site, request, entry, uid);
     if (owners.length) {
       if (owners.length < entry.owners.length) site.table.save({ ...entry, owners });
-      return request.clean ? [] : [{ name, result: "released", warnings: [] }];
+      return request.clean ? [] : [{ name, result: "released", gone: [entry] }];
     }
     checkMayDetach(site, { ...entry, owners }, uid, request.override);
     await withdraw(site, lock, entry);
-    return [{ name, result: "detached", warnings: [] }];
+    return [{ name, result: "detached", gone: [entry] }];
   } catch (error) {
-    return [{ name, error: toLockerError(error), warnings: [] }];
+    return [{ name, error: toLockerError(error) }];
   }
 }
 
-/** Detaches the members of a `MUL`, last first, and returns their failures. */
-async function detachMembers(
-  site: Site,
-  request: DetachRequest,
-  uid: number,
-  entry: Entry,
-  seen: Set<string>,
-): Promise<DetachOutcome[]> {
-  const members = membersOf(entry);
-  if (!members) return [];
-  await remainingOwners(site, request, entry, uid);
-  const failures: DetachOutcome[] = [];
-  for (const name of members.reverse()) {
-    const member = !seen.has(name) && site.table.named(name);
-    seen.add(name);
-    if (member) {
-      failures.push(
-        ...(await detachWhole(site, request, uid, member, seen)).filter(({ error }) => error),
-      );
-    }
-  }
-  return failures;
-}
-
-/** A `MUL` stays for as long as one of its members refuses to go. */
+/** Detaches `entry`, after the members that it has, last first. It stays if one of them does. */
 async function detachWhole(
   site: Site,
   request: DetachRequest,
@@ -166,37 +145,60 @@ async function detachWhole(
   entry: Entry,
   seen: Set<string>,
 ): Promise<DetachOutcome[]> {
-  const failures = await detachMembers(site, request, uid, entry, seen);
-  return failures.length ? failures : await detachEntry(site, request, uid, entry);
+  const members = membersOf(entry)?.reverse() ?? [];
+  // No member may go unless the whole may.
+  if (members.length) await remainingOwners(site, request, entry, uid);
+  const inner: DetachOutcome[] = [];
+  for (const name of members) {
+    const member = !seen.has(name) && site.table.named(name);
+    seen.add(name);
+    if (member) inner.push(...await detachWhole(site, request, uid, member, seen));
+  }
+  const failures = inner.filter(({ error }) => error);
+  const outcomes = failures.length ? failures : await detachEntry(site, request, uid, entry);
+  const gone = [...inner, ...outcomes].flatMap(({ gone }) => gone ?? []);
+  return outcomes.map((outcome) => ({ ...outcome, gone }));
+}
+
+/** The entries of `table` that `request` is about. */
+async function select(
+  site: Site,
+  table: Attachtab,
+  request: DetachRequest,
+  uid: number,
+): Promise<Entry[]> {
+  const { name, explicit, type, host, clean, override } = request;
+  if (name !== undefined) return await findEntries(site, table, name, explicit);
+  const entries = table.all().entries.filter((entry) =>
+    !entry.locked && (!type || entry.type === type.toUpperCase()) &&
+    (clean || override || !site.config.ownercheck || entry.owners.includes(uid))
+  );
+  return host === undefined ? entries : await servedBy(site, host, entries);
 }
 
 async function detachOne(site: Site, request: DetachRequest): Promise<DetachOutcome[]> {
-  const { name, explicit, override, user, clean, type } = request;
+  const { name, override, user } = request;
   if (override || user !== undefined) {
     requireTrust(await isTrusted(site), { "-O": override, "-U": user !== undefined });
   }
   const uid = await actingUid(site, user);
+  const entries = await select(site, site.table, request, uid);
   const outcomes: DetachOutcome[] = [];
-
-  if (name === undefined) {
-    const isWanted = (entry: Entry): boolean =>
-      !entry.locked && (!type || entry.type === type.toUpperCase()) &&
-      (clean || override || !site.config.ownercheck || entry.owners.includes(uid));
-    for (const entry of inDetachOrder(site, site.table.all().entries.filter(isWanted))) {
-      outcomes.push(...await detachEntry(site, request, uid, entry));
-    }
-    return outcomes.filter(({ result }) => result !== "absent");
-  }
-
-  const entries = await findEntries(site, site.table, name, explicit);
   for (const entry of inDetachOrder(site, entries)) {
-    outcomes.push(...await detachWhole(site, request, uid, entry, new Set([entry.name])));
+    outcomes.push(
+      ...name === undefined
+        ? (await detachEntry(site, request, uid, entry)).filter(({ result }) => result !== "absent")
+        : await detachWhole(site, request, uid, entry, new Set([entry.name])),
+    );
   }
-  if (entries.length) return outcomes;
-  const machines = site.machineTable
-    ? await findEntries(site, site.machineTable, name, explicit)
-    : [];
-  return [{ name, result: machines.length ? "foreign" : "absent", warnings: [] }];
+  if (name !== undefined && entries.length) return outcomes;
+
+  const machines = site.machineTable ? await select(site, site.machineTable, request, uid) : [];
+  const delegated = machines.length
+    ? (await callHelper(site, "detach", [request]))?.[0]
+    : undefined;
+  if (delegated || name === undefined) return [...outcomes, ...delegated ?? []];
+  return [{ name, result: machines.length ? "foreign" : "absent" }];
 }
 
 /** Detaches filesystems, and yields the outcomes of each request in turn. */
@@ -208,7 +210,7 @@ export async function* detach(
   for (const given of requests) {
     const request = typeof given === "string" ? { name: given } : given;
     yield await detachOne(site, request).catch((error) => [
-      { name: request.name ?? "-a", error: toLockerError(error), warnings: [] },
+      { name: request.name ?? request.host ?? "-a", error: toLockerError(error) },
     ]);
   }
 }

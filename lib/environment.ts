@@ -8,6 +8,7 @@ export const VARIABLES = [
   ...PLATFORM_VARIABLES,
   "ATTACH_CONF",
   "ATTACH_ROOT",
+  "FSID_EXTRA_CELLS",
   "HESIOD_CONFIG",
   "HESIOD_SERVERS",
   "HES_DOMAIN",
@@ -17,6 +18,8 @@ export const VARIABLES = [
   "LOCKER_PATH",
   "MANPATH",
   "PATH",
+  "SUDO_UID",
+  "WGFILE",
   "XDG_CONFIG_HOME",
   "XDG_STATE_HOME",
 ] as const;

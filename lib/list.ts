@@ -9,9 +9,8 @@ export interface Attached extends Entry {
   present: boolean;
 }
 
-/** What is attached for the caller and for the machine, by name; and the files that are damaged. */
-export async function list(site: Site): Promise<{ attached: Attached[]; damaged: string[] }> {
-  await mend(site);
+/** The entries of the caller's and the machine's attachtab, and the files that are damaged. */
+export function entriesOf(site: Site): { entries: Entry[]; damaged: string[] } {
   const tables = [site.machineTable?.all(), site.table.all()].filter((table) =>
     table !== undefined
   );
@@ -22,11 +21,20 @@ export async function list(site: Site): Promise<{ attached: Attached[]; damaged:
     const owners = [...new Set([...machines?.owners ?? [], ...entry.owners])];
     merged.set(id, { ...machines ?? entry, owners });
   }
-  const attached = await Promise.all(Array.from(merged.values(), async (entry) => ({
+  const order = ({ name, key }: Entry): string => `${name}\n${key}`;
+  return {
+    entries: [...merged.values()].sort((a, b) => order(a) < order(b) ? -1 : 1),
+    damaged: tables.flatMap(({ damaged }) => damaged),
+  };
+}
+
+/** What is attached for the caller and for the machine, by name; and the files that are damaged. */
+export async function list(site: Site): Promise<{ attached: Attached[]; damaged: string[] }> {
+  await mend(site);
+  const { entries, damaged } = entriesOf(site);
+  const attached = await Promise.all(entries.map(async (entry) => ({
     ...entry,
     present: await isInPlace(site, entry).catch(() => true),
   })));
-  const order = ({ name, key }: Entry): string => `${name}\n${key}`;
-  attached.sort((a, b) => order(a) < order(b) ? -1 : 1);
-  return { attached, damaged: tables.flatMap(({ damaged }) => damaged) };
+  return { attached, damaged };
 }

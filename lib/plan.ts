@@ -1,5 +1,6 @@
 import { resolve as resolvePath } from "@std/path";
 import type { Entry } from "./attachtab/entry.ts";
+import { mountOptionsFor } from "./config/mount_options.ts";
 import {
   checkAllowed,
   checkMountpoint,
@@ -10,6 +11,7 @@ import {
 } from "./config/policy.ts";
 import { ExitCode, LockerError } from "./error.ts";
 import { canonical, ifPossible, isWithin, namesIn } from "./files.ts";
+import { guardMountpoint, guardRequest } from "./helper/guard.ts";
 import type { Credential, Filesystem } from "./mount/filesystem_type.ts";
 import { placeMountpoint, withoutRoot } from "./mount/mountpoint.ts";
 import { typeOf } from "./mount/types.ts";
@@ -24,9 +26,14 @@ export interface Plan {
   filesystem: Filesystem;
   owner: number;
   nosuid: boolean;
+  /** For `mount`. */
+  options: string[];
   credential: Credential | undefined;
   /** The rules that decided something, as `FILE:LINE: rule`. */
   decisions: string[];
+  warnings: string[];
+  /** Root acts for a user who is not trusted. */
+  guarded: boolean;
 }
 
 /** Checks the options of `request`, and gathers what the rules need to know. */
@@ -35,7 +42,8 @@ export async function openPetition(
   request: AttachRequest,
   type: string,
 ): Promise<Petition> {
-  const trusted = site.uid === 0 || dependsOnTrust(request) && await isTrusted(site);
+  const trusted = site.uid === 0 ||
+    (site.role !== undefined || dependsOnTrust(request)) && await isTrusted(site);
   const petition = { request, type, trusted, decisions: [] };
   checkOptions(site.config, petition);
   return petition;
@@ -54,7 +62,7 @@ function localCopyOf(site: Site, { name, explicit }: AttachRequest): string | un
 }
 
 function checkClearOfAttachtab(site: Site, mountpoint: string): void {
-  const path = site.once("attachtab path", () => canonical(site.table.path));
+  const path = site.once(`real ${site.table.path}`, () => canonical(site.table.path));
   if (isWithin(mountpoint, path) || isWithin(path, mountpoint)) {
     throw new LockerError(
       ExitCode.badMountpoint,
@@ -86,19 +94,41 @@ export async function makePlan(
     mode: request.mode ?? recorded.mode,
     mountpoint: request.mountpoint ?? recorded.mountpoint,
   };
-  filesystem.mountpoint = attached?.mountpoint ?? await placeMountpoint(site, filesystem);
-  checkMountpoint(config, petition, withoutRoot(site, filesystem.mountpoint));
-  if (!attached) checkClearOfAttachtab(site, filesystem.mountpoint);
+  const type = typeOf(filesystem);
+  const guarded = site.role !== undefined && !petition.trusted;
+  if (guarded) guardRequest(petition, filesystem);
+
+  const mountpoint = attached?.mountpoint ?? await placeMountpoint(site, filesystem);
+  const isAccepted = checkMountpoint(config, petition, withoutRoot(site, mountpoint));
+  if (!attached) checkClearOfAttachtab(site, mountpoint);
+  if (!attached && guarded) {
+    await guardMountpoint(site, petition, filesystem.mountpoint, mountpoint, isAccepted);
+  }
+  filesystem.mountpoint = mountpoint;
+
+  const nosuid = isNosuid(config, petition);
+  const safety = nosuid ? ["nosuid", ...guarded ? ["nodev"] : []] : request.setuid ? ["suid"] : [];
+  const { options, warnings } = type.mounts
+    ? mountOptionsFor(config, petition, filesystem.mode, safety)
+    : { options: safety, warnings: [] };
+  if (options.includes("ro") && filesystem.mode !== "n") filesystem.mode = "r";
+  if (options.includes("rw") && filesystem.mode === "r") filesystem.mode = "w";
+
+  if (attached && type.mounts && (request.mode ?? attached.mode) !== attached.mode) {
+    warnings.push(`it is attached already, in mode ${attached.mode}; detach it first, or use -f`);
+  }
 
   const authenticates = filesystem.mode !== "n" && request.authenticate !== false &&
-    (request.reauthenticate !== false ||
-      !attached && !await typeOf(filesystem).isInPlace(site, filesystem));
+    (request.reauthenticate !== false || !attached && !await type.isInPlace(site, filesystem));
   return {
     request,
     filesystem,
     owner: await actingUid(site, request.user),
-    nosuid: isNosuid(config, petition),
-    credential: authenticates ? typeOf(filesystem).credential?.(config, filesystem) : undefined,
+    nosuid: options.includes("nosuid"),
+    options,
+    credential: authenticates ? type.credential?.(config, filesystem, options) : undefined,
     decisions: petition.decisions,
+    warnings,
+    guarded,
   };
 }

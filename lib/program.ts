@@ -19,7 +19,8 @@ const NOT_FOUND = 127;
 // under kill -9. So nothing carries on behind the back of the run that mends the attachtab.
 const SUPERVISOR = `
 exec 3<&0 </dev/null
-{ read -r _ <&3; kill 0; } >/dev/null 2>&1 &
+secret=$1; shift
+{ read -r _ <&3; [ -z "$secret" ] || rm -f "$secret"; kill 0; } >/dev/null 2>&1 &
 "$@" 3<&-
 set -- $?
 kill $!; wait $! 2>/dev/null
@@ -38,10 +39,18 @@ export interface ProgramOptions extends Omit<WaitOptions, "cancel"> {
   from?: string;
   /** The exit status when the program is missing; 2 by default. */
   missing?: ExitCode;
+  /** What to say is being waited for, if not the command itself. */
+  what?: string;
+  /** A file to remove at once, should this process be killed. */
+  secretFile?: string;
 }
 
 /** The program to run is not installed. */
-export class MissingProgram extends LockerError {}
+export class MissingProgram extends LockerError {
+  constructor(program: string, { from, missing = ExitCode.failure }: ProgramOptions) {
+    super(missing, `${program} was not found${from ? `; install the ${from} package` : ""}`);
+  }
+}
 
 /** The directories in which programs are looked for. Relative ones are never searched. */
 export function programDirectories(env: Site["env"]): string[] {
@@ -63,7 +72,9 @@ export async function runProgram(
 ): Promise<ProgramResult> {
   site.debug(`running ${command.join(" ")}`);
   const child = new Deno.Command("/bin/sh", {
-    args: ["-c", SUPERVISOR, "sh", ...command],
+    args: ["-c", SUPERVISOR, "sh", options.secretFile ?? "", ...command],
+    // A program that stays behind must not keep the caller's directory busy.
+    cwd: "/",
     // Messages are read by this code, so they must not be translated.
     env: { PATH: programDirectories(site.env).join(":"), LC_ALL: "C" },
     stdin: "piped",
@@ -72,21 +83,26 @@ export async function runProgram(
     detached: true,
   }).spawn();
   try {
-    const { code, stdout, stderr } = await site.wait(command.join(" "), child.output(), {
-      ...options,
-      cancel: () => ifPossible(() => Deno.kill(-child.pid, "SIGKILL")),
-    });
-    if (code === NOT_FOUND) {
-      throw new MissingProgram(
-        options.missing ?? ExitCode.failure,
-        `${command[0]} was not found${options.from ? `; install the ${options.from} package` : ""}`,
-      );
-    }
+    const { code, stdout, stderr } = await site.wait(
+      options.what ?? command.join(" "),
+      child.output(),
+      {
+        ...options,
+        cancel: () => ifPossible(() => Deno.kill(-child.pid, "SIGKILL")),
+      },
+    );
+    if (code === NOT_FOUND) throw new MissingProgram(command[0] ?? "", options);
     const decoder = new TextDecoder();
     return { code, stdout: decoder.decode(stdout), stderr: decoder.decode(stderr) };
   } finally {
     await child.stdin.close().catch(() => {});
   }
+}
+
+/** Throws unless `program`, of the package `from`, is installed. */
+export async function requireProgram(site: Site, program: string, from: string): Promise<void> {
+  const { code } = await runProgram(site, ["sh", "-c", 'command -v "$0" || exit 1', program]);
+  if (code) throw new MissingProgram(program, { from });
 }
 
 /** What a failed program said, on one line. */

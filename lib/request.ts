@@ -18,8 +18,6 @@ export interface AttachRequest {
   authenticate?: boolean | undefined;
   /** False for `-a`: do not authenticate for what is already attached. */
   reauthenticate?: boolean | undefined;
-  /** False for `-h`. */
-  zephyr?: boolean | undefined;
   /** True for `-S`, false for `-N`. */
   setuid?: boolean | undefined;
   /** `-f` */

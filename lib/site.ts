@@ -23,6 +23,12 @@ export interface SiteOptions {
   /** Hears of each step, if `debug` is set here or in attach.conf. */
   onDebug?: (message: string) => void;
   debug?: boolean | undefined;
+  /** Gets the password of an RVD pack, or `undefined` if there is nobody to ask. */
+  askPassword?: (prompt: string) => Promise<string | undefined>;
+  /** The path of the privileged helper, through which a user attaches on the real mountpoints. */
+  helper?: string | undefined;
+  /** For the helper itself: the uid of the user that root acts for. */
+  helperFor?: number;
 }
 
 /** Where a caller's mountpoints go. */
@@ -43,8 +49,12 @@ export interface Site extends Root {
   /** The `filesystem` lines of the caller's own attach.conf. */
   ownFilesystems: Definitions;
   uid: number;
-  /** Whether this process can mount. */
+  /** Whether root does the work. */
   privileged: boolean;
+  /** Set on both sides of the helper, where an untrusted user is allowed less. */
+  role?: "helper" | "helper client";
+  helper: string | undefined;
+  askPassword: SiteOptions["askPassword"];
   /** The attachtab that the caller changes. */
   table: Attachtab;
   /** The machine's attachtab, when that is another one. */
@@ -72,20 +82,23 @@ export function findRoot(env: Environment, uid = Deno.uid()): Root {
 /** Reads attach.conf and works out what the caller may use. */
 export function openSite(options: SiteOptions = {}): Site {
   const { env = readEnvironment() } = options;
-  const uid = Deno.uid() ?? -1;
-  const privileged = uid === 0;
+  const realUid = Deno.uid() ?? -1;
+  const privileged = realUid === 0;
   const config = loadConfig(
     env.ATTACH_CONF ? absolutePath(env, env.ATTACH_CONF) : DEFAULT_CONFIG_PATH,
   );
   const ownPath = personalConfigPath(env);
-  const { root, personal } = findRoot(env, uid);
+  const { root, personal } = findRoot(env, realUid);
   const memory = new Map<string, unknown>();
   return {
     env,
     config,
     ownFilesystems: ownPath ? loadConfig(ownPath, true).filesystems : new Map(),
-    uid,
+    uid: options.helperFor ?? realUid,
     privileged,
+    ...options.helperFor !== undefined && { role: "helper" },
+    helper: personal ? options.helper : undefined,
+    askPassword: options.askPassword,
     root,
     personal,
     table: new Attachtab(personal ? `${root}/attachtab` : root + config.attachtab, privileged),
@@ -96,5 +109,19 @@ export function openSite(options: SiteOptions = {}): Site {
       if (!memory.has(key)) memory.set(key, make());
       return memory.get(key) as T;
     },
+  };
+}
+
+/** A user's site as the helper will see it, for working out beforehand what that will do. */
+export function asHelperSees(site: Site): Site {
+  const table = site.machineTable ?? site.table;
+  return {
+    ...site,
+    role: "helper client",
+    privileged: true,
+    root: "",
+    personal: false,
+    table,
+    machineTable: undefined,
   };
 }

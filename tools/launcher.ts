@@ -4,7 +4,7 @@ import { type Program, runtimeFlags } from "./programs.ts";
 // looks for updates, and puts a stand-in for node on PATH.
 const PREPARATION = [
   '[ -d "$PWD" ] || [ -n "$(pwd -P 2>/dev/null)" ] || { cd /; export LOCKERS_CWD_GONE=1; }',
-  '[ -n "$HOME$DENO_DIR" ] || export DENO_DIR=/nonexistent',
+  '[ -n "$HOME$DENO_DIR" ] || export DENO_DIR=/dev/null/none',
   "export DENO_NO_UPDATE_CHECK=1 DENO_DISABLE_NODE_SHIM=1",
 ];
 

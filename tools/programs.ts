@@ -17,7 +17,7 @@ const { permissions } = manifest;
 
 /** The programs that ship. */
 export const PROGRAMS: Program[] = [
-  { name: "attach", links: ["detach"], permissions: permissions.attach },
+  { name: "attach", links: ["detach", "fsid", "nfsid", "zinit"], permissions: permissions.attach },
   { name: "add", links: [], permissions: permissions.attach },
   { name: "athdir", links: ["machtype"], permissions: permissions.athdir },
 ];

@@ -25,17 +25,17 @@ const FLAGS = [["locked", 1], ["keep", 2], ["nosuid", 4], ["named", 8]] as const
 const MAX_FILE_NAME_BYTES = 255;
 
 /** Turns a name or path into a file name. */
-export function escapeName(name: string): string {
+export function escapeName(name: string, maxBytes = MAX_FILE_NAME_BYTES): string {
   const escaped = name.replace(/[_/]/g, (character) => character === "_" ? "__" : "_=");
-  if (escaped.length * 3 <= MAX_FILE_NAME_BYTES) return escaped;
+  if (escaped.length * 3 <= maxBytes) return escaped;
   const bytes = new TextEncoder().encode(escaped);
-  if (bytes.length <= MAX_FILE_NAME_BYTES) return escaped;
+  if (bytes.length <= maxBytes) return escaped;
   // Too long for a file name. No escaped name holds "_#", so the FNV-1a hash cannot be one.
   const hash = bytes.reduce(
     (hash, byte) => BigInt.asUintN(64, (hash ^ BigInt(byte)) * 0x100000001b3n),
     0xcbf29ce484222325n,
   );
-  return `${[...escaped].slice(0, 50).join("")}-_#${hash.toString(16)}`;
+  return `${[...escaped].slice(0, 40).join("")}-_#${hash.toString(16)}`;
 }
 
 /** The nine lines of an entry's file. */

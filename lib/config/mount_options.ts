@@ -1,4 +1,18 @@
 import { ExitCode, LockerError } from "../error.ts";
+import type { Mode } from "../mount/filesystem_type.ts";
+import type { Config } from "./config.ts";
+import { type Petition, subjectOf } from "./policy.ts";
+import { matches, type Rule } from "./rule.ts";
+
+// Options that replace each other, besides x and nox.
+const SYNONYMS = new Map(Object.entries({
+  ro: "rw",
+  soft: "hard",
+  softerr: "hard",
+  bg: "fg",
+  async: "sync",
+  nfsvers: "vers",
+}));
 
 /** The options of a comma-separated list. Quotes are refused: they would hide a comma. */
 export function splitOptions(list: string): string[] {
@@ -6,4 +20,68 @@ export function splitOptions(list: string): string[] {
   const odd = options.find((option) => !/^\w[\w.-]*(?:=[\w.:/@%+=[\]-]*)?$/.test(option));
   if (odd !== undefined) throw new LockerError(ExitCode.usage, `"${odd}" is not a mount option`);
   return options;
+}
+
+function keyOf(option: string): string {
+  return option.replace(/=.*/, "");
+}
+
+/** Keeps the last word on each setting. It also comes last, as `mount` reads from left to right. */
+export function mergeOptions(options: readonly string[]): string[] {
+  const settings = new Map<string, string>();
+  for (const option of options) {
+    const key = keyOf(option).replace(/^no/, "");
+    const setting = SYNONYMS.get(key) ?? key;
+    settings.delete(setting);
+    settings.set(setting, option);
+  }
+  return [...settings.values()];
+}
+
+function matching(rules: Rule<string[]>[], petition: Petition): Rule<string[]>[] {
+  const found = rules.filter((rule) => matches(rule, subjectOf(petition)));
+  petition.decisions.push(...found.map(({ where, text, value }) => `${where}: ${text} ${value}`));
+  return found;
+}
+
+function userOptions(config: Config, petition: Petition, warnings: string[]): string[] {
+  const { request, trusted } = petition;
+  const wanted = splitOptions(request.mountOptions ?? "");
+  if (!wanted.length || request.override) return wanted;
+  const rules = matching(config.allowedOptions, petition);
+  if (!rules.length) {
+    if (trusted) return wanted;
+    throw new LockerError(
+      ExitCode.notAllowed,
+      "only trusted users may use -o here: no allowoptions line matches",
+    );
+  }
+  const allowed = new Set(rules.flatMap(({ value }) => value));
+  const isAllowed = (option: string): boolean => allowed.has(option) || allowed.has(keyOf(option));
+  const dropped = wanted.filter((option) => !isAllowed(option));
+  if (dropped.length) {
+    warnings.push(`ignoring ${dropped}, which allowoptions (${rules[0]?.where}) does not list`);
+  }
+  return wanted.filter(isAllowed);
+}
+
+/**
+ * The options to mount with.
+ * @param safety `nosuid` and its like, which only attach.conf's `options` can outrank.
+ */
+export function mountOptionsFor(
+  config: Config,
+  petition: Petition,
+  mode: Mode,
+  safety: string[],
+): { options: string[]; warnings: string[] } {
+  const warnings: string[] = [];
+  const options = mergeOptions([
+    ...matching(config.defaultOptions, petition).flatMap(({ value }) => value),
+    mode === "r" || mode === "n" ? "ro" : "rw",
+    ...userOptions(config, petition, warnings),
+    ...safety,
+    ...matching(config.forcedOptions, petition).flatMap(({ value }) => value),
+  ]);
+  return { options, warnings };
 }

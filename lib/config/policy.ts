@@ -84,6 +84,11 @@ export function checkMountpoint(config: Config, petition: Petition, mountpoint: 
 
 /** Whether set-uid bits are to be ignored, as they are unless a rule or `-S` says otherwise. */
 export function isNosuid(config: Config, petition: Petition): boolean {
-  return !(petition.request.setuid ??
-    firstMatch(config.setuid, subjectOf(petition), petition)?.value);
+  const { request, trusted } = petition;
+  if (request.setuid !== undefined) return !request.setuid;
+  const rule = firstMatch(config.setuid, subjectOf(petition), petition);
+  // Anyone with a domain can serve "tools@theirs", so a rule for "tools" must not cover that.
+  const isBorrowedName = !trusted && !request.explicit && isExplicit(request) &&
+    !rule?.pattern.explicit;
+  return !rule?.value || isBorrowedName;
 }

@@ -1,6 +1,7 @@
 import { basename, join, normalize } from "@std/path";
 import type { Config } from "../config/config.ts";
 import { ExitCode, LockerError } from "../error.ts";
+import { MissingProgram, runProgram } from "../program.ts";
 import type { Credential, FilesystemType } from "./filesystem_type.ts";
 import { loc } from "./loc.ts";
 
@@ -18,6 +19,7 @@ export function cellCredential({ aklog, useKrb4 }: Config, cell: string): Creden
     command: [aklog, ...useKrb4 ? ["-524"] : [], "-cell", cell],
     from: "openafs-krb5",
     noTicket: AKLOG_NO_TICKET,
+    discard: ["unlog", "-cell", cell],
   };
 }
 
@@ -35,5 +37,22 @@ export const afs: FilesystemType = {
   credential(config, { source }) {
     const cell = cellOf(source);
     return cell ? cellCredential(config, cell) : undefined;
+  },
+
+  async instances(site, { source }) {
+    const cell = cellOf(source);
+    if (!cell) return [];
+    const { stdout } = await runProgram(site, [
+      site.config.aklog,
+      "-zsubs",
+      "-noauth",
+      "-path",
+      source,
+    ])
+      .catch((error) => error instanceof MissingProgram ? { stdout: "" } : Promise.reject(error));
+    return [
+      cell,
+      ...Array.from(stdout.matchAll(/^zsub: (\S+)/gm), ([, instance = ""]) => instance),
+    ];
   },
 };

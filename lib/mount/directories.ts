@@ -12,7 +12,15 @@ function markerOf({ table }: Site, directory: string): string {
 
 /** The marker comes first, so that no kill can leave a directory without one. */
 function makeMarked(site: Site, directory: string): void {
-  if (unlessMissing(() => Deno.lstatSync(directory))) return;
+  const present = unlessMissing(() => Deno.lstatSync(directory));
+  // Mountpoints have their links resolved, so a link here is new, and has not been judged.
+  if (present?.isSymlink) {
+    throw new LockerError(
+      ExitCode.badMountpoint,
+      `${directory} is a link to no directory, or has just become a link`,
+    );
+  }
+  if (present) return;
   site.table.writing(() => Deno.writeFileSync(markerOf(site, directory), new Uint8Array()));
   Deno.mkdirSync(directory);
   if (site.privileged) Deno.chmodSync(directory, 0o755);
@@ -22,7 +30,8 @@ function makeMarked(site: Site, directory: string): void {
 export async function withParents(site: Site, path: string, create: () => void): Promise<void> {
   try {
     try {
-      return create();
+      // The helper takes no short cut: under the lock, no other user can plant a link on the way.
+      if (!site.role) return create();
     } catch (error) {
       if (errnoOf(error) !== "ENOENT") throw error;
     }
@@ -33,6 +42,11 @@ export async function withParents(site: Site, path: string, create: () => void):
     if (!isSystemError(error)) throw error;
     throw new LockerError(ExitCode.failure, `cannot create ${path}: ${causeOf(error)}`);
   }
+}
+
+/** Makes the directory `path`, and those above it. */
+export function makeDirectory(site: Site, path: string): Promise<void> {
+  return withParents(site, path, () => makeMarked(site, path));
 }
 
 /** Removes `path` and the directories above it, if `attach` made them and they are empty. */

@@ -25,6 +25,8 @@ export interface Credential {
   from: string;
   /** The exit status of the program that means "no Kerberos ticket". */
   noTicket: number;
+  /** The program that throws it away, if that is ever done. */
+  discard?: string[];
 }
 
 /** One action of an attach. */
@@ -40,6 +42,8 @@ export interface FilesystemType {
   fields: string[];
   /** Whether it is mounted on a directory, which takes root, rather than linked. */
   mounts: boolean;
+  /** Whether the kernel reads it as a disk, and so must trust its content. */
+  isDisk?: boolean;
   /** The source that a record's fields name. Throws if they are malformed. */
   parse(fields: string[]): string;
   /** The source that `attach -e` names, and its default mountpoint. */
@@ -47,11 +51,19 @@ export interface FilesystemType {
   /** Whether the mountpoint leads to the source now. */
   isInPlace(site: Site, filesystem: Filesystem): Promise<boolean>;
   /** Throws if the source is known not to be there. It changes nothing. */
-  checkSource(site: Site, filesystem: Filesystem): Promise<void>;
+  checkSource(site: Site, filesystem: Filesystem, options?: readonly string[]): Promise<void>;
   /** What attaches it to a vacant mountpoint. */
   steps(site: Site, plan: Plan): Step[];
   /** Takes away whatever of an attach is there, and nothing else. */
   detach(site: Site, entry: Entry): Promise<void>;
   /** What its user must have, if anything. */
-  credential?(config: Config, filesystem: Filesystem): Credential | undefined;
+  credential?(
+    config: Config,
+    filesystem: Filesystem,
+    options: readonly string[],
+  ): Credential | undefined;
+  /** The name of its server, if it has one. */
+  hostOf?(filesystem: Filesystem): string;
+  /** The Zephyr instances on which notices about it are sent. */
+  instances?(site: Site, filesystem: Filesystem): string[] | Promise<string[]>;
 }

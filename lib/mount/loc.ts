@@ -12,8 +12,7 @@ export function absoluteSource(path = ""): string {
   return path;
 }
 
-/** Throws unless `source` exists and is of the right sort. */
-export async function checkExists(site: Site, source: string, directory: boolean): Promise<void> {
+async function checkDirectory(site: Site, source: string): Promise<void> {
   let info: Deno.FileInfo | undefined;
   try {
     info = await site.wait(source, Deno.stat(source).catch(ignoreMissing));
@@ -23,9 +22,7 @@ export async function checkExists(site: Site, source: string, directory: boolean
     throw new LockerError(code, `cannot reach ${source}: ${causeOf(error)}`);
   }
   if (!info) throw new LockerError(ExitCode.noSource, `${source} does not exist`);
-  if (info.isDirectory !== directory) {
-    throw new LockerError(ExitCode.noSource, `${source} is ${directory ? "not " : ""}a directory`);
-  }
+  if (!info.isDirectory) throw new LockerError(ExitCode.noSource, `${source} is not a directory`);
 }
 
 async function leadsToSource({ source, mountpoint }: Filesystem): Promise<boolean> {
@@ -46,7 +43,7 @@ export const loc: FilesystemType = {
   parse: ([path]) => absoluteSource(path),
   parseExplicit: (name) => ({ source: absoluteSource(name) }),
   isInPlace: (site, filesystem) => site.wait(filesystem.mountpoint, leadsToSource(filesystem)),
-  checkSource: (site, { source }) => checkExists(site, source, true),
+  checkSource: (site, { source }) => checkDirectory(site, source),
 
   steps: (site, { filesystem: { source, mountpoint } }) => [{
     command: ["ln", "-s", source, mountpoint],

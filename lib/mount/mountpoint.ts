@@ -64,10 +64,22 @@ async function isCallersToMake(site: Site, path: string): Promise<boolean> {
 
 /** The real path on which the caller gets `filesystem`. */
 export async function placeMountpoint(site: Site, filesystem: Filesystem): Promise<string> {
-  if (!site.personal) return await resolveUnder(site, site.root, filesystem.mountpoint);
-  const mountpoint = await resolveUnder(site, "", filesystem.mountpoint);
-  const inPlace = await typeOf(filesystem).isInPlace(site, { ...filesystem, mountpoint });
-  if (inPlace || await isCallersToMake(site, mountpoint)) return mountpoint;
+  const type = typeOf(filesystem);
+  const mountpoint = await resolveUnder(
+    site,
+    site.personal ? "" : site.root,
+    filesystem.mountpoint,
+  );
+  if (site.privileged || await type.isInPlace(site, { ...filesystem, mountpoint })) {
+    return mountpoint;
+  }
+  if (type.mounts) {
+    throw new LockerError(
+      ExitCode.notAllowed,
+      `only root can mount ${filesystem.type}, unless the administrator lets you use the helper`,
+    );
+  }
+  if (!site.personal || await isCallersToMake(site, mountpoint)) return mountpoint;
   if (site.root === NO_HOME) {
     throw new LockerError(
       ExitCode.failure,

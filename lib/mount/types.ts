@@ -2,11 +2,17 @@ import { ExitCode, LockerError } from "../error.ts";
 import { afs } from "./afs.ts";
 import type { Filesystem, FilesystemType } from "./filesystem_type.ts";
 import { loc } from "./loc.ts";
+import { nfs } from "./nfs.ts";
+import { rvd } from "./rvd.ts";
+import { ufs } from "./ufs.ts";
 
 /** The types that can be attached. `MUL` and `ERR` are kinds of record, not filesystems. */
 export const FILESYSTEM_TYPES: ReadonlyMap<string, FilesystemType> = new Map([
   ["AFS", afs],
   ["LOC", loc],
+  ["NFS", nfs],
+  ["UFS", ufs],
+  ["RVD", rvd],
 ]);
 
 /** The operations for `filesystem`. */

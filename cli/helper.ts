@@ -1,0 +1,37 @@
+import { decodeRequest, encodeOutcomes } from "../lib/helper/protocol.ts";
+import { attach, detach, ExitCode, LockerError, openSite, readEnvironment } from "../mod.ts";
+import type { Command } from "./main.ts";
+import { parseOptions, usageError } from "./options.ts";
+import { readLine } from "./password.ts";
+
+/** What sudo runs as root. It trusts `SUDO_UID` and nothing else; see docs/helper.md. */
+export const command: Command = {
+  summary: "Attach or detach for the user who ran sudo. attach and detach run this themselves.",
+  usage: ["attach|detach REQUEST ..."],
+  options: [],
+
+  async run(args, terminal) {
+    const words: string[] = [];
+    parseOptions(args, [], undefined, (word) => words.push(word));
+    const [verb, ...texts] = words;
+    if (verb !== "attach" && verb !== "detach") {
+      usageError("the first argument must be attach or detach");
+    }
+    const { SUDO_UID = "" } = readEnvironment(["SUDO_UID"]);
+    if (Deno.uid() !== 0 || !/^\d+$/.test(SUDO_UID)) {
+      throw new LockerError(ExitCode.notAllowed, "this only runs through sudo");
+    }
+    // Read now, so that a caller who sends nothing holds no lock meanwhile.
+    const password = Deno.stdin.isTerminal() ? undefined : await readLine();
+    const site = openSite({
+      env: {},
+      helperFor: Number(SUDO_UID),
+      askPassword: () => Promise.resolve(password),
+    });
+    const outcomes = verb === "attach"
+      ? attach(site, texts.map((text) => ({ ...decodeRequest(verb, text), authenticate: false })))
+      : detach(site, texts.map((text) => decodeRequest(verb, text)));
+    terminal.out(encodeOutcomes(await Array.fromAsync<unknown[]>(outcomes)));
+    return 0;
+  },
+};

@@ -1,0 +1,36 @@
+import { entriesOf } from "../lib/list.ts";
+import { changeSubscriptions } from "../mod.ts";
+import type { Command } from "./main.ts";
+import { type Option, parseOptions, usageError } from "./options.ts";
+import { openSiteFor } from "./site.ts";
+
+interface State {
+  whose?: "mine" | "all";
+  debug?: boolean;
+}
+
+const OPTIONS: Option<State>[] = [
+  { names: "m me", help: "only your filesystems", apply: (s) => s.whose = "mine" },
+  { names: "a all", help: "everyone's filesystems", apply: (s) => s.whose = "all" },
+  { names: "v verbose", help: "accepted; does nothing", apply() {} },
+  { names: "q quiet", help: "accepted; does nothing", apply() {} },
+  { names: "d debug", help: "explain each step on standard error", apply: (s) => s.debug = true },
+];
+
+/** `zinit` */
+export const command: Command = {
+  summary: "Subscribe again to Zephyr notices about your own and root's filesystems.",
+  usage: ["[-m | -a]"],
+  options: OPTIONS,
+
+  async run(args, terminal) {
+    const state: State = {};
+    parseOptions(args, OPTIONS, state, (word) => usageError(`unexpected argument ${word}`));
+    const site = openSiteFor(terminal, state.debug);
+    const entries = entriesOf(site).entries.filter(({ owners }) =>
+      state.whose === "all" || owners.includes(site.uid) || !state.whose && owners.includes(0)
+    );
+    terminal.warn(await changeSubscriptions(site, "subscribe", entries));
+    return 0;
+  },
+};

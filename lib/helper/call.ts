@@ -1,0 +1,57 @@
+import { ExitCode, LockerError } from "../error.ts";
+import { SYSTEM_DIRECTORIES } from "../program.ts";
+import type { Site } from "../site.ts";
+import { decodeOutcomes, encodeRequest, type Verbs } from "./protocol.ts";
+
+/** The name that the helper signs its own errors with. */
+export const HELPER_NAME = "attach-helper";
+
+/**
+ * Has the helper carry out `requests`.
+ * @returns The outcomes of each, or `undefined` if sudo will not run the helper for this user.
+ */
+export async function callHelper<Verb extends keyof Verbs>(
+  site: Site,
+  verb: Verb,
+  requests: readonly Verbs[Verb]["request"][],
+  password?: string,
+): Promise<Verbs[Verb]["outcome"][][] | undefined> {
+  if (!site.helper) return undefined;
+  if (!requests.length) return [];
+  const args = [
+    "sudo",
+    "-n",
+    "--",
+    site.helper,
+    verb,
+    ...requests.map((request) => encodeRequest(verb, request)),
+  ];
+  site.debug(`running ${args.join(" ")}`);
+  const child = new Deno.Command("/usr/bin/env", {
+    args,
+    env: { PATH: SYSTEM_DIRECTORIES.join(":") },
+    stdin: "piped",
+    stdout: "piped",
+    stderr: "piped",
+  }).spawn();
+  const input = ReadableStream.from([
+    new TextEncoder().encode(password === undefined ? "" : `${password}\n`),
+  ]);
+  input.pipeTo(child.stdin).catch(() => {});
+  // The helper keeps to the time limits itself, and could not be killed from here.
+  const { code, stdout, stderr } = await site.wait("the helper", child.output(), {
+    seconds: Infinity,
+  });
+  if (code === 0) return decodeOutcomes(new TextDecoder().decode(stdout));
+
+  const complaint = new TextDecoder().decode(stderr).trim();
+  site.debug(`the helper did not run: ${complaint}`);
+  if (
+    /^(?:sudo|.*env): |sudoers|not allowed to execute/.test(complaint) &&
+    !complaint.includes(`${HELPER_NAME}: `)
+  ) {
+    return undefined;
+  }
+  const known = Object.values(ExitCode).find((known) => known === code) ?? ExitCode.failure;
+  throw new LockerError(known, complaint || `the helper ended with status ${code}`);
+}

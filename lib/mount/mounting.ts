@@ -1,0 +1,70 @@
+import { ExitCode, LockerError } from "../error.ts";
+import type { Plan } from "../plan.ts";
+import { complaintOf, runProgram } from "../program.ts";
+import type { Site } from "../site.ts";
+import { makeDirectory } from "./directories.ts";
+import type { Step } from "./filesystem_type.ts";
+import { mountTable, updateMtab } from "./mount_table.ts";
+
+// fsck's statuses below this mean that the filesystem is sound, or has been mended.
+const FSCK_UNCORRECTED = 4;
+
+/** What a program's message can mean. The programs' own exit statuses tell nothing apart. */
+export type Diagnoses = readonly [message: RegExp, code: ExitCode, remedy?: string][];
+
+/** The error that `complaint` stands for. */
+export function diagnose(complaint: string, diagnoses: Diagnoses): LockerError {
+  const [, code = ExitCode.failure, remedy] =
+    diagnoses.find(([message]) => message.test(complaint)) ?? [];
+  return new LockerError(code, remedy ? `${complaint}; ${remedy}` : complaint);
+}
+
+/** Makes the mountpoint, and mounts `device` on it. */
+export function mountSteps(
+  site: Site,
+  { filesystem: { mountpoint }, options }: Plan,
+  device: string,
+  { flags = [], diagnoses = [] }: { flags?: string[]; diagnoses?: Diagnoses } = {},
+): Step[] {
+  const command = ["mount", ...flags, "-o", options.join(), "--", device, mountpoint];
+  const run = async (): Promise<void> => {
+    const result = await runProgram(site, command, { from: "mount" });
+    if (result.code) throw diagnose(complaintOf(result), diagnoses);
+    await updateMtab(site);
+  };
+  return [
+    { command: ["mkdir", "-p", mountpoint], run: () => makeDirectory(site, mountpoint) },
+    { command, run },
+  ];
+}
+
+/** Checks a disk that is about to be mounted writable. */
+export function fsckSteps(site: Site, { options, request }: Plan, device: string): Step[] {
+  if (request.skipFsck || !options.includes("rw")) return [];
+  const command = [site.config.fsck, "-p", device];
+  const run = async (): Promise<void> => {
+    // Checking a disk that is mounted elsewhere would damage it, and so would stopping half-way.
+    const real = await realDevice(site, device);
+    if ((await mountTable(site)).some(({ source }) => source === real)) return;
+    const result = await runProgram(site, command, { from: "util-linux", seconds: Infinity });
+    if (result.code < FSCK_UNCORRECTED) return;
+    const message = `${command.join(" ")} failed (-F skips it): ${complaintOf(result)}`;
+    throw new LockerError(ExitCode.fsck, message);
+  };
+  return [{ command, run }];
+}
+
+/** `device` with its links resolved, by a program, as Deno may not look into `/dev`. */
+export async function realDevice(site: Site, device: string): Promise<string> {
+  return (await runProgram(site, ["readlink", "-f", device])).stdout.replace(/\n$/, "") || device;
+}
+
+/** Unmounts `target`. */
+export async function unmount(site: Site, target: string): Promise<void> {
+  // Without -c, umount looks at the mountpoint first, and hangs if its server does.
+  const flags = Deno.build.os === "linux" ? ["-c"] : [];
+  const result = await runProgram(site, ["umount", ...flags, "--", target], { from: "mount" });
+  if (result.code === 0) return await updateMtab(site);
+  const reason = /busy/.test(result.stderr) ? `${target} is busy` : complaintOf(result);
+  throw new LockerError(ExitCode.failure, `${reason}, so it stays attached`);
+}

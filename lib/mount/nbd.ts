@@ -1,0 +1,169 @@
+import { ExitCode, LockerError } from "../error.ts";
+import { ifPossible, unlessMissing } from "../files.ts";
+import { complaintOf, requireProgram, runProgram } from "../program.ts";
+import type { Site } from "../site.ts";
+import { sleep } from "../waiting.ts";
+import { mountAt } from "./mount_table.ts";
+import { diagnose, type Diagnoses, unmount } from "./mounting.ts";
+
+/** An export of an NBD server. */
+export interface Pack {
+  host: string;
+  port: number;
+  name: string;
+}
+
+const DIAGNOSES: Diagnoses = [
+  [/no export named/, ExitCode.noSource],
+  [/requires TLS/, ExitCode.needsPassword],
+  [/gnutls/, ExitCode.authentication],
+  [/could not connect|getaddrinfo|timed out|reset by peer|disconnected/, ExitCode.unreachable],
+];
+
+const PAUSE_MS = 20;
+const MAX_PAUSES = 50;
+
+// nbdfuse stays behind to serve the disk. It writes its pid file once the disk can be opened.
+const START = `
+directory=$1; shift
+"$@" >"$directory/log" 2>&1 &
+until [ -s "$directory/pid" ]; do
+  kill -0 $! 2>/dev/null || { cat "$directory/log" >&2; exit 1; }
+  sleep 0.01
+done`;
+
+/** The file that shows a pack which was spun up in `directory`. */
+export function diskIn(directory: string): string {
+  return `${directory}/fuse/disk`;
+}
+
+function nbdfuse(directory: string, readOnly: boolean, ...server: string[]): string[] {
+  return [
+    "nbdfuse",
+    ...readOnly ? ["-r"] : [],
+    "-P",
+    `${directory}/pid`,
+    diskIn(directory),
+    ...server,
+  ];
+}
+
+/** The command that spins a pack up when its server wants no key. */
+export function spinUpCommand(
+  directory: string,
+  { host, port, name }: Pack,
+  readOnly: boolean,
+): string[] {
+  return nbdfuse(directory, readOnly, `nbd://${host}:${port}/${encodeURIComponent(name)}`);
+}
+
+async function start(
+  site: Site,
+  directory: string,
+  pack: Pack,
+  command: string[],
+): Promise<LockerError | undefined> {
+  const result = await runProgram(site, ["sh", "-c", START, "sh", directory, ...command], {
+    what: `the disk server ${pack.host}`,
+    secretFile: `${directory}/key`,
+  });
+  // Only the first line gives the cause; the others follow from it.
+  const cause = complaintOf({ ...result, stderr: result.stderr.split("\n")[0] ?? "" });
+  return result.code ? diagnose(cause, DIAGNOSES) : undefined;
+}
+
+/** Key files hold hexadecimal. A password that is hexadecimal may be that, or may be text. */
+function keysFor(password: string): string[] {
+  const asText = Array.from(
+    new TextEncoder().encode(password),
+    (byte) => byte.toString(16).padStart(2, "0"),
+  ).join("");
+  return /^(?:[\da-f]{2})+$/i.test(password) ? [password, asText] : [asText];
+}
+
+/** nbdfuse takes no key with a URI, so nbdkit stands between it and the server. */
+async function startWithKey(
+  site: Site,
+  directory: string,
+  pack: Pack,
+  readOnly: boolean,
+  user: string,
+): Promise<void> {
+  await requireProgram(site, "nbdkit", "nbdkit");
+  const password = await site.askPassword?.(`Password for ${pack.host}:${pack.name}: `);
+  if (password === undefined) {
+    throw new LockerError(
+      ExitCode.needsPassword,
+      "the pack needs a password, and standard input is not a terminal",
+    );
+  }
+  const keyFile = `${directory}/key`;
+  const command = nbdfuse(
+    directory,
+    readOnly,
+    ...[
+      "--command",
+      "nbdkit",
+      "-s",
+      "nbd",
+      `hostname=${pack.host.replace(/^\[|\]$/g, "")}`,
+      `port=${pack.port}`,
+    ],
+    ...[`export=${pack.name}`, "tls=require", `tls-username=${user}`, `tls-psk=${keyFile}`],
+  );
+  for (const key of keysFor(password)) {
+    try {
+      Deno.writeTextFileSync(keyFile, `${user}:${key}\n`, { mode: 0o600 });
+      const error = await start(site, directory, pack, command);
+      if (!error) return;
+      if (error.code !== ExitCode.authentication) throw error;
+    } finally {
+      ifPossible(() => Deno.removeSync(keyFile));
+    }
+  }
+  throw new LockerError(
+    ExitCode.authentication,
+    `the server does not accept that password for ${user}`,
+  );
+}
+
+/** Makes a pack appear as a file in `directory`, asking for a password if the server wants one. */
+export async function spinUp(
+  site: Site,
+  directory: string,
+  pack: Pack,
+  readOnly: boolean,
+  user: string,
+): Promise<void> {
+  await requireProgram(site, "nbdfuse", "libnbd-bin");
+  await spinDown(site, directory);
+  Deno.mkdirSync(`${directory}/fuse`, { recursive: true, mode: 0o700 });
+  const error = await start(site, directory, pack, spinUpCommand(directory, pack, readOnly));
+  if (error?.code === ExitCode.needsPassword) {
+    await startWithKey(site, directory, pack, readOnly, user);
+  } else if (error) throw error;
+}
+
+async function patiently(isDone: () => boolean | Promise<boolean>): Promise<boolean> {
+  for (let pauses = 0; pauses < MAX_PAUSES; pauses++) {
+    if (await isDone()) return true;
+    await sleep(PAUSE_MS);
+  }
+  return false;
+}
+
+/** Ends the nbdfuse of `directory`, if there is one, and removes the directory. */
+export async function spinDown(site: Site, directory: string): Promise<void> {
+  if (!unlessMissing(() => Deno.lstatSync(directory))) return;
+  const fuse = `${directory}/fuse`;
+  if (await mountAt(site, fuse)) {
+    // The loop device lets go of the disk a moment after its filesystem is unmounted.
+    await patiently(() => unmount(site, fuse).then(() => true, () => false)) ||
+      await unmount(site, fuse);
+    const pid = Number(ifPossible(() => Deno.readTextFileSync(`${directory}/pid`)));
+    if (pid > 1) await patiently(() => !ifPossible(() => (Deno.kill(pid, 0), true)));
+  }
+  for (const name of ["/key", "/log", "/pid", "/fuse", ""]) {
+    unlessMissing(() => Deno.removeSync(directory + name));
+  }
+}

@@ -1,0 +1,100 @@
+import { join } from "@std/path";
+import { escapeName } from "../attachtab/entry.ts";
+import { ExitCode, LockerError } from "../error.ts";
+import { canonical } from "../files.ts";
+import type { Plan } from "../plan.ts";
+import type { Site } from "../site.ts";
+import { nameOfUser } from "../users.ts";
+import type { Filesystem, FilesystemType } from "./filesystem_type.ts";
+import { checkAnswers, hostLabel, validHost } from "./hosts.ts";
+import { mountAt } from "./mount_table.ts";
+import { fsckSteps, mountSteps, unmount } from "./mounting.ts";
+import { diskIn, type Pack, spinDown, spinUp, spinUpCommand } from "./nbd.ts";
+
+const NBD_PORT = 10809;
+const SOURCE = /^(\[.*?\]|[^:]*)(?::(\d+))?:(.+)$/;
+
+function packOf({ source }: Pick<Filesystem, "source">): Pack {
+  const [, host = "", port = NBD_PORT, name = ""] = SOURCE.exec(source) ?? [];
+  return { host, port: Number(port), name };
+}
+
+function validSource(source: string): string {
+  const { host, port, name } = packOf({ source });
+  if (!name || name.includes(":") || port < 1 || port > 65535) {
+    throw new LockerError(ExitCode.badName, `${source} is not HOST:PACK or HOST:PORT:PACK`);
+  }
+  validHost(host);
+  return source;
+}
+
+/** Where the pack is spun up. It follows from the entry, so no other record is needed. */
+function directoryOf(site: Site, { source, mountpoint }: Filesystem): string {
+  const table = canonical((site.machineTable ?? site.table).path);
+  return `${table}/.rvd-${escapeName(`${source}@${mountpoint}`, 200)}`;
+}
+
+/** Two mounts of one pack know nothing of each other, so a writer must be alone. */
+async function checkExclusive(site: Site, { filesystem, options }: Plan): Promise<void> {
+  for (const other of site.table.all().entries) {
+    if (other.type !== "RVD" || other.source !== filesystem.source) continue;
+    const mount = await mountAt(site, other.mountpoint);
+    if (mount && [...options, ...mount.options].includes("rw")) {
+      throw new LockerError(
+        ExitCode.failure,
+        `the pack is attached on ${other.mountpoint}, and only readers can share it`,
+      );
+    }
+  }
+}
+
+/** `RVD`: a remote disk, served by NBD. */
+export const rvd: FilesystemType = {
+  fields: ["PACK", "HOST"],
+  mounts: true,
+  isDisk: true,
+  parse: ([pack, host]) => validSource(`${host}:${pack}`),
+  hostOf: (filesystem) => packOf(filesystem).host,
+
+  parseExplicit(source) {
+    const { host, name } = packOf({ source: validSource(source) });
+    return { source, mountpoint: join("/", hostLabel(host), name) };
+  },
+
+  isInPlace: async (site, filesystem) =>
+    (await mountAt(site, filesystem.mountpoint))?.source === diskIn(directoryOf(site, filesystem)),
+
+  checkSource: (site, filesystem) =>
+    checkAnswers(site, packOf(filesystem).host, packOf(filesystem).port),
+
+  steps(site, plan) {
+    const directory = directoryOf(site, plan.filesystem);
+    const pack = packOf(plan.filesystem);
+    const readOnly = plan.options.includes("ro");
+    const run = async (): Promise<void> => {
+      await checkExclusive(site, plan);
+      await spinUp(
+        site,
+        directory,
+        pack,
+        readOnly,
+        await nameOfUser(site, plan.owner) ?? `${plan.owner}`,
+      );
+    };
+    return [
+      { command: spinUpCommand(directory, pack, readOnly), run },
+      ...fsckSteps(site, plan, diskIn(directory)),
+      ...mountSteps(site, { ...plan, options: ["loop", ...plan.options] }, diskIn(directory)),
+    ];
+  },
+
+  async detach(site, entry) {
+    if (await rvd.isInPlace(site, entry)) await unmount(site, entry.mountpoint);
+    await spinDown(site, directoryOf(site, entry));
+  },
+
+  instances(_site, filesystem) {
+    const { host, name } = packOf(filesystem);
+    return [host, `${host}:${name}`];
+  },
+};

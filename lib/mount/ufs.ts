@@ -1,0 +1,43 @@
+import { ExitCode, LockerError } from "../error.ts";
+import { runProgram } from "../program.ts";
+import type { FilesystemType } from "./filesystem_type.ts";
+import { absoluteSource } from "./loc.ts";
+import { mountAt } from "./mount_table.ts";
+import { fsckSteps, mountSteps, realDevice, unmount } from "./mounting.ts";
+
+/** `UFS`: a local device or image file, of any type that `mount` detects. */
+export const ufs: FilesystemType = {
+  fields: ["DEVICE"],
+  mounts: true,
+  isDisk: true,
+  parse: ([device]) => absoluteSource(device),
+  parseExplicit: (name) => ({ source: absoluteSource(name), mountpoint: "/mnt" }),
+
+  async isInPlace(site, { source, mountpoint }) {
+    const mount = await mountAt(site, mountpoint);
+    return mount !== undefined &&
+      (mount.source === source || mount.source === await realDevice(site, source));
+  },
+
+  async checkSource(site, { source }) {
+    // Deno may not look into /dev.
+    const { code } = await runProgram(site, ["sh", "-c", 'test -f "$0" || test -b "$0"', source]);
+    if (code) {
+      throw new LockerError(ExitCode.noSource, `there is no device or image file ${source}`);
+    }
+  },
+
+  steps: (site, plan) => [
+    ...fsckSteps(site, plan, plan.filesystem.source),
+    ...mountSteps(site, plan, plan.filesystem.source),
+  ],
+
+  async detach(site, { source, mountpoint }) {
+    const mount = await mountAt(site, mountpoint);
+    if (!mount?.source.startsWith("/")) return;
+    // A source that is a link may have been turned to a newer image since it was mounted.
+    if (mount.source === source || await realDevice(site, source) !== source) {
+      await unmount(site, mountpoint);
+    }
+  },
+};
