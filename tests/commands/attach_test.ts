@@ -202,8 +202,8 @@ transcript(
 transcript(
   "every command has --help and --version, and a closed pipe is quiet",
   `
-  $ for c in attach detach add athdir machtype; do $c --help 2>&1 | grep -c "^usage: $c"; $c --version 2>&1 | cut -d' ' -f1,2; done | xargs
-  1 attach (lockers) 1 detach (lockers) 1 add (lockers) 1 athdir (lockers) 1 machtype (lockers)
+  $ for c in attach detach add athdir machtype fsid zinit; do $c --help 2>&1 | grep -c "^usage: $c"; $c --version 2>&1 | cut -d' ' -f1,2; done | xargs
+  1 attach (lockers) 1 detach (lockers) 1 add (lockers) 1 athdir (lockers) 1 machtype (lockers) 1 fsid (lockers) 1 zinit (lockers)
   $ (trap '' PIPE; while echo 2>/dev/null; do :; done; attach --help) | true
 `,
 );

@@ -1,5 +1,7 @@
 import { assert, assertEquals, assertStringIncludes } from "@std/assert";
-import { inPriorityOrder, parseRecord } from "../../lib/record.ts";
+import { resolve } from "@std/path";
+import { parseConfig } from "../../lib/config/config.ts";
+import { explicitRecord, inPriorityOrder, parseRecord } from "../../lib/record.ts";
 
 const parse = (text: string) => parseRecord({ text, where: "here" });
 
@@ -52,4 +54,18 @@ Deno.test("a malformed record is status 20 and says why", () => {
     assertEquals(record.error.code, 20);
     assertStringIncludes(record.error.message, cause);
   }
+});
+
+Deno.test("explicit names and their default mountpoints", () => {
+  const place = (type: string, name: string, ...lines: string[]) => {
+    const record = explicitRecord(parseConfig("f", lines).config, { name, type });
+    return "filesystem" in record && resolve(record.filesystem.mountpoint);
+  };
+  assertEquals(place("nfs", "Priam.lab.example:/slush/"), "/priam/slush");
+  assertEquals(place("nfs", "priam:/", "nfs-mount-dir /net"), "/net/priam/root");
+  assertEquals(place("nfs", "priam:/", "nfs-root-hack off"), "/priam");
+  assertEquals(place("nfs", "127.0.0.1:/a"), "/127.0.0.1/a");
+  assertEquals(place("rvd", "disks.lab.example:10810:usr"), "/disks/usr");
+  assertEquals(place("ufs", "/dev/sdb1"), "/mnt");
+  assertEquals(place("afs", "/afs/lab.example/sw/editor"), "/mit/editor");
 });

@@ -64,7 +64,7 @@ export async function openBox() {
  * output that is expected. Runs of spaces do not count, as columns depend on the paths in them.
  */
 export function readTranscript(text: string) {
-  const lines = text.trim().split("\n").map((line) => line.trimStart());
+  const lines = text.trim().split("\n").map((line) => line.trimStart()).filter(Boolean);
   const isScript = (line: string) => /^[$>] /.test(line);
   const squeeze = (output: string) => output.replace(/ +/g, " ").replace(/^ | $/gm, "").trim();
   return {

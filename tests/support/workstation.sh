@@ -16,8 +16,10 @@ cd "$scratch"
 mkdir upper work root
 mount -t overlay -o lowerdir=/,upperdir=upper,workdir=work overlay root
 cd root
-for directory in run srv home opt mnt tmp; do mount -t tmpfs -o mode=755 "$directory" "$directory"; done
+for directory in run srv home opt tmp; do mount -t tmpfs -o mode=755 "$directory" "$directory"; done
 chmod 1777 tmp
+# Only in the overlay: /mnt must be an empty directory.
+rm -rf --one-file-system "$scratch/root/mnt"
 mkdir -p opt/{project,bin} etc/athena home/{admin,alice,bob} mit mnt/old
 touch opt/bin/deno
 mount --bind -o ro "$project" opt/project

@@ -1,0 +1,87 @@
+import { systemTranscript } from "../support/workstation.ts";
+
+const NEEDS = ["mkfs.ext4", "nbdkit", "nbdfuse"];
+const SETUP =
+  `$ mkdir /srv/packs; make_image /srv/packs/$UNIQUE; nbdkit -i 127.0.0.1 file dir=/srv/packs
+  $ conf "filesystem pack RVD $UNIQUE localhost w /urvd" "filesystem secret RVD $UNIQUE 127.0.0.1:10810 w /mit/secret"
+  $ printf 'root:%s\\nalice:0123456789abcdef\\n' $(printf 'open sesame' | od -An -tx1 | tr -d ' ') > /run/keys
+  $ nbdkit -i 127.0.0.1 -p 10810 --tls=require --tls-psk=/run/keys file dir=/srv/packs 2>/dev/null`;
+
+systemTranscript(
+  "a pack is spun up, written and spun down",
+  NEEDS,
+  `
+  ${SETUP}
+  $ echo "$(attach -p pack)"; echo kept > /urvd/f; attach -q pack; code attach -m /mit/again pack; (cd /urvd; t detach pack)
+  /urvd
+  2
+  detach: pack: /urvd is busy, so it stays attached
+  [2]
+  $ detach pack; leftovers /urvd /mit/*
+  detach: pack detached
+  clean
+  $ attach -q -r -t rvd -e localhost:10809:$UNIQUE -x -r pack; cat /localhost/$UNIQUE/f; code touch /urvd/f
+  kept
+  1
+  $ detach -q -H 127.0.0.1; leftovers /urvd /localhost
+  clean
+`,
+);
+
+systemTranscript(
+  "each way in which a pack fails leaves nothing",
+  NEEDS,
+  `
+  ${SETUP}
+  $ truncate -s 16M /srv/packs/blank
+  $ for source in localhost:none 127.0.0.9:x nosuch:x localhost:blank localhost:0:x; do code attach -t rvd -e $source; done | xargs
+  26 11 11 23 20
+  $ code attach -F -t rvd -e localhost:blank; t attach secret < /dev/null; leftovers /localhost /127* /mit/*
+  2
+  attach: secret: the pack needs a password, and standard input is not a terminal
+  [22]
+  clean
+  $ rm /usr/bin/nbdkit; t attach secret; rm /usr/bin/nbdfuse; t attach pack; leftovers /urvd
+  attach: secret: nbdkit was not found; install the nbdkit package
+  [2]
+  attach: pack: nbdfuse was not found; install the libnbd-bin package
+  [2]
+  clean
+`,
+);
+
+systemTranscript(
+  "the password is asked for on a terminal, unseen, and is not kept",
+  [...NEEDS, "script"],
+  `
+  ${SETUP}
+  $ type_password 'open sesamX\\177e\\r' 'attach -p secret > /run/out' | sed "s/$UNIQUE/PACK/"; cat /run/out
+  Password for 127.0.0.1:PACK:
+  status=0
+  /mit/secret
+  $ key=$(sed -n 's/^root://p' /run/keys); grep -rl -e sesame -e $key /run/attachtab --exclude-dir=fuse; ps axww > /run/ps; grep -c -e 'open sesame' -e $key <(grep nbd /run/ps | grep -v bash)
+  0
+  $ detach -q secret; type_password 'wrong one\\r' 'attach secret' | sed 1d; type_password '\\003' 'attach secret' | tail -1; attach >/dev/null; leftovers /mit/*
+  attach: secret: the server does not accept that password for root
+  status=12
+  status=130
+  clean
+`,
+);
+
+systemTranscript(
+  "a user's password reaches the helper",
+  [...NEEDS, "script", "sudo"],
+  `
+  ${SETUP}
+  $ install_helper; type_password '0123456789abcdef\\r' 'setpriv --reuid alice --regid alice --init-groups env HOME=/home/alice attach -p secret'
+  Password for secret:
+  /mit/secret
+  status=0
+  $ as alice attach -p secret < /dev/null; as alice detach secret; code as alice attach secret < /dev/null; leftovers /mit/*
+  /mit/secret
+  detach: secret detached
+  22
+  clean
+`,
+);

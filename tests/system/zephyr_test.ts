@@ -1,0 +1,41 @@
+import { systemTranscript } from "../support/workstation.ts";
+
+const SETUP =
+  `$ fake_afs; echo '[ "$1" != -zsubs ] || echo "zsub: lab.example:vol.\${4##*/}"' > /run/aklog.sh
+  $ for l in editor docs; do conf "filesystem $l AFS /afs/lab.example/$l n /mit/$l"; done
+  $ ip addr add 127.0.0.2/32 dev lo; echo 127.0.0.2 zhost >> /etc/hosts; hostname zhost; echo zhost > /etc/zephyr/server.list`;
+
+systemTranscript(
+  "subscriptions follow attach, detach and zinit",
+  ["zephyrd", "zhm", "zctl", "nbdkit", "nbdfuse"],
+  `
+  ${SETUP}
+  $ zephyrd -n & await sh -c 'ss -uln | grep :2103'; zhm -n zhost & echo 4242 > /tmp/wg.0; await timeout 1 zctl retrieve
+  $ subs() { timeout 10 zctl retrieve | awk '$2 == "filsrv" { print $4 }' | sort | xargs echo subs:; }
+  $ attach -q -h docs; subs; attach -q editor docs; subs
+  subs:
+  subs: lab.example lab.example:vol.docs lab.example:vol.editor
+  $ detach -q editor; subs; detach -q -h docs; subs
+  subs: lab.example lab.example:vol.docs
+  subs: lab.example lab.example:vol.docs
+  $ make_image /srv/pack; nbdkit -i 127.0.0.1 file /srv/pack; attach -qh -t rvd -e localhost:pack -x -U bob editor
+  $ export WGFILE=/run/second; echo 4243 > $WGFILE; zinit; subs; zinit -a; subs; detach -qa; subs
+  subs: localhost localhost:pack
+  subs: lab.example lab.example:vol.editor localhost localhost:pack
+  subs:
+  $ attach -qh editor -U alice docs; echo 4244 > $WGFILE; subs() { as alice zctl retrieve | grep -o 'vol[.a-z]*' | sort | xargs; }
+  $ as alice zinit -m; subs; as alice zinit; subs
+  vol.docs
+  vol.docs vol.editor
+`,
+);
+
+systemTranscript(
+  "Zephyr without its servers is a warning, and without a client or zctl nothing",
+  ["zctl"],
+  `
+  ${SETUP}
+  $ t attach -q editor; aklogs; echo 4242 > /tmp/wg.0; t attach -q editor; rm /usr/bin/zctl; t attach -q editor
+  attach: warning: Zephyr: cannot subscribe within two seconds
+`,
+);
