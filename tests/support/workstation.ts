@@ -37,7 +37,7 @@ type_password() {
 }
 leftovers() {
   ls -d "$@" 2>/dev/null; find /run/attachtab -mindepth 1 \\( ! -type d -o -name '.rvd*' \\) 2>/dev/null
-  losetup -nO BACK-FILE | grep -F "$UNIQUE"; pgrep -lx -r S,R,D 'nbdfuse|u?mount(.nfs)?'; echo clean
+  losetup -nO BACK-FILE | grep -F "$UNIQUE"; pgrep -lx -r S,R,D nbdfuse; pgrep -lx 'mount(.nfs)?'; echo clean
 }
 aklogs() { sort /run/aklog.log; : > /run/aklog.log; }
 `;
