@@ -8,6 +8,8 @@ export interface Mount {
   target: string;
   /** For a loop device, the file behind it. */
   source: string;
+  /** The source as the kernel names it. */
+  device: string;
   fstype: string;
   options: string[];
 }
@@ -28,7 +30,7 @@ export function parseBsdMounts(text: string): Mount[] {
     text.matchAll(/^(.*?) on (\/.*) \(([^()]*)\)$/gm),
     ([, source = "", target = "", list = ""]) => {
       const [fstype = "", ...options] = list.split(", ");
-      return { source, target, fstype, options };
+      return { source, device: source, target, fstype, options };
     },
   );
 }
@@ -36,7 +38,7 @@ export function parseBsdMounts(text: string): Mount[] {
 // Deno may not read /proc without every permission there is, so programs are asked.
 async function readMounts(site: Site): Promise<Mount[]> {
   if (Deno.build.os === "darwin") return parseBsdMounts(await outputOf(site, ["mount"]));
-  const rows: Record<keyof Mount, string | null>[] = JSON.parse(
+  const rows: Record<Exclude<keyof Mount, "device">, string | null>[] = JSON.parse(
     await outputOf(site, [
       "findmnt",
       "--json",
@@ -58,6 +60,7 @@ async function readMounts(site: Site): Promise<Mount[]> {
   return rows.map(({ target, source, fstype, options }) => ({
     target: target ?? "",
     source: files.get(source ?? "") ?? source ?? "",
+    device: source ?? "",
     fstype: fstype ?? "",
     options: options?.split(",") ?? [],
   }));
@@ -70,6 +73,11 @@ export function mountTable(site: Site): Promise<Mount[]> {
     delete shared.next;
     return readMounts(site);
   });
+}
+
+/** Whether `mount` is of the device or image file `path`. */
+export function isMountOf(mount: Mount, path: string): boolean {
+  return mount.source === path || mount.device === path;
 }
 
 /** The mount that is on top at `target`. */

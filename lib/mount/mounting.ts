@@ -4,7 +4,7 @@ import { complaintOf, runProgram } from "../program.ts";
 import type { Site } from "../site.ts";
 import { makeDirectory } from "./directories.ts";
 import type { Step } from "./filesystem_type.ts";
-import { mountTable, updateMtab } from "./mount_table.ts";
+import { isMountOf, mountTable, updateMtab } from "./mount_table.ts";
 
 // fsck's statuses below this mean that the filesystem is sound, or has been mended.
 const FSCK_UNCORRECTED = 4;
@@ -45,7 +45,7 @@ export function fsckSteps(site: Site, { options, request }: Plan, device: string
   const run = async (): Promise<void> => {
     // Checking a disk that is mounted elsewhere would damage it, and so would stopping half-way.
     const real = await realDevice(site, device);
-    if ((await mountTable(site)).some(({ source }) => source === real)) return;
+    if ((await mountTable(site)).some((mount) => isMountOf(mount, real))) return;
     const result = await runProgram(site, command, { from: "util-linux", seconds: Infinity });
     if (result.code < FSCK_UNCORRECTED) return;
     const message = `${command.join(" ")} failed (-F skips it): ${complaintOf(result)}`;

@@ -2,7 +2,7 @@ import { ExitCode, LockerError } from "../error.ts";
 import { runProgram } from "../program.ts";
 import type { FilesystemType } from "./filesystem_type.ts";
 import { absoluteSource } from "./loc.ts";
-import { mountAt } from "./mount_table.ts";
+import { isMountOf, mountAt } from "./mount_table.ts";
 import { fsckSteps, mountSteps, realDevice, unmount } from "./mounting.ts";
 
 /** `UFS`: a local device or image file, of any type that `mount` detects. */
@@ -16,7 +16,7 @@ export const ufs: FilesystemType = {
   async isInPlace(site, { source, mountpoint }) {
     const mount = await mountAt(site, mountpoint);
     return mount !== undefined &&
-      (mount.source === source || mount.source === await realDevice(site, source));
+      (isMountOf(mount, source) || isMountOf(mount, await realDevice(site, source)));
   },
 
   async checkSource(site, { source }) {
@@ -36,7 +36,7 @@ export const ufs: FilesystemType = {
     const mount = await mountAt(site, mountpoint);
     if (!mount?.source.startsWith("/")) return;
     // A source that is a link may have been turned to a newer image since it was mounted.
-    if (mount.source === source || await realDevice(site, source) !== source) {
+    if (isMountOf(mount, source) || await realDevice(site, source) !== source) {
       await unmount(site, mountpoint);
     }
   },

@@ -3,6 +3,12 @@ import { parseBsdMounts } from "../../../lib/mount/mount_table.ts";
 
 Deno.test("the mounts of macOS", () => {
   assertEquals(parseBsdMounts("files:/a b on /mit/a (old) (nfs, nodev, nosuid)\n"), [
-    { source: "files:/a b", target: "/mit/a (old)", fstype: "nfs", options: ["nodev", "nosuid"] },
+    {
+      source: "files:/a b",
+      device: "files:/a b",
+      target: "/mit/a (old)",
+      fstype: "nfs",
+      options: ["nodev", "nosuid"],
+    },
   ]);
 });
