@@ -48,7 +48,7 @@ export {
   renewAuthentication,
   type Target,
 } from "./lib/fsid.ts";
-export { type Attached, list } from "./lib/list.ts";
+export { type Attached, knownNames, list } from "./lib/list.ts";
 export type { Filesystem, Mode } from "./lib/mount/filesystem_type.ts";
 export { changeSubscriptions } from "./lib/mount/zephyr.ts";
 export type { LockerRecord } from "./lib/record.ts";

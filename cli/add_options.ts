@@ -89,8 +89,8 @@ export function parseAddArguments(args: readonly string[], state: AddArguments):
     state.items.push({ ...job, front, remove, warn });
   };
   const rest = parseOptions(args, ADD_OPTIONS, state, (name) => addItem({ request: { name } }));
-  const { jobs, hosts, debug = false } = parseAttachArguments(rest);
-  if (hosts) usageError("-H is only for attach");
+  const { jobs, hosts, names, debug = false } = parseAttachArguments(rest);
+  if (hosts || names) usageError("-a cannot pass on an option that only lists");
   jobs.forEach(addItem);
   state.debug = debug;
   if (state.items.some(isPathname) && !state.items.every(isPathname)) {

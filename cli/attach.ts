@@ -73,8 +73,11 @@ export const command: Command = {
   options: ATTACH_OPTIONS,
 
   async run(args, terminal) {
-    const { jobs, hosts, debug } = parseAttachArguments(args);
+    const { jobs, hosts, names, debug } = parseAttachArguments(args);
     const site = openSiteFor(terminal, debug);
+    if (names !== undefined) {
+      return await (await import("./listing.ts")).printNames(site, terminal, names);
+    }
     const status = jobs.length ? await attachAll(site, jobs, terminal) : 0;
     if (jobs.length && !hosts) return status;
     const { printListing } = await import("./listing.ts");

@@ -17,6 +17,8 @@ export interface AttachArguments {
   debug?: boolean;
   /** The arguments after `-H`. */
   hosts?: string[];
+  /** The argument of `--names`. */
+  names?: string;
 }
 
 interface State extends AttachArguments, Omit<Job, "request"> {
@@ -76,6 +78,12 @@ export const ATTACH_OPTIONS: Option<State>[] = [
     names: "H host",
     help: "list what is attached from the hosts that follow",
     apply: (s) => s.hosts ??= [],
+  },
+  {
+    names: "names",
+    value: "known|attached",
+    help: "print names, for completion; no network",
+    apply: (s, v) => s.names = v,
   },
 ];
 

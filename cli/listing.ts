@@ -1,8 +1,10 @@
 import { membersOf } from "../lib/attachtab/entry.ts";
 import { settle } from "../lib/error.ts";
+import { entriesOf, knownNames } from "../lib/list.ts";
 import { servedBy } from "../lib/mount/hosts.ts";
 import { nameOfUser } from "../lib/users.ts";
 import { type Entry, list, LockerError, type Site } from "../mod.ts";
+import { usageError } from "./options.ts";
 import { formatTable } from "./table.ts";
 import { exitStatus, type Terminal } from "./terminal.ts";
 
@@ -54,4 +56,14 @@ export async function printListing(
     );
   }
   return exitStatus(errors, hosts.length);
+}
+
+/** Prints the names that completion offers. */
+export async function printNames(site: Site, terminal: Terminal, which: string): Promise<number> {
+  if (which !== "known" && which !== "attached") usageError("--names takes known or attached");
+  const names = which === "known"
+    ? await knownNames(site)
+    : entriesOf(site).entries.map(({ name, named, mountpoint }) => named ? name : mountpoint);
+  if (names.length) terminal.out(names.join("\n"));
+  return 0;
 }

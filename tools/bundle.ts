@@ -1,15 +1,20 @@
 import { buildJavaScript } from "./javascript.ts";
-import { launcher } from "./launcher.ts";
-import { emptyDirectory, linkOtherNames, PROGRAMS, PROJECT } from "./programs.ts";
+import { launcher, type Runtime } from "./launcher.ts";
+import { commandTree, PROJECT } from "./programs.ts";
+import { runTask } from "./task.ts";
+import { replaceDirectory, type Tree } from "./tree.ts";
 
-/** Writes the single-file scripts and their links into `directory`. */
-export async function bundle(directory: string): Promise<void> {
-  await emptyDirectory(directory);
-  for (const program of PROGRAMS) {
-    const script = `${launcher(program)};${await buildJavaScript(program.name)}`;
-    await Deno.writeTextFile(`${directory}/${program.name}`, script, { mode: 0o755 });
-  }
-  await linkOtherNames(directory);
+/** The single-file scripts and their links. */
+export function bundles(runtime: Runtime): Promise<Tree> {
+  return commandTree(async (program) =>
+    `${launcher(program, runtime)};${await buildJavaScript(program.name)}`
+  );
 }
 
-if (import.meta.main) await bundle(`${PROJECT}/dist/bin`);
+if (import.meta.main) {
+  await runTask(
+    "bundle",
+    {},
+    async () => await replaceDirectory(`${PROJECT}/dist/bin`, await bundles("path")),
+  );
+}

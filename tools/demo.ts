@@ -1,7 +1,8 @@
 import { quoteExactly } from "../lib/shell/quoting.ts";
-import { bundle } from "./bundle.ts";
+import { bundles } from "./bundle.ts";
 import { serveNames, zoneResponder } from "./name_server.ts";
 import { createSandbox } from "./sandbox.ts";
+import { replaceDirectory } from "./tree.ts";
 
 const SCENES: [comment: string, ...commands: string[]][] = [
   ["Teach this shell the add command.", 'eval "$(command add --init sh)"'],
@@ -26,7 +27,7 @@ const SCENES: [comment: string, ...commands: string[]][] = [
 async function demo(): Promise<number> {
   await using sandbox = await createSandbox();
   const { directory, env, zone } = sandbox;
-  await bundle(`${directory}/bin`);
+  await replaceDirectory(`${directory}/bin`, await bundles("path"));
   using server = serveNames(zoneResponder(zone));
   const say = (text: string): string => `printf '%s\\n' ${quoteExactly(text)}`;
   const script = SCENES.flatMap(([comment, ...commands]) => [

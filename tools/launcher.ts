@@ -8,13 +8,28 @@ const PREPARATION = [
   "export DENO_NO_UPDATE_CHECK=1 DENO_DISABLE_NODE_SHIM=1",
 ];
 
+/** Where a script finds Deno: on `PATH`, or in the installation that the script is part of. */
+export type Runtime = "path" | "installed";
+
+const RUNTIME_PATH = "../libexec/lockers/deno";
+
+const FIND_RUNTIME: Record<Runtime, string[]> = {
+  path: [
+    "lockers_deno=${LOCKERS_DENO:-deno}",
+    'command -v "$lockers_deno" >/dev/null || { echo "${0##*/}: deno is not on PATH; LOCKERS_DENO can name it" >&2; exit 127; }',
+  ],
+  installed: [
+    `lockers_deno=\${0%/*}/${RUNTIME_PATH}`,
+    // The script may be reached through a link from elsewhere.
+    `[ -x "$lockers_deno" ] || lockers_deno=$(dirname "$(readlink -f "$0")")/${RUNTIME_PATH}`,
+  ],
+};
+
 /**
  * The first two lines of a script. To sh they start Deno on the file, with the program's
  * permissions; to Deno they are a string and a comment. A plain `#!` line could not hold them.
  */
-export function launcher(program: Program): string {
-  const start = `exec "\${LOCKERS_DENO:-deno}" run -q --ext=js ${
-    runtimeFlags(program).join(" ")
-  } "$0" "$@"`;
-  return `#!/bin/sh\n":" //; ${[...PREPARATION, start].join("; ")}\n`;
+export function launcher(program: Program, runtime: Runtime): string {
+  const start = `exec "$lockers_deno" run -q --ext=js ${runtimeFlags(program).join(" ")} "$0" "$@"`;
+  return `#!/bin/sh\n":" //; ${[...PREPARATION, ...FIND_RUNTIME[runtime], start].join("; ")}\n`;
 }

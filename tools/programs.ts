@@ -1,5 +1,6 @@
 import { fromFileUrl } from "@std/path";
 import manifest from "../deno.json" with { type: "json" };
+import type { Tree } from "./tree.ts";
 
 /** The top of the checkout. */
 export const PROJECT = fromFileUrl(new URL("..", import.meta.url)).replace(/\/$/, "");
@@ -34,16 +35,14 @@ export function runtimeFlags({ permissions }: Program): string[] {
   ];
 }
 
-/** Makes the links to each program in `directory`. */
-export async function linkOtherNames(directory: string): Promise<void> {
-  for (const { name, links } of PROGRAMS) {
-    for (const link of links) await Deno.symlink(name, `${directory}/${link}`);
+/** A directory of commands, in which `build` gives the content of each program. */
+export async function commandTree(
+  build: (program: Program) => Promise<string | Uint8Array<ArrayBuffer>>,
+): Promise<Tree> {
+  const tree: Tree = {};
+  for (const program of PROGRAMS) {
+    tree[program.name] = { content: await build(program), executable: true };
+    for (const link of program.links) tree[link] = { link: program.name };
   }
-}
-
-/** Makes `directory` anew, empty. */
-export async function emptyDirectory(directory: string): Promise<void> {
-  await Deno.mkdir(directory, { recursive: true });
-  await Deno.remove(directory, { recursive: true });
-  await Deno.mkdir(directory);
+  return tree;
 }

@@ -1,0 +1,23 @@
+import { command as add } from "../cli/add.ts";
+import { command as athdir } from "../cli/athdir.ts";
+import { command as attach } from "../cli/attach.ts";
+import { command as detach } from "../cli/detach.ts";
+import { command as fsid } from "../cli/fsid.ts";
+import { command as machtype } from "../cli/machtype.ts";
+import type { Syntax } from "../cli/options.ts";
+import { command as zinit } from "../cli/zinit.ts";
+
+/** What a command's operands are: lockers that are known or attached, directories, or nothing. */
+export type Operands = "known" | "attached" | "directories" | "none";
+
+/** Every command that a user can type. */
+export const COMMANDS: Record<string, { syntax: Syntax; operands: Operands }> = {
+  add: { syntax: add, operands: "known" },
+  athdir: { syntax: athdir, operands: "directories" },
+  attach: { syntax: attach, operands: "known" },
+  detach: { syntax: detach, operands: "attached" },
+  fsid: { syntax: fsid, operands: "attached" },
+  machtype: { syntax: machtype, operands: "none" },
+  nfsid: { syntax: fsid, operands: "attached" },
+  zinit: { syntax: zinit, operands: "none" },
+};

@@ -1,0 +1,53 @@
+import { ancestorsOf, canonical, unlessMissing } from "../lib/files.ts";
+import { SYSTEM_DIRECTORIES } from "../lib/program.ts";
+import { projectFile } from "./layout.ts";
+import { mustRun, TaskError } from "./task.ts";
+import type { Tree } from "./tree.ts";
+
+/** Where the helper lies under a prefix. */
+export const HELPER = "libexec/lockers/attach-helper";
+
+const SUDOERS = "/etc/sudoers.d/lockers";
+
+/** Whoever can change what root runs is root. */
+function checkOnlyRootCanChange(prefix: string): void {
+  for (const file of [`${prefix}/${HELPER}`, `${prefix}/bin/attach`]) {
+    for (const directory of [file, canonical(file)].flatMap(ancestorsOf).reverse()) {
+      const info = unlessMissing(() => Deno.statSync(directory));
+      if (info && (info.uid !== 0 || (info.mode ?? 0) & 0o022)) {
+        throw new TaskError(
+          `others than root can write to ${directory}, so the helper cannot go in ${prefix}`,
+        );
+      }
+    }
+  }
+}
+
+async function checkWithVisudo(rule: string): Promise<void> {
+  const visudo = SYSTEM_DIRECTORIES.map((directory) => `${directory}/visudo`)
+    .find((path) => unlessMissing(() => Deno.statSync(path)));
+  if (!visudo) throw new TaskError("visudo was not found; install the sudo package");
+  const draft = await Deno.makeTempFile();
+  try {
+    await Deno.writeTextFile(draft, rule);
+    await mustRun([visudo, "-c", "-f", draft]);
+  } finally {
+    await Deno.remove(draft);
+  }
+}
+
+/** The helper and its sudoers rule, for the installation at the canonical `prefix`. */
+export async function helperTree(prefix: string): Promise<Tree> {
+  if (Deno.uid() !== 0) throw new TaskError("only root can install the helper");
+  if (!/^[\w/.+-]+$/.test(prefix)) {
+    throw new TaskError(`${prefix} has characters that sudoers gives a meaning to`);
+  }
+  checkOnlyRootCanChange(prefix);
+  const rule =
+    `# Written by lockers. attach.conf decides what users may do with this.\nALL ALL=(root) NOPASSWD: ${prefix}/${HELPER}\n`;
+  await checkWithVisudo(rule);
+  return {
+    [HELPER]: await projectFile("share/attach-helper", true),
+    [SUDOERS]: { content: rule, mode: 0o440 },
+  };
+}

@@ -1,0 +1,52 @@
+import { detectPlatform, readEnvironment } from "../mod.ts";
+import { bundles } from "./bundle.ts";
+import { binaries, platformOf } from "./compile.ts";
+import { completions } from "./completions.ts";
+import { manualPages } from "./manual.ts";
+import { PROJECT } from "./programs.ts";
+import { type Item, type Tree, under } from "./tree.ts";
+
+// The oldest sysname of each system, which every newer machine has on its compatible list.
+const EVERY_SYSTEM = ["amd64_linux26", "arm64_linux26", "amd64_darwin_200", "arm_darwin_200"];
+
+/** A file of the checkout. */
+export async function projectFile(path: string, executable = false): Promise<Item> {
+  return { content: await Deno.readFile(`${PROJECT}/${path}`), executable };
+}
+
+async function sharedFiles(): Promise<Tree> {
+  return under("share", {
+    ...completions(),
+    "lockers/attach.conf": await projectFile("share/attach.conf"),
+    "lockers/smoke": await projectFile("share/smoke", true),
+    "lockers/LICENSE": await projectFile("LICENSE"),
+    "lockers/NOTICE": await projectFile("share/NOTICE"),
+  });
+}
+
+/** An installation under a prefix. The scripts come with a copy of the Deno that is running. */
+export async function prefixTree(native: boolean, platform = platformOf()): Promise<Tree> {
+  return {
+    ...under("bin", native ? await binaries(platform) : await bundles("installed")),
+    ...!native &&
+      {
+        "libexec/lockers/deno": { content: await Deno.readFile(Deno.execPath()), executable: true },
+      },
+    ...under("share/man", await manualPages()),
+    ...await sharedFiles(),
+  };
+}
+
+/** The tools as a locker. The scripts suit every platform that has Deno; binaries only this one. */
+export async function lockerTree(native: boolean, inAfs: boolean): Promise<Tree> {
+  const { sysname } = detectPlatform(readEnvironment());
+  const others = native ? [] : EVERY_SYSTEM.filter((other) => other !== sysname);
+  return {
+    ...under(`arch/${sysname}/bin`, native ? await binaries(platformOf()) : await bundles("path")),
+    ...Object.fromEntries(others.map((other) => [`arch/${other}`, { link: sysname }])),
+    // Only AFS gives @sys a meaning.
+    ...inAfs && { bin: { link: "arch/@sys/bin" } },
+    ...under("man", await manualPages()),
+    ...await sharedFiles(),
+  };
+}

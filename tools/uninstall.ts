@@ -1,0 +1,12 @@
+import { uninstall } from "./installation.ts";
+import { runTask, userPath } from "./task.ts";
+
+await runTask(
+  "uninstall [--prefix DIR | --locker DIR]",
+  { string: ["prefix", "locker"] },
+  async ({ prefix, locker }) => {
+    const top = userPath(locker ?? prefix ?? "~/.local");
+    for (const path of await uninstall(top)) console.log(`Left ${path}, which has been changed.`);
+    console.log(`Removed lockers from ${top}. Take its line out of your shell's start-up file.`);
+  },
+);
