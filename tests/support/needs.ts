@@ -8,13 +8,15 @@ const DIRECTORIES = [
 ];
 
 export function which(program: string) {
-  return DIRECTORIES.map((directory) => `${directory}/${program}`).find((path) => {
-    try {
-      return Deno.statSync(path).isFile;
-    } catch {
-      return false;
-    }
-  });
+  return (program.startsWith("/")
+    ? [program]
+    : DIRECTORIES.map((directory) => `${directory}/${program}`)).find((path) => {
+      try {
+        return Deno.statSync(path).isFile;
+      } catch {
+        return false;
+      }
+    });
 }
 
 function canUnshare() {

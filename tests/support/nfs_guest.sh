@@ -10,7 +10,7 @@ if [ $$ != 1 ]; then
   scratch=$1
   trap 'rm -rf "${scratch:?}"/*' EXIT
   printf '%s\n' "$3" > "$scratch/script"
-  TMPDIR=$scratch unshare --mount --net setsid --wait timeout -k 2 200 linux.uml mem=1G quiet ro \
+  TMPDIR=$scratch unshare --mount --net setsid --wait timeout -k 2 500 linux.uml mem=1G quiet ro \
     root=/dev/root rootfstype=hostfs rootflags=/ init="$(readlink -f "$0")" uml_dir="$scratch" \
     con=null con0=null,fd:1 SCRATCH="$scratch" DENO="$2" < /dev/null > "$scratch/console" 2>&1 || true
   cat "$scratch/output" || true

@@ -2,7 +2,7 @@
 # Runs a script as root on a throw-away machine: this one, under an overlay, in private mount,
 # network, process and host-name namespaces. It has the users alice and bob, and only loopback.
 #
-#   workstation.sh SCRATCH_DIR DENO SCRIPT
+#   workstation.sh SCRATCH_DIR DENO SCRIPT [DENO_DIR]
 #
 # The checkout is at /opt/project, and the lockers of fixtures/ are in /srv/lockers.
 set -eu
@@ -24,6 +24,7 @@ mkdir -p opt/{project,bin} etc/athena home/{admin,alice,bob} mit mnt/old
 touch opt/bin/deno
 mount --bind -o ro "$project" opt/project
 mount --bind "$deno" opt/bin/deno
+[ -z "${4-}" ] || { mkdir opt/cache; cp -r "$4/npm" opt/cache; }
 mount --rbind /dev dev
 mount --rbind /sys sys
 mount -t proc proc proc

@@ -42,12 +42,22 @@ leftovers() {
 aklogs() { sort /run/aklog.log; : > /run/aklog.log; }
 `;
 
-export async function onWorkstation(script: string, machine = "workstation.sh") {
+interface Machine {
+  /** The script in this directory that starts it. */
+  starter?: string;
+  /** Deno's cache, for a test that runs tasks. */
+  denoDir?: string;
+}
+
+export async function onWorkstation(
+  script: string,
+  { starter = "workstation.sh", denoDir = "" }: Machine = {},
+) {
   const scratch = await Deno.makeTempDir();
   try {
     const { stdout, stderr } = await run([
-      ...["timeout", "-s", "KILL", "300", "bash", `${PROJECT}/tests/support/${machine}`],
-      ...[scratch, Deno.execPath(), PRELUDE + SYSTEM_PRELUDE + script],
+      ...["timeout", "-s", "KILL", "600", "bash", `${PROJECT}/tests/support/${starter}`],
+      ...[scratch, Deno.execPath(), PRELUDE + SYSTEM_PRELUDE + script, denoDir],
     ]);
     return (stdout + stderr).replace(/\/srv\/\d+\.img/g, "IMAGE");
   } finally {
@@ -56,7 +66,7 @@ export async function onWorkstation(script: string, machine = "workstation.sh") 
 }
 
 /** A test that plays a transcript as root on a throw-away machine. */
-export function systemTranscript(name: string, needs: string[], text: string, machine?: string) {
+export function systemTranscript(name: string, needs: string[], text: string, machine?: Machine) {
   testWith(["root", "ip", ...needs], name, async () => {
     const { script, check } = readTranscript(text);
     check(await onWorkstation(script, machine));

@@ -70,7 +70,7 @@ systemTranscript(
   $ as alice attach -m /mnt/net/files/srv/export/info/x proj; as alice detach -qa
   attach: proj: the mountpoint /mnt/net/files/srv/export/info/x is inside files:/srv/export/info, which a user chose
 `,
-  "nfs_guest.sh",
+  { starter: "nfs_guest.sh" },
 );
 
 systemTranscript(

@@ -1,0 +1,43 @@
+import { systemTranscript } from "../support/workstation.ts";
+
+// The workstation has no network, so the tasks use the packages that Deno has fetched for this user.
+const denoDir = JSON.parse(
+  new TextDecoder().decode(
+    new Deno.Command(Deno.execPath(), { args: ["info", "--json"] }).outputSync().stdout,
+  ),
+).denoDir;
+await import("../../tools/layout.ts");
+const TASK = `$ task() { (cd /opt/project; DENO_DIR=/opt/cache deno task -q "$@"); }`;
+
+systemTranscript(
+  "--helper installs a rule that works, and refuses a prefix that others can write to",
+  ["sudo", "visudo"],
+  `
+  ${TASK}
+  $ conf "filesystem editor LOC /srv/lockers/editor w /mit/editor"; mkdir -m 775 /srv/open
+  $ t task install --helper --prefix /srv/open/p; t task install --helper --prefix /home/alice/p; ls /srv/open /etc/sudoers.d/lockers 2>/dev/null
+  install: others than root can write to /srv/open, so the helper cannot go in /srv/open/p
+  [1]
+  install: others than root can write to /home/alice, so the helper cannot go in /home/alice/p
+  [1]
+  /srv/open:
+  $ (umask 077; task install --helper --prefix /srv/p; task install --prefix /srv/p) > /dev/null; visudo -cq; stat -c %a /etc/sudoers.d/lockers
+  440
+  $ as alice env PATH=/srv/p/bin:/usr/bin sh -c 'eval "$(command add --init sh)"; add editor; command -v scribe'
+  /mit/editor/arch/amd64_deb120/bin/scribe
+  $ task uninstall --prefix /srv/p > /dev/null; ls -d /srv/p /etc/sudoers.d/lockers 2>/dev/null
+`,
+  { denoDir },
+);
+
+systemTranscript(
+  "the tools start from a read-only locker, offline, for a user with no home or cache",
+  [],
+  `
+  ${TASK}
+  $ task install --locker /srv/lockers/tools > /dev/null; mount --bind -o ro /srv/lockers /srv/lockers
+  $ setpriv --reuid 4242 --regid 4242 --clear-groups env -i PATH=/usr/bin LOCKERS_DENO=/opt/bin/deno /srv/lockers/tools/share/lockers/smoke 2>&1 | grep -v ^ok | cut -d, -f2
+  0 failed
+`,
+  { denoDir },
+);

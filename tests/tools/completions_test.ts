@@ -1,0 +1,43 @@
+import { assertEquals } from "@std/assert";
+import { completions } from "../../tools/completions.ts";
+import { writeItem } from "../../tools/tree.ts";
+import { openBox } from "../support/commands.ts";
+import { testWith } from "../support/needs.ts";
+
+/** Each prints what its shell offers for the last word of the command line in $LINE. */
+const COMPLETERS = {
+  bash:
+    `set -- $LINE; . ./bash-completion/$1; "_lockers_$1" "$1" "\${@: -1}" "\${@: -2:1}"; printf '%s\\n' "\${COMPREPLY[@]}"`,
+  fish: "set fish_complete_path fish; complete -C $LINE | cut -f1",
+  // zsh completes only at a terminal. Tab is bound to insert every match into the line.
+  zsh: `zmodload zsh/zpty; zpty shell zsh -f -i
+    zpty -w shell 'fpath=(~/zsh $fpath); autoload compinit; compinit -uD; zle -C all complete-word _generic; bindkey "^I" all'
+    zpty -w shell 'zstyle ":completion:all:*" completer _all_matches _complete; zstyle ":completion:all:*" insert true'
+    zpty -w shell "$LINE"$'\\t\\C-a''print -rl > offered -- '$'\\C-e''; exit'; zpty -r shell > /dev/null
+    tail -n +\${#\${=LINE}} offered`,
+};
+
+for (const [shell, completer] of Object.entries(COMPLETERS)) {
+  testWith([shell], `${shell} completes options, their values and lockers`, async () => {
+    await using box = await openBox();
+    await box.sh(
+      "mkdir bash-completion fish zsh lockers/edge 'lockers/$(touch ran)'; attach -q oldtool",
+    );
+    for (const [path, item] of Object.entries(completions())) {
+      await writeItem(`${box.directory}/${path.replace(/\/.*\//, "/")}`, item);
+    }
+    const offers = async (LINE: string) => {
+      const { stdout } = await box.run(["timeout", "30", shell, "-c", completer], {
+        LINE,
+        TERM: "xterm",
+      });
+      return stdout.trim().split("\n").sort();
+    };
+    assertEquals(await offers("add -f ed"), ["edge", "editor"]);
+    assertEquals(await offers("attach re"), ["retired"]);
+    assertEquals(await offers("detach o"), ["oldtool"]);
+    assertEquals(await offers("attach --mount"), ["--mountoptions", "--mountpoint"]);
+    assertEquals(await offers("add --init f"), ["fish"]);
+    assertEquals(await box.sh("ls ran 2>/dev/null"), "");
+  });
+}
