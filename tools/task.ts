@@ -64,3 +64,9 @@ export async function digestOf(content: string | Uint8Array<ArrayBuffer>): Promi
     (byte) => byte.toString(16).padStart(2, "0"),
   ).join("");
 }
+
+/** Where Deno keeps the packages that it has fetched. */
+export function denoDirectory(): string {
+  const { stdout } = new Deno.Command(Deno.execPath(), { args: ["info", "--json"] }).outputSync();
+  return JSON.parse(new TextDecoder().decode(stdout)).denoDir;
+}

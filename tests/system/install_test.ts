@@ -1,11 +1,8 @@
+import { denoDirectory } from "../../tools/task.ts";
 import { systemTranscript } from "../support/workstation.ts";
 
 // The workstation has no network, so the tasks use the packages that Deno has fetched for this user.
-const denoDir = JSON.parse(
-  new TextDecoder().decode(
-    new Deno.Command(Deno.execPath(), { args: ["info", "--json"] }).outputSync().stdout,
-  ),
-).denoDir;
+const denoDir = denoDirectory();
 await import("../../tools/layout.ts");
 const TASK = `$ task() { (cd /opt/project; DENO_DIR=/opt/cache deno task -q "$@"); }`;
 
