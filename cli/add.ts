@@ -12,6 +12,7 @@ import {
   type SearchPath,
 } from "../mod.ts";
 import { type Effect, lockerEffects, pathnameEffect } from "./add_edits.ts";
+import { initCode } from "./add_init.ts";
 import { ADD_OPTIONS, type AddArguments, isPathname, parseAddArguments } from "./add_options.ts";
 import type { Command } from "./main.ts";
 import { InfoRequest } from "./options.ts";
@@ -117,7 +118,6 @@ async function editPaths(paths: SearchPaths, terminal: Terminal): Promise<number
 async function add(args: AddArguments, terminal: Terminal): Promise<number> {
   const env = readEnvironment();
   if (args.init !== undefined) {
-    const { initCode } = await import("./add_init.ts");
     terminal.out(initCode(args.init, env));
     return 0;
   }

@@ -2,7 +2,9 @@ import { belongsTo, checkFitsPath, possibleMountpoints, warningAbout } from "../
 import { canLookAt } from "../lib/environment.ts";
 import { toLockerError } from "../lib/error.ts";
 import { isDirectory } from "../lib/files.ts";
+import { usesZephyr } from "../lib/mount/zephyr.ts";
 import { SEARCH_VARIABLES } from "../lib/shell/path_list.ts";
+import { needingNothing } from "../lib/shortcut.ts";
 import {
   type AttachOutcome,
   type Environment,
@@ -73,23 +75,47 @@ function removal({ site, platform, elementsOf }: Context, { request }: Item): Pr
   });
 }
 
-function addition(
+async function addition(
   { site, platform }: Context,
   { front = false, warn }: Item,
   outcome: AttachOutcome,
 ): Promise<Effect> {
-  return guarded(outcome, async () => {
-    if (!outcome.filesystem) return {};
-    const { mountpoint } = outcome.filesystem;
+  if (!outcome.filesystem) return outcome;
+  const { name, warnings, filesystem: { mountpoint } } = outcome;
+  try {
     const offering = await offeringOf(site, platform, mountpoint);
-    const edits = Object.entries(offering.directories).map((
-      [variable, add],
-    ) => [variable, { add, front }]);
+    const edits: Effect["edits"] = {};
+    for (const variable of SEARCH_VARIABLES) {
+      const add = offering.directories[variable];
+      if (add) edits[variable] = { add, front };
+    }
     return {
-      edits: Object.fromEntries(edits),
+      name,
+      warnings,
+      edits,
       remark: warn ? await warningAbout(site, mountpoint, offering) : undefined,
     };
-  });
+  } catch (error) {
+    return { name, warnings, error: toLockerError(error) };
+  }
+}
+
+/** The effects of `items` if none of them needs attaching, which is the case to be quick for. */
+async function withoutAttaching(context: Context, items: Item[]): Promise<Effect[] | undefined> {
+  const { site } = context;
+  if (
+    site.table.lockedKeys().length ||
+    items.some(({ zephyr }) => zephyr !== false) && usesZephyr(site)
+  ) return undefined;
+  const pending: Promise<Effect>[] = [];
+  for (const item of items) {
+    const filesystem = !item.remove && !item.lookup && needingNothing(site, item.request);
+    if (!filesystem) return undefined;
+    pending.push(addition(context, item, { name: item.request.name, filesystem, warnings: [] }));
+  }
+  const effects = await Promise.all(pending);
+  // A source that has gone is looked up again.
+  return effects.some(({ error }) => error?.code === ExitCode.noSource) ? undefined : effects;
 }
 
 /** Attaches the lockers to be added, and works out the effect of each item, in order. */
@@ -98,6 +124,8 @@ export async function lockerEffects(
   items: Item[],
   terminal: Terminal,
 ): Promise<Effect[]> {
+  const quick = await withoutAttaching(context, items);
+  if (quick) return quick;
   const effects = new Map<Item, Promise<Effect>[]>();
   const additions = items.filter(({ remove }) => !remove);
   for await (

@@ -9,6 +9,7 @@ import {
   type Site,
 } from "../mod.ts";
 import { ATTACH_OPTIONS, type Job, parseAttachArguments } from "./attach_options.ts";
+import { printListing, printNames } from "./listing.ts";
 import type { Command } from "./main.ts";
 import { openSiteFor } from "./site.ts";
 import { exitStatus, printable, type Terminal } from "./terminal.ts";
@@ -76,11 +77,10 @@ export const command: Command = {
     const { jobs, hosts, names, debug } = parseAttachArguments(args);
     const site = openSiteFor(terminal, debug);
     if (names !== undefined) {
-      return await (await import("./listing.ts")).printNames(site, terminal, names);
+      return await printNames(site, terminal, names);
     }
     const status = jobs.length ? await attachAll(site, jobs, terminal) : 0;
     if (jobs.length && !hosts) return status;
-    const { printListing } = await import("./listing.ts");
     return await printListing(site, terminal, hosts) || status;
   },
 };

@@ -11,8 +11,8 @@ export interface Command extends Syntax {
   printsCode?: boolean;
 }
 
-/** The commands of one program by name, each loaded when it is wanted. The first is the default. */
-export type Commands = Record<string, () => Command | Promise<Command>>;
+/** The commands of one program by name. The first is the default. */
+export type Commands = Record<string, Command>;
 
 /** Whether the running program is more than one command. */
 export let hasSeveralCommands = false;
@@ -32,10 +32,12 @@ function invokedName(): string {
 }
 
 /**
- * Runs the command that this program was called as, and exits.
+ * Runs the command that this program was called as, and exits. The main module must not await it.
  * @param switchable Whether a first argument `-Pname` chooses another of the commands.
  */
 export async function main(commands: Commands, switchable = false): Promise<never> {
+  // No stack is ever shown, and a missing file is an error, so collecting them is time lost.
+  Error.stackTraceLimit = 0;
   const names = Object.keys(commands);
   const args = [...Deno.args];
   hasSeveralCommands = names.length > 1;
@@ -49,7 +51,7 @@ export async function main(commands: Commands, switchable = false): Promise<neve
         usageError("-P needs the name of a command");
       name = names.includes(wanted) ? wanted : usageError(`-P ${wanted}: no such command`);
     }
-    command = await commands[name]?.();
+    command = commands[name];
     status = await command?.run(args, new Terminal(name)) ?? 0;
   } catch (thrown) {
     const terminal = new Terminal(name);
@@ -64,6 +66,8 @@ export async function main(commands: Commands, switchable = false): Promise<neve
       status = error.code;
     }
   }
+  // Deno saves its cache of this program only once that has loaded, which a quick exit forestalls.
+  if (!Deno.build.standalone) await import(Deno.mainModule).catch(() => {});
   // Work that timed out may still be stuck in the kernel, and must not hold the process.
   Deno.exit(status);
 }

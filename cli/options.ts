@@ -51,10 +51,10 @@ export function parseOptions<State>(
   state: State,
   operand: (word: string) => void,
 ): string[] {
-  const table = new Map<string, Option<State>>();
-  for (const option of [...options, ...COMMON_OPTIONS]) {
-    for (const name of option.names.split(" ")) table.set(name, option);
-  }
+  const named = (name: string): Option<State> | undefined =>
+    name.includes(" ")
+      ? undefined
+      : [...options, ...COMMON_OPTIONS].find(({ names }) => ` ${names} `.includes(` ${name} `));
   const rest = args.toReversed();
   const apply = (option: Option<State>, spelt: string, attached?: string): void => {
     if (!option.value && attached !== undefined) usageError(`${spelt} takes no value`);
@@ -66,11 +66,13 @@ export function parseOptions<State>(
   for (let word; (word = rest.pop()) !== undefined;) {
     if (word === "--") {
       for (const name of rest.splice(0).reverse()) operand(name);
-    } else if (!/^-./s.test(word)) {
+    } else if (word[0] !== "-" || word === "-") {
       operand(word);
     } else {
-      const [, spelt = "", name = "", attached] = /^(--?([^=]*))(?:=(.*))?$/s.exec(word) ?? [];
-      const long = name.length > 1 ? table.get(name) : undefined;
+      const [spelt = ""] = word.split("=", 1);
+      const attached = spelt === word ? undefined : word.slice(spelt.length + 1);
+      const name = spelt.slice(spelt[1] === "-" ? 2 : 1);
+      const long = name.length > 1 ? named(name) : undefined;
       if (long) {
         apply(long, spelt, attached);
         if (long.final) break;
@@ -79,7 +81,7 @@ export function parseOptions<State>(
       if (word.startsWith("--")) usageError(`unknown option ${spelt}`);
       for (let letters = word.slice(1); letters;) {
         const [letter = ""] = letters;
-        const option = table.get(letter) ?? usageError(`unknown option -${letter}`);
+        const option = named(letter) ?? usageError(`unknown option -${letter}`);
         letters = letters.slice(letter.length);
         apply(option, `-${letter}`, option.value && letters || undefined);
         if (option.final) return [...letters ? [`-${letters}`] : [], ...rest.reverse()];

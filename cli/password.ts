@@ -28,7 +28,7 @@ export async function readLine(): Promise<string | undefined> {
  */
 export async function askPassword(prompt: string): Promise<string | undefined> {
   if (!Deno.stdin.isTerminal()) return undefined;
-  const say = (text: string): void => writeAll(Deno.stderr, new TextEncoder().encode(text));
+  const say = (text: string): void => writeAll(Deno.stderr, text);
   Deno.stdin.setRaw(true);
   say(prompt);
   const answer = await readLine().catch((error) => error);

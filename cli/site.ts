@@ -2,6 +2,7 @@ import { dirname } from "@std/path";
 import { ifPossible } from "../lib/files.ts";
 import { type Environment, openSite, readEnvironment, type Site } from "../mod.ts";
 import { programPath } from "./main.ts";
+import { askPassword } from "./password.ts";
 import { printable, type Terminal } from "./terminal.ts";
 
 /** The helper of the installation that this program belongs to, if root has put one there. */
@@ -25,7 +26,7 @@ export function openSiteFor(
     env,
     debug,
     helper: installedHelper(),
-    askPassword: async (prompt) => (await import("./password.ts")).askPassword(printable(prompt)),
+    askPassword: (prompt) => askPassword(printable(prompt)),
     onDebug: (message) => terminal.complain("debug", message),
     onSlow(what) {
       if (Deno.stderr.isTerminal()) terminal.complain(`waiting for ${what}`);

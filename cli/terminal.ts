@@ -4,8 +4,6 @@ import { errnoOf, writeAll } from "../lib/files.ts";
 // What a shell reports for a program that SIGPIPE ended.
 const CLOSED_PIPE = 141;
 
-const encoder = new TextEncoder();
-
 /** `text` with its control characters spelt out, as it may come from DNS or a stranger's file. */
 export function printable(text: string): string {
   return text.replace(
@@ -22,7 +20,7 @@ export class Terminal {
   /** Writes a line to standard output. */
   out(text: string): void {
     try {
-      writeAll(Deno.stdout, encoder.encode(`${text}\n`));
+      writeAll(Deno.stdout, `${text}\n`);
     } catch (error) {
       if (errnoOf(error) === "EPIPE") Deno.exit(CLOSED_PIPE);
       throw error;
@@ -32,7 +30,7 @@ export class Terminal {
   /** Writes a line to standard error. If that is closed, the work still goes on. */
   err(text: string): void {
     try {
-      writeAll(Deno.stderr, encoder.encode(`${text}\n`));
+      writeAll(Deno.stderr, `${text}\n`);
     } catch {
       // There is nowhere left to say so.
     }

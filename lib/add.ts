@@ -38,6 +38,7 @@ export async function offeringOf(
     mountpoint,
     searchLocker(platform, mountpoint, Object.values(SEARCH_PATHS)),
   );
+  if (!found) throw new LockerError(ExitCode.noSource, `${mountpoint} leads to no directory`);
   const offering: Offering = { directories: {}, compatible: false };
   for (const [index, variable] of SEARCH_VARIABLES.entries()) {
     const candidate = found[index];

@@ -3,6 +3,7 @@ import { UnwritableTable } from "./attachtab/table.ts";
 import { mend } from "./attachtab/transaction.ts";
 import { applyPlan, recordMembers } from "./change.ts";
 import { ExitCode, LockerError, settle } from "./error.ts";
+import { delegate, isForHelper } from "./helper/delegate.ts";
 import type { Filesystem } from "./mount/filesystem_type.ts";
 import { makePlan } from "./plan.ts";
 import { groupFailure, prepare } from "./prepare.ts";
@@ -113,7 +114,6 @@ async function* attachWithHelper(
   site: Site,
   agendas: Agenda[],
 ): AsyncGenerator<AttachOutcome[], void> {
-  const { delegate, isForHelper } = await import("./helper/delegate.ts");
   const kinds = agendas.map((agenda) => isForHelper(site, agenda));
   for (let start = 0, end = 0; start < agendas.length; start = end) {
     while (kinds[end] === kinds[start]) end++;

@@ -31,7 +31,8 @@ export class LockerError extends Error {
 /** Whether the operating system, rather than a mistake in this code, raised `error`. */
 export function isSystemError(error: unknown): error is Error & { code?: string } {
   return error instanceof Error && !(error instanceof LockerError) &&
-    (/\(os error \d+\)|^E[A-Z]+: /.test(error.message) || error instanceof Deno.errors.NotCapable);
+    ("code" in error && !(error instanceof TypeError) ||
+      /\(os error \d+\)|^E[A-Z]+: /.test(error.message) || error instanceof Deno.errors.NotCapable);
 }
 
 /** The cause of an error without the call that met it, such as "Permission denied". */

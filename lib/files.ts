@@ -61,8 +61,17 @@ export function ancestorsOf(path: string): string[] {
   return path === "/" ? [] : [...ancestors, "/"];
 }
 
-/** Writes all of `bytes`, however little each call takes. */
-export function writeAll(file: { writeSync(bytes: Uint8Array): number }, bytes: Uint8Array): void {
+/** `TextEncoder` takes two milliseconds to load, and short ASCII can do without it. */
+function encode(text: string): Uint8Array {
+  if (text.length > 4096 || /[^\n -~]/.test(text)) return new TextEncoder().encode(text);
+  const bytes = new Uint8Array(text.length);
+  for (let index = 0; index < text.length; index++) bytes[index] = text.charCodeAt(index);
+  return bytes;
+}
+
+/** Writes all of `text`, however little each call takes. */
+export function writeAll(file: { writeSync(bytes: Uint8Array): number }, text: string): void {
+  const bytes = encode(text);
   for (let written = 0; written < bytes.length;) {
     try {
       written += file.writeSync(bytes.subarray(written));

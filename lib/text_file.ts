@@ -2,6 +2,7 @@ import { causeOf, ExitCode, LockerError } from "./error.ts";
 import { unlessMissing } from "./files.ts";
 
 const MAX_BYTES = 4 * 1024 * 1024;
+const SMALL_BYTES = 8192;
 
 /** Whether `text` holds a character that would break a line of output or of the attachtab. */
 export function hasControlCharacter(text: string): boolean {
@@ -30,6 +31,10 @@ export function decodeLeniently(bytes: Uint8Array): string {
 }
 
 function decode(bytes: Uint8Array): string {
+  // `TextDecoder` takes two milliseconds to load, and short ASCII can do without it.
+  if (bytes.length < SMALL_BYTES && bytes.every((byte) => byte > 0 && byte < 128)) {
+    return String.fromCharCode(...bytes);
+  }
   const [first, second] = bytes;
   // Without a byte-order mark, UTF-16 shows in the zero half of its first character.
   if (first === 0xff && second === 0xfe || first !== 0 && second === 0) {
@@ -44,8 +49,12 @@ function decode(bytes: Uint8Array): string {
 /** Reads until the limit rather than trusting the size, which pipes and devices do not have. */
 function readBounded(path: string): Uint8Array {
   using file = Deno.openSync(path);
-  const bytes = new Uint8Array(MAX_BYTES + 1);
-  for (let length = 0; length < bytes.length;) {
+  let bytes = new Uint8Array(SMALL_BYTES);
+  for (let length = 0; length <= MAX_BYTES;) {
+    if (length === bytes.length) {
+      const start = bytes;
+      (bytes = new Uint8Array(4 * length)).set(start);
+    }
     const count = file.readSync(bytes.subarray(length));
     if (!count) return bytes.subarray(0, length);
     length += count;
@@ -56,9 +65,8 @@ function readBounded(path: string): Uint8Array {
 /** The lines of a configuration file, however an editor saved it; `undefined` if it is missing. */
 export function readLines(path: string): string[] | undefined {
   try {
-    const bytes = unlessMissing(() => readBounded(path));
-    if (!bytes) return undefined;
-    const text = decode(bytes);
+    const text = unlessMissing(() => decode(readBounded(path)));
+    if (text === undefined) return undefined;
     if (text.includes("\0")) throw new Error("it is not text in UTF-8, UTF-16 or Latin-1");
     // DOS editors end a file with Ctrl-Z.
     return (text.endsWith("\x1a") ? text.slice(0, -1) : text).split(/\r*\n|\r/);

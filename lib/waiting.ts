@@ -1,6 +1,7 @@
 import { ExitCode, LockerError } from "./error.ts";
 
 const NOTICE_AFTER_MS = 1000;
+const TICK_MS = 100;
 
 /** Calls `action` after a time, unless the returned function is called first. */
 export function after(milliseconds: number, action: () => void): () => void {
@@ -28,22 +29,44 @@ export interface WaitOptions {
 /** Waits for `work`, described by `what`, for a limited time. */
 export type Wait = <T>(what: string, work: Promise<T>, options?: WaitOptions) => Promise<T>;
 
+/** Each is told of every tick. One timer serves them all, as most waits end within microseconds. */
+const watchers = new Set<() => void>();
+let stopTicking: (() => void) | undefined;
+
+function tick(): void {
+  stopTicking = after(TICK_MS, tick);
+  for (const watcher of [...watchers]) watcher();
+  if (watchers.size) return;
+  stopTicking();
+  stopTicking = undefined;
+}
+
+/** Calls `watcher` about every {@link TICK_MS}, until the returned function is called. */
+export function everyTick(watcher: () => void): () => void {
+  watchers.add(watcher);
+  stopTicking ??= after(TICK_MS, tick);
+  return () => watchers.delete(watcher);
+}
+
 /** Makes a {@link Wait} that tells `onSlow`, once, of each thing that takes over a second. */
 export function createWait(timeoutSeconds: number, onSlow?: (what: string) => void): Wait {
   const mentioned = new Set<string>();
   return (what, work, { seconds = timeoutSeconds, code = ExitCode.unreachable, cancel } = {}) =>
     new Promise((resolve, reject) => {
-      const giveUp = (): void => {
-        cancel?.();
-        reject(new LockerError(code, `timed out after ${seconds} s waiting for ${what}`));
-      };
-      const remaining = seconds * 1000 - NOTICE_AFTER_MS;
-      let stop = remaining <= 0 ? after(seconds * 1000, giveUp) : after(NOTICE_AFTER_MS, () => {
-        if (!mentioned.has(what)) onSlow?.(what);
-        mentioned.add(what);
-        if (remaining < Infinity) stop = after(remaining, giveUp);
+      // The first tick may come at once, so it does not count.
+      let elapsed = -TICK_MS;
+      const stop = everyTick(() => {
+        elapsed += TICK_MS;
+        if (elapsed >= seconds * 1000) {
+          stop();
+          cancel?.();
+          reject(new LockerError(code, `timed out after ${seconds} s waiting for ${what}`));
+        } else if (elapsed >= NOTICE_AFTER_MS && !mentioned.has(what)) {
+          mentioned.add(what);
+          onSlow?.(what);
+        }
       });
-      work.then(resolve, reject).finally(() => stop());
+      work.then((value) => (stop(), resolve(value)), (error) => (stop(), reject(error)));
     });
 }
 

@@ -1,40 +1,47 @@
 import { createRequire } from "node:module";
 import { fromFileUrl } from "@std/path";
 import * as esbuild from "esbuild";
+import manifest from "../deno.json" with { type: "json" };
+import { compileEagerly } from "./eager.ts";
 import { PROJECT } from "./programs.ts";
 
-/** Finds dependencies as Deno does, and keeps Node's layer from loading until it is used. */
+/** Finds dependencies as Deno does. */
 const denoImports: esbuild.Plugin = {
   name: "deno-imports",
   setup(build) {
-    build.onResolve(
-      { filter: /^(node:)?buffer$/ },
-      () => ({ path: "buffer", namespace: "global" }),
-    );
-    build.onLoad({ filter: /.*/, namespace: "global" }, () => ({
-      contents: "export const Buffer = globalThis.Buffer;",
-    }));
     build.onResolve({ filter: /^[^./]/ }, async ({ path, importer }) => {
-      if (!importer.startsWith(`${PROJECT}/lib/`) && !importer.startsWith(`${PROJECT}/cli/`)) {
-        return { path: createRequire(importer).resolve(path) };
-      }
+      // npm's Buffer is plain JavaScript, where the built-in one loads Node's layer.
+      const name = path.replace(/^node:buffer$/, "buffer");
+      if (!(name in manifest.imports)) return { path: createRequire(importer).resolve(name) };
       // Importing it makes Deno fetch it, after which it resolves to a file.
-      await import(path);
-      return { path: fromFileUrl(import.meta.resolve(path)) };
+      await import(name);
+      return { path: fromFileUrl(import.meta.resolve(name)) };
     });
   },
 };
 
+/** What runs at a login. More than this would make the cache slower to load than it is worth. */
+const AT_LOGIN = new RegExp(
+  "^(?:cli/(?:add|add_edits|add_options|athdir|attach_options|main|options|site|terminal)|" +
+    "lib/(?:add|environment|error|files|probe|request|shortcut|site|text_file|waiting|attachtab/entry)|" +
+    "lib/(?:arch/(?:layouts|search)|config/(?:config|policy)|shell/(?:bourne|path_list|quoting)))\\.ts$",
+);
+
 /** The whole of the program `name`, as one JavaScript module without imports. */
 export async function buildJavaScript(name: string): Promise<string> {
   const { outputFiles } = await esbuild.build({
-    entryPoints: [`${PROJECT}/cli/bin/${name}.ts`],
+    absWorkingDir: PROJECT,
+    entryPoints: [`cli/bin/${name}.ts`],
     bundle: true,
     format: "esm",
-    minify: true,
     write: false,
     plugins: [denoImports],
   });
+  const eager = compileEagerly(
+    outputFiles.map(({ text }) => text).join(""),
+    (module) => AT_LOGIN.test(module),
+  );
+  const { code } = await esbuild.transform(eager, { format: "esm", minify: true });
   await esbuild.stop();
-  return outputFiles.map(({ text }) => text).join("");
+  return code;
 }

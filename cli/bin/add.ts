@@ -1,4 +1,4 @@
 import { command } from "../add.ts";
 import { main } from "../main.ts";
 
-await main({ add: () => command });
+void main({ add: command });

@@ -2,4 +2,4 @@ import { command as athdir } from "../athdir.ts";
 import { command as machtype } from "../machtype.ts";
 import { main } from "../main.ts";
 
-await main({ athdir: () => athdir, machtype: () => machtype });
+void main({ athdir, machtype });

@@ -1,12 +1,9 @@
+import { command as add } from "../add.ts";
+import { command as attach } from "../attach.ts";
+import { command as detach } from "../detach.ts";
+import { command as fsid } from "../fsid.ts";
+import { command as helper } from "../helper.ts";
 import { main } from "../main.ts";
+import { command as zinit } from "../zinit.ts";
 
-// Each command is loaded only when it runs, as every millisecond here is spent at every login.
-await main({
-  attach: async () => (await import("../attach.ts")).command,
-  add: async () => (await import("../add.ts")).command,
-  detach: async () => (await import("../detach.ts")).command,
-  fsid: async () => (await import("../fsid.ts")).command,
-  nfsid: async () => (await import("../fsid.ts")).command,
-  zinit: async () => (await import("../zinit.ts")).command,
-  "attach-helper": async () => (await import("../helper.ts")).command,
-}, true);
+void main({ attach, add, detach, fsid, nfsid: fsid, zinit, "attach-helper": helper }, true);

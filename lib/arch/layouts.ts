@@ -24,7 +24,7 @@ export interface DirectoryQuery {
 export interface Candidate {
   path: string;
   /** The sysname in the path, if it has one. */
-  sysname?: string;
+  sysname?: string | undefined;
   /** False if the path still has a `%p` or `%t` that the query did not give. */
   complete: boolean;
 }
@@ -58,17 +58,25 @@ function layoutsFor(query: DirectoryQuery): Layout[] {
 /** Every place where the directory may be, best first. Paths are joined as text. */
 export function candidatesFor(platform: Platform, query: DirectoryQuery): Candidate[] {
   const sysnames = [platform.sysname, ...platform.compatible];
-  return layoutsFor(query).flatMap(({ format }) => {
-    const expand = (sysname?: string): Candidate => {
-      const values = { p: query.path, t: query.type, m: platform.machtype, s: sysname };
-      let complete = true;
-      const path = format.replace(/%([ptms])/g, (text, letter: keyof typeof values) => {
-        complete &&= values[letter] !== undefined;
-        return values[letter] ?? text;
-      });
-      return sysname === undefined ? { path, complete } : { path, sysname, complete };
-    };
-    return format.includes("%s") ? sysnames.map(expand) : [expand()];
+  return layoutsFor(query).flatMap(({ format }): Candidate[] => {
+    // What lies between the sysnames is the same for all of them.
+    let complete = true;
+    const pieces = format.split("%s").map((piece) =>
+      piece.split("%").reduce((text, rest) => {
+        const letter = rest[0];
+        const value = letter === "p"
+          ? query.path
+          : letter === "t"
+          ? query.type
+          : letter === "m"
+          ? platform.machtype
+          : undefined;
+        complete &&= value !== undefined || letter !== "p" && letter !== "t";
+        return value === undefined ? `${text}%${rest}` : text + value + rest.slice(1);
+      })
+    );
+    if (pieces.length === 1) return [{ path: pieces.join(), complete }];
+    return sysnames.map((sysname) => ({ path: pieces.join(sysname), sysname, complete }));
   });
 }
 

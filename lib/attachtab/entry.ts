@@ -21,12 +21,12 @@ export interface Entry extends Filesystem {
 export const NO_ADDRESS = "0.0.0.0";
 
 const FORMAT = "1";
-const FLAGS = [["locked", 1], ["keep", 2], ["nosuid", 4], ["named", 8]] as const;
+const FLAGS = { locked: 1, keep: 2, nosuid: 4, named: 8 };
 const MAX_FILE_NAME_BYTES = 255;
 
 /** Turns a name or path into a file name. */
 export function escapeName(name: string, maxBytes = MAX_FILE_NAME_BYTES): string {
-  const escaped = name.replace(/[_/]/g, (character) => character === "_" ? "__" : "_=");
+  const escaped = name.replaceAll("_", "__").replaceAll("/", "_=");
   if (escaped.length * 3 <= maxBytes) return escaped;
   const bytes = new TextEncoder().encode(escaped);
   if (bytes.length <= maxBytes) return escaped;
@@ -41,32 +41,34 @@ export function escapeName(name: string, maxBytes = MAX_FILE_NAME_BYTES): string
 /** The nine lines of an entry's file. */
 export function formatEntry(entry: Entry): string {
   const { name, mountpoint, type, address, source, mode, owners } = entry;
-  const flags = FLAGS.reduce((sum, [flag, bit]) => entry[flag] ? sum + bit : sum, 0);
+  const flags = Object.entries(FLAGS).reduce(
+    (sum, [flag, bit]) => entry[flag as keyof typeof FLAGS] ? sum + bit : sum,
+    0,
+  );
   const ownerList = [owners.length, ...owners].join(":");
   return [FORMAT, name, mountpoint, type, address, source, mode, flags, ownerList, ""].join("\n");
 }
 
 /** Reads an entry's file; `undefined` if it is damaged. */
 export function parseEntry(text: string, key: string): Entry | undefined {
-  const lines = text.split("\n");
-  const [
-    format,
-    name,
-    mountpoint,
-    type,
-    address = "",
-    source = "",
-    mode = "",
-    bits = "",
-    list = "",
-  ] = lines;
-  const [count, ...owners] = list.split(":").map(Number);
-  const isSound = format === FORMAT && name && mountpoint && type && /^\d+$/.test(bits) &&
-    /^\d+(?::\d+)*$/.test(list) && count === owners.length &&
-    (type === "MUL" || mountpoint.startsWith("/") && source && /^[rwnm]$/.test(mode));
+  const fields = text.split("\n");
+  const {
+    1: name,
+    2: mountpoint,
+    3: type,
+    4: address = "",
+    5: source = "",
+    6: mode,
+    7: flags = "",
+  } = fields;
+  const owners = (fields[8] || "none").split(":").map(Number);
+  const isSound = fields[0] === FORMAT && name && mountpoint && type && flags && +flags >= 0 &&
+    owners.every(Number.isInteger) && owners.shift() === owners.length &&
+    (type === "MUL" ||
+      mountpoint[0] === "/" && source && mode?.length === 1 && "rwnm".includes(mode));
   if (!isSound) return undefined;
-  const [locked = false, keep = false, nosuid = false, named = false] = FLAGS
-    .map(([, bit]) => (Number(bits) & bit) !== 0);
+  const has = (flag: keyof typeof FLAGS): boolean => (+flags & FLAGS[flag]) !== 0;
+  const locked = has("locked"), keep = has("keep"), nosuid = has("nosuid"), named = has("named");
   return {
     name,
     mountpoint,

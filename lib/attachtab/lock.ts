@@ -34,7 +34,7 @@ export class Lock implements Disposable {
   note(text: string): void {
     this.#file.truncateSync(0);
     this.#file.seekSync(0, Deno.SeekMode.Start);
-    writeAll(this.#file, new TextEncoder().encode(text));
+    writeAll(this.#file, text);
   }
 
   /** Moves the note to `path` and gives up the lock, in one step. */

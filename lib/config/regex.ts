@@ -61,10 +61,21 @@ function run(program: Instruction[], referenced: Set<number>, text: string[]): b
   return false;
 }
 
-/** Turns a POSIX basic regular expression into a test of whether it matches anywhere in a text. */
-export function compileRegex(source: string, ignoreCase = false): (text: string) => boolean {
+function compile(source: string, ignoreCase: boolean): (text: string) => boolean {
   const program = parseRegex(source, ignoreCase);
   const referenced = new Set<number>();
   for (const step of program) if (step.op === "backreference") referenced.add(step.group);
-  return (text) => run(program, referenced, [...(ignoreCase ? text.toLowerCase() : text)]);
+  return (text) => run(program, referenced, [...text]);
+}
+
+/** Turns a POSIX basic regular expression into a test of whether it matches anywhere in a text. */
+export function compileRegex(source: string, ignoreCase = false): (text: string) => boolean {
+  const fold = (text: string): string => ignoreCase ? text.toLowerCase() : text;
+  // Most patterns are too simple to be wrong, and most texts lack their first letters. Those
+  // patterns are never compiled.
+  const isSimple = source.length < 100 &&
+    !/[\\[]/.test(source.replace(/\[\^?(?:a-z|A-Z|0-9|[\w/.])+\]/g, ""));
+  const start = isSimple ? fold(/^\^?([\w/-]*)(?!\*)/.exec(source)?.[1] ?? "") : "";
+  let test = isSimple ? undefined : compile(source, ignoreCase);
+  return (text) => fold(text).includes(start) && (test ??= compile(source, ignoreCase))(fold(text));
 }

@@ -1,5 +1,5 @@
 import { causeOf, ExitCode, LockerError } from "../error.ts";
-import { errnoOf, ignoreMissing } from "../files.ts";
+import { errnoOf, ifPossible, ignoreMissing } from "../files.ts";
 import type { Site } from "../site.ts";
 import { withParents } from "./directories.ts";
 import type { Filesystem, FilesystemType } from "./filesystem_type.ts";
@@ -36,13 +36,22 @@ async function leadsToSource({ source, mountpoint }: Filesystem): Promise<boolea
   return here !== undefined && here === there;
 }
 
+/** Whether a mountpoint in `/mit`, which is on no server that could hang, is plainly the link. */
+export function isLinkTo({ source, mountpoint }: Filesystem): boolean {
+  return mountpoint.endsWith("/mit", mountpoint.lastIndexOf("/")) &&
+    ifPossible(() => Deno.readLinkSync(mountpoint)) === source;
+}
+
 /** `LOC`: a symbolic link to any directory. */
 export const loc: FilesystemType = {
   fields: ["PATH"],
   mounts: false,
   parse: ([path]) => absoluteSource(path),
   parseExplicit: (name) => ({ source: absoluteSource(name) }),
-  isInPlace: (site, filesystem) => site.wait(filesystem.mountpoint, leadsToSource(filesystem)),
+  isInPlace: (site, filesystem) =>
+    isLinkTo(filesystem)
+      ? Promise.resolve(true)
+      : site.wait(filesystem.mountpoint, leadsToSource(filesystem)),
   checkSource: (site, { source }) => checkDirectory(site, source),
 
   steps: (site, { filesystem: { source, mountpoint } }) => [{

@@ -7,7 +7,8 @@ import type { Filesystem } from "./filesystem_type.ts";
 import { FILESYSTEM_TYPES } from "./types.ts";
 
 // Without its server zctl hangs for a minute, and notices are not worth a slow login.
-const PATIENCE_MS = 2000;
+// Two seconds is the promise, and a wait can overrun by a fifth of one.
+const PATIENCE_MS = 1700;
 const MAX_PROGRAMS_AT_ONCE = 8;
 
 /** Whether the caller runs a Zephyr client, which leaves its port in this file. */

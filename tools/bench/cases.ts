@@ -39,7 +39,7 @@ unset DENO_DIR ATHENA_SYS ATHENA_SYS_COMPAT
 export DENO_NO_UPDATE_CHECK=1 DENO_DISABLE_NODE_SHIM=1 MODULEPATH=/srv/modules
 printf 'ID=debian\nVERSION_ID=12\n' > /srv/os-release; mount --bind /srv/os-release /etc/os-release
 export ATHENA_SYS=amd64_deb120; export ATHENA_SYS_COMPAT=$(machtype -C)
-cp /opt/project/fixtures/hesiod.conf /etc; cp /opt/project/share/attach.conf /etc/athena
+cp /opt/project/fixtures/hesiod.conf /etc
 mkdir -p /afs /srv/modules /srv/many; mount -t tmpfs -o mode=755 afs /afs; mount -t tmpfs -o mode=755 mit /mit
 mkdir -p /afs/lab.example/pkg{1..200}/{arch/amd64_deb120/bin,man} /srv/many/l{1..2000}/arch/amd64_deb120/bin
 for name in pkg{1..20}; do
