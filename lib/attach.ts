@@ -5,6 +5,7 @@ import { applyPlan, recordMembers } from "./change.ts";
 import { ExitCode, LockerError, settle } from "./error.ts";
 import { delegate, isForHelper } from "./helper/delegate.ts";
 import type { Filesystem } from "./mount/filesystem_type.ts";
+import { isResolved } from "./mount/mountpoint.ts";
 import { makePlan } from "./plan.ts";
 import { groupFailure, prepare } from "./prepare.ts";
 import type { AttachRequest } from "./request.ts";
@@ -39,7 +40,7 @@ function startFilesystem(
     const early = await headStart;
     const failed = early instanceof LockerError;
     // An earlier filesystem of this command may have brought the source, or changed where the
-    // mountpoint leads. So a missing source is tried again, and so are the rules.
+    // mountpoint leads. So a missing source is tried again, and then so may be the rules.
     if (failed && early.code !== ExitCode.noSource) throw early;
     if (!failed && attached && !request.lock) {
       const current = site.table.at(attached.key);
@@ -47,7 +48,9 @@ function startFilesystem(
         return [{ name, filesystem: current, warnings: early.warnings }];
       }
     }
-    const plan = await makePlan(site, request, recorded, attached);
+    const stillHolds = !failed && !early.plan.guarded &&
+      isResolved(early.plan.filesystem.mountpoint);
+    const plan = stillHolds ? early.plan : await makePlan(site, request, recorded, attached);
     const warnings = failed ? await prepare(site, plan, false) : early.warnings;
     return [{ name, filesystem: await applyPlan(site, plan), warnings }];
   };

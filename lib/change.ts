@@ -7,6 +7,7 @@ import { ignoreMissing } from "./files.ts";
 import { guardVacancy } from "./helper/guard.ts";
 import type { Step } from "./mount/filesystem_type.ts";
 import { addressOf } from "./mount/hosts.ts";
+import { isPlainlyVacant } from "./mount/loc.ts";
 import { mountAt } from "./mount/mount_table.ts";
 import { occupantOf } from "./mount/mountpoint.ts";
 import { FILESYSTEM_TYPES, typeOf } from "./mount/types.ts";
@@ -90,6 +91,7 @@ export async function decideChange(site: Site, plan: Plan): Promise<Change> {
   const address = host ? await addressOf(site, host).catch(() => NO_ADDRESS) : NO_ADDRESS;
   const entry = { ...entryFor(plan), address };
   const old = site.table.at(entry.key);
+  if (!old && isPlainlyVacant(filesystem)) return { entry, steps: type.steps(site, plan) };
   const holder = old && await isInPlace(site, old) ? old : undefined;
   const remount = request.force && type.mounts && holder && !holder.keep;
 
@@ -122,11 +124,15 @@ export async function decideChange(site: Site, plan: Plan): Promise<Change> {
 async function retire(site: Site, key: string): Promise<void> {
   using lock = await lockEntry(site, key);
   const entry = site.table.at(key);
-  if (!entry || site.table.named(entry.name)?.key === key) return;
+  if (!entry?.named || site.table.named(entry.name)?.key === key) return;
   const isAlive = entry.type !== "MUL" && await isInPlace(site, entry) &&
     !await sourceHasGone(site, entry);
   if (isAlive) site.table.save({ ...entry, named: false });
   else await withdraw(site, lock, entry);
+}
+
+async function retireDisplaced(site: Site): Promise<void> {
+  for (const key of site.table.displaced.splice(0)) await retire(site, key);
 }
 
 async function changeUnderLock(site: Site, plan: Plan): Promise<Entry> {
@@ -149,7 +155,6 @@ async function changeUnderLock(site: Site, plan: Plan): Promise<Entry> {
 
 /** Carries out `plan`, and returns what the attachtab then says. */
 export async function applyPlan(site: Site, plan: Plan): Promise<Entry> {
-  const before = site.table.named(plan.request.name);
   let entry: Entry;
   try {
     entry = await changeUnderLock(site, plan);
@@ -160,7 +165,7 @@ export async function applyPlan(site: Site, plan: Plan): Promise<Entry> {
     if (!canDoWithout) throw error;
     return entryFor(plan);
   }
-  if (before && before.key !== entry.key && entry.named) await retire(site, before.key);
+  await retireDisplaced(site);
   return entry;
 }
 
@@ -187,5 +192,5 @@ export async function recordMembers(
     };
     table.save(claimed({ ...table.at(key) ?? blank, mountpoint }, owner, locked));
   }
-  if (before && before.key !== key) await retire(site, before.key);
+  await retireDisplaced(site);
 }

@@ -1,6 +1,7 @@
 import { ExitCode, LockerError } from "./error.ts";
 import { ifPossible } from "./files.ts";
 import type { Site } from "./site.ts";
+import { decodeLeniently } from "./text_file.ts";
 import type { WaitOptions } from "./waiting.ts";
 
 /** Searched after `PATH`, which at login may not be complete yet. */
@@ -64,6 +65,11 @@ export function programDirectories(env: Site["env"]): string[] {
     .filter((directory) => directory.startsWith("/"));
 }
 
+/** Loads what running a program takes, which is slow, at a moment when there is time to spare. */
+export function prepareToRunPrograms(): void {
+  void [Deno.Command, new WritableStream(), new ReadableStream()];
+}
+
 /** Runs a program without a terminal, and ends it if it outlasts `timeout`. */
 export async function runProgram(
   site: Site,
@@ -92,8 +98,7 @@ export async function runProgram(
       },
     );
     if (code === NOT_FOUND) throw new MissingProgram(command[0] ?? "", options);
-    const decoder = new TextDecoder();
-    return { code, stdout: decoder.decode(stdout), stderr: decoder.decode(stderr) };
+    return { code, stdout: decodeLeniently(stdout), stderr: decodeLeniently(stderr) };
   } finally {
     await child.stdin.close().catch(() => {});
   }

@@ -6,6 +6,7 @@ import { isDirectory } from "./files.ts";
 import { readHesiodSettings, readResolverSettings } from "./hesiod/settings.ts";
 import { withoutRoot } from "./mount/mountpoint.ts";
 import { FILESYSTEM_TYPES } from "./mount/types.ts";
+import { prepareToRunPrograms } from "./program.ts";
 import {
   explicitRecord,
   inPriorityOrder,
@@ -15,6 +16,7 @@ import {
 } from "./record.ts";
 import { type AttachRequest, flawIn, validateRequest } from "./request.ts";
 import type { Site } from "./site.ts";
+import { after } from "./waiting.ts";
 
 /** What a name stands for. */
 export interface Resolution {
@@ -78,8 +80,10 @@ async function inHesiod(site: Site, name: string): Promise<Resolution> {
     );
   }
   const lookup = hesiod.filesystems(name, site.config.timeout);
+  // The answer takes a while to come, and is mostly followed by aklog.
+  site.once("idle", () => after(1, prepareToRunPrograms));
   const { dnsName, texts } = await site.wait("the name server", lookup, { seconds: Infinity });
-  site.debug(`${dnsName} has ${JSON.stringify(texts)}`);
+  site.debug(`${dnsName} has: ${texts.join(" | ")}`);
   if (!texts.length) throw new LockerError(ExitCode.badName, "unknown locker");
   const where = `Hesiod (${dnsName})`;
   return { records: inPriorityOrder(texts.map((text) => parseRecord({ text, where }))) };

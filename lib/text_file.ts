@@ -17,6 +17,10 @@ export function wordsOf(text: string): string[] {
 
 /** Bytes as UTF-8, or as Latin-1 where a line is not valid UTF-8. */
 export function decodeLeniently(bytes: Uint8Array): string {
+  // `TextDecoder` takes two milliseconds to load, and short ASCII can do without it.
+  if (bytes.length < SMALL_BYTES && bytes.every((byte) => byte < 128)) {
+    return String.fromCharCode.apply(null, bytes as unknown as number[]);
+  }
   const text = new TextDecoder().decode(bytes);
   if (!text.includes("\ufffd")) return text;
   const lines: string[] = [];
@@ -31,10 +35,6 @@ export function decodeLeniently(bytes: Uint8Array): string {
 }
 
 function decode(bytes: Uint8Array): string {
-  // `TextDecoder` takes two milliseconds to load, and short ASCII can do without it.
-  if (bytes.length < SMALL_BYTES && bytes.every((byte) => byte > 0 && byte < 128)) {
-    return String.fromCharCode(...bytes);
-  }
   const [first, second] = bytes;
   // Without a byte-order mark, UTF-16 shows in the zero half of its first character.
   if (first === 0xff && second === 0xfe || first !== 0 && second === 0) {

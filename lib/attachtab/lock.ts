@@ -7,11 +7,13 @@ import { ifPossible, unlessMissing, writeAll } from "../files.ts";
 export class Lock implements Disposable {
   readonly #file: Deno.FsFile;
   #moved = false;
+  #hasNote: boolean;
   /** What a killed holder left in the file. */
   readonly leftover: string;
 
   private constructor(readonly path: string, file: Deno.FsFile, size: number) {
     this.#file = file;
+    this.#hasNote = size > 0;
     this.leftover = size ? Deno.readTextFileSync(path) : "";
   }
 
@@ -32,8 +34,11 @@ export class Lock implements Disposable {
 
   /** Notes `text` for whoever takes the lock next, should this process be killed. */
   note(text: string): void {
-    this.#file.truncateSync(0);
-    this.#file.seekSync(0, Deno.SeekMode.Start);
+    if (this.#hasNote) {
+      this.#file.truncateSync(0);
+      this.#file.seekSync(0, Deno.SeekMode.Start);
+    }
+    this.#hasNote = true;
     writeAll(this.#file, text);
   }
 

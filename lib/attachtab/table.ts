@@ -1,6 +1,6 @@
 import { basename, dirname } from "@std/path";
 import { causeOf, ExitCode, isSystemError, LockerError } from "../error.ts";
-import { ifPossible, namesIn, unlessMissing } from "../files.ts";
+import { errnoOf, ifPossible, namesIn, unlessMissing } from "../files.ts";
 import { sleep, type Wait } from "../waiting.ts";
 import { type Entry, escapeName, formatEntry, parseEntry } from "./entry.ts";
 import { Lock } from "./lock.ts";
@@ -20,6 +20,8 @@ let lastStamp = 0;
 /** The directory that records what is attached, in Athena's format. */
 export class Attachtab {
   #prepared = false;
+  /** The keys of entries whose name link has been turned to another entry. */
+  readonly displaced: string[] = [];
 
   /** @param shared Other users read it, so its modes must not depend on the caller's umask. */
   constructor(readonly path: string, readonly shared: boolean) {}
@@ -134,9 +136,15 @@ export class Attachtab {
   /** Makes the name link of `entry`, if it should have one. */
   linkName({ name, named, key }: Entry): void {
     if (!named) return;
+    const link = this.file("locker", escapeName(name));
+    try {
+      return Deno.symlinkSync(`../mountpoint/${key}`, link);
+    } catch (error) {
+      if (errnoOf(error) !== "EEXIST") throw error;
+    }
     const linked = this.#keyLinkedBy(name);
     if (linked === key) return;
-    const link = this.file("locker", escapeName(name));
+    if (linked) this.displaced.push(linked);
     const draft = this.file(".new", key);
     Deno.symlinkSync(`../mountpoint/${key}`, draft);
     Deno.renameSync(draft, link);

@@ -1,4 +1,5 @@
 import type { Question } from "dns-packet";
+import { Buffer } from "node:buffer";
 import { causeOf, ExitCode, LockerError } from "../error.ts";
 import { decodeLeniently } from "../text_file.ts";
 import { createLimiter } from "../waiting.ts";
@@ -11,7 +12,7 @@ const RECURSION_AVAILABLE = 0x0080;
 const MAX_ALIASES = 8;
 
 // More at once would overflow the receive buffer of a small server.
-const MAX_QUESTIONS_AT_ONCE = 100;
+const MAX_QUESTIONS_AT_ONCE = 64;
 
 /** No server gave an answer. */
 export class NoAnswer extends LockerError {
@@ -92,7 +93,7 @@ export class DnsClient {
         name = String(target);
       }
       const texts = (dataOf("TXT") as Uint8Array[][]).map((strings) =>
-        decodeLeniently(Uint8Array.from(strings.flatMap((bytes) => [...bytes])))
+        decodeLeniently(Buffer.concat(strings))
       );
       // A server that does not hold an alias's target leaves it to us to ask again.
       const isFinal = texts.length || name === question.name || rcodeOf(reply) === "NXDOMAIN";

@@ -13,7 +13,8 @@ function domainName(base: string, type: string, lhs: string, rhs: string): strin
     ...[lhs, rhs].map((part) => part.replace(/^\.|\.$/g, "")).filter(Boolean),
   ]
     .join(".");
-  const size = (text: string): number => new TextEncoder().encode(text).length;
+  const size = (text: string): number =>
+    /[^ -~]/.test(text) ? new TextEncoder().encode(text).length : text.length;
   const labels = name.split(".");
   const flaw = labels.includes("") && "it has an empty part" ||
     labels.some((label) => size(label) > MAX_LABEL_BYTES) && "a part is over 63 bytes" ||

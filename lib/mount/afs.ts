@@ -9,7 +9,7 @@ const AKLOG_NO_TICKET = 4;
 
 /** The cell that `path` lies in. A leading dot only chooses the cell's writable volumes. */
 function cellOf(path: string): string | undefined {
-  return /^\/afs\/\.?([^/.-][^/]*)/.exec(normalize(path))?.[1];
+  return /^\/afs\/\.?([^/.-][^/]*)/.exec(/\/[./]/.test(path) ? normalize(path) : path)?.[1];
 }
 
 /** Tokens for one cell. */

@@ -36,10 +36,24 @@ async function leadsToSource({ source, mountpoint }: Filesystem): Promise<boolea
   return here !== undefined && here === there;
 }
 
-/** Whether a mountpoint in `/mit`, which is on no server that could hang, is plainly the link. */
+/** `/mit` is on no server that could hang, so it can be looked at in the quick, blocking way. */
+function isInMit(mountpoint: string): boolean {
+  return mountpoint.endsWith("/mit", mountpoint.lastIndexOf("/"));
+}
+
+/** Whether it takes no waiting to see that the mountpoint is the link. */
 export function isLinkTo({ source, mountpoint }: Filesystem): boolean {
-  return mountpoint.endsWith("/mit", mountpoint.lastIndexOf("/")) &&
-    ifPossible(() => Deno.readLinkSync(mountpoint)) === source;
+  return isInMit(mountpoint) && ifPossible(() => Deno.readLinkSync(mountpoint)) === source;
+}
+
+/** Whether it takes no waiting to see that nothing is at the mountpoint. */
+export function isPlainlyVacant({ mountpoint }: Filesystem): boolean {
+  try {
+    // Reading a link does not touch what may be mounted there.
+    return isInMit(mountpoint) && !Deno.readLinkSync(mountpoint);
+  } catch (error) {
+    return errnoOf(error) === "ENOENT";
+  }
 }
 
 /** `LOC`: a symbolic link to any directory. */

@@ -1,6 +1,6 @@
-import { basename, dirname, join } from "@std/path";
+import { basename, dirname } from "@std/path";
 import { ExitCode, LockerError } from "../error.ts";
-import { ancestorsOf, ignoreMissing, isWithin } from "../files.ts";
+import { ancestorsOf, ifPossible, ignoreMissing, isWithin } from "../files.ts";
 import { runProgram } from "../program.ts";
 import { flawIn } from "../request.ts";
 import { NO_HOME, type Site } from "../site.ts";
@@ -15,22 +15,38 @@ export type Occupant =
   | "a file"
   | "a directory with content";
 
+/** Mountpoints mostly share a parent, so those that are resolved at one time share the work. */
+const resolving = new Map<string, Promise<string>>();
+
 /** Resolves `..` and links as the kernel would, as far as the path exists. */
-async function resolveDirectory(path: string): Promise<string> {
-  const real = await Deno.realPath(path).catch(() => undefined);
-  return real ?? (path === "/" ? path : await resolveParent(path));
+function resolveDirectory(path: string): Promise<string> {
+  const real = resolving.get(path) ??
+    Deno.realPath(path).catch(() => path === "/" ? path : resolveParent(path)).finally(() =>
+      resolving.delete(path)
+    );
+  resolving.set(path, real);
+  return real;
 }
 
 async function resolveParent(path: string): Promise<string> {
   const name = basename(path);
-  const joined = join(await resolveDirectory(dirname(path)), name);
+  const parent = await resolveDirectory(dirname(path));
+  if (name === "." || name === "/") return parent;
   // Leaving a directory that is not there may lead back to a link that is.
-  return name === ".." ? await Deno.realPath(joined).catch(() => joined) : joined;
+  return name === ".."
+    ? await resolveDirectory(dirname(parent))
+    : `${parent === "/" ? "" : parent}/${name}`;
 }
 
 /** Where `path` really is. Its last component is not followed. */
 export function resolveMountpoint(site: Site, path: string): Promise<string> {
   return site.wait(path, resolveParent(path));
+}
+
+/** Whether the parent of a mountpoint that was just resolved exists, with no link on the way. */
+export function isResolved(mountpoint: string): boolean {
+  const parent = mountpoint.slice(0, mountpoint.lastIndexOf("/") || 1);
+  return ifPossible(() => Deno.realPathSync(parent)) === parent;
 }
 
 async function resolveUnder(site: Site, root: string, mountpoint: string): Promise<string> {

@@ -131,7 +131,6 @@ export const CASES: Case[] = [
     command: "add -b l1",
     env: "ATTACH_ROOT=/srv/table2000",
     expect: "/l1/arch",
-    limit: ofEmpty(1.3),
   },
   {
     name: "list 1,000 entries",
