@@ -74,7 +74,8 @@ class SearchPaths {
 
 function findEffects(paths: SearchPaths, terminal: Terminal): Promise<Effect[]> {
   const { env, args: { items, debug } } = paths;
-  if (items.every(isPathname)) return Promise.all(items.map((item) => pathnameEffect(env, item)));
+  const site = openSiteFor(terminal, debug, env);
+  if (items.every(isPathname)) return Promise.all(items.map((item) => pathnameEffect(site, item)));
   const elementsOf = (variable: SearchPath): string[] => {
     try {
       return paths.elementsOf(variable);
@@ -83,12 +84,7 @@ function findEffects(paths: SearchPaths, terminal: Terminal): Promise<Effect[]> 
       return [];
     }
   };
-  const context = {
-    site: openSiteFor(terminal, debug, env),
-    platform: detectPlatform(env),
-    elementsOf,
-  };
-  return lockerEffects(context, items, terminal);
+  return lockerEffects({ site, platform: detectPlatform(env), elementsOf }, items, terminal);
 }
 
 async function editPaths(paths: SearchPaths, terminal: Terminal): Promise<number> {

@@ -1,13 +1,12 @@
 import { belongsTo, checkFitsPath, possibleMountpoints, warningAbout } from "../lib/add.ts";
-import { canLookAt } from "../lib/environment.ts";
+import { absolutePath, canLookAt } from "../lib/environment.ts";
 import { toLockerError } from "../lib/error.ts";
-import { isDirectory } from "../lib/files.ts";
 import { usesZephyr } from "../lib/mount/zephyr.ts";
+import { isDirectory } from "../lib/probe.ts";
 import { SEARCH_VARIABLES } from "../lib/shell/path_list.ts";
 import { needingNothing } from "../lib/shortcut.ts";
 import {
   type AttachOutcome,
-  type Environment,
   ExitCode,
   LockerError,
   offeringOf,
@@ -48,13 +47,13 @@ async function guarded(
 
 /** Adds or removes one directory, spelt as it was given. */
 export function pathnameEffect(
-  env: Environment,
+  site: Site,
   { request: { name }, front = false, remove }: Item,
 ): Promise<Effect> {
   return guarded({ name, warnings: [] }, async () => {
     if (remove) return { edits: { PATH: { remove: (element) => element === name } } };
     checkFitsPath(name);
-    if (!canLookAt(env, name) || !await isDirectory(name)) {
+    if (!canLookAt(site.env, name) || !await isDirectory(site, absolutePath(site.env, name))) {
       throw new LockerError(ExitCode.noSource, "no such directory");
     }
     return { edits: { PATH: { add: name, front } } };

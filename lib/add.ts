@@ -4,8 +4,8 @@ import { searchLocker } from "./arch/search.ts";
 import { membersOf } from "./attachtab/entry.ts";
 import { findEntries } from "./detach.ts";
 import { ExitCode, LockerError } from "./error.ts";
-import { isDirectory } from "./files.ts";
 import { withoutRoot } from "./mount/mountpoint.ts";
+import { isDirectory, reach } from "./probe.ts";
 import type { AttachRequest } from "./request.ts";
 import { resolve } from "./resolve.ts";
 import { SEARCH_PATHS, SEARCH_VARIABLES, type SearchPath } from "./shell/path_list.ts";
@@ -34,9 +34,11 @@ export async function offeringOf(
   platform: Platform,
   mountpoint: string,
 ): Promise<Offering> {
-  const found = await site.wait(
+  const found = await searchLocker(
+    platform,
     mountpoint,
-    searchLocker(platform, mountpoint, Object.values(SEARCH_PATHS)),
+    Object.values(SEARCH_PATHS),
+    (path) => reach(site, path),
   );
   if (!found) throw new LockerError(ExitCode.noSource, `${mountpoint} leads to no directory`);
   const offering: Offering = { directories: {}, compatible: false };
@@ -61,9 +63,7 @@ export async function warningAbout(
   if (offering.compatible) return `using compatibility for ${mountpoint}`;
   if (offering.directories.PATH) return undefined;
   const plain = `${mountpoint}/bin`;
-  const remedy = await site.wait(plain, isDirectory(plain))
-    ? `; to use its plain bin/, run: add ${plain}`
-    : "";
+  const remedy = await isDirectory(site, plain) ? `; to use its plain bin/, run: add ${plain}` : "";
   return `${mountpoint} has no binary directory${remedy}`;
 }
 

@@ -49,7 +49,7 @@ function startFilesystem(
       }
     }
     const stillHolds = !failed && !early.plan.guarded &&
-      isResolved(early.plan.filesystem.mountpoint);
+      isResolved(site, early.plan.filesystem.mountpoint);
     const plan = stillHolds ? early.plan : await makePlan(site, request, recorded, attached);
     const warnings = failed ? await prepare(site, plan, false) : early.warnings;
     return [{ name, filesystem: await applyPlan(site, plan), warnings }];

@@ -91,7 +91,7 @@ export async function decideChange(site: Site, plan: Plan): Promise<Change> {
   const address = host ? await addressOf(site, host).catch(() => NO_ADDRESS) : NO_ADDRESS;
   const entry = { ...entryFor(plan), address };
   const old = site.table.at(entry.key);
-  if (!old && isPlainlyVacant(filesystem)) return { entry, steps: type.steps(site, plan) };
+  if (!old && isPlainlyVacant(site, filesystem)) return { entry, steps: type.steps(site, plan) };
   const holder = old && await isInPlace(site, old) ? old : undefined;
   const remount = request.force && type.mounts && holder && !holder.keep;
 

@@ -31,11 +31,6 @@ export function ifPossible<T>(action: () => T): T | undefined {
   }
 }
 
-/** Whether `path` leads to a directory that the caller can see. */
-export function isDirectory(path: string): Promise<boolean> {
-  return Deno.stat(path).then((info) => info.isDirectory, () => false);
-}
-
 /** The names in a directory; none if it is missing. */
 export function namesIn(directory: string): string[] {
   return unlessMissing(() => Array.from(Deno.readDirSync(directory), ({ name }) => name)) ?? [];

@@ -1,7 +1,7 @@
 import type { Entry } from "./attachtab/entry.ts";
 import { mend } from "./attachtab/transaction.ts";
 import { isInPlace } from "./change.ts";
-import { isDirectory } from "./files.ts";
+import { isDirectory } from "./probe.ts";
 import { flawIn } from "./request.ts";
 import { lockerDirectories } from "./resolve.ts";
 import type { Site } from "./site.ts";
@@ -47,7 +47,7 @@ async function lockersIn(site: Site, directory: string): Promise<string[]> {
     const names: string[] = [];
     for await (const { name, isDirectory: plainly } of Deno.readDir(directory)) {
       if (name.startsWith(".") || flawIn(name)) continue;
-      if (plainly || await isDirectory(`${directory}/${name}`)) names.push(name);
+      if (plainly || await isDirectory(site, `${directory}/${name}`)) names.push(name);
     }
     return names;
   };

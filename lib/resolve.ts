@@ -2,10 +2,10 @@ import { type Entry, membersOf } from "./attachtab/entry.ts";
 import type { Definition, Definitions } from "./config/config.ts";
 import { absolutePath, canLookAt } from "./environment.ts";
 import { ExitCode, LockerError, settle } from "./error.ts";
-import { isDirectory } from "./files.ts";
 import { readHesiodSettings, readResolverSettings } from "./hesiod/settings.ts";
 import { withoutRoot } from "./mount/mountpoint.ts";
 import { FILESYSTEM_TYPES } from "./mount/types.ts";
+import { isDirectory } from "./probe.ts";
 import { prepareToRunPrograms } from "./program.ts";
 import {
   explicitRecord,
@@ -46,7 +46,7 @@ export function lockerDirectories({ env }: Site): string[] {
 async function inLockerPath(site: Site, name: string): Promise<Resolution | undefined> {
   for (const directory of name.includes("/") ? [] : lockerDirectories(site)) {
     const source = `${directory}/${name}`;
-    if (!await site.wait(source, isDirectory(source))) continue;
+    if (!await isDirectory(site, source)) continue;
     const flaw = flawIn(source);
     if (flaw) throw new LockerError(ExitCode.badName, `its directory in LOCKER_PATH ${flaw}`);
     const record = recordOf(
@@ -79,9 +79,9 @@ async function inHesiod(site: Site, name: string): Promise<Resolution> {
         "add a filesystem line to attach.conf, or set up Hesiod",
     );
   }
-  const lookup = hesiod.filesystems(name, site.config.timeout);
   // The answer takes a while to come, and is mostly followed by aklog.
-  site.once("idle", () => after(1, prepareToRunPrograms));
+  site.once("idle", () => after(8, prepareToRunPrograms));
+  const lookup = hesiod.filesystems(name, site.config.timeout);
   const { dnsName, texts } = await site.wait("the name server", lookup, { seconds: Infinity });
   site.debug(`${dnsName} has: ${texts.join(" | ")}`);
   if (!texts.length) throw new LockerError(ExitCode.badName, "unknown locker");

@@ -16,7 +16,7 @@ export function needingNothing(site: Site, request: AttachRequest): Entry | unde
   if (request.force || request.mode || dependsOnTrust(request)) return undefined;
   const entry = site.table.named(request.name);
   const type = entry && FILESYSTEM_TYPES.get(entry.type);
-  if (!type || type.mounts || !entry.owners.includes(site.uid) || !isLinkTo(entry)) {
+  if (!type || type.mounts || !entry.owners.includes(site.uid) || !isLinkTo(site, entry)) {
     return undefined;
   }
   const authenticates = entry.mode !== "n" && request.authenticate !== false &&

@@ -2,6 +2,7 @@ import { ExitCode, LockerError } from "./error.ts";
 
 const NOTICE_AFTER_MS = 1000;
 const TICK_MS = 100;
+const QUICK_CALLS = 6;
 
 /** Calls `action` after a time, unless the returned function is called first. */
 export function after(milliseconds: number, action: () => void): () => void {
@@ -31,20 +32,30 @@ export type Wait = <T>(what: string, work: Promise<T>, options?: WaitOptions) =>
 
 /** Each is told of every tick. One timer serves them all, as most waits end within microseconds. */
 const watchers = new Set<() => void>();
-let stopTicking: (() => void) | undefined;
+let isTicking = false;
 
 function tick(): void {
-  stopTicking = after(TICK_MS, tick);
   for (const watcher of [...watchers]) watcher();
-  if (watchers.size) return;
-  stopTicking();
-  stopTicking = undefined;
+  isTicking = watchers.size > 0;
+  if (isTicking) after(TICK_MS, tick);
+}
+
+/** Even one timer costs a login 4%, so what takes no longer than a few system calls gets none. */
+async function startTicking(): Promise<void> {
+  for (let call = 0; call < QUICK_CALLS && watchers.size; call++) {
+    await Deno.realPath("/").catch(() => {});
+  }
+  isTicking = watchers.size > 0;
+  if (isTicking) after(TICK_MS, tick);
 }
 
 /** Calls `watcher` about every {@link TICK_MS}, until the returned function is called. */
 export function everyTick(watcher: () => void): () => void {
   watchers.add(watcher);
-  stopTicking ??= after(TICK_MS, tick);
+  if (!isTicking) {
+    isTicking = true;
+    void startTicking();
+  }
   return () => watchers.delete(watcher);
 }
 

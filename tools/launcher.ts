@@ -30,8 +30,8 @@ const FIND_RUNTIME: Record<Runtime, string[]> = {
  * permissions; to Deno they are a string and a comment. A plain `#!` line could not hold them.
  */
 export function launcher(program: Program, runtime: Runtime): string {
-  // Each pattern here runs only a few times, too few to repay compiling it to machine code.
-  const start = `exec "$lockers_deno" run -q --ext=js --v8-flags=--regexp-interpret-all ${
+  // A run is too short to repay V8's compilers and their threads.
+  const start = `exec "$lockers_deno" run -q --ext=js --v8-flags=--jitless,--single-threaded ${
     runtimeFlags(program).join(" ")
   } "$0" "$@"`;
   return `#!/bin/sh\n":" //; ${[...PREPARATION, ...FIND_RUNTIME[runtime], start].join("; ")}\n`;

@@ -1,5 +1,4 @@
 import { errnoOf } from "../files.ts";
-import { probe } from "../probe.ts";
 import { type Candidate, candidatesFor } from "./layouts.ts";
 import type { Platform } from "./platform.ts";
 
@@ -34,14 +33,6 @@ function routesFor(sysnames: string[], machtype: string, type: string): Route[] 
   return routes;
 }
 
-/**
- * Whether `directory` is there. Opening it takes its file server, where looking at it may not, and
- * does not block. Once the server has answered, it is read in the blocking way, which is far quicker.
- */
-function reach(directory: string): Promise<boolean> {
-  return probe(directory).then(() => true, (error) => errnoOf(error) === "EACCES");
-}
-
 function listingOf(directory: string): Listing {
   const entries = new Map<string, Deno.DirEntry>();
   try {
@@ -54,13 +45,16 @@ function listingOf(directory: string): Listing {
 
 /**
  * Finds several directories of one locker, as `findDirectory` would, by reading three directories in
- * place of trying eighty paths. A hung file server leaves it pending, and never blocks.
+ * place of trying eighty paths.
+ * @param reach Whether a directory is there. It must not block, and must make its server answer:
+ * what lies below is then read in the blocking way, which is far quicker.
  * @returns `undefined` if the locker itself is not there.
  */
 export async function searchLocker(
   platform: Platform,
   top: string,
   types: readonly string[],
+  reach: (directory: string) => Promise<boolean>,
 ): Promise<(Candidate | undefined)[] | undefined> {
   if (!await reach(top)) return undefined;
   const atTop = listingOf(top);

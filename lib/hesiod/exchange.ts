@@ -42,12 +42,18 @@ function canonical(address: string): string {
   return address.includes(":") ? new URL(`http://[${address.replace(/%.*/, "")}]`).host : address;
 }
 
+/** The first answer mostly starts aklog, so its question leaves before the others are made. */
+let firstSending: Promise<unknown> | undefined;
+
 async function overUdp(server: Server, query: Packet, expired: Promise<never>): Promise<Reply> {
+  if (firstSending) await firstSending;
   // Each question has a port of its own, which a forger must guess as well as the id.
   const hostname = server.hostname.includes(":") ? "::" : "0.0.0.0";
   const socket = Deno.listenDatagram({ transport: "udp", hostname, port: 0 });
   try {
-    await socket.send(codec.encode(query), { transport: "udp", ...server });
+    const sending = socket.send(codec.encode(query), { transport: "udp", ...server });
+    firstSending ??= sending.catch(() => {});
+    await sending;
     while (true) {
       const [bytes, sender] = await Promise.race([socket.receive(new Uint8Array(4096)), expired]);
       const reply = "hostname" in sender && sender.port === server.port &&

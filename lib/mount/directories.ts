@@ -6,6 +6,12 @@ import type { Site } from "../site.ts";
 // Mountpoints share parents, so making and removing those takes a lock of its own.
 const LOCK_KEY = ".directories";
 
+/** `/mit` is no likelier to hang than the attachtab, so it too is looked at in the blocking way. */
+export function isInMit({ root }: Site, path: string): boolean {
+  const parent = path.slice(0, path.lastIndexOf("/"));
+  return parent === "/mit" || parent === `${root}/mit`;
+}
+
 function markerOf({ table }: Site, directory: string): string {
   return table.file("directory", escapeName(directory));
 }

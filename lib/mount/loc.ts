@@ -1,7 +1,8 @@
 import { causeOf, ExitCode, LockerError } from "../error.ts";
 import { errnoOf, ifPossible, ignoreMissing } from "../files.ts";
+import { askServer } from "../probe.ts";
 import type { Site } from "../site.ts";
-import { withParents } from "./directories.ts";
+import { isInMit, withParents } from "./directories.ts";
 import type { Filesystem, FilesystemType } from "./filesystem_type.ts";
 
 /** Checks that a source is an absolute path. */
@@ -15,7 +16,7 @@ export function absoluteSource(path = ""): string {
 async function checkDirectory(site: Site, source: string): Promise<void> {
   let info: Deno.FileInfo | undefined;
   try {
-    info = await site.wait(source, Deno.stat(source).catch(ignoreMissing));
+    info = await askServer(site, source, () => Deno.stat(source).catch(ignoreMissing));
   } catch (error) {
     if (error instanceof LockerError) throw error;
     const code = errnoOf(error) === "EACCES" ? ExitCode.authentication : ExitCode.unreachable;
@@ -36,21 +37,16 @@ async function leadsToSource({ source, mountpoint }: Filesystem): Promise<boolea
   return here !== undefined && here === there;
 }
 
-/** `/mit` is on no server that could hang, so it can be looked at in the quick, blocking way. */
-function isInMit(mountpoint: string): boolean {
-  return mountpoint.endsWith("/mit", mountpoint.lastIndexOf("/"));
-}
-
 /** Whether it takes no waiting to see that the mountpoint is the link. */
-export function isLinkTo({ source, mountpoint }: Filesystem): boolean {
-  return isInMit(mountpoint) && ifPossible(() => Deno.readLinkSync(mountpoint)) === source;
+export function isLinkTo(site: Site, { source, mountpoint }: Filesystem): boolean {
+  return isInMit(site, mountpoint) && ifPossible(() => Deno.readLinkSync(mountpoint)) === source;
 }
 
 /** Whether it takes no waiting to see that nothing is at the mountpoint. */
-export function isPlainlyVacant({ mountpoint }: Filesystem): boolean {
+export function isPlainlyVacant(site: Site, { mountpoint }: Filesystem): boolean {
   try {
     // Reading a link does not touch what may be mounted there.
-    return isInMit(mountpoint) && !Deno.readLinkSync(mountpoint);
+    return isInMit(site, mountpoint) && !Deno.readLinkSync(mountpoint);
   } catch (error) {
     return errnoOf(error) === "ENOENT";
   }
@@ -63,7 +59,7 @@ export const loc: FilesystemType = {
   parse: ([path]) => absoluteSource(path),
   parseExplicit: (name) => ({ source: absoluteSource(name) }),
   isInPlace: (site, filesystem) =>
-    isLinkTo(filesystem)
+    isLinkTo(site, filesystem)
       ? Promise.resolve(true)
       : site.wait(filesystem.mountpoint, leadsToSource(filesystem)),
   checkSource: (site, { source }) => checkDirectory(site, source),

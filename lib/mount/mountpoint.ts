@@ -1,9 +1,10 @@
 import { basename, dirname } from "@std/path";
 import { ExitCode, LockerError } from "../error.ts";
-import { ancestorsOf, ifPossible, ignoreMissing, isWithin } from "../files.ts";
+import { ancestorsOf, canonical, ignoreMissing, isWithin } from "../files.ts";
 import { runProgram } from "../program.ts";
 import { flawIn } from "../request.ts";
 import { NO_HOME, type Site } from "../site.ts";
+import { isInMit } from "./directories.ts";
 import type { Filesystem } from "./filesystem_type.ts";
 import { typeOf } from "./types.ts";
 
@@ -15,17 +16,9 @@ export type Occupant =
   | "a file"
   | "a directory with content";
 
-/** Mountpoints mostly share a parent, so those that are resolved at one time share the work. */
-const resolving = new Map<string, Promise<string>>();
-
 /** Resolves `..` and links as the kernel would, as far as the path exists. */
 function resolveDirectory(path: string): Promise<string> {
-  const real = resolving.get(path) ??
-    Deno.realPath(path).catch(() => path === "/" ? path : resolveParent(path)).finally(() =>
-      resolving.delete(path)
-    );
-  resolving.set(path, real);
-  return real;
+  return Deno.realPath(path).catch(() => path === "/" ? path : resolveParent(path));
 }
 
 async function resolveParent(path: string): Promise<string> {
@@ -38,15 +31,16 @@ async function resolveParent(path: string): Promise<string> {
     : `${parent === "/" ? "" : parent}/${name}`;
 }
 
-/** Where `path` really is. Its last component is not followed. */
-export function resolveMountpoint(site: Site, path: string): Promise<string> {
-  return site.wait(path, resolveParent(path));
+/** Whether `path` is plainly where it seems to be: in a `/mit` that is no link. */
+export function isResolved(site: Site, path: string): boolean {
+  if (!isInMit(site, path) || /\/\.{0,2}$/.test(path)) return false;
+  const parent = path.slice(0, path.lastIndexOf("/"));
+  return canonical(parent) === parent;
 }
 
-/** Whether the parent of a mountpoint that was just resolved exists, with no link on the way. */
-export function isResolved(mountpoint: string): boolean {
-  const parent = mountpoint.slice(0, mountpoint.lastIndexOf("/") || 1);
-  return ifPossible(() => Deno.realPathSync(parent)) === parent;
+/** Where `path` really is. Its last component is not followed. */
+export function resolveMountpoint(site: Site, path: string): Promise<string> {
+  return isResolved(site, path) ? Promise.resolve(path) : site.wait(path, resolveParent(path));
 }
 
 async function resolveUnder(site: Site, root: string, mountpoint: string): Promise<string> {

@@ -4,36 +4,25 @@ import { serveNames, zoneResponder } from "../name_server.ts";
 import { type Case, CASES, DNS_DELAY_MS, EMPTY, LARGEST, SETUP, ZONE } from "./cases.ts";
 
 // bash holds the clock, as starting a process from Deno would add milliseconds to every case alike.
-// The cases take turns, so that a busy moment falls on all of them.
+// The cases take turns in a random order, so that no case always has the same one before it.
 function script(rounds: number): string {
   const each = (code: (item: Case, index: number) => string): string =>
-    CASES.map((item, index) =>
-      `if command -v ${item.needs ?? "sh"} > /dev/null; then ${item.reset ?? ":"}; ${
-        code(item, index)
-      }; fi`
-    ).join("\n");
-  const check = ({ name, expect }: Case): string =>
-    `[[ $(< /srv/out) == *'${expect}'* ]] || { echo 'wrong output of ${name}' >&2; exit 1; }`;
+    `for turn in $(shuf -i 0-${CASES.length - 1}); do case $turn in\n${
+      CASES.map((item, index) =>
+        `${index}) command -v ${item.needs ?? "sh"} > /dev/null || continue
+          ${item.reset ?? ":"}; ${code(item, index)} ;;`
+      ).join("\n")
+    }\nesac; done`;
+  const timed = ({ name, env = "", command, expect }: Case, index: number): string => `
+    start=$EPOCHREALTIME; ${env} ${command} > /srv/out; end=$EPOCHREALTIME
+    [[ $(< /srv/out) == *'${expect}'* ]] || { echo 'wrong output of ${name}' >&2; exit 1; }
+    ((round == 0)) || echo time ${index} $((\${end/./} - \${start/./}))`;
+  const weighed = ({ env = "", command }: Case, index: number): string => `
+    ${env} /usr/bin/time -o /srv/peak -f 'memory ${index} %M' ${command} > /srv/out; cat /srv/peak`;
   return `set -e\n${SETUP}
-for round in {0..${rounds}}; do
-${
-    each((item, index) =>
-      `start=$EPOCHREALTIME; ${item.env ?? ""} ${item.command} > /srv/out; end=$EPOCHREALTIME; ${
-        check(item)
-      }; ((round == 0)) || echo time ${index} $((\${end/./} - \${start/./}))`
-    )
-  }
-done
-[ -x /usr/bin/time ] || exit 0
-for round in 1 2 3; do
-${
-    each((item, index) =>
-      `${
-        item.env ?? ""
-      } /usr/bin/time -o /srv/peak -f 'memory ${index} %M' ${item.command} > /srv/out; cat /srv/peak`
-    )
-  }
-done`;
+    for round in {0..${rounds}}; do ${each(timed)}; done
+    [ -x /usr/bin/time ] || exit 0
+    for round in {1..5}; do ${each(weighed)}; done`;
 }
 
 function report(samples: string, rounds: number): void {
