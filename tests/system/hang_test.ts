@@ -1,0 +1,85 @@
+import { systemTranscript } from "../support/workstation.ts";
+
+// `added` shows what add says, the lockers that it puts on PATH, and whether it had to be killed.
+const SETUP = `
+  $ conf "timeout 2"; for l in editor oldtool; do conf "filesystem $l LOC /srv/lockers/$l w /mit/$l"; done
+  $ added() { t timeout -s KILL 60 add -b "$@" 2>&1 | grep -oP '^add.*|^.\\d+.$|(?<=/mit/)\\w+(?=/arch)'; }`;
+
+const FILE_SERVER = `
+  $ mkdir /srv/remote /srv/export; for n in $(seq 40); do
+  >   cp -r /srv/lockers/editor /srv/export/l$n; conf "filesystem l$n LOC /srv/remote/l$n w /mit/l$n"
+  > done
+  $ bindfs -f -o attr_timeout=600,entry_timeout=600 /srv/export /srv/remote & server=$!; disown
+  $ await test -d /srv/remote/l1`;
+
+systemTranscript(
+  "a hung file server fails its own lockers, new or attached, and no others",
+  ["bindfs"],
+  `${SETUP}${FILE_SERVER}
+  $ mkdir -p /srv/part/arch; ln -s /srv/remote/l3/arch/amd64_deb120 /srv/part/arch; conf "filesystem part LOC /srv/part w /mit/part"
+  $ added l1 editor; kill -STOP $server; added l1 editor; added l2 oldtool part
+  l1
+  editor
+  add: l1: timed out after 2 s waiting for /mit/l1
+  editor
+  [2]
+  add: l2: timed out after 2 s waiting for /srv/remote/l2
+  add: part: timed out after 2 s waiting for /mit/part/arch/amd64_deb120
+  oldtool
+  [2]
+  $ added /srv/remote/l4 /mit/editor/arch; LOCKER_PATH=/srv/remote added other editor
+  add: /srv/remote/l4: timed out after 2 s waiting for /srv/remote/l4
+  editor
+  [2]
+  add: other: timed out after 2 s waiting for /srv/remote/other
+  editor
+  [2]
+  $ names; detach l1; kill -CONT $server; added l2
+  editor l1 oldtool part .
+  detach: l1 detached
+  l2
+`,
+);
+
+systemTranscript(
+  "more hung lockers than Deno has threads still hold up no other",
+  ["bindfs"],
+  `${SETUP}${FILE_SERVER}
+  $ kill -STOP $server; added l{1..40} editor | sed 's/l[0-9][0-9]*/lN/g' | uniq -c
+  40 add: lN: timed out after 2 s waiting for /srv/remote/lN
+  1 editor
+  1 [2]
+  $ kill -CONT $server; attach -q l{1..40}; kill -STOP $server; added l{1..40} editor | tail -2
+  editor
+  [2]
+`,
+);
+
+systemTranscript(
+  "a hung aklog fails its own cell, and is ended",
+  [],
+  `${SETUP}
+  $ fake_afs; echo '[ $2 = lab.example ] || sleep 600' > /run/aklog.sh
+  $ for cell in lab physics; do conf "filesystem $cell AFS /afs/$cell.example/editor w /mit/$cell"; done
+  $ added physics lab editor; await sh -c '! pgrep -f -r S "^sleep 600"'
+  add: physics: timed out after 2 s waiting for aklog -cell physics.example (attach -n does without)
+  lab
+  editor
+  [2]
+`,
+);
+
+systemTranscript(
+  "a silent name server fails only the names that need it, and a terminal is told of the wait",
+  ["nsd", "script"],
+  `${SETUP}
+  $ start_hesiod; pkill -STOP -P $(cat /run/nsd.pid),$(pgrep -d, -P $(cat /run/nsd.pid)); added docs editor
+  add: docs: no answer from the name servers: 127.0.0.1 did not answer
+  editor
+  [2]
+  $ script -qec 'attach -p editor docs' /dev/null < /dev/null | tr -d '\\r'
+  /mit/editor
+  attach: waiting for the name server
+  attach: docs: no answer from the name servers: 127.0.0.1 did not answer
+`,
+);
