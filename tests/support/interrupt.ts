@@ -9,12 +9,12 @@
 export const AT_EVERY_STEP = String.raw`
 at_every_step() {
   signal=$1 setup=$2 judge=$3 step=0; shift 3
-  while step=$((step + 1)); do
+  while [ $((step += 1)) -lt 200 ]; do
     eval "$setup"
     STEP=$step SIGNAL=$signal "$LOCKERS_DENO" run -qRWNES --allow-run --no-config --preload "$PRELOAD" \
-      --ext=js "$ATTACH" "$@" >/dev/null 2>&1 &
-    wait $! 2>/dev/null; status=$?
+      --ext=js "$ATTACH" "$@" >/dev/null 2>&1
+    status=$?
     eval "$judge" 2>&1 | xargs
     [ $status -gt 128 ] || { echo "uninterrupted, it ends with $status"; break; }
-  done | sort -u
+  done 2>/dev/null | sort -u
 }`.replaceAll("\n", "\n> ").slice(1);

@@ -52,6 +52,7 @@ systemTranscript(
   $ kill -CONT $server; attach -q l{1..40}; kill -STOP $server; added l{1..40} editor | tail -2
   editor
   [2]
+  $ kill -CONT $server
 `,
 );
 
@@ -71,9 +72,11 @@ systemTranscript(
 
 systemTranscript(
   "a silent name server fails only the names that need it, and a terminal is told of the wait",
-  ["nsd", "script"],
+  ["script"],
   `${SETUP}
-  $ start_hesiod; pkill -STOP -P $(cat /run/nsd.pid),$(pgrep -d, -P $(cat /run/nsd.pid)); added docs editor
+  $ cp /opt/project/fixtures/hesiod.conf /etc
+  $ deno eval --unstable-net 'for await (const _ of Deno.listenDatagram({ transport: "udp", port: 53 }));' & disown
+  $ await sh -c 'ss -lun | grep :53'; added docs editor
   add: docs: no answer from the name servers: 127.0.0.1 did not answer
   editor
   [2]
