@@ -108,3 +108,12 @@ transcript(
   export PATH='/usr/nowhere:./lockers';
 `,
 );
+
+transcript(
+  "only a directory goes on a path",
+  `
+  $ cd lockers/oldtool; mkdir arch/amd64_deb120; mkfifo arch/amd64_deb120/bin; touch man; ln -s gone info
+  $ add -b oldtool
+  export PATH='BASE:/mit/oldtool/arch/amd64_deb110/bin';
+`,
+);
