@@ -25,6 +25,7 @@ export function openSiteFor(
   return openSite({
     env,
     debug,
+    shortLived: true,
     helper: installedHelper(),
     askPassword: (prompt) => askPassword(printable(prompt)),
     onDebug: (message) => terminal.complain("debug", message),

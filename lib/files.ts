@@ -56,8 +56,8 @@ export function ancestorsOf(path: string): string[] {
   return path === "/" ? [] : [...ancestors, "/"];
 }
 
-/** `TextEncoder` takes two milliseconds to load, and short ASCII can do without it. */
-function encode(text: string): Uint8Array {
+/** `text` in UTF-8. `TextEncoder` takes two milliseconds to load, and short ASCII can do without. */
+export function encode(text: string): Uint8Array {
   if (text.length > 4096 || /[^\n -~]/.test(text)) return new TextEncoder().encode(text);
   const bytes = new Uint8Array(text.length);
   for (let index = 0; index < text.length; index++) bytes[index] = text.charCodeAt(index);

@@ -1,5 +1,6 @@
 import { ExitCode, LockerError } from "./error.ts";
-import { ifPossible } from "./files.ts";
+import { encode, ifPossible } from "./files.ts";
+import { formatCommand } from "./shell/quoting.ts";
 import type { Site } from "./site.ts";
 import { decodeLeniently } from "./text_file.ts";
 import type { WaitOptions } from "./waiting.ts";
@@ -15,10 +16,13 @@ export const SYSTEM_DIRECTORIES = [
 ];
 
 const NOT_FOUND = 127;
+const SETSID = "/usr/bin/setsid";
 
 // The program's whole process group ends when our end of the pipe closes, which it does even
 // under kill -9. So nothing carries on behind the back of the run that mends the attachtab.
+// Started without arguments, it waits for them on the pipe.
 const SUPERVISOR = `
+[ $# != 0 ] || { IFS= read -r words || exit; eval "set -- $words"; }
 exec 3<&0 </dev/null
 secret=$1; shift
 { read -r _ <&3; [ -z "$secret" ] || rm -f "$secret"; kill 0; } >/dev/null 2>&1 &
@@ -26,6 +30,12 @@ secret=$1; shift
 set -- $?
 kill $!; wait $! 2>/dev/null
 exit $1`;
+
+interface Supervisor {
+  pid: number;
+  input: WritableStreamDefaultWriter<Uint8Array>;
+  output: Promise<Deno.CommandOutput>;
+}
 
 /** How a program ended, and what it printed. */
 export interface ProgramResult {
@@ -65,9 +75,37 @@ export function programDirectories(env: Site["env"]): string[] {
     .filter((directory) => directory.startsWith("/"));
 }
 
-/** Loads what running a program takes, which is slow, at a moment when there is time to spare. */
-export function prepareToRunPrograms(): void {
-  void [Deno.Command, new WritableStream(), new ReadableStream()];
+function startSupervisor(site: Site, words: string[]): Supervisor {
+  // Either gives it a process group of its own. `detached` copies this process first, which is slow.
+  const hasSetsid = site.once(SETSID, () => ifPossible(() => Deno.statSync(SETSID)) !== undefined);
+  const args = ["-c", SUPERVISOR, "sh", ...words];
+  const child = new Deno.Command(hasSetsid ? SETSID : "/bin/sh", {
+    args: hasSetsid ? ["/bin/sh", ...args] : args,
+    detached: !hasSetsid,
+    // A program that stays behind must not keep the caller's directory busy.
+    cwd: "/",
+    // Messages are read by this code, so they must not be translated.
+    env: { PATH: programDirectories(site.env).join(":"), LC_ALL: "C" },
+    stdin: "piped",
+    stdout: "piped",
+    stderr: "piped",
+  }).spawn();
+  return { pid: child.pid, input: child.stdin.getWriter(), output: child.output() };
+}
+
+const sparesOf = (site: Site): Supervisor[] => site.once("spare supervisors", () => []);
+
+/** Does the slow part of running a program ahead of need. What it starts ends with this process. */
+export function prepareToRunProgram(site: Site): void {
+  ifPossible(() => sparesOf(site).push(startSupervisor(site, [])));
+}
+
+function supervise(site: Site, words: string[]): Supervisor {
+  const line = formatCommand(words);
+  const spare = !line.includes("\n") && sparesOf(site).pop();
+  if (!spare) return startSupervisor(site, words);
+  spare.input.write(encode(`${line}\n`)).catch(() => {});
+  return spare;
 }
 
 /** Runs a program without a terminal, and ends it if it outlasts `timeout`. */
@@ -77,30 +115,17 @@ export async function runProgram(
   options: ProgramOptions = {},
 ): Promise<ProgramResult> {
   site.debug(`running ${command.join(" ")}`);
-  const child = new Deno.Command("/bin/sh", {
-    args: ["-c", SUPERVISOR, "sh", options.secretFile ?? "", ...command],
-    // A program that stays behind must not keep the caller's directory busy.
-    cwd: "/",
-    // Messages are read by this code, so they must not be translated.
-    env: { PATH: programDirectories(site.env).join(":"), LC_ALL: "C" },
-    stdin: "piped",
-    stdout: "piped",
-    stderr: "piped",
-    detached: true,
-  }).spawn();
+  const { pid, input, output } = supervise(site, [options.secretFile ?? "", ...command]);
   try {
     const { code, stdout, stderr } = await site.wait(
       options.what ?? command.join(" "),
-      child.output(),
-      {
-        ...options,
-        cancel: () => ifPossible(() => Deno.kill(-child.pid, "SIGKILL")),
-      },
+      output,
+      { ...options, cancel: () => ifPossible(() => Deno.kill(-pid, "SIGKILL")) },
     );
     if (code === NOT_FOUND) throw new MissingProgram(command[0] ?? "", options);
     return { code, stdout: decodeLeniently(stdout), stderr: decodeLeniently(stderr) };
   } finally {
-    await child.stdin.close().catch(() => {});
+    await input.close().catch(() => {});
   }
 }
 

@@ -6,7 +6,7 @@ import { readHesiodSettings, readResolverSettings } from "./hesiod/settings.ts";
 import { withoutRoot } from "./mount/mountpoint.ts";
 import { FILESYSTEM_TYPES } from "./mount/types.ts";
 import { isDirectory } from "./probe.ts";
-import { prepareToRunPrograms } from "./program.ts";
+import { prepareToRunProgram } from "./program.ts";
 import {
   explicitRecord,
   inPriorityOrder,
@@ -80,7 +80,7 @@ async function inHesiod(site: Site, name: string): Promise<Resolution> {
     );
   }
   // The answer takes a while to come, and is mostly followed by aklog.
-  site.once("idle", () => after(8, prepareToRunPrograms));
+  if (site.shortLived) site.once("idle", () => after(8, () => prepareToRunProgram(site)));
   const lookup = hesiod.filesystems(name, site.config.timeout);
   const { dnsName, texts } = await site.wait("the name server", lookup, { seconds: Infinity });
   site.debug(`${dnsName} has: ${texts.join(" | ")}`);

@@ -27,6 +27,8 @@ export interface SiteOptions {
   askPassword?: (prompt: string) => Promise<string | undefined>;
   /** The path of the privileged helper, through which a user attaches on the real mountpoints. */
   helper?: string | undefined;
+  /** The process exits when this work is done, so a shell may be started ahead of need. */
+  shortLived?: boolean;
   /** For the helper itself: the uid of the user that root acts for. */
   helperFor?: number;
 }
@@ -54,6 +56,7 @@ export interface Site extends Root {
   /** Set on both sides of the helper, where an untrusted user is allowed less. */
   role?: "helper" | "helper client";
   helper: string | undefined;
+  shortLived: boolean;
   askPassword: SiteOptions["askPassword"];
   /** The attachtab that the caller changes. */
   table: Attachtab;
@@ -98,6 +101,7 @@ export function openSite(options: SiteOptions = {}): Site {
     privileged,
     ...options.helperFor !== undefined && { role: "helper" },
     helper: personal ? options.helper : undefined,
+    shortLived: options.shortLived ?? false,
     askPassword: options.askPassword,
     root,
     personal,
