@@ -8,6 +8,9 @@ const PREPARATION = [
   "export DENO_NO_UPDATE_CHECK=1 DENO_DISABLE_NODE_SHIM=1",
 ];
 
+// A run is too short to repay V8's compilers, their threads, or a large young heap.
+const V8_FLAGS = ["--jitless", "--single-threaded", "--max-semi-space-size=1"];
+
 /** Where a script finds Deno: on `PATH`, or in the installation that the script is part of. */
 export type Runtime = "path" | "installed";
 
@@ -30,9 +33,7 @@ const FIND_RUNTIME: Record<Runtime, string[]> = {
  * permissions; to Deno they are a string and a comment. A plain `#!` line could not hold them.
  */
 export function launcher(program: Program, runtime: Runtime): string {
-  // A run is too short to repay V8's compilers and their threads.
-  const start = `exec "$lockers_deno" run -q --ext=js --v8-flags=--jitless,--single-threaded ${
-    runtimeFlags(program).join(" ")
-  } "$0" "$@"`;
+  const flags = [`--v8-flags=${V8_FLAGS}`, ...runtimeFlags(program)].join(" ");
+  const start = `exec "$lockers_deno" run -q --ext=js ${flags} "$0" "$@"`;
   return `#!/bin/sh\n":" //; ${[...PREPARATION, ...FIND_RUNTIME[runtime], start].join("; ")}\n`;
 }
