@@ -30,6 +30,7 @@
  */
 
 export { type Offering, offeringOf } from "./lib/add.ts";
+export { checkLocker } from "./lib/arch/check.ts";
 export {
   type Candidate,
   candidatesFor,
@@ -37,23 +38,31 @@ export {
   findDirectory,
 } from "./lib/arch/layouts.ts";
 export { detectPlatform, type Platform } from "./lib/arch/platform.ts";
-export { attach, type AttachOutcome } from "./lib/attach.ts";
+export type { Shelf } from "./lib/arch/survey.ts";
+export { attach } from "./lib/attach.ts";
 export type { Entry } from "./lib/attachtab/entry.ts";
+export { catalogue, type CatalogueItem } from "./lib/catalogue.ts";
+export { checkConfig } from "./lib/config/check.ts";
 export { detach, type DetachOutcome, type DetachRequest } from "./lib/detach.ts";
 export { type Environment, readEnvironment } from "./lib/environment.ts";
 export { ExitCode, LockerError } from "./lib/error.ts";
+export { findProgram } from "./lib/find_program.ts";
+export type { Finding } from "./lib/finding.ts";
 export {
   callersTargets,
   dropAuthentication,
   renewAuthentication,
   type Target,
 } from "./lib/fsid.ts";
-export { type Attached, knownNames, list } from "./lib/list.ts";
+export { type Attached, list } from "./lib/list.ts";
+export { knownNames } from "./lib/local_names.ts";
 export type { Filesystem, Mode } from "./lib/mount/filesystem_type.ts";
 export { changeSubscriptions } from "./lib/mount/zephyr.ts";
 export type { LockerRecord } from "./lib/record.ts";
+export { type Rehearsal, rehearse, type Trial } from "./lib/rehearse.ts";
 export type { AttachRequest } from "./lib/request.ts";
 export { type Resolution, resolve } from "./lib/resolve.ts";
 export { editPath, type PathEdit, type SearchPath } from "./lib/shell/path_list.ts";
 export { openSite, type Site, type SiteOptions } from "./lib/site.ts";
+export type { AttachOutcome } from "./lib/turn.ts";
 export { VERSION } from "./lib/version.ts";

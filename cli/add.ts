@@ -1,4 +1,4 @@
-import { abbreviate } from "../lib/add.ts";
+import { abbreviate, belongsTo } from "../lib/add.ts";
 import { toLockerError } from "../lib/error.ts";
 import { csh } from "../lib/shell/csh.ts";
 import { editElements, SEARCH_VARIABLES } from "../lib/shell/path_list.ts";
@@ -11,8 +11,9 @@ import {
   readEnvironment,
   type SearchPath,
 } from "../mod.ts";
-import { type Effect, lockerEffects, pathnameEffect } from "./add_edits.ts";
+import { type Context, type Effect, lockerEffects, pathnameEffect } from "./add_edits.ts";
 import { initCode } from "./add_init.ts";
+import { printCatalogue } from "./add_list.ts";
 import { ADD_OPTIONS, type AddArguments, isPathname, parseAddArguments } from "./add_options.ts";
 import type { Command } from "./main.ts";
 import { InfoRequest } from "./options.ts";
@@ -72,23 +73,27 @@ class SearchPaths {
   }
 }
 
-function findEffects(paths: SearchPaths, terminal: Terminal): Promise<Effect[]> {
-  const { env, args: { items, debug } } = paths;
-  const site = openSiteFor(terminal, debug, env);
-  if (items.every(isPathname)) return Promise.all(items.map((item) => pathnameEffect(site, item)));
-  const elementsOf = (variable: SearchPath): string[] => {
-    try {
-      return paths.elementsOf(variable);
-    } catch {
-      // It is reported when its turn to be edited comes.
-      return [];
-    }
-  };
-  return lockerEffects({ site, platform: detectPlatform(env), elementsOf }, items, terminal);
+function contextOf(paths: SearchPaths, terminal: Terminal): Context {
+  const { env, args: { debug } } = paths;
+  const platform = detectPlatform(env);
+  const isOnPath = (mountpoints: string[]): boolean =>
+    SEARCH_VARIABLES.some((variable) => {
+      try {
+        return paths.elementsOf(variable).some(belongsTo(platform, mountpoints, variable));
+      } catch {
+        // It is reported when its turn to be edited comes.
+        return false;
+      }
+    });
+  return { site: openSiteFor(terminal, debug, env), platform, isOnPath };
 }
 
 async function editPaths(paths: SearchPaths, terminal: Terminal): Promise<number> {
-  const effects = await findEffects(paths, terminal);
+  const { items } = paths.args;
+  const context = contextOf(paths, terminal);
+  const effects = items.every(isPathname)
+    ? await Promise.all(items.map((item) => pathnameEffect(context.site, item)))
+    : await lockerEffects(context, items, terminal);
   const errors = effects.map(({ error }) => error);
   for (const effect of effects) {
     terminal.report(effect);
@@ -108,7 +113,7 @@ async function editPaths(paths: SearchPaths, terminal: Terminal): Promise<number
   if (code.length && Deno.stdout.isTerminal()) {
     terminal.complain("this code changes nothing until a shell evaluates it; see add --help");
   }
-  return exitStatus(errors, paths.args.items.length);
+  return exitStatus(errors, items.length);
 }
 
 async function add(args: AddArguments, terminal: Terminal): Promise<number> {
@@ -118,6 +123,10 @@ async function add(args: AddArguments, terminal: Terminal): Promise<number> {
     return 0;
   }
   const paths = new SearchPaths(env, args);
+  if (args.list) {
+    await printCatalogue(contextOf(paths, terminal), terminal);
+    return 0;
+  }
   const status = args.items.length ? await editPaths(paths, terminal) : 0;
   if (args.print || !args.items.length) {
     const [root, platform] = [findRoot(env), detectPlatform(env)];
@@ -136,7 +145,12 @@ export const command: Command = {
     '  eval "`\\add --init tcsh`"             (or csh)',
     "  command add --init fish | source",
   ].join("\n"),
-  usage: ["[OPTION ...] [-a ATTACH-OPTION ...] LOCKER ...", "[-f] [-r] PATHNAME ...", "[-p]"],
+  usage: [
+    "[OPTION ...] [-a ATTACH-OPTION ...] LOCKER ...",
+    "[-f] [-r] PATHNAME ...",
+    "[-p]",
+    "--list",
+  ],
   options: ADD_OPTIONS,
   printsCode: true,
 

@@ -16,7 +16,7 @@ import {
   type Site,
 } from "../mod.ts";
 import type { Item } from "./add_options.ts";
-import { runJobs } from "./attach.ts";
+import { lookupText, runJobs } from "./jobs.ts";
 import type { Terminal } from "./terminal.ts";
 
 /** What one locker or pathname does to the search paths. */
@@ -30,8 +30,8 @@ export interface Effect extends AttachOutcome {
 export interface Context {
   site: Site;
   platform: Platform;
-  /** The elements of each search path as it is now. */
-  elementsOf(variable: SearchPath): string[];
+  /** Whether a search path has a directory of a locker on one of `mountpoints` now. */
+  isOnPath(mountpoints: string[]): boolean;
 }
 
 async function guarded(
@@ -60,12 +60,8 @@ export function pathnameEffect(
   });
 }
 
-function removal({ site, platform, elementsOf }: Context, { request }: Item): Promise<Effect> {
+function removal({ site, platform, isOnPath }: Context, { request }: Item): Promise<Effect> {
   return guarded({ name: request.name, warnings: [] }, async () => {
-    const isOnPath = (mountpoints: string[]): boolean =>
-      SEARCH_VARIABLES.some((variable) =>
-        elementsOf(variable).some(belongsTo(platform, mountpoints, variable))
-      );
     const mountpoints = await possibleMountpoints(site, request, isOnPath);
     const edits = SEARCH_VARIABLES.map((
       variable,
@@ -127,15 +123,9 @@ export async function lockerEffects(
   if (quick) return quick;
   const effects = new Map<Item, Promise<Effect>[]>();
   const additions = items.filter(({ remove }) => !remove);
-  for await (
-    const [item, outcomes] of runJobs(
-      context.site,
-      additions,
-      terminal,
-      (text) => terminal.err(text),
-    )
-  ) {
-    effects.set(item, outcomes.map((outcome) => addition(context, item, outcome)));
+  for await (const { job, outcomes, records } of runJobs(context.site, additions, terminal)) {
+    if (records) terminal.err(lookupText(job, records));
+    effects.set(job, outcomes.map((outcome) => addition(context, job, outcome)));
   }
   return await Promise.all(
     items.flatMap((item) => item.remove ? [removal(context, item)] : effects.get(item) ?? []),

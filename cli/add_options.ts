@@ -22,6 +22,7 @@ export interface AddArguments extends Manner, Pick<AttachArguments, "debug"> {
   viaInit?: boolean;
   init?: string;
   print?: boolean;
+  list?: boolean;
   athenaPath?: string;
 }
 
@@ -45,6 +46,7 @@ export const ADD_OPTIONS: Option<AddArguments>[] = [
     help: "show the path, with lockers abbreviated",
     apply: (s) => s.print = true,
   },
+  { names: "list", help: "show the lockers that are known here", apply: (s) => s.list = true },
   {
     names: "a attachopts",
     help: "pass the remaining arguments to attach",
@@ -89,9 +91,10 @@ export function parseAddArguments(args: readonly string[], state: AddArguments):
     state.items.push({ ...job, front, remove, warn });
   };
   const rest = parseOptions(args, ADD_OPTIONS, state, (name) => addItem({ request: { name } }));
-  const { jobs, hosts, names, debug = false } = parseAttachArguments(rest);
-  if (hosts || names) usageError("-a cannot pass on an option that only lists");
+  const { jobs, task, json, debug = false } = parseAttachArguments(rest);
+  if (task || json) usageError(`-a cannot pass on ${task ?? "--json"}; run attach itself`);
   jobs.forEach(addItem);
+  if (state.list && state.items.length) usageError("--list takes no names");
   state.debug = debug;
   if (state.items.some(isPathname) && !state.items.every(isPathname)) {
     usageError("lockers and pathnames cannot be mixed in one command");

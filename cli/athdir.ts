@@ -1,12 +1,14 @@
 import { candidatesFor, type DirectoryQuery, findDirectory } from "../lib/arch/layouts.ts";
 import { detectPlatform } from "../lib/arch/platform.ts";
 import { canLookAt, PLATFORM_VARIABLES, readEnvironment } from "../lib/environment.ts";
+import { printCheck } from "./athdir_check.ts";
 import type { Command } from "./main.ts";
-import { COMMON_OPTIONS, type Option, usageError } from "./options.ts";
+import { COMMON_OPTIONS, type Option, spellingsOf, usageError } from "./options.ts";
 
 interface Settings extends DirectoryQuery {
   paths: string[];
   list?: boolean;
+  check?: string;
   separator?: string;
   sysname?: string;
   machtype?: string;
@@ -62,6 +64,12 @@ const OPTIONS: Option<Settings>[] = [
     help: "look for this machine type",
     apply: (s, v) => s.machtype = v,
   },
+  {
+    names: "check",
+    value: "PATH",
+    help: "show a locker's platforms, and what is wrong with it",
+    apply: (s, v) => s.check = v,
+  },
 ];
 
 /** athdir's syntax is older than attach's: no bundles, no repeats, and a list after `-p`. */
@@ -75,8 +83,9 @@ function parse(args: string[]): Settings {
   const seen = new Set<Option<Settings>>();
   const rest = args.toReversed();
   for (let word; (word = rest.pop()) !== undefined;) {
-    const option = OPTIONS.find(({ names }) => word === `-${names}`) ??
-      COMMON_OPTIONS.find(({ names }) => word === `--${names}`) ??
+    const option = [...OPTIONS, ...COMMON_OPTIONS].find((option) =>
+      word === spellingsOf(option)[0]
+    ) ??
       usageError(`unexpected argument ${word}`);
     if (seen.has(option)) usageError(`${word} is given twice`);
     seen.add(option);
@@ -87,13 +96,17 @@ function parse(args: string[]): Settings {
     }
     do option.apply(settings, option.value && rest.pop() || ""); while (takesList && hasMore());
   }
+  const extraneous = [...seen].find(({ names }) => !["check", "s", "m"].includes(names));
+  if (settings.check !== undefined && extraneous) {
+    usageError(`--check does not go with -${extraneous.names}`);
+  }
   return settings;
 }
 
 /** `athdir` */
 export const command: Command = {
   summary: "Print the directory of a locker that suits this platform.",
-  usage: ["PATH [TYPE]", "[OPTION ...]"],
+  usage: ["PATH [TYPE]", "[OPTION ...]", "--check PATH [-s SYSNAME]"],
   options: OPTIONS,
 
   run(args, terminal) {
@@ -104,6 +117,7 @@ export const command: Command = {
       ATHENA_SYS_COMPAT: env.ATHENA_SYS_COMPAT,
     });
     platform.machtype = settings.machtype ?? platform.machtype;
+    if (settings.check !== undefined) return printCheck(terminal, env, platform, settings.check);
 
     const results = (settings.paths.length ? settings.paths : [undefined]).flatMap((path) => {
       const query = { ...settings, path };

@@ -1,86 +1,94 @@
-import { settle } from "../lib/error.ts";
+import { configPath, personalConfigPath } from "../lib/config/config.ts";
+import { absolutePath } from "../lib/environment.ts";
+import { canonical } from "../lib/files.ts";
+import { checkConfig, type LockerError, readEnvironment, type Site } from "../mod.ts";
+import { rehearseJobs, trialsText } from "./attach_dry_run.ts";
 import {
-  attach,
-  type AttachOutcome,
-  changeSubscriptions,
-  type Filesystem,
-  LockerError,
-  resolve,
-  type Site,
-} from "../mod.ts";
-import { ATTACH_OPTIONS, type Job, parseAttachArguments } from "./attach_options.ts";
+  ATTACH_OPTIONS,
+  type AttachArguments,
+  type Job,
+  parseAttachArguments,
+} from "./attach_options.ts";
+import { printFindings } from "./findings.ts";
+import { type JobResult, lookupText, runJobs } from "./jobs.ts";
+import { attachedJson, formatJson, lookupJson, trialJson } from "./json.ts";
 import { printListing, printNames } from "./listing.ts";
 import type { Command } from "./main.ts";
 import { openSiteFor } from "./site.ts";
-import { exitStatus, printable, type Terminal } from "./terminal.ts";
+import { exitStatus, type Terminal } from "./terminal.ts";
 
-/**
- * Does `jobs` side by side, yields the outcomes of each in order, and then subscribes to Zephyr.
- * @param print Takes the text of a lookup.
- */
-export async function* runJobs<T extends Job>(
+function printResult(
   site: Site,
-  jobs: readonly T[],
   terminal: Terminal,
-  print: (text: string) => void,
-): AsyncGenerator<[T, AttachOutcome[]], void> {
-  const lookups = jobs.map(({ lookup, request }) => lookup && settle(resolve(site, request)));
-  const attaches = attach(site, jobs.filter(({ lookup }) => !lookup).map(({ request }) => request));
-  const subscriptions: Filesystem[] = [];
-  for (const [index, job] of jobs.entries()) {
-    const { name } = job.request;
-    const found = await lookups[index];
-    if (found instanceof LockerError) {
-      yield [job, [{ name, error: found, warnings: [] }]];
-    } else if (found) {
-      print(
-        [`${name} resolves to:`, ...found.records.map(({ text }) => printable(text))].join("\n"),
+  { job, outcomes, records, trials }: JobResult<Job>,
+): void {
+  if (records) terminal.out(lookupText(job, records));
+  if (trials?.length) terminal.out(trialsText(trials));
+  const report = trials ? "quiet" : job.report ?? (site.config.verbose ? "verbose" : "quiet");
+  for (const outcome of outcomes) {
+    terminal.report(outcome);
+    if (!outcome.filesystem) continue;
+    const { source, mountpoint } = outcome.filesystem;
+    if (report === "path") terminal.out(mountpoint);
+    if (report === "verbose") {
+      terminal.out(
+        `${terminal.program}: ${source} attached to ${mountpoint} for filesystem ${outcome.name}`,
       );
-    } else {
-      const outcomes = (await attaches.next()).value ?? [];
-      if (job.zephyr !== false) {
-        subscriptions.push(...outcomes.flatMap(({ filesystem }) => filesystem ?? []));
-      }
-      yield [job, outcomes];
     }
   }
-  terminal.warn(await changeSubscriptions(site, "subscribe", subscriptions));
 }
 
-async function attachAll(site: Site, jobs: readonly Job[], terminal: Terminal): Promise<number> {
+function resultJson(site: Site, { job, outcomes, records, trials }: JobResult<Job>): object[] {
+  return records?.map((record) => lookupJson(site, job.request.name, record)) ??
+    trials?.map(trialJson) ??
+    outcomes.flatMap(({ name, filesystem }) => filesystem ? [attachedJson(name, filesystem)] : []);
+}
+
+async function attachAll(
+  site: Site,
+  terminal: Terminal,
+  { jobs, task, json }: AttachArguments,
+): Promise<number> {
   const errors: (LockerError | undefined)[] = [];
-  for await (const [job, outcomes] of runJobs(site, jobs, terminal, (text) => terminal.out(text))) {
-    const report = job.report ?? (site.config.verbose ? "verbose" : "quiet");
-    for (const outcome of outcomes) {
-      terminal.report(outcome);
-      errors.push(outcome.error);
-      if (!outcome.filesystem) continue;
-      const { source, mountpoint } = outcome.filesystem;
-      if (report === "path") terminal.out(mountpoint);
-      if (report === "verbose") {
-        terminal.out(
-          `${terminal.program}: ${source} attached to ${mountpoint} for filesystem ${outcome.name}`,
-        );
-      }
-    }
+  const objects: object[] = [];
+  const results = task === "--dry-run" ? rehearseJobs(site, jobs) : runJobs(site, jobs, terminal);
+  for await (const result of results) {
+    errors.push(...result.outcomes.map(({ error }) => error));
+    if (json) {
+      for (const outcome of result.outcomes) terminal.report(outcome);
+      objects.push(...resultJson(site, result));
+    } else printResult(site, terminal, result);
   }
+  if (json) terminal.out(formatJson(objects));
   return exitStatus(errors, jobs.length);
+}
+
+/** No site is opened, as a bad line would stop that. */
+function checkFiles(terminal: Terminal, given: string[]): number {
+  const env = readEnvironment();
+  const own = personalConfigPath(env);
+  const paths = given.length ? given : [configPath(env), ...own ? [own] : []];
+  return Math.max(...paths.map((path) => {
+    const real = canonical(absolutePath(env, path));
+    const isOwn = own !== undefined && real === canonical(own);
+    return printFindings(terminal, path, checkConfig(path, isOwn));
+  }));
 }
 
 /** `attach` */
 export const command: Command = {
   summary: "Attach lockers, or list what is attached. Options apply to the names after them.",
-  usage: ["[[OPTION ...] NAME ...] ...", "-l NAME ...", "-H HOST ..."],
+  usage: ["[[OPTION ...] NAME ...] ...", "-l NAME ...", "-H HOST ...", "--check [FILE ...]"],
   options: ATTACH_OPTIONS,
 
-  async run(args, terminal) {
-    const { jobs, hosts, names, debug } = parseAttachArguments(args);
+  async run(words, terminal) {
+    const args = parseAttachArguments(words);
+    const { jobs, task, operands, json, debug } = args;
+    if (task === "--check") return checkFiles(terminal, operands);
     const site = openSiteFor(terminal, debug);
-    if (names !== undefined) {
-      return await printNames(site, terminal, names);
-    }
-    const status = jobs.length ? await attachAll(site, jobs, terminal) : 0;
-    if (jobs.length && !hosts) return status;
-    return await printListing(site, terminal, hosts) || status;
+    if (task === "--names") return await printNames(site, terminal, operands.join());
+    const status = jobs.length ? await attachAll(site, terminal, args) : 0;
+    if (jobs.length && task !== "-H") return status;
+    return await printListing(site, terminal, operands, json) || status;
   },
 };

@@ -15,10 +15,11 @@ export interface Job {
 export interface AttachArguments {
   jobs: Job[];
   debug?: boolean;
-  /** The arguments after `-H`. */
-  hosts?: string[];
-  /** The argument of `--names`. */
-  names?: string;
+  json?: boolean;
+  /** The option that asks for something other than attaching. */
+  task?: "-H" | "--names" | "--check" | "--dry-run";
+  /** The hosts of `-H`, the value of `--names`, or the files of `--check`. */
+  operands: string[];
 }
 
 interface State extends AttachArguments, Omit<Job, "request"> {
@@ -36,6 +37,11 @@ function takes(
   key: "mountpoint" | "type" | "mountOptions" | "user",
 ): Option<State> {
   return { names, value, help, apply: (state, text) => state.options[key] = text };
+}
+
+function choose(state: State, task: NonNullable<State["task"]>): void {
+  if ((state.task ?? task) !== task) usageError(`${state.task} and ${task} exclude each other`);
+  state.task = task;
 }
 
 /** The options of `attach`, which `add -a` takes too. */
@@ -77,21 +83,32 @@ export const ATTACH_OPTIONS: Option<State>[] = [
   {
     names: "H host",
     help: "list what is attached from the hosts that follow",
-    apply: (s) => s.hosts ??= [],
+    apply: (s) => choose(s, "-H"),
+  },
+  {
+    names: "dry-run",
+    help: "show what would be done, and why; change nothing",
+    apply: (s) => choose(s, "--dry-run"),
+  },
+  { names: "json", help: "print JSON", apply: (s) => s.json = true },
+  {
+    names: "check",
+    help: "check attach.conf, or the files that follow",
+    apply: (s) => choose(s, "--check"),
   },
   {
     names: "names",
     value: "known|attached",
     help: "print names, for completion; no network",
-    apply: (s, v) => s.names = v,
+    apply: (s, v) => (choose(s, "--names"), s.operands.push(v)),
   },
 ];
 
 /** Reads the arguments of `attach`. */
 export function parseAttachArguments(args: readonly string[]): AttachArguments {
-  const state: State = { jobs: [], options: {} };
+  const state: State = { jobs: [], operands: [], options: {} };
   parseOptions(args, ATTACH_OPTIONS, state, (name) => {
-    if (state.hosts) return void state.hosts.push(name);
+    if (state.task === "-H" || state.task === "--check") return void state.operands.push(name);
     const { options, report, lookup = false, zephyr = true } = state;
     state.jobs.push({ request: { ...options, name }, lookup, zephyr, ...report && { report } });
     state.options = { ...options, mountpoint: undefined, mode: undefined };
@@ -99,7 +116,15 @@ export function parseAttachArguments(args: readonly string[]): AttachArguments {
   if (state.options.mountpoint !== undefined) {
     usageError("-m must come before the name that it is for");
   }
-  if (state.hosts?.length === 0) usageError("-H needs a host");
-  if (state.lookup && !state.jobs.length) usageError("-l needs a name");
+  const { task, jobs, operands, json } = state;
+  if (task === "-H" && !operands.length) usageError("-H needs a host");
+  if (task === "--dry-run" && !jobs.length) usageError("--dry-run needs a name");
+  if (task === "--check" || task === "--names") {
+    if (jobs.length || json) {
+      usageError(`${task} does not go with ${json ? "--json" : "names before it"}`);
+    }
+  }
+  if (state.lookup && !jobs.length) usageError("-l needs a name");
+  if (task === "-H" && json && jobs.length) usageError("--json takes names or -H, not both");
   return state;
 }

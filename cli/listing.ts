@@ -1,9 +1,10 @@
 import { membersOf } from "../lib/attachtab/entry.ts";
 import { settle } from "../lib/error.ts";
-import { entriesOf, knownNames } from "../lib/list.ts";
+import { entriesOf } from "../lib/list.ts";
 import { servedBy } from "../lib/mount/hosts.ts";
 import { nameOfUser } from "../lib/users.ts";
-import { type Entry, list, LockerError, type Site } from "../mod.ts";
+import { type Entry, knownNames, list, LockerError, type Site } from "../mod.ts";
+import { entryJson, formatJson } from "./json.ts";
 import { usageError } from "./options.ts";
 import { formatTable } from "./table.ts";
 import { exitStatus, type Terminal } from "./terminal.ts";
@@ -31,7 +32,8 @@ async function rowOf(site: Site, entry: Entry): Promise<string[]> {
 export async function printListing(
   site: Site,
   terminal: Terminal,
-  hosts: string[] = [],
+  hosts: string[],
+  json = false,
 ): Promise<number> {
   const { attached: all, damaged } = await list(site);
   const served = await Promise.all(hosts.map((host) => settle(servedBy(site, host, all))));
@@ -39,8 +41,14 @@ export async function printListing(
   hosts.forEach((name, index) => errors[index] && terminal.complain(name, errors[index].message));
   const attached = hosts.length ? all.filter((entry) => served.flat().includes(entry)) : all;
 
-  const rows = await Promise.all(attached.map((entry) => rowOf(site, entry)));
-  terminal.out(formatTable(["filesystem", "mountpoint", "user", "mode"], rows));
+  if (json) {
+    terminal.out(
+      formatJson(attached.map((entry) => ({ ...entryJson(entry), present: entry.present }))),
+    );
+  } else {
+    const rows = await Promise.all(attached.map((entry) => rowOf(site, entry)));
+    terminal.out(formatTable(["filesystem", "mountpoint", "user", "mode"], rows));
+  }
   for (const { name, mountpoint, source } of attached.filter(({ present }) => !present)) {
     terminal.complain(
       name,

@@ -77,6 +77,11 @@ export function belongsTo(
     mountpoints.some((top) => isDirectoryOf(top, SEARCH_PATHS[variable], element, platform));
 }
 
+/** The real paths at which the caller may have `mountpoint`. */
+export function placesOf({ root, personal }: Root, mountpoint: string): string[] {
+  return [root + mountpoint, ...personal ? [mountpoint] : []];
+}
+
 /**
  * Where a locker is or may have been attached, without attaching it.
  * @param isOnPath Spares a lookup when the usual mountpoint is evidently the one.
@@ -90,26 +95,25 @@ export async function possibleMountpoints(
   const { name, explicit, mountpoint } = request;
   if (seen.has(name)) return [];
   seen.add(name);
-  const bothPlaces = (path: string): string[] => [site.root + path, ...site.personal ? [path] : []];
   const ofMembers = async (members: string[]): Promise<string[]> =>
     (await Promise.all(
       members.map((name) => possibleMountpoints(site, { name }, isOnPath, seen).catch(() => [])),
     )).flat();
-  if (mountpoint !== undefined) return bothPlaces(mountpoint);
+  if (mountpoint !== undefined) return placesOf(site, mountpoint);
 
-  const found = explicit ? [] : bothPlaces(`/mit/${name}`);
+  const found = explicit ? [] : placesOf(site, `/mit/${name}`);
   let isKnown = isOnPath(found);
   for (const table of [site.table, site.machineTable]) {
     for (const entry of table ? await findEntries(site, table, name, explicit) : []) {
       const members = membersOf(entry);
       found.push(
-        ...members ? await ofMembers(members) : bothPlaces(withoutRoot(site, entry.mountpoint)),
+        ...members ? await ofMembers(members) : placesOf(site, withoutRoot(site, entry.mountpoint)),
       );
       isKnown = true;
     }
   }
   for (const record of isKnown ? [] : (await resolve(site, request)).records) {
-    if ("filesystem" in record) found.push(...bothPlaces(record.filesystem.mountpoint));
+    if ("filesystem" in record) found.push(...placesOf(site, record.filesystem.mountpoint));
     if ("members" in record) found.push(...await ofMembers(record.members));
   }
   return found;

@@ -12,9 +12,9 @@ const MAX_NESTING = 8;
 
 /** One record of a name, with the members of a `MUL` looked up in their turn. */
 export type Choice =
-  | { error: LockerError }
+  | { record?: LockerRecord; error: LockerError }
   | { record: LockerRecord; filesystem: Filesystem; attached: Entry | undefined }
-  | { record: LockerRecord; names: string[]; members: Agenda[] };
+  | { record: LockerRecord; names: string[]; members: Agenda[]; decisions: string[] };
 
 /** A request, and the ways to meet it in the order in which they are tried. */
 export interface Agenda {
@@ -40,7 +40,6 @@ async function expandMembers(
       "-m cannot be used with a MUL, which has several mountpoints",
     );
   }
-  checkAllowed(site.config, await openPetition(site, request, "MUL"));
   if (chain.length > MAX_NESTING) {
     throw new BadNesting(
       ExitCode.badName,
@@ -78,11 +77,13 @@ async function expand(
   const attached = request.mountpoint === undefined ? resolution.attached : undefined;
   const choices: Choice[] = [];
   for (const record of resolution.records) {
-    if ("error" in record) choices.push(record);
+    if ("error" in record) choices.push({ record, error: record.error });
     else if ("filesystem" in record) {
       choices.push({ record, filesystem: record.filesystem, attached });
     } else {
       try {
+        const petition = await openPetition(site, request, "MUL");
+        checkAllowed(site.config, petition);
         const members = await expandMembers(
           site,
           request,
@@ -90,10 +91,10 @@ async function expand(
           [...outer, request.name],
           seen,
         );
-        choices.push({ record, names: record.members, members });
+        choices.push({ record, names: record.members, members, decisions: petition.decisions });
       } catch (error) {
         if (error instanceof BadNesting && outer.length) throw error;
-        choices.push({ error: toLockerError(error) });
+        choices.push({ record, error: toLockerError(error) });
       }
     }
   }
@@ -101,6 +102,6 @@ async function expand(
 }
 
 /** Looks up everything that `request` may need. Failures are among the choices; it never throws. */
-export function makeAgenda(site: Site, request: AttachRequest): Promise<Agenda> {
-  return expand(site, request, [], new Set());
+export function makeAgenda(site: Site, request: string | AttachRequest): Promise<Agenda> {
+  return expand(site, typeof request === "string" ? { name: request } : request, [], new Set());
 }

@@ -39,7 +39,8 @@ export function claimed(entry: Entry, owner: number, lock = false): Entry {
   return { ...entry, owners: [...new Set([...entry.owners, owner])], locked: entry.locked || lock };
 }
 
-function entryFor({ request, filesystem, owner, nosuid }: Plan): Entry {
+/** What the attachtab would say of `plan` alone. */
+export function entryFor({ request, filesystem, owner, nosuid }: Plan): Entry {
   return {
     ...filesystem,
     name: request.name,

@@ -1,7 +1,12 @@
 import { ExitCode, LockerError } from "./error.ts";
 
 /** The variables that `athdir` reads. */
-export const PLATFORM_VARIABLES = ["ATHENA_SYS", "ATHENA_SYS_COMPAT", "LOCKERS_CWD_GONE"] as const;
+export const PLATFORM_VARIABLES = [
+  "ATHENA_SYS",
+  "ATHENA_SYS_COMPAT",
+  "LOCKERS_CWD_GONE",
+  "NO_COLOR",
+] as const;
 
 /** Every variable that any command reads. */
 export const VARIABLES = [

@@ -1,4 +1,4 @@
-/** The exit statuses of attach(1). */
+/** The exit statuses of attach(1) and athrun(1). */
 export const ExitCode = {
   usage: 1,
   failure: 2,
@@ -14,6 +14,7 @@ export const ExitCode = {
   notAllowed: 24,
   badMountpoint: 25,
   noSource: 26,
+  noProgram: 127,
 } as const;
 
 /** One of the values of {@link ExitCode}. */

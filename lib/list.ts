@@ -1,9 +1,6 @@
 import type { Entry } from "./attachtab/entry.ts";
 import { mend } from "./attachtab/transaction.ts";
 import { isInPlace } from "./change.ts";
-import { isDirectory } from "./probe.ts";
-import { flawIn } from "./request.ts";
-import { lockerDirectories } from "./resolve.ts";
 import type { Site } from "./site.ts";
 
 /** An entry of an attachtab, compared with the filesystem. */
@@ -40,32 +37,4 @@ export async function list(site: Site): Promise<{ attached: Attached[]; damaged:
     present: await isInPlace(site, entry).catch(() => true),
   })));
   return { attached, damaged };
-}
-
-async function lockersIn(site: Site, directory: string): Promise<string[]> {
-  const read = async (): Promise<string[]> => {
-    const names: string[] = [];
-    for await (const { name, isDirectory: plainly } of Deno.readDir(directory)) {
-      if (name.startsWith(".") || flawIn(name)) continue;
-      if (plainly || await isDirectory(site, `${directory}/${name}`)) names.push(name);
-    }
-    return names;
-  };
-  return await site.wait(directory, read()).catch(() => []);
-}
-
-/** The names that attach.conf, `LOCKER_PATH` and the attachtab know. Hesiod cannot be listed. */
-export async function knownNames(site: Site): Promise<string[]> {
-  const inPath = await Promise.all(
-    lockerDirectories(site).map((directory) => lockersIn(site, directory)),
-  );
-  const attached = entriesOf(site).entries.filter(({ named }) => named).map(({ name }) => name);
-  return [
-    ...new Set([
-      ...site.ownFilesystems.keys(),
-      ...site.config.filesystems.keys(),
-      ...inPath.flat(),
-      ...attached,
-    ]),
-  ].sort();
 }

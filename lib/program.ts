@@ -130,9 +130,14 @@ export async function runProgram(
 }
 
 /** Throws unless `program`, of the package `from`, is installed. */
-export async function requireProgram(site: Site, program: string, from: string): Promise<void> {
+export async function requireProgram(
+  site: Site,
+  program: string,
+  from: string,
+  missing: ExitCode = ExitCode.failure,
+): Promise<void> {
   const { code } = await runProgram(site, ["sh", "-c", 'command -v "$0" || exit 1', program]);
-  if (code) throw new MissingProgram(program, { from });
+  if (code) throw new MissingProgram(program, { from, missing });
 }
 
 /** What a failed program said, on one line. */

@@ -1,11 +1,9 @@
 import { type Entry, membersOf } from "./attachtab/entry.ts";
-import type { Definition, Definitions } from "./config/config.ts";
-import { absolutePath, canLookAt } from "./environment.ts";
 import { ExitCode, LockerError, settle } from "./error.ts";
 import { readHesiodSettings, readResolverSettings } from "./hesiod/settings.ts";
+import { knownNames, withoutNetwork } from "./local_names.ts";
 import { withoutRoot } from "./mount/mountpoint.ts";
 import { FILESYSTEM_TYPES } from "./mount/types.ts";
-import { isDirectory } from "./probe.ts";
 import { prepareToRunProgram } from "./program.ts";
 import {
   explicitRecord,
@@ -14,8 +12,9 @@ import {
   parseRecord,
   recordOf,
 } from "./record.ts";
-import { type AttachRequest, flawIn, validateRequest } from "./request.ts";
+import { type AttachRequest, validateRequest } from "./request.ts";
 import type { Site } from "./site.ts";
+import { suggestionFor } from "./suggest.ts";
 import { after } from "./waiting.ts";
 
 /** What a name stands for. */
@@ -28,41 +27,10 @@ export interface Resolution {
   attached?: Entry;
 }
 
-/** DNS ignores case, so another spelling must not get past a `filesystem` line. */
-function definedIn(site: Site, own: boolean, name: string): LockerRecord[] | undefined {
-  const definitions: Definitions = own ? site.ownFilesystems : site.config.filesystems;
-  const folded = (): Map<string, Definition[]> =>
-    new Map(Array.from(definitions, ([name, lines]) => [name.toLowerCase(), lines]));
-  const lines = definitions.get(name) ?? site.once(`folded ${own}`, folded).get(name.toLowerCase());
-  return lines && inPriorityOrder(lines.map(parseRecord));
-}
-
-/** The directories of `LOCKER_PATH`, as absolute paths. */
-export function lockerDirectories({ env }: Site): string[] {
-  return (env.LOCKER_PATH ?? "").split(":").filter((path) => path && canLookAt(env, path))
-    .map((path) => absolutePath(env, path).replace(/\/+$/, ""));
-}
-
-async function inLockerPath(site: Site, name: string): Promise<Resolution | undefined> {
-  for (const directory of name.includes("/") ? [] : lockerDirectories(site)) {
-    const source = `${directory}/${name}`;
-    if (!await isDirectory(site, source)) continue;
-    const flaw = flawIn(source);
-    if (flaw) throw new LockerError(ExitCode.badName, `its directory in LOCKER_PATH ${flaw}`);
-    const record = recordOf(
-      { type: "LOC", source, mode: "w", mountpoint: `/mit/${name}` },
-      "LOCKER_PATH",
-    );
-    return { records: [record], own: true };
-  }
-}
-
-async function withoutNetwork(site: Site, name: string): Promise<Resolution | undefined> {
-  for (const own of [true, false]) {
-    const records = definedIn(site, own, name);
-    if (records) return { records, own };
-  }
-  return await inLockerPath(site, name);
+async function unknownLocker(site: Site, name: string, remedy?: string): Promise<LockerError> {
+  const known = await site.once("known names", () => knownNames(site).catch(() => []));
+  const parts = ["unknown locker", remedy, suggestionFor(name, known)];
+  return new LockerError(ExitCode.badName, parts.filter(Boolean).join("; "));
 }
 
 async function inHesiod(site: Site, name: string): Promise<Resolution> {
@@ -73,18 +41,16 @@ async function inHesiod(site: Site, name: string): Promise<Resolution> {
       new (await import("./hesiod/hesiod.ts")).Hesiod(settings, readResolverSettings(site.env));
   });
   if (!hesiod) {
-    throw new LockerError(
-      ExitCode.badName,
-      "unknown locker; put a directory of that name in LOCKER_PATH, " +
-        "add a filesystem line to attach.conf, or set up Hesiod",
-    );
+    const remedy = "put a directory of that name in LOCKER_PATH, " +
+      "add a filesystem line to attach.conf, or set up Hesiod";
+    throw await unknownLocker(site, name, remedy);
   }
   // The answer takes a while to come, and is mostly followed by aklog.
   if (site.shortLived) site.once("idle", () => after(8, () => prepareToRunProgram(site)));
   const lookup = hesiod.filesystems(name, site.config.timeout);
   const { dnsName, texts } = await site.wait("the name server", lookup, { seconds: Infinity });
   site.debug(`${dnsName} has: ${texts.join(" | ")}`);
-  if (!texts.length) throw new LockerError(ExitCode.badName, "unknown locker");
+  if (!texts.length) throw await unknownLocker(site, name);
   const where = `Hesiod (${dnsName})`;
   return { records: inPriorityOrder(texts.map((text) => parseRecord({ text, where }))) };
 }
@@ -119,7 +85,8 @@ async function fromEntry(site: Site, entry: Entry | undefined): Promise<Resoluti
   return { records: [record], ...inPlace && { attached: entry } };
 }
 
-async function asAttached(site: Site, name: string): Promise<Resolution | undefined> {
+/** What the attachtab says of `name`, unless that is out of date. */
+export async function asAttached(site: Site, name: string): Promise<Resolution | undefined> {
   const own = await fromEntry(site, site.table.named(name));
   const machines = own ? undefined : site.machineTable?.named(name);
   if (!machines) return own;

@@ -1,7 +1,7 @@
 import { Attachtab } from "./attachtab/table.ts";
 import {
   type Config,
-  DEFAULT_CONFIG_PATH,
+  configPath,
   type Definitions,
   loadConfig,
   personalConfigPath,
@@ -62,6 +62,8 @@ export interface Site extends Root {
   table: Attachtab;
   /** The machine's attachtab, when that is another one. */
   machineTable: Attachtab | undefined;
+  /** In a rehearsal, the links that earlier requests would have made, and where they really lead. */
+  rehearsedLinks?: Map<string, string>;
   wait: Wait;
   debug(message: string): void;
   /** The result of `make`, which runs only the first time that `key` is asked for. */
@@ -88,7 +90,7 @@ export function openSite(options: SiteOptions = {}): Site {
   const realUid = Deno.uid() ?? -1;
   const privileged = realUid === 0;
   const config = loadConfig(
-    env.ATTACH_CONF ? absolutePath(env, env.ATTACH_CONF) : DEFAULT_CONFIG_PATH,
+    configPath(env),
   );
   const ownPath = personalConfigPath(env);
   const { root, personal } = findRoot(env, realUid);

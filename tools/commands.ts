@@ -1,5 +1,6 @@
 import { command as add } from "../cli/add.ts";
 import { command as athdir } from "../cli/athdir.ts";
+import { athrun, attachandrun } from "../cli/athrun.ts";
 import { command as attach } from "../cli/attach.ts";
 import { command as detach } from "../cli/detach.ts";
 import { command as fsid } from "../cli/fsid.ts";
@@ -14,7 +15,9 @@ export type Operands = "known" | "attached" | "directories" | "none";
 export const COMMANDS: Record<string, { syntax: Syntax; operands: Operands }> = {
   add: { syntax: add, operands: "known" },
   athdir: { syntax: athdir, operands: "directories" },
+  athrun: { syntax: athrun, operands: "known" },
   attach: { syntax: attach, operands: "known" },
+  attachandrun: { syntax: attachandrun, operands: "known" },
   detach: { syntax: detach, operands: "attached" },
   fsid: { syntax: fsid, operands: "attached" },
   machtype: { syntax: machtype, operands: "none" },

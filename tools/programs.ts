@@ -39,7 +39,10 @@ export function runtimeFlags({ permissions }: Program): string[] {
 export async function commandTree(
   build: (program: Program) => Promise<string | Uint8Array<ArrayBuffer>>,
 ): Promise<Tree> {
-  const tree: Tree = {};
+  const tree: Tree = {
+    athrun: { content: await Deno.readFile(`${PROJECT}/share/athrun`), executable: true },
+    attachandrun: { link: "athrun" },
+  };
   for (const program of PROGRAMS) {
     tree[program.name] = { content: await build(program), executable: true };
     for (const link of program.links) tree[link] = { link: program.name };

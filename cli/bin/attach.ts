@@ -1,4 +1,5 @@
 import { command as add } from "../add.ts";
+import { athrun, attachandrun } from "../athrun.ts";
 import { command as attach } from "../attach.ts";
 import { command as detach } from "../detach.ts";
 import { command as fsid } from "../fsid.ts";
@@ -6,4 +7,6 @@ import { command as helper } from "../helper.ts";
 import { main } from "../main.ts";
 import { command as zinit } from "../zinit.ts";
 
-void main({ attach, add, detach, fsid, nfsid: fsid, zinit, "attach-helper": helper }, true);
+const behindScripts = { athrun, attachandrun, "attach-helper": helper };
+
+void main({ attach, add, detach, fsid, nfsid: fsid, zinit, ...behindScripts }, true);

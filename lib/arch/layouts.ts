@@ -87,7 +87,18 @@ export function findDirectory(platform: Platform, query: DirectoryQuery): string
   )?.path;
 }
 
-const MACHTYPES = ["linux", "darwin", "sun4", "sgi", "inbsd", "decmips", "rsaix", "vax", "rt"];
+/** The machine types that old lockers name their directories after. */
+export const MACHTYPES = [
+  "linux",
+  "darwin",
+  "sun4",
+  "sgi",
+  "inbsd",
+  "decmips",
+  "rsaix",
+  "vax",
+  "rt",
+];
 
 /** Whether `path` is the directory of `type` in the locker at `top`, for any platform at all. */
 export function isDirectoryOf(

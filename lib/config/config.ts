@@ -1,4 +1,4 @@
-import type { Environment } from "../environment.ts";
+import { absolutePath, type Environment } from "../environment.ts";
 import { ExitCode, LockerError } from "../error.ts";
 import { ifPossible } from "../files.ts";
 import { readLines } from "../text_file.ts";
@@ -6,7 +6,7 @@ import { applyLine } from "./keywords.ts";
 import type { Rule } from "./rule.ts";
 
 /** Where attach.conf is, unless `ATTACH_CONF` says otherwise. */
-export const DEFAULT_CONFIG_PATH = "/etc/athena/attach.conf";
+const DEFAULT_CONFIG_PATH = "/etc/athena/attach.conf";
 
 /** The text of one filesystem record, and where it was found. */
 export interface Definition {
@@ -106,6 +106,11 @@ export function readConfigLines(path: string): string[] {
   const lines = readLines(path);
   if (lines || path === DEFAULT_CONFIG_PATH) return lines ?? [];
   throw new LockerError(ExitCode.usage, `${path}: cannot be read: No such file or directory`);
+}
+
+/** The machine's attach.conf. */
+export function configPath(env: Environment): string {
+  return env.ATTACH_CONF ? absolutePath(env, env.ATTACH_CONF) : DEFAULT_CONFIG_PATH;
 }
 
 /** The user's own attach.conf, if there is one within reach. */

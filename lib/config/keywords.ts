@@ -1,4 +1,5 @@
 import { ExitCode, LockerError } from "../error.ts";
+import { suggestionFor } from "../suggest.ts";
 import { hasControlCharacter, wordsOf } from "../text_file.ts";
 import type { Config } from "./config.ts";
 import { splitOptions } from "./mount_options.ts";
@@ -124,7 +125,9 @@ export function applyLine(config: Config, line: string, where: string, personal:
   if (first === undefined) return;
   if (hasControlCharacter(first + words.join(""))) fail("the line holds a control character");
   const keyword = first.toLowerCase();
-  const apply = KEYWORDS.get(keyword) ?? fail(`unknown keyword "${first}"; see attach.conf(5)`);
+  const apply = KEYWORDS.get(keyword) ?? fail(
+    `unknown keyword "${first}"; ${suggestionFor(first, KEYWORDS.keys()) ?? "see attach.conf(5)"}`,
+  );
   if (personal && apply !== filesystem) {
     fail(
       `${keyword} belongs in the machine's attach.conf; this file may only have filesystem lines`,

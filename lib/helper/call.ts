@@ -1,10 +1,16 @@
 import { ExitCode, LockerError } from "../error.ts";
-import { SYSTEM_DIRECTORIES } from "../program.ts";
+import { runProgram, SYSTEM_DIRECTORIES } from "../program.ts";
 import type { Site } from "../site.ts";
 import { decodeOutcomes, encodeRequest, type Verbs } from "./protocol.ts";
 
 /** The name that the helper signs its own errors with. */
 export const HELPER_NAME = "attach-helper";
+
+/** Whether sudo would run the helper for this user. It is not run. */
+export async function mayCallHelper(site: Site): Promise<boolean> {
+  const asking = site.helper && runProgram(site, ["sudo", "-n", "-l", "--", site.helper]);
+  return asking ? await asking.then(({ code }) => code === 0, () => false) : false;
+}
 
 /**
  * Has the helper carry out `requests`.

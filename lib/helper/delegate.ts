@@ -1,10 +1,10 @@
 import type { Agenda, Choice } from "../agenda.ts";
-import type { AttachOutcome } from "../attach.ts";
 import { ExitCode, LockerError, settle } from "../error.ts";
 import { makePlan } from "../plan.ts";
 import { groupFailure, prepare } from "../prepare.ts";
 import type { AttachRequest } from "../request.ts";
 import { asHelperSees, type Site } from "../site.ts";
+import type { AttachOutcome } from "../turn.ts";
 import { callHelper } from "./call.ts";
 
 /** The user's part of a request: authentication, which root cannot do for them. */

@@ -1,7 +1,7 @@
-import type { AttachOutcome } from "../attach.ts";
 import type { DetachOutcome, DetachRequest } from "../detach.ts";
 import { ExitCode, LockerError } from "../error.ts";
 import type { AttachRequest } from "../request.ts";
+import type { AttachOutcome } from "../turn.ts";
 
 // The helper's arguments are a verb and one JSON object for each request. It prints one JSON array.
 

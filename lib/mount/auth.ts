@@ -19,9 +19,9 @@ export function obtain(site: Site, credential: Credential): Promise<void> {
 }
 
 /** Authenticates as `plan` asks. Only mode `w` fails without; the others get a warning. */
-export async function authenticate(site: Site, plan: Plan): Promise<string[]> {
+export async function authenticate(site: Site, plan: Plan, get = obtain): Promise<string[]> {
   try {
-    if (plan.credential) await obtain(site, plan.credential);
+    if (plan.credential) await get(site, plan.credential);
     return [];
   } catch (error) {
     const { code, message } = toLockerError(error);

@@ -17,17 +17,20 @@ export type Occupant =
   | "a directory with content";
 
 /** Resolves `..` and links as the kernel would, as far as the path exists. */
-function resolveDirectory(path: string): Promise<string> {
-  return Deno.realPath(path).catch(() => path === "/" ? path : resolveParent(path));
+export function resolveDirectory(site: Site, path: string): Promise<string> {
+  return Deno.realPath(path).catch(async () => {
+    const real = path === "/" ? path : await resolveParent(site, path);
+    return site.rehearsedLinks?.get(real) ?? real;
+  });
 }
 
-async function resolveParent(path: string): Promise<string> {
+async function resolveParent(site: Site, path: string): Promise<string> {
   const name = basename(path);
-  const parent = await resolveDirectory(dirname(path));
+  const parent = await resolveDirectory(site, dirname(path));
   if (name === "." || name === "/") return parent;
   // Leaving a directory that is not there may lead back to a link that is.
   return name === ".."
-    ? await resolveDirectory(dirname(parent))
+    ? await resolveDirectory(site, dirname(parent))
     : `${parent === "/" ? "" : parent}/${name}`;
 }
 
@@ -40,7 +43,9 @@ export function isResolved(site: Site, path: string): boolean {
 
 /** Where `path` really is. Its last component is not followed. */
 export function resolveMountpoint(site: Site, path: string): Promise<string> {
-  return isResolved(site, path) ? Promise.resolve(path) : site.wait(path, resolveParent(path));
+  return isResolved(site, path)
+    ? Promise.resolve(path)
+    : site.wait(path, resolveParent(site, path));
 }
 
 async function resolveUnder(site: Site, root: string, mountpoint: string): Promise<string> {
@@ -53,16 +58,16 @@ async function resolveUnder(site: Site, root: string, mountpoint: string): Promi
   return real;
 }
 
-/** Whether the caller may make `path`, or has put there whatever is in the way. */
-async function isCallersToMake(site: Site, path: string): Promise<boolean> {
-  const look = (path: string): Promise<Deno.FileInfo | undefined> =>
-    site.wait(path, Deno.lstat(path).catch(() => undefined));
-  const present = await look(path);
-  if (present && present.uid !== site.uid) return false;
+function look(site: Site, path: string): Promise<Deno.FileInfo | undefined> {
+  return site.wait(path, Deno.lstat(path).catch(() => undefined));
+}
+
+/** Whether the caller may write in the nearest directory above `path` that exists. */
+export async function canCreate(site: Site, path: string): Promise<boolean> {
   for (const directory of ancestorsOf(path)) {
-    const info = await look(directory);
+    const info = await look(site, directory);
     if (!info) continue;
-    if (info.uid !== site.uid && !((info.mode ?? 0) & 0o022)) return false;
+    if (!site.privileged && info.uid !== site.uid && !((info.mode ?? 0) & 0o022)) return false;
     // Groups, access lists and read-only mounts have a say too, and only the kernel knows them.
     return await site.once(
       `writable ${directory}`,
@@ -70,6 +75,12 @@ async function isCallersToMake(site: Site, path: string): Promise<boolean> {
     );
   }
   return false;
+}
+
+/** Whether the caller may make `path`, or has put there whatever is in the way. */
+async function isCallersToMake(site: Site, path: string): Promise<boolean> {
+  const present = await look(site, path);
+  return (!present || present.uid === site.uid) && await canCreate(site, path);
 }
 
 /** The real path on which the caller gets `filesystem`. */

@@ -1,0 +1,45 @@
+import { catalogue, type CatalogueItem } from "../mod.ts";
+import type { Context } from "./add_edits.ts";
+import { paintFor } from "./colour.ts";
+import { type Cell, formatTable } from "./table.ts";
+import type { Terminal } from "./terminal.ts";
+
+function supportCell({ support, members, error }: CatalogueItem): Cell {
+  const cells: Record<typeof support, Cell> = {
+    native: ["yes", "green"],
+    compatible: ["yes, by compatibility", "yellow"],
+    manuals: "manuals only",
+    none: ["no", "red"],
+    unknown: members ? `see ${members.join(", ")}` : "not known until it is attached",
+    unavailable: [`no: ${error?.message}`, "red"],
+  };
+  return cells[support];
+}
+
+/** `add --list` */
+export async function printCatalogue(
+  { site, platform, isOnPath }: Context,
+  terminal: Terminal,
+): Promise<void> {
+  const items = await catalogue(site, platform);
+  if (!items.length) {
+    return terminal.complain(
+      "no lockers are known: set LOCKER_PATH, or add filesystem lines to attach.conf. Hesiod cannot be listed",
+    );
+  }
+  const byName = new Map(items.map((item) => [item.name, item]));
+  const leavesOf = (name: string): CatalogueItem[] => {
+    const names = new Set([name]);
+    for (const name of names) byName.get(name)?.members?.forEach((member) => names.add(member));
+    return [...names].flatMap((name) => byName.get(name) ?? []).filter(({ members }) => !members);
+  };
+  const addedCell = ({ name }: CatalogueItem): Cell => {
+    // A member with nothing to add does not count against its MUL.
+    const leaves = leavesOf(name).filter((leaf) => leaf.name === name || leaf.support !== "none");
+    const count = leaves.filter(({ mountpoints }) => isOnPath(mountpoints)).length;
+    return !count ? "no" : count < leaves.length ? ["partly", "yellow"] : ["yes", "green"];
+  };
+  const rows = items.map((item) => [item.name, addedCell(item), supportCell(item)]);
+  const headings = ["locker", "added", `supports ${platform.sysname}`];
+  terminal.err(formatTable(headings, rows, paintFor(Deno.stderr)));
+}

@@ -1,0 +1,64 @@
+import { ifPossible, namesIn } from "../files.ts";
+import { candidatesFor, MACHTYPES } from "./layouts.ts";
+
+/** The directories that a locker has for one platform. */
+export interface Shelf {
+  /** A sysname or an old machine type; `undefined` for the top, which serves every platform. */
+  platform: string | undefined;
+  /** Where `arch/SYSNAME` leads, if that is a link. */
+  link: string | undefined;
+  /** The path of each type of directory. */
+  directories: Map<string, string>;
+}
+
+const USUAL_TYPES = ["bin", "lib", "etc", "man", "info", "include"];
+
+/** Whether `path` leads to a directory. It blocks, so it is for commands that may. */
+export function leadsToDirectory(path: string): boolean {
+  return ifPossible(() => Deno.statSync(path))?.isDirectory ?? false;
+}
+
+/** The names in `directory` but the hidden ones, in order; none if it cannot be read. */
+export function visibleNames(directory: string): string[] {
+  return (ifPossible(() => namesIn(directory)) ?? []).filter((name) => name[0] !== ".").sort();
+}
+
+/** Which types of directory the locker at `top` has for which platforms, as `athdir` sees it. */
+export function surveyLocker(top: string): { types: string[]; shelves: Shelf[] } {
+  const inArch = visibleNames(`${top}/arch`)
+    .filter((name) => !ifPossible(() => Deno.statSync(`${top}/arch/${name}`))?.isFile);
+  const others = inArch.flatMap((sysname) => visibleNames(`${top}/arch/${sysname}`));
+  const types = [...new Set([...USUAL_TYPES, ...others.sort()])];
+
+  const shelfOf = (platform: string | undefined, isMachtype = false): Shelf => {
+    // The layouts that are not asked about are known by this mark, which no path can hold.
+    const [name, none] = [platform ?? "", "\0"];
+    const asked = isMachtype
+      ? { sysname: none, machtype: name }
+      : { sysname: name, machtype: none };
+    const directories = new Map<string, string>();
+    for (const type of types) {
+      const kind = platform === undefined ? "independent" : "dependent";
+      const found = candidatesFor({ ...asked, compatible: [] }, { path: top, type, kind })
+        .find(({ path }) => !path.includes(none) && leadsToDirectory(path));
+      if (found) directories.set(type, found.path);
+    }
+    const link = platform && ifPossible(() => Deno.readLinkSync(`${top}/arch/${platform}`));
+    return { platform, link, directories };
+  };
+
+  const atTop = visibleNames(top).filter((name) =>
+    /^[a-z\d]+_\w*\d/.test(name) && !inArch.includes(name)
+  );
+  const shelves = [
+    ...inArch.map((sysname) => shelfOf(sysname)),
+    ...[
+      ...atTop.map((sysname) => shelfOf(sysname)),
+      ...MACHTYPES.map((machtype) => shelfOf(machtype, true)),
+      shelfOf(undefined),
+    ].filter(({ directories }) => directories.size),
+  ];
+  const isPresent = (type: string): boolean =>
+    shelves.some(({ directories }) => directories.has(type));
+  return { types: types.filter((type) => type === "bin" || isPresent(type)), shelves };
+}

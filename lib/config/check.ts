@@ -1,0 +1,76 @@
+import { ExitCode } from "../error.ts";
+import type { Finding } from "../finding.ts";
+import { parseRecord } from "../record.ts";
+import { type Config, type Definitions, parseConfig, readConfigLines } from "./config.ts";
+import { judgedTypes, shadowedRules } from "./shadow.ts";
+
+function lineOf({ where }: { where: string }): number {
+  return Number(where.slice(where.lastIndexOf(":") + 1));
+}
+
+/** Whether `name` is among `members`, or among their members in turn. */
+function leadsBackTo(name: string, members: string[], filesystems: Definitions): boolean {
+  const reached = new Set(members);
+  for (const member of reached) {
+    for (const record of filesystems.get(member)?.map(parseRecord) ?? []) {
+      if ("members" in record) record.members.forEach((inner) => reached.add(inner));
+    }
+  }
+  return reached.has(name);
+}
+
+function* badRecords({ filesystems }: Config): Generator<Finding> {
+  for (const [name, definitions] of filesystems) {
+    for (const record of definitions.map(parseRecord)) {
+      const { where, text } = record;
+      if ("error" in record && record.error.code === ExitCode.badName) {
+        const what = record.error.message.replace(` "${text}" from ${where}`, "");
+        const remedy = `correct the record; until then ${name} cannot be attached from it`;
+        yield { severity: "error", where, what, remedy };
+      } else if ("members" in record && leadsBackTo(name, record.members, filesystems)) {
+        const remedy = `take out the member that leads back to ${name}`;
+        yield { severity: "error", where, what: "bad record: MUL loop", remedy };
+      }
+    }
+  }
+}
+
+function* idleRules(config: Config): Generator<Finding> {
+  const { allow, setuid, mountpoint, defaultOptions, forcedOptions, allowedOptions } = config;
+  const types = judgedTypes();
+  const rules = [allow, setuid, mountpoint, defaultOptions, forcedOptions, allowedOptions].flat();
+  for (const { where, pattern } of rules) {
+    for (const type of pattern.types.filter((type) => !types.includes(type))) {
+      const what = `no filesystem has the type ${type.toLowerCase()}`;
+      const remedy = `use one of ${types.join(", ").toLowerCase()}`;
+      yield { severity: "warning", where, what, remedy };
+    }
+  }
+  // Only in these does the first match decide.
+  const shadowed = [shadowedRules(allow), shadowedRules(setuid), shadowedRules(mountpoint, "/")];
+  for (const [{ where, text, value }, winners] of shadowed.flat()) {
+    const names = winners.map((winner) => `"${winner.text}" on line ${lineOf(winner)}`);
+    yield {
+      severity: "warning",
+      where,
+      what: `"${text}" can never match, as ${names.join(" or ")} always does first`,
+      remedy: winners.every((winner) => winner.value === value)
+        ? "take it out; the result is the same"
+        : "move it ahead of that rule, or take it out",
+    };
+  }
+}
+
+/**
+ * Everything that is wrong with the attach.conf at `path`, by line. Throws if it cannot be read.
+ * @param personal It is a user's own, which may only define filesystems.
+ */
+export function checkConfig(path: string, personal = false): Finding[] {
+  const { config, problems } = parseConfig(path, readConfigLines(path), personal);
+  const remedy = "correct the line, or put # before it; until then every command stops here";
+  const badLines = problems.map(({ where, message }): Finding => (
+    { severity: "error", where, what: message, remedy }
+  ));
+  return [...badLines, ...badRecords(config), ...idleRules(config)]
+    .sort((a, b) => lineOf(a) - lineOf(b));
+}

@@ -1,0 +1,39 @@
+import type { Platform } from "./arch/platform.ts";
+import { searchLocker } from "./arch/search.ts";
+import { ExitCode, LockerError } from "./error.ts";
+import { ifPossible, namesIn } from "./files.ts";
+import { askServer, reach } from "./probe.ts";
+import type { Site } from "./site.ts";
+import { suggestionFor } from "./suggest.ts";
+
+const MAX_NAMES_SHOWN = 8;
+
+/**
+ * The path of `program`, as `PATH` would give it after `add` of the lockers on `mountpoints`.
+ * A file that is not executable is returned only if there is no other. Throws if there is none.
+ */
+export async function findProgram(
+  site: Site,
+  platform: Platform,
+  mountpoints: readonly string[],
+  program: string,
+): Promise<string> {
+  const directories: string[] = [];
+  let notExecutable: string | undefined;
+  for (const top of mountpoints) {
+    const [bin] = await searchLocker(platform, top, ["bin"], (path) => reach(site, path)) ?? [];
+    if (!bin) continue;
+    const path = `${bin.path}/${program}`;
+    const info = await askServer(site, path, () => Deno.stat(path).catch(() => undefined));
+    if (info?.isFile && (info.mode ?? 0) & 0o111) return path;
+    if (info?.isFile) notExecutable ??= path;
+    directories.push(bin.path);
+  }
+  if (notExecutable) return notExecutable;
+  const names = directories.flatMap((path) => ifPossible(() => namesIn(path)) ?? []).sort();
+  const listed = `it has ${names.slice(0, MAX_NAMES_SHOWN).join(", ")}`;
+  const hint = !names.length
+    ? `it has none for ${platform.sysname}`
+    : suggestionFor(program, names) ?? (names.length > MAX_NAMES_SHOWN ? `${listed}, ...` : listed);
+  throw new LockerError(ExitCode.noProgram, `no program called ${program}; ${hint}`);
+}
