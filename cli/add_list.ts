@@ -1,3 +1,4 @@
+import { placesOf } from "../lib/add.ts";
 import { catalogue, type CatalogueItem } from "../mod.ts";
 import type { Context } from "./add_edits.ts";
 import { paintFor } from "./colour.ts";
@@ -31,7 +32,10 @@ export async function printCatalogue(
   const leavesOf = (name: string): CatalogueItem[] => {
     const names = new Set([name]);
     for (const name of names) byName.get(name)?.members?.forEach((member) => names.add(member));
-    return [...names].flatMap((name) => byName.get(name) ?? []).filter(({ members }) => !members);
+    // Only Hesiod knows the others, and nearly always puts them here.
+    return [...names].map((name): CatalogueItem =>
+      byName.get(name) ?? { name, support: "unknown", mountpoints: placesOf(site, `/mit/${name}`) }
+    ).filter(({ members }) => !members);
   };
   const addedCell = ({ name }: CatalogueItem): Cell => {
     // A member with nothing to add does not count against its MUL.

@@ -1,5 +1,5 @@
 import { checkLocker } from "../lib/arch/check.ts";
-import { candidatesFor } from "../lib/arch/layouts.ts";
+import { candidatesFor, isCompatibleOnly } from "../lib/arch/layouts.ts";
 import type { Platform } from "../lib/arch/platform.ts";
 import { leadsToDirectory, type Shelf } from "../lib/arch/survey.ts";
 import { canLookAt, type Environment } from "../lib/environment.ts";
@@ -18,8 +18,10 @@ function shelfRow({ platform = "(any)", link, directories }: Shelf, types: strin
 function choiceRow(platform: Platform, path: string, type: string): Cell[] {
   const found = candidatesFor(platform, { path, type }).find(({ path }) => leadsToDirectory(path));
   if (!found) return [type, ["nothing", "yellow"]];
-  const isNative = (found.sysname ?? platform.sysname) === platform.sysname;
-  return [type, isNative ? found.path : [`${found.path} (compatible)`, "yellow"]];
+  return [
+    type,
+    isCompatibleOnly(platform, found) ? [`${found.path} (compatible)`, "yellow"] : found.path,
+  ];
 }
 
 /** `athdir --check` */

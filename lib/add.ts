@@ -1,4 +1,4 @@
-import { isDirectoryOf } from "./arch/layouts.ts";
+import { isCompatibleOnly, isDirectoryOf } from "./arch/layouts.ts";
 import type { Platform } from "./arch/platform.ts";
 import { searchLocker } from "./arch/search.ts";
 import { membersOf } from "./attachtab/entry.ts";
@@ -47,9 +47,7 @@ export async function offeringOf(
     if (!candidate) continue;
     checkFitsPath(candidate.path);
     offering.directories[variable] = candidate.path;
-    if (variable === "PATH") {
-      offering.compatible = (candidate.sysname ?? platform.sysname) !== platform.sysname;
-    }
+    if (variable === "PATH") offering.compatible = isCompatibleOnly(platform, candidate);
   }
   return offering;
 }

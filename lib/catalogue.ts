@@ -1,13 +1,18 @@
-import { offeringOf, placesOf } from "./add.ts";
+import { placesOf } from "./add.ts";
+import { isCompatibleOnly } from "./arch/layouts.ts";
 import type { Platform } from "./arch/platform.ts";
+import { searchLocker } from "./arch/search.ts";
 import { checkAllowed } from "./config/policy.ts";
-import { LockerError, settle, toLockerError } from "./error.ts";
+import { ExitCode, LockerError, settle, toLockerError } from "./error.ts";
+import { ifPossible, namesIn } from "./files.ts";
 import { knownNames, withoutNetwork } from "./local_names.ts";
 import { typeOf } from "./mount/types.ts";
 import { openPetition } from "./plan.ts";
 import { groupFailure } from "./prepare.ts";
+import { reach } from "./probe.ts";
 import type { LockerRecord } from "./record.ts";
 import { asAttached, type Resolution } from "./resolve.ts";
+import { SEARCH_PATHS } from "./shell/path_list.ts";
 import type { Site } from "./site.ts";
 
 /** What can be told of a locker without attaching it or asking Hesiod. */
@@ -15,7 +20,7 @@ export interface CatalogueItem {
   name: string;
   /**
    * Whose programs this machine would get. `manuals`: no programs, but pages. `unknown`: it must be
-   * mounted, or is a `MUL`. `unavailable`: see `error`.
+   * attached first, or is a `MUL`. `unavailable`: see `error`.
    */
   support: "native" | "compatible" | "manuals" | "none" | "unknown" | "unavailable";
   /** Where it is or may be attached. */
@@ -38,11 +43,18 @@ async function judge(
   checkAllowed(site.config, await openPetition(site, { name }, type));
   if ("members" in record) return { support: "unknown", members: record.members };
   const { filesystem } = record;
-  if (!attached && typeOf(filesystem).mounts) return { support: "unknown" };
+  const { mounts, checkSource, credential } = typeOf(filesystem);
+  if (!attached && mounts) return { support: "unknown" };
+  const problem = attached ? undefined : await settle(checkSource(site, filesystem));
+  if (problem && !(credential && problem.code === ExitCode.authentication)) throw problem;
   const top = attached?.mountpoint ?? filesystem.source;
-  const { directories, compatible } = await offeringOf(site, platform, top);
-  if (directories.PATH) return { support: compatible ? "compatible" : "native" };
-  return { support: directories.MANPATH ?? directories.INFOPATH ? "manuals" : "none" };
+  const types = Object.values(SEARCH_PATHS);
+  const [bin, ...pages] = await searchLocker(platform, top, types, (path) => reach(site, path)) ??
+    [];
+  if (bin) return { support: isCompatibleOnly(platform, bin) ? "compatible" : "native" };
+  if (pages.some(Boolean)) return { support: "manuals" };
+  // It may open once there are tokens.
+  return { support: credential && !ifPossible(() => namesIn(top)) ? "unknown" : "none" };
 }
 
 async function itemFor(site: Site, platform: Platform, name: string): Promise<CatalogueItem> {

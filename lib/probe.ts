@@ -44,6 +44,10 @@ export function askServer<T>(site: Site, path: string, ask: () => Promise<T>): P
   return site.wait(path, askInTurn(site, path, ask));
 }
 
+function statsAsDirectory(path: string): Promise<boolean> {
+  return Deno.stat(path).then((info) => info.isDirectory, () => false);
+}
+
 /**
  * Whether `path` leads to a directory, even one that cannot be read. Its server is asked, where
  * `stat` may be answered from a cache, so a blocking call on it is safe just afterwards.
@@ -55,12 +59,13 @@ export function reach(site: Site, path: string): Promise<boolean> {
       for await (const _ of Deno.readDir(path)) break;
       return true;
     } catch (error) {
-      return errnoOf(error) === "EACCES";
+      // The refusal may come from a directory on the way.
+      return errnoOf(error) === "EACCES" && await statsAsDirectory(path);
     }
   });
 }
 
 /** Whether `path` leads to a directory that the caller can see. */
 export function isDirectory(site: Site, path: string): Promise<boolean> {
-  return askServer(site, path, () => Deno.stat(path).then((info) => info.isDirectory, () => false));
+  return askServer(site, path, () => statsAsDirectory(path));
 }

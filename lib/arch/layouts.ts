@@ -80,6 +80,11 @@ export function candidatesFor(platform: Platform, query: DirectoryQuery): Candid
   });
 }
 
+/** Whether `candidate` is for a compatible platform, rather than for `platform` or for any. */
+export function isCompatibleOnly(platform: Platform, { sysname }: Candidate): boolean {
+  return sysname !== undefined && sysname !== platform.sysname;
+}
+
 /** The directory that `query` asks for, if the locker has one for `platform`. */
 export function findDirectory(platform: Platform, query: DirectoryQuery): string | undefined {
   return candidatesFor(platform, query).find(({ path, complete }) =>

@@ -73,3 +73,13 @@ systemTranscript(
   1
 `,
 );
+
+systemTranscript(
+  "a locker that is closed to a user adds nothing, and one that can only be entered is added",
+  [],
+  `
+  $ export LOCKER_PATH=/srv/lockers; attach -q editor oldtool; chmod 700 /srv/lockers/editor; chmod 711 /srv/lockers/oldtool{,/arch}
+  $ as alice add -b editor oldtool | grep -o '/mit/[a-z0-9_/]*'
+  /mit/oldtool/arch/amd64_deb110/bin
+`,
+);
