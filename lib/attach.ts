@@ -7,7 +7,12 @@ import type { AttachRequest } from "./request.ts";
 import type { Site } from "./site.ts";
 import { type AttachOutcome, type Performer, startAgenda } from "./turn.ts";
 
-const FOR_REAL: Performer = { prepare, applyPlan, recordMembers };
+const FOR_REAL: Performer = {
+  prepare,
+  applyPlan,
+  recordMembers,
+  entryNow: ({ table }, { key }) => table.at(key),
+};
 
 /**
  * Attaches filesystems, and yields the outcomes of each request in turn: one, or one for each

@@ -9,7 +9,7 @@ import type { Step } from "./mount/filesystem_type.ts";
 import { addressOf } from "./mount/hosts.ts";
 import { isPlainlyVacant } from "./mount/loc.ts";
 import { mountAt } from "./mount/mount_table.ts";
-import { occupantOf } from "./mount/mountpoint.ts";
+import { type Occupant, occupantOf } from "./mount/mountpoint.ts";
 import { FILESYSTEM_TYPES, typeOf } from "./mount/types.ts";
 import type { Plan } from "./plan.ts";
 import type { Site } from "./site.ts";
@@ -60,6 +60,14 @@ export function mountpointTaken(holder: Entry): LockerError {
   return new LockerError(ExitCode.failure, message);
 }
 
+/** The failure of a filesystem at whose mountpoint something else stands. */
+export function mountpointOccupied(mountpoint: string, occupant: Occupant): LockerError {
+  const remedy = occupant === "a link"
+    ? " to somewhere else; -f replaces it"
+    : "; move it, or use -m";
+  return new LockerError(ExitCode.failure, `${mountpoint} is ${occupant}${remedy}`);
+}
+
 /** The steps that vacate a mountpoint which no entry accounts for. */
 async function clearingSteps(site: Site, { filesystem, request, guarded }: Plan): Promise<Step[]> {
   const { mountpoint } = filesystem;
@@ -78,10 +86,7 @@ async function clearingSteps(site: Site, { filesystem, request, guarded }: Plan)
   if (occupant === "an empty directory") {
     return typeOf(filesystem).mounts ? [] : [{ command: ["rmdir", mountpoint], run }];
   }
-  const remedy = occupant === "a link"
-    ? " to somewhere else; -f replaces it"
-    : "; move it, or use -m";
-  throw new LockerError(ExitCode.failure, `${mountpoint} is ${occupant}${remedy}`);
+  throw mountpointOccupied(mountpoint, occupant);
 }
 
 /** Works out what `plan` must change. It only looks. */

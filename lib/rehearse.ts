@@ -1,6 +1,13 @@
 import { type Choice, makeAgenda } from "./agenda.ts";
 import type { Entry } from "./attachtab/entry.ts";
-import { type Change, claimed, decideChange, entryFor, mountpointTaken } from "./change.ts";
+import {
+  type Change,
+  claimed,
+  decideChange,
+  entryFor,
+  mountpointOccupied,
+  mountpointTaken,
+} from "./change.ts";
 import { checkMayDetach } from "./detach.ts";
 import { ExitCode, LockerError, settle, toLockerError } from "./error.ts";
 import { canonical, isWithin } from "./files.ts";
@@ -75,7 +82,14 @@ class Understudy implements Performer {
   async #decide(site: Site, plan: Plan): Promise<Change> {
     const { filesystem, request, owner } = plan;
     const holder = this.#entries.get(filesystem.mountpoint);
-    if (!holder) return await decideChange(site, plan);
+    if (!holder) {
+      const change = await decideChange(site, plan);
+      const isParent = [...this.#entries.keys()].some((path) =>
+        isWithin(path, filesystem.mountpoint)
+      );
+      if (!isParent || !change.steps.length) return change;
+      throw mountpointOccupied(filesystem.mountpoint, "a directory with content");
+    }
     const type = typeOf(filesystem);
     const isSame = [holder.source, this.links.get(holder.mountpoint)].includes(filesystem.source);
     if (isSame && !(request.force && type.mounts)) {
@@ -107,6 +121,10 @@ class Understudy implements Performer {
       this.links.set(mountpoint, await site.wait(source, resolveDirectory(site, source)));
     }
     return entry;
+  }
+
+  entryNow(_site: Site, entry: Entry): Entry {
+    return this.#entries.get(entry.mountpoint) ?? entry;
   }
 
   recordMembers(): Promise<void> {

@@ -1,4 +1,5 @@
 import type { Agenda, Choice } from "./agenda.ts";
+import type { Entry } from "./attachtab/entry.ts";
 import { UnwritableTable } from "./attachtab/table.ts";
 import type { applyPlan, recordMembers } from "./change.ts";
 import { ExitCode, LockerError, settle } from "./error.ts";
@@ -27,6 +28,8 @@ export interface Performer {
   prepare: typeof prepare;
   applyPlan: typeof applyPlan;
   recordMembers: typeof recordMembers;
+  /** What has become of `entry`, which an earlier request may have replaced. */
+  entryNow(site: Site, entry: Entry): Entry | undefined;
   /** Runs the turn of each choice that is tried. */
   watch?(request: AttachRequest, choice: Choice, turn: Turn): ReturnType<Turn>;
 }
@@ -51,7 +54,7 @@ function startFilesystem(
     // mountpoint leads. So a missing source is tried again, and then so may be the rules.
     if (failed && early.code !== ExitCode.noSource) throw early;
     if (!failed && attached && !request.lock) {
-      const current = site.table.at(attached.key);
+      const current = performer.entryNow(site, attached);
       if (current?.source === attached.source && current.owners.includes(early.plan.owner)) {
         return [{ name, filesystem: current, warnings: early.warnings }];
       }

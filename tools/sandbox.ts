@@ -11,7 +11,7 @@ export interface Sandbox extends AsyncDisposable {
 }
 
 /** Copies a file or a tree, with its modes and links. */
-export async function copyTree(from: string, to: string): Promise<void> {
+async function copyTree(from: string, to: string): Promise<void> {
   const info = await Deno.lstat(from);
   if (info.isSymlink) return await Deno.symlink(await Deno.readLink(from), to);
   if (!info.isDirectory) return await Deno.copyFile(from, to);

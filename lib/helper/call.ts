@@ -4,7 +4,7 @@ import type { Site } from "../site.ts";
 import { decodeOutcomes, encodeRequest, type Verbs } from "./protocol.ts";
 
 /** The name that the helper signs its own errors with. */
-export const HELPER_NAME = "attach-helper";
+const HELPER_NAME = "attach-helper";
 
 /** Whether sudo would run the helper for this user. It is not run. */
 export async function mayCallHelper(site: Site): Promise<boolean> {

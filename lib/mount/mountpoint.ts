@@ -17,11 +17,13 @@ export type Occupant =
   | "a directory with content";
 
 /** Resolves `..` and links as the kernel would, as far as the path exists. */
-export function resolveDirectory(site: Site, path: string): Promise<string> {
-  return Deno.realPath(path).catch(async () => {
-    const real = path === "/" ? path : await resolveParent(site, path);
-    return site.rehearsedLinks?.get(real) ?? real;
-  });
+export async function resolveDirectory(site: Site, path: string): Promise<string> {
+  if (path === "/") return path;
+  if (!site.rehearsedLinks?.size) {
+    return await Deno.realPath(path).catch(() => resolveParent(site, path));
+  }
+  const last = await resolveParent(site, path);
+  return site.rehearsedLinks.get(last) ?? await Deno.realPath(last).catch(() => last);
 }
 
 async function resolveParent(site: Site, path: string): Promise<string> {

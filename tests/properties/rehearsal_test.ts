@@ -60,6 +60,10 @@ Deno.test("a rehearsal changes nothing, and comes out as the real thing does", a
     assertEquals(gist(rehearsed.flatMap(({ outcomes }) => outcomes)), gist(real));
     for (const { error } of real) codes.add(error?.code);
   });
-  await fc.assert(property, runs(200));
+  const displaced = [{ name: "editor", force: true, mountpoint: "/mit/shared" }, { name: "one" }];
+  await fc.assert(property, {
+    ...runs(200),
+    examples: [[[{ name: "one" }], displaced], [[], [{ name: "under" }, { name: "editor" }]]],
+  });
   assert([undefined, 2, 20, 24, 25, 26].every((code) => codes.has(code)), `${[...codes]}`);
 });
