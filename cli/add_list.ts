@@ -1,18 +1,21 @@
 import { placesOf } from "../lib/add.ts";
+import { lockerDirectories } from "../lib/local_names.ts";
+import { isDirectory } from "../lib/probe.ts";
 import { catalogue, type CatalogueItem } from "../mod.ts";
 import type { Context } from "./add_edits.ts";
 import { paintFor } from "./colour.ts";
 import { type Cell, formatTable } from "./table.ts";
 import type { Terminal } from "./terminal.ts";
 
-function supportCell({ support, members, error }: CatalogueItem): Cell {
+function supportCell({ support, members, reason }: CatalogueItem): Cell {
+  const no: Cell = [reason ? `no: ${reason}` : "no", "red"];
   const cells: Record<typeof support, Cell> = {
     native: ["yes", "green"],
     compatible: ["yes, by compatibility", "yellow"],
     manuals: "manuals only",
-    none: ["no", "red"],
+    none: no,
     unknown: members ? `see ${members.join(", ")}` : "not known until it is attached",
-    unavailable: [`no: ${error?.message}`, "red"],
+    unavailable: no,
   };
   return cells[support];
 }
@@ -23,6 +26,10 @@ export async function printCatalogue(
   terminal: Terminal,
 ): Promise<void> {
   const items = await catalogue(site, platform);
+  for (const directory of lockerDirectories(site)) {
+    const isThere = await isDirectory(site, directory || "/").catch(() => false);
+    if (!isThere) terminal.warn(`LOCKER_PATH has ${directory}, which leads to no directory`);
+  }
   if (!items.length) {
     return terminal.complain(
       "no lockers are known: set LOCKER_PATH, or add filesystem lines to attach.conf. Hesiod cannot be listed",

@@ -56,7 +56,11 @@ export const athrun: Command = {
 };
 
 const OPTIONS: Option<State>[] = [
-  { names: "check", help: "only test whether the program is there", apply: (s) => s.check = true },
+  {
+    names: "check",
+    help: "attach, but only test whether the program can be run",
+    apply: (s) => s.check = true,
+  },
 ];
 
 /** `attachandrun` */

@@ -1,6 +1,6 @@
 import { configPath, personalConfigPath } from "../lib/config/config.ts";
 import { absolutePath } from "../lib/environment.ts";
-import { canonical } from "../lib/files.ts";
+import { canonical, ifPossible } from "../lib/files.ts";
 import { checkConfig, type LockerError, readEnvironment, type Site } from "../mod.ts";
 import { rehearseJobs, trialsText } from "./attach_dry_run.ts";
 import {
@@ -71,7 +71,10 @@ function checkFiles(terminal: Terminal, given: string[]): number {
   return Math.max(...paths.map((path) => {
     const real = canonical(absolutePath(env, path));
     const isOwn = own !== undefined && real === canonical(own);
-    return printFindings(terminal, path, checkConfig(path, isOwn));
+    const findings = checkConfig(path, isOwn);
+    if (ifPossible(() => Deno.statSync(path))) return printFindings(terminal, path, findings);
+    terminal.out(`There is no ${path}, so the defaults hold`);
+    return 0;
   }));
 }
 

@@ -1,6 +1,7 @@
 import { entriesOf } from "../lib/list.ts";
 import { FILESYSTEM_TYPES } from "../lib/mount/types.ts";
 import { usesZephyr } from "../lib/mount/zephyr.ts";
+import { suggestionFor } from "../lib/suggest.ts";
 import {
   changeSubscriptions,
   detach,
@@ -112,7 +113,9 @@ export const command: Command = {
         if (result === "detached") {
           if (verbose) terminal.out(printable(`${terminal.program}: ${name} detached`));
         } else if (result && (verbose || result !== "released")) {
-          terminal.complain(name, NOTICES[result]);
+          const attached = (): string[] => entriesOf(site).entries.map(({ name }) => name);
+          const near = result === "absent" && suggestionFor(name, site.once("attached", attached));
+          terminal.complain(name, near ? `${NOTICES[result]}; ${near}` : NOTICES[result]);
         }
       }
     }

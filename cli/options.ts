@@ -1,4 +1,5 @@
 import { ExitCode, LockerError } from "../lib/error.ts";
+import { suggestionFor } from "../lib/suggest.ts";
 
 /** One row of a command's table of options. */
 export interface Option<State> {
@@ -41,6 +42,11 @@ export function usageError(message: string): never {
   throw new LockerError(ExitCode.usage, `${message}; see --help`);
 }
 
+function unknownLongOption(spelt: string, options: readonly Option<never>[]): never {
+  const suggestion = suggestionFor(spelt, [...options, ...COMMON_OPTIONS].flatMap(spellingsOf));
+  throw new LockerError(ExitCode.usage, `unknown option ${spelt}; ${suggestion ?? "see --help"}`);
+}
+
 /**
  * Applies options and operands to `state` in the order given, as Athena's commands do.
  * @returns The arguments that follow a `final` option.
@@ -78,7 +84,7 @@ export function parseOptions<State>(
         if (long.final) break;
         continue;
       }
-      if (word.startsWith("--")) usageError(`unknown option ${spelt}`);
+      if (word.startsWith("--")) unknownLongOption(spelt, options);
       for (let letters = word.slice(1); letters;) {
         const [letter = ""] = letters;
         const option = named(letter) ?? usageError(`unknown option -${letter}`);

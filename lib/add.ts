@@ -4,6 +4,7 @@ import { searchLocker } from "./arch/search.ts";
 import { membersOf } from "./attachtab/entry.ts";
 import { findEntries } from "./detach.ts";
 import { ExitCode, LockerError } from "./error.ts";
+import { ifPossible, namesIn } from "./files.ts";
 import { withoutRoot } from "./mount/mountpoint.ts";
 import { isDirectory, reach } from "./probe.ts";
 import type { AttachRequest } from "./request.ts";
@@ -52,6 +53,12 @@ export async function offeringOf(
   return offering;
 }
 
+/** What more can be said of the locker at `top`, which has no programs for this platform. */
+export async function hintAbout(site: Site, top: string): Promise<string | undefined> {
+  if (await isDirectory(site, `${top}/bin`)) return `to use its plain bin/, run: add ${top}/bin`;
+  return ifPossible(() => namesIn(top)) ? undefined : "you may not read the locker";
+}
+
 /** What `add -w` has to say about a locker, if anything. */
 export async function warningAbout(
   site: Site,
@@ -60,9 +67,8 @@ export async function warningAbout(
 ): Promise<string | undefined> {
   if (offering.compatible) return `using compatibility for ${mountpoint}`;
   if (offering.directories.PATH) return undefined;
-  const plain = `${mountpoint}/bin`;
-  const remedy = await isDirectory(site, plain) ? `; to use its plain bin/, run: add ${plain}` : "";
-  return `${mountpoint} has no binary directory${remedy}`;
+  const hint = await hintAbout(site, mountpoint);
+  return `${mountpoint} has no binary directory${hint ? `; ${hint}` : ""}`;
 }
 
 /** Tells whether an element of `variable` belongs to a locker on one of `mountpoints`. */

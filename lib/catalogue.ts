@@ -1,77 +1,98 @@
-import { placesOf } from "./add.ts";
+import { checkFitsPath, hintAbout, placesOf } from "./add.ts";
 import { isCompatibleOnly } from "./arch/layouts.ts";
 import type { Platform } from "./arch/platform.ts";
 import { searchLocker } from "./arch/search.ts";
+import { escapeName } from "./attachtab/entry.ts";
+import { mountpointTaken } from "./change.ts";
 import { checkAllowed } from "./config/policy.ts";
 import { ExitCode, LockerError, settle, toLockerError } from "./error.ts";
 import { ifPossible, namesIn } from "./files.ts";
 import { knownNames, withoutNetwork } from "./local_names.ts";
 import { typeOf } from "./mount/types.ts";
-import { openPetition } from "./plan.ts";
+import { makePlan, openPetition, type Plan } from "./plan.ts";
 import { groupFailure } from "./prepare.ts";
 import { reach } from "./probe.ts";
 import type { LockerRecord } from "./record.ts";
 import { asAttached, type Resolution } from "./resolve.ts";
 import { SEARCH_PATHS } from "./shell/path_list.ts";
-import type { Site } from "./site.ts";
+import { asHelperSees, type Site } from "./site.ts";
 
 /** What can be told of a locker without attaching it or asking Hesiod. */
 export interface CatalogueItem {
   name: string;
   /**
    * Whose programs this machine would get. `manuals`: no programs, but pages. `unknown`: it must be
-   * attached first, or is a `MUL`. `unavailable`: see `error`.
+   * attached first, or is a `MUL`. `unavailable`: it cannot be added.
    */
   support: "native" | "compatible" | "manuals" | "none" | "unknown" | "unavailable";
-  /** Where it is or may be attached. */
+  /** Why it is `unavailable`, or what may be done about `none`. */
+  reason?: string | undefined;
+  /** Where it is or would be attached. */
   mountpoints: string[];
   members?: string[];
-  error?: LockerError;
 }
 
-type Judgement = Pick<CatalogueItem, "support" | "members">;
+type Judgement = Pick<CatalogueItem, "support"> & Partial<CatalogueItem>;
 
-async function judge(
+async function lookInside(
   site: Site,
   platform: Platform,
-  name: string,
-  record: LockerRecord,
-  { attached }: Resolution,
+  { filesystem }: Plan,
+  isAttached: boolean,
 ): Promise<Judgement> {
-  if ("error" in record) throw record.error;
-  const type = "members" in record ? "MUL" : record.filesystem.type;
-  checkAllowed(site.config, await openPetition(site, { name }, type));
-  if ("members" in record) return { support: "unknown", members: record.members };
-  const { filesystem } = record;
   const { mounts, checkSource, credential } = typeOf(filesystem);
-  if (!attached && mounts) return { support: "unknown" };
-  const problem = attached ? undefined : await settle(checkSource(site, filesystem));
+  if (!isAttached && mounts) return { support: "unknown" };
+  const problem = isAttached ? undefined : await settle(checkSource(site, filesystem));
   if (problem && !(credential && problem.code === ExitCode.authentication)) throw problem;
-  const top = attached?.mountpoint ?? filesystem.source;
+  const top = isAttached ? filesystem.mountpoint : filesystem.source;
   const types = Object.values(SEARCH_PATHS);
   const [bin, ...pages] = await searchLocker(platform, top, types, (path) => reach(site, path)) ??
     [];
   if (bin) return { support: isCompatibleOnly(platform, bin) ? "compatible" : "native" };
   if (pages.some(Boolean)) return { support: "manuals" };
   // It may open once there are tokens.
-  return { support: credential && !ifPossible(() => namesIn(top)) ? "unknown" : "none" };
+  if (credential && !ifPossible(() => namesIn(top))) return { support: "unknown" };
+  return { support: "none", reason: await hintAbout(site, top) };
+}
+
+async function judge(
+  caller: Site,
+  platform: Platform,
+  name: string,
+  record: LockerRecord,
+  { attached, own }: Resolution,
+): Promise<Judgement> {
+  if ("error" in record) throw record.error;
+  const site = caller.helper && !own && !caller.table.named(name) ? asHelperSees(caller) : caller;
+  if ("members" in record) {
+    checkAllowed(site.config, await openPetition(site, { name }, "MUL"));
+    return { support: "unknown", members: record.members, mountpoints: [] };
+  }
+  const plan = await makePlan(site, { name }, record.filesystem, attached);
+  const { mountpoint, source } = plan.filesystem;
+  checkFitsPath(mountpoint);
+  const holder = site.table.at(escapeName(mountpoint));
+  if (holder && holder.name !== name && holder.source !== source) throw mountpointTaken(holder);
+  return {
+    mountpoints: [mountpoint],
+    ...await lookInside(site, platform, plan, attached !== undefined),
+  };
 }
 
 async function itemFor(site: Site, platform: Platform, name: string): Promise<CatalogueItem> {
-  const mountpoints = placesOf(site, `/mit/${name}`);
+  const usual = { name, mountpoints: placesOf(site, `/mit/${name}`) };
   try {
     const resolution = await asAttached(site, name) ?? await withoutNetwork(site, name);
-    if (!resolution) return { name, mountpoints, support: "unknown" };
+    if (!resolution) throw new LockerError(ExitCode.noSource, "it was attached, but has gone");
     const errors: LockerError[] = [];
     for (const record of resolution.records) {
-      if ("filesystem" in record) mountpoints.push(...placesOf(site, record.filesystem.mountpoint));
       const judgement = await settle(judge(site, platform, name, record, resolution));
-      if (!(judgement instanceof LockerError)) return { name, mountpoints, ...judgement };
+      if (!(judgement instanceof LockerError)) return { ...usual, ...judgement };
       errors.push(judgement);
     }
     throw groupFailure(errors);
   } catch (error) {
-    return { name, mountpoints, support: "unavailable", error: toLockerError(error) };
+    return { ...usual, support: "unavailable", reason: toLockerError(error).message };
   }
 }
 

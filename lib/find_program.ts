@@ -1,3 +1,4 @@
+import { hintAbout } from "./add.ts";
 import type { Platform } from "./arch/platform.ts";
 import { searchLocker } from "./arch/search.ts";
 import { ExitCode, LockerError } from "./error.ts";
@@ -7,6 +8,17 @@ import type { Site } from "./site.ts";
 import { suggestionFor } from "./suggest.ts";
 
 const MAX_NAMES_SHOWN = 8;
+
+function alternativesTo(program: string, directories: string[]): string | undefined {
+  const names = directories.flatMap((directory) =>
+    ifPossible(() => namesIn(directory))
+      ?.filter((name) => ifPossible(() => Deno.statSync(`${directory}/${name}`))?.isFile) ?? []
+  ).sort();
+  const shown = names.length > MAX_NAMES_SHOWN
+    ? [...names.slice(0, MAX_NAMES_SHOWN), "..."]
+    : names;
+  return suggestionFor(program, names) ?? (shown.length ? `it has ${shown.join(", ")}` : undefined);
+}
 
 /**
  * The path of `program`, as `PATH` would give it after `add` of the lockers on `mountpoints`.
@@ -30,10 +42,9 @@ export async function findProgram(
     directories.push(bin.path);
   }
   if (notExecutable) return notExecutable;
-  const names = directories.flatMap((path) => ifPossible(() => namesIn(path)) ?? []).sort();
-  const listed = `it has ${names.slice(0, MAX_NAMES_SHOWN).join(", ")}`;
-  const hint = !names.length
-    ? `it has none for ${platform.sysname}`
-    : suggestionFor(program, names) ?? (names.length > MAX_NAMES_SHOWN ? `${listed}, ...` : listed);
-  throw new LockerError(ExitCode.noProgram, `no program called ${program}; ${hint}`);
+  const hint = directories.length
+    ? alternativesTo(program, directories)
+    : await hintAbout(site, mountpoints[0] ?? "/");
+  const message = `no program called ${program}; ${hint ?? `it has none for ${platform.sysname}`}`;
+  throw new LockerError(ExitCode.noProgram, message);
 }

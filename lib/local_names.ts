@@ -18,7 +18,7 @@ function definedIn(site: Site, own: boolean, name: string): LockerRecord[] | und
 }
 
 /** The directories of `LOCKER_PATH`, as absolute paths. */
-function lockerDirectories({ env }: Site): string[] {
+export function lockerDirectories({ env }: Site): string[] {
   return (env.LOCKER_PATH ?? "").split(":").filter((path) => path && canLookAt(env, path))
     .map((path) => absolutePath(env, path).replace(/\/+$/, ""));
 }

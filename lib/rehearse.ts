@@ -8,6 +8,7 @@ import {
   mountpointOccupied,
   mountpointTaken,
 } from "./change.ts";
+import { Refusal } from "./config/policy.ts";
 import { checkMayDetach } from "./detach.ts";
 import { ExitCode, LockerError, settle, toLockerError } from "./error.ts";
 import { canonical, isWithin } from "./files.ts";
@@ -47,6 +48,16 @@ export interface Rehearsal {
 function checkInstalled(site: Site, { command: [program = ""], from }: Credential): Promise<void> {
   const check = (): Promise<void> => requireProgram(site, program, from, ExitCode.authentication);
   return site.once(`installed ${program}`, check);
+}
+
+async function checkWritable(site: Site, { key, mountpoint }: Entry): Promise<void> {
+  const { table } = site;
+  const problem = !await canCreate(site, canonical(table.file(".locks", key)))
+    ? `cannot write to the attachtab ${table.path}`
+    : !await canCreate(site, mountpoint) && `cannot create ${mountpoint}`;
+  if (problem) {
+    throw new LockerError(ExitCode.failure, `${problem}: there is no writable directory for it`);
+  }
 }
 
 /** Only looks, and remembers what it would have done, for the sake of later requests. */
@@ -107,15 +118,7 @@ class Understudy implements Performer {
     if (replaces && !replaces.keep) commands.unshift(["detach", mountpoint]);
     this.#progress.set(plan.request, { plan, commands });
     if (!steps.length) return entry;
-    for (
-      const path of site.role ? [] : [canonical(site.table.file(".locks", entry.key)), mountpoint]
-    ) {
-      if (await canCreate(site, path)) continue;
-      throw new LockerError(
-        ExitCode.failure,
-        `cannot create ${path}: its directory is not writable`,
-      );
-    }
+    if (!site.role) await checkWritable(site, entry);
     this.#entries.set(mountpoint, entry);
     if (!typeOf(entry).mounts) {
       this.links.set(mountpoint, await site.wait(source, resolveDirectory(site, source)));
@@ -143,6 +146,7 @@ class Understudy implements Performer {
       }
       return outcomes;
     } catch (error) {
+      if (error instanceof Refusal) trial.rules = error.decisions;
       throw trial.error = toLockerError(error);
     } finally {
       this.#complete(trial, request);
@@ -156,7 +160,7 @@ class Understudy implements Performer {
     const { credential, decisions } = plan;
     const isNew = credential && !this.#credentials.has(credential.id);
     if (isNew) this.#credentials.add(credential.id);
-    trial.rules = decisions;
+    if (!trial.rules.length) trial.rules = decisions;
     trial.commands = isNew ? [credential.command, ...commands] : commands;
   }
 }

@@ -54,7 +54,7 @@ export function flawIn(text: string): string | undefined {
 /** Throws unless the name and mountpoint of `request` are well formed. */
 export function validateRequest({ name, explicit, mountpoint }: AttachRequest): void {
   const flaw = flawIn(name) ?? (!explicit && /^[./]/.test(name) &&
-    "of a locker cannot begin with a dot or a slash; for a directory, use -t loc -m DIR -e");
+    "of a locker cannot begin with a dot or a slash; for a directory, use attach -t loc -m DIR -e");
   if (flaw) throw new LockerError(ExitCode.badName, `the name ${flaw}`);
   if (mountpoint === undefined) return;
   const pathFlaw = flawIn(mountpoint) ??

@@ -29,8 +29,8 @@ export interface Resolution {
 
 async function unknownLocker(site: Site, name: string, remedy?: string): Promise<LockerError> {
   const known = await site.once("known names", () => knownNames(site).catch(() => []));
-  const parts = ["unknown locker", remedy, suggestionFor(name, known)];
-  return new LockerError(ExitCode.badName, parts.filter(Boolean).join("; "));
+  const advice = [suggestionFor(name, known), remedy].filter(Boolean).join(" If not, ");
+  return new LockerError(ExitCode.badName, advice ? `unknown locker; ${advice}` : "unknown locker");
 }
 
 async function inHesiod(site: Site, name: string): Promise<Resolution> {

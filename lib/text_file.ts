@@ -71,6 +71,9 @@ export function readLines(path: string): string[] | undefined {
     // DOS editors end a file with Ctrl-Z.
     return (text.endsWith("\x1a") ? text.slice(0, -1) : text).split(/\r*\n|\r/);
   } catch (error) {
-    throw new LockerError(ExitCode.usage, `${path}: cannot be read: ${causeOf(error)}`);
+    const cause = error instanceof Deno.errors.NotCapable
+      ? "Deno may not open that; copy it to a plain file"
+      : causeOf(error);
+    throw new LockerError(ExitCode.usage, `${path}: cannot be read: ${cause}`);
   }
 }

@@ -8,16 +8,21 @@ import { command as machtype } from "../cli/machtype.ts";
 import type { Syntax } from "../cli/options.ts";
 import { command as zinit } from "../cli/zinit.ts";
 
-/** What a command's operands are: lockers that are known or attached, directories, or nothing. */
-export type Operands = "known" | "attached" | "directories" | "none";
+/** What a command's operands are. `program` is one known locker, and then anything. */
+export type Operands = "known" | "attached" | "program" | "directories" | "none";
+
+// To completion, the files after --check are its value.
+const attachOptions = attach.options.map((option) =>
+  option.names === "check" ? { ...option, value: "FILE" } : option
+);
 
 /** Every command that a user can type. */
 export const COMMANDS: Record<string, { syntax: Syntax; operands: Operands }> = {
   add: { syntax: add, operands: "known" },
   athdir: { syntax: athdir, operands: "directories" },
-  athrun: { syntax: athrun, operands: "known" },
-  attach: { syntax: attach, operands: "known" },
-  attachandrun: { syntax: attachandrun, operands: "known" },
+  athrun: { syntax: athrun, operands: "program" },
+  attach: { syntax: { ...attach, options: attachOptions }, operands: "known" },
+  attachandrun: { syntax: attachandrun, operands: "program" },
   detach: { syntax: detach, operands: "attached" },
   fsid: { syntax: fsid, operands: "attached" },
   machtype: { syntax: machtype, operands: "none" },

@@ -18,9 +18,8 @@ function valuesOf(command: string, { value = "" }: Option<never>): string[] | "f
 }
 
 function namesCommand(operands: Operands): string | undefined {
-  return operands === "known" || operands === "attached"
-    ? `command attach --names ${operands} 2>/dev/null`
-    : undefined;
+  if (operands === "directories" || operands === "none") return undefined;
+  return `command attach --names ${operands === "program" ? "known" : operands} 2>/dev/null`;
 }
 
 // compgen -W would expand what it is given, and names come from directories that others can write.
@@ -32,6 +31,9 @@ const bash: Writer = (name, options, operands) => {
     `_lockers_${name}() {`,
     "  local name",
     "  COMPREPLY=()",
+    ...operands === "program"
+      ? [`  if ((COMP_CWORD > 2)) || [[ $3 != "$1" && $3 != -* ]]; then ${files}; return; fi`]
+      : [],
     "  case $3 in",
     ...options.filter(({ value }) => value).map((option) => {
       const values = valuesOf(name, option);
@@ -69,19 +71,23 @@ const zsh: Writer = (name, options, operands) => {
   });
   if (names) {
     specs.push(
-      `*:locker:{if [[ $PREFIX == [./~]* ]]; then _files -/; else compadd -- \${(f)"$(${names})"}; fi}`,
+      `${
+        operands === "program" ? "1" : "*"
+      }:locker:{if [[ $PREFIX == [./~]* ]]; then _files -/; else compadd -- \${(f)"$(${names})"}; fi}`,
     );
   }
+  if (operands === "program") specs.push("*::argument:_files");
   if (operands === "directories") specs.push("*:directory:_files -/");
   return [`#compdef ${name}`, ["_arguments -s", ...specs.map(quote)].join(" \\\n  ")];
 };
 
 const fish: Writer = (name, options, operands) => {
   const names = namesCommand(operands);
+  const when = operands === "program" ? " -n __fish_use_subcommand" : "";
   return [
     ...operands === "directories"
       ? []
-      : [`complete -c ${name} -f${names ? ` -a '(${names})'` : ""}`],
+      : [`complete -c ${name}${when} -f${names ? ` -a '(${names})'` : ""}`],
     ...names ? [`complete -c ${name} -F -n 'string match -qr -- "^[./~]" (commandline -ct)'`] : [],
     ...options.map((option) => {
       const flags = option.names.split(" ").map((word) =>

@@ -28,7 +28,7 @@ export function surveyLocker(top: string): { types: string[]; shelves: Shelf[] }
   const inArch = visibleNames(`${top}/arch`)
     .filter((name) => !ifPossible(() => Deno.statSync(`${top}/arch/${name}`))?.isFile);
   const others = inArch.flatMap((sysname) => visibleNames(`${top}/arch/${sysname}`));
-  const types = [...new Set([...USUAL_TYPES, ...others.sort()])];
+  const types = [...new Set([...USUAL_TYPES, ...others.sort()])].filter((type) => type !== "arch");
 
   const shelfOf = (platform: string | undefined, isMachtype = false): Shelf => {
     // The layouts that are not asked about are known by this mark, which no path can hold.

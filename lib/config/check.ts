@@ -1,5 +1,5 @@
 import { ExitCode } from "../error.ts";
-import type { Finding } from "../finding.ts";
+import { error, type Finding, warning } from "../finding.ts";
 import { parseRecord } from "../record.ts";
 import { type Config, type Definitions, parseConfig, readConfigLines } from "./config.ts";
 import { judgedTypes, shadowedRules } from "./shadow.ts";
@@ -26,10 +26,10 @@ function* badRecords({ filesystems }: Config): Generator<Finding> {
       if ("error" in record && record.error.code === ExitCode.badName) {
         const what = record.error.message.replace(` "${text}" from ${where}`, "");
         const remedy = `correct the record; until then ${name} cannot be attached from it`;
-        yield { severity: "error", where, what, remedy };
+        yield error(where, what, remedy);
       } else if ("members" in record && leadsBackTo(name, record.members, filesystems)) {
         const remedy = `take out the member that leads back to ${name}`;
-        yield { severity: "error", where, what: "bad record: MUL loop", remedy };
+        yield error(where, "bad record: MUL loop", remedy);
       }
     }
   }
@@ -43,21 +43,19 @@ function* idleRules(config: Config): Generator<Finding> {
     for (const type of pattern.types.filter((type) => !types.includes(type))) {
       const what = `no filesystem has the type ${type.toLowerCase()}`;
       const remedy = `use one of ${types.join(", ").toLowerCase()}`;
-      yield { severity: "warning", where, what, remedy };
+      yield warning(where, what, remedy);
     }
   }
   // Only in these does the first match decide.
   const shadowed = [shadowedRules(allow), shadowedRules(setuid), shadowedRules(mountpoint, "/")];
   for (const [{ where, text, value }, winners] of shadowed.flat()) {
     const names = winners.map((winner) => `"${winner.text}" on line ${lineOf(winner)}`);
-    yield {
-      severity: "warning",
-      where,
-      what: `"${text}" can never match, as ${names.join(" or ")} always does first`,
-      remedy: winners.every((winner) => winner.value === value)
-        ? "take it out; the result is the same"
-        : "move it ahead of that rule, or take it out",
-    };
+    const what = `"${text}" can never match, as ${names.join(" or ")} always does first`;
+    const isSame = winners.every((winner) => winner.value === value);
+    const remedy = isSame
+      ? "take it out; the result is the same"
+      : "move it ahead of that rule, or take it out";
+    yield warning(where, what, remedy);
   }
 }
 
@@ -68,9 +66,7 @@ function* idleRules(config: Config): Generator<Finding> {
 export function checkConfig(path: string, personal = false): Finding[] {
   const { config, problems } = parseConfig(path, readConfigLines(path), personal);
   const remedy = "correct the line, or put # before it; until then every command stops here";
-  const badLines = problems.map(({ where, message }): Finding => (
-    { severity: "error", where, what: message, remedy }
-  ));
+  const badLines = problems.map(({ where, message }) => error(where, message, remedy));
   return [...badLines, ...badRecords(config), ...idleRules(config)]
     .sort((a, b) => lineOf(a) - lineOf(b));
 }

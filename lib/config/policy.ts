@@ -12,6 +12,14 @@ export interface Petition {
   decisions: string[];
 }
 
+/** A rule has said no. */
+export class Refusal extends LockerError {
+  /** @param decisions As in the petition, with that rule last. */
+  constructor(code: ExitCode, message: string, readonly decisions: string[]) {
+    super(code, message);
+  }
+}
+
 /** Whether the user, rather than the site, chose where the record comes from. */
 export function isExplicit({ name, explicit }: AttachRequest): boolean {
   return Boolean(explicit) || splitDomain(name).domain !== undefined;
@@ -62,7 +70,8 @@ export function checkOptions(config: Config, { request, trusted }: Petition): vo
 export function checkAllowed(config: Config, petition: Petition): void {
   const rule = firstMatch(config.allow, subjectOf(petition), petition);
   if (rule?.value === false && !petition.request.override) {
-    throw new LockerError(ExitCode.notAllowed, `not allowed by ${rule.where} (${rule.text})`);
+    const message = `not allowed by ${rule.where} (${rule.text})`;
+    throw new Refusal(ExitCode.notAllowed, message, petition.decisions);
   }
 }
 
@@ -74,9 +83,10 @@ export function checkMountpoint(config: Config, petition: Petition, mountpoint: 
     petition,
   );
   if (rule?.value === false && !petition.request.override) {
-    throw new LockerError(
+    throw new Refusal(
       ExitCode.badMountpoint,
       `the mountpoint ${mountpoint} is not allowed by ${rule.where} (${rule.text})`,
+      petition.decisions,
     );
   }
   return rule?.value === true;

@@ -69,6 +69,7 @@ export async function canCreate(site: Site, path: string): Promise<boolean> {
   for (const directory of ancestorsOf(path)) {
     const info = await look(site, directory);
     if (!info) continue;
+    if (info.isFile) return false;
     if (!site.privileged && info.uid !== site.uid && !((info.mode ?? 0) & 0o022)) return false;
     // Groups, access lists and read-only mounts have a say too, and only the kernel knows them.
     return await site.once(

@@ -31,7 +31,7 @@ transcript(
 transcript(
   "athrun says why there is nothing to run",
   `${SETUP}
-  $ t athrun editor; t athrun editor scrbie; t athrun foreign; t athrun games; t athrun; t athrun -x editor
+  $ mkdir $bin/sub; ln -s gone $bin/broken; t athrun editor; t athrun editor scrbie; t athrun foreign; t athrun games; t athrun; t athrun -x editor
   athrun: editor: no program called editor; it has scribe, shell
   [127]
   athrun: editor: no program called scrbie; did you mean scribe?

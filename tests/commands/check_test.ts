@@ -9,6 +9,9 @@ transcript(
   No problems in sample
   attach: none: cannot be read: No such file or directory
   [1]
+  $ t attach --check /proc/self/environ
+  attach: /proc/self/environ: cannot be read: Deno may not open that; copy it to a plain file
+  [1]
   $ printf '%s\n' 'ownerchek on' '# fine' 'filesystem a AFS' 'filesystem b MUL c' 'filesystem c MUL d b' > attach.conf; t attach --check
   ~/attach.conf:1: error: unknown keyword "ownerchek"; did you mean ownercheck?
   to mend it: correct the line, or put # before it; until then every command stops here
@@ -77,14 +80,22 @@ transcript(
   String.raw`
   $ cd lockers; findings() { t athdir --check $1 | sed -n '/error/,$p'; }; findings plain
   plain/bin: error: add never uses this, as nothing says which platform it is for
-  to mend it: mkdir -p plain/arch/amd64_deb120 && mv plain/bin plain/arch/amd64_deb120
+  to mend it: mkdir -p plain/arch && ln -sfn .. plain/arch/amd64_deb120
   [1]
-  $ athdir --check plain | sed -n 's/.*mend it: //p' | sh; athrun plain >/dev/null; code athdir --check plain
+  $ athdir --check plain | sed -n 's/.*mend it: //p' | sh; code athdir --check plain
   0
+  $ echo beside > plain/data; program plain/bin/show 'cat "$(dirname "$0")/../data"'; athrun plain show
+  beside
+  $ mkdir -p odd/share/man odd/arch/x86_64/bin odd/arch/amd64_deb12/bin odd/arch/common/bin odd/arch/a_1; ln -s common odd/arch/b_1; program odd/arch/a_1/p :
+  $ t athdir --check odd | grep -e warning -e '^\['
+  odd/arch/a_1: warning: add does not look for programs here
+  odd/arch/amd64_deb12: warning: this does not look like the sysname of any machine
+  odd/arch/x86_64: warning: this does not look like the sysname of any machine
+  odd/share/man: warning: add does not look for manuals here
   $ mkdir -p docs/bin docs/arch/a_1; ln -s ../../bin docs/arch/a_1; code athdir --check docs
   0
   $ cd editor; ln -s gone man/man1/old.1; ln -s arch/@sys/lib lib; ln -s ../arch/@sys/x info/x; mkdir arch/@sys arch/a_1; touch arch/a_1/bin
-  $ program run "$(printf '# /mit/x/arch/@sys\nmail a@system /@system\nexec /mit/x/arch/@sys/bin/x')"; findings . | grep -v mend | sed 's/, which only AFS.*//'
+  $ program run "$(printf '# /mit/x/arch/@sys\nmail a@system /@system\nexec /mit/x/arch/@sys/bin/x')"; chmod -x run; findings . | grep -v mend | sed 's/, which only AFS.*//'
   ./arch/a_1/bin: error: add never uses this, as it is not a directory
   ./arch/@sys: error: it is named @sys
   ./info/x: error: a link to ../arch/@sys/x, with @sys

@@ -25,6 +25,7 @@ transcript(
   $ mkdir lockers/games; t attach --dry-run games; attach -q docs; attach --dry-run docs -f -m /mit/docs plain; names
   games: LOC ~/lockers/games w /mit/games
   from LOCKER_PATH
+  rule ~/attach.conf:3: noallow ^games$
   attach: games: not allowed by ~/attach.conf:3 (noallow ^games$)
   [24]
   docs: LOC ~/lockers/docs w /mit/docs
@@ -36,6 +37,9 @@ transcript(
   run ln -s ~/lockers/plain /mit/docs
   gives /mit/docs
   docs .
+  $ touch root/file; for flag in --dry-run -q; do code attach $flag -m /file/x plain; done
+  2
+  2
   $ t attach --dry-run; t add -a --dry-run editor; t attach --dry-run --check
   attach: --dry-run needs a name; see --help
   [1]
@@ -95,27 +99,30 @@ Deno.test("--json describes entries, records, what was attached and what would b
 transcript(
   "add --list shows what is known, supported and added, and attaches nothing",
   `
-  $ conf "filesystem far NFS /x files.invalid r /mit/far" "filesystem lost LOC /gone w /mit/lost" "filesystem set MUL editor plain" "filesystem some MUL editor hesiod"
-  $ conf "filesystem else LOC $HOME/lockers/editor w /opt/else"; mkdir lockers/games; export HES_DOMAIN=example HESIOD_SERVERS=127.0.0.1:9
-  $ eval "$(command add --init sh)"; add editor else docs; attach -q oldtool; add --list; command add --list 2>/dev/null; names
+  $ conf "filesystem lost LOC /gone w /mit/lost" "filesystem set MUL editor plain" "filesystem some MUL editor hesiod"
+  $ conf "filesystem else LOC $HOME/lockers/editor w /opt/else" "filesystem clash LOC $HOME/lockers/plain w /mit/editor" "filesystem etc LOC / w /etc/x"; mkdir lockers/games lockers/brief; export HES_DOMAIN=example HESIOD_SERVERS=127.0.0.1:9
+  $ eval "$(command add --init sh)"; add editor else docs; attach -q oldtool brief; rmdir lockers/brief; add --list | cat; command add --list 2>/dev/null; names
   locker added supports amd64_deb120
   ------ ----- ---------------------
+  brief no no: it was attached, but has gone
+  clash no no: /mit/editor is in use by editor; detach that first, or use -m
   docs yes manuals only
   editor yes yes
   else yes yes
-  far no not known until it is attached
+  etc no no: the mountpoint /etc/x is not allowed by ~/attach.conf:4 (nomountpoint ^/etc)
   foreign no no
   games no no: not allowed by ~/attach.conf:3 (noallow ^games$)
   lost no no: /gone does not exist
   oldtool no yes, by compatibility
-  plain no no
+  plain no no: to use its plain bin/, run: add ~/lockers/plain/bin
   retired no no: This locker was retired; use editor
   set yes see editor, plain
   some partly see editor, hesiod
-  docs editor else oldtool .
-  $ t add --list editor; detach -qa; : > attach.conf; LOCKER_PATH= command add --list
+  brief docs editor else oldtool .
+  $ t add --list editor; detach -qa; : > attach.conf; LOCKER_PATH=/nowhere command add --list
   add: --list takes no names; see --help
   [1]
+  add: warning: LOCKER_PATH has /nowhere, which leads to no directory
   add: no lockers are known: set LOCKER_PATH, or add filesystem lines to attach.conf. Hesiod cannot be listed
 `,
 );
@@ -123,7 +130,7 @@ transcript(
 transcript(
   "an unknown name suggests a near one, and only a near one",
   `
-  $ mkdir lockers/gsl-2.8 lockers/ab; for name in edtior Editor dcs retierd gsl ac compiler; do attach $name 2>&1 | sed 's/; put.*Hesiod//'; done
+  $ mkdir lockers/gsl-2.8 lockers/ab; for name in edtior Editor dcs retierd gsl ac compiler; do attach $name 2>&1 | sed -E 's/(;| If not,) put.*Hesiod//'; done
   attach: edtior: unknown locker; did you mean editor?
   attach: Editor: unknown locker; did you mean editor?
   attach: dcs: unknown locker; did you mean docs?
@@ -131,5 +138,9 @@ transcript(
   attach: gsl: unknown locker; did you mean gsl-2.8?
   attach: ac: unknown locker
   attach: compiler: unknown locker
+  $ attach -q editor; detach edtor; t attach --dryrun editor
+  detach: edtor: not attached; did you mean editor?
+  attach: unknown option --dryrun; did you mean --dry-run?
+  [1]
 `,
 );

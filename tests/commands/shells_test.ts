@@ -85,3 +85,15 @@ testWith(["fish"], "fish: the classic alias leaves a value with a newline alone"
   assertEquals(stdout, "/a\nb\n");
   assertEquals(stderr, "add: MANPATH: left alone: it holds a newline; use add --init fish\n");
 });
+
+testWith(["tcsh"], "tcsh: add can be redirected from outside an eval, as add(1) says", async () => {
+  await using box = await openBox();
+  const script = [
+    'eval "`\\add --init tcsh`"',
+    "eval 'add editor retired' >& /dev/null",
+    "scribe",
+    "\\add --list |& grep -c editor",
+  ];
+  const { stdout, stderr } = await box.run(["tcsh", "-f"], {}, script.join("\n") + "\n");
+  assertEquals(stdout + stderr, "scribe, built for amd64_deb120\n2\n");
+});

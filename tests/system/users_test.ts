@@ -81,5 +81,13 @@ systemTranscript(
   $ export LOCKER_PATH=/srv/lockers; attach -q editor oldtool; chmod 700 /srv/lockers/editor; chmod 711 /srv/lockers/oldtool{,/arch}
   $ as alice add -b editor oldtool | grep -o '/mit/[a-z0-9_/]*'
   /mit/oldtool/arch/amd64_deb110/bin
+  $ conf "filesystem far NFS /x files.invalid r /mit/far"; as alice add -bw editor; t as alice athrun editor
+  add: warning: /mit/editor has no binary directory; you may not read the locker
+  athrun: editor: no program called editor; you may not read the locker
+  [127]
+  $ add --list 2>&1 | grep ^far; as alice add --list 2>&1 | grep -e ^far -e ^editor
+  far no not known until it is attached
+  editor no no: you may not read the locker
+  far no no: only root can mount NFS, unless the administrator lets you use the helper
 `,
 );

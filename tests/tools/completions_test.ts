@@ -1,4 +1,4 @@
-import { assertEquals } from "@std/assert";
+import { assert, assertEquals } from "@std/assert";
 import { completions } from "../../tools/completions.ts";
 import { writeItem } from "../../tools/tree.ts";
 import { openBox } from "../support/commands.ts";
@@ -38,6 +38,8 @@ for (const [shell, completer] of Object.entries(COMPLETERS)) {
     assertEquals(await offers("detach o"), ["oldtool"]);
     assertEquals(await offers("attach --mount"), ["--mountoptions", "--mountpoint"]);
     assertEquals(await offers("add --init f"), ["fish"]);
+    assertEquals(await offers("athrun ol"), ["oldtool"]);
+    assert(!(await offers("athrun editor ol")).includes("oldtool"));
     assertEquals(await box.sh("ls ran 2>/dev/null"), "");
   });
 }
