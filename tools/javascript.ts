@@ -1,5 +1,5 @@
 import { createRequire } from "node:module";
-import { fromFileUrl } from "@std/path";
+import { basename, fromFileUrl } from "@std/path";
 import * as esbuild from "esbuild";
 import manifest from "../deno.json" with { type: "json" };
 import { compileEagerly } from "./eager.ts";
@@ -29,18 +29,21 @@ const AT_LOGIN = new RegExp(
 
 /** The whole of the program `name`, as one JavaScript module without imports. */
 export async function buildJavaScript(name: string): Promise<string> {
-  const { outputFiles } = await esbuild.build({
+  const { outputFiles, metafile } = await esbuild.build({
     absWorkingDir: PROJECT,
     entryPoints: [`cli/bin/${name}.ts`],
     bundle: true,
     format: "esm",
     write: false,
+    metafile: true,
     plugins: [denoImports],
   });
-  const eager = compileEagerly(
-    outputFiles.map(({ text }) => text).join(""),
-    (module) => AT_LOGIN.test(module),
-  );
+  // esbuild names packages by where Deno keeps them, which must not show in the result.
+  const bundle = Object.keys(metafile.inputs).filter((path) =>
+    !/^(?:cli\/|lib\/|mod\.ts$)/.test(path)
+  )
+    .reduce((code, path) => code.replaceAll(path, basename(path)), outputFiles[0]?.text ?? "");
+  const eager = compileEagerly(bundle, (module) => AT_LOGIN.test(module));
   const { code } = await esbuild.transform(eager, { format: "esm", minify: true });
   await esbuild.stop();
   return code;

@@ -1,5 +1,7 @@
 import { assertEquals, assertStringIncludes } from "@std/assert";
-import { PROJECT } from "../../tools/programs.ts";
+import { basename } from "@std/path";
+import { PROGRAMS, PROJECT } from "../../tools/programs.ts";
+import { denoDirectory } from "../../tools/task.ts";
 import { openBox, run } from "../support/commands.ts";
 
 const task = (...args: string[]) => run([Deno.execPath(), "task", "-q", ...args], { cwd: PROJECT });
@@ -81,4 +83,12 @@ Deno.test("tasks refuse what they do not know", async () => {
     (await task("uninstall", "--prefix", "/nonexistent")).stderr,
     "not installed",
   );
+});
+
+Deno.test("the built programs do not show where they were built", async () => {
+  const cache = basename(denoDirectory());
+  for (const { name } of PROGRAMS) {
+    const code = await Deno.readTextFile(`${PROJECT}/dist/bin/${name}`);
+    assertEquals([`${PROJECT}/lib/`, `${cache}/npm/`].filter((path) => code.includes(path)), []);
+  }
 });
