@@ -10,6 +10,7 @@ import {
   LockerError,
   readEnvironment,
   type SearchPath,
+  type Site,
 } from "../mod.ts";
 import { type Context, type Effect, lockerEffects, pathnameEffect } from "./add_edits.ts";
 import { initCode } from "./add_init.ts";
@@ -73,9 +74,8 @@ class SearchPaths {
   }
 }
 
-function contextOf(paths: SearchPaths, terminal: Terminal): Context {
-  const { env, args: { debug } } = paths;
-  const platform = detectPlatform(env);
+function contextOf(site: Site, paths: SearchPaths): Context {
+  const platform = detectPlatform(site.env);
   const isOnPath = (mountpoints: string[]): boolean =>
     SEARCH_VARIABLES.some((variable) => {
       try {
@@ -85,15 +85,15 @@ function contextOf(paths: SearchPaths, terminal: Terminal): Context {
         return false;
       }
     });
-  return { site: openSiteFor(terminal, debug, env), platform, isOnPath };
+  return { site, platform, isOnPath };
 }
 
 async function editPaths(paths: SearchPaths, terminal: Terminal): Promise<number> {
-  const { items } = paths.args;
-  const context = contextOf(paths, terminal);
+  const { items, debug } = paths.args;
+  const site = openSiteFor(terminal, debug, paths.env);
   const effects = items.every(isPathname)
-    ? await Promise.all(items.map((item) => pathnameEffect(context.site, item)))
-    : await lockerEffects(context, items, terminal);
+    ? await Promise.all(items.map((item) => pathnameEffect(site, item)))
+    : await lockerEffects(contextOf(site, paths), items, terminal);
   const errors = effects.map(({ error }) => error);
   for (const effect of effects) {
     terminal.report(effect);
@@ -124,7 +124,7 @@ async function add(args: AddArguments, terminal: Terminal): Promise<number> {
   }
   const paths = new SearchPaths(env, args);
   if (args.list) {
-    await printCatalogue(contextOf(paths, terminal), terminal);
+    await printCatalogue(contextOf(openSiteFor(terminal, args.debug, env), paths), terminal);
     return 0;
   }
   const status = args.items.length ? await editPaths(paths, terminal) : 0;

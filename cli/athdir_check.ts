@@ -1,9 +1,10 @@
 import { checkLocker } from "../lib/arch/check.ts";
 import { candidatesFor, isCompatibleOnly } from "../lib/arch/layouts.ts";
 import type { Platform } from "../lib/arch/platform.ts";
-import { leadsToDirectory, type Shelf } from "../lib/arch/survey.ts";
+import type { Shelf } from "../lib/arch/survey.ts";
 import { canLookAt, type Environment } from "../lib/environment.ts";
 import { ExitCode, LockerError } from "../lib/error.ts";
+import { leadsToDirectory } from "../lib/files.ts";
 import { formatCommand } from "../lib/shell/quoting.ts";
 import { paintFor } from "./colour.ts";
 import { printFindings } from "./findings.ts";

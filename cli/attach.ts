@@ -1,7 +1,5 @@
-import { configPath, personalConfigPath } from "../lib/config/config.ts";
-import { absolutePath } from "../lib/environment.ts";
-import { canonical, ifPossible } from "../lib/files.ts";
-import { checkConfig, type LockerError, readEnvironment, type Site } from "../mod.ts";
+import type { LockerError, Site } from "../mod.ts";
+import { checkFiles } from "./attach_check.ts";
 import { rehearseJobs, trialsText } from "./attach_dry_run.ts";
 import {
   ATTACH_OPTIONS,
@@ -9,7 +7,6 @@ import {
   type Job,
   parseAttachArguments,
 } from "./attach_options.ts";
-import { printFindings } from "./findings.ts";
 import { type JobResult, lookupText, runJobs } from "./jobs.ts";
 import { attachedJson, formatJson, lookupJson, trialJson } from "./json.ts";
 import { printListing, printNames } from "./listing.ts";
@@ -61,21 +58,6 @@ async function attachAll(
   }
   if (json) terminal.out(formatJson(objects));
   return exitStatus(errors, jobs.length);
-}
-
-/** No site is opened, as a bad line would stop that. */
-function checkFiles(terminal: Terminal, given: string[]): number {
-  const env = readEnvironment();
-  const own = personalConfigPath(env);
-  const paths = given.length ? given : [configPath(env), ...own ? [own] : []];
-  return Math.max(...paths.map((path) => {
-    const real = canonical(absolutePath(env, path));
-    const isOwn = own !== undefined && real === canonical(own);
-    const findings = checkConfig(path, isOwn);
-    if (ifPossible(() => Deno.statSync(path))) return printFindings(terminal, path, findings);
-    terminal.out(`There is no ${path}, so the defaults hold`);
-    return 0;
-  }));
 }
 
 /** `attach` */

@@ -1,5 +1,5 @@
 import { entriesOf } from "../lib/list.ts";
-import { FILESYSTEM_TYPES } from "../lib/mount/types.ts";
+import { ENTRY_TYPES } from "../lib/mount/types.ts";
 import { usesZephyr } from "../lib/mount/zephyr.ts";
 import { suggestionFor } from "../lib/suggest.ts";
 import {
@@ -27,9 +27,7 @@ interface State extends Job {
 
 function chooseType(state: State, type: string): void {
   state.type = type.toUpperCase();
-  if (state.type !== "MUL" && !FILESYSTEM_TYPES.has(state.type)) {
-    usageError(`${type} is not a filesystem type`);
-  }
+  if (!ENTRY_TYPES.includes(state.type)) usageError(`${type} is not a filesystem type`);
 }
 
 const OPTIONS: Option<State>[] = [

@@ -39,9 +39,10 @@ async function* attachWithHelper(
     while (kinds[end] === kinds[start]) end++;
     const run = agendas.slice(start, end);
     const delegated = kinds[start] && await delegate(site, run);
-    if (delegated) yield* delegated;
-    else {for (const turn of run.map((agenda) => startAgenda(site, FOR_REAL, agenda))) {
-        yield await turn();
-      }}
+    if (delegated) {
+      yield* delegated;
+      continue;
+    }
+    for (const turn of run.map((agenda) => startAgenda(site, FOR_REAL, agenda))) yield await turn();
   }
 }

@@ -7,6 +7,7 @@ import { mountpointTaken } from "./change.ts";
 import { checkAllowed } from "./config/policy.ts";
 import { ExitCode, LockerError, settle, toLockerError } from "./error.ts";
 import { ifPossible, namesIn } from "./files.ts";
+import { isForHelper } from "./helper/delegate.ts";
 import { knownNames, withoutNetwork } from "./local_names.ts";
 import { typeOf } from "./mount/types.ts";
 import { makePlan, openPetition, type Plan } from "./plan.ts";
@@ -63,7 +64,8 @@ async function judge(
   { attached, own }: Resolution,
 ): Promise<Judgement> {
   if ("error" in record) throw record.error;
-  const site = caller.helper && !own && !caller.table.named(name) ? asHelperSees(caller) : caller;
+  const isDelegated = isForHelper(caller, { own, request: { name }, choices: [] });
+  const site = isDelegated ? asHelperSees(caller) : caller;
   if ("members" in record) {
     checkAllowed(site.config, await openPetition(site, { name }, "MUL"));
     return { support: "unknown", members: record.members, mountpoints: [] };

@@ -36,6 +36,16 @@ export function namesIn(directory: string): string[] {
   return unlessMissing(() => Array.from(Deno.readDirSync(directory), ({ name }) => name)) ?? [];
 }
 
+/** Whether `path` leads to a directory. It blocks, so it is for commands that may. */
+export function leadsToDirectory(path: string): boolean {
+  return ifPossible(() => Deno.statSync(path))?.isDirectory ?? false;
+}
+
+/** Whether `info` is of a file that somebody may run. */
+export function isExecutable(info: Deno.FileInfo | undefined): boolean {
+  return Boolean(info?.isFile && (info.mode ?? 0) & 0o111);
+}
+
 /** An absolute path with its links resolved, as far as it exists. */
 export function canonical(path: string): string {
   const real = ifPossible(() => Deno.realPathSync(path));

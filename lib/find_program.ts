@@ -2,7 +2,7 @@ import { hintAbout } from "./add.ts";
 import type { Platform } from "./arch/platform.ts";
 import { searchLocker } from "./arch/search.ts";
 import { ExitCode, LockerError } from "./error.ts";
-import { ifPossible, namesIn } from "./files.ts";
+import { ifPossible, isExecutable, namesIn } from "./files.ts";
 import { askServer, reach } from "./probe.ts";
 import type { Site } from "./site.ts";
 import { suggestionFor } from "./suggest.ts";
@@ -37,7 +37,7 @@ export async function findProgram(
     if (!bin) continue;
     const path = `${bin.path}/${program}`;
     const info = await askServer(site, path, () => Deno.stat(path).catch(() => undefined));
-    if (info?.isFile && (info.mode ?? 0) & 0o111) return path;
+    if (isExecutable(info)) return path;
     if (info?.isFile) notExecutable ??= path;
     directories.push(bin.path);
   }

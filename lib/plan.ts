@@ -10,7 +10,7 @@ import {
   type Petition,
 } from "./config/policy.ts";
 import { ExitCode, LockerError } from "./error.ts";
-import { canonical, ifPossible, isWithin, namesIn } from "./files.ts";
+import { canonical, ifPossible, isWithin, leadsToDirectory, namesIn } from "./files.ts";
 import { guardMountpoint, guardRequest } from "./helper/guard.ts";
 import type { Credential, Filesystem } from "./mount/filesystem_type.ts";
 import { placeMountpoint, withoutRoot } from "./mount/mountpoint.ts";
@@ -56,9 +56,7 @@ function localCopyOf(site: Site, { name, explicit }: AttachRequest): string | un
   if (explicit || !names.has(name)) return undefined;
   const target = ifPossible(() => Deno.readLinkSync(`${localDir}/${name}`));
   const copy = target && resolvePath(localDir, target);
-  return copy && !flawIn(copy) && ifPossible(() => Deno.statSync(copy))?.isDirectory
-    ? copy
-    : undefined;
+  return copy && !flawIn(copy) && leadsToDirectory(copy) ? copy : undefined;
 }
 
 function checkClearOfAttachtab(site: Site, mountpoint: string): void {

@@ -89,9 +89,7 @@ export function openSite(options: SiteOptions = {}): Site {
   const { env = readEnvironment() } = options;
   const realUid = Deno.uid() ?? -1;
   const privileged = realUid === 0;
-  const config = loadConfig(
-    configPath(env),
-  );
+  const config = loadConfig(configPath(env));
   const ownPath = personalConfigPath(env);
   const { root, personal } = findRoot(env, realUid);
   const memory = new Map<string, unknown>();

@@ -1,10 +1,10 @@
 import { ExitCode, LockerError } from "../error.ts";
-import { ifPossible } from "../files.ts";
+import { ifPossible, isExecutable, leadsToDirectory } from "../files.ts";
 import { error, type Finding, warning } from "../finding.ts";
 import { formatCommand } from "../shell/quoting.ts";
 import { checkTree } from "./check_tree.ts";
 import type { Platform } from "./platform.ts";
-import { leadsToDirectory, type Shelf, surveyLocker, visibleNames } from "./survey.ts";
+import { type Shelf, surveyLocker, visibleNames } from "./survey.ts";
 
 // No system has named itself like this: without "_", as uname does, or as Debian without its 0.
 const UNLIKE_A_SYSNAME = /^[^_]*$|\W|^x86_64|_deb\d*[1-9]$/;
@@ -39,10 +39,8 @@ function* checkArch(top: string, { sysname, compatible }: Platform): Generator<F
   const served = names.filter(isSysname).map((name) => real(`${top}/arch/${name}/bin`));
   for (const name of names) {
     const [path, bin] = [`${top}/arch/${name}`, `${top}/arch/${name}/bin`];
-    const isProgram = (file: string): boolean => {
-      const info = ifPossible(() => Deno.statSync(`${path}/${file}`));
-      return Boolean(info?.isFile && (info.mode ?? 0) & 0o111);
-    };
+    const isProgram = (file: string): boolean =>
+      isExecutable(ifPossible(() => Deno.statSync(`${path}/${file}`)));
     if (!real(bin)) {
       if (!isSysname(name) || !visibleNames(path).some(isProgram)) continue;
       yield warning(path, "add does not look for programs here", `move them to ${bin}`);

@@ -59,7 +59,7 @@ function* checkScript(path: string): Generator<Finding> {
   }
 }
 
-/** Finds broken links and `@sys` below `directory`. Hidden directories and AFS's backup, `OldFiles`, are passed over. */
+/** Finds broken links and `@sys`, except in hidden directories and AFS's backup, `OldFiles`. */
 export function* checkTree(top: string, directory: string): Generator<Finding> {
   let entries: Deno.DirEntry[];
   try {

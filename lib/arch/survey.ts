@@ -1,4 +1,4 @@
-import { ifPossible, namesIn } from "../files.ts";
+import { ifPossible, leadsToDirectory, namesIn } from "../files.ts";
 import { candidatesFor, MACHTYPES } from "./layouts.ts";
 
 /** The directories that a locker has for one platform. */
@@ -12,11 +12,6 @@ export interface Shelf {
 }
 
 const USUAL_TYPES = ["bin", "lib", "etc", "man", "info", "include"];
-
-/** Whether `path` leads to a directory. It blocks, so it is for commands that may. */
-export function leadsToDirectory(path: string): boolean {
-  return ifPossible(() => Deno.statSync(path))?.isDirectory ?? false;
-}
 
 /** The names in `directory` but the hidden ones, in order; none if it cannot be read. */
 export function visibleNames(directory: string): string[] {

@@ -1,8 +1,9 @@
 import { ExitCode } from "../error.ts";
 import { error, type Finding, warning } from "../finding.ts";
+import { ENTRY_TYPES } from "../mount/types.ts";
 import { parseRecord } from "../record.ts";
 import { type Config, type Definitions, parseConfig, readConfigLines } from "./config.ts";
-import { judgedTypes, shadowedRules } from "./shadow.ts";
+import { shadowedRules } from "./shadow.ts";
 
 function lineOf({ where }: { where: string }): number {
   return Number(where.slice(where.lastIndexOf(":") + 1));
@@ -37,12 +38,11 @@ function* badRecords({ filesystems }: Config): Generator<Finding> {
 
 function* idleRules(config: Config): Generator<Finding> {
   const { allow, setuid, mountpoint, defaultOptions, forcedOptions, allowedOptions } = config;
-  const types = judgedTypes();
   const rules = [allow, setuid, mountpoint, defaultOptions, forcedOptions, allowedOptions].flat();
   for (const { where, pattern } of rules) {
-    for (const type of pattern.types.filter((type) => !types.includes(type))) {
+    for (const type of pattern.types.filter((type) => !ENTRY_TYPES.includes(type))) {
       const what = `no filesystem has the type ${type.toLowerCase()}`;
-      const remedy = `use one of ${types.join(", ").toLowerCase()}`;
+      const remedy = `use one of ${ENTRY_TYPES.join(", ").toLowerCase()}`;
       yield warning(where, what, remedy);
     }
   }

@@ -1,4 +1,4 @@
-import { FILESYSTEM_TYPES } from "../mount/types.ts";
+import { ENTRY_TYPES } from "../mount/types.ts";
 import { type Pattern, prefixAdmits, type Rule } from "./rule.ts";
 
 // Whether one pattern covers another is judged by the plain text with which the later one begins.
@@ -11,11 +11,6 @@ interface Sample {
   text: string;
   atStart: boolean;
   atEnd: boolean;
-}
-
-/** The types that a rule can be asked about. */
-export function judgedTypes(): string[] {
-  return [...FILESYSTEM_TYPES.keys(), "MUL"];
 }
 
 function sampleOf({ regex }: Pattern): Sample {
@@ -64,7 +59,7 @@ export function shadowedRules<T>(rules: Rule<T>[], start = ""): [Rule<T>, Rule<T
         pattern.regex === rule.pattern.regex ||
         samples.some((sample) => alwaysMatches(pattern, sample))
       );
-    const winners = judgedTypes().flatMap((type) =>
+    const winners = ENTRY_TYPES.flatMap((type) =>
       [true, false].filter((explicit) => prefixAdmits(rule.pattern, type, explicit))
         .map((explicit) => covering.find(({ pattern }) => prefixAdmits(pattern, type, explicit)))
     );

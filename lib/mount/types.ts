@@ -15,6 +15,9 @@ export const FILESYSTEM_TYPES: ReadonlyMap<string, FilesystemType> = new Map([
   ["RVD", rvd],
 ]);
 
+/** The types that an entry can have, and so that a rule can be asked about. */
+export const ENTRY_TYPES: readonly string[] = [...FILESYSTEM_TYPES.keys(), "MUL"];
+
 /** The operations for `filesystem`. */
 export function typeOf({ type }: Filesystem): FilesystemType {
   const found = FILESYSTEM_TYPES.get(type);
