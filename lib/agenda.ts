@@ -74,7 +74,7 @@ async function expand(
     openPetition(site, request, "").then(() => resolveForAttach(site, request)),
   );
   if (resolution instanceof LockerError) return { request, choices: [{ error: resolution }] };
-  const attached = request.mountpoint === undefined ? resolution.attached : undefined;
+  const { attached } = resolution;
   const choices: Choice[] = [];
   for (const record of resolution.records) {
     if ("error" in record) choices.push({ record, error: record.error });

@@ -29,20 +29,16 @@ export async function* attach(
   for (const turn of turns) yield await (await turn)();
 }
 
-/** Neighbours that the helper can attach go to it together, as each run costs a start of Deno. */
+/** All that the helper can attach goes to it first and together, as each run costs a start of Deno. */
 async function* attachWithHelper(
   site: Site,
   agendas: Agenda[],
 ): AsyncGenerator<AttachOutcome[], void> {
-  const kinds = agendas.map((agenda) => isForHelper(site, agenda));
-  for (let start = 0, end = 0; start < agendas.length; start = end) {
-    while (kinds[end] === kinds[start]) end++;
-    const run = agendas.slice(start, end);
-    const delegated = kinds[start] && await delegate(site, run);
-    if (delegated) {
-      yield* delegated;
-      continue;
-    }
-    for (const turn of run.map((agenda) => startAgenda(site, FOR_REAL, agenda))) yield await turn();
-  }
+  const sent = agendas.filter((agenda) => isForHelper(site, agenda));
+  const answers = await delegate(site, sent);
+  const turns = agendas.map((agenda) => {
+    const answer = answers?.[sent.indexOf(agenda)];
+    return answer ? () => Promise.resolve(answer) : startAgenda(site, FOR_REAL, agenda);
+  });
+  for (const turn of turns) yield await turn();
 }

@@ -1,16 +1,19 @@
 import { type Entry, escapeName, formatEntry, NO_ADDRESS } from "./attachtab/entry.ts";
+import { chooserOf, isStrangersChoice } from "./attachtab/links.ts";
 import { UnwritableTable } from "./attachtab/table.ts";
 import { establish, lockEntry, withdraw } from "./attachtab/transaction.ts";
 import { checkMayDetach } from "./detach.ts";
-import { ExitCode, LockerError, settle } from "./error.ts";
+import { ExitCode, LockerError } from "./error.ts";
 import { ignoreMissing } from "./files.ts";
 import { guardVacancy } from "./helper/guard.ts";
-import type { Step } from "./mount/filesystem_type.ts";
+import type { Mode, Step } from "./mount/filesystem_type.ts";
 import { addressOf } from "./mount/hosts.ts";
 import { isPlainlyVacant } from "./mount/loc.ts";
 import { mountAt } from "./mount/mount_table.ts";
 import { type Occupant, occupantOf } from "./mount/mountpoint.ts";
 import { FILESYSTEM_TYPES, typeOf } from "./mount/types.ts";
+import { isReadOnlyMode } from "./mount/filesystem_type.ts";
+import { sourceProblemOf } from "./resolve.ts";
 import type { Plan } from "./plan.ts";
 import type { Site } from "./site.ts";
 
@@ -30,8 +33,21 @@ export async function isInPlace(site: Site, entry: Entry): Promise<boolean> {
 }
 
 async function sourceHasGone(site: Site, entry: Entry): Promise<boolean> {
-  const type = typeOf(entry);
-  return !type.mounts && (await settle(type.checkSource(site, entry)))?.code === ExitCode.noSource;
+  return (await sourceProblemOf(site, entry))?.code === ExitCode.noSource;
+}
+
+/** The mode that `entry` really has: a disk may be write-protected, or have been mounted again. */
+export async function realModeOf(site: Site, entry: Entry): Promise<Mode> {
+  const mount = FILESYSTEM_TYPES.get(entry.type)?.mounts && await mountAt(site, entry.mountpoint);
+  if (!mount) return entry.mode;
+  const isReadOnly = mount.options.some((option) => option === "ro" || option === "read-only");
+  return isReadOnly === isReadOnlyMode(entry.mode) ? entry.mode : isReadOnly ? "r" : "w";
+}
+
+/** Whether what is at the mountpoint is a link that `attach` made, and `plan` may take over. */
+function isLeftover(site: Site, { filesystem, chosen }: Plan): boolean {
+  const chooser = site.privileged && !site.root && chooserOf(filesystem.mountpoint);
+  return chooser === "user" || chooser === "site" && !chosen;
 }
 
 /** `entry`, with `owner` among its owners and a lock if one is asked for. */
@@ -69,7 +85,8 @@ export function mountpointOccupied(mountpoint: string, occupant: Occupant): Lock
 }
 
 /** The steps that vacate a mountpoint which no entry accounts for. */
-async function clearingSteps(site: Site, { filesystem, request, guarded }: Plan): Promise<Step[]> {
+async function clearingSteps(site: Site, plan: Plan): Promise<Step[]> {
+  const { filesystem, request, guarded } = plan;
   const { mountpoint } = filesystem;
   const other = typeOf(filesystem).mounts && await mountAt(site, mountpoint);
   if (other) {
@@ -82,7 +99,9 @@ async function clearingSteps(site: Site, { filesystem, request, guarded }: Plan)
   const occupant = await occupantOf(site, mountpoint);
   const run = (): Promise<void> => Deno.remove(mountpoint).catch(ignoreMissing);
   if (occupant === "nothing") return [];
-  if (occupant === "a link" && request.force) return [{ command: ["rm", mountpoint], run }];
+  if (occupant === "a link" && (request.force || isLeftover(site, plan))) {
+    return [{ command: ["rm", mountpoint], run }];
+  }
   if (occupant === "an empty directory") {
     return typeOf(filesystem).mounts ? [] : [{ command: ["rmdir", mountpoint], run }];
   }
@@ -101,7 +120,13 @@ export async function decideChange(site: Site, plan: Plan): Promise<Change> {
   const holder = old && await isInPlace(site, old) ? old : undefined;
   const remount = request.force && type.mounts && holder && !holder.keep;
 
-  if (!remount && await type.isInPlace(site, filesystem)) {
+  // A link of ours that a reboot has left is made anew, so that it is noted as what it now is.
+  const isAdopted = !holder && isLeftover(site, plan);
+  // Two spellings of a source may be one to us and two to its server.
+  const isStrangers = holder && holder.source !== filesystem.source &&
+    isStrangersChoice(site.table, entry.mountpoint, owner);
+
+  if (!remount && !isAdopted && !isStrangers && await type.isInPlace(site, filesystem)) {
     if (holder) {
       const named = holder.named || entry.named && holder.name === entry.name;
       return { entry: { ...claimed(holder, owner, request.lock), named }, steps: [] };
@@ -149,9 +174,14 @@ async function changeUnderLock(site: Site, plan: Plan): Promise<Entry> {
   if (steps.length) {
     await establish(site, lock, entry, async () => {
       for (const step of steps) await step.run();
+      if (!typeOf(entry).mounts) return;
+      entry.mode = await realModeOf(site, entry);
+      const { recorded } = plan.modes;
+      table.setRecordedMode(entry.key, recorded === entry.mode ? undefined : recorded);
     });
   } else {
     const stored = table.at(entry.key);
+    entry.mode = await realModeOf(site, entry);
     if (stored && formatEntry(stored) === formatEntry(entry)) {
       table.writing(() => table.linkName(entry));
     } else table.save(entry);
@@ -173,6 +203,21 @@ export async function applyPlan(site: Site, plan: Plan): Promise<Entry> {
   }
   await retireDisplaced(site);
   return entry;
+}
+
+/** What to tell a caller who gets `entry` in another mode than `plan` expects. */
+export async function modeWarnings(
+  site: Site,
+  { modes, attached }: Plan,
+  entry: Entry,
+): Promise<string[]> {
+  const mode = await realModeOf(site, entry);
+  if (!typeOf(entry).mounts || isReadOnlyMode(mode) === isReadOnlyMode(modes.expected)) return [];
+  return [
+    attached
+      ? `it is attached already, in mode ${mode}; detach it first, or use -f`
+      : `it is mounted in mode ${mode}, not ${modes.expected}`,
+  ];
 }
 
 /** Records that the `MUL` called `name` is attached. */

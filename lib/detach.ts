@@ -73,7 +73,8 @@ export async function findEntries(
     const spelt = normalize(name).replace(/(?<=.)\/$/, "");
     for (const path of [spelt, site.root + spelt]) {
       const entry = table.at(escapeName(path)) ??
-        table.at(escapeName(await resolveMountpoint(site, path)));
+        // Root's way through a user's path would tell of what the user cannot see.
+        (site.role !== "helper" && table.at(escapeName(await resolveMountpoint(site, path))));
       if (entry) return [entry];
     }
   }
@@ -176,7 +177,13 @@ async function select(
   return host === undefined ? entries : await servedBy(site, host, entries);
 }
 
-async function detachOne(site: Site, request: DetachRequest): Promise<DetachOutcome[]> {
+/** What came of a request, and what is left for the machine's attachtab. */
+interface Progress {
+  outcomes: DetachOutcome[];
+  forMachine?: DetachRequest;
+}
+
+async function detachOne(site: Site, request: DetachRequest): Promise<Progress> {
   const { name, override, user } = request;
   if (override || user !== undefined) {
     requireTrust(await isTrusted(site), { "-O": override, "-U": user !== undefined });
@@ -191,14 +198,12 @@ async function detachOne(site: Site, request: DetachRequest): Promise<DetachOutc
         : await detachWhole(site, request, uid, entry, new Set([entry.name])),
     );
   }
-  if (name !== undefined && entries.length) return outcomes;
+  if (name !== undefined && entries.length) return { outcomes };
 
-  const machines = site.machineTable ? await select(site, site.machineTable, request, uid) : [];
-  const delegated = machines.length
-    ? (await callHelper(site, "detach", [request]))?.[0]
-    : undefined;
-  if (delegated || name === undefined) return [...outcomes, ...delegated ?? []];
-  return [{ name, result: machines.length ? "foreign" : "absent" }];
+  const [machines] = site.machineTable ? await select(site, site.machineTable, request, uid) : [];
+  if (!machines) return { outcomes: name === undefined ? outcomes : [{ name, result: "absent" }] };
+  const isPath = !request.explicit && name?.startsWith("/") && name !== machines.name;
+  return { outcomes, forMachine: isPath ? { ...request, name: machines.mountpoint } : request };
 }
 
 /** Detaches filesystems, and yields the outcomes of each request in turn. */
@@ -207,10 +212,27 @@ export async function* detach(
   requests: readonly (string | DetachRequest)[],
 ): AsyncGenerator<DetachOutcome[], void> {
   await mend(site);
+  const failure = ({ name, host }: DetachRequest, error: unknown): DetachOutcome[] => [
+    { name: name ?? host ?? "-a", error: toLockerError(error) },
+  ];
+  // From the first request for the helper on, outcomes wait for its one run.
+  const held: Progress[] = [];
   for (const given of requests) {
     const request = typeof given === "string" ? { name: given } : given;
-    yield await detachOne(site, request).catch((error) => [
-      { name: request.name ?? request.host ?? "-a", error: toLockerError(error) },
-    ]);
+    const progress = await detachOne(site, request)
+      .catch((error): Progress => ({ outcomes: failure(request, error) }));
+    if (held.length || progress.forMachine) held.push(progress);
+    else yield progress.outcomes;
+  }
+  const sent = held.flatMap(({ forMachine }) => forMachine ?? []);
+  const answers = await callHelper(site, "detach", sent)
+    .catch((error) => sent.map((request) => failure(request, error)));
+  for (const { outcomes, forMachine } of held) {
+    const name = forMachine?.name;
+    const answer = forMachine && answers?.shift();
+    yield [
+      ...outcomes,
+      ...answer ?? (name === undefined ? [] : [{ name, result: "foreign" } as const]),
+    ];
   }
 }

@@ -1,6 +1,6 @@
 import type { Entry } from "./attachtab/entry.ts";
 import { mend } from "./attachtab/transaction.ts";
-import { isInPlace } from "./change.ts";
+import { isInPlace, realModeOf } from "./change.ts";
 import type { Site } from "./site.ts";
 
 /** An entry of an attachtab, compared with the filesystem. */
@@ -34,6 +34,7 @@ export async function list(site: Site): Promise<{ attached: Attached[]; damaged:
   const { entries, damaged } = entriesOf(site);
   const attached = await Promise.all(entries.map(async (entry) => ({
     ...entry,
+    mode: await realModeOf(site, entry).catch(() => entry.mode),
     present: await isInPlace(site, entry).catch(() => true),
   })));
   return { attached, damaged };

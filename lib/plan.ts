@@ -6,14 +6,15 @@ import {
   checkMountpoint,
   checkOptions,
   dependsOnTrust,
+  isExplicit,
   isNosuid,
   type Petition,
 } from "./config/policy.ts";
 import { ExitCode, LockerError } from "./error.ts";
 import { canonical, ifPossible, isWithin, leadsToDirectory, namesIn } from "./files.ts";
-import { guardMountpoint, guardRequest } from "./helper/guard.ts";
-import type { Credential, Filesystem } from "./mount/filesystem_type.ts";
-import { placeMountpoint, withoutRoot } from "./mount/mountpoint.ts";
+import { guardChoice, guardMode, guardRequest, guardWay } from "./helper/guard.ts";
+import type { Credential, Filesystem, Mode } from "./mount/filesystem_type.ts";
+import { isResolved, placeMountpoint, withoutRoot } from "./mount/mountpoint.ts";
 import { typeOf } from "./mount/types.ts";
 import { type AttachRequest, flawIn } from "./request.ts";
 import type { Site } from "./site.ts";
@@ -34,6 +35,12 @@ export interface Plan {
   warnings: string[];
   /** Root acts for a user who is not trusted. */
   guarded: boolean;
+  /** That user, and not the site, chose the source or the mountpoint. */
+  chosen: boolean;
+  /** The entry that the record came from, if that is in place. */
+  attached: Entry | undefined;
+  /** The mode of the record, and the one that the caller expects. */
+  modes: { recorded: Mode; expected: Mode };
 }
 
 /** Checks the options of `request`, and gathers what the rules need to know. */
@@ -96,25 +103,35 @@ export async function makePlan(
   const guarded = site.role !== undefined && !petition.trusted;
   if (guarded) guardRequest(petition, filesystem);
 
+  const isChoice = isExplicit(request) || request.mountpoint !== undefined;
+  const isReal = site.personal || !site.root;
+  const mustWalk = !attached &&
+    (guarded || isReal && !isChoice && !isResolved(site, filesystem.mountpoint));
+  const walked = mustWalk && await guardWay(site, filesystem.mountpoint, guarded);
   const mountpoint = attached?.mountpoint ?? await placeMountpoint(site, filesystem);
+  if (guarded && walked && walked !== mountpoint) {
+    throw new LockerError(
+      ExitCode.badMountpoint,
+      `the mountpoint ${filesystem.mountpoint} changed while it was being checked`,
+    );
+  }
   const isAccepted = checkMountpoint(config, petition, withoutRoot(site, mountpoint));
   if (!attached) checkClearOfAttachtab(site, mountpoint);
-  if (!attached && guarded) {
-    await guardMountpoint(site, petition, filesystem.mountpoint, mountpoint, isAccepted);
-  }
   filesystem.mountpoint = mountpoint;
+  const chosen = guarded && isChoice;
+  if (!attached && chosen) await guardChoice(site, filesystem, isAccepted);
 
   const nosuid = isNosuid(config, petition);
   const safety = nosuid ? ["nosuid", ...guarded ? ["nodev"] : []] : request.setuid ? ["suid"] : [];
   const { options, warnings } = type.mounts
     ? mountOptionsFor(config, petition, filesystem.mode, safety)
     : { options: safety, warnings: [] };
+  if (guarded && !attached) guardMode(recorded, options);
   if (options.includes("ro") && filesystem.mode !== "n") filesystem.mode = "r";
   if (options.includes("rw") && filesystem.mode === "r") filesystem.mode = "w";
 
-  if (attached && type.mounts && (request.mode ?? attached.mode) !== attached.mode) {
-    warnings.push(`it is attached already, in mode ${attached.mode}; detach it first, or use -f`);
-  }
+  const asksByOption = /(?:^|,)r[ow](?:,|$)/.test(request.mountOptions ?? "");
+  const expected = asksByOption ? filesystem.mode : request.mode ?? recorded.mode;
 
   const authenticates = filesystem.mode !== "n" && request.authenticate !== false &&
     (request.reauthenticate !== false || !attached && !await type.isInPlace(site, filesystem));
@@ -128,5 +145,8 @@ export async function makePlan(
     decisions: petition.decisions,
     warnings,
     guarded,
+    chosen,
+    attached,
+    modes: { recorded: recorded.mode, expected },
   };
 }

@@ -1,4 +1,6 @@
 import { type Entry, membersOf } from "./attachtab/entry.ts";
+import { isChosen } from "./attachtab/links.ts";
+import type { Attachtab } from "./attachtab/table.ts";
 import { ExitCode, LockerError, settle } from "./error.ts";
 import { readHesiodSettings, readResolverSettings } from "./hesiod/settings.ts";
 import { knownNames, withoutNetwork } from "./local_names.ts";
@@ -67,8 +69,20 @@ export async function resolve(site: Site, what: string | AttachRequest): Promise
   );
 }
 
+/** What is wrong with the source of a link. The helper does not look at one that a user chose. */
+export async function sourceProblemOf(site: Site, entry: Entry): Promise<LockerError | void> {
+  const type = FILESYSTEM_TYPES.get(entry.type);
+  if (!type || type.mounts || site.role === "helper" && isChosen(entry)) return;
+  return await settle(type.checkSource(site, entry));
+}
+
 /** What `entry` says of its name, unless it is out of date. */
-async function fromEntry(site: Site, entry: Entry | undefined): Promise<Resolution | undefined> {
+async function fromEntry(
+  site: Site,
+  table: Attachtab,
+  name: string,
+): Promise<Resolution | undefined> {
+  const entry = table.named(name);
   if (!entry) return undefined;
   const where = "the attachtab";
   const members = membersOf(entry);
@@ -77,28 +91,34 @@ async function fromEntry(site: Site, entry: Entry | undefined): Promise<Resoluti
   if (!type) return undefined;
   const [inPlace, problem] = await Promise.all([
     type.isInPlace(site, entry),
-    type.mounts ? undefined : settle(type.checkSource(site, entry)),
+    sourceProblemOf(site, entry),
   ]);
   if (problem?.code === ExitCode.unreachable) throw problem;
   if (problem?.code === ExitCode.noSource || type.mounts && !inPlace) return undefined;
-  const record = recordOf({ ...entry, mountpoint: withoutRoot(site, entry.mountpoint) }, where);
+  const mode = type.mounts ? table.recordedMode(entry) : entry.mode;
+  const record = recordOf(
+    { ...entry, mode, mountpoint: withoutRoot(site, entry.mountpoint) },
+    where,
+  );
   return { records: [record], ...inPlace && { attached: entry } };
 }
 
 /** What the attachtab says of `name`, unless that is out of date. */
 export async function asAttached(site: Site, name: string): Promise<Resolution | undefined> {
-  const own = await fromEntry(site, site.table.named(name));
-  const machines = own ? undefined : site.machineTable?.named(name);
-  if (!machines) return own;
+  const own = await fromEntry(site, site.table, name);
+  const machines = site.machineTable;
+  if (own || !machines?.named(name)) return own;
   // A user's own locker is not displaced by one of that name that someone else attached.
-  return (await withoutNetwork(site, name))?.own ? undefined : await fromEntry(site, machines);
+  return (await withoutNetwork(site, name))?.own
+    ? undefined
+    : await fromEntry(site, machines, name);
 }
 
 /** As {@link resolve}, but a name that is attached is not looked up again. */
 export async function resolveForAttach(site: Site, request: AttachRequest): Promise<Resolution> {
   validateRequest(request);
-  const { name, explicit, force } = request;
-  const known = !explicit && !force &&
+  const { name, explicit, force, mountpoint } = request;
+  const known = !explicit && !force && mountpoint === undefined &&
     await site.once(`attached ${name}`, () => asAttached(site, name));
   return known || await resolve(site, request);
 }

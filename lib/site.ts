@@ -116,6 +116,11 @@ export function openSite(options: SiteOptions = {}): Site {
   };
 }
 
+/** Whether the caller makes the machine's own links, which a reboot parts from their entries. */
+export function keepsNotes({ privileged, root, role }: Site): boolean {
+  return privileged && !root && role !== "helper client";
+}
+
 /** A user's site as the helper will see it, for working out beforehand what that will do. */
 export function asHelperSees(site: Site): Site {
   const table = site.machineTable ?? site.table;

@@ -1,7 +1,7 @@
 import type { Agenda, Choice } from "./agenda.ts";
 import type { Entry } from "./attachtab/entry.ts";
 import { UnwritableTable } from "./attachtab/table.ts";
-import type { applyPlan, recordMembers } from "./change.ts";
+import { type applyPlan, modeWarnings, type recordMembers } from "./change.ts";
 import { ExitCode, LockerError, settle } from "./error.ts";
 import type { Filesystem } from "./mount/filesystem_type.ts";
 import { isResolved } from "./mount/mountpoint.ts";
@@ -56,14 +56,23 @@ function startFilesystem(
     if (!failed && attached && !request.lock) {
       const current = performer.entryNow(site, attached);
       if (current?.source === attached.source && current.owners.includes(early.plan.owner)) {
-        return [{ name, filesystem: current, warnings: early.warnings }];
+        return [{
+          name,
+          filesystem: current,
+          warnings: [...early.warnings, ...await modeWarnings(site, early.plan, current)],
+        }];
       }
     }
     const stillHolds = !failed && !early.plan.guarded &&
       isResolved(site, early.plan.filesystem.mountpoint);
     const plan = stillHolds ? early.plan : await makePlan(site, request, recorded, attached);
     const warnings = failed ? await performer.prepare(site, plan, false) : early.warnings;
-    return [{ name, filesystem: await performer.applyPlan(site, plan), warnings }];
+    const filesystem = await performer.applyPlan(site, plan);
+    return [{
+      name,
+      filesystem,
+      warnings: [...warnings, ...await modeWarnings(site, plan, filesystem)],
+    }];
   };
 }
 

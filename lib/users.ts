@@ -31,6 +31,11 @@ export async function nameOfUser(site: Site, uid: number): Promise<string | unde
     await askId(site, "-un", String(uid));
 }
 
+/** The groups of `uid`. */
+export async function groupsOf(site: Site, uid: number): Promise<number[]> {
+  return (await askId(site, "-G", String(uid)))?.split(" ").map(Number) ?? [];
+}
+
 async function uidOfUser(site: Site, user: string): Promise<number | undefined> {
   if (/^\d{1,10}$/.test(user)) return Number(user);
   const uid = site.once("users", readLocalUsers).find(({ name }) => name === user)?.uid ??

@@ -10,6 +10,9 @@ const TARGETS: Record<string, string> = {
   "darwin-arm64": "aarch64-apple-darwin",
 };
 
+// The cache would lie in the temporary directory, and belong to whoever came first.
+const COMPILE_FLAGS = ["--no-check", "--no-code-cache"];
+
 const NATIVE = `${PROJECT}/dist/native`;
 const STAMP = `${PROJECT}/dist/native.stamp`;
 
@@ -25,7 +28,7 @@ export function platformOf(target: string = Deno.build.target): string {
 
 /** Changes whenever the binaries would. */
 async function stampFor(platform: string): Promise<string> {
-  let inputs = "";
+  let inputs = COMPILE_FLAGS.join();
   for (const program of PROGRAMS) {
     inputs += runtimeFlags(program) + await buildJavaScript(program.name);
   }
@@ -38,7 +41,12 @@ async function compile(platform: string): Promise<void> {
     const tree = await commandTree(async (program) => {
       const { name } = program;
       await Deno.writeTextFile(`${scratch}/${name}.js`, await buildJavaScript(name));
-      const flags = ["--no-check", "--target", TARGETS[platform] ?? "", ...runtimeFlags(program)];
+      const flags = [
+        ...COMPILE_FLAGS,
+        "--target",
+        TARGETS[platform] ?? "",
+        ...runtimeFlags(program),
+      ];
       await mustRun([Deno.execPath(), "compile", ...flags, "--output", name, `${name}.js`], {
         cwd: scratch,
       });

@@ -36,18 +36,27 @@ async function checkWithVisudo(rule: string): Promise<void> {
   }
 }
 
+/** An upgrade keeps what the administrator has made of the rule, and adds what it lacks. */
+function sudoersFor(helper: string, isUpgrade: boolean): string {
+  const rule = isUpgrade && unlessMissing(() => Deno.readTextFileSync(SUDOERS).trimEnd()) ||
+    `# Written by lockers. attach.conf decides what users may do with this.\nALL ALL=(root) NOPASSWD: ${helper}`;
+  const defaults = `Defaults!${helper} env_reset, !setenv, !env_keep, !env_check`;
+  return rule.split("\n").includes(defaults)
+    ? `${rule}\n`
+    : `${rule}\n# The helper trusts SUDO_UID, so no user may set it.\n${defaults}\n`;
+}
+
 /** The helper and its sudoers rule, for the installation at the canonical `prefix`. */
-export async function helperTree(prefix: string): Promise<Tree> {
+export async function helperTree(prefix: string, isUpgrade: boolean): Promise<Tree> {
   if (Deno.uid() !== 0) throw new TaskError("only root can install the helper");
   if (!/^[\w/.+-]+$/.test(prefix)) {
     throw new TaskError(`${prefix} has characters that sudoers gives a meaning to`);
   }
   checkOnlyRootCanChange(prefix);
-  const rule =
-    `# Written by lockers. attach.conf decides what users may do with this.\nALL ALL=(root) NOPASSWD: ${prefix}/${HELPER}\n`;
+  const rule = sudoersFor(`${prefix}/${HELPER}`, isUpgrade);
   await checkWithVisudo(rule);
   return {
     [HELPER]: await projectFile("share/attach-helper", true),
-    [SUDOERS]: { content: rule, mode: 0o440 },
+    [SUDOERS]: { content: rule, mode: 0o440, amends: isUpgrade },
   };
 }

@@ -34,8 +34,9 @@ async function installLocker(locker: string, native: boolean): Promise<void> {
 
 async function installPrefix(prefix: string, native: boolean, helper: boolean): Promise<void> {
   // An upgrade keeps the helper, whether or not it is asked for again.
-  const withHelper = helper || await hasInstalled(prefix, HELPER);
-  const helperFiles = withHelper ? await helperTree(canonical(prefix)) : {};
+  const hadHelper = await hasInstalled(prefix, HELPER);
+  const withHelper = helper || hadHelper;
+  const helperFiles = withHelper ? await helperTree(canonical(prefix), hadHelper) : {};
   await install(withHelper ? canonical(prefix) : prefix, {
     ...await prefixTree(native),
     ...helperFiles,

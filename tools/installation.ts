@@ -65,7 +65,8 @@ export async function install(top: string, tree: Tree): Promise<void> {
     const path = resolve(top, name);
     const found = await fingerprintAt(path);
     files[name] = await fingerprintOf(item);
-    const isOurs = name in before.files && (found === before.files[name] || found === files[name]);
+    const isOurs = name in before.files &&
+      (found === before.files[name] || found === files[name] || "amends" in item && item.amends);
     if (found && !isOurs) {
       throw new TaskError(`${path} exists, and is not as lockers installed it; move it away first`);
     }

@@ -5,6 +5,8 @@ export type Item = {
   content: string | Uint8Array<ArrayBuffer>;
   executable?: boolean;
   mode?: number;
+  /** It was made from the file that is there, and so loses nothing by replacing it. */
+  amends?: boolean;
 } | { link: string };
 
 /** Files and links by relative path. */

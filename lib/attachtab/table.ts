@@ -3,6 +3,7 @@ import { causeOf, ExitCode, isSystemError, LockerError } from "../error.ts";
 import { errnoOf, ifPossible, namesIn, unlessMissing } from "../files.ts";
 import { sleep, type Wait } from "../waiting.ts";
 import { type Entry, escapeName, formatEntry, parseEntry } from "./entry.ts";
+import type { Mode } from "../mount/filesystem_type.ts";
 import { Lock } from "./lock.ts";
 
 // Nobody else may open a lock, or any user could hold up the whole machine.
@@ -180,6 +181,19 @@ export class Attachtab {
     });
   }
 
+  /** The mode in the record of `entry`, which may have been mounted in another. */
+  recordedMode({ key, mode }: Entry): Mode {
+    return ifPossible(() => Deno.readLinkSync(`${this.path}/.modes/${key}`) as Mode) ?? mode;
+  }
+
+  /** Sets what {@link recordedMode} gives for the entry `key`, whose lock the caller holds. */
+  setRecordedMode(key: string, mode: Mode | undefined): void {
+    ifPossible(() => Deno.removeSync(`${this.path}/.modes/${key}`));
+    if (!mode) return;
+    this.#makeFolder(`${this.path}/.modes`, 0o755);
+    Deno.symlinkSync(mode, `${this.path}/.modes/${key}`);
+  }
+
   /** Removes what an unfinished write of `key` left. */
   discardDraft(key: string): void {
     ifPossible(() => Deno.removeSync(this.file(".new", key)));
@@ -189,6 +203,7 @@ export class Attachtab {
   remove(entry: Entry): void {
     this.writing(() => {
       this.unlinkName(entry);
+      this.setRecordedMode(entry.key, undefined);
       unlessMissing(() => Deno.removeSync(this.file("mountpoint", entry.key)));
     });
   }

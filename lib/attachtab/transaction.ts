@@ -2,8 +2,9 @@ import { toLockerError } from "../error.ts";
 import { ifPossible } from "../files.ts";
 import { pruneDirectories } from "../mount/directories.ts";
 import { FILESYSTEM_TYPES } from "../mount/types.ts";
-import type { Site } from "../site.ts";
+import { keepsNotes, type Site } from "../site.ts";
 import { type Entry, formatEntry, parseEntry } from "./entry.ts";
+import { startNotes } from "./links.ts";
 import type { Lock } from "./lock.ts";
 
 // Before a filesystem is attached or detached, its entry is noted in its lock file. A note found
@@ -51,6 +52,7 @@ export async function lockEntry(site: Site, key: string): Promise<Lock> {
 /** Cleans up behind every killed process. It waits for no living one. */
 export async function mend(site: Site): Promise<void> {
   const { table } = site;
+  if (keepsNotes(site)) startNotes(table);
   for (const key of table.lockedKeys()) {
     try {
       using lock = table.tryLock(key);
@@ -65,7 +67,7 @@ export async function mend(site: Site): Promise<void> {
   }
 }
 
-/** Runs `attach` and records `entry`; or, if either fails, leaves no trace of both. */
+/** Runs `attach`, which may correct `entry`, and records that; or, if either fails, leaves no trace of both. */
 export async function establish(
   site: Site,
   lock: Lock,
@@ -74,7 +76,9 @@ export async function establish(
 ): Promise<void> {
   site.table.writing(() => lock.note(formatEntry(entry)));
   try {
+    const noted = formatEntry(entry);
     await attach();
+    if (formatEntry(entry) !== noted) site.table.writing(() => lock.note(formatEntry(entry)));
     site.table.commit(entry, lock);
   } catch (error) {
     await rollBack(site, entry);

@@ -1,5 +1,5 @@
 import { ExitCode, LockerError } from "../error.ts";
-import type { Mode } from "../mount/filesystem_type.ts";
+import { isReadOnlyMode, type Mode } from "../mount/filesystem_type.ts";
 import type { Config } from "./config.ts";
 import { type Petition, subjectOf } from "./policy.ts";
 import { matches, type Rule } from "./rule.ts";
@@ -78,7 +78,7 @@ export function mountOptionsFor(
   const warnings: string[] = [];
   const options = mergeOptions([
     ...matching(config.defaultOptions, petition).flatMap(({ value }) => value),
-    mode === "r" || mode === "n" ? "ro" : "rw",
+    isReadOnlyMode(mode) ? "ro" : "rw",
     ...userOptions(config, petition, warnings),
     ...safety,
     ...matching(config.forcedOptions, petition).flatMap(({ value }) => value),

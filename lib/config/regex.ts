@@ -1,30 +1,54 @@
 import { ExitCode, LockerError } from "../error.ts";
 import { type Instruction, parseRegex } from "./regex_parser.ts";
 
-// Only back-references can come near this. Giving up refuses the request; it never allows it.
-const MAX_STATES_WITH_CAPTURES = 200_000;
-
-interface Thread {
-  step: number;
-  position: number;
-  captures: readonly number[];
-}
+// Back-references have no bound but this. Giving up refuses the request; it never allows it.
+const MAX_STEPS_WITH_CAPTURES = 20_000;
 
 /**
- * Visits each pair of step and position once. JavaScript's own engine backtracks, and a user could
- * choose a name on which it never finishes.
+ * Tries every way through the pattern at once, so each character costs at most one visit to each
+ * step. JavaScript's own engine backtracks, and a user could choose a name on which it never ends.
  */
-function run(program: Instruction[], referenced: Set<number>, text: string[]): boolean {
-  const seen = new Set<number | string>();
-  const threads: Thread[] = [];
-  for (let position = text.length; position >= 0; position--) {
-    threads.push({ step: 0, position, captures: [] });
+function scan(program: Instruction[], text: string[]): boolean {
+  const visitedAt = new Int32Array(program.length + 1).fill(-1);
+  let steps: number[] = [];
+  for (let position = 0; position <= text.length; position++) {
+    const character = text[position] ?? "";
+    const next: number[] = [];
+    for (let step: number | undefined = 0; step !== undefined; step = steps.pop()) {
+      for (; visitedAt[step] !== position; step++) {
+        visitedAt[step] = position;
+        const instruction: Instruction | undefined = program[step];
+        if (!instruction) return true;
+        const { op } = instruction;
+        if (op === "character") {
+          if (instruction.accepts(character)) next.push(step + 1);
+          break;
+        }
+        if (op === "fork") steps.push(step + instruction.offset);
+        else if (op === "jump") step += instruction.offset - 1;
+        else if (op === "boundary" && !instruction.holds(text[position - 1] ?? "", character)) {
+          break;
+        }
+      }
+    }
+    steps = next;
   }
-  for (let thread; (thread = threads.pop());) {
+  return false;
+}
+
+/** Tries one way after another, as each has captures of its own. */
+function backtrack(program: Instruction[], text: string[]): boolean {
+  const seen = new Set<string>();
+  const threads = [...text, ""].map((_, position) => ({ step: 0, position, captures: [0] }))
+    .reverse();
+  for (let thread, spent = 0; (thread = threads.pop());) {
     let { step, position, captures } = thread;
     for (let alive = true; alive; step++) {
       const instruction = program[step];
       if (!instruction) return true;
+      if (++spent > MAX_STEPS_WITH_CAPTURES) {
+        throw new LockerError(ExitCode.notAllowed, "its back-references take too long to try");
+      }
       switch (instruction.op) {
         case "character":
           alive = position < text.length && instruction.accepts(text[position++] ?? "");
@@ -35,25 +59,17 @@ function run(program: Instruction[], referenced: Set<number>, text: string[]): b
         case "jump":
           step += instruction.offset - 1;
           break;
-        case "fork": {
-          const place = position * program.length + step;
-          const state = captures.length ? `${place} ${captures}` : place;
-          alive = !seen.has(state);
-          seen.add(state);
+        case "fork":
+          alive = seen.size < seen.add(`${step} ${position} ${captures}`).size;
           if (alive) threads.push({ step: step + instruction.offset, position, captures });
-          if (captures.length && seen.size > MAX_STATES_WITH_CAPTURES) {
-            throw new LockerError(ExitCode.notAllowed, "its back-references take too long to try");
-          }
           break;
-        }
         case "save":
-          if (!referenced.has(instruction.slot >> 1)) break;
           captures = Object.assign([...captures], { [instruction.slot]: position });
           break;
         case "backreference": {
           const end = captures[2 * instruction.group + 1];
           alive = end !== undefined && text.slice(captures[2 * instruction.group], end)
-            .every((character) => character === text[position++]);
+            .every((character) => (spent++, character === text[position++]));
         }
       }
     }
@@ -63,9 +79,8 @@ function run(program: Instruction[], referenced: Set<number>, text: string[]): b
 
 function compile(source: string, ignoreCase: boolean): (text: string) => boolean {
   const program = parseRegex(source, ignoreCase);
-  const referenced = new Set<number>();
-  for (const step of program) if (step.op === "backreference") referenced.add(step.group);
-  return (text) => run(program, referenced, [...text]);
+  const run = program.some(({ op }) => op === "backreference") ? backtrack : scan;
+  return (text) => run(program, [...text]);
 }
 
 /** Turns a POSIX basic regular expression into a test of whether it matches anywhere in a text. */

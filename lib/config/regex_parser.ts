@@ -11,7 +11,8 @@ export type Instruction =
 
 const MAX_LENGTH = 1024;
 const MAX_REPEAT = 255;
-const MAX_INSTRUCTIONS = 20_000;
+// On the longest name, this many take under a tenth of a second.
+const MAX_INSTRUCTIONS = 1100;
 
 // Kept as text and built when used: V8 is slow to parse Unicode properties.
 const CLASSES = new Map(Object.entries({
@@ -29,25 +30,33 @@ const CLASSES = new Map(Object.entries({
   xdigit: "0-9A-Fa-f",
 }));
 
-function inSet(members: string): (character: string) => boolean {
+function inSet(members: string, ignoreCase = false): (character: string) => boolean {
   let set: RegExp | undefined;
-  return (character) => (set ??= new RegExp(`[${members}]`, "u")).test(character);
+  // Every copy of a repeated set is asked about the same character in turn.
+  let last: string | undefined;
+  let answer = false;
+  return (character) =>
+    character === last
+      ? answer
+      : answer = (set ??= new RegExp(`[${members}]`, ignoreCase ? "iu" : "u")).test(
+        last = character,
+      );
 }
 
-const isWord = inSet("\\p{L}0-9_");
+const [isWord, wasWord] = [inSet("\\p{L}0-9_"), inSet("\\p{L}0-9_")];
 const START: Instruction = { op: "boundary", holds: (before) => before === "" };
 const END: Instruction = { op: "boundary", holds: (_, after) => after === "" };
 
 // GNU's additions, which Athena's tools had through glibc.
 const ESCAPES: Record<string, Instruction> = {
   "w": { op: "character", accepts: isWord },
-  "W": { op: "character", accepts: (character) => !isWord(character) },
+  "W": { op: "character", accepts: inSet("^\\p{L}0-9_") },
   "s": { op: "character", accepts: inSet("\\s") },
   "S": { op: "character", accepts: inSet("\\S") },
-  "<": { op: "boundary", holds: (before, after) => !isWord(before) && isWord(after) },
-  ">": { op: "boundary", holds: (before, after) => isWord(before) && !isWord(after) },
-  "b": { op: "boundary", holds: (before, after) => isWord(before) !== isWord(after) },
-  "B": { op: "boundary", holds: (before, after) => isWord(before) === isWord(after) },
+  "<": { op: "boundary", holds: (before, after) => !wasWord(before) && isWord(after) },
+  ">": { op: "boundary", holds: (before, after) => wasWord(before) && !isWord(after) },
+  "b": { op: "boundary", holds: (before, after) => wasWord(before) !== isWord(after) },
+  "B": { op: "boundary", holds: (before, after) => wasWord(before) === isWord(after) },
   "`": START,
   "'": END,
 };
@@ -74,7 +83,11 @@ class Parser {
   #groups = 0;
   readonly #closed = new Set<number>();
 
-  constructor(public rest: string, readonly ignoreCase: boolean) {}
+  readonly #hasReferences: boolean;
+
+  constructor(public rest: string, readonly ignoreCase: boolean) {
+    this.#hasReferences = /\\[1-9]/.test(rest);
+  }
 
   #take(token: RegExp): RegExpExecArray | null {
     const match = token.exec(this.rest);
@@ -142,6 +155,8 @@ class Parser {
     const body = this.alternatives();
     if (!this.#take(/^\\\)/)) fail("\\( is never closed");
     this.#closed.add(group);
+    // Only nine groups can be referred to.
+    if (!this.#hasReferences || group > 9) return body;
     return [{ op: "save", slot: 2 * group }, ...body, { op: "save", slot: 2 * group + 1 }];
   }
 
@@ -160,12 +175,7 @@ class Parser {
       if (low > high) fail("a range in [ ] runs backwards");
       members += `${spell(low)}-${spell(high)}`;
     } while (!this.#take(/^\]/));
-    const has = inSet(members);
-    return {
-      op: "character",
-      accepts: (character) =>
-        negated !== (has(character) || this.ignoreCase && has(character.toUpperCase())),
-    };
+    return { op: "character", accepts: inSet(negated ? `^${members}` : members, this.ignoreCase) };
   }
 
   #bracketCharacter(): number {
@@ -179,6 +189,7 @@ export function parseRegex(source: string, ignoreCase: boolean): Instruction[] {
   if (source.length > MAX_LENGTH) fail("the pattern is longer than the limit of 1,024 characters");
   const parser = new Parser(source, ignoreCase);
   const program = parser.alternatives();
+  checkSize(program.length);
   if (parser.rest) fail("\\) closes no group");
   return program;
 }

@@ -1,4 +1,5 @@
 import type { Agenda, Choice } from "../agenda.ts";
+import { modeWarnings } from "../change.ts";
 import { ExitCode, LockerError, settle } from "../error.ts";
 import { makePlan } from "../plan.ts";
 import { groupFailure, prepare } from "../prepare.ts";
@@ -47,7 +48,15 @@ async function clearChoice(site: Site, request: AttachRequest, choice: Choice): 
     text,
   ): [string, string] => [name, text]);
   return attached && isCallers
-    ? { requests: [], outcomes: [{ name, filesystem: attached, warnings: [] }], warnings }
+    ? {
+      requests: [],
+      outcomes: [{
+        name,
+        filesystem: attached,
+        warnings: await modeWarnings(site, plan, attached),
+      }],
+      warnings,
+    }
     : { requests: [request], outcomes: [], warnings };
 }
 

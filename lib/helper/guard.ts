@@ -1,15 +1,20 @@
 import { basename, dirname, join } from "@std/path";
 import { escapeName } from "../attachtab/entry.ts";
+import { isChosen, isStrangersChoice } from "../attachtab/links.ts";
 import { isExplicit, type Petition, requireTrust } from "../config/policy.ts";
-import { ExitCode, LockerError } from "../error.ts";
+import { ExitCode, LockerError, settle } from "../error.ts";
 import { ignoreMissing } from "../files.ts";
-import type { Filesystem } from "../mount/filesystem_type.ts";
+import { type Filesystem, isReadOnlyMode } from "../mount/filesystem_type.ts";
 import { typeOf } from "../mount/types.ts";
+import { parseRecord } from "../record.ts";
+import { resolve } from "../resolve.ts";
 import type { Site } from "../site.ts";
+import { groupsOf } from "../users.ts";
+import { isOnlyChangedBy, wayTo } from "../way.ts";
 
 // What the helper refuses an untrusted user, beyond what attach.conf refuses everyone.
 
-const MAX_LINKS = 40;
+const [READ, SEARCH] = [4, 1];
 
 function refuse(mountpoint: string, reason: string): never {
   throw new LockerError(ExitCode.badMountpoint, `the mountpoint ${mountpoint} ${reason}`);
@@ -24,72 +29,94 @@ export function guardRequest({ request, trusted }: Petition, filesystem: Filesys
   });
 }
 
-/** Whoever can change a directory on the way can swap it for a link after it has been checked. */
-function guardDirectory(mountpoint: string, directory: string, info: Deno.FileInfo): void {
-  if (!info.isDirectory || info.uid !== 0 || (info.mode ?? 0o022) & 0o022) {
-    refuse(
-      mountpoint,
-      `is reached through ${directory}, which is not a directory that only root can change`,
-    );
-  }
-}
-
-function look(site: Site, path: string): Promise<Deno.FileInfo | undefined> {
-  return site.wait(path, Deno.lstat(path).catch(ignoreMissing));
-}
-
-/** Follows `mountpoint` to its parent, link by link, and refuses whatever a user has a hand in. */
-async function walkToParent(site: Site, mountpoint: string): Promise<string> {
-  const ahead = dirname(mountpoint).split("/");
-  let directory = "/";
-  for (let links = 0, name; (name = ahead.shift()) !== undefined;) {
-    const next = join(directory, name);
-    // A user's link may lead anywhere, and a user's server can claim that anything is root's.
-    const entry = site.table.at(escapeName(next));
-    if (entry && (!entry.named || entry.name.includes("@"))) {
-      refuse(mountpoint, `is inside ${entry.name}, which a user chose`);
-    }
-    const info = await look(site, next);
-    if (info?.isSymlink && links++ < MAX_LINKS) {
-      const target = await Deno.readLink(next);
-      ahead.unshift(...target.split("/"));
-      if (target.startsWith("/")) directory = "/";
-    } else {
-      if (info) guardDirectory(mountpoint, next, info);
-      directory = next;
-    }
-  }
-  return directory;
+/** Refuses to make a disk writable that the site offers for reading. */
+export function guardMode(recorded: Filesystem, options: readonly string[]): void {
+  const isWidened = typeOf(recorded).isDisk && isReadOnlyMode(recorded.mode) &&
+    options.includes("rw");
+  requireTrust(false, { "this read-only disk for writing": isWidened });
 }
 
 /**
- * Refuses a mountpoint that root must not be made to use.
- * @param resolved The mountpoint as the rules saw it.
+ * Whoever can change a directory can swap it for a link after it has been checked. And whatever
+ * root found in one that is closed to the user would show in a message or a status.
+ */
+async function guardDirectory(
+  site: Site,
+  mountpoint: string,
+  directory: string,
+  info: Deno.FileInfo,
+  access: number,
+): Promise<void> {
+  const way = `is reached through ${directory}, which`;
+  if (!isOnlyChangedBy(0, info)) {
+    refuse(mountpoint, `${way} is not a directory that only root can change`);
+  }
+  const grants = (shift: number): boolean => ((info.mode ?? 0) >> shift & access) === access;
+  const isMember = grants(0) !== grants(3) &&
+    (await groupsOf(site, site.uid)).includes(info.gid ?? -1);
+  if (!grants(isMember ? 3 : 0)) refuse(mountpoint, `${way} is closed to you`);
+}
+
+/**
+ * Follows `mountpoint` link by link, and stops at whatever another user has a hand in. That binds
+ * every caller, as the site's records say nothing of it.
+ * @param guarded Also stop at whatever is not root's alone, before looking into it.
+ * @returns Where it really is.
+ */
+export async function guardWay(site: Site, mountpoint: string, guarded: boolean): Promise<string> {
+  const table = site.machineTable ?? site.table;
+  const last = /\/\.{1,2}\/*$/.test(mountpoint) ? "." : basename(mountpoint);
+  let directory = "/";
+  for await (const { path, info } of wayTo(site, last === "." ? mountpoint : dirname(mountpoint))) {
+    // A user's link may lead anywhere, and a user's server can claim that anything is root's.
+    const entry = table.at(escapeName(path));
+    if (guarded && entry && isChosen(entry) || isStrangersChoice(table, path, site.uid)) {
+      refuse(mountpoint, `is inside ${entry?.name ?? path}, which a user chose`);
+    }
+    if (guarded && info && !info.isSymlink) {
+      await guardDirectory(site, mountpoint, path, info, SEARCH);
+    }
+    directory = path;
+  }
+  return join(directory, last);
+}
+
+/** What the site's records put on `mountpoint`, as far as that can be found out. */
+async function sitesFilesystemsOn(site: Site, mountpoint: string): Promise<Filesystem[]> {
+  const named = await settle(resolve(site, basename(mountpoint)));
+  if (named instanceof LockerError && named.code !== ExitCode.badName) throw named;
+  return [
+    ...[...site.config.filesystems.values()].flat().map(parseRecord),
+    ...named instanceof LockerError || named.own ? [] : named.records,
+  ].flatMap((record) => "filesystem" in record ? [record.filesystem] : [])
+    .filter((filesystem) => join(filesystem.mountpoint, ".") === mountpoint);
+}
+
+/**
+ * Refuses a mountpoint of the user's choice, unless the site has left it free.
  * @param isAccepted A `mountpoint` rule matches it.
  */
-export async function guardMountpoint(
+export async function guardChoice(
   site: Site,
-  { request }: Petition,
-  mountpoint: string,
-  resolved: string,
+  { mountpoint, source }: Filesystem,
   isAccepted: boolean,
 ): Promise<void> {
-  const isChosen = isExplicit(request) || request.mountpoint !== undefined;
-  if (isChosen && !isAccepted && dirname(resolved) !== "/mit") {
-    refuse(resolved, "is not directly under /mit, and no mountpoint rule accepts it");
+  if (!isAccepted && dirname(mountpoint) !== "/mit") {
+    refuse(mountpoint, "is not directly under /mit, and no mountpoint rule accepts it");
   }
-  if (join(await walkToParent(site, mountpoint), basename(mountpoint)) !== resolved) {
-    refuse(mountpoint, "changed while it was being checked");
+  const sites = await sitesFilesystemsOn(site, mountpoint);
+  if (sites.length && !sites.some((filesystem) => filesystem.source === source)) {
+    refuse(mountpoint, "is that of a locker which the site defines");
   }
 }
 
 /** Refuses a directory at the mountpoint, unless it is root's and is only to be mounted on. */
 export async function guardVacancy(site: Site, filesystem: Filesystem): Promise<void> {
   const { mountpoint } = filesystem;
-  const info = await look(site, mountpoint);
+  const info = await site.wait(mountpoint, Deno.lstat(mountpoint).catch(ignoreMissing));
   if (!info?.isDirectory) return;
   if (!typeOf(filesystem).mounts) {
     refuse(mountpoint, "is a directory, which only a trusted user may replace");
   }
-  guardDirectory(mountpoint, mountpoint, info);
+  await guardDirectory(site, mountpoint, mountpoint, info, READ);
 }

@@ -6,6 +6,11 @@ import type { Site } from "../site.ts";
 /** Read-only, read-write, read-only without authentication, or read-write if it may fail. */
 export type Mode = "r" | "w" | "n" | "m";
 
+/** Whether a mount in `mode` cannot be written to. */
+export function isReadOnlyMode(mode: Mode): boolean {
+  return mode === "r" || mode === "n";
+}
+
 /** Something to attach, and where. */
 export interface Filesystem {
   /** In upper case, such as `AFS`. */

@@ -1,7 +1,9 @@
+import { forgetLink, isStrangersChoice, noteLink } from "../attachtab/links.ts";
 import { causeOf, ExitCode, LockerError } from "../error.ts";
-import { errnoOf, ifPossible, ignoreMissing } from "../files.ts";
+import { errnoOf, ifPossible, ignoreMissing, isWithin } from "../files.ts";
 import { askServer } from "../probe.ts";
-import type { Site } from "../site.ts";
+import { keepsNotes, type Site } from "../site.ts";
+import { isOnlyChangedBy, wayTo } from "../way.ts";
 import { isInMit, withParents } from "./directories.ts";
 import type { Filesystem, FilesystemType } from "./filesystem_type.ts";
 
@@ -26,7 +28,22 @@ async function checkDirectory(site: Site, source: string): Promise<void> {
   if (!info.isDirectory) throw new LockerError(ExitCode.noSource, `${source} is not a directory`);
 }
 
-async function leadsToSource({ source, mountpoint }: Filesystem): Promise<boolean> {
+/** Whether anyone could turn `mountpoint` away from `source` who could not change that itself. */
+async function hangsOnStranger(site: Site, { source, mountpoint }: Filesystem): Promise<boolean> {
+  const [way, sourcesWay] = await Promise.all(
+    [mountpoint, source].map((path) => Array.fromAsync(wayTo(site, path))),
+  );
+  // For a user, root must not tell what lies in a directory that is closed.
+  if (site.role && sourcesWay?.some(({ parent }) => !((parent?.mode ?? 0) & 1))) return true;
+  const shared = new Set(sourcesWay?.map(({ path }) => path));
+  return (way ?? []).some(({ path, parent }) =>
+    !shared.has(path) && (isStrangersChoice(site.machineTable ?? site.table, path, Deno.uid()) ||
+      !isWithin(mountpoint, path) && !isOnlyChangedBy(Deno.uid(), parent))
+  );
+}
+
+async function leadsToSource(site: Site, filesystem: Filesystem): Promise<boolean> {
+  const { source, mountpoint } = filesystem;
   // The text of the link usually settles it, without touching the file server.
   const target = await Deno.readLink(mountpoint).catch((error) => errnoOf(error) === "EINVAL");
   if (target === source) return true;
@@ -34,7 +51,8 @@ async function leadsToSource({ source, mountpoint }: Filesystem): Promise<boolea
   const [here, there] = await Promise.all(
     [mountpoint, source].map((path) => Deno.realPath(path).catch(() => undefined)),
   );
-  return here !== undefined && here === there;
+  return here !== undefined && here === there &&
+    !await hangsOnStranger(site, filesystem).catch(() => true);
 }
 
 /** Whether it takes no waiting to see that the mountpoint is the link. */
@@ -61,12 +79,16 @@ export const loc: FilesystemType = {
   isInPlace: (site, filesystem) =>
     isLinkTo(site, filesystem)
       ? Promise.resolve(true)
-      : site.wait(filesystem.mountpoint, leadsToSource(filesystem)),
+      : site.wait(filesystem.mountpoint, leadsToSource(site, filesystem)),
   checkSource: (site, { source }) => checkDirectory(site, source),
 
-  steps: (site, { filesystem: { source, mountpoint } }) => [{
+  steps: (site, { filesystem: { source, mountpoint }, chosen }) => [{
     command: ["ln", "-s", source, mountpoint],
-    run: () => withParents(site, mountpoint, () => Deno.symlinkSync(source, mountpoint)),
+    run: () =>
+      withParents(site, mountpoint, () => {
+        if (keepsNotes(site)) noteLink(mountpoint, source, chosen ? "user" : "site");
+        Deno.symlinkSync(source, mountpoint);
+      }),
   }],
 
   async detach(site, entry) {
@@ -75,5 +97,6 @@ export const loc: FilesystemType = {
       Deno.lstat(entry.mountpoint).catch(ignoreMissing),
     );
     if (info?.isSymlink && await loc.isInPlace(site, entry)) Deno.removeSync(entry.mountpoint);
+    if (keepsNotes(site)) forgetLink(entry.mountpoint);
   },
 };

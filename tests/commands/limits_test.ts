@@ -12,8 +12,10 @@ transcript(
   /mit/docs
   attach: ~/attach.conf:2: the pattern is longer than the limit of 1,024 characters
   [1]
-  $ for pattern in 'a\{256\}' '\(\(a\{255\}\)\{255\}\)\{255\}'; do printf 'allow %s\n' "$pattern" > attach.conf; t attach docs; done
+  $ for pattern in 'a\{256\}' '\(\(a\{255\}\)\{255\}\)\{255\}' '\(a\{1,90\}\)\{1,90\}b'; do printf 'allow %s\n' "$pattern" > attach.conf; t attach docs; done
   attach: ~/attach.conf:1: a count may be at most 255
+  [1]
+  attach: ~/attach.conf:1: the pattern repeats too much
   [1]
   attach: ~/attach.conf:1: the pattern repeats too much
   [1]

@@ -85,3 +85,21 @@ systemTranscript(
   clean
 `,
 );
+
+systemTranscript(
+  "sudo's log_input records a pack's password, as helper.md says, unless it is turned off",
+  [...NEEDS, "script", "sudo"],
+  `
+  ${SETUP}
+  $ install_helper; echo 'Defaults log_input, !compress_io, iolog_dir=/run/io' > /etc/sudoers.d/site
+  $ logged() {
+  >   type_password '0123456789abcdef\\r' 'setpriv --reuid alice --regid alice --init-groups env HOME=/home/alice attach -q secret' | tail -1
+  >   detach -qa; grep -rl 0123456789abcdef /run/io 2>/dev/null | wc -l; rm -rf /run/io
+  > }
+  $ logged; echo 'Defaults!/opt/libexec/lockers/attach-helper !log_input' >> /etc/sudoers.d/site; logged
+  status=0
+  1
+  status=0
+  0
+`,
+);

@@ -33,7 +33,9 @@ systemTranscript(
   $ findmnt /mnt; losetup -d $device; rm $IMAGE
   $ mksquashfs /srv/lockers/editor $IMAGE -quiet -no-progress; ln -s $IMAGE /srv/current; conf "filesystem editor UFS /srv/current w /mit/editor"
   $ eval "$(attach -Padd -b editor)"; scribe; attach -q editor; ln -sf /etc/passwd /srv/current; detach editor; leftovers /mit/*
+  add: editor: warning: it is mounted in mode r, not w
   scribe, built for amd64_deb120
+  attach: editor: warning: it is attached already, in mode r; detach it first, or use -f
   detach: editor detached
   clean
 `,

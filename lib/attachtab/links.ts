@@ -1,0 +1,63 @@
+import { ifPossible, unlessMissing } from "../files.ts";
+import { type Entry, escapeName } from "./entry.ts";
+import type { Attachtab } from "./table.ts";
+
+// A reboot empties the machine's attachtab and leaves its links, so they are noted here as well.
+// Each note is itself a link, whose text is "site:SOURCE" or "user:SOURCE".
+const NOTES = "/var/lib/lockers/links";
+
+/** Who chose what a link leads to, or where it lies. `user` is one who is not trusted. */
+export type Chooser = "site" | "user";
+
+function noteOf(mountpoint: string): string {
+  return `${NOTES}/${escapeName(mountpoint)}`;
+}
+
+/** Who chose the link at `mountpoint`, if root's `attach` made it and it is still as it was. */
+export function chooserOf(mountpoint: string): Chooser | undefined {
+  const note = ifPossible(() => Deno.readLinkSync(noteOf(mountpoint)));
+  const target = note && ifPossible(() => Deno.readLinkSync(mountpoint));
+  return (["site", "user"] as const).find((chooser) => target && note === `${chooser}:${target}`);
+}
+
+/** Drops the note of a link that has gone. */
+export function forgetLink(mountpoint: string): void {
+  if (!chooserOf(mountpoint)) ifPossible(() => Deno.removeSync(noteOf(mountpoint)));
+}
+
+/** Notes a link before it is made. One that a user chose is never made without its note. */
+export function noteLink(mountpoint: string, source: string, chooser: Chooser): void {
+  const write = (): void => {
+    unlessMissing(() => Deno.removeSync(noteOf(mountpoint)));
+    Deno.symlinkSync(`${chooser}:${source}`, noteOf(mountpoint));
+  };
+  if (chooser === "user") write();
+  else ifPossible(write);
+}
+
+/** Whether `entry` has a source or mountpoint that is not the site's. */
+export function isChosen({ named, name }: Entry): boolean {
+  return !named || name.includes("@");
+}
+
+/** Whether what stands at `path` was chosen by some user other than `uid`. */
+export function isStrangersChoice(table: Attachtab, path: string, uid: number | null): boolean {
+  const chooser = chooserOf(path);
+  const entry = table.at(escapeName(path));
+  return chooser
+    ? chooser === "user"
+    : entry !== undefined && isChosen(entry) && entry.owners.some((one) => one && one !== uid);
+}
+
+/** Makes the place for the notes, and fills it from `table`, if this is its first use. */
+export function startNotes(table: Attachtab): void {
+  ifPossible(() => {
+    if (unlessMissing(() => Deno.statSync(NOTES))) return;
+    Deno.mkdirSync(NOTES, { recursive: true });
+    for (const path of [NOTES, `${NOTES}/..`]) Deno.chmodSync(path, 0o755);
+    for (const { mountpoint, source, keep } of table.all().entries) {
+      if (keep || ifPossible(() => Deno.readLinkSync(mountpoint)) !== source) continue;
+      noteLink(mountpoint, source, isStrangersChoice(table, mountpoint, 0) ? "user" : "site");
+    }
+  });
+}

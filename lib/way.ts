@@ -1,0 +1,38 @@
+import { join } from "@std/path";
+import { ignoreMissing } from "./files.ts";
+import type { Site } from "./site.ts";
+
+const MAX_LINKS = 40;
+
+/** One name that the kernel looks up on the way to a path. */
+export interface Stop {
+  /** Without links, but for its last component. */
+  path: string;
+  info: Deno.FileInfo | undefined;
+  /** The directory that holds it. */
+  parent: Deno.FileInfo | undefined;
+}
+
+/** Follows an absolute path link by link. Nothing is looked at before its stop is asked for. */
+export async function* wayTo(site: Site, path: string): AsyncGenerator<Stop, void> {
+  const look = (path: string): Promise<Deno.FileInfo | undefined> =>
+    site.wait(path, Deno.lstat(path).catch(ignoreMissing));
+  const ahead = path.split("/");
+  let directory = "/";
+  for (let links = 0, name; (name = ahead.shift()) !== undefined;) {
+    const path = join(directory, name);
+    const info = await look(path);
+    yield { path, info, parent: await look(directory) };
+    if (info?.isSymlink && links++ < MAX_LINKS) {
+      const target = await site.wait(path, Deno.readLink(path));
+      ahead.unshift(...target.split("/"));
+      if (target.startsWith("/")) directory = "/";
+    } else directory = path;
+  }
+}
+
+/** Whether nobody but root and `uid` can change the directory that `info` describes. */
+export function isOnlyChangedBy(uid: number | null, info: Deno.FileInfo | undefined): boolean {
+  return info !== undefined && info.isDirectory && (info.uid === 0 || info.uid === uid) &&
+    !((info.mode ?? 0o022) & 0o022);
+}
