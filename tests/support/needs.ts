@@ -24,15 +24,22 @@ function canUnshare() {
     new Deno.Command(which("unshare")!, { args: ["-mnpf", "true"] }).outputSync().success;
 }
 
-/** A test that needs programs, or "root". Without them it is skipped and says why, except in CI. */
-export function testWith(needs: string[], name: string, fn: () => unknown) {
-  const missing = needs.filter((need) => !(need === "root" ? canUnshare() : which(need)));
+const CONDITIONS: Record<string, (need: string) => unknown> = {
+  root: canUnshare,
+  "Debian 12 on amd64": () =>
+    Deno.build.arch === "x86_64" && which("/etc/debian_version") !== undefined &&
+    Deno.readTextFileSync("/etc/debian_version").startsWith("12."),
+};
+
+/** A test that needs programs or conditions. Without them it is skipped and says why, except in CI. */
+export function testWith(needs: string[], name: string, fn: (t: Deno.TestContext) => unknown) {
+  const missing = needs.filter((need) => !(CONDITIONS[need] ?? which)(need));
   Deno.test({
     name: missing.length ? `${name} (needs ${missing.join(", ")})` : name,
     ignore: missing.length > 0 && !Deno.env.get("LOCKERS_TEST_ALL"),
-    async fn() {
+    async fn(t) {
       if (missing.length) throw new Error(`this machine lacks ${missing.join(", ")}`);
-      await fn();
+      await fn(t);
     },
   });
 }

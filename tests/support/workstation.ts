@@ -3,10 +3,13 @@ import { PRELUDE, readTranscript, run } from "./commands.ts";
 import { testWith } from "./needs.ts";
 import { nsdConfig } from "./nsd.ts";
 
-/** AFS cannot run here, so `fake_afs` makes a plain /afs and an aklog that keeps a log. */
-const SYSTEM_PRELUDE = `
+/** AFS needs the guest, so `fake_afs` makes a plain /afs and an aklog that keeps a log. */
+export const SYSTEM_PRELUDE = `
 as() { local user=$1; shift; setpriv --reuid $user --regid $user --init-groups env HOME=/home/$user "$@"; }
-await() { for _ in $(seq 500); do "$@" >/dev/null 2>&1 && return; sleep 0.02; done; echo "never: $*"; }
+await() {
+  local end=$((SECONDS + 60))
+  until "$@" >/dev/null 2>&1; do [ $SECONDS -lt $end ] || { echo "never: $*"; return; }; sleep 0.02; done
+}
 start_hesiod() {
   { cat /opt/project/fixtures/example.zone; printf '%s\\n' "$@"; } > /run/nsd.zone
   echo '${nsdConfig("/run", 53)}' > /run/nsd.conf
@@ -20,8 +23,8 @@ fake_afs() {
   install -m 666 /dev/null /run/aklog.log
   program /opt/bin/aklog 'echo "$(id -un) $*" >> /run/aklog.log; [ ! -e /run/aklog.sh ] || . /run/aklog.sh'
 }
-# Loop devices are shared with the tests that run beside this one.
-UNIQUE=$RANDOM$RANDOM; IMAGE=/srv/$UNIQUE.img
+# Loop devices are shared with the rest of the machine.
+UNIQUE=$((1000000000 + SRANDOM % 1000000000)); IMAGE=/srv/$UNIQUE.img
 make_image() { truncate -s 16M "$1"; mkfs.ext4 -q "$1"; }
 options_of() { local at=$1; shift; findmnt -no OPTIONS "$at" | tr , '\\n' | grep -x "\${@/#/-e}" | xargs; }
 install_helper() {
@@ -33,11 +36,14 @@ install_helper() {
 type_password() {
   rm -f /run/screen; (await grep Password /run/screen; printf "$1"; await grep status= /run/screen) |
     script -qfec "$2; echo status=\\$?" /dev/null > /run/screen
-  tr -d '\\r' < /run/screen
+  # On a busy machine, a terminal is also told of each wait that lasts a second.
+  tr -d '\\r' < /run/screen | grep -v '^attach: waiting for '
 }
+lingering() { losetup -nO BACK-FILE 2>/dev/null | grep -F "$UNIQUE"; pgrep -lx -r S,R,D nbdfuse; pgrep -lx 'mount(.nfs)?'; }
 leftovers() {
   ls -d "$@" 2>/dev/null; find /run/attachtab -mindepth 1 \\( ! -type d -o -name '.rvd*' \\) 2>/dev/null
-  losetup -nO BACK-FILE | grep -F "$UNIQUE"; pgrep -lx -r S,R,D nbdfuse; pgrep -lx 'mount(.nfs)?'; echo clean
+  # The kernel frees a loop device, and ends a killed process, in its own time.
+  for _ in {1..100}; do [ -n "$(lingering)" ] || break; sleep 0.05; done; lingering; echo clean
 }
 aklogs() { sort /run/aklog.log; : > /run/aklog.log; }
 `;
@@ -53,9 +59,13 @@ export async function onWorkstation(
   script: string,
   { starter = "workstation.sh", denoDir = "" }: Machine = {},
 ) {
+  // All namespaces share the loop devices. Whoever looks for a free one opens the others, and so
+  // keeps one alive, in its old mode, that another test has just unmounted.
+  const turn = script.includes("make_image") ? ["flock", "/sys/class/block"] : [];
   const scratch = await Deno.makeTempDir();
   try {
     const { stdout, stderr } = await run([
+      ...turn,
       ...["timeout", "-s", "KILL", "600", "bash", `${PROJECT}/tests/support/${starter}`],
       ...[scratch, Deno.execPath(), PRELUDE + SYSTEM_PRELUDE + script, denoDir],
     ]);

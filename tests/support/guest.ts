@@ -1,0 +1,56 @@
+import { assert, assertEquals } from "@std/assert";
+import { PROJECT } from "../../tools/programs.ts";
+import { PRELUDE, readTranscript, run } from "./commands.ts";
+import { testWith } from "./needs.ts";
+import { SYSTEM_PRELUDE } from "./workstation.ts";
+
+const SUPPORT = `${PROJECT}/tests/support`;
+const BOOT_SECONDS = 600;
+
+interface Guest {
+  /** The servers to start besides NFS, as the head of `guest` describes them. */
+  flags?: ("--afs" | "--krb5-nfs")[];
+  /** Programs of the host's that the transcripts use. */
+  needs?: string[];
+  /** The time limit of each transcript. */
+  seconds?: number;
+}
+
+/** Runs the scripts in one boot. Each that was reached gives its output, and whether it ended. */
+async function play(scripts: string[], flags: string[], seconds: number) {
+  const { code, stdout, stderr } = await run([
+    ...[`${SUPPORT}/guest`, ...flags, `${SUPPORT}/guest_turns.sh`],
+    ...[PROJECT, Deno.execPath(), `${seconds}`, PRELUDE + SYSTEM_PRELUDE, ...scripts],
+  ], { cwd: "/", env: { LIMIT: `${BOOT_SECONDS + scripts.length * seconds}` } });
+  const turns = Array.from(
+    stdout.matchAll(/^=== begin\n([^]*?)\n=== (ended|stopped)$/gm),
+    ([, output = "", end]) => ({ output, ended: end === "ended" }),
+  );
+  return { turns, code, log: stdout.replace(/^[^]*\n=== (ended|stopped)$/m, "") + stderr };
+}
+
+/**
+ * A test that boots the guest once, and plays each transcript as root, as a step of its own.
+ * guest_turns.sh says what each one starts from.
+ */
+export function guestTranscripts(
+  name: string,
+  { flags = [], needs = [], seconds = 300 }: Guest,
+  texts: Record<string, string>,
+) {
+  const compiler = flags.includes("--afs") ? ["gcc", "make", "perl"] : [];
+  const host = ["root", "Debian 12 on amd64", "qemu-system-x86_64", "depmod", ...compiler];
+  testWith([...host, ...needs], name, async (t) => {
+    const steps = Object.entries(texts).map(([name, text]) => ({ name, ...readTranscript(text) }));
+    const { turns, code, log } = await play(steps.map(({ script }) => script), flags, seconds);
+    for (const [index, { name, check }] of steps.entries()) {
+      await t.step(name, () => {
+        const turn = turns[index];
+        if (!turn) throw new Error("the guest did not get this far");
+        assert(turn.ended, `stopped after ${seconds} s, having printed:\n${turn.output}`);
+        check(turn.output.replace(/\/srv\/\d+\.img/g, "IMAGE"));
+      });
+    }
+    assertEquals(code, 0, log);
+  });
+}
