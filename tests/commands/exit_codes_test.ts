@@ -45,9 +45,10 @@ Deno.test("exit status 21: a second process waits for the first, up to the timeo
   let waiting;
   {
     using _lock = table.tryLock(escapeName(`${box.env.ATTACH_ROOT}/mit/editor`));
+    // The limit holds for every step, so it must leave time for those before the lock.
     assertEquals(
-      await box.sh('conf "timeout 0.3"; t attach editor; attach -p docs; conf "timeout 20"'),
-      "attach: editor: timed out after 0.3 s waiting for another attach or detach to finish\n[21]\n/mit/docs\n",
+      await box.sh('conf "timeout 2.5"; t attach editor; conf "timeout 120"; attach -p docs'),
+      "attach: editor: timed out after 2.5 s waiting for another attach or detach to finish\n[21]\n/mit/docs\n",
     );
     waiting = box.sh("attach -p editor");
     await new Promise((resolve) => setTimeout(resolve, 500));

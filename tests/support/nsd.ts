@@ -21,6 +21,17 @@ zone:
 
 /** Starts a real name server for `zone` on a free port of loopback. */
 export async function startNsd(directory: string, zone: string) {
+  // The port may be taken for UDP, or be lost before nsd has bound it.
+  for (let tries = 1;; tries++) {
+    try {
+      return await startOnSomePort(directory, zone);
+    } catch (error) {
+      if (tries === 5 || !/already in use/.test(`${error}`)) throw error;
+    }
+  }
+}
+
+async function startOnSomePort(directory: string, zone: string) {
   const probe = Deno.listen({ hostname: "127.0.0.1", port: 0 });
   const { port } = probe.addr;
   probe.close();
@@ -33,7 +44,7 @@ export async function startNsd(directory: string, zone: string) {
   const log = child.stderr.pipeThrough(new TextDecoderStream()).getReader();
   for (let text = ""; !text.includes("nsd started");) {
     const { value, done } = await log.read();
-    if (done) throw new Error(`nsd did not start: ${text}`);
+    if (done) throw new Error(`nsd ended with ${(await child.status).code}: ${text}`);
     text += value;
   }
   return {

@@ -40,8 +40,12 @@ for (const directory of ["bin", "native"]) {
       const start = file.indexOf(code);
       assert(start > 0, `${path} is out of date`);
       file.write(PROBE.padEnd(code.length), start);
-      await Deno.writeFile(`${box.directory}/probe`, file, { mode: 0o755 });
-      assertEquals(await box.sh("TMPDIR=$HOME ./probe | xargs"), `${GRANTED[name]}\n`);
+      // A child that another test forks inherits this open file, which then could not be run.
+      await Deno.writeFile(`${box.directory}/draft`, file, { mode: 0o755 });
+      assertEquals(
+        await box.sh("cp draft probe; TMPDIR=$HOME ./probe | xargs"),
+        `${GRANTED[name]}\n`,
+      );
     });
   }
 }

@@ -17,18 +17,22 @@ const failing = (flags: number) => serveNames((query) => [{ ...replyWith(query, 
 
 async function lookUp(
   servers: { address: string }[],
-  { name = "x", classes = ["IN"], attempts = 1 } = {},
+  { name = "x", classes = ["IN"], attempts = 1, timeout = 60 } = {},
 ) {
   const resolver = readResolverSettings({
     HESIOD_SERVERS: servers.map(({ address }) => address).join(),
   }, "/nonexistent");
   const hesiod = new Hesiod({ lhs: ".ns", rhs: ".lab.example", classes }, {
     ...resolver,
-    timeout: 0.5,
+    timeout,
     attempts,
   });
-  return (await hesiod.filesystems(name, 20)).texts;
+  return (await hesiod.filesystems(name, 600)).texts;
 }
+
+// Silence must be waited out, and a sound answer that comes late is then asked for again.
+const BRIEFLY = { timeout: 0.2 };
+const REPEATEDLY = { ...BRIEFLY, attempts: 100 };
 
 async function assertFails(lookup: Promise<unknown>, code: number, cause: string) {
   assertEquals((await assertRejects(() => lookup, LockerError, cause)).code, code);
@@ -37,8 +41,9 @@ async function assertFails(lookup: Promise<unknown>, code: number, cause: string
 Deno.test("silence, SERVFAIL, REFUSED and a referral pass to the next server; alone they are 11", async () => {
   using silent = serveNames(() => []), servfail = failing(SERVFAIL), refused = failing(REFUSED);
   using referral = failing(0), good = answering("ok");
-  assertEquals(await lookUp([silent, servfail, refused, referral, good]), ["ok"]);
-  await assertFails(lookUp([silent]), 11, "did not answer");
+  assertEquals(await lookUp([silent, servfail, refused, referral, good], REPEATEDLY), ["ok"]);
+  assertEquals(await lookUp([servfail, refused, referral, good]), ["ok"]);
+  await assertFails(lookUp([silent], BRIEFLY), 11, "did not answer");
   await assertFails(lookUp([servfail]), 11, "SERVFAIL");
   await assertFails(lookUp([refused]), 11, "REFUSED");
 });
@@ -51,8 +56,15 @@ Deno.test("no such name is final", async () => {
 Deno.test("a lost question is asked again, with another id", async () => {
   const ids: number[] = [];
   using server = serveNames((query) => ids.push(query.id) < 3 ? [] : [text(query, "ok")]);
-  assertEquals(await lookUp([server], { attempts: 3 }), ["ok"]);
+  assertEquals(await lookUp([server], REPEATEDLY), ["ok"]);
   assertEquals(new Set(ids).size > 1, true);
+});
+
+Deno.test("a server is asked as often as `attempts` says", async () => {
+  let asked = 0;
+  using server = serveNames((query) => (asked++, [{ ...replyWith(query, []), flags: SERVFAIL }]));
+  await assertFails(lookUp([server], { attempts: 3 }), 11, "SERVFAIL");
+  assertEquals(asked, 3);
 });
 
 Deno.test("mismatched and garbled packets are passed over", async () => {
@@ -93,7 +105,7 @@ Deno.test("mismatched and garbled packets are passed over", async () => {
   using noisy = serveNames((query) => [...noise(query), text(query, "ok")]),
     onlyNoise = serveNames(noise);
   assertEquals(await lookUp([noisy]), ["ok"]);
-  await assertFails(lookUp([onlyNoise]), 11, "did not answer");
+  await assertFails(lookUp([onlyNoise], { timeout: 0.5 }), 11, "did not answer");
 });
 
 Deno.test("an answer from another port is passed over", async () => {
