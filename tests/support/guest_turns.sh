@@ -25,10 +25,13 @@ prepare() {
   sed -i '1s/$/ files.lab.example files/' /etc/hosts
 }
 
-reset() {
+revive_servers() {
   tc qdisc del dev lo root 2>/dev/null || true
   kill -CONT $(cat /run/*.pid) 2>/dev/null || true
   [ "$(</proc/fs/nfsd/threads)" != 0 ] || rpc.nfsd -G 10 2
+}
+
+reset() {
   [ ! -e /proc/fs/openafs ] || for user in root alice bob; do as $user unlog; done
   rm -rf /run/attachtab
   find /tmp /srv/export -mindepth 1 ! -path /srv/export/f -delete
@@ -69,12 +72,14 @@ for script; do
   mkdir "$group"
   (
     echo $BASHPID >"$group/cgroup.procs"
-    exec unshare --mount --propagation slave bash -ec 'enter "$@"' enter "$turn" "$prelude$script"
+    # automount refuses to start in init's process group.
+    exec setsid unshare --mount --propagation slave bash -ec 'enter "$@"' - "$turn" "$prelude$script"
   ) >"$turn.out" 2>&1 &
   disown
   # Not `wait`, as a process that is stuck in the kernel may outlive even SIGKILL.
   timeout "$seconds" tail -s 0.2 -f --pid=$! /dev/null && end=ended || end=stopped
   printf '=== begin\n%s\n=== %s\n' "$(<"$turn.out")" $end
   echo 1 >"$group/cgroup.kill"
+  revive_servers # Some processes cannot end until their server answers.
   for _ in {1..50}; do rmdir "$group" 2>/dev/null && break || sleep 0.2; done
 done
