@@ -29,7 +29,10 @@
  * @module
  */
 
-export { type Offering, offeringOf } from "./lib/add.ts";
+export { catalogue, type CatalogueItem } from "./lib/add/catalogue.ts";
+export { findProgram } from "./lib/add/find_program.ts";
+export { type Offering, offeringOf } from "./lib/add/offering.ts";
+export { editPath, type PathEdit, type SearchPath } from "./lib/add/path_list.ts";
 export { checkLocker } from "./lib/arch/check.ts";
 export {
   type Candidate,
@@ -39,30 +42,28 @@ export {
 } from "./lib/arch/layouts.ts";
 export { detectPlatform, type Platform } from "./lib/arch/platform.ts";
 export type { Shelf } from "./lib/arch/survey.ts";
-export { attach } from "./lib/attach.ts";
-export type { Entry } from "./lib/attachtab/entry.ts";
-export { catalogue, type CatalogueItem } from "./lib/catalogue.ts";
-export { checkConfig } from "./lib/config/check.ts";
-export { detach, type DetachOutcome, type DetachRequest } from "./lib/detach.ts";
-export { type Environment, readEnvironment } from "./lib/environment.ts";
-export { ExitCode, LockerError } from "./lib/error.ts";
-export { findProgram } from "./lib/find_program.ts";
-export type { Finding } from "./lib/finding.ts";
+export type { AttachOutcome } from "./lib/attach/attach.ts";
+export type { DetachOutcome } from "./lib/attach/detach.ts";
+export type { Rehearsal, Trial } from "./lib/attach/dry_run.ts";
+export { type Attached, list } from "./lib/attach/list.ts";
 export {
   callersTargets,
   dropAuthentication,
   renewAuthentication,
   type Target,
-} from "./lib/fsid.ts";
-export { type Attached, list } from "./lib/list.ts";
-export { knownNames } from "./lib/local_names.ts";
-export type { Filesystem, Mode } from "./lib/mount/filesystem_type.ts";
-export { changeSubscriptions } from "./lib/mount/zephyr.ts";
-export type { LockerRecord } from "./lib/record.ts";
-export { type Rehearsal, rehearse, type Trial } from "./lib/rehearse.ts";
-export type { AttachRequest } from "./lib/request.ts";
-export { type Resolution, resolve } from "./lib/resolve.ts";
-export { editPath, type PathEdit, type SearchPath } from "./lib/shell/path_list.ts";
+} from "./lib/attach/reauthenticate.ts";
+export { changeSubscriptions } from "./lib/attach/zephyr.ts";
+export { attach, rehearse } from "./lib/helper/attach.ts";
+export { detach } from "./lib/helper/detach.ts";
+export { checkConfig } from "./lib/lookup/check_config.ts";
+export { knownNames } from "./lib/lookup/local.ts";
+export { resolve } from "./lib/lookup/resolve.ts";
+export type { Entry } from "./lib/model/entry.ts";
+export type { Filesystem, Mode } from "./lib/model/filesystem.ts";
+export type { Finding } from "./lib/model/finding.ts";
+export type { LockerRecord, Resolution } from "./lib/model/record.ts";
+export type { AttachRequest, DetachRequest } from "./lib/model/request.ts";
+export { type Environment, readEnvironment } from "./lib/os/environment.ts";
+export { ExitCode, LockerError } from "./lib/os/error.ts";
 export { openSite, type Site, type SiteOptions } from "./lib/site.ts";
-export type { AttachOutcome } from "./lib/turn.ts";
 export { VERSION } from "./lib/version.ts";

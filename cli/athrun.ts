@@ -1,11 +1,11 @@
-import { settle } from "../lib/error.ts";
-import { splitDomain } from "../lib/request.ts";
+import { settle } from "../lib/os/error.ts";
+import { splitDomain } from "../lib/model/request.ts";
 import { detectPlatform, ExitCode, findProgram, LockerError } from "../mod.ts";
-import { runJobs } from "./jobs.ts";
-import type { Command } from "./main.ts";
-import { type Option, parseOptions, usageError } from "./options.ts";
-import { openSiteFor } from "./site.ts";
-import { exitStatus, type Terminal } from "./terminal.ts";
+import { runJobs } from "./attach/jobs.ts";
+import type { Command } from "./common/main.ts";
+import { type Option, parseOptions, usageError } from "./common/options.ts";
+import { openSiteFor } from "./common/site.ts";
+import { exitStatus, type Terminal } from "./common/terminal.ts";
 
 // Deno cannot exec, so these only print the program's path. share/athrun becomes the program.
 

@@ -1,7 +1,7 @@
-import { entriesOf } from "../lib/list.ts";
-import { ENTRY_TYPES } from "../lib/mount/types.ts";
-import { usesZephyr } from "../lib/mount/zephyr.ts";
-import { suggestionFor } from "../lib/suggest.ts";
+import { usesZephyr } from "../lib/attach/zephyr.ts";
+import { entriesOf } from "../lib/lookup/attached.ts";
+import { ENTRY_TYPES } from "../lib/model/filesystem.ts";
+import { suggestionFor } from "../lib/model/suggest.ts";
 import {
   changeSubscriptions,
   detach,
@@ -9,10 +9,10 @@ import {
   type Entry,
   type LockerError,
 } from "../mod.ts";
-import type { Command } from "./main.ts";
-import { type Option, parseOptions, usageError } from "./options.ts";
-import { openSiteFor } from "./site.ts";
-import { exitStatus, printable } from "./terminal.ts";
+import type { Command } from "./common/main.ts";
+import { type Option, parseOptions, usageError } from "./common/options.ts";
+import { openSiteFor } from "./common/site.ts";
+import { exitStatus, printable } from "./common/terminal.ts";
 
 interface Job extends DetachRequest {
   verbose?: boolean;

@@ -1,4 +1,4 @@
-import { settle } from "../lib/error.ts";
+import { settle } from "../lib/os/error.ts";
 import {
   callersTargets,
   dropAuthentication,
@@ -6,10 +6,10 @@ import {
   renewAuthentication,
   type Target,
 } from "../mod.ts";
-import type { Command } from "./main.ts";
-import { type Option, parseOptions, usageError } from "./options.ts";
-import { openSiteFor } from "./site.ts";
-import { exitStatus, printable } from "./terminal.ts";
+import type { Command } from "./common/main.ts";
+import { type Option, parseOptions, usageError } from "./common/options.ts";
+import { openSiteFor } from "./common/site.ts";
+import { exitStatus, printable } from "./common/terminal.ts";
 
 interface State {
   action: "map" | "unmap" | "purge";

@@ -1,8 +1,8 @@
 import { decodeRequest, encodeOutcomes } from "../lib/helper/protocol.ts";
 import { attach, detach, ExitCode, LockerError, openSite, readEnvironment } from "../mod.ts";
-import type { Command } from "./main.ts";
-import { parseOptions, usageError } from "./options.ts";
-import { readLine } from "./password.ts";
+import type { Command } from "./common/main.ts";
+import { parseOptions, usageError } from "./common/options.ts";
+import { readLine } from "./common/password.ts";
 
 /** What sudo runs as root. It trusts `SUDO_UID` and nothing else; see docs/helper.md. */
 export const command: Command = {

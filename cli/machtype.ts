@@ -1,7 +1,7 @@
 import { detectPlatform, type Platform } from "../lib/arch/platform.ts";
-import { PLATFORM_VARIABLES, readEnvironment } from "../lib/environment.ts";
-import type { Command } from "./main.ts";
-import { type Option, parseOptions, usageError } from "./options.ts";
+import { PLATFORM_VARIABLES, readEnvironment } from "../lib/os/environment.ts";
+import type { Command } from "./common/main.ts";
+import { type Option, parseOptions, usageError } from "./common/options.ts";
 
 type Fact = (platform: Platform) => string;
 

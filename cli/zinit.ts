@@ -1,8 +1,8 @@
-import { entriesOf } from "../lib/list.ts";
+import { entriesOf } from "../lib/lookup/attached.ts";
 import { changeSubscriptions } from "../mod.ts";
-import type { Command } from "./main.ts";
-import { type Option, parseOptions, usageError } from "./options.ts";
-import { openSiteFor } from "./site.ts";
+import type { Command } from "./common/main.ts";
+import { type Option, parseOptions, usageError } from "./common/options.ts";
+import { openSiteFor } from "./common/site.ts";
 
 interface State {
   whose?: "mine" | "all";

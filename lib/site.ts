@@ -1,18 +1,13 @@
 import { Attachtab } from "./attachtab/table.ts";
-import {
-  type Config,
-  configPath,
-  type Definitions,
-  loadConfig,
-  personalConfigPath,
-} from "./config/config.ts";
-import { absolutePath, type Environment, readEnvironment } from "./environment.ts";
-import { canonical } from "./files.ts";
-import { readLocalUsers } from "./users.ts";
-import { createWait, type Wait } from "./waiting.ts";
-
-/** The personal root of a user who has no home directory. */
-export const NO_HOME = "/nonexistent";
+import { findRoot, POLICIES, type Policy, policyFor, type Root } from "./caller.ts";
+import type { Config, Definitions } from "./config/config.ts";
+import { configPath, loadConfig, personalConfigPath } from "./config/read.ts";
+import type { Entry } from "./model/entry.ts";
+import { type Environment, readEnvironment } from "./os/environment.ts";
+import { ExitCode, LockerError } from "./os/error.ts";
+import type { System } from "./os/system.ts";
+import { uidOfUser } from "./os/users.ts";
+import { createWait } from "./os/waiting.ts";
 
 /** How a program that uses the library takes part. */
 export interface SiteOptions {
@@ -27,26 +22,18 @@ export interface SiteOptions {
   askPassword?: (prompt: string) => Promise<string | undefined>;
   /** The path of the privileged helper, through which a user attaches on the real mountpoints. */
   helper?: string | undefined;
-  /** The process exits when this work is done, so a shell may be started ahead of need. */
+  /** The process exits when this work is done, which makes no difference. */
   shortLived?: boolean;
   /** For the helper itself: the uid of the user that root acts for. */
   helperFor?: number;
-}
-
-/** Where a caller's mountpoints go. */
-export interface Root {
-  /** The directory that stands for `/`; empty for the real one. */
-  root: string;
-  /** The root is only for mountpoints that the caller cannot have at their real place. */
-  personal: boolean;
 }
 
 /**
  * A machine as one caller sees it. It remembers lookups and authentication, so it suits one
  * command's worth of work: open another for the next.
  */
-export interface Site extends Root {
-  env: Environment;
+export interface Site extends Root, System {
+  policy: Policy;
   config: Config;
   /** The `filesystem` lines of the caller's own attach.conf. */
   ownFilesystems: Definitions;
@@ -62,26 +49,10 @@ export interface Site extends Root {
   table: Attachtab;
   /** The machine's attachtab, when that is another one. */
   machineTable: Attachtab | undefined;
-  /** In a rehearsal, the links that earlier requests would have made, and where they really lead. */
+  /** In a dry run, the links that earlier requests would have made, and where they really lead. */
   rehearsedLinks?: Map<string, string>;
-  wait: Wait;
-  debug(message: string): void;
-  /** The result of `make`, which runs only the first time that `key` is asked for. */
-  once<T>(key: string, make: () => T): T;
-}
-
-/** Where the mountpoints of the user `uid` go. */
-export function findRoot(env: Environment, uid = Deno.uid()): Root {
-  if (env.ATTACH_ROOT) {
-    const root = canonical(absolutePath(env, env.ATTACH_ROOT));
-    return { root: root === "/" ? "" : root, personal: false };
-  }
-  if (uid === 0) return { root: "", personal: false };
-  const absolute = (path?: string): string | undefined => path?.startsWith("/") ? path : undefined;
-  const home = (): string | undefined =>
-    absolute(env.HOME) ?? absolute(readLocalUsers().find((user) => user.uid === uid)?.home);
-  const state = absolute(env.XDG_STATE_HOME) ?? home()?.concat("/.local/state");
-  return { root: state ? canonical(`${state}/lockers`) : NO_HOME, personal: true };
+  /** In a dry run, the entries that earlier requests would have made, by mountpoint. */
+  rehearsedEntries?: Map<string, Entry>;
 }
 
 /** Reads attach.conf and works out what the caller may use. */
@@ -95,6 +66,7 @@ export function openSite(options: SiteOptions = {}): Site {
   const memory = new Map<string, unknown>();
   return {
     env,
+    policy: policyFor(realUid, { root, personal }, options.helperFor !== undefined),
     config,
     ownFilesystems: ownPath ? loadConfig(ownPath, true).filesystems : new Map(),
     uid: options.helperFor ?? realUid,
@@ -116,16 +88,12 @@ export function openSite(options: SiteOptions = {}): Site {
   };
 }
 
-/** Whether the caller makes the machine's own links, which a reboot parts from their entries. */
-export function keepsNotes({ privileged, root, role }: Site): boolean {
-  return privileged && !root && role !== "helper client";
-}
-
 /** A user's site as the helper will see it, for working out beforehand what that will do. */
 export function asHelperSees(site: Site): Site {
   const table = site.machineTable ?? site.table;
   return {
     ...site,
+    policy: POLICIES.beforeHelper,
     role: "helper client",
     privileged: true,
     root: "",
@@ -133,4 +101,18 @@ export function asHelperSees(site: Site): Site {
     table,
     machineTable: undefined,
   };
+}
+
+/** The uid on whose behalf a command acts: that of `-U`, or else the caller's. */
+export async function actingUid(site: Site, user: string | undefined): Promise<number> {
+  const uid = user === undefined ? site.uid : await uidOfUser(site, user);
+  if (uid === undefined) throw new LockerError(ExitCode.usage, `there is no user called ${user}`);
+  return uid;
+}
+
+/** Whether the caller is root or on attach.conf's `trusted` list. */
+export async function isTrusted(site: Site): Promise<boolean> {
+  if (site.uid === 0) return true;
+  const uids = await Promise.all(site.config.trusted.map((user) => uidOfUser(site, user)));
+  return uids.includes(site.uid);
 }

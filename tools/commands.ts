@@ -1,11 +1,11 @@
-import { command as add } from "../cli/add.ts";
-import { command as athdir } from "../cli/athdir.ts";
+import { command as add } from "../cli/add/command.ts";
+import { command as athdir } from "../cli/athdir/command.ts";
 import { athrun, attachandrun } from "../cli/athrun.ts";
-import { command as attach } from "../cli/attach.ts";
+import { command as attach } from "../cli/attach/command.ts";
 import { command as detach } from "../cli/detach.ts";
 import { command as fsid } from "../cli/fsid.ts";
 import { command as machtype } from "../cli/machtype.ts";
-import type { Syntax } from "../cli/options.ts";
+import type { Syntax } from "../cli/common/options.ts";
 import { command as zinit } from "../cli/zinit.ts";
 
 /** What a command's operands are. `program` is one known locker, and then anything. */

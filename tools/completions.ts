@@ -1,4 +1,4 @@
-import { COMMON_OPTIONS, type Option, spellingsOf } from "../cli/options.ts";
+import { COMMON_OPTIONS, type Option, spellingsOf } from "../cli/common/options.ts";
 import { FILESYSTEM_TYPES } from "../lib/mount/types.ts";
 import { quoteExactly as quote } from "../lib/shell/quoting.ts";
 import { SHELLS } from "../lib/shell/shells.ts";

@@ -1,5 +1,5 @@
-import { ancestorsOf, canonical, unlessMissing } from "../lib/files.ts";
-import { SYSTEM_DIRECTORIES } from "../lib/program.ts";
+import { ancestorsOf, canonical, unlessMissing } from "../lib/os/files.ts";
+import { SYSTEM_DIRECTORIES } from "../lib/os/program.ts";
 import { projectFile } from "./layout.ts";
 import { mustRun, TaskError } from "./task.ts";
 import type { Tree } from "./tree.ts";

@@ -1,5 +1,5 @@
 import { basename, dirname } from "@std/path";
-import { canonical, isWithin } from "../lib/files.ts";
+import { canonical, isWithin } from "../lib/os/files.ts";
 import { formatCommand } from "../lib/shell/quoting.ts";
 import { HELPER, helperTree } from "./helper_install.ts";
 import { hasInstalled, install } from "./installation.ts";

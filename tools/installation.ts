@@ -1,5 +1,5 @@
 import { relative, resolve } from "@std/path";
-import { ancestorsOf, ifPossible, ignoreMissing, isWithin } from "../lib/files.ts";
+import { ancestorsOf, ifPossible, ignoreMissing, isWithin } from "../lib/os/files.ts";
 import { digestOf, TaskError } from "./task.ts";
 import { type Item, type Tree, writeItem } from "./tree.ts";
 

@@ -2,7 +2,6 @@ import { createRequire } from "node:module";
 import { basename, fromFileUrl } from "@std/path";
 import * as esbuild from "esbuild";
 import manifest from "../deno.json" with { type: "json" };
-import { compileEagerly } from "./eager.ts";
 import { PROJECT } from "./programs.ts";
 
 /** Finds dependencies as Deno does. */
@@ -20,13 +19,6 @@ const denoImports: esbuild.Plugin = {
   },
 };
 
-/** What runs at a login. More than this would make the cache slower to load than it is worth. */
-const AT_LOGIN = new RegExp(
-  "^(?:cli/(?:add|add_edits|add_options|athdir|attach_options|main|options|site|terminal)|" +
-    "lib/(?:add|environment|error|files|probe|request|shortcut|site|text_file|waiting|attachtab/entry)|" +
-    "lib/(?:arch/(?:layouts|search)|config/(?:config|policy)|shell/(?:bourne|path_list|quoting)))\\.ts$",
-);
-
 /** The whole of the program `name`, as one JavaScript module without imports. */
 export async function buildJavaScript(name: string): Promise<string> {
   const { outputFiles, metafile } = await esbuild.build({
@@ -43,8 +35,7 @@ export async function buildJavaScript(name: string): Promise<string> {
     !/^(?:cli\/|lib\/|mod\.ts$)/.test(path)
   )
     .reduce((code, path) => code.replaceAll(path, basename(path)), outputFiles[0]?.text ?? "");
-  const eager = compileEagerly(bundle, (module) => AT_LOGIN.test(module));
-  const { code } = await esbuild.transform(eager, { format: "esm", minify: true });
+  const { code } = await esbuild.transform(bundle, { format: "esm", minify: true });
   await esbuild.stop();
   return code;
 }

@@ -1,4 +1,4 @@
-import { command } from "../add.ts";
-import { main } from "../main.ts";
+import { command } from "../add/command.ts";
+import { main } from "../common/main.ts";
 
 void main({ add: command });

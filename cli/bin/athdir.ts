@@ -1,5 +1,5 @@
-import { command as athdir } from "../athdir.ts";
+import { command as athdir } from "../athdir/command.ts";
 import { command as machtype } from "../machtype.ts";
-import { main } from "../main.ts";
+import { main } from "../common/main.ts";
 
 void main({ athdir, machtype });

@@ -1,6 +1,6 @@
-import { ExitCode, LockerError } from "../error.ts";
-import { ifPossible, isExecutable, leadsToDirectory } from "../files.ts";
-import { error, type Finding, warning } from "../finding.ts";
+import { ExitCode, LockerError } from "../os/error.ts";
+import { ifPossible, isExecutable, leadsToDirectory } from "../os/files.ts";
+import { error, type Finding, warning } from "../model/finding.ts";
 import { formatCommand } from "../shell/quoting.ts";
 import { checkTree } from "./check_tree.ts";
 import type { Platform } from "./platform.ts";

@@ -1,4 +1,4 @@
-import { ifPossible } from "../files.ts";
+import { ifPossible } from "../os/files.ts";
 import type { Platform } from "./platform.ts";
 
 /** Whether a directory's content depends on the platform. */

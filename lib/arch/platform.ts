@@ -1,5 +1,5 @@
-import type { Environment } from "../environment.ts";
-import { ifPossible } from "../files.ts";
+import type { Environment } from "../os/environment.ts";
+import { ifPossible } from "../os/files.ts";
 
 /** What decides which of a locker's directories suit a machine. */
 export interface Platform {
@@ -12,7 +12,7 @@ export interface Platform {
 }
 
 /** The facts about an operating system that sysnames are made from. */
-export interface System {
+export interface OperatingSystem {
   os: string;
   /** As Deno names it: `x86_64` or `aarch64`. */
   cpu: string;
@@ -71,7 +71,7 @@ function linuxReleases(osRelease: string): string[] {
 }
 
 /** The sysname of `system`, followed by the compatible ones. */
-export function sysnamesOf({ os, cpu, release }: System): string[] {
+export function sysnamesOf({ os, cpu, release }: OperatingSystem): string[] {
   if (os === "darwin") {
     const arch = cpu === "aarch64" ? "arm" : "amd64";
     return countDown(parseInt(release), arch === "arm" ? 20 : 10)
@@ -84,7 +84,7 @@ export function sysnamesOf({ os, cpu, release }: System): string[] {
   return [...sysnames, `${arch}_linux26`];
 }
 
-function thisSystem(): System {
+function thisSystem(): OperatingSystem {
   const read = (path: string): string | undefined => ifPossible(() => Deno.readTextFileSync(path));
   const { os, arch: cpu } = Deno.build;
   const release = os === "darwin"

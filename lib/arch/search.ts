@@ -1,4 +1,4 @@
-import { errnoOf } from "../files.ts";
+import { errnoOf } from "../os/files.ts";
 import { type Candidate, candidatesFor } from "./layouts.ts";
 import type { Platform } from "./platform.ts";
 

@@ -1,4 +1,4 @@
-import { ifPossible, leadsToDirectory, namesIn } from "../files.ts";
+import { ifPossible, leadsToDirectory, namesIn } from "../os/files.ts";
 import { candidatesFor, MACHTYPES } from "./layouts.ts";
 
 /** The directories that a locker has for one platform. */

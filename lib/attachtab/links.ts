@@ -1,5 +1,6 @@
-import { ifPossible, unlessMissing } from "../files.ts";
-import { type Entry, escapeName } from "./entry.ts";
+import { isChosen } from "../model/entry.ts";
+import { ifPossible, unlessMissing } from "../os/files.ts";
+import { escapeName } from "./format.ts";
 import type { Attachtab } from "./table.ts";
 
 // A reboot empties the machine's attachtab and leaves its links, so they are noted here as well.
@@ -33,11 +34,6 @@ export function noteLink(mountpoint: string, source: string, chooser: Chooser): 
   };
   if (chooser === "user") write();
   else ifPossible(write);
-}
-
-/** Whether `entry` has a source or mountpoint that is not the site's. */
-export function isChosen({ named, name }: Entry): boolean {
-  return !named || name.includes("@");
 }
 
 /** Whether what stands at `path` was chosen by some user other than `uid`. */

@@ -1,4 +1,4 @@
-import { ifPossible, unlessMissing, writeAll } from "../files.ts";
+import { ifPossible, unlessMissing, writeAll } from "../os/files.ts";
 
 /**
  * An exclusive lock on a file, which the kernel frees if the process dies. The file exists only

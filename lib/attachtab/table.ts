@@ -1,9 +1,10 @@
 import { basename, dirname } from "@std/path";
-import { causeOf, ExitCode, isSystemError, LockerError } from "../error.ts";
-import { errnoOf, ifPossible, namesIn, unlessMissing } from "../files.ts";
-import { sleep, type Wait } from "../waiting.ts";
-import { type Entry, escapeName, formatEntry, parseEntry } from "./entry.ts";
-import type { Mode } from "../mount/filesystem_type.ts";
+import type { Entry } from "../model/entry.ts";
+import type { Mode } from "../model/filesystem.ts";
+import { causeOf, ExitCode, isSystemError, LockerError } from "../os/error.ts";
+import { errnoOf, ifPossible, namesIn, unlessMissing } from "../os/files.ts";
+import { sleep, type Wait } from "../os/waiting.ts";
+import { escapeName, formatEntry, parseEntry } from "./format.ts";
 import { Lock } from "./lock.ts";
 
 // Nobody else may open a lock, or any user could hold up the whole machine.

@@ -1,18 +1,5 @@
-import { absolutePath, type Environment } from "../environment.ts";
-import { ExitCode, LockerError } from "../error.ts";
-import { ifPossible } from "../files.ts";
-import { readLines } from "../text_file.ts";
-import { applyLine } from "./keywords.ts";
+import type { Definition } from "../model/record.ts";
 import type { Rule } from "./rule.ts";
-
-/** Where attach.conf is, unless `ATTACH_CONF` says otherwise. */
-const DEFAULT_CONFIG_PATH = "/etc/athena/attach.conf";
-
-/** The text of one filesystem record, and where it was found. */
-export interface Definition {
-  text: string;
-  where: string;
-}
 
 /** `filesystem` lines by name. */
 export type Definitions = Map<string, Definition[]>;
@@ -45,7 +32,8 @@ export interface Config {
   filesystems: Definitions;
 }
 
-function defaults(): Config {
+/** The settings where attach.conf says nothing. */
+export function defaultConfig(): Config {
   return {
     verbose: true,
     debug: false,
@@ -72,59 +60,4 @@ function defaults(): Config {
     allowedOptions: [],
     filesystems: new Map(),
   };
-}
-
-/** Something wrong with one line of a file. */
-export interface Problem {
-  /** `FILE:LINE`. */
-  where: string;
-  message: string;
-}
-
-/** Reads the lines of an attach.conf. A user's `personal` file may only define filesystems. */
-export function parseConfig(
-  path: string,
-  lines: readonly string[],
-  personal = false,
-): { config: Config; problems: Problem[] } {
-  const config = defaults();
-  const problems: Problem[] = [];
-  lines.forEach((line, index) => {
-    const where = `${path}:${index + 1}`;
-    try {
-      applyLine(config, line, where, personal);
-    } catch (error) {
-      if (!(error instanceof LockerError)) throw error;
-      problems.push({ where, message: error.message });
-    }
-  });
-  return { config, problems };
-}
-
-/** The lines of the attach.conf at `path`. Only the default file may be missing. */
-export function readConfigLines(path: string): string[] {
-  const lines = readLines(path);
-  if (lines || path === DEFAULT_CONFIG_PATH) return lines ?? [];
-  throw new LockerError(ExitCode.usage, `${path}: cannot be read: No such file or directory`);
-}
-
-/** The machine's attach.conf. */
-export function configPath(env: Environment): string {
-  return env.ATTACH_CONF ? absolutePath(env, env.ATTACH_CONF) : DEFAULT_CONFIG_PATH;
-}
-
-/** The user's own attach.conf, if there is one within reach. */
-export function personalConfigPath(env: Environment): string | undefined {
-  const directory = env.XDG_CONFIG_HOME?.startsWith("/")
-    ? env.XDG_CONFIG_HOME
-    : env.HOME && `${env.HOME}/.config`;
-  const path = `${directory}/lockers/attach.conf`;
-  return directory && ifPossible(() => Deno.statSync(path)) ? path : undefined;
-}
-
-/** Reads an attach.conf, and throws for its first bad line. */
-export function loadConfig(path: string, personal = false): Config {
-  const { config, problems: [problem] } = parseConfig(path, readConfigLines(path), personal);
-  if (problem) throw new LockerError(ExitCode.usage, `${problem.where}: ${problem.message}`);
-  return config;
 }

@@ -1,6 +1,6 @@
-import { ExitCode, LockerError } from "../error.ts";
-import { suggestionFor } from "../suggest.ts";
-import { hasControlCharacter, wordsOf } from "../text_file.ts";
+import { ExitCode, LockerError } from "../os/error.ts";
+import { suggestionFor } from "../model/suggest.ts";
+import { hasControlCharacter, wordsOf } from "../os/text_file.ts";
 import type { Config } from "./config.ts";
 import { splitOptions } from "./mount_options.ts";
 import { parsePattern, type Rule } from "./rule.ts";

@@ -1,8 +1,8 @@
-import { ExitCode, LockerError } from "../error.ts";
-import { isReadOnlyMode, type Mode } from "../mount/filesystem_type.ts";
+import { isReadOnlyMode, type Mode } from "../model/filesystem.ts";
+import { ExitCode, LockerError } from "../os/error.ts";
 import type { Config } from "./config.ts";
-import { type Petition, subjectOf } from "./policy.ts";
 import { matches, type Rule } from "./rule.ts";
+import { type RuleContext, subjectOf } from "./verdicts.ts";
 
 // Options that replace each other, besides x and nox.
 const SYNONYMS = new Map(Object.entries({
@@ -38,17 +38,17 @@ export function mergeOptions(options: readonly string[]): string[] {
   return [...settings.values()];
 }
 
-function matching(rules: Rule<string[]>[], petition: Petition): Rule<string[]>[] {
-  const found = rules.filter((rule) => matches(rule, subjectOf(petition)));
-  petition.decisions.push(...found.map(({ where, text, value }) => `${where}: ${text} ${value}`));
+function matching(rules: Rule<string[]>[], context: RuleContext): Rule<string[]>[] {
+  const found = rules.filter((rule) => matches(rule, subjectOf(context)));
+  context.decisions.push(...found.map(({ where, text, value }) => `${where}: ${text} ${value}`));
   return found;
 }
 
-function userOptions(config: Config, petition: Petition, warnings: string[]): string[] {
-  const { request, trusted } = petition;
+function userOptions(config: Config, context: RuleContext, warnings: string[]): string[] {
+  const { request, trusted } = context;
   const wanted = splitOptions(request.mountOptions ?? "");
   if (!wanted.length || request.override) return wanted;
-  const rules = matching(config.allowedOptions, petition);
+  const rules = matching(config.allowedOptions, context);
   if (!rules.length) {
     if (trusted) return wanted;
     throw new LockerError(
@@ -71,17 +71,17 @@ function userOptions(config: Config, petition: Petition, warnings: string[]): st
  */
 export function mountOptionsFor(
   config: Config,
-  petition: Petition,
+  context: RuleContext,
   mode: Mode,
   safety: string[],
 ): { options: string[]; warnings: string[] } {
   const warnings: string[] = [];
   const options = mergeOptions([
-    ...matching(config.defaultOptions, petition).flatMap(({ value }) => value),
+    ...matching(config.defaultOptions, context).flatMap(({ value }) => value),
     isReadOnlyMode(mode) ? "ro" : "rw",
-    ...userOptions(config, petition, warnings),
+    ...userOptions(config, context, warnings),
     ...safety,
-    ...matching(config.forcedOptions, petition).flatMap(({ value }) => value),
+    ...matching(config.forcedOptions, context).flatMap(({ value }) => value),
   ]);
   return { options, warnings };
 }

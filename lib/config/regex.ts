@@ -1,4 +1,4 @@
-import { ExitCode, LockerError } from "../error.ts";
+import { ExitCode, LockerError } from "../os/error.ts";
 import { type Instruction, parseRegex } from "./regex_parser.ts";
 
 // Back-references have no bound but this. Giving up refuses the request; it never allows it.

@@ -1,4 +1,4 @@
-import { ExitCode, LockerError } from "../error.ts";
+import { ExitCode, LockerError } from "../os/error.ts";
 
 /** One step of a compiled pattern. Jumps are relative, so pieces can be joined as they are. */
 export type Instruction =

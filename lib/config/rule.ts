@@ -1,4 +1,4 @@
-import { ExitCode, LockerError, toLockerError } from "../error.ts";
+import { ExitCode, LockerError, toLockerError } from "../os/error.ts";
 import { compileRegex } from "./regex.ts";
 
 /** What a rule is asked about. */

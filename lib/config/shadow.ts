@@ -1,4 +1,4 @@
-import { ENTRY_TYPES } from "../mount/types.ts";
+import { ENTRY_TYPES } from "../model/filesystem.ts";
 import { type Pattern, prefixAdmits, type Rule } from "./rule.ts";
 
 // Whether one pattern covers another is judged by the plain text with which the later one begins.

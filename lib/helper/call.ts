@@ -1,5 +1,5 @@
-import { ExitCode, LockerError } from "../error.ts";
-import { runProgram, SYSTEM_DIRECTORIES } from "../program.ts";
+import { ExitCode, LockerError } from "../os/error.ts";
+import { runProgram, SYSTEM_DIRECTORIES } from "../os/program.ts";
 import type { Site } from "../site.ts";
 import { decodeOutcomes, encodeRequest, type Verbs } from "./protocol.ts";
 

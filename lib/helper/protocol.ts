@@ -1,7 +1,7 @@
-import type { DetachOutcome, DetachRequest } from "../detach.ts";
-import { ExitCode, LockerError } from "../error.ts";
-import type { AttachRequest } from "../request.ts";
-import type { AttachOutcome } from "../turn.ts";
+import type { AttachOutcome } from "../attach/attach.ts";
+import type { DetachOutcome } from "../attach/detach.ts";
+import type { AttachRequest, DetachRequest } from "../model/request.ts";
+import { ExitCode, LockerError } from "../os/error.ts";
 
 // The helper's arguments are a verb and one JSON object for each request. It prints one JSON array.
 

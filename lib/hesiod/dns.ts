@@ -1,8 +1,8 @@
 import type { Question } from "dns-packet";
 import { Buffer } from "node:buffer";
-import { causeOf, ExitCode, LockerError } from "../error.ts";
-import { decodeLeniently } from "../text_file.ts";
-import { createLimiter } from "../waiting.ts";
+import { causeOf, ExitCode, LockerError } from "../os/error.ts";
+import { decodeLeniently } from "../os/text_file.ts";
+import { createLimiter } from "../os/waiting.ts";
 import { exchange, type Reply, sameName } from "./exchange.ts";
 import type { ResolverSettings, Server } from "./settings.ts";
 

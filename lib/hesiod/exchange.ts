@@ -1,6 +1,6 @@
 import { Buffer } from "node:buffer";
 import codec, { type Packet, type Question } from "dns-packet";
-import { after } from "../waiting.ts";
+import { after } from "../os/waiting.ts";
 import type { Server } from "./settings.ts";
 
 const RECURSION_DESIRED = 0x0100;

@@ -1,5 +1,5 @@
-import { ExitCode, LockerError } from "../error.ts";
-import { splitDomain } from "../request.ts";
+import { ExitCode, LockerError } from "../os/error.ts";
+import { splitDomain } from "../model/request.ts";
 import { DnsClient, NoAnswer } from "./dns.ts";
 import type { HesiodSettings, ResolverSettings } from "./settings.ts";
 

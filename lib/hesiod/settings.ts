@@ -1,6 +1,6 @@
-import type { Environment } from "../environment.ts";
-import { ExitCode, LockerError } from "../error.ts";
-import { readLines, wordsOf } from "../text_file.ts";
+import type { Environment } from "../os/environment.ts";
+import { ExitCode, LockerError } from "../os/error.ts";
+import { readLines, wordsOf } from "../os/text_file.ts";
 
 /** How names become DNS questions. */
 export interface HesiodSettings {

@@ -1,7 +1,7 @@
 import { basename, join, normalize } from "@std/path";
 import type { Config } from "../config/config.ts";
-import { ExitCode, LockerError } from "../error.ts";
-import { MissingProgram, runProgram } from "../program.ts";
+import { ExitCode, LockerError } from "../os/error.ts";
+import { MissingProgram, runProgram } from "../os/program.ts";
 import type { Credential, FilesystemType } from "./filesystem_type.ts";
 import { loc } from "./loc.ts";
 

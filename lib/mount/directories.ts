@@ -1,6 +1,6 @@
-import { escapeName } from "../attachtab/entry.ts";
-import { causeOf, ExitCode, isSystemError, LockerError } from "../error.ts";
-import { ancestorsOf, errnoOf, ifPossible, unlessMissing } from "../files.ts";
+import { escapeName } from "../attachtab/format.ts";
+import { causeOf, ExitCode, isSystemError, LockerError } from "../os/error.ts";
+import { ancestorsOf, errnoOf, ifPossible, unlessMissing } from "../os/files.ts";
 import type { Site } from "../site.ts";
 
 // Mountpoints share parents, so making and removing those takes a lock of its own.
@@ -29,7 +29,7 @@ function makeMarked(site: Site, directory: string): void {
   if (present) return;
   site.table.writing(() => Deno.writeFileSync(markerOf(site, directory), new Uint8Array()));
   Deno.mkdirSync(directory);
-  if (site.privileged) Deno.chmodSync(directory, 0o755);
+  if (site.table.shared) Deno.chmodSync(directory, 0o755);
 }
 
 /** Runs `create`, which makes something at `path`, after making the directories above it. */
@@ -37,7 +37,7 @@ export async function withParents(site: Site, path: string, create: () => void):
   try {
     try {
       // The helper takes no short cut: under the lock, no other user can plant a link on the way.
-      if (!site.role) return create();
+      if (!site.policy.guarded) return create();
     } catch (error) {
       if (errnoOf(error) !== "ENOENT") throw error;
     }

@@ -1,24 +1,8 @@
-import type { Entry } from "../attachtab/entry.ts";
 import type { Config } from "../config/config.ts";
-import type { Plan } from "../plan.ts";
+import type { Entry } from "../model/entry.ts";
+import type { Filesystem } from "../model/filesystem.ts";
+import type { AttachRequest } from "../model/request.ts";
 import type { Site } from "../site.ts";
-
-/** Read-only, read-write, read-only without authentication, or read-write if it may fail. */
-export type Mode = "r" | "w" | "n" | "m";
-
-/** Whether a mount in `mode` cannot be written to. */
-export function isReadOnlyMode(mode: Mode): boolean {
-  return mode === "r" || mode === "n";
-}
-
-/** Something to attach, and where. */
-export interface Filesystem {
-  /** In upper case, such as `AFS`. */
-  type: string;
-  source: string;
-  mode: Mode;
-  mountpoint: string;
-}
 
 /** What must be obtained before a filesystem can be used. */
 export interface Credential {
@@ -32,6 +16,18 @@ export interface Credential {
   noTicket: number;
   /** The program that throws it away, if that is ever done. */
   discard?: string[];
+}
+
+/** What a type needs to know to attach a filesystem. */
+export interface Mounting {
+  request: AttachRequest;
+  /** With its real mountpoint, and with a local copy in place of its source. */
+  filesystem: Filesystem;
+  owner: number;
+  /** For `mount`. */
+  options: string[];
+  /** A user who is not trusted chose the source or the mountpoint. */
+  chosen: boolean;
 }
 
 /** One action of an attach. */
@@ -58,7 +54,7 @@ export interface FilesystemType {
   /** Throws if the source is known not to be there. It changes nothing. */
   checkSource(site: Site, filesystem: Filesystem, options?: readonly string[]): Promise<void>;
   /** What attaches it to a vacant mountpoint. */
-  steps(site: Site, plan: Plan): Step[];
+  steps(site: Site, plan: Mounting): Step[];
   /** Takes away whatever of an attach is there, and nothing else. */
   detach(site: Site, entry: Entry): Promise<void>;
   /** What its user must have, if anything. */

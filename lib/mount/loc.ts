@@ -1,11 +1,12 @@
 import { forgetLink, isStrangersChoice, noteLink } from "../attachtab/links.ts";
-import { causeOf, ExitCode, LockerError } from "../error.ts";
-import { errnoOf, ifPossible, ignoreMissing, isWithin } from "../files.ts";
-import { askServer } from "../probe.ts";
-import { keepsNotes, type Site } from "../site.ts";
-import { isOnlyChangedBy, wayTo } from "../way.ts";
+import type { Filesystem } from "../model/filesystem.ts";
+import { causeOf, ExitCode, LockerError } from "../os/error.ts";
+import { errnoOf, ifPossible, ignoreMissing, isWithin } from "../os/files.ts";
+import { askServer, lookAt } from "../os/probe.ts";
+import { isOnlyChangedBy, wayTo } from "../os/way.ts";
+import type { Site } from "../site.ts";
 import { isInMit, withParents } from "./directories.ts";
-import type { Filesystem, FilesystemType } from "./filesystem_type.ts";
+import type { FilesystemType } from "./filesystem_type.ts";
 
 /** Checks that a source is an absolute path. */
 export function absoluteSource(path = ""): string {
@@ -34,7 +35,9 @@ async function hangsOnStranger(site: Site, { source, mountpoint }: Filesystem): 
     [mountpoint, source].map((path) => Array.fromAsync(wayTo(site, path))),
   );
   // For a user, root must not tell what lies in a directory that is closed.
-  if (site.role && sourcesWay?.some(({ parent }) => !((parent?.mode ?? 0) & 1))) return true;
+  if (!site.policy.seesUsersPaths && sourcesWay?.some(({ parent }) => !((parent?.mode ?? 0) & 1))) {
+    return true;
+  }
   const shared = new Set(sourcesWay?.map(({ path }) => path));
   return (way ?? []).some(({ path, parent }) =>
     !shared.has(path) && (isStrangersChoice(site.machineTable ?? site.table, path, Deno.uid()) ||
@@ -56,7 +59,7 @@ async function leadsToSource(site: Site, filesystem: Filesystem): Promise<boolea
 }
 
 /** Whether it takes no waiting to see that the mountpoint is the link. */
-export function isLinkTo(site: Site, { source, mountpoint }: Filesystem): boolean {
+function isLinkTo(site: Site, { source, mountpoint }: Filesystem): boolean {
   return isInMit(site, mountpoint) && ifPossible(() => Deno.readLinkSync(mountpoint)) === source;
 }
 
@@ -86,17 +89,14 @@ export const loc: FilesystemType = {
     command: ["ln", "-s", source, mountpoint],
     run: () =>
       withParents(site, mountpoint, () => {
-        if (keepsNotes(site)) noteLink(mountpoint, source, chosen ? "user" : "site");
+        if (site.policy.notesLinks) noteLink(mountpoint, source, chosen ? "user" : "site");
         Deno.symlinkSync(source, mountpoint);
       }),
   }],
 
   async detach(site, entry) {
-    const info = await site.wait(
-      entry.mountpoint,
-      Deno.lstat(entry.mountpoint).catch(ignoreMissing),
-    );
+    const info = await lookAt(site, entry.mountpoint);
     if (info?.isSymlink && await loc.isInPlace(site, entry)) Deno.removeSync(entry.mountpoint);
-    if (keepsNotes(site)) forgetLink(entry.mountpoint);
+    if (site.policy.notesLinks) forgetLink(entry.mountpoint);
   },
 };

@@ -1,10 +1,9 @@
-import { ExitCode, LockerError } from "../error.ts";
-import type { Plan } from "../plan.ts";
-import { complaintOf, runProgram } from "../program.ts";
+import { ExitCode, LockerError } from "../os/error.ts";
+import { isMountOf, mountTable, updateMtab } from "../os/mount_table.ts";
+import { complaintOf, runProgram } from "../os/program.ts";
 import type { Site } from "../site.ts";
 import { makeDirectory } from "./directories.ts";
-import type { Step } from "./filesystem_type.ts";
-import { isMountOf, mountTable, updateMtab } from "./mount_table.ts";
+import type { Mounting, Step } from "./filesystem_type.ts";
 
 // fsck's statuses below this mean that the filesystem is sound, or has been mended.
 const FSCK_UNCORRECTED = 4;
@@ -22,7 +21,7 @@ export function diagnose(complaint: string, diagnoses: Diagnoses): LockerError {
 /** Makes the mountpoint, and mounts `device` on it. */
 export function mountSteps(
   site: Site,
-  { filesystem: { mountpoint }, options }: Plan,
+  { filesystem: { mountpoint }, options }: Mounting,
   device: string,
   { flags = [], diagnoses = [] }: { flags?: string[]; diagnoses?: Diagnoses } = {},
 ): Step[] {
@@ -30,7 +29,7 @@ export function mountSteps(
   const run = async (): Promise<void> => {
     const result = await runProgram(site, command, { from: "mount" });
     if (result.code) throw diagnose(complaintOf(result), diagnoses);
-    await updateMtab(site);
+    await updateMtab(site, site.config.mtab);
   };
   return [
     { command: ["mkdir", "-p", mountpoint], run: () => makeDirectory(site, mountpoint) },
@@ -39,7 +38,7 @@ export function mountSteps(
 }
 
 /** Checks a disk that is about to be mounted writable. */
-export function fsckSteps(site: Site, { options, request }: Plan, device: string): Step[] {
+export function fsckSteps(site: Site, { options, request }: Mounting, device: string): Step[] {
   if (request.skipFsck || !options.includes("rw")) return [];
   const command = [site.config.fsck, "-p", device];
   const run = async (): Promise<void> => {
@@ -64,7 +63,7 @@ export async function unmount(site: Site, target: string): Promise<void> {
   // Without -c, umount looks at the mountpoint first, and hangs if its server does.
   const flags = Deno.build.os === "linux" ? ["-c"] : [];
   const result = await runProgram(site, ["umount", ...flags, "--", target], { from: "mount" });
-  if (result.code === 0) return await updateMtab(site);
+  if (result.code === 0) return await updateMtab(site, site.config.mtab);
   const reason = /busy/.test(result.stderr) ? `${target} is busy` : complaintOf(result);
   throw new LockerError(ExitCode.failure, `${reason}, so it stays attached`);
 }

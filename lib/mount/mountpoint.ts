@@ -1,11 +1,12 @@
 import { basename, dirname } from "@std/path";
-import { ExitCode, LockerError } from "../error.ts";
-import { ancestorsOf, canonical, ignoreMissing, isWithin } from "../files.ts";
-import { runProgram } from "../program.ts";
-import { flawIn } from "../request.ts";
-import { NO_HOME, type Site } from "../site.ts";
+import { NO_HOME } from "../caller.ts";
+import type { Filesystem } from "../model/filesystem.ts";
+import { flawIn } from "../model/request.ts";
+import { ExitCode, LockerError } from "../os/error.ts";
+import { ancestorsOf, canonical, ignoreMissing, isWithin } from "../os/files.ts";
+import { runProgram } from "../os/program.ts";
+import type { Site } from "../site.ts";
 import { isInMit } from "./directories.ts";
-import type { Filesystem } from "./filesystem_type.ts";
 import { typeOf } from "./types.ts";
 
 /** What stands at a mountpoint that does not lead to its source. */
@@ -70,7 +71,7 @@ export async function canCreate(site: Site, path: string): Promise<boolean> {
     const info = await look(site, directory);
     if (!info) continue;
     if (info.isFile) return false;
-    if (!site.privileged && info.uid !== site.uid && !((info.mode ?? 0) & 0o022)) return false;
+    if (!site.policy.mounts && info.uid !== site.uid && !((info.mode ?? 0) & 0o022)) return false;
     // Groups, access lists and read-only mounts have a say too, and only the kernel knows them.
     return await site.once(
       `writable ${directory}`,
@@ -94,7 +95,7 @@ export async function placeMountpoint(site: Site, filesystem: Filesystem): Promi
     site.personal ? "" : site.root,
     filesystem.mountpoint,
   );
-  if (site.privileged || await type.isInPlace(site, { ...filesystem, mountpoint })) {
+  if (site.policy.mounts || await type.isInPlace(site, { ...filesystem, mountpoint })) {
     return mountpoint;
   }
   if (type.mounts) {
@@ -113,14 +114,11 @@ export async function placeMountpoint(site: Site, filesystem: Filesystem): Promi
   return await resolveUnder(site, site.root, mountpoint);
 }
 
-/** A real mountpoint as rules and `-m` speak of it: without the root. */
-export function withoutRoot({ root }: Pick<Site, "root">, mountpoint: string): string {
-  return root && isWithin(mountpoint, root) ? mountpoint.slice(root.length) : mountpoint;
-}
-
 /** Looks at what stands at `mountpoint`. */
 export function occupantOf(site: Site, mountpoint: string): Promise<Occupant> {
   const look = async (): Promise<Occupant> => {
+    const foreseen = [...site.rehearsedEntries?.keys() ?? []];
+    if (foreseen.some((path) => isWithin(path, mountpoint))) return "a directory with content";
     const info = await Deno.lstat(mountpoint).catch(ignoreMissing);
     if (!info) return "nothing";
     if (!info.isDirectory) return info.isSymlink ? "a link" : "a file";

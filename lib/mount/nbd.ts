@@ -1,9 +1,9 @@
-import { ExitCode, LockerError } from "../error.ts";
-import { ifPossible, unlessMissing } from "../files.ts";
-import { complaintOf, requireProgram, runProgram } from "../program.ts";
+import { ExitCode, LockerError } from "../os/error.ts";
+import { ifPossible, unlessMissing } from "../os/files.ts";
+import { complaintOf, requireProgram, runProgram } from "../os/program.ts";
 import type { Site } from "../site.ts";
-import { sleep } from "../waiting.ts";
-import { mountAt } from "./mount_table.ts";
+import { sleep } from "../os/waiting.ts";
+import { mountAt } from "../os/mount_table.ts";
 import { diagnose, type Diagnoses, unmount } from "./mounting.ts";
 
 /** An export of an NBD server. */

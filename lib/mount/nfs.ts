@@ -1,9 +1,10 @@
 import { join, normalize } from "@std/path";
-import { ExitCode, LockerError } from "../error.ts";
-import type { Filesystem, FilesystemType } from "./filesystem_type.ts";
-import { checkAnswers, hostLabel, validHost } from "./hosts.ts";
+import type { Filesystem } from "../model/filesystem.ts";
+import { ExitCode, LockerError } from "../os/error.ts";
+import { checkAnswers, hostLabel, validHost } from "../os/hosts.ts";
+import { mountAt } from "../os/mount_table.ts";
+import type { FilesystemType } from "./filesystem_type.ts";
 import { absoluteSource } from "./loc.ts";
-import { mountAt } from "./mount_table.ts";
 import { type Diagnoses, mountSteps, unmount } from "./mounting.ts";
 
 const NFS_PORT = 2049;
@@ -68,7 +69,7 @@ export const nfs: FilesystemType = {
   async checkSource(site, filesystem, options = []) {
     // Where the options choose the way to the server, only mount knows whether it is open.
     if (options.some((option) => /^(?:udp|(?:port|proto|addr)=)/.test(option))) return;
-    await checkAnswers(site, partsOf(filesystem).host, NFS_PORT);
+    await checkAnswers(site, partsOf(filesystem).host, NFS_PORT, site.config.timeout);
   },
 
   steps(site, plan) {

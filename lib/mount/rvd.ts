@@ -1,13 +1,13 @@
 import { join } from "@std/path";
-import { escapeName } from "../attachtab/entry.ts";
-import { ExitCode, LockerError } from "../error.ts";
-import { canonical } from "../files.ts";
-import type { Plan } from "../plan.ts";
+import { escapeName } from "../attachtab/format.ts";
+import type { Filesystem } from "../model/filesystem.ts";
+import { ExitCode, LockerError } from "../os/error.ts";
+import { canonical } from "../os/files.ts";
+import { checkAnswers, hostLabel, validHost } from "../os/hosts.ts";
+import { mountAt } from "../os/mount_table.ts";
+import { nameOfUser } from "../os/users.ts";
 import type { Site } from "../site.ts";
-import { nameOfUser } from "../users.ts";
-import type { Filesystem, FilesystemType } from "./filesystem_type.ts";
-import { checkAnswers, hostLabel, validHost } from "./hosts.ts";
-import { mountAt } from "./mount_table.ts";
+import type { FilesystemType, Mounting } from "./filesystem_type.ts";
 import { fsckSteps, mountSteps, unmount } from "./mounting.ts";
 import { diskIn, type Pack, spinDown, spinUp, spinUpCommand } from "./nbd.ts";
 
@@ -35,7 +35,7 @@ function directoryOf(site: Site, { source, mountpoint }: Filesystem): string {
 }
 
 /** Two mounts of one pack know nothing of each other, so a writer must be alone. */
-async function checkExclusive(site: Site, { filesystem, options }: Plan): Promise<void> {
+async function checkExclusive(site: Site, { filesystem, options }: Mounting): Promise<void> {
   for (const other of site.table.all().entries) {
     if (other.type !== "RVD" || other.source !== filesystem.source) continue;
     const mount = await mountAt(site, other.mountpoint);
@@ -65,7 +65,7 @@ export const rvd: FilesystemType = {
     (await mountAt(site, filesystem.mountpoint))?.source === diskIn(directoryOf(site, filesystem)),
 
   checkSource: (site, filesystem) =>
-    checkAnswers(site, packOf(filesystem).host, packOf(filesystem).port),
+    checkAnswers(site, packOf(filesystem).host, packOf(filesystem).port, site.config.timeout),
 
   steps(site, plan) {
     const directory = directoryOf(site, plan.filesystem);

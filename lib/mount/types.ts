@@ -1,22 +1,19 @@
-import { ExitCode, LockerError } from "../error.ts";
+import { type Filesystem, TYPE_NAMES } from "../model/filesystem.ts";
+import { ExitCode, LockerError } from "../os/error.ts";
 import { afs } from "./afs.ts";
-import type { Filesystem, FilesystemType } from "./filesystem_type.ts";
+import type { FilesystemType } from "./filesystem_type.ts";
 import { loc } from "./loc.ts";
 import { nfs } from "./nfs.ts";
 import { rvd } from "./rvd.ts";
 import { ufs } from "./ufs.ts";
 
-/** The types that can be attached. `MUL` and `ERR` are kinds of record, not filesystems. */
-export const FILESYSTEM_TYPES: ReadonlyMap<string, FilesystemType> = new Map([
-  ["AFS", afs],
-  ["LOC", loc],
-  ["NFS", nfs],
-  ["UFS", ufs],
-  ["RVD", rvd],
-]);
-
-/** The types that an entry can have, and so that a rule can be asked about. */
-export const ENTRY_TYPES: readonly string[] = [...FILESYSTEM_TYPES.keys(), "MUL"];
+/** What each type of filesystem does. */
+export const FILESYSTEM_TYPES: ReadonlyMap<string, FilesystemType> = new Map(Object.entries(
+  { AFS: afs, LOC: loc, NFS: nfs, UFS: ufs, RVD: rvd } satisfies Record<
+    typeof TYPE_NAMES[number],
+    FilesystemType
+  >,
+));
 
 /** The operations for `filesystem`. */
 export function typeOf({ type }: Filesystem): FilesystemType {

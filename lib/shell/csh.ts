@@ -1,4 +1,4 @@
-import { ExitCode, LockerError } from "../error.ts";
+import { ExitCode, LockerError } from "../os/error.ts";
 import { quoteForUnquotedEval } from "./quoting.ts";
 import type { Shell } from "./shell.ts";
 

@@ -1,5 +1,5 @@
 import { assertEquals } from "@std/assert";
-import { escapeName } from "../../lib/attachtab/entry.ts";
+import { escapeName } from "../../lib/attachtab/format.ts";
 import { Attachtab } from "../../lib/attachtab/table.ts";
 import { serveNames } from "../../tools/name_server.ts";
 import { PROJECT } from "../../tools/programs.ts";

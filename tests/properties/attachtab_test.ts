@@ -1,8 +1,8 @@
 import { assert, assertEquals } from "@std/assert";
 import fc from "fast-check";
-import { escapeName } from "../../lib/attachtab/entry.ts";
+import { escapeName } from "../../lib/attachtab/format.ts";
 import { Attachtab } from "../../lib/attachtab/table.ts";
-import { flawIn } from "../../lib/request.ts";
+import { flawIn } from "../../lib/model/request.ts";
 import { runs, textOf } from "../support/property.ts";
 
 const PIECES = [..."ab_/=#.- é", "_=", "__", "x".repeat(120), "界".repeat(40)];

@@ -1,15 +1,15 @@
 import { assert, assertMatch } from "@std/assert";
 import codec from "dns-packet";
 import fc from "fast-check";
-import { parseAddArguments } from "../../cli/add_options.ts";
-import { parseAttachArguments } from "../../cli/attach_options.ts";
-import { InfoRequest } from "../../cli/options.ts";
-import { parseEntry } from "../../lib/attachtab/entry.ts";
-import { parseConfig } from "../../lib/config/config.ts";
+import { parseAddArguments } from "../../cli/add/options.ts";
+import { parseAttachArguments } from "../../cli/attach/options.ts";
+import { InfoRequest } from "../../cli/common/options.ts";
+import { parseEntry } from "../../lib/attachtab/format.ts";
+import { parseConfig } from "../../lib/config/read.ts";
 import { compileRegex } from "../../lib/config/regex.ts";
-import { ExitCode, LockerError } from "../../lib/error.ts";
 import { DnsClient } from "../../lib/hesiod/dns.ts";
-import { explicitRecord, parseRecord } from "../../lib/record.ts";
+import { explicitRecord, parseRecord } from "../../lib/lookup/parse_record.ts";
+import { ExitCode, LockerError } from "../../lib/os/error.ts";
 import { replyWith, serveNames } from "../../tools/name_server.ts";
 import { runs, textOf } from "../support/property.ts";
 

@@ -1,6 +1,6 @@
 import { assert, assertEquals } from "@std/assert";
 import fc from "fast-check";
-import { parseConfig } from "../../lib/config/config.ts";
+import { parseConfig } from "../../lib/config/read.ts";
 import { matches } from "../../lib/config/rule.ts";
 import { shadowedRules } from "../../lib/config/shadow.ts";
 import { runs } from "../support/property.ts";

@@ -1,6 +1,6 @@
 import { assert, assertEquals, assertStringIncludes } from "@std/assert";
 import { dirname } from "@std/path";
-import { spellingsOf } from "../../cli/options.ts";
+import { spellingsOf } from "../../cli/common/options.ts";
 import { COMMANDS } from "../../tools/commands.ts";
 import { manualPages } from "../../tools/manual.ts";
 import { PROJECT } from "../../tools/programs.ts";

@@ -1,6 +1,6 @@
 import { assert, assertEquals } from "@std/assert";
 import { Buffer } from "node:buffer";
-import { PLATFORM_VARIABLES, VARIABLES } from "../../lib/environment.ts";
+import { PLATFORM_VARIABLES, VARIABLES } from "../../lib/os/environment.ts";
 import { buildJavaScript } from "../../tools/javascript.ts";
 import { PROGRAMS, PROJECT } from "../../tools/programs.ts";
 import { openBox } from "../support/commands.ts";

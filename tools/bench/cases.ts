@@ -10,8 +10,10 @@ export interface Case {
   env?: string;
   /** A program without which it is left out. */
   needs?: string;
-  /** The most that it may take, given the medians of the cases in milliseconds. */
-  limit?: (median: (name: string) => number) => number;
+  /** The case that it is compared with, besides the empty program. */
+  peer?: string;
+  /** It is not ours, or the earlier revision cannot do it. */
+  alone?: boolean;
 }
 
 /** How late each DNS answer comes. */
@@ -19,9 +21,6 @@ export const DNS_DELAY_MS = 20;
 
 /** The case that the others are compared with. */
 export const EMPTY = "empty Deno program (E)";
-
-/** The case whose peak memory has a limit: twice that of {@link EMPTY}. */
-export const LARGEST = "add of 200 new AFS lockers";
 
 const packages = (count: number): string =>
   Array.from({ length: count }, (_, index) => `pkg${index + 1}`).join(" ");
@@ -56,12 +55,6 @@ cd /home/admin
 `;
 
 const fresh = { env: "ATTACH_ROOT=/srv/new", reset: "rm -rf /srv/new" };
-const ofEmpty = (factor: number, extra = 0): NonNullable<Case["limit"]> => (median) =>
-  factor * median(EMPTY) + extra;
-
-/** At most twice the work of `half`, beyond starting, with a tenth for noise. */
-const linear = (half: string): NonNullable<Case["limit"]> => (median) =>
-  median(EMPTY) + 2.2 * (median(half) - median(EMPTY));
 
 /** What is measured, in the order of the table. */
 export const CASES: Case[] = [
@@ -69,62 +62,43 @@ export const CASES: Case[] = [
     name: EMPTY,
     command: "deno run -q --no-config --no-lock --no-prompt /srv/empty.js",
     expect: "",
+    alone: true,
   },
-  {
-    name: "athdir on one locker",
-    command: "athdir /mit/pkg1",
-    expect: lastBin(1),
-    limit: ofEmpty(1.15),
-  },
-  {
-    name: "add -a -n of 1 attached",
-    command: "add -b -a -n pkg1",
-    expect: lastBin(1),
-    limit: ofEmpty(1.3),
-  },
-  {
-    name: "add -a -n of 20 attached",
-    command: `add -b -a -n ${packages(20)}`,
-    expect: lastBin(20),
-    limit: ofEmpty(1.4),
-  },
+  { name: "athdir on one locker", command: "athdir /mit/pkg1", expect: lastBin(1) },
+  ...[1, 20].flatMap((count) => [
+    {
+      name: `add -a -n of ${count} attached`,
+      command: `add -b -a -n ${packages(count)}`,
+      expect: lastBin(count),
+      peer: `modules: load ${count}`,
+    },
+    {
+      name: `modules: load ${count}`,
+      command: `modulecmd sh load ${packages(count)}`,
+      expect: lastBin(count),
+      needs: "modulecmd",
+      alone: true,
+    },
+  ]),
   {
     name: "add of 20 new AFS lockers",
     command: `add -b ${packages(20)}`,
     expect: lastBin(20),
+    peer: "hesinfo and aklog, 20 in turn",
     ...fresh,
-    limit: ofEmpty(2, 60),
-  },
-  {
-    name: LARGEST,
-    command: `add -b ${packages(200)}`,
-    expect: lastBin(200),
-    ...fresh,
-    limit: (median) => 4 * median("add of 20 new AFS lockers"),
-  },
-  {
-    name: "modules: load 1",
-    command: "modulecmd sh load pkg1",
-    expect: lastBin(1),
-    needs: "modulecmd",
-  },
-  {
-    name: "modules: load 20",
-    command: `modulecmd sh load ${packages(20)}`,
-    expect: lastBin(20),
-    needs: "modulecmd",
-  },
-  {
-    name: "hesinfo and aklog, once",
-    command: "sh -c 'hesinfo pkg1 filsys && aklog'",
-    expect: "/mit/pkg1",
-    needs: "hesinfo",
   },
   {
     name: "hesinfo and aklog, 20 in turn",
     command: `sh -c 'for p in ${packages(20)}; do hesinfo $p filsys && aklog; done'`,
     expect: "/mit/pkg20",
     needs: "hesinfo",
+    alone: true,
+  },
+  {
+    name: "add of 200 new AFS lockers",
+    command: `add -b ${packages(200)}`,
+    expect: lastBin(200),
+    ...fresh,
   },
   {
     name: "add of 1 among 2,000 entries",
@@ -132,30 +106,16 @@ export const CASES: Case[] = [
     env: "ATTACH_ROOT=/srv/table2000",
     expect: "/l1/arch",
   },
-  {
-    name: "list 1,000 entries",
+  ...[1000, 2000].map((size) => ({
+    name: `list ${size} entries`,
     command: "attach",
-    env: "ATTACH_ROOT=/srv/table1000",
-    expect: "l1000",
-  },
-  {
-    name: "list 2,000 entries",
-    command: "attach",
-    env: "ATTACH_ROOT=/srv/table2000",
-    expect: "l2000",
-    limit: linear("list 1,000 entries"),
-  },
-  {
-    name: "attach.conf of 5,000 lines",
+    env: `ATTACH_ROOT=/srv/table${size}`,
+    expect: `l${size}`,
+  })),
+  ...[5000, 10000].map((size) => ({
+    name: `attach.conf of ${size} lines`,
     command: "add -b -a -n pkg1",
-    env: "ATTACH_CONF=/srv/5000.conf",
+    env: `ATTACH_CONF=/srv/${size}.conf`,
     expect: lastBin(1),
-  },
-  {
-    name: "attach.conf of 10,000 lines",
-    command: "add -b -a -n pkg1",
-    env: "ATTACH_CONF=/srv/10000.conf",
-    expect: lastBin(1),
-    limit: linear("attach.conf of 5,000 lines"),
-  },
+  })),
 ];

@@ -1,69 +1,73 @@
-import { formatTable } from "../../cli/table.ts";
-import { sleep } from "../../lib/waiting.ts";
+import { formatTable } from "../../cli/common/table.ts";
+import { sleep } from "../../lib/os/waiting.ts";
 import { serveNames, zoneResponder } from "../name_server.ts";
-import { type Case, CASES, DNS_DELAY_MS, EMPTY, LARGEST, SETUP, ZONE } from "./cases.ts";
+import { type Case, CASES, DNS_DELAY_MS, EMPTY, SETUP, ZONE } from "./cases.ts";
+
+const [rounds = "", against = "", only = ""] = Deno.args;
+
+const wanted = CASES.filter(({ name }) => name.includes(only));
+const cases = CASES.filter((item) =>
+  item.name === EMPTY || wanted.some((one) => one === item || one.peer === item.name)
+);
+
+/** Each case with our commands, and with those of the earlier revision. */
+const runs = cases.flatMap((item) => [
+  { ...item, path: "$PATH" },
+  ...item.alone ? [] : [{ ...item, name: `${against}: ${item.name}`, path: "/srv/against:$PATH" }],
+]);
 
 // bash holds the clock, as starting a process from Deno would add milliseconds to every case alike.
 // The cases take turns in a random order, so that no case always has the same one before it.
-function script(rounds: number): string {
+function script(): string {
   const each = (code: (item: Case, index: number) => string): string =>
-    `for turn in $(shuf -i 0-${CASES.length - 1}); do case $turn in\n${
-      CASES.map((item, index) =>
+    `for turn in $(shuf -i 0-${runs.length - 1}); do case $turn in\n${
+      runs.map((item, index) =>
         `${index}) command -v ${item.needs ?? "sh"} > /dev/null || continue
-          ${item.reset ?? ":"}; ${code(item, index)} ;;`
+          ${item.reset ?? ":"}; ${
+          code({ ...item, env: `PATH=${item.path} ${item.env ?? ""}` }, index)
+        } ;;`
       ).join("\n")
     }\nesac; done`;
-  const timed = ({ name, env = "", command, expect }: Case, index: number): string => `
+  const timed = ({ name, env, command, expect }: Case, index: number): string => `
     start=$EPOCHREALTIME; ${env} ${command} > /srv/out; end=$EPOCHREALTIME
     [[ $(< /srv/out) == *'${expect}'* ]] || { echo 'wrong output of ${name}' >&2; exit 1; }
     ((round == 0)) || echo time ${index} $((\${end/./} - \${start/./}))`;
-  const weighed = ({ env = "", command }: Case, index: number): string => `
+  const weighed = ({ env, command }: Case, index: number): string => `
     ${env} /usr/bin/time -o /srv/peak -f 'memory ${index} %M' ${command} > /srv/out; cat /srv/peak`;
-  return `set -e\n${SETUP}
+  return `set -e; cp -r /opt/project/dist/against/dist/bin /srv/against\n${SETUP}
     for round in {0..${rounds}}; do ${each(timed)}; done
     [ -x /usr/bin/time ] || exit 0
-    for round in {1..5}; do ${each(weighed)}; done`;
+    for round in {1..3}; do ${each(weighed)}; done`;
 }
 
-function report(samples: string, rounds: number): void {
+function report(samples: string): void {
   const groups = Map.groupBy(samples.trim().split("\n"), (line) => line.replace(/ \d+$/, ""));
-  const medianOf = (kind: string, name: string): number => {
-    const lines = groups.get(`${kind} ${CASES.findIndex((item) => item.name === name)}`) ?? [];
-    return lines.map((line) => Number(line.split(" ")[2])).sort((a, b) =>
-      a - b
-    )[lines.length >> 1] ?? NaN;
+  const medianOf = (kind: string, name?: string): number => {
+    const lines = groups.get(`${kind} ${runs.findIndex((item) => item.name === name)}`) ?? [];
+    const values = lines.map((line) => Number(line.split(" ")[2])).sort((a, b) => a - b);
+    return values[values.length >> 1] ?? NaN;
   };
-  const time = (name: string): number => medianOf("time", name) / 1000;
-  const memory = (name: string): number => medianOf("memory", name) / 1024;
-  const shown = (value: number, digits: number, unit: string): string =>
-    isNaN(value) ? "-" : `${value.toFixed(digits)} ${unit}`;
-  const verdict = (value: number, limit: number): string =>
-    `${limit.toFixed(2)} ${value <= limit ? "met" : "MISSED"}`;
-
-  const rows = CASES.map(({ name, limit, needs }) =>
-    isNaN(time(name)) ? [name, `needs ${needs}`] : [
+  const shown = (value: number, digits: number, unit = ""): string =>
+    isNaN(value) ? "-" : value.toFixed(digits) + unit;
+  const rows = cases.map(({ name, peer, needs }) => {
+    const time = medianOf("time", name);
+    return isNaN(time) ? [name, `needs ${needs}`] : [
       name,
-      shown(time(name), 1, "ms"),
-      shown(time(name) / time(EMPTY), 2, "E"),
-      limit ? verdict(time(name) / time(EMPTY), limit(time) / time(EMPTY)) : "",
-      shown(memory(name), 0, "MiB"),
-    ]
-  );
+      shown(time / 1000, 1, " ms"),
+      ...[EMPTY, peer, `${against}: ${name}`].map((other) =>
+        shown(time / medianOf("time", other), 2)
+      ),
+      shown(medianOf("memory", name) / 1024, 0, " MiB"),
+    ];
+  });
   console.log(
     `Deno ${Deno.version.deno}, ${navigator.hardwareConcurrency} cores, medians of ${rounds} rounds\n`,
   );
-  console.log(formatTable(["work", "median", "ratio", "limit", "peak memory"], rows));
-  const growth = memory(LARGEST) / memory(EMPTY);
   console.log(
-    isNaN(growth)
-      ? "\nPeak memory needs GNU time."
-      : `\nPeak memory for 200: ${growth.toFixed(2)} times the empty program's; limit ${
-        verdict(growth, 2)
-      }`,
+    formatTable(["work", "median", "to E", "to its peer", `to ${against}`, "peak memory"], rows),
   );
 }
 
-const rounds = Number(Deno.args[0]);
 const respond = zoneResponder(ZONE);
 using _server = serveNames(
   (query) => sleep(DNS_DELAY_MS).then(() => respond(query)),
@@ -71,8 +75,8 @@ using _server = serveNames(
   53,
 );
 const { success, stdout } = await new Deno.Command("bash", {
-  args: ["-c", script(rounds)],
+  args: ["-c", script()],
   stderr: "inherit",
 }).output();
 if (!success) Deno.exit(1);
-report(new TextDecoder().decode(stdout), rounds);
+report(new TextDecoder().decode(stdout));

@@ -1,5 +1,5 @@
 import { assert, assertEquals, assertNotEquals } from "@std/assert";
-import { escapeName, formatEntry, parseEntry } from "../../../lib/attachtab/entry.ts";
+import { escapeName, formatEntry, parseEntry } from "../../../lib/attachtab/format.ts";
 
 const TEXT = "1\nmy_data\n/mit/my_data\nLOC\n0.0.0.0\n/srv/my data\nw\n13\n2:0:7001\n";
 

@@ -1,5 +1,5 @@
 import { assertEquals, assertStringIncludes } from "@std/assert";
-import { parseConfig } from "../../../lib/config/config.ts";
+import { parseConfig } from "../../../lib/config/read.ts";
 import { matches } from "../../../lib/config/rule.ts";
 
 function read(...lines: string[]) {

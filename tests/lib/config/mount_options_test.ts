@@ -1,7 +1,7 @@
 import { assertEquals } from "@std/assert";
-import { parseConfig } from "../../../lib/config/config.ts";
 import { mergeOptions } from "../../../lib/config/mount_options.ts";
-import { isNosuid } from "../../../lib/config/policy.ts";
+import { parseConfig } from "../../../lib/config/read.ts";
+import { isNosuid } from "../../../lib/config/verdicts.ts";
 
 Deno.test("opposites and repeated keys replace each other, and the winner comes last", () => {
   const merged = mergeOptions(

@@ -1,6 +1,6 @@
 import { assertEquals, assertThrows } from "@std/assert";
 import { compileRegex } from "../../../lib/config/regex.ts";
-import { LockerError } from "../../../lib/error.ts";
+import { LockerError } from "../../../lib/os/error.ts";
 
 const r = String.raw;
 

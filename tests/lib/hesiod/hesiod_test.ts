@@ -1,7 +1,7 @@
 import { assertEquals, assertRejects } from "@std/assert";
 import { Buffer } from "node:buffer";
 import codec, { type Packet } from "dns-packet";
-import { LockerError } from "../../../lib/error.ts";
+import { LockerError } from "../../../lib/os/error.ts";
 import { Hesiod } from "../../../lib/hesiod/hesiod.ts";
 import { readResolverSettings } from "../../../lib/hesiod/settings.ts";
 import { replyWith, serveNames, zoneResponder } from "../../../tools/name_server.ts";

@@ -1,5 +1,5 @@
 import { assertEquals, assertThrows } from "@std/assert";
-import { LockerError } from "../../../lib/error.ts";
+import { LockerError } from "../../../lib/os/error.ts";
 import { readHesiodSettings, readResolverSettings } from "../../../lib/hesiod/settings.ts";
 
 function withFile<T>(text: string, read: (path: string) => T) {

@@ -1,0 +1,21 @@
+import { configPath, personalConfigPath } from "../../lib/config/read.ts";
+import { absolutePath } from "../../lib/os/environment.ts";
+import { canonical, ifPossible } from "../../lib/os/files.ts";
+import { checkConfig, readEnvironment } from "../../mod.ts";
+import { printFindings } from "../common/findings.ts";
+import type { Terminal } from "../common/terminal.ts";
+
+/** `attach --check`. No site is opened, as a bad line would stop that. */
+export function checkFiles(terminal: Terminal, given: string[]): number {
+  const env = readEnvironment();
+  const own = personalConfigPath(env);
+  const paths = given.length ? given : [configPath(env), ...own ? [own] : []];
+  return Math.max(...paths.map((path) => {
+    const real = canonical(absolutePath(env, path));
+    const isOwn = own !== undefined && real === canonical(own);
+    const findings = checkConfig(path, isOwn);
+    if (ifPossible(() => Deno.statSync(path))) return printFindings(terminal, path, findings);
+    terminal.out(`There is no ${path}, so the defaults hold`);
+    return 0;
+  }));
+}

@@ -1,0 +1,74 @@
+import type { LockerError, Site } from "../../mod.ts";
+import { checkFiles } from "./check.ts";
+import { rehearseJobs, trialsText } from "./dry_run.ts";
+import { ATTACH_OPTIONS, type AttachArguments, type Job, parseAttachArguments } from "./options.ts";
+import { type JobResult, lookupText, runJobs } from "./jobs.ts";
+import { attachedJson, formatJson, lookupJson, trialJson } from "./json.ts";
+import { printListing, printNames } from "./listing.ts";
+import type { Command } from "../common/main.ts";
+import { openSiteFor } from "../common/site.ts";
+import { exitStatus, type Terminal } from "../common/terminal.ts";
+
+function printResult(
+  site: Site,
+  terminal: Terminal,
+  { job, outcomes, records, trials }: JobResult<Job>,
+): void {
+  if (records) terminal.out(lookupText(job, records));
+  if (trials?.length) terminal.out(trialsText(trials));
+  const report = trials ? "quiet" : job.report ?? (site.config.verbose ? "verbose" : "quiet");
+  for (const outcome of outcomes) {
+    terminal.report(outcome);
+    if (!outcome.filesystem) continue;
+    const { source, mountpoint } = outcome.filesystem;
+    if (report === "path") terminal.out(mountpoint);
+    if (report === "verbose") {
+      terminal.out(
+        `${terminal.program}: ${source} attached to ${mountpoint} for filesystem ${outcome.name}`,
+      );
+    }
+  }
+}
+
+function resultJson(site: Site, { job, outcomes, records, trials }: JobResult<Job>): object[] {
+  return records?.map((record) => lookupJson(site, job.request.name, record)) ??
+    trials?.map(trialJson) ??
+    outcomes.flatMap(({ name, filesystem }) => filesystem ? [attachedJson(name, filesystem)] : []);
+}
+
+async function attachAll(
+  site: Site,
+  terminal: Terminal,
+  { jobs, task, json }: AttachArguments,
+): Promise<number> {
+  const errors: (LockerError | undefined)[] = [];
+  const objects: object[] = [];
+  const results = task === "--dry-run" ? rehearseJobs(site, jobs) : runJobs(site, jobs, terminal);
+  for await (const result of results) {
+    errors.push(...result.outcomes.map(({ error }) => error));
+    if (json) {
+      for (const outcome of result.outcomes) terminal.report(outcome);
+      objects.push(...resultJson(site, result));
+    } else printResult(site, terminal, result);
+  }
+  if (json) terminal.out(formatJson(objects));
+  return exitStatus(errors, jobs.length);
+}
+
+/** `attach` */
+export const command: Command = {
+  summary: "Attach lockers, or list what is attached. Options apply to the names after them.",
+  usage: ["[[OPTION ...] NAME ...] ...", "-l NAME ...", "-H HOST ...", "--check [FILE ...]"],
+  options: ATTACH_OPTIONS,
+
+  async run(words, terminal) {
+    const args = parseAttachArguments(words);
+    const { jobs, task, operands, json, debug } = args;
+    if (task === "--check") return checkFiles(terminal, operands);
+    const site = openSiteFor(terminal, debug);
+    if (task === "--names") return await printNames(site, terminal, operands.join());
+    const status = jobs.length ? await attachAll(site, terminal, args) : 0;
+    if (jobs.length && task !== "-H") return status;
+    return await printListing(site, terminal, operands, json) || status;
+  },
+};

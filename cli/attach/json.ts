@@ -1,0 +1,65 @@
+import { membersOf } from "../../lib/model/entry.ts";
+import type { Entry, Filesystem, LockerRecord, Site, Trial } from "../../mod.ts";
+
+// Each object has name, type, mountpoint, source and mode, in that order; see attach(1).
+
+const NO_FILESYSTEM = { mountpoint: null, source: null, mode: null };
+
+function filesystemJson(name: string, { type, mountpoint, source, mode }: Filesystem): object {
+  return { name, type, mountpoint, source, mode };
+}
+
+function claimsJson({ owners, locked, keep, nosuid, named }: Entry): object {
+  return { owners, locked, keep, nosuid, named };
+}
+
+/** An entry of the attachtab. */
+export function entryJson(entry: Entry): object {
+  const members = membersOf(entry);
+  return {
+    ...filesystemJson(entry.name, entry),
+    ...members && { ...NO_FILESYSTEM, members },
+    ...claimsJson(entry),
+  };
+}
+
+/** What was just attached as `name`. */
+export function attachedJson(name: string, filesystem: Filesystem | Entry): object {
+  return {
+    ...filesystemJson(name, filesystem),
+    ..."owners" in filesystem && claimsJson(filesystem),
+  };
+}
+
+function recordJson(name: string, record: LockerRecord): object {
+  const { where: from, priority } = record;
+  if ("filesystem" in record) return { ...filesystemJson(name, record.filesystem), from, priority };
+  return "members" in record
+    ? { name, type: "MUL", ...NO_FILESYSTEM, members: record.members, from }
+    : { name, type: "ERR", ...NO_FILESYSTEM, error: record.error.message, from };
+}
+
+/** A record, with what the attachtab says if `name` is attached from it. */
+export function lookupJson(site: Site, name: string, record: LockerRecord): object {
+  const entry = site.table.named(name) ?? site.machineTable?.named(name);
+  const isAttached = entry &&
+    ("filesystem" in record
+      ? record.filesystem.source === entry.source
+      : "members" in record && entry.type === "MUL");
+  return { ...recordJson(name, record), ...isAttached && entryJson(entry) };
+}
+
+/** A record that `--dry-run` tried. */
+export function trialJson({ name, record, filesystem, rules, commands, error }: Trial): object {
+  return {
+    ...recordJson(name, record),
+    ...filesystem && filesystemJson(name, filesystem),
+    ...{ rules, commands, error: error?.message },
+  };
+}
+
+/** The text of an array. JSON leaves some control characters bare, which a terminal would obey. */
+export function formatJson(objects: object[]): string {
+  return JSON.stringify(objects, null, 2)
+    .replace(/[\x7f-\x9f]/g, (character) => `\\u00${character.charCodeAt(0).toString(16)}`);
+}

@@ -1,0 +1,76 @@
+import { entriesOf, servedBy } from "../../lib/lookup/attached.ts";
+import { membersOf } from "../../lib/model/entry.ts";
+import { settle } from "../../lib/os/error.ts";
+import { nameOfUser } from "../../lib/os/users.ts";
+import { type Entry, knownNames, list, LockerError, type Site } from "../../mod.ts";
+import { usageError } from "../common/options.ts";
+import { formatTable } from "../common/table.ts";
+import { exitStatus, type Terminal } from "../common/terminal.ts";
+import { entryJson, formatJson } from "./json.ts";
+
+async function rowOf(site: Site, entry: Entry): Promise<string[]> {
+  const owners = await Promise.all(
+    entry.owners.map(async (uid) => await nameOfUser(site, uid) ?? `${uid}`),
+  );
+  const members = membersOf(entry);
+  const mode = [
+    members ? "-" : entry.mode,
+    entry.nosuid && "nosuid",
+    entry.locked && "locked",
+    entry.keep && "perm",
+  ];
+  return [
+    entry.named ? entry.name : `(${entry.name})`,
+    members?.join(",") ?? entry.mountpoint,
+    owners.length === 1 ? owners.join() : `{${owners.join()}}`,
+    mode.filter(Boolean).join(),
+  ];
+}
+
+/** Lists what is attached, or only what `hosts` serve. Returns the exit status. */
+export async function printListing(
+  site: Site,
+  terminal: Terminal,
+  hosts: string[],
+  json = false,
+): Promise<number> {
+  const { attached: all, damaged } = await list(site);
+  const served = await Promise.all(hosts.map((host) => settle(servedBy(site, host, all))));
+  const errors = served.map((result) => result instanceof LockerError ? result : undefined);
+  hosts.forEach((name, index) => errors[index] && terminal.complain(name, errors[index].message));
+  const attached = hosts.length ? all.filter((entry) => served.flat().includes(entry)) : all;
+
+  if (json) {
+    terminal.out(
+      formatJson(attached.map((entry) => ({ ...entryJson(entry), present: entry.present }))),
+    );
+  } else {
+    const rows = await Promise.all(attached.map((entry) => rowOf(site, entry)));
+    terminal.out(formatTable(["filesystem", "mountpoint", "user", "mode"], rows));
+  }
+  for (const { name, mountpoint, source } of attached.filter(({ present }) => !present)) {
+    terminal.complain(
+      name,
+      "warning",
+      `${mountpoint} no longer leads to ${source}; attach it again, or detach it`,
+    );
+  }
+  for (const file of damaged) {
+    terminal.complain(
+      file,
+      "warning",
+      "this entry is damaged; attach its locker again, or remove the file",
+    );
+  }
+  return exitStatus(errors, hosts.length);
+}
+
+/** Prints the names that completion offers. */
+export async function printNames(site: Site, terminal: Terminal, which: string): Promise<number> {
+  if (which !== "known" && which !== "attached") usageError("--names takes known or attached");
+  const names = which === "known"
+    ? await knownNames(site)
+    : entriesOf(site).entries.map(({ name, named, mountpoint }) => named ? name : mountpoint);
+  if (names.length) terminal.out(names.join("\n"));
+  return 0;
+}

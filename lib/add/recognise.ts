@@ -1,0 +1,64 @@
+import { isDirectoryOf } from "../arch/layouts.ts";
+import type { Platform } from "../arch/platform.ts";
+import { placesOf, type Root, withoutRoot } from "../caller.ts";
+import { findEntries } from "../lookup/attached.ts";
+import { resolve } from "../lookup/resolve.ts";
+import { membersOf } from "../model/entry.ts";
+import type { AttachRequest } from "../model/request.ts";
+import type { Site } from "../site.ts";
+import { SEARCH_PATHS, type SearchPath } from "./path_list.ts";
+
+/** Tells whether an element of `variable` belongs to a locker on one of `mountpoints`. */
+export function belongsTo(
+  platform: Platform,
+  mountpoints: readonly string[],
+  variable: SearchPath,
+): (element: string) => boolean {
+  return (element) =>
+    mountpoints.some((top) => isDirectoryOf(top, SEARCH_PATHS[variable], element, platform));
+}
+
+/**
+ * Where a locker is or may have been attached, without attaching it.
+ * @param isOnPath Spares a lookup when the usual mountpoint is evidently the one.
+ */
+export async function possibleMountpoints(
+  site: Site,
+  request: AttachRequest,
+  isOnPath: (mountpoints: string[]) => boolean,
+  seen = new Set<string>(),
+): Promise<string[]> {
+  const { name, explicit, mountpoint } = request;
+  if (seen.has(name)) return [];
+  seen.add(name);
+  const ofMembers = async (members: string[]): Promise<string[]> =>
+    (await Promise.all(
+      members.map((name) => possibleMountpoints(site, { name }, isOnPath, seen).catch(() => [])),
+    )).flat();
+  if (mountpoint !== undefined) return placesOf(site, mountpoint);
+
+  const found = explicit ? [] : placesOf(site, `/mit/${name}`);
+  let isKnown = isOnPath(found);
+  for (const table of [site.table, site.machineTable]) {
+    for (const entry of table ? await findEntries(site, table, name, explicit) : []) {
+      const members = membersOf(entry);
+      found.push(
+        ...members ? await ofMembers(members) : placesOf(site, withoutRoot(site, entry.mountpoint)),
+      );
+      isKnown = true;
+    }
+  }
+  for (const record of isKnown ? [] : (await resolve(site, request)).records) {
+    if ("filesystem" in record) found.push(...placesOf(site, record.filesystem.mountpoint));
+    if ("members" in record) found.push(...await ofMembers(record.members));
+  }
+  return found;
+}
+
+/** An element of `PATH` as `add -p` shows it: `{add NAME}`, with a star for a compatible platform. */
+export function abbreviate(root: Root, platform: Platform, element: string): string {
+  const [, name, sysname = ""] =
+    /^\/mit\/([^/]+)\/arch\/([^/]+)\/bin$/.exec(withoutRoot(root, element)) ?? [];
+  if (sysname === platform.sysname) return `{add ${name}}`;
+  return platform.compatible.includes(sysname) ? `{add ${name}*}` : element;
+}

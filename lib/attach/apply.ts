@@ -1,0 +1,104 @@
+import { escapeName, formatEntry } from "../attachtab/format.ts";
+import { UnwritableTable } from "../attachtab/table.ts";
+import { claimed, type Entry } from "../model/entry.ts";
+import type { AttachRequest } from "../model/request.ts";
+import { typeOf } from "../mount/types.ts";
+import { addressOf, NO_ADDRESS } from "../os/hosts.ts";
+import { actingUid, type Site } from "../site.ts";
+import type { Effects } from "./attach.ts";
+import { type Change, decideChange, entryFor, isInPlace, sourceHasGone } from "./change.ts";
+import { realModeOf } from "./mode.ts";
+import type { Plan } from "./plan.ts";
+import { checkSource, obtain } from "./prepare.ts";
+import { establish, lockEntry, withdraw } from "./transaction.ts";
+
+/** A name has moved to another mountpoint: the old entry goes if it is dead, or else loses the name. */
+async function retire(site: Site, key: string): Promise<void> {
+  using lock = await lockEntry(site, key);
+  const entry = site.table.at(key);
+  if (!entry?.named || site.table.named(entry.name)?.key === key) return;
+  const isAlive = entry.type !== "MUL" && await isInPlace(site, entry) &&
+    !await sourceHasGone(site, entry);
+  if (isAlive) site.table.save({ ...entry, named: false });
+  else await withdraw(site, lock, entry);
+}
+
+async function retireDisplaced(site: Site): Promise<void> {
+  for (const key of site.table.displaced.splice(0)) await retire(site, key);
+}
+
+async function changeUnderLock(site: Site, plan: Plan): Promise<Change> {
+  const { table } = site;
+  const host = typeOf(plan.filesystem).hostOf?.(plan.filesystem);
+  const address = host ? await addressOf(site, host).catch(() => NO_ADDRESS) : NO_ADDRESS;
+  using lock = await lockEntry(site, escapeName(plan.filesystem.mountpoint));
+  const change = await decideChange(site, plan);
+  const { entry, replaces, steps } = change;
+  if (entry.address === NO_ADDRESS) entry.address = address;
+  if (replaces) await withdraw(site, lock, replaces);
+  if (steps.length) {
+    await establish(site, lock, entry, async () => {
+      for (const step of steps) await step.run();
+      if (!typeOf(entry).mounts) return;
+      entry.mode = await realModeOf(site, entry);
+      const { recorded } = plan.modes;
+      table.setRecordedMode(entry.key, recorded === entry.mode ? undefined : recorded);
+    });
+  } else {
+    const stored = table.at(entry.key);
+    entry.mode = await realModeOf(site, entry);
+    if (stored && formatEntry(stored) === formatEntry(entry)) {
+      table.writing(() => table.linkName(entry));
+    } else table.save(entry);
+  }
+  return change;
+}
+
+/** A user whose home is read-only or full can still use what is there already. */
+function canDoWithout({ policy }: Site, error: unknown): boolean {
+  return error instanceof UnwritableTable && !policy.needsAttachtab;
+}
+
+async function change(site: Site, plan: Plan): Promise<Change> {
+  const made = await changeUnderLock(site, plan).catch(async (error) => {
+    if (!canDoWithout(site, error) || !await isInPlace(site, plan.filesystem)) throw error;
+    return { entry: entryFor(plan), steps: [] };
+  });
+  await retireDisplaced(site);
+  return made;
+}
+
+async function recordMembers(
+  site: Site,
+  { name, user, lock: locked = false }: AttachRequest,
+  members: string[],
+): Promise<void> {
+  const owner = await actingUid(site, user);
+  const { table } = site;
+  const mountpoint = members.join(" ");
+  const isCurrent = (entry?: Entry): entry is Entry =>
+    entry?.type === "MUL" && entry.mountpoint === mountpoint;
+  const before = table.named(name);
+  if (isCurrent(before) && before.owners.includes(owner) && (before.locked || !locked)) return;
+  const key = isCurrent(before) ? before.key : escapeName(name);
+  {
+    using _lock = await lockEntry(site, key);
+    const blank: Entry = {
+      ...{ name, mountpoint, key, type: "MUL", source: "", mode: "w", address: NO_ADDRESS },
+      ...{ locked: false, keep: false, nosuid: false, named: true, owners: [] },
+    };
+    table.save(claimed({ ...table.at(key) ?? blank, mountpoint }, owner, locked));
+  }
+  await retireDisplaced(site);
+}
+
+/** The effects of a real run. */
+export const REAL_EFFECTS: Effects = {
+  obtain,
+  checkSource,
+  change,
+  recordMembers: (site, request, members) =>
+    recordMembers(site, request, members).catch((error) => {
+      if (!canDoWithout(site, error)) throw error;
+    }),
+};

@@ -1,0 +1,139 @@
+import { escapeName } from "../attachtab/format.ts";
+import { chooserOf, isStrangersChoice } from "../attachtab/links.ts";
+import { sourceProblemOf } from "../lookup/attached.ts";
+import { claimed, type Entry } from "../model/entry.ts";
+import type { Filesystem } from "../model/filesystem.ts";
+import type { Step } from "../mount/filesystem_type.ts";
+import { isPlainlyVacant } from "../mount/loc.ts";
+import { occupantOf } from "../mount/mountpoint.ts";
+import { FILESYSTEM_TYPES, typeOf } from "../mount/types.ts";
+import { ExitCode, LockerError } from "../os/error.ts";
+import { ignoreMissing } from "../os/files.ts";
+import { NO_ADDRESS } from "../os/hosts.ts";
+import { mountAt } from "../os/mount_table.ts";
+import type { Site } from "../site.ts";
+import { checkMayDetach } from "./detach.ts";
+import { guardVacancy } from "./guard.ts";
+import type { Plan } from "./plan.ts";
+
+/** What a plan comes to, given what is at its mountpoint now. */
+export interface Change {
+  /** What the attachtab will say. */
+  entry: Entry;
+  /** The entry that must go first. */
+  replaces?: Entry | undefined;
+  /** None if the mountpoint leads to the source already. */
+  steps: Step[];
+}
+
+/** Whether the link or mount of `filesystem` is there. A `MUL` has neither to lose. */
+export async function isInPlace(site: Site, filesystem: Filesystem): Promise<boolean> {
+  const { type, source, mountpoint } = filesystem;
+  const foreseen = site.rehearsedEntries?.get(mountpoint);
+  if (foreseen) return [foreseen.source, site.rehearsedLinks?.get(mountpoint)].includes(source);
+  return await FILESYSTEM_TYPES.get(type)?.isInPlace(site, filesystem) ?? true;
+}
+
+/** The entry at `mountpoint` now, which an earlier request may have replaced. */
+export function entryAt(site: Site, mountpoint: string): Entry | undefined {
+  return site.rehearsedEntries?.get(mountpoint) ?? site.table.at(escapeName(mountpoint));
+}
+
+/** Whether the link of `entry` leads to nothing. */
+export async function sourceHasGone(site: Site, entry: Entry): Promise<boolean> {
+  return (await sourceProblemOf(site, entry))?.code === ExitCode.noSource;
+}
+
+/** Whether what is at the mountpoint is a link that `attach` made, and `plan` may take over. */
+function isLeftover(site: Site, { filesystem, chosen }: Plan): boolean {
+  const chooser = site.policy.notesLinks && chooserOf(filesystem.mountpoint);
+  return chooser === "user" || chooser === "site" && !chosen;
+}
+
+/** What the attachtab would say of `plan` alone. */
+export function entryFor({ request, filesystem, owner, nosuid }: Plan): Entry {
+  return {
+    ...filesystem,
+    name: request.name,
+    address: NO_ADDRESS,
+    locked: request.lock ?? false,
+    keep: false,
+    nosuid,
+    named: !request.explicit && request.mountpoint === undefined,
+    owners: [owner],
+    key: escapeName(filesystem.mountpoint),
+  };
+}
+
+/** The steps that vacate a mountpoint which no entry accounts for. */
+async function clearingSteps(site: Site, plan: Plan): Promise<Step[]> {
+  const { filesystem, request, guarded } = plan;
+  const { mountpoint } = filesystem;
+  const other = typeOf(filesystem).mounts && await mountAt(site, mountpoint);
+  if (other) {
+    throw new LockerError(
+      ExitCode.failure,
+      `${other.source} is mounted on ${mountpoint}; unmount it, or use -m`,
+    );
+  }
+  if (guarded) await guardVacancy(site, filesystem);
+  const occupant = await occupantOf(site, mountpoint);
+  const run = (): Promise<void> => Deno.remove(mountpoint).catch(ignoreMissing);
+  if (occupant === "nothing") return [];
+  if (occupant === "a link" && (request.force || isLeftover(site, plan))) {
+    return [{ command: ["rm", mountpoint], run }];
+  }
+  if (occupant === "an empty directory") {
+    return typeOf(filesystem).mounts ? [] : [{ command: ["rmdir", mountpoint], run }];
+  }
+  const remedy = occupant === "a link"
+    ? " to somewhere else; -f replaces it"
+    : "; move it, or use -m";
+  throw new LockerError(ExitCode.failure, `${mountpoint} is ${occupant}${remedy}`);
+}
+
+/** Works out what `plan` must change. It only looks. */
+export async function decideChange(site: Site, plan: Plan): Promise<Change> {
+  const { filesystem, request, owner } = plan;
+  const type = typeOf(filesystem);
+  const entry = entryFor(plan);
+  const old = entryAt(site, entry.mountpoint);
+  const isVacant = !old && !site.rehearsedEntries?.size && isPlainlyVacant(site, filesystem);
+  if (isVacant) return { entry, steps: type.steps(site, plan) };
+  const holder = old && await isInPlace(site, old) ? old : undefined;
+  const remount = request.force && type.mounts && holder && !holder.keep;
+
+  // A link of ours that a reboot has left is made anew, so that it is noted as what it now is.
+  const isAdopted = !holder && isLeftover(site, plan);
+  // Two spellings of a source may be one to us and two to its server.
+  const isStrangers = holder && holder.source !== filesystem.source &&
+    isStrangersChoice(site.table, entry.mountpoint, owner);
+
+  if (!remount && !isAdopted && !isStrangers && await isInPlace(site, filesystem)) {
+    if (holder) {
+      const named = holder.named || entry.named && holder.name === entry.name;
+      return { entry: { ...claimed(holder, owner, request.lock), named }, steps: [] };
+    }
+    // A user must never be able to remove what someone else put there.
+    const keep = site.config.keepMount || site.uid !== 0;
+    return { entry: { ...entry, keep }, replaces: old && { ...old, keep: true }, steps: [] };
+  }
+
+  const steps = type.steps(site, plan);
+  if (holder && !holder.keep) {
+    const isRenewal = holder.name === entry.name;
+    if (request.force) checkMayDetach(site, holder, owner, request.override);
+    else if (!isRenewal || !await sourceHasGone(site, holder)) {
+      const message =
+        `${holder.mountpoint} is in use by ${holder.name}; detach that first, or use -m`;
+      throw new LockerError(ExitCode.failure, message);
+    }
+    const renewed = { ...entry, owners: holder.owners, locked: holder.locked };
+    return {
+      entry: isRenewal ? claimed(renewed, owner, request.lock) : entry,
+      replaces: old,
+      steps,
+    };
+  }
+  return { entry, replaces: old, steps: [...await clearingSteps(site, plan), ...steps] };
+}

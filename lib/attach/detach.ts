@@ -1,0 +1,160 @@
+import type { Attachtab } from "../attachtab/table.ts";
+import { requireTrust } from "../config/verdicts.ts";
+import { findEntries, servedBy } from "../lookup/attached.ts";
+import { type Entry, membersOf } from "../model/entry.ts";
+import type { DetachRequest } from "../model/request.ts";
+import { ExitCode, LockerError, toLockerError } from "../os/error.ts";
+import { ancestorsOf } from "../os/files.ts";
+import { nameOfUser } from "../os/users.ts";
+import { actingUid, isTrusted, type Site } from "../site.ts";
+import { lockEntry, withdraw } from "./transaction.ts";
+
+/** What became of one filesystem. It has either `result` or `error`. */
+export interface DetachOutcome {
+  name: string;
+  /**
+   * `released`: the caller's claim is gone, but others still have theirs.
+   * `foreign`: it is in the machine's attachtab, which the caller cannot change.
+   */
+  result?: "detached" | "released" | "absent" | "foreign";
+  error?: LockerError;
+  /** What the caller no longer has: the filesystem, or the members of a `MUL`. */
+  gone?: Entry[];
+}
+
+/** Throws unless `uid` may take `entry` away from all its owners. */
+export function checkMayDetach(site: Site, entry: Entry, uid: number, override = false): void {
+  if (override) return;
+  if (entry.locked) {
+    throw new LockerError(
+      ExitCode.notAllowed,
+      `${entry.name} is locked; a trusted user can use -O`,
+    );
+  }
+  if (site.config.ownercheck && entry.owners.some((owner) => owner !== uid)) {
+    throw new LockerError(
+      ExitCode.notAllowed,
+      `${entry.name} was attached by someone else; a trusted user can use -O`,
+    );
+  }
+}
+
+/** Newest first, but anything inside another mountpoint before that one. */
+function inDetachOrder({ table }: Site, entries: Entry[]): Entry[] {
+  const mountpoints = new Set(entries.map(({ mountpoint }) => mountpoint));
+  return entries.map((entry) => ({
+    entry,
+    depth: ancestorsOf(entry.mountpoint).filter((path) => mountpoints.has(path)).length,
+    time: table.attachedAt(entry.key) ?? 0,
+  })).sort((a, b) => b.depth - a.depth || b.time - a.time).map(({ entry }) => entry);
+}
+
+/** The owners that `entry` has left after `request`. */
+async function remainingOwners(
+  site: Site,
+  request: DetachRequest,
+  entry: Entry,
+  uid: number,
+): Promise<number[]> {
+  if (request.clean) {
+    const names = await Promise.all(entry.owners.map((owner) => nameOfUser(site, owner)));
+    return entry.owners.filter((_, index) => names[index] !== undefined);
+  }
+  const sharesIt = site.config.ownercheck && !request.override && !entry.locked &&
+    entry.owners.includes(uid);
+  if (sharesIt) return entry.owners.filter((owner) => owner !== uid);
+  checkMayDetach(site, entry, uid, request.override);
+  return [];
+}
+
+async function detachEntry(
+  site: Site,
+  request: DetachRequest,
+  uid: number,
+  { key, name }: Entry,
+): Promise<DetachOutcome[]> {
+  try {
+    using lock = await lockEntry(site, key);
+    const entry = site.table.at(key);
+    if (entry?.name !== name) return [{ name, result: "absent" }];
+    const owners = await remainingOwners(site, request, entry, uid);
+    if (owners.length) {
+      if (owners.length < entry.owners.length) site.table.save({ ...entry, owners });
+      return request.clean ? [] : [{ name, result: "released", gone: [entry] }];
+    }
+    checkMayDetach(site, { ...entry, owners }, uid, request.override);
+    await withdraw(site, lock, entry);
+    return [{ name, result: "detached", gone: [entry] }];
+  } catch (error) {
+    return [{ name, error: toLockerError(error) }];
+  }
+}
+
+/** Detaches `entry`, after the members that it has, last first. It stays if one of them does. */
+async function detachWhole(
+  site: Site,
+  request: DetachRequest,
+  uid: number,
+  entry: Entry,
+  seen: Set<string>,
+): Promise<DetachOutcome[]> {
+  const members = membersOf(entry)?.reverse() ?? [];
+  // No member may go unless the whole may.
+  if (members.length) await remainingOwners(site, request, entry, uid);
+  const inner: DetachOutcome[] = [];
+  for (const name of members) {
+    const member = !seen.has(name) && site.table.named(name);
+    seen.add(name);
+    if (member) inner.push(...await detachWhole(site, request, uid, member, seen));
+  }
+  const failures = inner.filter(({ error }) => error);
+  const outcomes = failures.length ? failures : await detachEntry(site, request, uid, entry);
+  const gone = [...inner, ...outcomes].flatMap(({ gone }) => gone ?? []);
+  return outcomes.map((outcome) => ({ ...outcome, gone }));
+}
+
+/** The entries of `table` that `request` is about. */
+async function select(
+  site: Site,
+  table: Attachtab,
+  request: DetachRequest,
+  uid: number,
+): Promise<Entry[]> {
+  const { name, explicit, type, host, clean, override } = request;
+  if (name !== undefined) return await findEntries(site, table, name, explicit);
+  const entries = table.all().entries.filter((entry) =>
+    !entry.locked && (!type || entry.type === type.toUpperCase()) &&
+    (clean || override || !site.config.ownercheck || entry.owners.includes(uid))
+  );
+  return host === undefined ? entries : await servedBy(site, host, entries);
+}
+
+/** What came of a request, and what is left for the machine's attachtab. */
+export interface DetachResult {
+  outcomes: DetachOutcome[];
+  forMachine?: DetachRequest;
+}
+
+/** Carries out `request` in the caller's own attachtab. */
+export async function detachOwn(site: Site, request: DetachRequest): Promise<DetachResult> {
+  const { name, override, user } = request;
+  if (override || user !== undefined) {
+    requireTrust(await isTrusted(site), { "-O": override, "-U": user !== undefined });
+  }
+  const uid = await actingUid(site, user);
+  const entries = await select(site, site.table, request, uid);
+  const outcomes: DetachOutcome[] = [];
+  for (const entry of inDetachOrder(site, entries)) {
+    outcomes.push(
+      ...name === undefined
+        ? (await detachEntry(site, request, uid, entry)).filter(({ result }) => result !== "absent")
+        : await detachWhole(site, request, uid, entry, new Set([entry.name])),
+    );
+  }
+  if (name !== undefined && entries.length) return { outcomes };
+
+  const [machines] = site.machineTable ? await select(site, site.machineTable, request, uid) : [];
+  if (!machines) return { outcomes: name === undefined ? outcomes : [{ name, result: "absent" }] };
+  const isPath = !request.explicit && name?.startsWith("/") && name !== machines.name;
+  return { outcomes, forMachine: isPath ? { ...request, name: machines.mountpoint } : request };
+}

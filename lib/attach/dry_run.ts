@@ -1,0 +1,116 @@
+import { Refusal } from "../config/verdicts.ts";
+import type { Entry } from "../model/entry.ts";
+import type { Filesystem } from "../model/filesystem.ts";
+import type { LockerRecord } from "../model/record.ts";
+import type { Credential } from "../mount/filesystem_type.ts";
+import { canCreate, resolveDirectory } from "../mount/mountpoint.ts";
+import { typeOf } from "../mount/types.ts";
+import { ExitCode, LockerError, settle } from "../os/error.ts";
+import { canonical, isWithin } from "../os/files.ts";
+import { requireProgram } from "../os/program.ts";
+import type { Site } from "../site.ts";
+import type { AttachOutcome, Attempt, Effects } from "./attach.ts";
+import { type Change, decideChange } from "./change.ts";
+import type { Plan } from "./plan.ts";
+import { checkSource } from "./prepare.ts";
+
+/** What would come of one record. */
+export interface Trial {
+  name: string;
+  record: LockerRecord;
+  /** The rules that decide something, as `FILE:LINE: rule`. */
+  rules: string[];
+  /** What would be run, or commands that do the same. */
+  commands: string[][];
+  /** What would be attached, with its real mountpoint. */
+  filesystem?: Filesystem;
+  error?: LockerError;
+}
+
+/** What `attach` would yield for one request, and the records that it would try, in order. */
+export interface Rehearsal {
+  outcomes: AttachOutcome[];
+  trials: Trial[];
+}
+
+function checkInstalled(site: Site, { command: [program = ""], from }: Credential): Promise<void> {
+  const check = (): Promise<void> => requireProgram(site, program, from, ExitCode.authentication);
+  return site.once(`installed ${program}`, check);
+}
+
+async function checkWritable(site: Site, { key, mountpoint }: Entry): Promise<void> {
+  const { table } = site;
+  const problem = !await canCreate(site, canonical(table.file(".locks", key)))
+    ? `cannot write to the attachtab ${table.path}`
+    : !await canCreate(site, mountpoint) && `cannot create ${mountpoint}`;
+  if (problem) {
+    throw new LockerError(ExitCode.failure, `${problem}: there is no writable directory for it`);
+  }
+}
+
+async function foreseeSource(site: Site, plan: Plan): Promise<void> {
+  const error = await settle(checkSource(site, plan));
+  // Without the tokens that a real run obtains, the source may be closed to us.
+  if (!error || plan.credential && error.code === ExitCode.authentication) return;
+  const { source } = plan.filesystem;
+  if (error.code !== ExitCode.noSource || !source.startsWith("/")) throw error;
+  // An earlier request may bring it. What a filesystem holds cannot be seen before it is mounted.
+  const real = await site.wait(source, resolveDirectory(site, source));
+  if ([...site.rehearsedEntries?.keys() ?? []].some((path) => isWithin(real, path))) return;
+  const filesystem = { ...plan.filesystem, source: real };
+  if (await settle(checkSource(site, { ...plan, filesystem }))) throw error;
+}
+
+/** Remembers what would have been done, for the sake of later requests. */
+async function foreseeChange(site: Site, plan: Plan): Promise<Change> {
+  const change = await decideChange(site, plan);
+  if (!change.steps.length) return change;
+  const { entry, entry: { mountpoint, source } } = change;
+  if (!site.policy.guarded) await checkWritable(site, entry);
+  site.rehearsedEntries?.set(mountpoint, entry);
+  if (!typeOf(entry).mounts) {
+    site.rehearsedLinks?.set(mountpoint, await site.wait(source, resolveDirectory(site, source)));
+  }
+  return change;
+}
+
+/** The effects of a dry run, which only looks. */
+export const DRY_EFFECTS: Effects = {
+  obtain: checkInstalled,
+  checkSource: foreseeSource,
+  change: foreseeChange,
+  recordMembers: () => Promise.resolve(),
+};
+
+/** `site` for one dry run. */
+export function forDryRun(site: Site): Site {
+  return { ...site, rehearsedLinks: new Map(), rehearsedEntries: new Map() };
+}
+
+/**
+ * What a dry run has to show of a record.
+ * @param obtained The credentials that earlier records of the command have shown.
+ */
+export function trialsOf(
+  { name, expanded, plan, change, entry, error }: Attempt,
+  obtained: Set<string>,
+): Trial[] {
+  if (!expanded.record) return [];
+  const { replaces, steps = [] } = change ?? {};
+  const commands = steps.map(({ command }) => command);
+  if (replaces && !replaces.keep) commands.unshift(["detach", replaces.mountpoint]);
+  if (plan?.credential && !obtained.has(plan.credential.id)) {
+    obtained.add(plan.credential.id);
+    commands.unshift(plan.credential.command);
+  }
+  const judged = error instanceof Refusal ? error : "members" in expanded ? expanded : plan;
+  const rules = judged?.decisions ?? [];
+  return [{
+    name,
+    record: expanded.record,
+    rules,
+    commands,
+    ...entry && { filesystem: entry },
+    ...error && { error },
+  }];
+}

@@ -1,0 +1,153 @@
+import { resolve as resolvePath } from "@std/path";
+import { withoutRoot } from "../caller.ts";
+import { mountOptionsFor } from "../config/mount_options.ts";
+import {
+  checkAllowed,
+  checkMountpoint,
+  checkOptions,
+  dependsOnTrust,
+  isNosuid,
+  type RuleContext,
+} from "../config/verdicts.ts";
+import type { Entry } from "../model/entry.ts";
+import type { Filesystem, Mode } from "../model/filesystem.ts";
+import { type AttachRequest, flawIn, isExplicit } from "../model/request.ts";
+import type { Credential, Mounting } from "../mount/filesystem_type.ts";
+import { isResolved, placeMountpoint } from "../mount/mountpoint.ts";
+import { typeOf } from "../mount/types.ts";
+import { ExitCode, LockerError } from "../os/error.ts";
+import { canonical, ifPossible, isWithin, leadsToDirectory, namesIn } from "../os/files.ts";
+import { actingUid, isTrusted, type Site } from "../site.ts";
+import { guardChoice, guardMode, guardRequest, guardWay } from "./guard.ts";
+
+/** One way to attach a filesystem that attach.conf allows. Making a plan changes nothing. */
+export interface Plan extends Mounting {
+  nosuid: boolean;
+  credential: Credential | undefined;
+  /** The rules that decided something, as `FILE:LINE: rule`. */
+  decisions: string[];
+  warnings: string[];
+  /** Root acts for a user who is not trusted. */
+  guarded: boolean;
+  /** The entry that the record came from, if that is in place. */
+  attached: Entry | undefined;
+  /** The mode of the record, and the one that the caller expects. */
+  modes: { recorded: Mode; expected: Mode };
+}
+
+/** Checks the options of `request`, and gathers what the rules need to know. */
+export async function ruleContextOf(
+  site: Site,
+  request: AttachRequest,
+  type: string,
+): Promise<RuleContext> {
+  const trusted = site.uid === 0 ||
+    (site.policy.guarded || dependsOnTrust(request)) && await isTrusted(site);
+  const context = { request, type, trusted, decisions: [] };
+  checkOptions(site.config, context);
+  return context;
+}
+
+/** Where the link of that name in `local-dir` leads. */
+function localCopyOf(site: Site, { name, explicit }: AttachRequest): string | undefined {
+  const { localDir } = site.config;
+  const names = site.once("local copies", () => new Set(ifPossible(() => namesIn(localDir))));
+  if (explicit || !names.has(name)) return undefined;
+  const target = ifPossible(() => Deno.readLinkSync(`${localDir}/${name}`));
+  const copy = target && resolvePath(localDir, target);
+  return copy && !flawIn(copy) && leadsToDirectory(copy) ? copy : undefined;
+}
+
+function checkClearOfAttachtab(site: Site, mountpoint: string): void {
+  const path = site.once(`real ${site.table.path}`, () => canonical(site.table.path));
+  if (isWithin(mountpoint, path) || isWithin(path, mountpoint)) {
+    throw new LockerError(
+      ExitCode.badMountpoint,
+      `the mountpoint ${mountpoint} overlaps the attachtab`,
+    );
+  }
+}
+
+/** The real mountpoint, once its way has been checked. What the caller chose is the caller's risk. */
+async function placeSafely(
+  site: Site,
+  filesystem: Filesystem,
+  guarded: boolean,
+  isChoice: boolean,
+): Promise<string> {
+  const { mountpoint } = filesystem;
+  const mustWalk = guarded ||
+    site.policy.sharesMountpoints && !isChoice && !isResolved(site, mountpoint);
+  const walked = mustWalk && await guardWay(site, mountpoint, guarded);
+  const placed = await placeMountpoint(site, filesystem);
+  if (!guarded || walked === placed) return placed;
+  throw new LockerError(
+    ExitCode.badMountpoint,
+    `the mountpoint ${mountpoint} changed while it was being checked`,
+  );
+}
+
+/**
+ * Applies the request's options and attach.conf to one record.
+ * @param attached The entry that the record came from, if that is in place.
+ */
+export async function makePlan(
+  site: Site,
+  request: AttachRequest,
+  recorded: Filesystem,
+  attached?: Entry,
+): Promise<Plan> {
+  const { config } = site;
+  const context = await ruleContextOf(site, request, recorded.type);
+  const copy = localCopyOf(site, request);
+  // An attached copy is recorded as LOC, but the rules have judged the type that it stands for.
+  if (!attached || attached.source !== copy) checkAllowed(config, context);
+
+  const filesystem: Filesystem = {
+    type: recorded.type,
+    source: recorded.source,
+    ...copy && !request.master && !attached && { type: "LOC", source: copy },
+    mode: request.mode ?? recorded.mode,
+    mountpoint: request.mountpoint ?? recorded.mountpoint,
+  };
+  const type = typeOf(filesystem);
+  const guarded = site.policy.guarded && !context.trusted;
+  if (guarded) guardRequest(context, filesystem);
+
+  const isChoice = isExplicit(request) || request.mountpoint !== undefined;
+  const chosen = guarded && isChoice;
+  filesystem.mountpoint = attached?.mountpoint ??
+    await placeSafely(site, filesystem, guarded, isChoice);
+  const isAccepted = checkMountpoint(config, context, withoutRoot(site, filesystem.mountpoint));
+  if (!attached) checkClearOfAttachtab(site, filesystem.mountpoint);
+  if (!attached && chosen) await guardChoice(site, filesystem, isAccepted);
+
+  const nosuid = isNosuid(config, context);
+  const safety = nosuid ? ["nosuid", ...guarded ? ["nodev"] : []] : request.setuid ? ["suid"] : [];
+  const { options, warnings } = type.mounts
+    ? mountOptionsFor(config, context, filesystem.mode, safety)
+    : { options: safety, warnings: [] };
+  if (guarded && !attached) guardMode(recorded, options);
+  if (options.includes("ro") && filesystem.mode !== "n") filesystem.mode = "r";
+  if (options.includes("rw") && filesystem.mode === "r") filesystem.mode = "w";
+
+  const asksByOption = /(?:^|,)r[ow](?:,|$)/.test(request.mountOptions ?? "");
+  const expected = asksByOption ? filesystem.mode : request.mode ?? recorded.mode;
+
+  const authenticates = filesystem.mode !== "n" && request.authenticate !== false &&
+    (request.reauthenticate !== false || !attached && !await type.isInPlace(site, filesystem));
+  return {
+    request,
+    filesystem,
+    owner: await actingUid(site, request.user),
+    nosuid: options.includes("nosuid"),
+    options,
+    credential: authenticates ? type.credential?.(config, filesystem, options) : undefined,
+    decisions: context.decisions,
+    warnings,
+    guarded,
+    chosen,
+    attached,
+    modes: { recorded: recorded.mode, expected },
+  };
+}

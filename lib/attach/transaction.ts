@@ -1,0 +1,96 @@
+import { formatEntry, parseEntry } from "../attachtab/format.ts";
+import { startNotes } from "../attachtab/links.ts";
+import type { Lock } from "../attachtab/lock.ts";
+import type { Entry } from "../model/entry.ts";
+import { pruneDirectories } from "../mount/directories.ts";
+import { FILESYSTEM_TYPES } from "../mount/types.ts";
+import { toLockerError } from "../os/error.ts";
+import { ifPossible } from "../os/files.ts";
+import type { Site } from "../site.ts";
+
+// Before a filesystem is attached or detached, its entry is noted in its lock file. A note found
+// by a later process means the same for both: take that filesystem away, however far it had got.
+
+/** Undoes an attach. Each step does nothing if there is nothing to undo. */
+async function dismantle(site: Site, entry: Entry): Promise<void> {
+  const type = FILESYSTEM_TYPES.get(entry.type);
+  if (!entry.keep) await type?.detach(site, entry);
+  site.table.remove(entry);
+  if (type) await pruneDirectories(site, entry.mountpoint);
+}
+
+/** What cannot be taken away, because it is in use, is recorded instead. */
+async function rollBack(site: Site, entry: Entry): Promise<void> {
+  try {
+    await dismantle(site, entry);
+  } catch (error) {
+    site.debug(`${entry.name} stays attached: ${toLockerError(error).message}`);
+    if (!site.table.at(entry.key)) site.table.save(entry);
+  }
+}
+
+async function recover(site: Site, lock: Lock, key: string): Promise<void> {
+  const unfinished = parseEntry(lock.leftover, key);
+  if (!unfinished) return;
+  site.debug(`cleaning up after an interrupted command on ${unfinished.name}`);
+  site.table.discardDraft(key);
+  await rollBack(site, unfinished);
+  lock.note("");
+}
+
+/** Locks the entry `key`, after cleaning up behind a killed holder of the lock. */
+export async function lockEntry(site: Site, key: string): Promise<Lock> {
+  const lock = await site.table.lock(key, site.wait);
+  try {
+    await recover(site, lock, key);
+    return lock;
+  } catch (error) {
+    lock[Symbol.dispose]();
+    throw error;
+  }
+}
+
+/** Cleans up behind every killed process. It waits for no living one. */
+export async function mend(site: Site): Promise<void> {
+  const { table } = site;
+  if (site.policy.notesLinks) startNotes(table);
+  for (const key of table.lockedKeys()) {
+    try {
+      using lock = table.tryLock(key);
+      if (!lock) continue;
+      table.discardDraft(key);
+      await recover(site, lock, key);
+      const entry = table.at(key);
+      if (entry && !table.named(entry.name)) table.linkName(entry);
+    } catch (error) {
+      site.debug(`cannot clean up: ${toLockerError(error).message}`);
+    }
+  }
+}
+
+/** Runs `attach`, which may correct `entry`, and records that; or, if either fails, leaves no trace of both. */
+export async function establish(
+  site: Site,
+  lock: Lock,
+  entry: Entry,
+  attach: () => Promise<void>,
+): Promise<void> {
+  site.table.writing(() => lock.note(formatEntry(entry)));
+  try {
+    const noted = formatEntry(entry);
+    await attach();
+    if (formatEntry(entry) !== noted) site.table.writing(() => lock.note(formatEntry(entry)));
+    site.table.commit(entry, lock);
+  } catch (error) {
+    await rollBack(site, entry);
+    throw error;
+  }
+}
+
+/** Detaches `entry`, and removes it and the directories that were made for it. */
+export async function withdraw(site: Site, lock: Lock, entry: Entry): Promise<void> {
+  // A full disk must not keep anyone from detaching.
+  ifPossible(() => lock.note(formatEntry(entry)));
+  await dismantle(site, entry);
+  lock.note("");
+}

@@ -1,0 +1,69 @@
+import type { Filesystem } from "../model/filesystem.ts";
+import { FILESYSTEM_TYPES } from "../mount/types.ts";
+import { toLockerError } from "../os/error.ts";
+import { ifPossible } from "../os/files.ts";
+import { complaintOf, MissingProgram, requireProgram, runProgram } from "../os/program.ts";
+import { createLimiter, createWait } from "../os/waiting.ts";
+import type { Site } from "../site.ts";
+
+// Without its server zctl hangs for a minute, and notices are not worth a slow login.
+// Two seconds is the promise, and a wait can overrun by a fifth of one.
+const PATIENCE_MS = 1700;
+const MAX_PROGRAMS_AT_ONCE = 8;
+
+/** Whether the caller runs a Zephyr client, which leaves its port in this file. */
+export function usesZephyr({ env, uid }: Site): boolean {
+  return ifPossible(() => Deno.statSync(env.WGFILE || `/tmp/wg.${uid}`)) !== undefined;
+}
+
+/**
+ * Subscribes the caller to the notices of the servers of `filesystems`, or ends that.
+ * @param kept Filesystems whose notices are still wanted when unsubscribing.
+ * @returns A warning if it failed. Without `zctl` or a Zephyr client, it does nothing.
+ */
+export async function changeSubscriptions(
+  site: Site,
+  action: "subscribe" | "unsubscribe",
+  filesystems: readonly Filesystem[],
+  kept: readonly Filesystem[] = [],
+): Promise<string | undefined> {
+  if (!filesystems.length || !usesZephyr(site)) return undefined;
+  const deadline = performance.now() + PATIENCE_MS;
+  const secondsLeft = (): number => Math.max(0, deadline - performance.now()) / 1000;
+  const hurried: Site = {
+    ...site,
+    wait: (what, work, options) => createWait(secondsLeft())(what, work, options),
+  };
+  const limit = createLimiter(MAX_PROGRAMS_AT_ONCE);
+  const inTime = <T>(work: () => T | Promise<T>): Promise<T> =>
+    limit(async () => secondsLeft() ? await work() : Promise.reject(new Error("too late")));
+
+  const instancesOf = async (list: readonly Filesystem[]): Promise<string[]> =>
+    (await Promise.all(
+      list.map((filesystem) =>
+        inTime(() => FILESYSTEM_TYPES.get(filesystem.type)?.instances?.(hurried, filesystem) ?? [])
+      ),
+    )).flat();
+
+  try {
+    await requireProgram(hurried, "zctl", "zephyr-clients");
+    const instances = new Set(await instancesOf(filesystems));
+    for (const instance of instances.size ? await instancesOf(kept) : []) {
+      instances.delete(instance);
+    }
+    const results = await Promise.all(
+      Array.from(
+        instances,
+        (instance) => inTime(() => runProgram(hurried, ["zctl", action, "filsrv", instance, "*"])),
+      ),
+    );
+    // zctl exits 0 on most failures.
+    const failure = results.find(({ code, stderr }) => code || stderr.trim());
+    return failure && `Zephyr: ${complaintOf(failure)}`;
+  } catch (error) {
+    if (error instanceof MissingProgram) return undefined;
+    return `Zephyr: ${
+      secondsLeft() > 0.01 ? toLockerError(error).message : `cannot ${action} within two seconds`
+    }`;
+  }
+}

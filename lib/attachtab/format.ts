@@ -1,0 +1,67 @@
+import type { Entry } from "../model/entry.ts";
+import type { Mode } from "../model/filesystem.ts";
+
+const FORMAT = "1";
+const FLAGS = { locked: 1, keep: 2, nosuid: 4, named: 8 };
+const MAX_FILE_NAME_BYTES = 255;
+
+/** Turns a name or path into a file name. */
+export function escapeName(name: string, maxBytes = MAX_FILE_NAME_BYTES): string {
+  const escaped = name.replaceAll("_", "__").replaceAll("/", "_=");
+  if (escaped.length * 3 <= maxBytes) return escaped;
+  const bytes = new TextEncoder().encode(escaped);
+  if (bytes.length <= maxBytes) return escaped;
+  // Too long for a file name. No escaped name holds "_#", so the FNV-1a hash cannot be one.
+  const hash = bytes.reduce(
+    (hash, byte) => BigInt.asUintN(64, (hash ^ BigInt(byte)) * 0x100000001b3n),
+    0xcbf29ce484222325n,
+  );
+  return `${[...escaped].slice(0, 40).join("")}-_#${hash.toString(16)}`;
+}
+
+/** The nine lines of an entry's file. */
+export function formatEntry(entry: Entry): string {
+  const { name, mountpoint, type, address, source, mode, owners } = entry;
+  const flags = Object.entries(FLAGS).reduce(
+    (sum, [flag, bit]) => entry[flag as keyof typeof FLAGS] ? sum + bit : sum,
+    0,
+  );
+  const ownerList = [owners.length, ...owners].join(":");
+  return [FORMAT, name, mountpoint, type, address, source, mode, flags, ownerList, ""].join("\n");
+}
+
+/** Reads an entry's file; `undefined` if it is damaged. */
+export function parseEntry(text: string, key: string): Entry | undefined {
+  const fields = text.split("\n");
+  const {
+    1: name,
+    2: mountpoint,
+    3: type,
+    4: address = "",
+    5: source = "",
+    6: mode,
+    7: flags = "",
+  } = fields;
+  const owners = (fields[8] || "none").split(":").map(Number);
+  const isSound = fields[0] === FORMAT && name && mountpoint && type && flags && +flags >= 0 &&
+    owners.every(Number.isInteger) && owners.shift() === owners.length &&
+    (type === "MUL" ||
+      mountpoint[0] === "/" && source && mode?.length === 1 && "rwnm".includes(mode));
+  if (!isSound) return undefined;
+  const has = (flag: keyof typeof FLAGS): boolean => (+flags & FLAGS[flag]) !== 0;
+  const locked = has("locked"), keep = has("keep"), nosuid = has("nosuid"), named = has("named");
+  return {
+    name,
+    mountpoint,
+    type,
+    address,
+    source,
+    mode: mode as Mode,
+    locked,
+    keep,
+    nosuid,
+    named,
+    owners,
+    key,
+  };
+}

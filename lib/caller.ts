@@ -1,0 +1,82 @@
+import { absolutePath, type Environment } from "./os/environment.ts";
+import { canonical, isWithin } from "./os/files.ts";
+import { readLocalUsers } from "./os/users.ts";
+
+/** What the work may do and see. It follows from who is asking, and is settled here alone. */
+export interface Policy {
+  /** It can mount, and make any mountpoint. */
+  mounts: boolean;
+  /** Root does it for a user, who is allowed less unless trusted. */
+  guarded: boolean;
+  /** It may look at a path that the user named. Root would tell of what the user cannot see. */
+  seesUsersPaths: boolean;
+  /** It can see whatever root could mount. */
+  seesDisks: boolean;
+  /** Its mountpoints are those of the whole machine, where other users have a hand. */
+  sharesMountpoints: boolean;
+  /** Its links outlast its attachtab at a reboot, and so are noted elsewhere too. */
+  notesLinks: boolean;
+  /** It fails if it cannot write to its attachtab, even for what is in place. */
+  needsAttachtab: boolean;
+}
+
+const ROOT: Policy = {
+  mounts: true,
+  guarded: false,
+  seesUsersPaths: true,
+  seesDisks: true,
+  sharesMountpoints: true,
+  notesLinks: true,
+  needsAttachtab: true,
+};
+
+/** Each way of running. */
+export const POLICIES = {
+  root: ROOT,
+  user: { ...ROOT, mounts: false, notesLinks: false, needsAttachtab: false },
+  helper: { ...ROOT, guarded: true, seesUsersPaths: false },
+  /** A user who works out beforehand what the helper will do. */
+  beforeHelper: { ...ROOT, guarded: true, seesDisks: false },
+} satisfies Record<string, Policy>;
+
+/** The policy of a process whose own uid is `uid`. */
+export function policyFor(uid: number, { root, personal }: Root, isHelper: boolean): Policy {
+  if (personal) return POLICIES.user;
+  const apart = root ? { sharesMountpoints: false, notesLinks: false } : {};
+  return { ...POLICIES[isHelper ? "helper" : "root"], mounts: uid === 0, ...apart };
+}
+
+/** The personal root of a user who has no home directory. */
+export const NO_HOME = "/nonexistent";
+
+/** Where a caller's mountpoints go. */
+export interface Root {
+  /** The directory that stands for `/`; empty for the real one. */
+  root: string;
+  /** The root is only for mountpoints that the caller cannot have at their real place. */
+  personal: boolean;
+}
+
+/** Where the mountpoints of the user `uid` go. */
+export function findRoot(env: Environment, uid = Deno.uid()): Root {
+  if (env.ATTACH_ROOT) {
+    const root = canonical(absolutePath(env, env.ATTACH_ROOT));
+    return { root: root === "/" ? "" : root, personal: false };
+  }
+  if (uid === 0) return { root: "", personal: false };
+  const absolute = (path?: string): string | undefined => path?.startsWith("/") ? path : undefined;
+  const home = (): string | undefined =>
+    absolute(env.HOME) ?? absolute(readLocalUsers().find((user) => user.uid === uid)?.home);
+  const state = absolute(env.XDG_STATE_HOME) ?? home()?.concat("/.local/state");
+  return { root: state ? canonical(`${state}/lockers`) : NO_HOME, personal: true };
+}
+
+/** A real mountpoint as rules and `-m` speak of it: without the root. */
+export function withoutRoot({ root }: Root, mountpoint: string): string {
+  return root && isWithin(mountpoint, root) ? mountpoint.slice(root.length) : mountpoint;
+}
+
+/** The real paths at which the caller may have `mountpoint`. */
+export function placesOf({ root, personal }: Root, mountpoint: string): string[] {
+  return [root + mountpoint, ...personal ? [mountpoint] : []];
+}

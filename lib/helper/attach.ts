@@ -1,0 +1,141 @@
+import { REAL_EFFECTS } from "../attach/apply.ts";
+import {
+  type AttachOutcome,
+  type AttachResult,
+  type Finish,
+  startAttaching,
+} from "../attach/attach.ts";
+import { entryFor } from "../attach/change.ts";
+import { DRY_EFFECTS, forDryRun, type Rehearsal, trialsOf } from "../attach/dry_run.ts";
+import { expand, type Expansion } from "../attach/expand.ts";
+import { checkSource, obtain } from "../attach/prepare.ts";
+import { mend } from "../attach/transaction.ts";
+import type { AttachRequest } from "../model/request.ts";
+import { ExitCode } from "../os/error.ts";
+import { actingUid, asHelperSees, type Site } from "../site.ts";
+import { callHelper, mayCallHelper } from "./call.ts";
+
+/** Whether the helper can find all of `expansion` too. The caller's own lockers it cannot. */
+export function isForHelper(site: Site, { own, request, records }: Expansion): boolean {
+  return site.helper !== undefined && !own && !site.table.named(request.name) &&
+    records.every((record) =>
+      !("members" in record) || record.members.every((member) => isForHelper(site, member))
+    );
+}
+
+/**
+ * The user's part of a request: authentication, which root cannot do for them.
+ * @returns What came of that, and what the helper must still do.
+ */
+async function prepareForHelper(
+  site: Site,
+  expansion: Expansion,
+): Promise<AttachResult & { requests: AttachRequest[] }> {
+  const left: AttachRequest[] = [];
+  let isRecorded = true;
+  const result = await startAttaching(asHelperSees(site), {
+    obtain,
+    checkSource,
+    change: (
+      _,
+      plan,
+    ) => (left.push(plan.request), Promise.resolve({ entry: entryFor(plan), steps: [] })),
+    async recordMembers({ table }, { name, user, lock }) {
+      const owner = await actingUid(site, user);
+      if (lock || !table.named(name)?.owners.includes(owner)) isRecorded = false;
+    },
+  }, expansion)();
+  // The helper would attach every member of a MUL, so after a failure it is only told of the others.
+  const isWhole = !result.outcomes.some(({ error }) => error) && (left.length || !isRecorded);
+  return { ...result, requests: isWhole ? [expansion.request] : left };
+}
+
+/** The helper has no terminal, so it is run again with the password for a pack that needs one. */
+async function withPassword(
+  site: Site,
+  request: AttachRequest,
+  outcome: AttachOutcome,
+): Promise<AttachOutcome[]> {
+  const password = outcome.error?.code === ExitCode.needsPassword
+    ? await site.askPassword?.(`Password for ${outcome.name}: `)
+    : undefined;
+  if (password === undefined) return [outcome];
+  return (await callHelper(site, "attach", [{ ...request, name: outcome.name }], password))?.[0] ??
+    [outcome];
+}
+
+/**
+ * Attaches all that the helper can through one run of it, as each costs a start of Deno.
+ * @returns The results of those; none if sudo will not run the helper for this user.
+ */
+async function throughHelper(site: Site, all: Expansion[]): Promise<Map<Expansion, AttachResult>> {
+  const prepared = await Promise.all(
+    all.filter((expansion) => isForHelper(site, expansion))
+      .map(async (expansion) => ({ expansion, ...await prepareForHelper(site, expansion) })),
+  );
+  const answers = await callHelper(site, "attach", prepared.flatMap(({ requests }) => requests));
+  const results = new Map<Expansion, AttachResult>();
+  for (const { expansion, requests, outcomes: foreseen, attempts } of answers ? prepared : []) {
+    const outcomes = new Map(foreseen.map((outcome) => [outcome.name, outcome]));
+    for (const request of requests) {
+      for (const answer of answers?.shift() ?? []) {
+        for (const outcome of await withPassword(site, request, answer)) {
+          const warnings = [...outcomes.get(outcome.name)?.warnings ?? [], ...outcome.warnings];
+          outcomes.set(outcome.name, { ...outcome, warnings: [...new Set(warnings)] });
+        }
+      }
+    }
+    results.set(expansion, { outcomes: [...outcomes.values()], attempts });
+  }
+  return results;
+}
+
+/** As {@link attach}, with the records that were tried. */
+export async function* attachFully(
+  site: Site,
+  requests: readonly (string | AttachRequest)[],
+): AsyncGenerator<AttachResult, void> {
+  await mend(site);
+  const expansions = requests.map((request) => expand(site, request));
+  const done = site.helper ? await throughHelper(site, await Promise.all(expansions)) : undefined;
+  const finishes = expansions.map(async (pending): Promise<Finish> => {
+    const result = done?.get(await pending);
+    return result
+      ? () => Promise.resolve(result)
+      : startAttaching(site, REAL_EFFECTS, await pending);
+  });
+  for (const finish of finishes) yield await (await finish)();
+}
+
+/**
+ * Attaches filesystems, and yields the outcomes of each request in turn: one, or one for each
+ * member of a `MUL`. Lookups and authentication run side by side; effects follow the given order.
+ */
+export async function* attach(
+  site: Site,
+  requests: readonly (string | AttachRequest)[],
+): AsyncGenerator<AttachOutcome[], void> {
+  for await (const { outcomes } of attachFully(site, requests)) yield outcomes;
+}
+
+/** Goes through the very steps of `attach`, but authenticates to nothing and changes nothing. */
+export async function* rehearse(
+  site: Site,
+  requests: readonly (string | AttachRequest)[],
+): AsyncGenerator<Rehearsal, void> {
+  const dry = forDryRun(site);
+  const expansions = await Promise.all(requests.map((request) => expand(site, request)));
+  const hasHelper = await mayCallHelper(site);
+  const finishes = expansions.map((expansion) =>
+    startAttaching(
+      hasHelper && isForHelper(site, expansion) ? asHelperSees(dry) : dry,
+      DRY_EFFECTS,
+      expansion,
+    )
+  );
+  const obtained = new Set<string>();
+  for (const finish of finishes) {
+    const { outcomes, attempts } = await finish();
+    yield { outcomes, trials: attempts.flatMap((attempt) => trialsOf(attempt, obtained)) };
+  }
+}

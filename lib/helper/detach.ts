@@ -1,0 +1,37 @@
+import { type DetachOutcome, detachOwn, type DetachResult } from "../attach/detach.ts";
+import { mend } from "../attach/transaction.ts";
+import type { DetachRequest } from "../model/request.ts";
+import { toLockerError } from "../os/error.ts";
+import type { Site } from "../site.ts";
+import { callHelper } from "./call.ts";
+
+/** Detaches filesystems, and yields the outcomes of each request in turn. */
+export async function* detach(
+  site: Site,
+  requests: readonly (string | DetachRequest)[],
+): AsyncGenerator<DetachOutcome[], void> {
+  await mend(site);
+  const failure = ({ name, host }: DetachRequest, error: unknown): DetachOutcome[] => [
+    { name: name ?? host ?? "-a", error: toLockerError(error) },
+  ];
+  // From the first request for the helper on, outcomes wait for its one run.
+  const held: DetachResult[] = [];
+  for (const given of requests) {
+    const request = typeof given === "string" ? { name: given } : given;
+    const result = await detachOwn(site, request)
+      .catch((error): DetachResult => ({ outcomes: failure(request, error) }));
+    if (held.length || result.forMachine) held.push(result);
+    else yield result.outcomes;
+  }
+  const sent = held.flatMap(({ forMachine }) => forMachine ?? []);
+  const answers = await callHelper(site, "detach", sent)
+    .catch((error) => sent.map((request) => failure(request, error)));
+  for (const { outcomes, forMachine } of held) {
+    const name = forMachine?.name;
+    const answer = forMachine && answers?.shift();
+    yield [
+      ...outcomes,
+      ...answer ?? (name === undefined ? [] : [{ name, result: "foreign" } as const]),
+    ];
+  }
+}

@@ -1,0 +1,109 @@
+import { normalize } from "@std/path";
+import { escapeName } from "../attachtab/format.ts";
+import { Attachtab } from "../attachtab/table.ts";
+import { withoutRoot } from "../caller.ts";
+import { type Entry, isChosen, membersOf } from "../model/entry.ts";
+import { recordOf, type Resolution } from "../model/record.ts";
+import { flawIn } from "../model/request.ts";
+import { resolveMountpoint } from "../mount/mountpoint.ts";
+import { FILESYSTEM_TYPES } from "../mount/types.ts";
+import { ExitCode, LockerError, settle } from "../os/error.ts";
+import { addressOf, NO_ADDRESS } from "../os/hosts.ts";
+import type { Site } from "../site.ts";
+
+/** The entries of the caller's and the machine's attachtab, and the files that are damaged. */
+export function entriesOf(site: Site): { entries: Entry[]; damaged: string[] } {
+  const tables = [site.machineTable?.all(), site.table.all()].filter((table) =>
+    table !== undefined
+  );
+  const merged = new Map<string, Entry>();
+  for (const entry of tables.flatMap(({ entries }) => entries)) {
+    const id = `${entry.key}\n${entry.source}`;
+    const machines = merged.get(id);
+    const owners = [...new Set([...machines?.owners ?? [], ...entry.owners])];
+    merged.set(id, { ...machines ?? entry, owners });
+  }
+  const order = ({ name, key }: Entry): string => `${name}\n${key}`;
+  return {
+    entries: [...merged.values()].sort((a, b) => order(a) < order(b) ? -1 : 1),
+    damaged: tables.flatMap(({ damaged }) => damaged),
+  };
+}
+
+/** The entries of `table` that a name or mountpoint stands for. */
+export async function findEntries(
+  site: Site,
+  table: Attachtab,
+  name: string,
+  explicit = false,
+): Promise<Entry[]> {
+  const flaw = flawIn(name);
+  if (flaw) throw new LockerError(ExitCode.badName, `the name ${flaw}`);
+  if (!explicit && name.startsWith("/")) {
+    const spelt = normalize(name).replace(/(?<=.)\/$/, "");
+    for (const path of [spelt, site.root + spelt]) {
+      const entry = table.at(escapeName(path)) ??
+        // Root's way through a user's path would tell of what the user cannot see.
+        (site.policy.seesUsersPaths && table.at(escapeName(await resolveMountpoint(site, path))));
+      if (entry) return [entry];
+    }
+  }
+  const named = !explicit && table.named(name);
+  if (named) return [named];
+  const { entries } = table.all();
+  const exact = entries.filter((entry) => entry.name === name);
+  return exact.length
+    ? exact
+    : entries.filter((entry) => entry.named && entry.name.toLowerCase() === name.toLowerCase());
+}
+
+/** Those of `entries` that `host` serves, by whichever of its names. */
+export async function servedBy<T extends Entry>(
+  site: Site,
+  host: string,
+  entries: T[],
+): Promise<T[]> {
+  const hasName = (entry: T): boolean =>
+    FILESYSTEM_TYPES.get(entry.type)?.hostOf?.(entry).toLowerCase() === host.toLowerCase();
+  // A server that has left DNS must still be known by the name that it was attached under.
+  const address = await addressOf(site, host).catch((error) => {
+    if (!entries.some(hasName)) throw error;
+  });
+  return entries.filter((entry) =>
+    hasName(entry) || address !== NO_ADDRESS && entry.address === address
+  );
+}
+
+/** What is wrong with the source of a link. The helper does not look at one that a user chose. */
+export async function sourceProblemOf(site: Site, entry: Entry): Promise<LockerError | void> {
+  const type = FILESYSTEM_TYPES.get(entry.type);
+  if (!type || type.mounts || !site.policy.seesUsersPaths && isChosen(entry)) return;
+  return await settle(type.checkSource(site, entry));
+}
+
+/** What `table` says of `name`, unless it is out of date. */
+export async function fromEntry(
+  site: Site,
+  table: Attachtab,
+  name: string,
+): Promise<Resolution | undefined> {
+  const entry = table.named(name);
+  if (!entry) return undefined;
+  const where = "the attachtab";
+  const members = membersOf(entry);
+  if (members) return { records: [{ members, where, text: `MUL ${entry.mountpoint}` }] };
+  const type = FILESYSTEM_TYPES.get(entry.type);
+  if (!type) return undefined;
+  const [inPlace, problem] = await Promise.all([
+    type.isInPlace(site, entry),
+    sourceProblemOf(site, entry),
+  ]);
+  if (problem?.code === ExitCode.unreachable) throw problem;
+  if (problem?.code === ExitCode.noSource || type.mounts && !inPlace) return undefined;
+  const mode = type.mounts ? table.recordedMode(entry) : entry.mode;
+  const record = recordOf(
+    { ...entry, mode, mountpoint: withoutRoot(site, entry.mountpoint) },
+    where,
+  );
+  return { records: [record], ...inPlace && { attached: entry } };
+}

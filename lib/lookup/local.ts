@@ -1,0 +1,81 @@
+import type { Definitions } from "../config/config.ts";
+import {
+  type Definition,
+  inPriorityOrder,
+  type LockerRecord,
+  recordOf,
+  type Resolution,
+} from "../model/record.ts";
+import { flawIn } from "../model/request.ts";
+import { absolutePath, canLookAt } from "../os/environment.ts";
+import { ExitCode, LockerError } from "../os/error.ts";
+import { isDirectory } from "../os/probe.ts";
+import type { Site } from "../site.ts";
+import { entriesOf } from "./attached.ts";
+import { parseRecord } from "./parse_record.ts";
+
+/** DNS ignores case, so another spelling must not get past a `filesystem` line. */
+function definedIn(site: Site, own: boolean, name: string): LockerRecord[] | undefined {
+  const definitions: Definitions = own ? site.ownFilesystems : site.config.filesystems;
+  const folded = (): Map<string, Definition[]> =>
+    new Map(Array.from(definitions, ([name, lines]) => [name.toLowerCase(), lines]));
+  const lines = definitions.get(name) ?? site.once(`folded ${own}`, folded).get(name.toLowerCase());
+  return lines && inPriorityOrder(lines.map(parseRecord));
+}
+
+/** The directories of `LOCKER_PATH`, as absolute paths. */
+export function lockerDirectories({ env }: Site): string[] {
+  return (env.LOCKER_PATH ?? "").split(":").filter((path) => path && canLookAt(env, path))
+    .map((path) => absolutePath(env, path).replace(/\/+$/, ""));
+}
+
+async function inLockerPath(site: Site, name: string): Promise<Resolution | undefined> {
+  for (const directory of name.includes("/") ? [] : lockerDirectories(site)) {
+    const source = `${directory}/${name}`;
+    if (!await isDirectory(site, source)) continue;
+    const flaw = flawIn(source);
+    if (flaw) throw new LockerError(ExitCode.badName, `its directory in LOCKER_PATH ${flaw}`);
+    const record = recordOf(
+      { type: "LOC", source, mode: "w", mountpoint: `/mit/${name}` },
+      "LOCKER_PATH",
+    );
+    return { records: [record], own: true };
+  }
+}
+
+/** Looks a name up in attach.conf and `LOCKER_PATH`. */
+export async function withoutNetwork(site: Site, name: string): Promise<Resolution | undefined> {
+  for (const own of [true, false]) {
+    const records = definedIn(site, own, name);
+    if (records) return { records, own };
+  }
+  return await inLockerPath(site, name);
+}
+
+async function lockersIn(site: Site, directory: string): Promise<string[]> {
+  const read = async (): Promise<string[]> => {
+    const names: string[] = [];
+    for await (const { name, isDirectory: plainly } of Deno.readDir(directory)) {
+      if (name.startsWith(".") || flawIn(name)) continue;
+      if (plainly || await isDirectory(site, `${directory}/${name}`)) names.push(name);
+    }
+    return names;
+  };
+  return await site.wait(directory, read()).catch(() => []);
+}
+
+/** The names that attach.conf, `LOCKER_PATH` and the attachtab know. Hesiod cannot be listed. */
+export async function knownNames(site: Site): Promise<string[]> {
+  const inPath = await Promise.all(
+    lockerDirectories(site).map((directory) => lockersIn(site, directory)),
+  );
+  const attached = entriesOf(site).entries.filter(({ named }) => named).map(({ name }) => name);
+  return [
+    ...new Set([
+      ...site.ownFilesystems.keys(),
+      ...site.config.filesystems.keys(),
+      ...inPath.flat(),
+      ...attached,
+    ]),
+  ].sort();
+}

@@ -1,0 +1,64 @@
+import type { Config } from "../config/config.ts";
+import type { Mode } from "../model/filesystem.ts";
+import { type Definition, type LockerRecord, recordOf } from "../model/record.ts";
+import type { AttachRequest } from "../model/request.ts";
+import { FILESYSTEM_TYPES } from "../mount/types.ts";
+import { ExitCode, LockerError } from "../os/error.ts";
+import { hasControlCharacter, wordsOf } from "../os/text_file.ts";
+
+function fail(reason: string): never {
+  throw new LockerError(ExitCode.badName, reason);
+}
+
+function interpret(definition: Definition): LockerRecord {
+  if (hasControlCharacter(definition.text.replaceAll("\t", " "))) {
+    fail("it holds a control character");
+  }
+  const [word = fail("it is empty"), ...fields] = wordsOf(definition.text);
+  const typeName = word.toUpperCase();
+  if (typeName === "ERR") {
+    const message = definition.text.trim().slice(word.length).trim() || "not available";
+    return { ...definition, error: new LockerError(ExitCode.failure, message) };
+  }
+  if (typeName === "MUL") {
+    return { ...definition, members: fields.length ? fields : fail("MUL needs at least one name") };
+  }
+  const type = FILESYSTEM_TYPES.get(typeName) ?? fail(`${word} is not a filesystem type`);
+  const [mode = "", mountpoint, priority, extra] = fields.slice(type.fields.length);
+  if (!mountpoint || extra || priority && !/^\d+$/.test(priority)) {
+    fail(`expected ${typeName} ${type.fields.join(" ")} MODE MOUNTPOINT [PRIORITY]`);
+  }
+  if (!/^[rwnm]$/i.test(mode)) fail(`the mode must be r, w, n or m, not ${mode}`);
+  if (!mountpoint.startsWith("/")) fail("the mountpoint must be an absolute path");
+  const source = type.parse(fields.slice(0, type.fields.length));
+  return {
+    ...definition,
+    ...priority && { priority: Number(priority) },
+    filesystem: { type: typeName, source, mode: mode.toLowerCase() as Mode, mountpoint },
+  };
+}
+
+/** Reads a record. A malformed one carries its error, so that the rest of its group can be tried. */
+export function parseRecord(definition: Definition): LockerRecord {
+  try {
+    return interpret(definition);
+  } catch (error) {
+    if (!(error instanceof LockerError)) throw error;
+    const message = `bad record "${definition.text}" from ${definition.where}: ${error.message}`;
+    return { ...definition, error: new LockerError(ExitCode.badName, message) };
+  }
+}
+
+/** The record that `attach -e` spells out on the command line. */
+export function explicitRecord(config: Config, request: AttachRequest): LockerRecord {
+  const typeName = request.type?.toUpperCase() ?? "NFS";
+  const type = FILESYSTEM_TYPES.get(typeName);
+  if (!type) {
+    const known = [...FILESYSTEM_TYPES.keys()].join(", ");
+    throw new LockerError(ExitCode.usage, `the type must be one of ${known}, not ${typeName}`);
+  }
+  const { source, mountpoint: usual } = type.parseExplicit(request.name, config);
+  const mountpoint = request.mountpoint ?? usual;
+  if (!mountpoint) throw new LockerError(ExitCode.usage, `an explicit ${typeName} needs -m DIR`);
+  return recordOf({ type: typeName, source, mode: "w", mountpoint }, "the command line");
+}

@@ -1,0 +1,86 @@
+import { ExitCode, LockerError } from "../os/error.ts";
+import { hasControlCharacter } from "../os/text_file.ts";
+
+/** One filesystem to attach, with the options of attach(1) that apply to it. */
+export interface AttachRequest {
+  name: string;
+  /** `-e`: the name is a source, not something to look up. */
+  explicit?: boolean | undefined;
+  /** `-t`: the type of an explicit source; NFS by default. */
+  type?: string | undefined;
+  /** `-m` */
+  mountpoint?: string | undefined;
+  /** `-r` or `-w` */
+  mode?: "r" | "w" | undefined;
+  /** `-o` */
+  mountOptions?: string | undefined;
+  /** False for `-n`. */
+  authenticate?: boolean | undefined;
+  /** False for `-a`: do not authenticate for what is already attached. */
+  reauthenticate?: boolean | undefined;
+  /** True for `-S`, false for `-N`. */
+  setuid?: boolean | undefined;
+  /** `-f` */
+  force?: boolean | undefined;
+  /** `-O` */
+  override?: boolean | undefined;
+  /** `-F` */
+  skipFsck?: boolean | undefined;
+  /** `-L` */
+  lock?: boolean | undefined;
+  /** `-M`: ignore a local copy. */
+  master?: boolean | undefined;
+  /** `-U` */
+  user?: string | undefined;
+}
+
+/** What to detach, with the options of detach(1) that apply to it. */
+export interface DetachRequest {
+  /** A name or a mountpoint. Without it, everything that the caller may detach. */
+  name?: string | undefined;
+  /** `-e`: the name is an explicit source, never a mountpoint. */
+  explicit?: boolean | undefined;
+  /** `-t`: only filesystems of this type, when there is no name. */
+  type?: string | undefined;
+  /** `-O` */
+  override?: boolean | undefined;
+  /** `-C`: only drop owners who no longer exist, and detach what then has none. */
+  clean?: boolean | undefined;
+  /** `-U` */
+  user?: string | undefined;
+  /** `-H`: only filesystems from this server, when there is no name. */
+  host?: string | undefined;
+}
+
+const MAX_NAME_LENGTH = 1024;
+
+/** The two halves of `name@domain`. */
+export function splitDomain(name: string): { base: string; domain?: string } {
+  const at = name.indexOf("@");
+  return at < 0 ? { base: name } : { base: name.slice(0, at), domain: name.slice(at + 1) };
+}
+
+/** Why `text` cannot be a name or a path in the attachtab, if it cannot. */
+export function flawIn(text: string): string | undefined {
+  if (text === "") return "is empty";
+  if (text.length > MAX_NAME_LENGTH) return "is longer than the limit of 1,024 characters";
+  if (hasControlCharacter(text)) return "holds a control character";
+  // Deno hands over bytes that are not UTF-8 as this character.
+  if (text.includes("\ufffd")) return "holds bytes that are not UTF-8";
+}
+
+/** Throws unless the name and mountpoint of `request` are well formed. */
+export function validateRequest({ name, explicit, mountpoint }: AttachRequest): void {
+  const flaw = flawIn(name) ?? (!explicit && /^[./]/.test(name) &&
+    "of a locker cannot begin with a dot or a slash; for a directory, use attach -t loc -m DIR -e");
+  if (flaw) throw new LockerError(ExitCode.badName, `the name ${flaw}`);
+  if (mountpoint === undefined) return;
+  const pathFlaw = flawIn(mountpoint) ??
+    (!mountpoint.startsWith("/") && "must be an absolute path");
+  if (pathFlaw) throw new LockerError(ExitCode.usage, `the mountpoint ${pathFlaw}`);
+}
+
+/** Whether the user, rather than the site, chose where the record comes from. */
+export function isExplicit({ name, explicit }: AttachRequest): boolean {
+  return Boolean(explicit) || splitDomain(name).domain !== undefined;
+}

@@ -1,0 +1,58 @@
+import { ExitCode, LockerError } from "./error.ts";
+import { runProgram } from "./program.ts";
+import type { System } from "./system.ts";
+
+/** The address of what has no server, or one without IPv4. */
+export const NO_ADDRESS = "0.0.0.0";
+
+const IPV4 = /(?<![\w.:])\d+\.\d+\.\d+\.\d+(?![\w.])/;
+
+// A server that is up accepts a connection at once, so there is no need to wait for `timeout`.
+const CONNECT_SECONDS = 5;
+
+/** Checks that `host` is a name or an address, and so cannot be read as an option. */
+export function validHost(host = ""): string {
+  if (/^(?:[a-z\d][\w.-]*|\[[\da-f:.]+\])$/i.test(host)) return host;
+  throw new LockerError(ExitCode.badName, `"${host}" is not a host name`);
+}
+
+/** The directory that stands for `host` in a default mountpoint. */
+export function hostLabel(host: string): string {
+  if (host.startsWith("[")) return host.slice(1, -1).replaceAll(":", "-");
+  return IPV4.exec(host)?.[0] === host ? host : host.replace(/\..*/, "").toLowerCase();
+}
+
+/** The IPv4 address of `host`, or `0.0.0.0` if it has only others. Throws if it has none. */
+export function addressOf(system: System, host: string): Promise<string> {
+  return system.once(`address ${host}`, async () => {
+    if (validHost(host).startsWith("[")) return NO_ADDRESS;
+    if (IPV4.exec(host)?.[0] === host) return host;
+    // Deno's own resolver would miss /etc/hosts and the other name services.
+    const { stdout } = await runProgram(
+      system,
+      Deno.build.os === "darwin"
+        ? ["dscacheutil", "-q", "host", "-a", "name", host]
+        : ["getent", "ahosts", host],
+    );
+    if (!stdout.trim()) throw new LockerError(ExitCode.unreachable, `cannot find the host ${host}`);
+    return IPV4.exec(stdout)?.[0] ?? NO_ADDRESS;
+  });
+}
+
+/** Throws if `host` is unknown or silent. A refusal is left for the real client to explain. */
+export async function checkAnswers(
+  system: System,
+  host: string,
+  port: number,
+  seconds: number,
+): Promise<void> {
+  const address = await addressOf(system, host);
+  const abort = new AbortController();
+  const hostname = address === NO_ADDRESS ? host.replace(/^\[|\]$/g, "") : address;
+  const attempt = Deno.connect({ hostname, port, signal: abort.signal })
+    .then((connection) => connection.close(), () => {});
+  await system.wait(host, attempt, {
+    seconds: Math.min(CONNECT_SECONDS, seconds),
+    cancel: () => abort.abort(),
+  });
+}

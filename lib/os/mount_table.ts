@@ -1,0 +1,100 @@
+import { ExitCode, LockerError } from "./error.ts";
+import { ifPossible } from "./files.ts";
+import { complaintOf, runProgram } from "./program.ts";
+import type { System } from "./system.ts";
+
+/** One line of the kernel's table of mounts. */
+export interface Mount {
+  target: string;
+  /** For a loop device, the file behind it. */
+  source: string;
+  /** The source as the kernel names it. */
+  device: string;
+  fstype: string;
+  options: string[];
+}
+
+const DEFAULT_MTAB = "/etc/mtab";
+
+async function outputOf(system: System, command: string[]): Promise<string> {
+  const result = await runProgram(system, command, { from: "util-linux" });
+  if (result.code) {
+    throw new LockerError(ExitCode.failure, `${command[0]} failed: ${complaintOf(result)}`);
+  }
+  return result.stdout;
+}
+
+/** Reads what `mount` prints on macOS: `SOURCE on TARGET (TYPE, OPTION, ...)`. */
+export function parseBsdMounts(text: string): Mount[] {
+  return Array.from(
+    text.matchAll(/^(.*?) on (\/.*) \(([^()]*)\)$/gm),
+    ([, source = "", target = "", list = ""]) => {
+      const [fstype = "", ...options] = list.split(", ");
+      return { source, device: source, target, fstype, options };
+    },
+  );
+}
+
+// Deno may not read /proc without every permission there is, so programs are asked.
+async function readMounts(system: System): Promise<Mount[]> {
+  if (Deno.build.os === "darwin") return parseBsdMounts(await outputOf(system, ["mount"]));
+  const rows: Record<Exclude<keyof Mount, "device">, string | null>[] = JSON.parse(
+    await outputOf(system, [
+      "findmnt",
+      "--json",
+      "--list",
+      "--nofsroot",
+      "-o",
+      "TARGET,SOURCE,FSTYPE,OPTIONS",
+    ]),
+  ).filesystems;
+  const loops: { name: string; "back-file": string | null }[] =
+    rows.some(({ source }) => source?.startsWith("/dev/loop"))
+      ? JSON.parse(
+        await outputOf(system, ["losetup", "--json", "--list", "-O", "NAME,BACK-FILE"]) || "{}",
+      ).loopdevices ?? []
+      : [];
+  const files = new Map(
+    loops.map((loop) => [loop.name, loop["back-file"]?.replace(/ \(deleted\)$/, "")]),
+  );
+  return rows.map(({ target, source, fstype, options }) => ({
+    target: target ?? "",
+    source: files.get(source ?? "") ?? source ?? "",
+    device: source ?? "",
+    fstype: fstype ?? "",
+    options: options?.split(",") ?? [],
+  }));
+}
+
+/** What is mounted now. Callers who ask at the same moment share one reading. */
+export function mountTable(system: System): Promise<Mount[]> {
+  const shared = system.once("mount table", (): { next?: Promise<Mount[]> } => ({}));
+  return shared.next ??= Promise.resolve().then(() => {
+    delete shared.next;
+    return readMounts(system);
+  });
+}
+
+/** Whether `mount` is of the device or image file `path`. */
+export function isMountOf(mount: Mount, path: string): boolean {
+  return mount.source === path || mount.device === path;
+}
+
+/** The mount that is on top at `target`. */
+export async function mountAt(system: System, target: string): Promise<Mount | undefined> {
+  return (await mountTable(system)).findLast((mount) => mount.target === target);
+}
+
+/** The kernel keeps `/etc/mtab`. Any other `mtab` is rewritten here. */
+export async function updateMtab(system: System, mtab: string): Promise<void> {
+  if (mtab === DEFAULT_MTAB || ifPossible(() => Deno.lstatSync(mtab))?.isFile === false) return;
+  const field = (text: string): string =>
+    text.replace(
+      /[\s\\]/g,
+      (character) => `\\${character.charCodeAt(0).toString(8).padStart(3, "0")}`,
+    );
+  const lines = (await mountTable(system)).map(({ source, target, fstype, options }) =>
+    `${[source || "none", target, fstype, options.join()].map(field).join(" ")} 0 0\n`
+  );
+  ifPossible(() => Deno.writeTextFileSync(mtab, lines.join("")));
+}

@@ -1,0 +1,125 @@
+import type { Environment } from "./environment.ts";
+import { ExitCode, LockerError } from "./error.ts";
+import { ifPossible } from "./files.ts";
+import type { System } from "./system.ts";
+import { decodeLeniently } from "./text_file.ts";
+import type { WaitOptions } from "./waiting.ts";
+
+/** Searched after `PATH`, which at login may not be complete yet. */
+export const SYSTEM_DIRECTORIES = [
+  "/usr/local/sbin",
+  "/usr/local/bin",
+  "/usr/sbin",
+  "/usr/bin",
+  "/sbin",
+  "/bin",
+];
+
+const NOT_FOUND = 127;
+const SETSID = "/usr/bin/setsid";
+
+// The program's whole process group ends when our end of the pipe closes, which it does even
+// under kill -9. So nothing carries on behind the back of the run that mends the attachtab.
+const SUPERVISOR = `
+exec 3<&0 </dev/null
+secret=$1; shift
+{ read -r _ <&3; [ -z "$secret" ] || rm -f "$secret"; kill 0; } >/dev/null 2>&1 &
+"$@" 3<&-
+set -- $?
+kill $!; wait $! 2>/dev/null
+exit $1`;
+
+/** How a program ended, and what it printed. */
+export interface ProgramResult {
+  code: number;
+  stdout: string;
+  stderr: string;
+}
+
+/** How to run a program. */
+export interface ProgramOptions extends Omit<WaitOptions, "cancel"> {
+  /** The package to suggest when the program is missing. */
+  from?: string;
+  /** The exit status when the program is missing; 2 by default. */
+  missing?: ExitCode;
+  /** What to say is being waited for, if not the command itself. */
+  what?: string;
+  /** A file to remove at once, should this process be killed. */
+  secretFile?: string;
+}
+
+/** The program to run is not installed. */
+export class MissingProgram extends LockerError {
+  constructor(program: string, { from, missing = ExitCode.failure }: ProgramOptions) {
+    super(missing, `${program} was not found${from ? `; install the ${from} package` : ""}`);
+  }
+}
+
+/** The directories in which programs are looked for. Relative ones are never searched. */
+export function programDirectories(env: Environment): string[] {
+  let path = "";
+  try {
+    path = env.PATH ?? "";
+  } catch {
+    // A PATH that is not UTF-8 cannot be passed on; the other directories remain.
+  }
+  return [...path.split(":"), env.LOCKERS_PROGRAMS ?? "", ...SYSTEM_DIRECTORIES]
+    .filter((directory) => directory.startsWith("/"));
+}
+
+function supervise(system: System, words: string[]): Deno.ChildProcess {
+  // Either gives it a process group of its own. `detached` copies this process first, which is slow.
+  const hasSetsid = system.once(
+    SETSID,
+    () => ifPossible(() => Deno.statSync(SETSID)) !== undefined,
+  );
+  const args = ["-c", SUPERVISOR, "sh", ...words];
+  return new Deno.Command(hasSetsid ? SETSID : "/bin/sh", {
+    args: hasSetsid ? ["/bin/sh", ...args] : args,
+    detached: !hasSetsid,
+    // A program that stays behind must not keep the caller's directory busy.
+    cwd: "/",
+    // Messages are read by this code, so they must not be translated.
+    env: { PATH: programDirectories(system.env).join(":"), LC_ALL: "C" },
+    stdin: "piped",
+    stdout: "piped",
+    stderr: "piped",
+  }).spawn();
+}
+
+/** Runs a program without a terminal, and ends it if it outlasts `timeout`. */
+export async function runProgram(
+  system: System,
+  command: readonly string[],
+  options: ProgramOptions = {},
+): Promise<ProgramResult> {
+  system.debug(`running ${command.join(" ")}`);
+  const child = supervise(system, [options.secretFile ?? "", ...command]);
+  try {
+    const { code, stdout, stderr } = await system.wait(
+      options.what ?? command.join(" "),
+      child.output(),
+      { ...options, cancel: () => ifPossible(() => Deno.kill(-child.pid, "SIGKILL")) },
+    );
+    if (code === NOT_FOUND) throw new MissingProgram(command[0] ?? "", options);
+    return { code, stdout: decodeLeniently(stdout), stderr: decodeLeniently(stderr) };
+  } finally {
+    await child.stdin.close().catch(() => {});
+  }
+}
+
+/** Throws unless `program`, of the package `from`, is installed. */
+export async function requireProgram(
+  system: System,
+  program: string,
+  from: string,
+  missing: ExitCode = ExitCode.failure,
+): Promise<void> {
+  const { code } = await runProgram(system, ["sh", "-c", 'command -v "$0" || exit 1', program]);
+  if (code) throw new MissingProgram(program, { from, missing });
+}
+
+/** What a failed program said, on one line. */
+export function complaintOf({ code, stdout, stderr }: ProgramResult): string {
+  return (stderr.trim() || stdout.trim()).replace(/\s+/g, " ") || `exit status ${code}`;
+}

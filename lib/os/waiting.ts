@@ -1,0 +1,86 @@
+import { ExitCode, LockerError } from "./error.ts";
+
+const NOTICE_AFTER_MS = 1000;
+const TICK_MS = 100;
+
+/** Calls `action` after a time, unless the returned function is called first. */
+export function after(milliseconds: number, action: () => void): () => void {
+  // `setTimeout` loads Node's layer, which takes half as long again as starting Deno.
+  const signal = AbortSignal.timeout(Math.max(0, Math.ceil(milliseconds)));
+  signal.addEventListener("abort", action);
+  return () => signal.removeEventListener("abort", action);
+}
+
+/** Resolves after a time. */
+export function sleep(milliseconds: number): Promise<void> {
+  return new Promise((resolve) => after(milliseconds, resolve));
+}
+
+/** How one wait differs from the usual. */
+export interface WaitOptions {
+  /** The time limit, if not attach.conf's `timeout`. */
+  seconds?: number;
+  /** The exit status when time runs out; 11 by default. */
+  code?: ExitCode;
+  /** Stops the work when time runs out. */
+  cancel?: () => void;
+}
+
+/** Waits for `work`, described by `what`, for a limited time. */
+export type Wait = <T>(what: string, work: Promise<T>, options?: WaitOptions) => Promise<T>;
+
+/** Each is told of every tick. One timer serves them all, as most waits end within microseconds. */
+const watchers = new Set<() => void>();
+let isTicking = false;
+
+function tick(): void {
+  for (const watcher of [...watchers]) watcher();
+  isTicking = watchers.size > 0;
+  if (isTicking) after(TICK_MS, tick);
+}
+
+/** Calls `watcher` about every {@link TICK_MS}, until the returned function is called. */
+export function everyTick(watcher: () => void): () => void {
+  watchers.add(watcher);
+  if (!isTicking) {
+    isTicking = true;
+    after(TICK_MS, tick);
+  }
+  return () => watchers.delete(watcher);
+}
+
+/** Makes a {@link Wait} that tells `onSlow`, once, of each thing that takes over a second. */
+export function createWait(timeoutSeconds: number, onSlow?: (what: string) => void): Wait {
+  const mentioned = new Set<string>();
+  return (what, work, { seconds = timeoutSeconds, code = ExitCode.unreachable, cancel } = {}) =>
+    new Promise((resolve, reject) => {
+      // The first tick may come at once, so it does not count.
+      let elapsed = -TICK_MS;
+      const stop = everyTick(() => {
+        elapsed += TICK_MS;
+        if (elapsed >= seconds * 1000) {
+          stop();
+          cancel?.();
+          reject(new LockerError(code, `timed out after ${seconds} s waiting for ${what}`));
+        } else if (elapsed >= NOTICE_AFTER_MS && !mentioned.has(what)) {
+          mentioned.add(what);
+          onSlow?.(what);
+        }
+      });
+      work.then((value) => (stop(), resolve(value)), (error) => (stop(), reject(error)));
+    });
+}
+
+/** Makes a gate through which at most `slots` pieces of work run at once. */
+export function createLimiter(slots: number): <T>(work: () => Promise<T>) => Promise<T> {
+  const queue: (() => void)[] = [];
+  return async (work) => {
+    if (slots-- <= 0) await new Promise<void>((resolve) => queue.push(resolve));
+    try {
+      return await work();
+    } finally {
+      slots++;
+      queue.shift()?.();
+    }
+  };
+}
