@@ -94,10 +94,11 @@ export async function fromEntry(
   if (members) return { records: [{ members, where, text: `MUL ${entry.mountpoint}` }] };
   const type = FILESYSTEM_TYPES.get(entry.type);
   if (!type) return undefined;
-  const [inPlace, problem] = await Promise.all([
-    type.isInPlace(site, entry),
-    sourceProblemOf(site, entry),
-  ]);
+  const inPlace = await type.isInPlace(site, entry);
+  const problem = await sourceProblemOf(
+    site,
+    inPlace ? { ...entry, source: entry.mountpoint } : entry,
+  );
   if (problem?.code === ExitCode.unreachable) throw problem;
   if (problem?.code === ExitCode.noSource || type.mounts && !inPlace) return undefined;
   const mode = type.mounts ? table.recordedMode(entry) : entry.mode;
