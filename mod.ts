@@ -29,11 +29,16 @@
  * @module
  */
 
+export { add, type AddOptions, type AddResult } from "./lib/add/add.ts";
+export { capture } from "./lib/add/capture.ts";
 export { catalogue, type CatalogueItem } from "./lib/add/catalogue.ts";
+export { checkLocker } from "./lib/add/check.ts";
+export type { Report } from "./lib/add/environment.ts";
 export { findProgram } from "./lib/add/find_program.ts";
+export type { AddRequest } from "./lib/add/gather.ts";
 export { type Offering, offeringOf } from "./lib/add/offering.ts";
 export { editPath, type PathEdit, type SearchPath } from "./lib/add/path_list.ts";
-export { checkLocker } from "./lib/arch/check.ts";
+export { type Added, readRecord } from "./lib/add/record.ts";
 export {
   type Candidate,
   candidatesFor,

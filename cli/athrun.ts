@@ -1,35 +1,54 @@
+import { add } from "../lib/add/add.ts";
+import { lockersIn } from "../lib/add/environment.ts";
+import { programAmong } from "../lib/add/find_program.ts";
+import { parseLabel } from "../lib/add/label.ts";
+import { changeSubscriptions } from "../lib/attach/zephyr.ts";
+import { splitDomain, validateRequest } from "../lib/model/request.ts";
+import { readForProgram } from "../lib/os/environment.ts";
 import { settle } from "../lib/os/error.ts";
-import { splitDomain } from "../lib/model/request.ts";
-import { detectPlatform, ExitCode, findProgram, LockerError } from "../mod.ts";
-import { runJobs } from "./attach/jobs.ts";
+import { sh } from "../lib/shell/bourne.ts";
+import { quoteExactly } from "../lib/shell/quoting.ts";
+import { detectPlatform, ExitCode, LockerError } from "../mod.ts";
 import type { Command } from "./common/main.ts";
 import { type Option, parseOptions, usageError } from "./common/options.ts";
 import { openSiteFor } from "./common/site.ts";
 import { exitStatus, type Terminal } from "./common/terminal.ts";
 
-// Deno cannot exec, so these only print the program's path. share/athrun becomes the program.
+// Deno cannot exec, so these only print code. share/athrun evaluates it, and becomes the program.
 
 interface State {
   check?: boolean;
 }
 
-async function printPath(
+async function printLaunch(
   terminal: Terminal,
   name: string,
-  program: string,
+  given: string | undefined,
   check = false,
 ): Promise<number> {
   const site = openSiteFor(terminal);
-  const outcomes = (await Array.fromAsync(runJobs(site, [{ request: { name } }], terminal)))
-    .flatMap(({ outcomes }) => outcomes);
-  for (const outcome of outcomes) terminal.report(outcome);
-  const status = exitStatus(outcomes.map(({ error }) => error), 1);
+  const platform = detectPlatform(site.env);
+  validateRequest({ name });
+  const result = await add(site, platform, [name], { read: readForProgram });
+  const { reports, found, variables, unreadable, attached } = result;
+  for (const report of reports) terminal.report(report);
+  terminal.warn(await changeSubscriptions(site, "subscribe", attached));
+  // An Athena locker's program gets the environment as it is.
+  const isPackage = lockersIn(found).some(({ isPackage }) => isPackage);
+  for (const error of isPackage ? unreadable.values() : []) throw error;
+  const status = exitStatus(reports.map(({ error }) => error), 1);
   if (status) return status;
-  const mountpoints = outcomes.flatMap(({ filesystem }) => filesystem?.mountpoint ?? []);
-  const path = await settle(findProgram(site, detectPlatform(site.env), mountpoints, program));
-  if (!(path instanceof LockerError)) return terminal.out(path), 0;
-  if (!check || path.code !== ExitCode.noProgram) terminal.complain(name, path.message);
-  return path.code;
+  const program = given ?? splitDomain(parseLabel(site, { name }).name).base;
+  const path = await settle(programAmong(site, platform, result, program));
+  if (path instanceof LockerError) {
+    if (!check || path.code !== ExitCode.noProgram) terminal.complain(name, path.message);
+    return path.code;
+  }
+  const code = [...isPackage ? variables : []].map(([name, value]) =>
+    value === undefined ? sh.unset(name) : sh.export(name, value)
+  );
+  terminal.out([...code, `lockers_program=${quoteExactly(path)}`].join("\n"));
+  return 0;
 }
 
 /** Options end at the locker, so that the program's own are left alone. */
@@ -46,12 +65,12 @@ function operandsOf(args: string[], options: Option<State>[], state: State): str
 /** `athrun` */
 export const athrun: Command = {
   summary: "Attach a locker, and run one of its programs: by default, the one named like it.",
-  usage: ["LOCKER [PROGRAM [ARG ...]]"],
+  usage: ["LOCKER[/VERSION] [PROGRAM [ARG ...]]"],
   options: [],
 
   run(args, terminal) {
     const [name = usageError("a locker is needed"), program] = operandsOf(args, [], {});
-    return printPath(terminal, name, program ?? splitDomain(name).base);
+    return printLaunch(terminal, name, program);
   },
 };
 
@@ -76,6 +95,6 @@ export const attachandrun: Command = {
       usageError("a locker and a program are needed");
     }
     if (argv0 === undefined && !state.check) usageError("ARGV0 must follow the program");
-    return printPath(terminal, name, program, state.check);
+    return printLaunch(terminal, name, program, state.check);
   },
 };

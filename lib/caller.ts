@@ -57,6 +57,16 @@ export interface Root {
   personal: boolean;
 }
 
+function absolute(path: string | undefined): string | undefined {
+  return path?.startsWith("/") ? path : undefined;
+}
+
+/** The home directory of the user `uid`, if there is one. */
+export function homeOf(env: Environment, uid?: number | null): string | undefined {
+  return absolute(env.HOME) ??
+    absolute(readLocalUsers().find((user) => user.uid === (uid ?? Deno.uid()))?.home);
+}
+
 /** Where the mountpoints of the user `uid` go. */
 export function findRoot(env: Environment, uid = Deno.uid()): Root {
   if (env.ATTACH_ROOT) {
@@ -64,10 +74,7 @@ export function findRoot(env: Environment, uid = Deno.uid()): Root {
     return { root: root === "/" ? "" : root, personal: false };
   }
   if (uid === 0) return { root: "", personal: false };
-  const absolute = (path?: string): string | undefined => path?.startsWith("/") ? path : undefined;
-  const home = (): string | undefined =>
-    absolute(env.HOME) ?? absolute(readLocalUsers().find((user) => user.uid === uid)?.home);
-  const state = absolute(env.XDG_STATE_HOME) ?? home()?.concat("/.local/state");
+  const state = absolute(env.XDG_STATE_HOME) ?? homeOf(env, uid)?.concat("/.local/state");
   return { root: state ? canonical(`${state}/lockers`) : NO_HOME, personal: true };
 }
 

@@ -1,6 +1,6 @@
 import { Attachtab } from "./attachtab/table.ts";
 import { findRoot, POLICIES, type Policy, policyFor, type Root } from "./caller.ts";
-import type { Config, Definitions } from "./config/config.ts";
+import { type Config, defaultConfig, type Definitions } from "./config/config.ts";
 import { configPath, loadConfig, personalConfigPath } from "./config/read.ts";
 import type { Entry } from "./model/entry.ts";
 import { type Environment, readEnvironment } from "./os/environment.ts";
@@ -62,13 +62,15 @@ export function openSite(options: SiteOptions = {}): Site {
   const privileged = realUid === 0;
   const config = loadConfig(configPath(env));
   const ownPath = personalConfigPath(env);
+  const own = ownPath ? loadConfig(ownPath, true) : defaultConfig();
+  config.environment.push(...own.environment);
   const { root, personal } = findRoot(env, realUid);
   const memory = new Map<string, unknown>();
   return {
     env,
     policy: policyFor(realUid, { root, personal }, options.helperFor !== undefined),
     config,
-    ownFilesystems: ownPath ? loadConfig(ownPath, true).filesystems : new Map(),
+    ownFilesystems: own.filesystems,
     uid: options.helperFor ?? realUid,
     privileged,
     ...options.helperFor !== undefined && { role: "helper" },

@@ -8,8 +8,8 @@ import { command as machtype } from "../cli/machtype.ts";
 import type { Syntax } from "../cli/common/options.ts";
 import { command as zinit } from "../cli/zinit.ts";
 
-/** What a command's operands are. `program` is one known locker, and then anything. */
-export type Operands = "known" | "attached" | "program" | "directories" | "none";
+/** What a command's operands are. `versions` are known lockers too; `program` is one of those, and then anything. */
+export type Operands = "known" | "versions" | "attached" | "program" | "directories" | "none";
 
 // To completion, the files after --check are its value.
 const attachOptions = attach.options.map((option) =>
@@ -18,7 +18,7 @@ const attachOptions = attach.options.map((option) =>
 
 /** Every command that a user can type. */
 export const COMMANDS: Record<string, { syntax: Syntax; operands: Operands }> = {
-  add: { syntax: add, operands: "known" },
+  add: { syntax: add, operands: "versions" },
   athdir: { syntax: athdir, operands: "directories" },
   athrun: { syntax: athrun, operands: "program" },
   attach: { syntax: { ...attach, options: attachOptions }, operands: "known" },

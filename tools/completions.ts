@@ -17,19 +17,26 @@ function valuesOf(command: string, { value = "" }: Option<never>): string[] | "f
     : [...FILESYSTEM_TYPES.keys()];
 }
 
-function namesCommand(operands: Operands): string | undefined {
+/** The command that prints the names to offer. `start` is the shell's own words for what is typed. */
+function namesCommand(operands: Operands, start: string): string | undefined {
   if (operands === "directories" || operands === "none") return undefined;
-  return `command attach --names ${operands === "program" ? "known" : operands} 2>/dev/null`;
+  return operands === "versions" || operands === "program"
+    ? `command add ${start} 2>/dev/null`
+    : `command attach --names ${operands} 2>/dev/null`;
 }
+
+// Matches a command line that has -r, after which only what is added is offered.
+const REMOVAL = " (-[a-z]*r|--?remove) ";
 
 // compgen -W would expand what it is given, and names come from directories that others can write.
 const bash: Writer = (name, options, operands) => {
   const words = (list: string[]): string => `COMPREPLY=($(compgen -W '${list.join(" ")}' -- "$2"))`;
   const files = "compopt -o default 2>/dev/null";
-  const names = namesCommand(operands);
+  const names = namesCommand(operands, '$removal --names "$2"');
   return [
     `_lockers_${name}() {`,
-    "  local name",
+    `  local name removal= pattern='${REMOVAL}'`,
+    "  [[ ! ${COMP_LINE-} =~ $pattern ]] || removal=-r",
     "  COMPREPLY=()",
     ...operands === "program"
       ? [`  if ((COMP_CWORD > 2)) || [[ $3 != "$1" && $3 != -* ]]; then ${files}; return; fi`]
@@ -60,7 +67,10 @@ const bash: Writer = (name, options, operands) => {
 };
 
 const zsh: Writer = (name, options, operands) => {
-  const names = namesCommand(operands);
+  const names = namesCommand(
+    operands,
+    `$([[ ! $LBUFFER =~ '${REMOVAL}' ]] || echo -r) --names "$PREFIX"`,
+  );
   const specs = options.flatMap((option) => {
     const values = valuesOf(name, option);
     const action = values === "files" ? "_files" : `(${values.join(" ")})`;
@@ -82,7 +92,10 @@ const zsh: Writer = (name, options, operands) => {
 };
 
 const fish: Writer = (name, options, operands) => {
-  const names = namesCommand(operands);
+  const names = namesCommand(
+    operands,
+    `(commandline -cp | string replace -rf -- ".*${REMOVAL}.*" -r) --names=(commandline -ct)`,
+  );
   const when = operands === "program" ? " -n __fish_use_subcommand" : "";
   return [
     ...operands === "directories"
@@ -100,10 +113,37 @@ const fish: Writer = (name, options, operands) => {
   ];
 };
 
+// tcsh has no functions, so a script reads the line, which it is given in COMMAND_LINE.
+const tcsh: Writer = (name, options, operands) => {
+  const start =
+    `$(printf "%s" "$COMMAND_LINE" | grep -Eq -e "${REMOVAL}" && echo -r) --names "\${COMMAND_LINE##* }"`;
+  const names = namesCommand(operands, start);
+  const rules = [
+    ...options.filter(({ value }) => value).flatMap((option) => {
+      const values = valuesOf(name, option);
+      return spellingsOf(option).map((spelling) =>
+        `n@${spelling}@${values === "files" ? "f" : `(${values.join(" ")})`}@`
+      );
+    }),
+    `C@-*@(${options.flatMap(spellingsOf).join(" ")})@`,
+    ...operands === "directories" ? ["p@*@d@"] : [],
+    ...names
+      ? ["C@[./~]*@d@", `p@${operands === "program" ? 1 : "*"}@\`sh -c $lockers_names_${name}:q\`@`]
+      : [],
+  ];
+  return [
+    ...names ? [`set lockers_names_${name} = ${quote(names)}`] : [],
+    `complete ${name} ${rules.map(quote).join(" ")}`,
+  ];
+};
+
 /** The completions of every command, where each shell looks for them under `share/`. */
 export function completions(): Tree {
   const tree: Tree = {};
+  const forTcsh: string[] = [];
   for (const [name, { syntax, operands }] of Object.entries(COMMANDS)) {
+    const options = [...syntax.options, ...COMMON_OPTIONS];
+    forTcsh.push(...tcsh(name, options, operands));
     const files = {
       [`bash-completion/completions/${name}`]: bash,
       [`zsh/site-functions/_${name}`]: zsh,
@@ -111,9 +151,9 @@ export function completions(): Tree {
     };
     for (const [path, write] of Object.entries(files)) {
       tree[path] = {
-        content: `${write(name, [...syntax.options, ...COMMON_OPTIONS], operands).join("\n")}\n`,
+        content: `${write(name, options, operands).join("\n")}\n`,
       };
     }
   }
-  return tree;
+  return { ...tree, "lockers/complete.tcsh": { content: `${forTcsh.join("\n")}\n` } };
 }

@@ -1,148 +1,145 @@
-import { type Context, type Edits, lockerEdits, pathnameEdits } from "../../lib/add/gather.ts";
-import { editElements, SEARCH_VARIABLES } from "../../lib/add/path_list.ts";
-import { abbreviate, belongsTo } from "../../lib/add/recognise.ts";
+import { add } from "../../lib/add/add.ts";
+import { capture } from "../../lib/add/capture.ts";
+import type { Report } from "../../lib/add/environment.ts";
+import { abbreviate } from "../../lib/add/recognise.ts";
+import type { ReadVariable } from "../../lib/add/record.ts";
+import { save } from "../../lib/add/save.ts";
+import { detectPlatform } from "../../lib/arch/platform.ts";
+import type { AttachOutcome } from "../../lib/attach/attach.ts";
 import { changeSubscriptions } from "../../lib/attach/zephyr.ts";
 import { findRoot } from "../../lib/caller.ts";
-import { toLockerError } from "../../lib/os/error.ts";
+import { readEnvironment, readForProgram, readVariable } from "../../lib/os/environment.ts";
+import { ExitCode, LockerError, toLockerError } from "../../lib/os/error.ts";
 import { csh } from "../../lib/shell/csh.ts";
-import {
-  detectPlatform,
-  type Environment,
-  ExitCode,
-  LockerError,
-  readEnvironment,
-  type SearchPath,
-  type Site,
-} from "../../mod.ts";
+import type { Site } from "../../lib/site.ts";
 import { lookUp, lookupText } from "../attach/jobs.ts";
 import type { Command } from "../common/main.ts";
 import { InfoRequest } from "../common/options.ts";
 import { openSiteFor } from "../common/site.ts";
-import { exitStatus, type Terminal } from "../common/terminal.ts";
-import { initCode } from "./init.ts";
-import { printCatalogue } from "./list.ts";
-import { ADD_OPTIONS, type AddArguments, isPathname, parseAddArguments } from "./options.ts";
+import { exitStatus, Terminal } from "../common/terminal.ts";
+import { loginShell, setupFor } from "./init.ts";
+import { namesFor, printCatalogue } from "./list.ts";
+import {
+  ADD_OPTIONS,
+  type AddArguments,
+  type Item,
+  parseAddArguments,
+  shellNamed,
+} from "./options.ts";
+import { codeFor, jsonLines, printCode, showText } from "./output.ts";
 
-/** The search paths of the calling shell, where `-P` stands in for `PATH`. */
-class SearchPaths {
-  readonly #edited = new Map<SearchPath, string[]>();
-
-  constructor(readonly env: Environment, readonly args: AddArguments) {}
-
-  #isAthenaPath(variable: SearchPath): boolean {
-    return variable === "PATH" && this.args.athenaPath !== undefined;
-  }
-
-  nameOf(variable: SearchPath): string {
-    return this.#isAthenaPath(variable) ? "athena_path" : variable;
-  }
-
-  /** Throws if the value cannot be read exactly. */
-  elementsOf(variable: SearchPath): string[] {
-    const { athenaPath = "", shell = csh } = this.args;
-    const edited = this.#edited.get(variable);
-    if (edited) return edited;
-    if (!this.#isAthenaPath(variable)) {
-      return this.env[variable] ? this.env[variable].split(":") : [];
-    }
+/** The calling shell's variables, where `-P` stands in for `PATH`. */
+function readerFor({ athenaPath, shell = csh, json }: AddArguments): ReadVariable {
+  if (json) return readForProgram;
+  return (name) => {
+    if (name !== "PATH" || athenaPath === undefined) return readVariable(name);
     if (athenaPath.includes("\ufffd")) {
       throw new LockerError(ExitCode.failure, "athena_path holds bytes that are not UTF-8");
     }
-    return shell.hasWordLists
-      ? athenaPath.split(" ").filter(Boolean)
-      : athenaPath
-      ? athenaPath.split(":")
-      : [];
+    return shell.hasWordLists ? athenaPath.split(" ").filter(Boolean).join(":") : athenaPath;
+  };
+}
+
+/** Prints what is meant for a person or a program. If a shell is waiting for code, that prints it. */
+function printData({ shell }: AddArguments, terminal: Terminal, lines: string[]): void {
+  if (lines.length) terminal.out(shell ? shell.print(lines) : lines.join("\n"));
+}
+
+async function lookUpAll(site: Site, items: Item[], terminal: Terminal): Promise<AttachOutcome[]> {
+  const results = await Promise.all(items.map((item) => lookUp(site, item)));
+  for (const { job, records } of results) if (records) terminal.err(lookupText(job, records));
+  return results.flatMap(({ outcomes }) => outcomes);
+}
+
+async function change(
+  args: AddArguments,
+  terminal: Terminal,
+): Promise<{ status: number; path: string | undefined }> {
+  const { items, purge, restore, show, json, athenaPath } = args;
+  const site = openSiteFor(terminal, args.debug);
+  const read = readerFor(args);
+  // -P is for dotfiles, where -f must not undo an order that the user has set up already.
+  const options = { read, purge, restore, dryRun: show, keepPlace: athenaPath !== undefined };
+  const result = await add(
+    site,
+    detectPlatform(site.env),
+    items.filter(({ lookup }) => !lookup),
+    options,
+  );
+  const reports: Report[] = [
+    ...await lookUpAll(site, items.filter(({ lookup }) => lookup), terminal),
+    ...result.reports,
+  ];
+  for (const report of reports) {
+    if (report.notice) terminal.complain(report.name, report.notice);
+    terminal.report(report);
+    terminal.warn(report.remark);
+  }
+  if (!show && items.some(({ zephyr }) => zephyr !== false)) {
+    terminal.warn(await changeSubscriptions(site, "subscribe", result.attached));
   }
 
-  /** The shell code that applies `effects` to one variable, if they change it. */
-  codeFor(variable: SearchPath, effects: Edits[]): string | undefined {
-    const { athenaPath, shell = csh } = this.args;
-    const edits = effects.flatMap(({ edits }) => edits?.[variable] ?? []);
-    const isAthenaPath = this.#isAthenaPath(variable);
-    if (!edits.length && !isAthenaPath) return undefined;
-    const before = this.elementsOf(variable);
-    // -P is for dotfiles, where -f must not undo an order that the user has set up already.
-    const keepPlace = athenaPath !== undefined;
-    const after = edits.reduce(
-      (elements, edit) => editElements(variable, elements, { ...edit, keepPlace }),
-      before,
+  const leftAlone = new Map(result.unreadable);
+  const code = show || json ? [] : codeFor(args, result, read, leftAlone);
+  for (const [name, { message }] of leftAlone) {
+    terminal.complain(
+      name === "PATH" && athenaPath !== undefined ? "athena_path" : name,
+      `left alone: ${message}`,
     );
-    this.#edited.set(variable, after);
-    if (isAthenaPath) return shell.setPath(this.nameOf(variable), after);
-    return after.join(":") === before.join(":")
-      ? undefined
-      : shell.export(variable, after.join(":"));
   }
+  if (show) terminal.err(showText(result));
+  else if (json) printData(args, terminal, jsonLines(result));
+  else printCode(args, terminal, code);
+  const status = exitStatus(
+    [...reports.map(({ error }) => error), ...leftAlone.values()],
+    items.length || 1,
+  );
+  if (args.save !== undefined && status) {
+    terminal.complain(args.save, "not written, as something failed");
+  } else if (args.save !== undefined) {
+    const name = args.shellName ?? loginShell();
+    await save(site, args.save, name, shellNamed(name), setupFor(name, site.env), result.record);
+  }
+  return { status, path: result.variables.get("PATH") };
 }
 
-function contextOf(site: Site, paths: SearchPaths): Context {
-  const platform = detectPlatform(site.env);
-  const isOnPath = (mountpoints: string[]): boolean =>
-    SEARCH_VARIABLES.some((variable) => {
-      try {
-        return paths.elementsOf(variable).some(belongsTo(platform, mountpoints, variable));
-      } catch {
-        // It is reported when its turn to be edited comes.
-        return false;
-      }
-    });
-  return { site, platform, isOnPath };
-}
-
-async function editPaths(paths: SearchPaths, terminal: Terminal): Promise<number> {
-  const { items, debug } = paths.args;
-  const site = openSiteFor(terminal, debug, paths.env);
-  const effects: Edits[] = items.every(isPathname)
-    ? await Promise.all(items.map((item) => pathnameEdits(site, item)))
-    : await lockerEdits(contextOf(site, paths), items.filter(({ lookup }) => !lookup));
-  for (const job of items.filter(({ lookup }) => lookup)) {
-    const { records, outcomes } = await lookUp(site, job);
-    if (records) terminal.err(lookupText(job, records));
-    effects.push(...outcomes);
+async function run(args: AddArguments, terminal: Terminal): Promise<number> {
+  const { init, items, shell = csh } = args;
+  if (args.capture !== undefined) {
+    const { lines, omissions } = await capture(args.capture);
+    for (const omission of omissions) terminal.warn(`left out: ${omission}`);
+    return printData(args, terminal, lines), 0;
   }
-  if (items.some(({ zephyr }) => zephyr !== false)) {
-    const attached = effects.flatMap(({ filesystem }) => filesystem ?? []);
-    terminal.warn(await changeSubscriptions(site, "subscribe", attached));
+  if (args.names !== undefined) {
+    return printData(
+      args,
+      terminal,
+      await namesFor(openSiteFor(terminal), args.names, args.remove),
+    ),
+      0;
   }
-  const errors = effects.map(({ error }) => error);
-  for (const effect of effects) {
-    terminal.report(effect);
-    terminal.warn(effect.remark);
-  }
-  const code = SEARCH_VARIABLES.flatMap((variable) => {
-    try {
-      return paths.codeFor(variable, effects) ?? [];
-    } catch (thrown) {
-      const error = toLockerError(thrown);
-      terminal.complain(paths.nameOf(variable), `left alone: ${error.message}`);
-      errors.push(error);
-      return [];
-    }
-  });
-  if (code.length) terminal.out(code.join("\n"));
-  if (code.length && Deno.stdout.isTerminal()) {
-    terminal.complain("this code changes nothing until a shell evaluates it; see add --help");
-  }
-  return exitStatus(errors, items.length);
-}
-
-async function add(args: AddArguments, terminal: Terminal): Promise<number> {
-  const env = readEnvironment();
-  if (args.init !== undefined) {
-    terminal.out(initCode(args.init, env));
-    return 0;
-  }
-  const paths = new SearchPaths(env, args);
   if (args.list) {
-    await printCatalogue(contextOf(openSiteFor(terminal, args.debug, env), paths), terminal);
+    await printCatalogue(
+      openSiteFor(terminal, args.debug),
+      readerFor(args),
+      items[0]?.request.name,
+      terminal,
+    );
     return 0;
   }
-  const status = args.items.length ? await editPaths(paths, terminal) : 0;
-  if (args.print || !args.items.length) {
+  const env = readEnvironment();
+  if (init !== undefined) terminal.out(shell.init(setupFor(init, env)));
+  const hasWork = items.length || args.purge || args.json || args.restore !== undefined ||
+    args.save !== undefined;
+  const { status = 0, path = undefined } = hasWork ? await change(args, terminal) : {};
+  if (args.print || !hasWork && init === undefined) {
     const [root, platform] = [findRoot(env), detectPlatform(env)];
-    const shown = paths.elementsOf("PATH").map((element) => abbreviate(root, platform, element));
-    terminal.err(shown.join((args.shell ?? csh).hasWordLists ? " " : ":"));
+    const elements = (path ?? readerFor(args)("PATH"))?.split(":") ?? [];
+    terminal.err(
+      elements.map((element) => abbreviate(root, platform, element)).join(
+        shell.hasWordLists ? " " : ":",
+      ),
+    );
   }
   return status;
 }
@@ -157,10 +154,11 @@ export const command: Command = {
     "  command add --init fish | source",
   ].join("\n"),
   usage: [
-    "[OPTION ...] [-a ATTACH-OPTION ...] LOCKER ...",
+    "[OPTION ...] [-a ATTACH-OPTION ...] LOCKER[/VERSION] ...",
     "[-f] [-r] PATHNAME ...",
     "[-p]",
-    "--list",
+    "--list [WORD]",
+    "--purge | --save FILE | --capture COMMAND",
   ],
   options: ADD_OPTIONS,
   printsCode: true,
@@ -170,12 +168,15 @@ export const command: Command = {
     let status = 0;
     try {
       parseAddArguments(words, args);
-      return status = await add(args, terminal);
+      return status = await run(args, terminal);
     } catch (error) {
       if (!(error instanceof InfoRequest)) status = toLockerError(error).code;
       throw error;
     } finally {
-      if (status && args.viaInit && args.shell?.fail) terminal.out(args.shell.fail(status));
+      const { shell, init, viaInit } = args;
+      if (status && shell && (init !== undefined || viaInit && !shell.seesStatus)) {
+        terminal.out(shell.fail(status));
+      }
     }
   },
 };

@@ -1,8 +1,10 @@
 import { basename, dirname } from "@std/path";
+import { readVariable } from "../../lib/os/environment.ts";
 import { ifPossible } from "../../lib/os/files.ts";
 import { programDirectories, SYSTEM_DIRECTORIES } from "../../lib/os/program.ts";
+import type { Setup } from "../../lib/shell/shell.ts";
+import { SHELLS } from "../../lib/shell/shells.ts";
 import { detectPlatform, type Environment, ExitCode, LockerError } from "../../mod.ts";
-import { shellNamed } from "./options.ts";
 import { hasSeveralCommands, programPath } from "../common/main.ts";
 
 /** The words that start this very program as `add`, whatever `PATH` later becomes. */
@@ -28,12 +30,18 @@ function selector(): string[] {
   return isAdd ? [] : ["-Padd"];
 }
 
-/** The code of `add --init`. */
-export function initCode(shellName: string, env: Environment): string {
+/** What `add --init` defines in the shell called `shellName`. */
+export function setupFor(shellName: string, env: Environment): Setup {
   const { sysname, compatible } = detectPlatform(env);
-  return shellNamed(shellName).init({
+  return {
     command: [...launcher(env), ...selector(), "--shell", shellName],
     environment: { ATHENA_SYS: sysname, ATHENA_SYS_COMPAT: compatible.join(":") },
     variables: { bindir: `arch/${sysname}/bin` },
-  });
+  };
+}
+
+/** The shell to take for the caller's when none is named. */
+export function loginShell(): string {
+  const name = basename(readVariable("SHELL") || "/");
+  return SHELLS.has(name) ? name : "csh";
 }

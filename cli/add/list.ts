@@ -1,7 +1,14 @@
-import type { Context } from "../../lib/add/gather.ts";
+import { catalogueItem } from "../../lib/add/catalogue.ts";
+import { formatLabel, parseLabel } from "../../lib/add/label.ts";
+import { searchPathsHold } from "../../lib/add/recognise.ts";
+import { readRecord, type ReadVariable } from "../../lib/add/record.ts";
+import { detectPlatform } from "../../lib/arch/platform.ts";
 import { placesOf } from "../../lib/caller.ts";
-import { lockerDirectories } from "../../lib/lookup/local.ts";
+import { knownNames, lockerDirectories } from "../../lib/lookup/local.ts";
+import { readVariable } from "../../lib/os/environment.ts";
+import { writeAll } from "../../lib/os/files.ts";
 import { isDirectory } from "../../lib/os/probe.ts";
+import type { Site } from "../../lib/site.ts";
 import { catalogue, type CatalogueItem } from "../../mod.ts";
 import { paintFor } from "../common/colour.ts";
 import { type Cell, formatTable } from "../common/table.ts";
@@ -20,21 +27,51 @@ function supportCell({ support, members, reason }: CatalogueItem): Cell {
   return cells[support];
 }
 
+const PROGRESS_AFTER_MS = 1000;
+const PROGRESS_EVERY_MS = 200;
+
+/** Counts on a terminal once the work has taken a second, and wipes that out at the end. */
+function progressLine(): (done: number, total: number) => void {
+  let due = Deno.stderr.isTerminal() ? PROGRESS_AFTER_MS : Infinity;
+  return (done, total) => {
+    if (
+      done < total && performance.now() < due ||
+      done === total && !(due > PROGRESS_AFTER_MS && due < Infinity)
+    ) return;
+    due = performance.now() + PROGRESS_EVERY_MS;
+    writeAll(
+      Deno.stderr,
+      `\r\x1b[K${done < total ? `add: looked at ${done} of ${total} lockers` : ""}`,
+    );
+  };
+}
+
+function versionsCell({ versions = [], defaultVersion }: CatalogueItem): string {
+  return versions.map((version) => version === defaultVersion ? `${version} (default)` : version)
+    .join(", ");
+}
+
 /** `add --list` */
 export async function printCatalogue(
-  { site, platform, isOnPath }: Context,
+  site: Site,
+  read: ReadVariable,
+  word: string | undefined,
   terminal: Terminal,
 ): Promise<void> {
-  const items = await catalogue(site, platform);
+  const platform = detectPlatform(site.env);
+  const items = await catalogue(site, platform, { word, onProgress: progressLine() });
   for (const directory of lockerDirectories(site)) {
     const isThere = await isDirectory(site, directory || "/").catch(() => false);
     if (!isThere) terminal.warn(`LOCKER_PATH has ${directory}, which leads to no directory`);
   }
   if (!items.length) {
-    return terminal.complain(
-      "no lockers are known: set LOCKER_PATH, or add filesystem lines to attach.conf. Hesiod cannot be listed",
-    );
+    const what = word
+      ? `no known locker matches ${word}`
+      : "no lockers are known: set LOCKER_PATH, or add filesystem lines to attach.conf";
+    return terminal.complain(`${what}. Hesiod cannot be listed`);
   }
+  const added = new Map(readRecord(read).lockers.map((locker) => [locker.name, locker]));
+  const isOnPath = searchPathsHold(platform, read);
   const byName = new Map(items.map((item) => [item.name, item]));
   const leavesOf = (name: string): CatalogueItem[] => {
     const names = new Set([name]);
@@ -47,10 +84,36 @@ export async function printCatalogue(
   const addedCell = ({ name }: CatalogueItem): Cell => {
     // A member with nothing to add does not count against its MUL.
     const leaves = leavesOf(name).filter((leaf) => leaf.name === name || leaf.support !== "none");
-    const count = leaves.filter(({ mountpoints }) => isOnPath(mountpoints)).length;
-    return !count ? "no" : count < leaves.length ? ["partly", "yellow"] : ["yes", "green"];
+    const count =
+      leaves.filter(({ name, mountpoints }) => added.has(name) || isOnPath(mountpoints)).length;
+    return !count
+      ? "no"
+      : count < leaves.length
+      ? ["partly", "yellow"]
+      : [added.get(name)?.version ?? "yes", "green"];
   };
-  const rows = items.map((item) => [item.name, addedCell(item), supportCell(item)]);
-  const headings = ["locker", "added", `supports ${platform.sysname}`];
-  terminal.err(formatTable(headings, rows, paintFor(Deno.stderr)));
+  const columns: [string, (item: CatalogueItem) => Cell][] = [
+    ["locker", ({ name }) => name],
+    ["added", addedCell],
+    [`supports ${platform.sysname}`, supportCell],
+    ["versions", versionsCell],
+    ["about", ({ about = "" }) => about],
+  ];
+  const filled = columns.filter(([, cellOf]) => items.some(cellOf));
+  const rows = items.map((item) => filled.map(([, cellOf]) => cellOf(item)));
+  terminal.err(formatTable(filled.map(([heading]) => heading), rows, paintFor(Deno.stderr)));
+}
+
+/** What completion offers for a word that begins with `start`: names, or after a slash versions. */
+export async function namesFor(site: Site, start: string, isRemoval = false): Promise<string[]> {
+  const { name } = parseLabel(site, { name: start });
+  const hasSlash = name !== start;
+  const names = isRemoval
+    ? readRecord(readVariable).lockers.map((locker) => hasSlash ? formatLabel(locker) : locker.name)
+    : hasSlash
+    ? (await catalogueItem(site, detectPlatform(site.env), name)).versions?.map((version) =>
+      `${name}/${version}`
+    ) ?? []
+    : await knownNames(site);
+  return names.filter((name) => name.startsWith(start));
 }

@@ -1,10 +1,14 @@
-import { checkLocker } from "../../lib/arch/check.ts";
+import { checkLocker, seemsAccepted } from "../../lib/add/check.ts";
+import { inspectLocker, openTree } from "../../lib/add/inspect.ts";
+import { Versions } from "../../lib/add/versions.ts";
 import { candidatesFor, isCompatibleOnly } from "../../lib/arch/layouts.ts";
 import type { Platform } from "../../lib/arch/platform.ts";
 import type { Shelf } from "../../lib/arch/survey.ts";
+import { error, type Finding } from "../../lib/model/finding.ts";
 import { canLookAt, type Environment } from "../../lib/os/environment.ts";
-import { ExitCode, LockerError } from "../../lib/os/error.ts";
+import { ExitCode, LockerError, settle } from "../../lib/os/error.ts";
 import { leadsToDirectory } from "../../lib/os/files.ts";
+import { createWait } from "../../lib/os/waiting.ts";
 import { formatCommand } from "../../lib/shell/quoting.ts";
 import { paintFor } from "../common/colour.ts";
 import { printFindings } from "../common/findings.ts";
@@ -17,7 +21,9 @@ function shelfRow({ platform = "(any)", link, directories }: Shelf, types: strin
 }
 
 function choiceRow(platform: Platform, path: string, type: string): Cell[] {
-  const found = candidatesFor(platform, { path, type }).find(({ path }) => leadsToDirectory(path));
+  const found = [type, `share/${type}`].slice(0, type === "man" || type === "info" ? 2 : 1).flatMap(
+    (type) => candidatesFor(platform, { path, type }),
+  ).find(({ path }) => leadsToDirectory(path));
   if (!found) return [type, ["nothing", "yellow"]];
   return [
     type,
@@ -25,13 +31,51 @@ function choiceRow(platform: Platform, path: string, type: string): Cell[] {
   ];
 }
 
+/** What `add` would make of the locker, if that is more than its directories for this platform. */
+async function packageText(
+  platform: Platform,
+  top: string,
+  findings: Finding[],
+): Promise<string | undefined> {
+  const system = {
+    env: { HOME: "/home/USER" },
+    wait: createWait(Infinity),
+    debug() {},
+    once: <T>(_: string, make: () => T): T => make(),
+  };
+  const root = await openTree(system, top);
+  const place = { mountpoint: top, via: top, accepted: seemsAccepted(top) };
+  const contents = await settle(inspectLocker(system, platform, root, place, undefined, {}));
+  if (contents instanceof LockerError) {
+    const isKnown = findings.some(({ where }) => contents.message.startsWith(where));
+    if (!isKnown) {
+      findings.push(
+        error(top, contents.message, "correct that; until then the locker cannot be added"),
+      );
+    }
+    return undefined;
+  }
+  const versions = (await new Versions(root, platform).all()).map((name) =>
+    name === contents.version ? `${name} (default)` : name
+  );
+  if (!contents.isPackage && !versions.length) return undefined;
+  const rows = contents.edits.map(({ action, variable, value }) => [action, variable, value]);
+  return [
+    ...versions.length ? [printable(`versions: ${versions.join(", ")}`), ""] : [],
+    formatTable(["add would", "variable", "value"], [
+      ...contents.needs.map((need) => ["need", "", need]),
+      ...rows,
+    ], paintFor(Deno.stdout)),
+  ].join("\n");
+}
+
 /** `athdir --check` */
-export function printCheck(
+export async function printCheck(
   terminal: Terminal,
   env: Environment,
   platform: Platform,
   path: string,
-): number {
+): Promise<number> {
   if (!canLookAt(env, path) || !leadsToDirectory(path)) {
     const byName = `; for a locker's name, run: athdir --check "$(${
       formatCommand(["attach", "-p", path])
@@ -45,13 +89,18 @@ export function printCheck(
   const paint = paintFor(Deno.stdout);
   const top = path.replace(/\/+$/, "");
   const choices = types.map((type) => choiceRow(platform, top, type));
+  const asPackage = await packageText(platform, top || "/", findings);
+  const byPlatform = [
+    shelves.length
+      ? formatTable(["platform", ...types], shelves.map((shelf) => shelfRow(shelf, types)), paint)
+      : printable(`${path} has no directory for any platform.`),
+    formatTable(["type", `this machine (${platform.sysname}) gets`], choices, paint),
+  ];
+  const hasPlatforms = shelves.some(({ platform }) => platform !== undefined);
   terminal.out(
-    [
-      shelves.length
-        ? formatTable(["platform", ...types], shelves.map((shelf) => shelfRow(shelf, types)), paint)
-        : printable(`${path} has no directory for any platform.`),
-      formatTable(["type", `this machine (${platform.sysname}) gets`], choices, paint),
-    ].join("\n\n") + "\n",
+    [...hasPlatforms || !asPackage ? byPlatform : [], ...asPackage ? [asPackage] : []].join(
+      "\n\n",
+    ) + "\n",
   );
   return printFindings(terminal, path, findings);
 }

@@ -1,6 +1,4 @@
-import { isCompatibleOnly } from "../arch/layouts.ts";
 import type { Platform } from "../arch/platform.ts";
-import { searchLocker } from "../arch/search.ts";
 import { type Effects, startAttaching } from "../attach/attach.ts";
 import { decideChange } from "../attach/change.ts";
 import { DRY_EFFECTS } from "../attach/dry_run.ts";
@@ -13,12 +11,16 @@ import { asAttached } from "../lookup/resolve.ts";
 import type { Resolution } from "../model/record.ts";
 import type { AttachRequest } from "../model/request.ts";
 import { typeOf } from "../mount/types.ts";
-import { ExitCode, LockerError, toLockerError } from "../os/error.ts";
-import { ifPossible, namesIn } from "../os/files.ts";
-import { reach } from "../os/probe.ts";
+import { ExitCode, LockerError, settle, toLockerError } from "../os/error.ts";
+import { createLimiter } from "../os/waiting.ts";
 import { asHelperSees, type Site } from "../site.ts";
-import { checkFitsPath, hintAbout } from "./offering.ts";
-import { SEARCH_PATHS } from "./path_list.ts";
+import { placeOf } from "./gather.ts";
+import { inspectLocker } from "./inspect.ts";
+import { Tree } from "./tree.ts";
+import { isNumbered, Versions } from "./versions.ts";
+
+// More at once would be no quicker, and would hold every locker's listings in memory.
+const MAX_AT_ONCE = 64;
 
 /** What can be told of a locker without attaching it or asking Hesiod. */
 export interface CatalogueItem {
@@ -33,6 +35,18 @@ export interface CatalogueItem {
   /** Where it is or would be attached. */
   mountpoints: string[];
   members?: string[];
+  /** Lowest first, if it has any. */
+  versions?: string[];
+  /** The one that `add NAME` takes. */
+  defaultVersion?: string;
+  about?: string;
+}
+
+/** How to narrow a catalogue, and to follow its making. */
+export interface CatalogueOptions {
+  /** Only lockers that have this in their name or `about`, in any letter case. */
+  word?: string | undefined;
+  onProgress?: (done: number, total: number) => void;
 }
 
 /** A dry run that asks no server whether it would mount, and no program whether it is installed. */
@@ -53,38 +67,60 @@ async function lookUpOffline(site: Site, { name }: AttachRequest): Promise<Resol
 async function lookInside(
   site: Site,
   platform: Platform,
-  { filesystem, attached }: Plan,
-): Promise<Pick<CatalogueItem, "support" | "reason">> {
-  const { mounts, credential } = typeOf(filesystem);
-  if (!attached && mounts) return { support: "unknown" };
-  const top = attached ? filesystem.mountpoint : filesystem.source;
-  const types = Object.values(SEARCH_PATHS);
-  const [bin, ...pages] = await searchLocker(platform, top, types, (path) => reach(site, path)) ??
-    [];
-  if (bin) return { support: isCompatibleOnly(platform, bin) ? "compatible" : "native" };
-  if (pages.some(Boolean)) return { support: "manuals" };
+  plan: Plan,
+  failure?: LockerError,
+): Promise<Partial<CatalogueItem>> {
+  const place = placeOf(site, plan, plan.attached !== undefined);
+  const root = place && await Tree.open(site, place.via);
+  if (!place || !root) return failure ? Promise.reject(failure) : {};
+  const contents = await settle(inspectLocker(site, platform, root, place, undefined, {}));
+  if (failure && (contents instanceof LockerError || !contents.isDirect)) throw failure;
+  const hasPrograms = !(contents instanceof LockerError) && contents.support !== "none" &&
+    !contents.version;
+  // The other directories of a locker that is complete in itself are not for add.
+  const versions = await new Versions(root, platform).all((name) =>
+    isNumbered(name) || place.accepted && !hasPrograms
+  );
+  const listed = versions.length ? { versions } : {};
+  if (contents instanceof LockerError) {
+    return { ...listed, support: "unavailable", reason: contents.message };
+  }
+  const { support, hint, version, about } = contents;
   // It may open once there are tokens.
-  if (credential && !ifPossible(() => namesIn(top))) return { support: "unknown" };
-  return { support: "none", reason: await hintAbout(site, top) };
+  if (support === "none" && typeOf(plan.filesystem).credential && !root.names) return {};
+  return {
+    ...listed,
+    support,
+    ...support === "none" && { reason: hint },
+    ...version && { defaultVersion: version },
+    ...about && { about },
+  };
 }
 
-async function itemFor(site: Site, platform: Platform, name: string): Promise<CatalogueItem> {
+/** What can be told of the locker `name`. It changes nothing. */
+export async function catalogueItem(
+  site: Site,
+  platform: Platform,
+  name: string,
+): Promise<CatalogueItem> {
   try {
     const expansion = await expand(site, name, lookUpOffline);
     const seenBy = isForHelper(site, expansion) ? asHelperSees(site) : site;
     const { outcomes, attempts } = await startAttaching(seenBy, LISTING_EFFECTS, expansion)();
-    const { expanded, plan } = attempts.find((attempt) =>
-      attempt.name === name && !attempt.error
+    const own = attempts.filter((attempt) => attempt.name === name);
+    const { expanded, plan, error } = own.find(({ error }) => !error) ?? own.find(({ isReady }) =>
+      isReady
     ) ?? {};
     if (expanded && "names" in expanded) {
       return { name, support: "unknown", members: expanded.names, mountpoints: [] };
     }
     if (!plan) throw outcomes[0]?.error;
-    checkFitsPath(plan.filesystem.mountpoint);
+    const inside = await lookInside(site, platform, plan, error && outcomes[0]?.error);
     return {
       name,
-      mountpoints: [plan.filesystem.mountpoint],
-      ...await lookInside(site, platform, plan),
+      mountpoints: error ? [] : [plan.filesystem.mountpoint],
+      support: "unknown",
+      ...inside,
     };
   } catch (error) {
     const mountpoints = placesOf(site, `/mit/${name}`);
@@ -93,6 +129,22 @@ async function itemFor(site: Site, platform: Platform, name: string): Promise<Ca
 }
 
 /** The lockers that attach.conf, `LOCKER_PATH` and the attachtab know. It changes nothing. */
-export async function catalogue(site: Site, platform: Platform): Promise<CatalogueItem[]> {
-  return await Promise.all((await knownNames(site)).map((name) => itemFor(site, platform, name)));
+export async function catalogue(
+  site: Site,
+  platform: Platform,
+  { word = "", onProgress }: CatalogueOptions = {},
+): Promise<CatalogueItem[]> {
+  const names = await knownNames(site);
+  const limit = createLimiter(MAX_AT_ONCE);
+  let done = 0;
+  const items = await Promise.all(names.map((name) =>
+    limit(async () => {
+      const item = await catalogueItem(site, platform, name);
+      onProgress?.(++done, names.length);
+      return `${name}\n${item.about ?? ""}`.toLowerCase().includes(word.toLowerCase())
+        ? [item]
+        : [];
+    })
+  ));
+  return items.flat();
 }

@@ -1,11 +1,16 @@
-import { hintAbout } from "./offering.ts";
 import type { Platform } from "../arch/platform.ts";
-import { searchLocker } from "../arch/search.ts";
+import { suggestionFor } from "../model/suggest.ts";
 import { ExitCode, LockerError } from "../os/error.ts";
 import { ifPossible, isExecutable, namesIn } from "../os/files.ts";
-import { askServer, reach } from "../os/probe.ts";
+import { askServer } from "../os/probe.ts";
+import type { System } from "../os/system.ts";
 import type { Site } from "../site.ts";
-import { suggestionFor } from "../model/suggest.ts";
+import type { AddResult } from "./add.ts";
+import { lockersIn } from "./environment.ts";
+import { applyEdit } from "./history.ts";
+import { inspectLocker } from "./inspect.ts";
+import type { Edit } from "./locker_conf.ts";
+import { Tree } from "./tree.ts";
 
 const MAX_NAMES_SHOWN = 8;
 
@@ -20,6 +25,50 @@ function alternativesTo(program: string, directories: string[]): string | undefi
   return suggestionFor(program, names) ?? (shown.length ? `it has ${shown.join(", ")}` : undefined);
 }
 
+/** The path of `program` in the first of `directories` that has it. `hint` says why there are none. */
+async function programIn(
+  system: System,
+  directories: string[],
+  program: string,
+  hint: string,
+): Promise<string> {
+  let notExecutable: string | undefined;
+  for (const directory of directories) {
+    const path = `${directory}/${program}`;
+    const info = await askServer(system, path, () => Deno.stat(path).catch(() => undefined));
+    if (isExecutable(info)) return path;
+    if (info?.isFile) notExecutable ??= path;
+  }
+  if (notExecutable) return notExecutable;
+  throw new LockerError(
+    ExitCode.noProgram,
+    `no program called ${program}; ${alternativesTo(program, directories) ?? hint}`,
+  );
+}
+
+/** The directories that `edits` put on `PATH`, in the order in which they end up. */
+function directoriesOf(edits: Edit[]): string[] {
+  return edits.filter(({ variable }) => variable === "PATH").reduce(applyEdit, "").split(":")
+    .filter((path) => path[0] === "/");
+}
+
+/** The path of `program` in the lockers that `add` found, or else in those that they need. */
+export function programAmong(
+  system: System,
+  platform: Platform,
+  { found, reports }: AddResult,
+  program: string,
+): Promise<string> {
+  const lockers = lockersIn(found);
+  const directories = [...lockers, ...reports].flatMap(({ edits = [] }) => directoriesOf(edits));
+  return programIn(
+    system,
+    [...new Set(directories)],
+    program,
+    lockers[0]?.hint ?? `it has none for ${platform.sysname}`,
+  );
+}
+
 /**
  * The path of `program`, as `PATH` would give it after `add` of the lockers on `mountpoints`.
  * A file that is not executable is returned only if there is no other. Throws if there is none.
@@ -30,21 +79,23 @@ export async function findProgram(
   mountpoints: readonly string[],
   program: string,
 ): Promise<string> {
-  const directories: string[] = [];
-  let notExecutable: string | undefined;
-  for (const top of mountpoints) {
-    const [bin] = await searchLocker(platform, top, ["bin"], (path) => reach(site, path)) ?? [];
-    if (!bin) continue;
-    const path = `${bin.path}/${program}`;
-    const info = await askServer(site, path, () => Deno.stat(path).catch(() => undefined));
-    if (isExecutable(info)) return path;
-    if (info?.isFile) notExecutable ??= path;
-    directories.push(bin.path);
-  }
-  if (notExecutable) return notExecutable;
-  const hint = directories.length
-    ? alternativesTo(program, directories)
-    : await hintAbout(site, mountpoints[0] ?? "/");
-  const message = `no program called ${program}; ${hint ?? `it has none for ${platform.sysname}`}`;
-  throw new LockerError(ExitCode.noProgram, message);
+  const lockers = await Promise.all(mountpoints.map(async (mountpoint) => {
+    const root = await Tree.open(site, mountpoint);
+    return root &&
+      await inspectLocker(
+        site,
+        platform,
+        root,
+        { mountpoint, via: mountpoint, accepted: false },
+        undefined,
+        {},
+      );
+  }));
+  const directories = lockers.flatMap((locker) => directoriesOf(locker?.edits ?? []));
+  return await programIn(
+    site,
+    directories,
+    program,
+    lockers[0]?.hint ?? `it has none for ${platform.sysname}`,
+  );
 }

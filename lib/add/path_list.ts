@@ -17,18 +17,28 @@ export type PathEdit =
   }
   | { remove: (element: string) => boolean };
 
-/** Applies `edit` to the elements of a search path. Every other element stays, empty ones too. */
-export function editElements(variable: SearchPath, elements: string[], edit: PathEdit): string[] {
-  if ("remove" in edit) return elements.filter((element) => !edit.remove(element));
+/** Whether an empty element of `variable` stands for the system's own pages. Elsewhere it means ".". */
+export function hasSystemElement(variable: string): boolean {
+  return variable === "MANPATH" || variable === "INFOPATH";
+}
+
+/** A colon-separated list after `edit`. Every other element stays, empty ones too. */
+export function editList(variable: string, value: string | undefined, edit: PathEdit): string {
+  if ("remove" in edit) {
+    return (value ? value.split(":") : []).filter((element) => !edit.remove(element)).join(":");
+  }
   const { add, front, keepPlace } = edit;
-  if (elements.includes(add) && (!front || keepPlace)) return elements;
-  // An empty element stands for the system's own pages. In PATH it would mean ".".
-  const others = (elements.length || variable === "PATH" ? elements : [""])
-    .filter((element) => element !== add);
-  if (front) return [add, ...others];
+  if (!value && !hasSystemElement(variable)) return add;
+  value ??= "";
+  if (`:${value}:`.includes(`:${add}:`)) {
+    if (!front || keepPlace) return value;
+    return [add, ...value.split(":").filter((element) => element !== add)].join(":");
+  }
+  if (front) return `${add}:${value}`;
   // info only heeds an empty element at the very end.
-  if (variable === "INFOPATH" && others.at(-1) === "") return [...others.slice(0, -1), add, ""];
-  return [...others, add];
+  return variable === "INFOPATH" && `:${value}`.endsWith(":")
+    ? `${value}${add}:`
+    : `${value}:${add}`;
 }
 
 /** The value of a colon-separated search path after `edits`. */
@@ -37,8 +47,5 @@ export function editPath(
   value: string | undefined,
   edits: readonly PathEdit[],
 ): string {
-  const elements = value ? value.split(":") : [];
-  return edits.reduce((elements, edit) => editElements(variable, elements, edit), elements).join(
-    ":",
-  );
+  return edits.reduce((value, edit) => editList(variable, value, edit), value ?? "");
 }

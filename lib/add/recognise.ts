@@ -5,8 +5,10 @@ import { findEntries } from "../lookup/attached.ts";
 import { resolve } from "../lookup/resolve.ts";
 import { membersOf } from "../model/entry.ts";
 import type { AttachRequest } from "../model/request.ts";
+import { ancestorsOf } from "../os/files.ts";
 import type { Site } from "../site.ts";
-import { SEARCH_PATHS, type SearchPath } from "./path_list.ts";
+import { SEARCH_PATHS, SEARCH_VARIABLES, type SearchPath } from "./path_list.ts";
+import type { ReadVariable } from "./record.ts";
 
 /** Tells whether an element of `variable` belongs to a locker on one of `mountpoints`. */
 export function belongsTo(
@@ -14,8 +16,33 @@ export function belongsTo(
   mountpoints: readonly string[],
   variable: SearchPath,
 ): (element: string) => boolean {
-  return (element) =>
-    mountpoints.some((top) => isDirectoryOf(top, SEARCH_PATHS[variable], element, platform));
+  const type = SEARCH_PATHS[variable];
+  const types = variable === "PATH" ? [type] : [type, `share/${type}`];
+  const tops = new Set(mountpoints);
+  return (spelt) => {
+    const element = spelt.replace(/\/+$/, "");
+    return ancestorsOf(element).some((top) =>
+      tops.has(top) && types.some((type) => isDirectoryOf(top, type, element, platform))
+    );
+  };
+}
+
+/** Tells whether a search path has a directory of a locker on one of `mountpoints`. */
+export type IsOnPath = (mountpoints: string[]) => boolean;
+
+/** An {@link IsOnPath} for the variables that `read` gives. */
+export function searchPathsHold(platform: Platform, read: ReadVariable): IsOnPath {
+  return (mountpoints) =>
+    SEARCH_VARIABLES.some((variable) => {
+      try {
+        const value = read(variable) ?? "";
+        return mountpoints.some((top) => value.includes(top)) &&
+          value.split(":").some(belongsTo(platform, mountpoints, variable));
+      } catch {
+        // It is reported when its turn to be edited comes.
+        return false;
+      }
+    });
 }
 
 /**
@@ -25,7 +52,7 @@ export function belongsTo(
 export async function possibleMountpoints(
   site: Site,
   request: AttachRequest,
-  isOnPath: (mountpoints: string[]) => boolean,
+  isOnPath: IsOnPath,
   seen = new Set<string>(),
 ): Promise<string[]> {
   const { name, explicit, mountpoint } = request;

@@ -1,8 +1,6 @@
-import { ExitCode, LockerError } from "../os/error.ts";
-import { ifPossible, isExecutable, leadsToDirectory } from "../os/files.ts";
 import { error, type Finding, warning } from "../model/finding.ts";
+import { ifPossible, isExecutable, leadsToDirectory } from "../os/files.ts";
 import { formatCommand } from "../shell/quoting.ts";
-import { checkTree } from "./check_tree.ts";
 import type { Platform } from "./platform.ts";
 import { type Shelf, surveyLocker, visibleNames } from "./survey.ts";
 
@@ -57,30 +55,10 @@ function* checkArch(top: string, { sysname, compatible }: Platform): Generator<F
   }
 }
 
-function* checkManuals(top: string, shelves: Shelf[]): Generator<Finding> {
-  for (const type of ["man", "info"]) {
-    const path = `${top}/share/${type}`;
-    if (!leadsToDirectory(path) || shelves.some(({ directories }) => directories.has(type))) {
-      continue;
-    }
-    const remedy = formatCommand(["ln", "-s", `share/${type}`, `${top}/${type}`]);
-    yield warning(path, "add does not look for manuals here", remedy);
-  }
-}
-
-/** What the locker at `path` has for each platform, and what is wrong with it. */
-export function checkLocker(
-  platform: Platform,
-  path: string,
-): { types: string[]; shelves: Shelf[]; findings: Finding[] } {
-  if (!leadsToDirectory(path)) throw new LockerError(ExitCode.usage, `${path} is not a directory`);
-  const top = path.replace(/(?<=[^/])\/+$/, "");
-  const { types, shelves } = surveyLocker(top);
-  const findings = [
-    ...checkPlainBins(top, `${top}/arch/${platform.sysname}`, shelves),
+/** What keeps `add` from the programs of a locker or version that has a directory for each platform. */
+export function checkPlatforms(platform: Platform, top: string): Finding[] {
+  return [
+    ...checkPlainBins(top, `${top}/arch/${platform.sysname}`, surveyLocker(top).shelves),
     ...checkArch(top, platform),
-    ...checkManuals(top, shelves),
-    ...checkTree(top, top),
   ];
-  return { types, shelves, findings };
 }

@@ -25,6 +25,8 @@ export interface Attempt {
   expanded: ExpandedRecord;
   /** Once the rules have allowed it. */
   plan?: Plan;
+  /** All is well but for the change, which is still to come. */
+  isReady?: boolean;
   change?: Change;
   /** What is attached. */
   entry?: Entry;
@@ -82,9 +84,10 @@ function startFilesystem(
     let entry = attached && !request.lock ? entryAt(site, attached.mountpoint) : undefined;
     if (entry?.source !== attached?.source || !entry?.owners.includes(plan.owner)) {
       if (plan.guarded || !isResolved(site, plan.filesystem.mountpoint)) plan = await replan();
+      attempt.isReady = true;
       ({ entry } = attempt.change = await effects.change(site, plan));
     }
-    attempt.entry = entry;
+    Object.assign(attempt, { entry, isReady: true });
     warnings = [...warnings, ...await modeWarnings(site, plan, entry)];
     return { outcomes: [{ name: request.name, filesystem: entry, warnings }], attempts: [] };
   };

@@ -49,7 +49,7 @@ export async function ruleContextOf(
 }
 
 /** Where the link of that name in `local-dir` leads. */
-function localCopyOf(site: Site, { name, explicit }: AttachRequest): string | undefined {
+export function localCopyOf(site: Site, { name, explicit }: AttachRequest): string | undefined {
   const { localDir } = site.config;
   const names = site.once("local copies", () => new Set(ifPossible(() => namesIn(localDir))));
   if (explicit || !names.has(name)) return undefined;

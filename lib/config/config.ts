@@ -26,6 +26,7 @@ export interface Config {
   allow: Rule<boolean>[];
   setuid: Rule<boolean>[];
   mountpoint: Rule<boolean>[];
+  environment: Rule<boolean>[];
   defaultOptions: Rule<string[]>[];
   forcedOptions: Rule<string[]>[];
   allowedOptions: Rule<string[]>[];
@@ -55,6 +56,7 @@ export function defaultConfig(): Config {
     allow: [],
     setuid: [],
     mountpoint: [],
+    environment: [],
     defaultOptions: [],
     forcedOptions: [],
     allowedOptions: [],

@@ -111,6 +111,7 @@ const KEYWORDS = new Map<string, Keyword>(Object.entries({
   "nosuid": patterns("setuid", false),
   "mountpoint": patterns("mountpoint", true),
   "nomountpoint": patterns("mountpoint", false),
+  "environment": patterns("environment", true),
   "defoptions": options("defaultOptions"),
   "options": options("forcedOptions"),
   "allowoptions": options("allowedOptions"),
@@ -128,9 +129,9 @@ export function applyLine(config: Config, line: string, where: string, personal:
   const apply = KEYWORDS.get(keyword) ?? fail(
     `unknown keyword "${first}"; ${suggestionFor(first, KEYWORDS.keys()) ?? "see attach.conf(5)"}`,
   );
-  if (personal && apply !== filesystem) {
+  if (personal && keyword !== "filesystem" && keyword !== "environment") {
     fail(
-      `${keyword} belongs in the machine's attach.conf; this file may only have filesystem lines`,
+      `${keyword} belongs in the machine's attach.conf; this file may only have filesystem and environment lines`,
     );
   }
   apply(config, { keyword, words, text: line.trim(), where });

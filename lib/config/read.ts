@@ -1,37 +1,25 @@
 import { absolutePath, type Environment } from "../os/environment.ts";
 import { ExitCode, LockerError } from "../os/error.ts";
 import { ifPossible } from "../os/files.ts";
-import { readLines } from "../os/text_file.ts";
+import { type Problem, problemsIn, readLines } from "../os/text_file.ts";
 import { type Config, defaultConfig } from "./config.ts";
 import { applyLine } from "./keywords.ts";
 
 /** Where attach.conf is, unless `ATTACH_CONF` says otherwise. */
 const DEFAULT_CONFIG_PATH = "/etc/athena/attach.conf";
 
-/** Something wrong with one line of a file. */
-export interface Problem {
-  /** `FILE:LINE`. */
-  where: string;
-  message: string;
-}
-
-/** Reads the lines of an attach.conf. A user's `personal` file may only define filesystems. */
+/** Reads the lines of an attach.conf. A user's `personal` file may only define and accept lockers. */
 export function parseConfig(
   path: string,
   lines: readonly string[],
   personal = false,
 ): { config: Config; problems: Problem[] } {
   const config = defaultConfig();
-  const problems: Problem[] = [];
-  lines.forEach((line, index) => {
-    const where = `${path}:${index + 1}`;
-    try {
-      applyLine(config, line, where, personal);
-    } catch (error) {
-      if (!(error instanceof LockerError)) throw error;
-      problems.push({ where, message: error.message });
-    }
-  });
+  const problems = problemsIn(
+    path,
+    lines,
+    (line, where) => applyLine(config, line, where, personal),
+  );
   return { config, problems };
 }
 

@@ -36,7 +36,7 @@ export function requireTrust(trusted: boolean, options: Record<string, unknown>)
 }
 
 /** The filesystem's name as rules see it. */
-export function subjectOf({ request, type }: RuleContext): Subject {
+export function subjectOf({ request, type }: Pick<RuleContext, "request" | "type">): Subject {
   const text = request.explicit ? request.name : splitDomain(request.name).base;
   return { text, type, explicit: isExplicit(request) };
 }
@@ -92,8 +92,21 @@ export function isNosuid(config: Config, context: RuleContext): boolean {
   const { request, trusted } = context;
   if (request.setuid !== undefined) return !request.setuid;
   const rule = firstMatch(config.setuid, subjectOf(context), context);
-  // Anyone with a domain can serve "tools@theirs", so a rule for "tools" must not cover that.
-  const isBorrowedName = !trusted && !request.explicit && isExplicit(request) &&
-    !rule?.pattern.explicit;
-  return !rule?.value || isBorrowedName;
+  return !rule?.value || !trusted && isBorrowedName(request, rule);
+}
+
+/** Anyone with a domain can serve "tools@theirs", so a rule for "tools" must not cover that. */
+function isBorrowedName(request: AttachRequest, { pattern }: Rule<boolean>): boolean {
+  return !request.explicit && isExplicit(request) && !pattern.explicit;
+}
+
+/** Whether an `environment` line accepts the locker. */
+export function acceptsEnvironment(
+  { environment }: Config,
+  request: AttachRequest,
+  type: string,
+): boolean {
+  return environment.some((rule) =>
+    matches(rule, subjectOf({ request, type })) && !isBorrowedName(request, rule)
+  );
 }

@@ -118,11 +118,11 @@ export async function* attach(
   for await (const { outcomes } of attachFully(site, requests)) yield outcomes;
 }
 
-/** Goes through the very steps of `attach`, but authenticates to nothing and changes nothing. */
-export async function* rehearse(
+/** As {@link attachFully}, but as a dry run. */
+export async function* rehearseFully(
   site: Site,
   requests: readonly (string | AttachRequest)[],
-): AsyncGenerator<Rehearsal, void> {
+): AsyncGenerator<AttachResult, void> {
   const dry = forDryRun(site);
   const expansions = await Promise.all(requests.map((request) => expand(site, request)));
   const hasHelper = await mayCallHelper(site);
@@ -133,9 +133,16 @@ export async function* rehearse(
       expansion,
     )
   );
+  for (const finish of finishes) yield await finish();
+}
+
+/** Goes through the very steps of `attach`, but authenticates to nothing and changes nothing. */
+export async function* rehearse(
+  site: Site,
+  requests: readonly (string | AttachRequest)[],
+): AsyncGenerator<Rehearsal, void> {
   const obtained = new Set<string>();
-  for (const finish of finishes) {
-    const { outcomes, attempts } = await finish();
+  for await (const { outcomes, attempts } of rehearseFully(site, requests)) {
     yield { outcomes, trials: attempts.flatMap((attempt) => trialsOf(attempt, obtained)) };
   }
 }

@@ -39,7 +39,15 @@ function* badRecords({ filesystems }: Config): Generator<Finding> {
 
 function* idleRules(config: Config): Generator<Finding> {
   const { allow, setuid, mountpoint, defaultOptions, forcedOptions, allowedOptions } = config;
-  const rules = [allow, setuid, mountpoint, defaultOptions, forcedOptions, allowedOptions].flat();
+  const rules = [
+    allow,
+    setuid,
+    mountpoint,
+    config.environment,
+    defaultOptions,
+    forcedOptions,
+    allowedOptions,
+  ].flat();
   for (const { where, pattern } of rules) {
     for (const type of pattern.types.filter((type) => !ENTRY_TYPES.includes(type))) {
       const what = `no filesystem has the type ${type.toLowerCase()}`;

@@ -23,6 +23,11 @@ function definedIn(site: Site, own: boolean, name: string): LockerRecord[] | und
   return lines && inPriorityOrder(lines.map(parseRecord));
 }
 
+/** Whether a `filesystem` line has this name. */
+export function isDefined(site: Site, name: string): boolean {
+  return [true, false].some((own) => definedIn(site, own, name));
+}
+
 /** The directories of `LOCKER_PATH`, as absolute paths. */
 export function lockerDirectories({ env }: Site): string[] {
   return (env.LOCKER_PATH ?? "").split(":").filter((path) => path && canLookAt(env, path))
@@ -52,7 +57,7 @@ export async function withoutNetwork(site: Site, name: string): Promise<Resoluti
   return await inLockerPath(site, name);
 }
 
-async function lockersIn(site: Site, directory: string): Promise<string[]> {
+async function subdirectoriesOf(site: Site, directory: string): Promise<string[]> {
   const read = async (): Promise<string[]> => {
     const names: string[] = [];
     for await (const { name, isDirectory: plainly } of Deno.readDir(directory)) {
@@ -67,7 +72,7 @@ async function lockersIn(site: Site, directory: string): Promise<string[]> {
 /** The names that attach.conf, `LOCKER_PATH` and the attachtab know. Hesiod cannot be listed. */
 export async function knownNames(site: Site): Promise<string[]> {
   const inPath = await Promise.all(
-    lockerDirectories(site).map((directory) => lockersIn(site, directory)),
+    lockerDirectories(site).map((directory) => subdirectoriesOf(site, directory)),
   );
   const attached = entriesOf(site).entries.filter(({ named }) => named).map(({ name }) => name);
   return [

@@ -1,5 +1,4 @@
 import { basename, dirname } from "@std/path";
-import { NO_HOME } from "../caller.ts";
 import type { Filesystem } from "../model/filesystem.ts";
 import { flawIn } from "../model/request.ts";
 import { ExitCode, LockerError } from "../os/error.ts";
@@ -105,12 +104,6 @@ export async function placeMountpoint(site: Site, filesystem: Filesystem): Promi
     );
   }
   if (!site.personal || await isCallersToMake(site, mountpoint)) return mountpoint;
-  if (site.root === NO_HOME) {
-    throw new LockerError(
-      ExitCode.failure,
-      "HOME is not set; set it, or ATTACH_ROOT, to a directory of yours",
-    );
-  }
   return await resolveUnder(site, site.root, mountpoint);
 }
 

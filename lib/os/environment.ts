@@ -8,7 +8,7 @@ export const PLATFORM_VARIABLES = [
   "NO_COLOR",
 ] as const;
 
-/** Every variable that any command reads. */
+/** Every variable that steers a command. */
 export const VARIABLES = [
   ...PLATFORM_VARIABLES,
   "ATTACH_CONF",
@@ -34,21 +34,32 @@ type Variable = typeof VARIABLES[number];
 /** Environment variables by name. */
 export type Environment = { readonly [Name in Variable]?: string | undefined };
 
+/** One variable of the process. It throws if the value is not UTF-8. */
+export function readVariable(name: string): string | undefined {
+  try {
+    const value = Deno.env.get(name);
+    // A plain `deno run` puts its stand-in for node first on PATH. The shell has no such element.
+    return name === "PATH" ? value?.replace(/^[^:]*\/node_compat_bin(?::|$)/, "") : value;
+  } catch (error) {
+    if (!(error instanceof Deno.errors.InvalidData)) throw error;
+    throw new LockerError(ExitCode.failure, `${name} holds bytes that are not UTF-8`);
+  }
+}
+
+/** The same for a program to be started, which in an empty environment still needs the system's tools. */
+export function readForProgram(name: string): string | undefined {
+  return readVariable(name) ?? (name === "PATH" ? "/usr/local/bin:/usr/bin:/bin" : undefined);
+}
+
 /** Reads the process's environment. A value that is not UTF-8 throws when it is used. */
 export function readEnvironment(names: readonly Variable[] = VARIABLES): Environment {
   const env: Record<string, string | undefined> = {};
   for (const name of names) {
     try {
-      const value = Deno.env.get(name);
-      // A plain `deno run` puts its stand-in for node first on PATH. The shell has no such element.
-      env[name] = name === "PATH" ? value?.replace(/^[^:]*\/node_compat_bin(?::|$)/, "") : value;
+      env[name] = readVariable(name);
     } catch (error) {
-      if (!(error instanceof Deno.errors.InvalidData)) throw error;
-      Object.defineProperty(env, name, {
-        get(): never {
-          throw new LockerError(ExitCode.failure, `${name} holds bytes that are not UTF-8`);
-        },
-      });
+      if (!(error instanceof LockerError)) throw error;
+      Object.defineProperty(env, name, { get: () => readVariable(name) });
     }
   }
   return env;

@@ -1,7 +1,8 @@
 import { causeOf, ExitCode, LockerError } from "./error.ts";
 import { unlessMissing } from "./files.ts";
 
-const MAX_BYTES = 4 * 1024 * 1024;
+const MEBIBYTE = 1024 * 1024;
+const MAX_BYTES = 4 * MEBIBYTE;
 const SMALL_BYTES = 8192;
 
 /** Whether `text` holds a character that would break a line of output or of the attachtab. */
@@ -62,18 +63,56 @@ function readBounded(path: string): Uint8Array {
   throw new Error("it is larger than the limit of 4 MiB");
 }
 
-/** The lines of a configuration file, however an editor saved it; `undefined` if it is missing. */
+/** Throws unless `info` is of a plain file within a limit. Opening a pipe would block. */
+export function checkReadable({ isFile, size }: Deno.FileInfo, mebibytes: number): void {
+  if (!isFile) throw new Error("it is not a plain file");
+  if (size > mebibytes * MEBIBYTE) {
+    throw new Error(`it is larger than the limit of ${mebibytes} MiB`);
+  }
+}
+
+/** The lines of a text, however an editor saved it. */
+export function linesIn(bytes: Uint8Array): string[] {
+  const text = decode(bytes);
+  if (text.includes("\0")) throw new Error("it is not text in UTF-8, UTF-16 or Latin-1");
+  // DOS editors end a file with Ctrl-Z.
+  return (text.endsWith("\x1a") ? text.slice(0, -1) : text).split(/\r*\n|\r/);
+}
+
+/** The lines of a configuration file; `undefined` if it is missing. */
 export function readLines(path: string): string[] | undefined {
   try {
-    const text = unlessMissing(() => decode(readBounded(path)));
-    if (text === undefined) return undefined;
-    if (text.includes("\0")) throw new Error("it is not text in UTF-8, UTF-16 or Latin-1");
-    // DOS editors end a file with Ctrl-Z.
-    return (text.endsWith("\x1a") ? text.slice(0, -1) : text).split(/\r*\n|\r/);
+    return unlessMissing(() => linesIn(readBounded(path)));
   } catch (error) {
     const cause = error instanceof Deno.errors.NotCapable
       ? "Deno may not open that; copy it to a plain file"
       : causeOf(error);
     throw new LockerError(ExitCode.usage, `${path}: cannot be read: ${cause}`);
   }
+}
+
+/** Something wrong with one line of a file. */
+export interface Problem {
+  /** `FILE:LINE`. */
+  where: string;
+  message: string;
+}
+
+/** Gives each line of a file to `apply`, and collects what that refuses. */
+export function problemsIn(
+  path: string,
+  lines: readonly string[],
+  apply: (line: string, where: string) => void,
+): Problem[] {
+  const problems: Problem[] = [];
+  lines.forEach((line, index) => {
+    const where = `${path}:${index + 1}`;
+    try {
+      apply(line, where);
+    } catch (error) {
+      if (!(error instanceof LockerError)) throw error;
+      problems.push({ where, message: error.message });
+    }
+  });
+  return problems;
 }

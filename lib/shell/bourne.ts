@@ -1,11 +1,81 @@
 import { ExitCode, LockerError } from "../os/error.ts";
 import { quoteExactly, quoteForUnquotedEval } from "./quoting.ts";
-import type { Shell } from "./shell.ts";
+import type { Saved, SavedVariable, Shell } from "./shell.ts";
+
+// Only to fish is a quoted \\ a single backslash.
+const IN_FISH = String.raw`test '\\' = \\`;
+
+// Leaves in lockers_new the list $1 with $2 in front, and with what it lacks of $3 behind. In the
+// arguments, a colon ends each element.
+const EDIT_LIST = `lockers_list() {
+  lockers_rest=$1 lockers_new=$2 lockers_back=:$3
+  while [ -n "$lockers_rest" ]; do
+    lockers_one=\${lockers_rest%%:*} lockers_rest=\${lockers_rest#*:}
+    case :$2 in *:"$lockers_one":*) continue ;; esac
+    case $lockers_back in *:"$lockers_one":*)
+      lockers_back=\${lockers_back%%:"$lockers_one":*}:\${lockers_back#*:"$lockers_one":} ;;
+    esac
+    lockers_new=$lockers_new\${lockers_one}:
+  done
+  lockers_new=$lockers_new\${lockers_back#:}
+}`;
+
+function resumeVariable(
+  { name, value, front, back, hasSystemElement, endsEmpty }: SavedVariable,
+): string {
+  if (value !== undefined) return `export ${name}=${quoteExactly(value)}`;
+  const ends = [front, back].map((list) =>
+    quoteExactly(list.map((element) => `${element}:`).join(""))
+  ).join(" ");
+  const edit = (list: string, result: string): string =>
+    `lockers_list "${list}" ${ends}; export ${name}="${result}"`;
+  const usual = edit(
+    hasSystemElement ? `\${${name}-}:` : `\${${name}:+\${${name}}:}`,
+    "${lockers_new%:}",
+  );
+  return endsEmpty
+    ? `case :\${${name}-} in *:) ${edit(`\${${name}-}`, "$lockers_new")} ;; *) ${usual} ;; esac`
+    : usual;
+}
+
+function resume(
+  { sysname, directories, variables, bookkeeping, command, needsCommand }: Saved,
+): string {
+  const real = `eval "$(${command.map(quoteExactly).join(" ")} || echo "(exit $?)")"`;
+  if (needsCommand) return real;
+  const isFirst = `[ -z "\${${bookkeeping[0]?.[0]}-}" ]`;
+  const isAgain = bookkeeping.map(([name, value]) => `[ "\${${name}-}" = ${quoteExactly(value)} ]`)
+    .join(" && ");
+  const conditions = [
+    `[ "$ATHENA_SYS" = ${quoteExactly(sysname)} ]`,
+    `{ ${isFirst} || { ${isAgain}; }; }`,
+    ...directories.map((directory) => `[ -d ${quoteExactly(directory)} ]`),
+  ];
+  return [
+    EDIT_LIST,
+    `if ${conditions.join(" &&\n")}; then`,
+    `if ${isFirst}; then`,
+    ...variables.map(({ name, old, oldEnd, hasSystemElement }) =>
+      `case \${${name}${
+        hasSystemElement ? ":" : ""
+      }+set} in set) export ${old}="$${name}${oldEnd}" ;; esac`
+    ),
+    ...bookkeeping.map(([name, value]) => `export ${name}=${quoteExactly(value)}`),
+    "fi",
+    ...variables.map(resumeVariable),
+    `else ${real}; fi`,
+  ].join("\n");
+}
 
 function bourneShell(quote: (value: string) => string, flags: string): Shell {
   return {
     hasWordLists: false,
+    seesStatus: true,
     export: (name, value) => `export ${name}=${quote(value)};`,
+    unset: (name) => `unset -v ${name};`,
+    print: (lines) => `printf ${["%s\\n", ...lines].map(quote).join(" ")};`,
+    fail: (status) => `(exit ${status});`,
+    resume,
     setPath: (name, elements) => `${name}=${quote(elements.join(":"))};`,
     init({ command, environment, variables }) {
       const defaults = Object.entries({ ...environment, ...variables })
@@ -36,12 +106,14 @@ const portable = bourneShell(quotePortably, "${add_flags-}");
 /** For `add -b`, whose output any Bourne shell or fish may evaluate, with or without quotes. */
 export const classicBourne: Shell = {
   ...portable,
+  unset: (name) => `${IN_FISH} && set -e ${name} || ${portable.unset(name)}`,
   export(name, value) {
     const statement = portable.export(name, value);
     if (!value.includes("\n")) return statement;
-    // fish's export would scramble the lines. Only to fish is a quoted \\ a single backslash.
+    if (name.startsWith("LOCKERS_")) return `${IN_FISH} || ${statement}`;
+    // fish's export would scramble the lines.
     const complaint = `add: ${name}: left alone: it holds a newline; use add --init fish`;
-    return String.raw`test '\\' = \\ && echo '${complaint}' >&2 || ${statement}`;
+    return `${IN_FISH} && echo '${complaint}' >&2 || ${statement}`;
   },
 };
 

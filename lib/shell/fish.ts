@@ -1,13 +1,60 @@
-import type { Shell } from "./shell.ts";
+import type { Saved, SavedVariable, Shell } from "./shell.ts";
 
 function quote(value: string): string {
   return `'${value.replace(/['\\]/g, "\\$&")}'`;
 }
 
+function resumeVariable(
+  { name, value, front, back, hasSystemElement, endsEmpty }: SavedVariable,
+): string[] {
+  if (value !== undefined) return [fish.export(name, value)];
+  const [first, last] = [front, back].map((list) => list.map(quote).join(" "));
+  return [
+    `set -l lockers_new ${first}; set -l lockers_end; set -l lockers_old (string split : -- "$${name}")`,
+    ...hasSystemElement ? [] : [`test -n "$${name}"; or set lockers_old`],
+    ...endsEmpty
+      ? [`test -n "$lockers_old[-1]"; or begin; set -e lockers_old[-1]; set lockers_end ''; end`]
+      : [],
+    `for lockers_one in $lockers_old; contains -- $lockers_one ${first}; or set -a lockers_new $lockers_one; end`,
+    `for lockers_one in ${last}; contains -- $lockers_one $lockers_new; or set -a lockers_new $lockers_one; end`,
+    `set -gx ${name} (string join : -- $lockers_new $lockers_end | string collect)`,
+  ];
+}
+
+function resume(
+  { sysname, directories, variables, bookkeeping, command, needsCommand }: Saved,
+): string {
+  const real = `${command.map(quote).join(" ")} | source; return $pipestatus[1]`;
+  if (needsCommand) return real;
+  const isFirst = `test -z "$${bookkeeping[0]?.[0]}"`;
+  const isAgain = bookkeeping.map(([name, value]) => `test "$${name}" = ${quote(value)}`).join(
+    "; and ",
+  );
+  return [
+    `if test "$ATHENA_SYS" = ${quote(sysname)}`,
+    `and begin; ${isFirst}; or begin; ${isAgain}; end; end`,
+    ...directories.map((directory) => `and test -d ${quote(directory)}`),
+    `if ${isFirst}`,
+    ...variables.map(({ name, old, oldEnd }) =>
+      `set -qx ${name}; and set -gx ${old} "$${name}${oldEnd}"`
+    ),
+    ...bookkeeping.map(([name, value]) => fish.export(name, value)),
+    "end",
+    ...variables.flatMap(resumeVariable),
+    "true",
+    `else; ${real}; end`,
+  ].join("\n");
+}
+
 /** fish, which splits any variable whose name ends in PATH at colons by itself. */
 export const fish: Shell = {
   hasWordLists: true,
+  seesStatus: true,
   export: (name, value) => `set -gx ${name} ${quote(value)};`,
+  unset: (name) => `set -eg ${name};`,
+  print: (lines) => `printf ${["%s\\n", ...lines].map(quote).join(" ")};`,
+  fail: (status) => `return ${status};`,
+  resume,
   setPath: (name, elements) => `set -g ${name} ${elements.map(quote).join(" ")};`,
   init: ({ command, environment, variables }) =>
     [

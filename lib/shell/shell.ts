@@ -8,16 +8,54 @@ export interface Setup {
   variables: Record<string, string>;
 }
 
+/** What a saved file does to one variable. */
+export interface SavedVariable {
+  name: string;
+  /** The variable that keeps the value from before, and what follows that value there. */
+  old: string;
+  oldEnd: string;
+  /** Its whole value, unless it is a list to edit. */
+  value?: string;
+  /** Elements that are put or moved in front. */
+  front: string[];
+  /** Elements that go at the end, unless they are there. */
+  back: string[];
+  /** Empty or unset, it counts as one empty element. */
+  hasSystemElement: boolean;
+  /** An empty element at its end stays last. */
+  endsEmpty: boolean;
+}
+
+/** What `add --save` puts into a file. */
+export interface Saved {
+  /** The variables hold for this platform, and as long as these directories are there. */
+  sysname: string;
+  directories: string[];
+  variables: SavedVariable[];
+  /** The variables that say what is added. The first lists it. */
+  bookkeeping: [name: string, value: string][];
+  /** Prints code that does the same, for when those do not hold. */
+  command: string[];
+  needsCommand: boolean;
+}
+
 /** How to say things in one family of shells. A value that cannot be said safely throws. */
 export interface Shell {
   /** Whether it keeps a path as a list of words rather than joined by colons. */
   hasWordLists: boolean;
+  /** Whether its `add` sees the program's own status. */
+  seesStatus: boolean;
   /** Sets an environment variable. */
   export(name: string, value: string): string;
+  unset(name: string): string;
   /** Sets a shell variable to a search path. */
   setPath(name: string, elements: string[]): string;
+  /** Writes to standard output. */
+  print(lines: string[]): string;
+  /** Ends the code with a failure. */
+  fail(status: number): string;
   /** Defines `add`. */
   init(setup: Setup): string;
-  /** Ends the code with a failure, in a shell whose `add` cannot see the program's own status. */
-  fail?(status: number): string;
+  /** Adds what was saved, without starting a process if it can. */
+  resume(saved: Saved): string;
 }

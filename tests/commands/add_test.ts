@@ -1,11 +1,14 @@
 import { transcript } from "../support/commands.ts";
 
+/** `printed` shows what add prints, but for its record. */
+const PLAIN = `$ printed() { t "$@" 2>&1 | grep -v '^[a-z]* LOCKERS_'; }`;
 const INIT = '$ eval "$(command add --init sh)"';
 
 transcript(
   "add edits the three variables, and -r undoes it",
   `
-  $ add -b editor; add editor
+  ${PLAIN}
+  $ printed add -b editor; printed add editor
   export PATH='BASE:/mit/editor/arch/amd64_deb120/bin';
   export MANPATH=':/mit/editor/man';
   export INFOPATH='/mit/editor/info:';
@@ -38,7 +41,7 @@ transcript(
   "-w warns, and the lockers that worked are added",
   `
   ${INIT}
-  $ t add -w editor oldtool nosuch@x.y foreign plain 2>&1 | cut -d';' -f1; add -w plain
+  $ mkdir lockers/plain/arch; t add -w editor oldtool nosuch@x.y foreign plain 2>&1 | cut -d';' -f1; add -w plain
   add: warning: using compatibility for /mit/oldtool
   add: nosuch@x.y: unknown locker
   add: warning: /mit/foreign has no binary directory
@@ -71,7 +74,8 @@ transcript(
 transcript(
   "-P edits athena_path, where -f moves nothing",
   `
-  $ add -b -f -P "/a:$ATTACH_ROOT/mit/oldtool/arch/amd64_deb110/bin" oldtool; attach -Padd -P "/a /b" -f oldtool
+  ${PLAIN}
+  $ printed add -b -f -P "/a:$ATTACH_ROOT/mit/oldtool/arch/amd64_deb110/bin" oldtool; printed attach -Padd -P "/a /b" -f oldtool
   athena_path='/a:/mit/oldtool/arch/amd64_deb110/bin';
   set athena_path=('/mit/oldtool/arch/amd64_deb110/bin' '/a' '/b');
 `,
@@ -80,7 +84,7 @@ transcript(
 transcript(
   "standard output is only ever shell code",
   `
-  $ for args in --help --version -p "-a -l editor" "-a -p -v foreign" -Z; do add -b $args 2>/dev/null; done; echo end
+  $ for args in --help --version -p "-a -l editor" "-a -p -v foreign" -Z; do add -b $args 2>/dev/null; done | grep -v '^export LOCKERS_'; echo end
   end
 `,
 );
@@ -88,11 +92,12 @@ transcript(
 transcript(
   "a value that cannot be passed on is left alone, and the others are still set",
   `
-  $ MANPATH="$(printf '/a\\377')" t add -b docs oldtool
+  ${PLAIN}
+  $ MANPATH="$(printf '/a\\377')" printed add -b docs oldtool
   add: MANPATH: left alone: MANPATH holds bytes that are not UTF-8
   export PATH='BASE:/mit/oldtool/arch/amd64_deb110/bin';
   [2]
-  $ MANPATH="$(printf '/a\\nb')" t add docs; t add -b -P "$(printf '/a\\377')" oldtool
+  $ MANPATH="$(printf '/a\\nb')" printed add docs; printed add -b -P "$(printf '/a\\377')" oldtool
   add: MANPATH: left alone: it holds a newline, which csh cannot be given safely
   [2]
   add: athena_path: left alone: athena_path holds bytes that are not UTF-8
@@ -113,7 +118,8 @@ transcript(
   "only a directory goes on a path",
   `
   $ cd lockers/oldtool; mkdir arch/amd64_deb120; mkfifo arch/amd64_deb120/bin; touch man; ln -s gone info
-  $ add -b oldtool
+  ${PLAIN}
+  $ printed add -b oldtool
   export PATH='BASE:/mit/oldtool/arch/amd64_deb110/bin';
 `,
 );

@@ -24,7 +24,7 @@ transcript(
   [1]
   $ : > attach.conf; mkdir -p .config/lockers; echo 'allow x' > .config/lockers/attach.conf; t attach --check | grep -v mend
   No problems in ~/attach.conf
-  ~/.config/lockers/attach.conf:1: error: allow belongs in the machine's attach.conf; this file may only have filesystem lines
+  ~/.config/lockers/attach.conf:1: error: allow belongs in the machine's attach.conf; this file may only have filesystem and environment lines
   [1]
 `,
 );
@@ -78,7 +78,7 @@ transcript(
 transcript(
   "athdir --check finds broken links, @sys and an unusable bin, and its remedy works",
   String.raw`
-  $ cd lockers; findings() { t athdir --check $1 | sed -n '/error/,$p'; }; findings plain
+  $ cd lockers; findings() { t athdir --check $1 | sed -n '/error/,$p'; }; mkdir plain/arch; findings plain
   plain/bin: error: add never uses this, as nothing says which platform it is for
   to mend it: mkdir -p plain/arch && ln -sfn .. plain/arch/amd64_deb120
   [1]
@@ -91,7 +91,6 @@ transcript(
   odd/arch/a_1: warning: add does not look for programs here
   odd/arch/amd64_deb12: warning: this does not look like the sysname of any machine
   odd/arch/x86_64: warning: this does not look like the sysname of any machine
-  odd/share/man: warning: add does not look for manuals here
   $ mkdir -p docs/bin docs/arch/a_1; ln -s ../../bin docs/arch/a_1; code athdir --check docs
   0
   $ cd editor; ln -s gone man/man1/old.1; ln -s arch/@sys/lib lib; ln -s ../arch/@sys/x info/x; mkdir arch/@sys arch/a_1; touch arch/a_1/bin

@@ -100,7 +100,7 @@ transcript(
   "add --list shows what is known, supported and added, and attaches nothing",
   `
   $ conf "filesystem lost LOC /gone w /mit/lost" "filesystem set MUL editor plain" "filesystem some MUL editor hesiod"
-  $ conf "filesystem else LOC $HOME/lockers/editor w /opt/else" "filesystem clash LOC $HOME/lockers/plain w /mit/editor" "filesystem etc LOC / w /etc/x"; mkdir lockers/games lockers/brief; export HES_DOMAIN=example HESIOD_SERVERS=127.0.0.1:9
+  $ conf "filesystem else LOC $HOME/lockers/editor w /opt/else" "filesystem clash LOC $HOME/lockers/plain w /mit/editor" "filesystem etc LOC / w /etc/x"; mkdir lockers/games lockers/brief lockers/plain/arch; export HES_DOMAIN=example HESIOD_SERVERS=127.0.0.1:9
   $ eval "$(command add --init sh)"; add editor else docs; attach -q oldtool brief; rmdir lockers/brief; add --list | cat; command add --list 2>/dev/null; names
   locker added supports amd64_deb120
   ------ ----- ---------------------
@@ -119,8 +119,8 @@ transcript(
   set yes see editor, plain
   some partly see editor, hesiod
   brief docs editor else oldtool .
-  $ t add --list editor; detach -qa; : > attach.conf; LOCKER_PATH=/nowhere command add --list
-  add: --list takes no names; see --help
+  $ t add --list editor docs; detach -qa; : > attach.conf; LOCKER_PATH=/nowhere command add --list
+  add: --list takes one word; see --help
   [1]
   add: warning: LOCKER_PATH has /nowhere, which leads to no directory
   add: no lockers are known: set LOCKER_PATH, or add filesystem lines to attach.conf. Hesiod cannot be listed

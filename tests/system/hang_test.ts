@@ -5,7 +5,7 @@ import { systemTranscript } from "../support/workstation.ts";
 const SETUP = `
   $ renice -n -15 $$ &> /dev/null
   $ conf "timeout 5"; for l in editor oldtool; do conf "filesystem $l LOC /srv/lockers/$l w /mit/$l"; done
-  $ added() { t timeout -s KILL 60 add -b "$@" 2>&1 | grep -oP '^add.*|^.\\d+.$|(?<=/mit/)\\w+(?=/arch)'; }`;
+  $ added() { t timeout -s KILL 60 add -b "$@" 2>&1 | grep -v " LOCKERS_" | grep -oP '^add.*|^.\\d+.$|(?<=/mit/)\\w+(?=/arch)'; }`;
 
 const FILE_SERVER = `
   $ mkdir /srv/remote /srv/export; for n in $(seq 40); do

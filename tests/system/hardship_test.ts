@@ -8,7 +8,7 @@ systemTranscript(
   `
   ${SETUP} ATTACH_ROOT=/srv/small; mkdir /srv/small; mount -t tmpfs -o size=64k small /srv/small
   $ attach -q editor; head -c 1M /dev/zero > /srv/small/filler 2>/dev/null
-  $ t attach docs; t attach -L editor; names; ls /srv/small/mit; add -b editor | grep -c /mit/editor/
+  $ t attach docs; t attach -L editor; names; ls /srv/small/mit; add -b editor | grep -v LOCKERS_ | grep -c /mit/editor/
   attach: docs: cannot write to the attachtab /srv/small/var/run/attachtab: No space left on device
   [2]
   attach: editor: cannot write to the attachtab /srv/small/var/run/attachtab: No space left on device

@@ -7,8 +7,13 @@ import { testWith } from "../support/needs.ts";
 /** Each prints what its shell offers for the last word of the command line in $LINE. */
 const COMPLETERS = {
   bash:
-    `set -- $LINE; . ./bash-completion/$1; "_lockers_$1" "$1" "\${@: -1}" "\${@: -2:1}"; printf '%s\\n' "\${COMPREPLY[@]}"`,
+    `COMP_LINE=$LINE; set -- $LINE; . ./bash-completion/$1; "_lockers_$1" "$1" "\${@: -1}" "\${@: -2:1}"; printf '%s\\n' "\${COMPREPLY[@]}"`,
   fish: "set fish_complete_path fish; complete -C $LINE | cut -f1",
+  // tcsh completes only at a terminal, which zsh gives it. Ctrl-T steps through the matches.
+  tcsh: `zmodload zsh/zpty; zpty shell tcsh -f -i
+    zpty -w shell 'set prompt = "" edit; source lockers/complete.tcsh; bindkey ^T complete-word-fwd; echo rea""dy'; zpty -r shell line '*ready*'
+    for turns in 1 2; do zpty -w shell "$LINE\${(pl:turns::\\C-t:)}"$'\\C-a''echo >> offered '; done
+    zpty -w shell exit; zpty -r shell > /dev/null; awk '{ print $NF }' offered | grep -vxF -e "\${LINE##* }" | sort -u; rm offered`,
   // zsh completes only at a terminal. Tab is bound to insert every match into the line.
   zsh: `zmodload zsh/zpty; zpty shell zsh -f -i
     zpty -w shell 'fpath=(~/zsh $fpath); autoload compinit; compinit -uD; zle -C all complete-word _generic; bindkey "^I" all'
@@ -18,28 +23,41 @@ const COMPLETERS = {
 };
 
 for (const [shell, completer] of Object.entries(COMPLETERS)) {
-  testWith([shell], `${shell} completes options, their values and lockers`, async () => {
-    await using box = await openBox();
-    await box.sh(
-      "mkdir bash-completion fish zsh lockers/edge 'lockers/$(touch ran)'; attach -q oldtool",
-    );
-    for (const [path, item] of Object.entries(completions())) {
-      await writeItem(`${box.directory}/${path.replace(/\/.*\//, "/")}`, item);
-    }
-    const offers = async (LINE: string) => {
-      const { stdout } = await box.run(["timeout", "30", shell, "-c", completer], {
-        LINE,
-        TERM: "xterm",
-      });
-      return stdout.trim().split("\n").sort();
-    };
-    assertEquals(await offers("add -f ed"), ["edge", "editor"]);
-    assertEquals(await offers("attach re"), ["retired"]);
-    assertEquals(await offers("detach o"), ["oldtool"]);
-    assertEquals(await offers("attach --mount"), ["--mountoptions", "--mountpoint"]);
-    assertEquals(await offers("add --init f"), ["fish"]);
-    assertEquals(await offers("athrun ol"), ["oldtool"]);
-    assert(!(await offers("athrun editor ol")).includes("oldtool"));
-    assertEquals(await box.sh("ls ran 2>/dev/null"), "");
-  });
+  testWith(
+    [shell, ...shell === "tcsh" ? ["zsh"] : []],
+    `${shell} completes options, their values and lockers`,
+    async () => {
+      await using box = await openBox();
+      await box.sh(
+        "mkdir -p bash-completion fish zsh lockers/edge lockers/cc/9/bin lockers/cc/12/bin 'lockers/$(touch ran)'; attach -q oldtool",
+      );
+      for (const [path, item] of Object.entries(completions())) {
+        await writeItem(`${box.directory}/${path.replace(/\/.*\//, "/")}`, item);
+      }
+      const offers = async (LINE: string) => {
+        const { stdout } = await box.run([
+          "timeout",
+          "30",
+          shell === "tcsh" ? "zsh" : shell,
+          "-c",
+          completer,
+        ], {
+          LINE,
+          LOCKERS_ADDED: "edge:cc/9",
+          TERM: "xterm",
+        });
+        return stdout.trim().split("\n").sort();
+      };
+      assertEquals(await offers("add -f ed"), ["edge", "editor"]);
+      assertEquals(await offers("add cc/"), ["cc/12", "cc/9"]);
+      assertEquals(await offers("add -r ed"), ["edge"]);
+      assertEquals(await offers("attach re"), ["retired"]);
+      assertEquals(await offers("detach o"), ["oldtool"]);
+      assertEquals(await offers("attach --mount"), ["--mountoptions", "--mountpoint"]);
+      assertEquals(await offers("add --init f"), ["fish"]);
+      assertEquals(await offers("athrun ol"), ["oldtool"]);
+      assert(!(await offers("athrun editor ol")).includes("oldtool"));
+      assertEquals(await box.sh("ls ran 2>/dev/null"), "");
+    },
+  );
 }

@@ -1,6 +1,6 @@
 import { assert, assertEquals } from "@std/assert";
 import { Buffer } from "node:buffer";
-import { PLATFORM_VARIABLES, VARIABLES } from "../../lib/os/environment.ts";
+import { PLATFORM_VARIABLES } from "../../lib/os/environment.ts";
 import { buildJavaScript } from "../../tools/javascript.ts";
 import { PROGRAMS, PROJECT } from "../../tools/programs.ts";
 import { openBox } from "../support/commands.ts";
@@ -24,8 +24,8 @@ Deno.exit();
 `;
 
 const GRANTED: Record<string, string> = {
-  attach: "read write net run",
-  add: "read write net run",
+  attach: "read write net run env",
+  add: "read write net run env",
   athdir: "read",
 };
 
@@ -50,9 +50,8 @@ for (const directory of ["bin", "native"]) {
   }
 }
 
-Deno.test("the variables that the programs may read are those that they do", () => {
+Deno.test("the variables that athdir may read are those that it does", () => {
   const allowed = (name: string) =>
     [...PROGRAMS.find((program) => program.name === name)!.permissions.env as string[]].sort();
-  assertEquals(allowed("attach"), [...VARIABLES].sort());
   assertEquals(allowed("athdir"), [...PLATFORM_VARIABLES].sort());
 });

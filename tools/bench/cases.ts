@@ -51,8 +51,40 @@ for size in 1000 2000; do LOCKER_PATH=/srv/many ATTACH_ROOT=/srv/table$size atta
 for size in 5000 10000; do
   for n in $(seq $((size / 2))); do echo "noallow ^no$n[a-z]*$"; echo "filesystem f$n LOC /srv/many/l1 w /mit/f$n"; done > /srv/$size.conf
 done
+make_packages() { # DIRECTORY COUNT, as lockers and as modulefiles
+  for n in $(seq $2); do echo $1/{sw/p$n/{1.0,2.0}/{bin,lib,share/man},modules/p$n}; done | xargs mkdir -p
+  for n in $(seq $2); do
+    printf 'about Package number %s.\nset P%s_HOME %%p\nprepend LD_LIBRARY_PATH %%p/lib\n' $n $n > $1/sw/p$n/locker.conf
+    for v in 1.0 2.0; do
+      printf '#%%Module\nmodule-whatis {Package number %s.}\nsetenv P%s_HOME %s\n' $n $n $1/sw/p$n/$v > $1/modules/p$n/$v
+      printf 'prepend-path %s %s\n' PATH $1/sw/p$n/$v/bin MANPATH $1/sw/p$n/$v/share/man LD_LIBRARY_PATH $1/sw/p$n/$v/lib >> $1/modules/p$n/$v
+    done
+  done
+}
+make_packages /srv/lab 1000; make_packages /srv/large 10000
+for n in {1..100}; do mkdir -p /srv/chain/c$n/bin; ((n == 1)) || echo "needs c$((n - 1))" > /srv/chain/c$n/locker.conf; done
+(eval "$(LOCKER_PATH=/srv/lab/sw add --init bash p{1..20})"; add --save /srv/saved)
 cd /home/admin
 `;
+
+const LAB = "LOCKER_PATH=/srv/lab/sw MODULEPATH=/srv/lab/modules";
+const labPackages = (count: number): string => packages(count).replaceAll("pkg", "p");
+
+/** A whole login: bash starts, runs `code`, and shows what the last of `count` packages set. */
+const login = (code: string, count = 20): Omit<Case, "name"> => ({
+  command: `bash -c '${code}; echo $P${count}_HOME'`,
+  env: LAB,
+  expect: `/p${count}/2.0`,
+  alone: true,
+});
+
+const search = (size: number, tree: string): Case => ({
+  name: `add --list WORD among ${size}`,
+  command: `sh -c 'exec add --list "number 77." 2>&1'`,
+  env: `LOCKER_PATH=${tree}/sw ATTACH_ROOT=/srv/none`,
+  expect: "p77 ",
+  alone: true,
+});
 
 const fresh = { env: "ATTACH_ROOT=/srv/new", reset: "rm -rf /srv/new" };
 
@@ -64,6 +96,43 @@ export const CASES: Case[] = [
     expect: "",
     alone: true,
   },
+  {
+    name: "login with 20 packages",
+    ...login(`eval "$(add --init bash ${labPackages(20)})"`),
+    peer: "modules: login with 20",
+  },
+  {
+    name: "modules: login with 20",
+    ...login(
+      `. /usr/share/modules/init/bash; MODULEPATH=/srv/lab/modules; module load ${labPackages(20)}`,
+    ),
+    needs: "modulecmd",
+  },
+  {
+    name: "login with 200 packages",
+    ...login(`eval "$(add --init bash ${labPackages(200)})"`, 200),
+    peer: "login with 20 packages",
+  },
+  { name: "login from a saved file", ...login(". /srv/saved"), peer: "a bare bash" },
+  { name: "a bare bash", ...login(":"), expect: "" },
+  { ...search(1000, "/srv/lab"), peer: "modules: search among 1000" },
+  {
+    name: "modules: search among 1000",
+    command: `sh -c 'exec modulecmd sh search "number 77." 2>&1'`,
+    env: LAB,
+    expect: "p77/2.0",
+    needs: "modulecmd",
+    alone: true,
+  },
+  { ...search(10000, "/srv/large"), peer: "add --list WORD among 1000" },
+  ...[10, 100].map((length) => ({
+    name: `a chain of ${length} needs`,
+    command: `add -b c${length}`,
+    env: "LOCKER_PATH=/srv/chain",
+    expect: "/c1/bin",
+    alone: true,
+    ...length > 10 && { peer: "a chain of 10 needs" },
+  })),
   { name: "athdir on one locker", command: "athdir /mit/pkg1", expect: lastBin(1) },
   ...[1, 20].flatMap((count) => [
     {

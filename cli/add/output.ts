@@ -1,0 +1,78 @@
+import type { Changes } from "../../lib/add/environment.ts";
+import { OLD } from "../../lib/add/history.ts";
+import { ADDED, type ReadVariable } from "../../lib/add/record.ts";
+import { LockerError, toLockerError } from "../../lib/os/error.ts";
+import { csh } from "../../lib/shell/csh.ts";
+import { paintFor } from "../common/colour.ts";
+import { formatTable } from "../common/table.ts";
+import { printable, Terminal } from "../common/terminal.ts";
+import type { AddArguments } from "./options.ts";
+
+// The ways to print what a command does to the environment.
+
+/**
+ * The shell code for `changes`.
+ * @param leftAlone Gains the variables that the shell cannot be given exactly.
+ */
+export function codeFor(
+  { shell = csh, athenaPath }: AddArguments,
+  { variables }: Changes,
+  read: ReadVariable,
+  leftAlone: Map<string, LockerError>,
+): string[] {
+  const statementFor = (name: string): string => {
+    const value = variables.has(name) ? variables.get(name) : read(name);
+    if (name === "PATH" && athenaPath !== undefined) {
+      return shell.setPath("athena_path", value ? value.split(":") : []);
+    }
+    return value === undefined ? shell.unset(name) : shell.export(name, value);
+  };
+  // A variable changes only together with the one that keeps its old value.
+  const names = new Set([...athenaPath === undefined ? [] : ["PATH"], ...variables.keys()]);
+  const pairs = Map.groupBy(names, (name) => name.startsWith(OLD) ? name.slice(OLD.length) : name);
+  return Array.from(pairs, ([name, pair]) => {
+    try {
+      return pair.map(statementFor);
+    } catch (error) {
+      leftAlone.set(name, toLockerError(error));
+      return [];
+    }
+  }).flat();
+}
+
+/** Prints `code` for the calling shell. */
+export function printCode(_args: AddArguments, terminal: Terminal, code: string[]): void {
+  if (code.length) terminal.out(code.join("\n"));
+  if (code.length && Deno.stdout.isTerminal()) {
+    terminal.complain("this code changes nothing until a shell evaluates it; see add --help");
+  }
+}
+
+/** `--json`. Athena's alias evaluates it unasked, so nothing in it may mean anything to csh. */
+export function jsonLines({ variables }: Changes): string[] {
+  const escape = (text: string): string =>
+    `\\u${text.charCodeAt(text.length - 1).toString(16).padStart(4, "0")}`;
+  return JSON.stringify(
+    Object.fromEntries(Array.from(variables, ([name, value]) => [name, value ?? null])),
+    null,
+    2,
+  )
+    .replace(/\\["\\]|[$`!\x7f-\x9f]/g, escape).split("\n");
+}
+
+/** `--show` */
+export function showText({ reports, variables }: Changes): string {
+  const rows = reports.flatMap(({ name, edits = [] }) =>
+    edits.map((
+      { action, variable, value, where = "" },
+    ) => [name, `${action === "offer" ? "prepend" : action} ${variable} ${value}`, where])
+  );
+  const results = [...variables].filter(([name]) => name === ADDED || !name.startsWith("LOCKERS_"))
+    .map(([name, value]) => printable(`${name} would be ${value ?? "unset"}`));
+  return [
+    ...rows.length
+      ? [formatTable(["locker", "edit", "decided by"], rows, paintFor(Deno.stderr)), ""]
+      : [],
+    ...results.length ? results : ["Nothing would change."],
+  ].join("\n");
+}

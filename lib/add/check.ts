@@ -1,0 +1,80 @@
+import { checkPlatforms } from "../arch/check.ts";
+import { checkTree } from "../arch/check_tree.ts";
+import type { Platform } from "../arch/platform.ts";
+import { type Shelf, surveyLocker, visibleNames } from "../arch/survey.ts";
+import { error, type Finding, warning } from "../model/finding.ts";
+import { causeOf, ExitCode, LockerError } from "../os/error.ts";
+import { ifPossible, isWithin, leadsToDirectory } from "../os/files.ts";
+import { checkReadable, linesIn } from "../os/text_file.ts";
+import { isPrefix, LOCKER_CONF } from "./layout.ts";
+import { applyLockerConf, emptyConf } from "./locker_conf.ts";
+import { isVersion, mayBeVersion } from "./versions.ts";
+
+/** What is wrong with the locker.conf in `directory`, if it has one. */
+function* checkConf(directory: string): Generator<Finding> {
+  const path = `${directory}/${LOCKER_CONF}`;
+  const info = ifPossible(() => Deno.statSync(path));
+  const conf = emptyConf();
+  try {
+    if (info) checkReadable(info, 1);
+    for (
+      const { where, message } of applyLockerConf(
+        conf,
+        path,
+        info ? linesIn(Deno.readFileSync(path)) : [],
+      )
+    ) {
+      yield error(
+        where,
+        message,
+        "correct the line, or put # before it; until then the locker cannot be added",
+      );
+    }
+  } catch (thrown) {
+    yield error(
+      path,
+      `cannot be read: ${causeOf(thrown)}`,
+      "make it a text file that all may read",
+    );
+  }
+  for (const { action, value, where = path } of conf.edits) {
+    if (action === "set" ? /\$[{(A-Za-z_]|^~/.test(value) : /[$~]/.test(value)) {
+      yield warning(
+        where,
+        "$ and ~ are not expanded here",
+        "use %p for the locker and %h for the home directory",
+      );
+    } else if (action !== "set" && !/^(?:\/|%[ph])/.test(value)) {
+      yield warning(
+        where,
+        `${value} is relative, so it depends on the working directory`,
+        `write %p/${value}`,
+      );
+    }
+  }
+}
+
+/** Whether `add` accepts the locker at `path` unasked, as far as its place tells. */
+export function seemsAccepted(path: string): boolean {
+  return !isWithin(Deno.realPathSync(path), "/afs");
+}
+
+/** What the locker at `path` has for each platform, and what is wrong with it or its versions. */
+export function checkLocker(
+  platform: Platform,
+  path: string,
+): { types: string[]; shelves: Shelf[]; findings: Finding[] } {
+  if (!leadsToDirectory(path)) throw new LockerError(ExitCode.usage, `${path} is not a directory`);
+  const top = path.replace(/(?<=[^/])\/+$/, "");
+  const names = visibleNames(top);
+  const versions = names.filter((name) =>
+    mayBeVersion(name) && leadsToDirectory(`${top}/${name}`) &&
+    isVersion(platform, name, visibleNames(`${top}/${name}`), names.includes(LOCKER_CONF))
+  );
+  const findings = [top, ...versions.map((name) => `${top}/${name}`)].flatMap((directory) => {
+    const asPrefix = (directory !== top || seemsAccepted(top)) &&
+      isPrefix(platform, visibleNames(directory));
+    return [...asPrefix ? [] : checkPlatforms(platform, directory), ...checkConf(directory)];
+  });
+  return { ...surveyLocker(top), findings: [...findings, ...checkTree(top, top)] };
+}

@@ -1,0 +1,109 @@
+import { dirname } from "@std/path";
+import { candidatesFor, MACHTYPES } from "../arch/layouts.ts";
+import type { Platform } from "../arch/platform.ts";
+import { Tree } from "./tree.ts";
+
+/** The file in which a locker says what it does to the environment. */
+export const LOCKER_CONF = "locker.conf";
+
+const PREFIX_NAMES = ["bin", "lib", "lib64", "include", LOCKER_CONF];
+
+/** A platform's directory outside `arch/`. A prefix's own, such as x86_64-pc-linux-gnu, is none. */
+export const OLD_PLATFORM = new RegExp(
+  `^(?:(?:${MACHTYPES.join("|")})(?:bin|lib|etc)|` +
+    "(?:alpha|amd64|arm|arm64|hp\\w*|i386|pmax|ppc\\d*|rs|rt|sgi|sun\\d\\w*|vax|x86)_(?:[a-z]\\w*)?\\d\\d+\\w*)$",
+);
+
+/** What goes on which variable under `-l`, first in front. `.` is the directory above `lib`. */
+const LIBRARY_PATHS = {
+  CPATH: ["include"],
+  LIBRARY_PATH: ["lib", "lib64"],
+  [Deno.build.os === "darwin" ? "DYLD_FALLBACK_LIBRARY_PATH" : "LD_LIBRARY_PATH"]: ["lib", "lib64"],
+  PKG_CONFIG_PATH: ["lib/pkgconfig", "lib64/pkgconfig", "share/pkgconfig"],
+  CMAKE_PREFIX_PATH: ["."],
+};
+
+/** Whether a directory that holds `names` is laid out as `./configure --prefix` leaves it. */
+export function isPrefix({ sysname, compatible }: Platform, names: readonly string[]): boolean {
+  return PREFIX_NAMES.some((name) => names.includes(name)) &&
+    !names.some((name) =>
+      name === "arch" || name === sysname || compatible.includes(name) || OLD_PLATFORM.test(name)
+    );
+}
+
+/** The names in `tree`. Where it cannot be read, the telling ones are tried. */
+export async function tellingNames(tree: Tree): Promise<string[]> {
+  if (tree.names) return tree.names;
+  const names = ["arch", ...PREFIX_NAMES];
+  const found = await Promise.all(names.map((name) => tree.has(name)));
+  return names.filter((_, index) => found[index]);
+}
+
+/** A directory of a locker, by its path from the top. */
+export interface Directory {
+  path: string;
+  /** The sysname in the path, if it has one. */
+  sysname?: string | undefined;
+}
+
+/** Finds the directories of one locker or version that suit a platform. */
+export class Layout {
+  private constructor(
+    readonly tree: Tree,
+    readonly isPrefix: boolean,
+    readonly platform: Platform,
+  ) {}
+
+  /** @param asPrefix Whether a plain `bin` and `lib` count. */
+  static async of(tree: Tree, platform: Platform, asPrefix: boolean): Promise<Layout> {
+    const arch = await tree.child("arch");
+    // Reading two directories spares trying eighty paths.
+    const [sysname = "", ...compatible] = [platform.sysname, ...platform.compatible]
+      .filter((name) => arch?.mayHold(name) || tree.mayHold(name));
+    return new Layout(tree, asPrefix, { ...platform, sysname, compatible });
+  }
+
+  #candidates(type: string): Directory[] {
+    if (this.isPrefix) return [{ path: type }];
+    return candidatesFor(this.platform, { path: "", type }).filter(({ sysname }) => sysname !== "")
+      .map(({ path, sysname }) => ({ path: path.slice(1), sysname }));
+  }
+
+  /** The directory of `type`, as `athdir` finds it. For manuals, `share` is the last resort. */
+  async find(type: string): Promise<Directory | undefined> {
+    for (const spelling of type === "man" || type === "info" ? [type, `share/${type}`] : [type]) {
+      for (const candidate of this.#candidates(spelling)) {
+        if (await this.tree.has(candidate.path)) return candidate;
+      }
+    }
+  }
+
+  /** Whether it is a prefix, or has a directory for the platform. */
+  async isSupported(): Promise<boolean> {
+    const { sysname, compatible } = this.platform;
+    for (const name of sysname ? [sysname, ...compatible] : []) {
+      if (await this.tree.has(`arch/${name}`)) return true;
+    }
+    return !this.tree.mayHold("arch");
+  }
+
+  /** The directories of `-l` for each variable. */
+  async libraries(): Promise<[variable: string, directory: Directory][]> {
+    const [bin, lib] = [await this.find("bin"), await this.find("lib")];
+    const platforms = lib ?? bin ?? await this.find("lib64") ?? await this.find("include");
+    const home = platforms && { ...platforms, path: dirname(platforms.path) };
+    const found: [string, Directory][] = [];
+    for (const [variable, paths] of Object.entries(LIBRARY_PATHS)) {
+      for (const path of paths) {
+        const [type = "", below] = path.split("/");
+        const parent = type === "." ? home : await this.find(type === "share" ? path : type);
+        const whole = parent &&
+          { ...parent, path: below && type !== "share" ? `${parent.path}/${below}` : parent.path };
+        if (whole && (type === "." || await this.tree.has(whole.path))) {
+          found.push([variable, whole]);
+        }
+      }
+    }
+    return found;
+  }
+}

@@ -1,0 +1,142 @@
+import { suggestionFor } from "../model/suggest.ts";
+import { ExitCode, LockerError } from "../os/error.ts";
+import { hasControlCharacter, type Problem, problemsIn, wordsOf } from "../os/text_file.ts";
+import { refusalOf } from "./variables.ts";
+
+/** One change to a variable. */
+export interface Edit {
+  /** `offer` is `prepend`, but leaves an element where it is if it is there already. */
+  action: "set" | "prepend" | "offer" | "append";
+  variable: string;
+  value: string;
+  /** The line or convention that decides it. */
+  where?: string;
+}
+
+/** What the locker.conf files of a locker and its version say. Values are not yet expanded. */
+export interface LockerConf {
+  about?: string;
+  prefix?: { value: string; where: string };
+  front?: boolean;
+  libraries?: boolean;
+  needs: string[];
+  conflicts: string[];
+  edits: Edit[];
+}
+
+/** What `%p`, `%v`, `%s` and `%h` stand for. */
+export type Placeholders = Record<"p" | "v" | "s" | "h", string | undefined>;
+
+interface Line {
+  keyword: string;
+  /** All that follows the keyword. */
+  rest: string;
+  where: string;
+}
+
+type Keyword = (conf: LockerConf, line: Line) => void;
+
+function fail(message: string): never {
+  throw new LockerError(ExitCode.failure, message);
+}
+
+function withoutComment(text: string): string {
+  const start = text.search(/(?:^|\s)#/);
+  return start < 0 ? text : text.slice(0, start).trimEnd();
+}
+
+/** The value at the end of a line, less a comment and one pair of quotes; `undefined` if none. */
+export function valueIn(rest: string): string | undefined {
+  return /^(["'])(.*?)\1(?:\s+#|$)/s.exec(rest)?.[2] ?? (withoutComment(rest) || undefined);
+}
+
+function template({ keyword }: Line, rest: string): string {
+  const value = valueIn(rest) ?? fail(`${keyword} needs a value`);
+  const odd = value.match(/%.?/gs)?.find((mark) => !/^%[pvsh%]/.test(mark));
+  return odd
+    ? fail(`${odd} stands for nothing; use %p, %v, %s or %h, or %% for a percent sign`)
+    : value;
+}
+
+const flag = (key: "front" | "libraries"): Keyword => (conf, { keyword, rest }) => {
+  if (withoutComment(rest)) fail(`${keyword} takes nothing after it`);
+  conf[key] = true;
+};
+
+const names = (key: "needs" | "conflicts"): Keyword => (conf, { keyword, rest }) => {
+  const words = wordsOf(withoutComment(rest));
+  if (!words.length) fail(`${keyword} needs the name of a locker`);
+  for (const word of words) {
+    conf[key].push(/^[./]/.test(word) ? fail(`${word} is not the name of a locker`) : word);
+  }
+};
+
+const edit = (action: Edit["action"]): Keyword => (conf, line) => {
+  const [, variable = fail(`${action} needs a variable and a value`), rest = ""] =
+    /^([^\s#]\S*)\s*(.*)/s.exec(line.rest) ?? [];
+  const refusal = refusalOf(action, variable);
+  if (refusal) fail(refusal);
+  const value = template(line, rest);
+  if (action !== "set" && value.includes(":")) {
+    fail(`${action} takes one element; give each a line, without a colon`);
+  }
+  conf.edits.push({ action, variable, value, where: line.where });
+};
+
+const KEYWORDS = new Map<string, Keyword>(Object.entries(
+  {
+    about: (conf, { rest }) => conf.about = valueIn(rest) ?? fail("about needs a text"),
+    prefix(conf, line) {
+      conf.prefix = { value: template(line, line.rest), where: line.where };
+      if (!/^(?:\/|%[ph])/.test(conf.prefix.value)) fail("prefix must be an absolute path");
+    },
+    front: flag("front"),
+    libraries: flag("libraries"),
+    needs: names("needs"),
+    conflicts: names("conflicts"),
+    set: edit("set"),
+    prepend: edit("prepend"),
+    append: edit("append"),
+  } satisfies Record<string, Keyword>,
+));
+
+/** A locker.conf that says nothing. */
+export function emptyConf(): LockerConf {
+  return { needs: [], conflicts: [], edits: [] };
+}
+
+/** Adds what the locker.conf at `path` says to `conf`, and returns what is wrong with it. */
+export function applyLockerConf(
+  conf: LockerConf,
+  path: string,
+  lines: readonly string[],
+): Problem[] {
+  return problemsIn(path, lines, (line, where) => {
+    const [, word, rest = ""] = /^([^\s#]\S*)\s*(.*)/s.exec(line.trim()) ?? [];
+    if (word === undefined) return;
+    if (hasControlCharacter(word + (valueIn(rest) ?? "").replaceAll("\t", ""))) {
+      fail("the line holds a control character");
+    }
+    const keyword = word.toLowerCase();
+    const apply = KEYWORDS.get(keyword) ??
+      fail(
+        `unknown keyword "${word}"; ${
+          suggestionFor(word, KEYWORDS.keys()) ?? "see locker.conf(5)"
+        }`,
+      );
+    apply(conf, { keyword, rest, where });
+  });
+}
+
+/** `value` with its placeholders filled in. Nothing else is expanded. */
+export function expandValue(
+  { value, where }: Pick<Edit, "value" | "where">,
+  placeholders: Placeholders,
+): string {
+  return value.replace(
+    /%(.)/g,
+    (_, letter: keyof Placeholders | "%") =>
+      letter === "%" ? "%" : placeholders[letter] ??
+        fail(`${where}: %${letter} stands for the home directory, and there is none`),
+  );
+}

@@ -1,0 +1,92 @@
+import { causeOf, ExitCode, LockerError } from "../os/error.ts";
+import { errnoOf, ifPossible } from "../os/files.ts";
+import { askServer, reach } from "../os/probe.ts";
+import type { System } from "../os/system.ts";
+import { checkReadable, linesIn } from "../os/text_file.ts";
+
+const MAX_FILE_MEBIBYTES = 1;
+
+/** The entries of a directory; `null` if it can be entered but not read. */
+type Listing = Map<string, Deno.DirEntry> | null;
+
+/** A directory on a file server, read no further than is asked, and under the time limit. */
+export class Tree {
+  readonly #system: System;
+  readonly #listing: Listing;
+  readonly #children = new Map<string, Promise<Tree | undefined>>();
+
+  /** Its server must just have answered: it is read in the blocking way, which is far quicker. */
+  private constructor(system: System, readonly path: string) {
+    this.#system = system;
+    this.#listing = new Map();
+    try {
+      for (const entry of Deno.readDirSync(path)) this.#listing.set(entry.name, entry);
+    } catch (error) {
+      if (errnoOf(error) === "EACCES") this.#listing = null;
+    }
+  }
+
+  /** The directory at `path`, if there is one. */
+  static async open(system: System, path: string): Promise<Tree | undefined> {
+    return await reach(system, path) ? new Tree(system, path) : undefined;
+  }
+
+  /** What it holds; `undefined` if the caller may not read that. */
+  get names(): string[] | undefined {
+    return this.#listing ? [...this.#listing.keys()] : undefined;
+  }
+
+  /** False if it is known not to hold `name`. */
+  mayHold(name: string): boolean {
+    return this.#listing?.has(name) ?? true;
+  }
+
+  /** The subdirectory `name`, if there is one. */
+  child(name: string): Promise<Tree | undefined> {
+    let child = this.#children.get(name);
+    if (!child) {
+      const path = `${this.path}/${name}`;
+      // A link may lead to another server.
+      child = this.#listing?.get(name)?.isDirectory
+        ? Promise.resolve(new Tree(this.#system, path))
+        : this.mayHold(name)
+        ? Tree.open(this.#system, path)
+        : Promise.resolve(undefined);
+      this.#children.set(name, child);
+    }
+    return child;
+  }
+
+  /** Whether the relative `path` leads to a directory. */
+  async has(path: string): Promise<boolean> {
+    const slash = path.indexOf("/");
+    const name = slash < 0 ? path : path.slice(0, slash);
+    if (!this.mayHold(name)) return false;
+    if (slash < 0 && this.#listing?.get(name)?.isDirectory) return true;
+    const child = await this.child(name);
+    return child !== undefined && (slash < 0 || await child.has(path.slice(slash + 1)));
+  }
+
+  /** The text of the link `name`, if it is one. */
+  linkAt(name: string): string | undefined {
+    return this.mayHold(name)
+      ? ifPossible(() => Deno.readLinkSync(`${this.path}/${name}`))
+      : undefined;
+  }
+
+  /** The lines of the text file `name`, if it is there. */
+  async linesOf(name: string): Promise<string[] | undefined> {
+    if (!this.mayHold(name)) return undefined;
+    const path = `${this.path}/${name}`;
+    try {
+      const info = await askServer(this.#system, path, () => Deno.stat(path));
+      checkReadable(info, MAX_FILE_MEBIBYTES);
+      return linesIn(await askServer(this.#system, path, () => Deno.readFile(path)));
+    } catch (error) {
+      if (error instanceof LockerError) throw error;
+      // Where the directory cannot be read, there is no telling that the file is there.
+      if (!this.#listing && ["ENOENT", "EACCES"].includes(errnoOf(error) ?? "")) return undefined;
+      throw new LockerError(ExitCode.failure, `${path}: cannot be read: ${causeOf(error)}`);
+    }
+  }
+}

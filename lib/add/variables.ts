@@ -1,0 +1,47 @@
+import { wordsOf } from "../os/text_file.ts";
+
+// The variables that no locker may touch. tests/commands/variables_test.ts asks each shell for its own.
+
+const REFUSED: [reason: string, names: string][] = [
+  [
+    "it is one of lockers' own",
+    `LOCKERS_.* lockers_.* LOCKER_PATH ATHENA_SYS ATHENA_SYS_COMPAT ATTACH_CONF ATTACH_ROOT FSID_EXTRA_CELLS
+    HESIOD_CONFIG HESIOD_SERVERS HES_DOMAIN add_flags athena_path bindir`,
+  ],
+  [
+    "a shell or the loader would run something by it",
+    `LD_PRELOAD LD_AUDIT DYLD_INSERT_LIBRARIES GCONV_PATH ENV BASH BASH_.* BASHOPTS SHELLOPTS SHELL IFS PS[0-4]
+    PROMPT[2-4]? PROMPT_(?:COMMAND|EOL_MARK) prompt RPROMPT2? RPS[12] SPROMPT NULLCMD READNULLCMD STTY MAIL MAILPATH
+    HOME ZDOTDIR XDG_CONFIG_HOME INPUTRC HISTFILE EXECIGNORE GLOBIGNORE POSIXLY_CORRECT _*fish_.*`,
+  ],
+  [
+    "a shell keeps it as a number, read-only, or tied to another",
+    `_ ARGC ARGV0 BASHPID BAUD CDPATH CMD_DURATION COLUMNS COMP_.* DIRSTACK DIRSTACKSIZE E[GU]ID EPOCH(?:REALTIME|SECONDS)
+    ERRNO FIGNORE FISH_VERSION FPATH FUNCNAME FUNCNEST [GU]ID GROUPS? HISTCMD HISTFILESIZE HISTSIZE JOBMAX KEYTIMEOUT
+    KSH_VERSION LINENO LINES LISTMAX LOGCHECK MAILCHECK MODULE_PATH OLDPWD OPTARG OPTIND PERIOD PIPESTATUS PPID PSVAR PWD
+    S?RANDOM REPORTMEMORY REPORTTIME SAVEHIST SECONDS SHLVL TERM TMOUT TRY_BLOCK_.* TTYIDLE USER USERNAME WATCH ZLE_.* ZSH_.*
+    [gs]?aliases argv builtins cdpath commands dirstack dis_.* epochtime errnos fignore fpath
+    func(?:filetrace|sourcetrace|stack|trace) functions(?:_source)? history(?:words)? hostname job(?:dirs|states|texts)
+    keymaps langinfo mailpath manpath mapfile module_path modules nameddirs options parameters patchars path pipestatus
+    psvar reswords signals status(?:_generation)? sysparams termcap terminfo umask user(?:dirs|groups) version watch
+    widgets z(?:le|sh)_.*`,
+  ],
+];
+
+let patterns: RegExp[] | undefined;
+
+/** Whether `name` can be that of a variable in every shell. */
+export function isIdentifier(name: string): boolean {
+  return /^[A-Za-z_]\w*$/.test(name);
+}
+
+/** Why a locker may not do `action` to the variable `name`, if it may not. */
+export function refusalOf(action: string, name: string): string | undefined {
+  if (!isIdentifier(name)) return `"${name}" is not the name of a variable`;
+  if (action === "set" && (name === "PATH" || name === "MANPATH")) {
+    return `${name} cannot be set; use prepend or append`;
+  }
+  patterns ??= REFUSED.map(([, names]) => new RegExp(`^(?:${wordsOf(names).join("|")})$`));
+  const [reason] = REFUSED.find((_, index) => patterns?.[index]?.test(name)) ?? [];
+  return reason && `${name} may not be changed: ${reason}`;
+}

@@ -1,0 +1,92 @@
+import { assert, assertEquals } from "@std/assert";
+import fc from "fast-check";
+import { type AddStep, changeEnvironment, type Locker } from "../../lib/add/environment.ts";
+import { readRecord } from "../../lib/add/record.ts";
+import { runs, textOf } from "../support/property.ts";
+
+const platform = { sysname: "new", compatible: [], machtype: "linux" };
+const NAMES = ["a", "b", "c", "d:%"];
+const VARIABLES = ["PATH", "MANPATH", "INFOPATH", "X", "Y"];
+
+const shared = fc.constantFrom("/usr/bin", "/shared", "a b,=^%é");
+const value = fc.oneof(
+  fc.array(fc.oneof(shared, fc.constant(""), textOf([..."/a:,%^\n"], 4))).map((list) =>
+    list.join(":")
+  ),
+);
+
+const lockerCalled = (name: string, version: string) =>
+  fc.record({
+    edits: fc.array(
+      fc.record({
+        action: fc.constantFrom("set", "prepend", "prepend", "append", "append"),
+        variable: fc.constantFrom(...VARIABLES),
+        value: fc.oneof(
+          shared,
+          fc.constantFrom("bin", "man").map((type) => `/sw/${name[0]}/${version}/${type}`),
+        ),
+      }),
+      { maxLength: 5 },
+    ),
+    needs: fc.array(
+      fc.record({ name: fc.constantFrom(...NAMES), version: fc.constantFrom(undefined, "1", "2") }),
+      { maxLength: 1 },
+    ),
+    conflicts: fc.constantFrom([], [], [], [{ name: "c" }]),
+  }).map((parts): Locker => ({
+    ...parts,
+    name,
+    version,
+    tops: [`/sw/${name[0]}/${version}`],
+    warnings: [],
+  }));
+
+const lockers = fc.tuple(
+  ...NAMES.flatMap((name) => ["1", "2"].map((version) => lockerCalled(name, version))),
+);
+const command = fc.array(
+  fc.tuple(fc.nat(NAMES.length * 2 - 1), fc.constantFrom("add", "add", "pin", "remove")),
+  { minLength: 1, maxLength: 3 },
+);
+
+Deno.test("after any adds and removals, a purge gives back the first environment", () => {
+  let most = 0;
+  const property = fc.property(
+    fc.dictionary(fc.constantFrom(...VARIABLES), value),
+    lockers,
+    fc.array(command, { maxLength: 8 }),
+    (first, lockers, commands) => {
+      const env = new Map(Object.entries(first));
+      const needed = new Map(
+        lockers.flatMap((
+          locker,
+        ) => [[locker.name, locker], [`${locker.name}/${locker.version}`, locker]]),
+      );
+      const run = (steps: AddStep[]) => {
+        const { variables } = changeEnvironment((name) => env.get(name), steps, {
+          platform,
+          needed,
+        });
+        for (const [name, value] of variables) {
+          value === undefined ? env.delete(name) : env.set(name, value);
+        }
+      };
+      const removal = ({ name }: { name: string }) => ({ remove: { name }, mountpoints: [] });
+      for (const words of commands) {
+        run(
+          words.map(([index, verb]) =>
+            verb === "remove"
+              ? removal(lockers[index]!)
+              : { add: { ...lockers[index]!, named: true, pinned: verb === "pin" } }
+          ),
+        );
+      }
+      const added = readRecord((name) => env.get(name)).lockers;
+      most = Math.max(most, added.length);
+      run(added.map(removal));
+      assertEquals(Object.fromEntries(env), { ...first });
+    },
+  );
+  fc.assert(property, runs(3000));
+  assert(most === NAMES.length, `at most ${most} lockers were ever added`);
+});
