@@ -6,6 +6,24 @@ import { replaceDirectory } from "./tree.ts";
 
 const SCENES: [comment: string, ...commands: string[]][] = [
   ["Teach this shell the add command.", 'eval "$(command add --init sh)"'],
+  [
+    "A tree of NAME/VERSION needs no file.",
+    'export LOCKER_PATH="$HOME/apps"',
+    "add --list calc",
+    "add calc",
+    "calc",
+    "add calc/1.9",
+    "calc",
+  ],
+  [
+    "A locker.conf can set variables, and say what is needed.",
+    'cat "$LOCKER_PATH/report/locker.conf"',
+    "add -r calc",
+    "add report",
+    "report",
+    'echo "$LOCKERS_ADDED"',
+  ],
+  ["What came as a need goes with it.", "add -r report", "add -p"],
   ["Look a locker up in Hesiod, which is DNS; the server is on loopback.", "attach -l editor"],
   ["Add it, and run its program by name.", "add editor", "scribe", 'echo "$MANPATH"'],
   [
@@ -19,7 +37,7 @@ const SCENES: [comment: string, ...commands: string[]][] = [
     "Take them off the path, and detach them.",
     "add -r editor oldtool",
     "add -p",
-    "detach editor oldtool",
+    "detach editor oldtool calc report",
     "attach",
   ],
 ];

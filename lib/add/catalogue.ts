@@ -6,21 +6,28 @@ import { expand } from "../attach/expand.ts";
 import type { Plan } from "../attach/plan.ts";
 import { placesOf } from "../caller.ts";
 import { isForHelper } from "../helper/attach.ts";
-import { knownNames, withoutNetwork } from "../lookup/local.ts";
+import {
+  isDefined,
+  knownNames,
+  lockerDirectories,
+  subdirectoriesOf,
+  withoutNetwork,
+} from "../lookup/local.ts";
 import { asAttached } from "../lookup/resolve.ts";
 import type { Resolution } from "../model/record.ts";
 import type { AttachRequest } from "../model/request.ts";
 import { typeOf } from "../mount/types.ts";
 import { ExitCode, LockerError, settle, toLockerError } from "../os/error.ts";
-import { createLimiter } from "../os/waiting.ts";
+import { runProgram } from "../os/program.ts";
 import { asHelperSees, type Site } from "../site.ts";
 import { placeOf } from "./gather.ts";
 import { inspectLocker } from "./inspect.ts";
+import { LOCKER_CONF } from "./layout.ts";
 import { Tree } from "./tree.ts";
 import { isNumbered, Versions } from "./versions.ts";
 
 // More at once would be no quicker, and would hold every locker's listings in memory.
-const MAX_AT_ONCE = 64;
+const MAX_AT_ONCE = 16;
 
 /** What can be told of a locker without attaching it or asking Hesiod. */
 export interface CatalogueItem {
@@ -128,23 +135,57 @@ export async function catalogueItem(
   }
 }
 
+/** The lockers of `LOCKER_PATH` in whose files `word` is nowhere. grep sifts ten times as fast. */
+async function withoutWord(site: Site, word: string): Promise<Set<string>> {
+  // Only ASCII is the same in every encoding, and it takes a pattern of its own to find UTF-16.
+  const [plain = ""] = (word.match(/[ -~]+/g) ?? []).sort((a, b) => b.length - a.length);
+  const script = `cd "$0" || exit 1; printf '%s\\0' */${LOCKER_CONF} */*/${LOCKER_CONF} |
+    xargs -0 grep -ails -D skip -e "$1" -e a.b.o.u.t; echo .`;
+  const lockers = await Promise.all(
+    lockerDirectories(site).map(async (directory) => {
+      const [names, { stdout = "" }] = await Promise.all([
+        subdirectoriesOf(site, directory),
+        runProgram(site, [
+          "sh",
+          "-c",
+          script,
+          directory || "/",
+          plain.replace(/[$*.[\\^]/g, "\\$&"),
+        ], { what: directory })
+          .catch(() => ({ stdout: "" })),
+      ]);
+      const hits = new Set(stdout.split("\n").map((path) => path.split("/")[0]));
+      return Object.groupBy(names, (name) => hits.has(".") && !hits.has(name) ? "without" : "with");
+    }),
+  );
+  return new Set(lockers.flatMap(({ without = [] }) => without)).difference(
+    new Set(lockers.flatMap((group) => group.with ?? [])),
+  );
+}
+
 /** The lockers that attach.conf, `LOCKER_PATH` and the attachtab know. It changes nothing. */
 export async function catalogue(
   site: Site,
   platform: Platform,
   { word = "", onProgress }: CatalogueOptions = {},
 ): Promise<CatalogueItem[]> {
-  const names = await knownNames(site);
-  const limit = createLimiter(MAX_AT_ONCE);
+  const [known, cleared] = await Promise.all([
+    knownNames(site),
+    word ? withoutWord(site, word) : undefined,
+  ]);
+  const matches = (text = ""): boolean => text.toLowerCase().includes(word.toLowerCase());
+  const names = known.filter((name) =>
+    !cleared?.has(name) || matches(name) || isDefined(site, name)
+  );
+  const items = new Map<string, CatalogueItem>();
+  const pending = names.values();
   let done = 0;
-  const items = await Promise.all(names.map((name) =>
-    limit(async () => {
+  await Promise.all(Array.from({ length: MAX_AT_ONCE }, async () => {
+    for (const name of pending) {
       const item = await catalogueItem(site, platform, name);
+      if (matches(name) || matches(item.about)) items.set(name, item);
       onProgress?.(++done, names.length);
-      return `${name}\n${item.about ?? ""}`.toLowerCase().includes(word.toLowerCase())
-        ? [item]
-        : [];
-    })
-  ));
-  return items.flat();
+    }
+  }));
+  return names.flatMap((name) => items.get(name) ?? []);
 }

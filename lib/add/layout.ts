@@ -46,6 +46,9 @@ export interface Directory {
   sysname?: string | undefined;
 }
 
+// Most lockers have the same platforms, and so the same candidates.
+const candidates = new Map<string, Directory[]>();
+
 /** Finds the directories of one locker or version that suit a platform. */
 export class Layout {
   private constructor(
@@ -65,8 +68,13 @@ export class Layout {
 
   #candidates(type: string): Directory[] {
     if (this.isPrefix) return [{ path: type }];
-    return candidatesFor(this.platform, { path: "", type }).filter(({ sysname }) => sysname !== "")
-      .map(({ path, sysname }) => ({ path: path.slice(1), sysname }));
+    const { sysname, compatible, machtype } = this.platform;
+    const key = `${type} ${machtype} ${sysname} ${compatible}`;
+    const known = candidates.get(key) ??
+      candidatesFor(this.platform, { path: "", type }).filter(({ sysname }) => sysname !== "")
+        .map(({ path, sysname }) => ({ path: path.slice(1), sysname }));
+    candidates.set(key, known);
+    return known;
   }
 
   /** The directory of `type`, as `athdir` finds it. For manuals, `share` is the last resort. */

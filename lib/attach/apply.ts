@@ -1,8 +1,10 @@
 import { escapeName, formatEntry } from "../attachtab/format.ts";
 import { UnwritableTable } from "../attachtab/table.ts";
+import { NO_HOME } from "../caller.ts";
 import { claimed, type Entry } from "../model/entry.ts";
 import type { AttachRequest } from "../model/request.ts";
 import { typeOf } from "../mount/types.ts";
+import { ExitCode } from "../os/error.ts";
 import { addressOf, NO_ADDRESS } from "../os/hosts.ts";
 import { actingUid, type Site } from "../site.ts";
 import type { Effects } from "./attach.ts";
@@ -29,6 +31,12 @@ async function retireDisplaced(site: Site): Promise<void> {
 
 async function changeUnderLock(site: Site, plan: Plan): Promise<Change> {
   const { table } = site;
+  if (site.root === NO_HOME) {
+    throw new UnwritableTable(
+      ExitCode.failure,
+      "HOME is not set; set it, or ATTACH_ROOT, to a directory of yours",
+    );
+  }
   const host = typeOf(plan.filesystem).hostOf?.(plan.filesystem);
   const address = host ? await addressOf(site, host).catch(() => NO_ADDRESS) : NO_ADDRESS;
   using lock = await lockEntry(site, escapeName(plan.filesystem.mountpoint));

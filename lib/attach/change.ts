@@ -1,7 +1,5 @@
 import { escapeName } from "../attachtab/format.ts";
 import { chooserOf, isStrangersChoice } from "../attachtab/links.ts";
-import { UnwritableTable } from "../attachtab/table.ts";
-import { NO_HOME } from "../caller.ts";
 import { sourceProblemOf } from "../lookup/attached.ts";
 import { claimed, type Entry } from "../model/entry.ts";
 import type { Filesystem } from "../model/filesystem.ts";
@@ -10,7 +8,7 @@ import { isPlainlyVacant } from "../mount/loc.ts";
 import { occupantOf } from "../mount/mountpoint.ts";
 import { FILESYSTEM_TYPES, typeOf } from "../mount/types.ts";
 import { ExitCode, LockerError } from "../os/error.ts";
-import { ignoreMissing, isWithin } from "../os/files.ts";
+import { ignoreMissing } from "../os/files.ts";
 import { NO_ADDRESS } from "../os/hosts.ts";
 import { mountAt } from "../os/mount_table.ts";
 import type { Site } from "../site.ts";
@@ -98,12 +96,6 @@ async function clearingSteps(site: Site, plan: Plan): Promise<Step[]> {
 export async function decideChange(site: Site, plan: Plan): Promise<Change> {
   const { filesystem, request, owner } = plan;
   const type = typeOf(filesystem);
-  if (site.root === NO_HOME && isWithin(filesystem.mountpoint, NO_HOME)) {
-    throw new UnwritableTable(
-      ExitCode.failure,
-      "HOME is not set; set it, or ATTACH_ROOT, to a directory of yours",
-    );
-  }
   const entry = entryFor(plan);
   const old = entryAt(site, entry.mountpoint);
   const isVacant = !old && !site.rehearsedEntries?.size && isPlainlyVacant(site, filesystem);

@@ -9,7 +9,8 @@ import {
 import { flawIn } from "../model/request.ts";
 import { absolutePath, canLookAt } from "../os/environment.ts";
 import { ExitCode, LockerError } from "../os/error.ts";
-import { isDirectory } from "../os/probe.ts";
+import { ifPossible } from "../os/files.ts";
+import { isDirectory, reach } from "../os/probe.ts";
 import type { Site } from "../site.ts";
 import { entriesOf } from "./attached.ts";
 import { parseRecord } from "./parse_record.ts";
@@ -25,7 +26,8 @@ function definedIn(site: Site, own: boolean, name: string): LockerRecord[] | und
 
 /** Whether a `filesystem` line has this name. */
 export function isDefined(site: Site, name: string): boolean {
-  return [true, false].some((own) => definedIn(site, own, name));
+  return (site.ownFilesystems.size > 0 || site.config.filesystems.size > 0) &&
+    [true, false].some((own) => definedIn(site, own, name));
 }
 
 /** The directories of `LOCKER_PATH`, as absolute paths. */
@@ -57,16 +59,20 @@ export async function withoutNetwork(site: Site, name: string): Promise<Resoluti
   return await inLockerPath(site, name);
 }
 
-async function subdirectoriesOf(site: Site, directory: string): Promise<string[]> {
-  const read = async (): Promise<string[]> => {
+/** The lockers in one directory of `LOCKER_PATH`. */
+export function subdirectoriesOf(site: Site, directory: string): Promise<string[]> {
+  return site.once(`lockers in ${directory}`, async () => {
+    const entries = await reach(site, directory || "/").catch(() => false) &&
+      ifPossible(() => [...Deno.readDirSync(directory || "/")]);
     const names: string[] = [];
-    for await (const { name, isDirectory: plainly } of Deno.readDir(directory)) {
+    for (const { name, isDirectory: plainly } of entries || []) {
       if (name.startsWith(".") || flawIn(name)) continue;
-      if (plainly || await isDirectory(site, `${directory}/${name}`)) names.push(name);
+      if (plainly || await isDirectory(site, `${directory}/${name}`).catch(() => true)) {
+        names.push(name);
+      }
     }
     return names;
-  };
-  return await site.wait(directory, read()).catch(() => []);
+  });
 }
 
 /** The names that attach.conf, `LOCKER_PATH` and the attachtab know. Hesiod cannot be listed. */

@@ -71,5 +71,6 @@ Deno.test("the demo runs to its end", async () => {
   const { code, stdout } = await run([Deno.execPath(), "task", "-q", "demo"], { cwd: PROJECT });
   assertEquals(code, 0, stdout);
   assertStringIncludes(stdout, "$ scribe\nscribe, built for amd64_deb120\n");
+  assertStringIncludes(stdout, "$ report\na plain report, from calc 1.9\n");
   assertStringIncludes(stdout, "detach: oldtool detached");
 });

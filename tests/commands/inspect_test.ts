@@ -114,7 +114,7 @@ transcript(
   games no no: not allowed by ~/attach.conf:3 (noallow ^games$)
   lost no no: /gone does not exist
   oldtool no yes, by compatibility
-  plain no no: to use its plain bin/, run: add ~/lockers/plain/bin
+  plain no no: to use its plain bin/, run: add /mit/plain/bin
   retired no no: This locker was retired; use editor
   set yes see editor, plain
   some partly see editor, hesiod

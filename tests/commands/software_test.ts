@@ -168,6 +168,10 @@ transcript(
   locker added supports amd64_deb120 versions about
   ------ ----- --------------------- -------- -----
   gsl 2.7 yes 2.7, 2.8 (default) Numerical routines
+  $ bins wide v/1; echo 'about Wide (é.*)' | iconv -f UTF-8 -t UTF-16 > wide/locker.conf; lines v/1/locker.conf 'about inner (É.*)'
+  $ add --list '(é.*)' 2>&1 | cut -d' ' -f1 | xargs; add --list 'n.r'
+  locker ------ v wide
+  add: no known locker matches n.r. Hesiod cannot be listed
 `,
 );
 

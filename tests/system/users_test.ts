@@ -81,7 +81,7 @@ systemTranscript(
   $ export LOCKER_PATH=/srv/lockers; attach -q editor oldtool; chmod 700 /srv/lockers/editor; chmod 711 /srv/lockers/oldtool{,/arch}
   $ as alice add -b editor oldtool 2>/dev/null | grep -v LOCKERS_ | grep -o '/mit/[a-z0-9_/]*'
   /mit/oldtool/arch/amd64_deb110/bin
-  $ conf "filesystem far NFS /x files.invalid r /mit/far"; as alice add -bw editor; t as alice athrun editor
+  $ conf "filesystem far NFS /x files.invalid r /mit/far"; as alice add -bw editor > /dev/null; t as alice athrun editor
   add: warning: /mit/editor has no binary directory; you may not read the locker
   athrun: editor: no program called editor; you may not read the locker
   [127]
