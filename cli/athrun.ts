@@ -26,7 +26,7 @@ async function printLaunch(
   given: string | undefined,
   check = false,
 ): Promise<number> {
-  const site = openSiteFor(terminal);
+  const site = await openSiteFor(terminal);
   const platform = detectPlatform(site.env);
   validateRequest({ name });
   const result = await add(site, platform, [name], { read: readForProgram });
@@ -55,9 +55,9 @@ async function printLaunch(
 function operandsOf(args: string[], options: Option<State>[], state: State): string[] {
   const end = args.findIndex((word) => word === "--" || !word.startsWith("-"));
   const [before, rest] = end < 0 ? [args, []] : [args.slice(0, end), args.slice(end)];
-  // The script knows only the long spellings with two dashes.
   const unexpected = (word: string): never => usageError(`unknown option ${word}`);
-  before.filter((word) => !word.startsWith("--")).forEach(unexpected);
+  // The script knows no bundles, and no long name with one dash.
+  before.filter((word) => !/^-(?:-|.$)/.test(word)).forEach(unexpected);
   parseOptions(before, options, state, unexpected);
   return rest[0] === "--" ? rest.slice(1) : rest;
 }
@@ -76,7 +76,7 @@ export const athrun: Command = {
 
 const OPTIONS: Option<State>[] = [
   {
-    names: "check",
+    names: "c check",
     help: "attach, but only test whether the program can be run",
     apply: (s) => s.check = true,
   },

@@ -10,7 +10,7 @@ import {
   type LockerError,
 } from "../mod.ts";
 import type { Command } from "./common/main.ts";
-import { type Option, parseOptions, usageError } from "./common/options.ts";
+import { idleWarning, type Option, parseOptions, usageError } from "./common/options.ts";
 import { openSiteFor } from "./common/site.ts";
 import { exitStatus, printable } from "./common/terminal.ts";
 
@@ -31,42 +31,68 @@ function chooseType(state: State, type: string): void {
 }
 
 const OPTIONS: Option<State>[] = [
-  { names: "v verbose", help: "say what was detached (default)", apply: (s) => s.verbose = true },
-  { names: "q quiet", help: "say only what went wrong", apply: (s) => s.verbose = false },
+  {
+    names: "v verbose",
+    forNames: true,
+    help: "say what was detached (default)",
+    apply: (s) => s.verbose = true,
+  },
+  {
+    names: "q quiet",
+    forNames: true,
+    help: "say only what went wrong",
+    apply: (s) => s.verbose = false,
+  },
   { names: "d debug", help: "explain each step on standard error", apply: (s) => s.debug = true },
   { names: "a all", help: "detach everything that is not locked", apply: (s) => s.all = true },
   {
     names: "H host",
+    forNames: true,
     help: "detach all that the hosts which follow serve",
     apply: (s) => s.namesAreHosts = true,
   },
   { names: "t type", value: "TYPE", help: "with -a, only filesystems of TYPE", apply: chooseType },
   {
     names: "x noexplicit",
+    forNames: true,
     help: "names are lockers or mountpoints (default)",
     apply: (s) => s.explicit = false,
   },
   {
     names: "e explicit",
+    forNames: true,
     help: "names are sources, as given to attach -e",
     apply: (s) => s.explicit = true,
   },
   {
     names: "z zephyr",
+    forNames: true,
     help: "end subscriptions to notices (default)",
     apply: (s) => s.zephyr = true,
   },
-  { names: "h nozephyr", help: "keep the subscriptions", apply: (s) => s.zephyr = false },
+  {
+    names: "h nozephyr",
+    forNames: true,
+    help: "keep the subscriptions",
+    apply: (s) => s.zephyr = false,
+  },
   { names: "y unmap", help: "accepted; tokens are never discarded", apply() {} },
   { names: "n nomap", help: "accepted; tokens are never discarded", apply() {} },
   {
     names: "O override",
+    forNames: true,
     help: "detach despite locks and owners (trusted users)",
     apply: (s) => s.override = true,
   },
-  { names: "C clean", help: "drop owners who no longer exist", apply: (s) => s.clean = true },
+  {
+    names: "C clean",
+    forNames: true,
+    help: "drop owners who no longer exist",
+    apply: (s) => s.clean = true,
+  },
   {
     names: "U user",
+    forNames: true,
     value: "USER",
     help: "detach on behalf of USER (trusted users)",
     apply: (s, v) => s.user = v,
@@ -88,16 +114,17 @@ export const command: Command = {
   async run(args, terminal) {
     const state: State = {};
     const jobs: Job[] = [];
-    parseOptions(
+    const { idle } = parseOptions(
       args,
       OPTIONS,
       state,
       (name) => jobs.push({ ...state, [state.namesAreHosts ? "host" : "name"]: name }),
     );
+    if (jobs.length && !state.all) terminal.warn(idleWarning(idle));
     if (state.all || state.clean && !jobs.length) jobs.push(state);
     if (!jobs.length) usageError("a name, a mountpoint, a host or -a is needed");
 
-    const site = openSiteFor(terminal, state.debug);
+    const site = await openSiteFor(terminal, state.debug);
     const errors: (LockerError | undefined)[] = [];
     const gone: Entry[] = [];
     const pending = jobs.values();

@@ -7,7 +7,7 @@ import {
   type Target,
 } from "../mod.ts";
 import type { Command } from "./common/main.ts";
-import { type Option, parseOptions, usageError } from "./common/options.ts";
+import { idleWarning, type Option, parseOptions, usageError } from "./common/options.ts";
 import { openSiteFor } from "./common/site.ts";
 import { exitStatus, printable } from "./common/terminal.ts";
 
@@ -20,11 +20,31 @@ interface State {
 }
 
 const OPTIONS: Option<State>[] = [
-  { names: "v verbose", help: "say what was done (default)", apply: (s) => s.verbose = true },
-  { names: "q quiet", help: "say only what went wrong", apply: (s) => s.verbose = false },
+  {
+    names: "v verbose",
+    forNames: true,
+    help: "say what was done (default)",
+    apply: (s) => s.verbose = true,
+  },
+  {
+    names: "q quiet",
+    forNames: true,
+    help: "say only what went wrong",
+    apply: (s) => s.verbose = false,
+  },
   { names: "d debug", help: "explain each step on standard error", apply: (s) => s.debug = true },
-  { names: "m map", help: "authenticate (default)", apply: (s) => s.action = "map" },
-  { names: "u unmap", help: "discard the tokens", apply: (s) => s.action = "unmap" },
+  {
+    names: "m map",
+    forNames: true,
+    help: "authenticate (default)",
+    apply: (s) => s.action = "map",
+  },
+  {
+    names: "u unmap",
+    forNames: true,
+    help: "discard the tokens",
+    apply: (s) => s.action = "unmap",
+  },
   {
     names: "p purge",
     help: "accepted; there is nothing to purge",
@@ -37,11 +57,17 @@ const OPTIONS: Option<State>[] = [
   },
   {
     names: "f filsys",
+    forNames: true,
     help: "names are filesystems (default)",
     apply: (s) => s.kind = "filesystem",
   },
-  { names: "h host", help: "names are file servers", apply: (s) => s.kind = "host" },
-  { names: "c cell", help: "names are AFS cells", apply: (s) => s.kind = "cell" },
+  {
+    names: "h host",
+    forNames: true,
+    help: "names are file servers",
+    apply: (s) => s.kind = "host",
+  },
+  { names: "c cell", forNames: true, help: "names are AFS cells", apply: (s) => s.kind = "cell" },
   {
     names: "a all",
     help: "all your filesystems, and FSID_EXTRA_CELLS",
@@ -65,11 +91,12 @@ export const command: Command = {
   async run(args, terminal) {
     const state: State = { action: "map", kind: "filesystem" };
     const jobs: (State & Target)[] = [];
-    parseOptions(args, OPTIONS, state, (name) => jobs.push({ ...state, name }));
+    const { idle } = parseOptions(args, OPTIONS, state, (name) => jobs.push({ ...state, name }));
+    if (jobs.length && !state.all) terminal.warn(idleWarning(idle));
     if (!jobs.length && !state.all && state.action !== "purge") {
       usageError("a name or -a is needed");
     }
-    const site = openSiteFor(terminal, state.debug);
+    const site = await openSiteFor(terminal, state.debug);
     if (state.all) jobs.push(...callersTargets(site).map((target) => ({ ...state, ...target })));
     if (!jobs.length && state.action === "purge") jobs.push({ ...state, name: "this machine" });
 

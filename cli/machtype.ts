@@ -1,15 +1,32 @@
-import { detectPlatform, type Platform } from "../lib/arch/platform.ts";
+import { detectPlatform, type Platform, releaseName } from "../lib/arch/platform.ts";
 import { PLATFORM_VARIABLES, readEnvironment } from "../lib/os/environment.ts";
+import { VERSION } from "../lib/version.ts";
 import type { Command } from "./common/main.ts";
 import { type Option, parseOptions, usageError } from "./common/options.ts";
 
-type Fact = (platform: Platform) => string;
+type Fact = (platform: Platform, isWordy: boolean) => string;
 
-function fact(names: string, help: string, read: Fact): Option<Fact[]> {
-  return { names, help, apply: (facts) => facts.push(read) };
+interface State {
+  facts: Fact[];
+  /** The options that asked about what is gone. */
+  gone: string[];
+  isWordy?: boolean;
 }
 
-const OPTIONS = [
+function fact(names: string, help: string, read: Fact): Option<State> {
+  return { names, help, apply: ({ facts }) => facts.push(read) };
+}
+
+function gone(names: string, value?: string): Option<State> {
+  return {
+    names,
+    ...value && { value },
+    help: "accepted; it tells nothing",
+    apply: (s) => s.gone.push(`-${names}`),
+  };
+}
+
+const OPTIONS: Option<State>[] = [
   fact("S", "the sysname", ({ sysname }) => sysname),
   fact("C", "the compatible sysnames", ({ compatible }) => compatible.join(":")),
   fact("c", "the processor", () => Deno.build.arch),
@@ -18,12 +35,17 @@ const OPTIONS = [
     "the operating system",
     () => Deno.build.os.replace(/^./, (letter) => letter.toUpperCase()),
   ),
-  fact("E", "the version of its kernel", () => Deno.osRelease()),
-  fact(
-    "M",
-    "the memory, in kilobytes",
-    () => String(Math.floor(Deno.systemMemoryInfo().total / 1024)),
-  ),
+  fact("E", "its release", releaseName),
+  fact("M", "the memory, in kilobytes", (_, isWordy) => {
+    const kilobytes = Math.floor(Deno.systemMemoryInfo().total / 1024);
+    return isWordy ? `${kilobytes} (${Math.floor(kilobytes / 1024)} M)` : `${kilobytes}`;
+  }),
+  fact("A", "the version of lockers", () => VERSION),
+  fact("L", "the same", () => VERSION),
+  fact("q", "that this is no quickstation", () => "not_quickstation"),
+  { names: "v", help: "with -M, give megabytes too", apply: (s) => s.isWordy = true },
+  ...[..."DPdr"].map((letter) => gone(letter)),
+  ...[..."km"].map((letter) => gone(letter, "FILE")),
 ];
 
 /** `machtype` */
@@ -33,10 +55,18 @@ export const command: Command = {
   options: OPTIONS,
 
   run(args, terminal) {
-    const facts: Fact[] = [];
-    parseOptions(args, OPTIONS, facts, (word) => usageError(`unexpected argument ${word}`));
+    const state: State = { facts: [], gone: [] };
+    parseOptions(args, OPTIONS, state, (word) => usageError(`unexpected argument ${word}`));
+    const { facts, gone, isWordy = false } = state;
+    for (const option of gone) {
+      terminal.complain(option, "ignored, as it told of something that is gone");
+    }
     const platform = detectPlatform(readEnvironment(PLATFORM_VARIABLES));
-    terminal.out(facts.length ? facts.map((read) => read(platform)).join("\n") : platform.machtype);
+    // -k and -m only said where to look.
+    if (!facts.length && gone.every((option) => /[km]/.test(option))) {
+      terminal.out(platform.machtype);
+    }
+    for (const read of facts) terminal.out(read(platform, isWordy));
     return 0;
   },
 };

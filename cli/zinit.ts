@@ -26,7 +26,7 @@ export const command: Command = {
   async run(args, terminal) {
     const state: State = {};
     parseOptions(args, OPTIONS, state, (word) => usageError(`unexpected argument ${word}`));
-    const site = openSiteFor(terminal, state.debug);
+    const site = await openSiteFor(terminal, state.debug);
     const entries = entriesOf(site).entries.filter(({ owners }) =>
       state.whose === "all" || owners.includes(site.uid) || !state.whose && owners.includes(0)
     );

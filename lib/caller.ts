@@ -1,3 +1,4 @@
+import { join } from "@std/path";
 import { absolutePath, type Environment } from "./os/environment.ts";
 import { canonical, isWithin } from "./os/files.ts";
 import { readLocalUsers } from "./os/users.ts";
@@ -18,6 +19,8 @@ export interface Policy {
   notesLinks: boolean;
   /** It fails if it cannot write to its attachtab, even for what is in place. */
   needsAttachtab: boolean;
+  /** No reboot empties its attachtab, so Hesiod is asked again about old entries. */
+  renewsEntries: boolean;
 }
 
 const ROOT: Policy = {
@@ -28,12 +31,13 @@ const ROOT: Policy = {
   sharesMountpoints: true,
   notesLinks: true,
   needsAttachtab: true,
+  renewsEntries: false,
 };
 
 /** Each way of running. */
 export const POLICIES = {
   root: ROOT,
-  user: { ...ROOT, mounts: false, notesLinks: false, needsAttachtab: false },
+  user: { ...ROOT, mounts: false, notesLinks: false, needsAttachtab: false, renewsEntries: true },
   helper: { ...ROOT, guarded: true, seesUsersPaths: false },
   /** A user who works out beforehand what the helper will do. */
   beforeHelper: { ...ROOT, guarded: true, seesDisks: false },
@@ -55,6 +59,8 @@ export interface Root {
   root: string;
   /** The root is only for mountpoints that the caller cannot have at their real place. */
   personal: boolean;
+  /** Where `/mit` really is, which may be elsewhere if it is a link. */
+  mit: string;
 }
 
 function absolute(path: string | undefined): string | undefined {
@@ -71,19 +77,22 @@ export function homeOf(env: Environment, uid?: number | null): string | undefine
 export function findRoot(env: Environment, uid = Deno.uid()): Root {
   if (env.ATTACH_ROOT) {
     const root = canonical(absolutePath(env, env.ATTACH_ROOT));
-    return { root: root === "/" ? "" : root, personal: false };
+    return { root: root === "/" ? "" : root, personal: false, mit: canonical(join(root, "mit")) };
   }
-  if (uid === 0) return { root: "", personal: false };
+  const mit = canonical("/mit");
+  if (uid === 0) return { root: "", personal: false, mit };
   const state = absolute(env.XDG_STATE_HOME) ?? homeOf(env, uid)?.concat("/.local/state");
-  return { root: state ? canonical(`${state}/lockers`) : NO_HOME, personal: true };
+  return { root: state ? canonical(`${state}/lockers`) : NO_HOME, personal: true, mit };
 }
 
 /** A real mountpoint as rules and `-m` speak of it: without the root. */
-export function withoutRoot({ root }: Root, mountpoint: string): string {
+export function withoutRoot({ root, mit }: Root, mountpoint: string): string {
+  if (isWithin(mountpoint, mit)) return `/mit${mountpoint.slice(mit.length)}`;
   return root && isWithin(mountpoint, root) ? mountpoint.slice(root.length) : mountpoint;
 }
 
 /** The real paths at which the caller may have `mountpoint`. */
-export function placesOf({ root, personal }: Root, mountpoint: string): string[] {
-  return [root + mountpoint, ...personal ? [mountpoint] : []];
+export function placesOf({ root, personal, mit }: Root, mountpoint: string): string[] {
+  const real = isWithin(mountpoint, "/mit") ? [mit + mountpoint.slice("/mit".length)] : [];
+  return [...new Set([root + mountpoint, ...personal ? [mountpoint] : [], ...real])];
 }

@@ -5,7 +5,7 @@ import { configPath, loadConfig, personalConfigPath } from "./config/read.ts";
 import type { Entry } from "./model/entry.ts";
 import { type Environment, readEnvironment } from "./os/environment.ts";
 import { ExitCode, LockerError } from "./os/error.ts";
-import type { System } from "./os/system.ts";
+import { bareSystem, type System } from "./os/system.ts";
 import { uidOfUser } from "./os/users.ts";
 import { createWait } from "./os/waiting.ts";
 
@@ -15,6 +15,8 @@ export interface SiteOptions {
   env?: Environment;
   /** Hears what has been awaited for over a second. */
   onSlow?: ((what: string) => void) | undefined;
+  /** Hears of what went wrong but failed nothing, such as a stalled directory of `LOCKER_PATH`. */
+  onWarning?: (message: string) => void;
   /** Hears of each step, if `debug` is set here or in attach.conf. */
   onDebug?: (message: string) => void;
   debug?: boolean | undefined;
@@ -34,6 +36,7 @@ export interface SiteOptions {
  */
 export interface Site extends Root, System {
   policy: Policy;
+  warn(message: string): void;
   config: Config;
   /** The `filesystem` lines of the caller's own attach.conf. */
   ownFilesystems: Definitions;
@@ -64,11 +67,11 @@ export function openSite(options: SiteOptions = {}): Site {
   const ownPath = personalConfigPath(env);
   const own = ownPath ? loadConfig(ownPath, true) : defaultConfig();
   config.environment.push(...own.environment);
-  const { root, personal } = findRoot(env, realUid);
-  const memory = new Map<string, unknown>();
+  const place = findRoot(env, realUid);
+  const { root, personal } = place;
   return {
-    env,
-    policy: policyFor(realUid, { root, personal }, options.helperFor !== undefined),
+    ...bareSystem(env, createWait(config.timeout, options.onSlow)),
+    policy: policyFor(realUid, place, options.helperFor !== undefined),
     config,
     ownFilesystems: own.filesystems,
     uid: options.helperFor ?? realUid,
@@ -77,16 +80,11 @@ export function openSite(options: SiteOptions = {}): Site {
     helper: personal ? options.helper : undefined,
     shortLived: options.shortLived ?? false,
     askPassword: options.askPassword,
-    root,
-    personal,
+    ...place,
     table: new Attachtab(personal ? `${root}/attachtab` : root + config.attachtab, privileged),
     machineTable: personal ? new Attachtab(config.attachtab, true) : undefined,
-    wait: createWait(config.timeout, options.onSlow),
     debug: (options.debug || config.debug) && options.onDebug || (() => {}),
-    once<T>(key: string, make: () => T): T {
-      if (!memory.has(key)) memory.set(key, make());
-      return memory.get(key) as T;
-    },
+    warn: options.onWarning ?? (() => {}),
   };
 }
 

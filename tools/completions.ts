@@ -1,4 +1,4 @@
-import { COMMON_OPTIONS, type Option, spellingsOf } from "../cli/common/options.ts";
+import { type Option, spellingsOf, withCommonOptions } from "../cli/common/options.ts";
 import { FILESYSTEM_TYPES } from "../lib/mount/types.ts";
 import { quoteExactly as quote } from "../lib/shell/quoting.ts";
 import { SHELLS } from "../lib/shell/shells.ts";
@@ -142,7 +142,10 @@ export function completions(): Tree {
   const tree: Tree = {};
   const forTcsh: string[] = [];
   for (const [name, { syntax, operands }] of Object.entries(COMMANDS)) {
-    const options = [...syntax.options, ...COMMON_OPTIONS];
+    const options = withCommonOptions(syntax.options).map((option) => ({
+      ...option,
+      names: option.names.replace("? ", ""),
+    }));
     forTcsh.push(...tcsh(name, options, operands));
     const files = {
       [`bash-completion/completions/${name}`]: bash,

@@ -15,7 +15,7 @@ import type { Site } from "../../lib/site.ts";
 import { lookUp, lookupText } from "../attach/jobs.ts";
 import type { Command } from "../common/main.ts";
 import { InfoRequest } from "../common/options.ts";
-import { openSiteFor } from "../common/site.ts";
+import { onlyLook, openSiteFor, usableEnvironment } from "../common/site.ts";
 import { exitStatus, Terminal } from "../common/terminal.ts";
 import { loginShell, setupFor } from "./init.ts";
 import { namesFor, printCatalogue } from "./list.ts";
@@ -56,7 +56,7 @@ async function change(
   terminal: Terminal,
 ): Promise<{ status: number; path: string | undefined }> {
   const { items, purge, restore, show, json, athenaPath } = args;
-  const site = openSiteFor(terminal, args.debug);
+  const site = await openSiteFor(terminal, args.debug);
   const read = readerFor(args);
   // -P is for dotfiles, where -f must not undo an order that the user has set up already.
   const options = { read, purge, restore, dryRun: show, keepPlace: athenaPath !== undefined };
@@ -89,7 +89,7 @@ async function change(
   }
   if (show) terminal.err(showText(result));
   else if (json) printData(args, terminal, jsonLines(result));
-  else printCode(args, terminal, code);
+  const isLost = printCode(args, terminal, code);
   const status = exitStatus(
     [...reports.map(({ error }) => error), ...leftAlone.values()],
     items.length || 1,
@@ -100,11 +100,18 @@ async function change(
     const name = args.shellName ?? loginShell();
     await save(site, args.save, name, shellNamed(name), setupFor(name, site.env), result.record);
   }
-  return { status, path: result.variables.get("PATH") };
+  return { status: status || Number(isLost), path: result.variables.get("PATH") };
 }
 
 async function run(args: AddArguments, terminal: Terminal): Promise<number> {
   const { init, items, shell = csh } = args;
+  const hasWork = items.length || args.purge || args.json || args.restore !== undefined ||
+    args.save !== undefined;
+  if (
+    args.list || args.show ||
+    args.save === undefined && items.every(({ lookup }) => lookup) && args.restore === undefined
+  ) onlyLook();
+  terminal.warn(args.idle);
   if (args.capture !== undefined) {
     const { lines, omissions } = await capture(args.capture);
     for (const omission of omissions) terminal.warn(`left out: ${omission}`);
@@ -114,25 +121,23 @@ async function run(args: AddArguments, terminal: Terminal): Promise<number> {
     return printData(
       args,
       terminal,
-      await namesFor(openSiteFor(terminal), args.names, args.remove),
+      await namesFor(await openSiteFor(terminal), args.names, args.remove),
     ),
       0;
   }
   if (args.list) {
     await printCatalogue(
-      openSiteFor(terminal, args.debug),
+      await openSiteFor(terminal, args.debug),
       readerFor(args),
       items[0]?.request.name,
       terminal,
     );
     return 0;
   }
-  const env = readEnvironment();
-  if (init !== undefined) terminal.out(shell.init(setupFor(init, env)));
-  const hasWork = items.length || args.purge || args.json || args.restore !== undefined ||
-    args.save !== undefined;
+  if (init !== undefined) terminal.out(shell.init(setupFor(init, readEnvironment())));
   const { status = 0, path = undefined } = hasWork ? await change(args, terminal) : {};
   if (args.print || !hasWork && init === undefined) {
+    const env = await usableEnvironment(terminal);
     const [root, platform] = [findRoot(env), detectPlatform(env)];
     const elements = (path ?? readerFor(args)("PATH"))?.split(":") ?? [];
     terminal.err(
@@ -168,13 +173,15 @@ export const command: Command = {
     let status = 0;
     try {
       parseAddArguments(words, args);
-      return status = await run(args, terminal);
+      const { relay } = args;
+      const out = (text: string): void => terminal.out(relay?.print(text.split("\n")) ?? text);
+      return status = await run(args, Object.create(terminal, { out: { value: out } }));
     } catch (error) {
       if (!(error instanceof InfoRequest)) status = toLockerError(error).code;
       throw error;
     } finally {
       const { shell, init, viaInit } = args;
-      if (status && shell && (init !== undefined || viaInit && !shell.seesStatus)) {
+      if (status && shell && !args.relay && (init !== undefined || viaInit && !shell.seesStatus)) {
         terminal.out(shell.fail(status));
       }
     }

@@ -2,25 +2,40 @@ import { basename, dirname } from "@std/path";
 import { readVariable } from "../../lib/os/environment.ts";
 import { ifPossible } from "../../lib/os/files.ts";
 import { programDirectories, SYSTEM_DIRECTORIES } from "../../lib/os/program.ts";
+import { RAISE_ADDRESS_LIMIT } from "../../lib/shell/address_limit.ts";
 import type { Setup } from "../../lib/shell/shell.ts";
 import { SHELLS } from "../../lib/shell/shells.ts";
 import { detectPlatform, type Environment, ExitCode, LockerError } from "../../mod.ts";
-import { hasSeveralCommands, programPath } from "../common/main.ts";
+import { hasSeveralCommands, programPath, typedName } from "../common/main.ts";
+
+/** `real` by a link that the user goes through, if any: an upgrade turns the link, and removes `real`. */
+function lastingPath(real: string, typed: string, env: Environment): string {
+  const paths = typed.includes("/")
+    ? [typed]
+    : programDirectories(env).map((directory) => `${directory}/${typed}`);
+  return paths.find((path) =>
+    path[0] === "/" && ifPossible(() => Deno.realPathSync(path)) === real
+  ) ?? real;
+}
 
 /** The words that start this very program as `add`, whatever `PATH` later becomes. */
 function launcher(env: Environment): string[] {
-  const program = programPath();
+  const { standalone } = Deno.build;
+  const program = standalone ? lastingPath(programPath(), typedName(), env) : programPath();
   if (program.endsWith(".ts")) {
     throw new LockerError(ExitCode.failure, "--init needs a built add: run deno task bundle");
   }
   const aklog = programDirectories(env).map((directory) => `${directory}/aklog`)
     .find((path) => ifPossible(() => Deno.statSync(path)));
   const settings = [
-    !Deno.build.standalone && `LOCKERS_DENO=${Deno.execPath()}`,
+    !standalone &&
+    `LOCKERS_DENO=${lastingPath(Deno.execPath(), readVariable("LOCKERS_DENO") || "deno", env)}`,
     aklog && !SYSTEM_DIRECTORIES.includes(dirname(aklog)) && `LOCKERS_PROGRAMS=${dirname(aklog)}`,
   ].filter((setting) => typeof setting === "string");
-  // env would take a program with "=" in its path for one more setting.
-  const start = program.includes("=") ? ["/bin/sh", "-c", 'exec "$0" "$@"', program] : [program];
+  // A binary cannot make room for itself, and env would take a path with "=" for one more setting.
+  const start = standalone || program.includes("=")
+    ? ["/bin/sh", "-c", `${RAISE_ADDRESS_LIMIT}; exec "$0" "$@"`, program]
+    : [program];
   return [...settings.length ? ["/usr/bin/env", ...settings] : [], ...start];
 }
 

@@ -4,7 +4,7 @@ import { searchPathsHold } from "../../lib/add/recognise.ts";
 import { readRecord, type ReadVariable } from "../../lib/add/record.ts";
 import { detectPlatform } from "../../lib/arch/platform.ts";
 import { placesOf } from "../../lib/caller.ts";
-import { knownNames, lockerDirectories } from "../../lib/lookup/local.ts";
+import { knownNames, liveDirectories } from "../../lib/lookup/local.ts";
 import { readVariable } from "../../lib/os/environment.ts";
 import { writeAll } from "../../lib/os/files.ts";
 import { isDirectory } from "../../lib/os/probe.ts";
@@ -60,7 +60,7 @@ export async function printCatalogue(
 ): Promise<void> {
   const platform = detectPlatform(site.env);
   const items = await catalogue(site, platform, { word, onProgress: progressLine() });
-  for (const directory of lockerDirectories(site)) {
+  for (const directory of await liveDirectories(site)) {
     const isThere = await isDirectory(site, directory || "/").catch(() => false);
     if (!isThere) terminal.warn(`LOCKER_PATH has ${directory}, which leads to no directory`);
   }

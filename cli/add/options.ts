@@ -4,7 +4,7 @@ import { classicBourne } from "../../lib/shell/bourne.ts";
 import type { Shell } from "../../lib/shell/shell.ts";
 import { SHELLS } from "../../lib/shell/shells.ts";
 import { type AttachArguments, type Job, parseAttachArguments } from "../attach/options.ts";
-import { type Option, parseOptions, usageError } from "../common/options.ts";
+import { idleWarning, type Option, parseOptions, usageError } from "../common/options.ts";
 
 /** One locker or pathname on the command line. */
 export interface Item extends Job, AddRequest {}
@@ -12,10 +12,14 @@ export interface Item extends Job, AddRequest {}
 /** The arguments of `add`. The manner is that for the names that follow. */
 export interface AddArguments extends Omit<AddRequest, "request">, Pick<AttachArguments, "debug"> {
   items: Item[];
-  shell?: Shell;
+  shell?: Shell | undefined;
   shellName?: string;
   /** Whether the caller is the function or alias of `--init`. */
   viaInit?: boolean;
+  /** The shell of a script that has inherited `add`, when that must print the code of another. */
+  relay?: Shell | undefined;
+  /** A warning of options that came too late. */
+  idle?: string | undefined;
   init?: string;
   print?: boolean;
   list?: boolean;
@@ -37,10 +41,21 @@ export function shellNamed(name: string): Shell {
 
 /** The options of `add`. */
 export const ADD_OPTIONS: Option<AddArguments>[] = [
-  { names: "f front", help: "add at the front of the path", apply: (s) => s.front = true },
-  { names: "r remove", help: "take off the path; do not detach", apply: (s) => s.remove = true },
+  {
+    names: "f front",
+    forNames: true,
+    help: "add at the front of the path",
+    apply: (s) => s.front = true,
+  },
+  {
+    names: "r remove",
+    forNames: true,
+    help: "take off the path; do not detach",
+    apply: (s) => s.remove = true,
+  },
   {
     names: "w warn",
+    forNames: true,
     help: "warn of lockers not built for this platform",
     apply: (s) => s.warn = true,
   },
@@ -51,11 +66,13 @@ export const ADD_OPTIONS: Option<AddArguments>[] = [
   },
   {
     names: "l libraries",
+    forNames: true,
     help: "also add headers and libraries",
     apply: (s) => s.libraries = true,
   },
   {
     names: "env",
+    forNames: true,
     help: "accept the locker, and so read its locker.conf",
     apply: (s) => s.accept = true,
   },
@@ -130,6 +147,11 @@ export const ADD_OPTIONS: Option<AddArguments>[] = [
     apply: (s, name) =>
       Object.assign(s, { shell: shellNamed(name), shellName: name, viaInit: true }),
   },
+  {
+    names: "inherited",
+    help: "the function of --init passes this in a bash script",
+    apply: (s) => Object.assign(s, { relay: s.shell, shell: undefined, viaInit: false }),
+  },
 ];
 
 /** Reads the arguments of `add` into `state`, which keeps what was read before an error. */
@@ -138,8 +160,17 @@ export function parseAddArguments(args: readonly string[], state: AddArguments):
     const { front, remove, warn, libraries, accept } = state;
     state.items.push({ ...job, front, remove, warn, libraries, accept });
   };
-  const rest = parseOptions(args, ADD_OPTIONS, state, (name) => addItem({ request: { name } }));
-  const { jobs, task, json, debug = false } = parseAttachArguments(rest);
+  const { rest, idle } = parseOptions(
+    args,
+    ADD_OPTIONS,
+    state,
+    (name) => addItem({ request: { name } }),
+  );
+  if (!state.shell && state.relay) {
+    Object.assign(state, { shell: state.relay, relay: undefined, viaInit: true });
+  }
+  const { jobs, task, json, debug = false, idle: passed, unused } = parseAttachArguments(rest);
+  if (state.items.length) state.idle = jobs.length ? passed : idleWarning([...idle, ...unused]);
   if (task || json) usageError(`-a cannot pass on ${task ?? "--json"}; run attach itself`);
   jobs.forEach(addItem);
   state.debug = debug;

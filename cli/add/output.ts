@@ -2,6 +2,7 @@ import type { Changes } from "../../lib/add/environment.ts";
 import { OLD } from "../../lib/add/history.ts";
 import { ADDED, type ReadVariable } from "../../lib/add/record.ts";
 import { LockerError, toLockerError } from "../../lib/os/error.ts";
+import { ifPossible } from "../../lib/os/files.ts";
 import { csh } from "../../lib/shell/csh.ts";
 import { paintFor } from "../common/colour.ts";
 import { formatTable } from "../common/table.ts";
@@ -40,12 +41,31 @@ export function codeFor(
   }).flat();
 }
 
-/** Prints `code` for the calling shell. */
-export function printCode(_args: AddArguments, terminal: Terminal, code: string[]): void {
-  if (code.length) terminal.out(code.join("\n"));
-  if (code.length && Deno.stdout.isTerminal()) {
-    terminal.complain("this code changes nothing until a shell evaluates it; see add --help");
+// Exits 1 if the code was printed where nothing takes it, and 2 if a person is reading it as well.
+const JUDGE_OUTPUT =
+  `[ -t 1 ] && exit 2; [ -e /dev/fd/1 ] || exit 0; [ -p /dev/fd/1 ] || [ -S /dev/fd/1 ] && exit 0
+[ -f /dev/fd/1 ] && [ /dev/fd/1 -ef /dev/fd/2 ] && exit 2; exit 1`;
+
+/** Prints `code` for the calling shell, and tells whether it is plain that none will evaluate it. */
+export function printCode({ shell }: AddArguments, terminal: Terminal, code: string[]): boolean {
+  if (!code.length) return false;
+  terminal.out(code.join("\n"));
+  // Deno may not look at its own output.
+  const verdict = shell
+    ? Number(Deno.stdout.isTerminal())
+    : ifPossible(() =>
+      new Deno.Command("/bin/sh", {
+        args: ["-c", JUDGE_OUTPUT],
+        stdout: "inherit",
+        stderr: "inherit",
+      }).outputSync().code
+    );
+  if (verdict) {
+    terminal.complain(
+      'nothing has changed, as no shell evaluates this; set add up with eval "$(command add --init bash)", or see add --help',
+    );
   }
+  return verdict === 2;
 }
 
 /** `--json`. Athena's alias evaluates it unasked, so nothing in it may mean anything to csh. */

@@ -7,7 +7,8 @@ import type { Shelf } from "../../lib/arch/survey.ts";
 import { error, type Finding } from "../../lib/model/finding.ts";
 import { canLookAt, type Environment } from "../../lib/os/environment.ts";
 import { ExitCode, LockerError, settle } from "../../lib/os/error.ts";
-import { leadsToDirectory } from "../../lib/os/files.ts";
+import { checkInReach, leadsToDirectory } from "../../lib/os/files.ts";
+import { bareSystem } from "../../lib/os/system.ts";
 import { createWait } from "../../lib/os/waiting.ts";
 import { formatCommand } from "../../lib/shell/quoting.ts";
 import { paintFor } from "../common/colour.ts";
@@ -37,12 +38,7 @@ async function packageText(
   top: string,
   findings: Finding[],
 ): Promise<string | undefined> {
-  const system = {
-    env: { HOME: "/home/USER" },
-    wait: createWait(Infinity),
-    debug() {},
-    once: <T>(_: string, make: () => T): T => make(),
-  };
+  const system = bareSystem({ HOME: "/home/USER" }, createWait(Infinity));
   const root = await openTree(system, top);
   const place = { mountpoint: top, via: top, accepted: seemsAccepted(top) };
   const contents = await settle(inspectLocker(system, platform, root, place, undefined, {}));
@@ -76,6 +72,7 @@ export async function printCheck(
   platform: Platform,
   path: string,
 ): Promise<number> {
+  checkInReach(path);
   if (!canLookAt(env, path) || !leadsToDirectory(path)) {
     const byName = `; for a locker's name, run: athdir --check "$(${
       formatCommand(["attach", "-p", path])

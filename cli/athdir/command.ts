@@ -1,9 +1,10 @@
 import { candidatesFor, type DirectoryQuery, findDirectory } from "../../lib/arch/layouts.ts";
 import { detectPlatform } from "../../lib/arch/platform.ts";
 import { canLookAt, PLATFORM_VARIABLES, readEnvironment } from "../../lib/os/environment.ts";
-import { printCheck } from "./check.ts";
+import { checkInReach } from "../../lib/os/files.ts";
 import type { Command } from "../common/main.ts";
-import { COMMON_OPTIONS, type Option, spellingsOf, usageError } from "../common/options.ts";
+import { type Option, spellingsOf, usageError, withCommonOptions } from "../common/options.ts";
+import { printCheck } from "./check.ts";
 
 interface Settings extends DirectoryQuery {
   paths: string[];
@@ -83,8 +84,8 @@ function parse(args: string[]): Settings {
   const seen = new Set<Option<Settings>>();
   const rest = args.toReversed();
   for (let word; (word = rest.pop()) !== undefined;) {
-    const option = [...OPTIONS, ...COMMON_OPTIONS].find((option) =>
-      word === spellingsOf(option)[0]
+    const option = withCommonOptions(OPTIONS).find((option) =>
+      spellingsOf(option).includes(word ?? "")
     ) ??
       usageError(`unexpected argument ${word}`);
     if (seen.has(option)) usageError(`${word} is given twice`);
@@ -125,6 +126,7 @@ export const command: Command = {
         const paths = candidatesFor(platform, query).map(({ path }) => path);
         return settings.conventional ? paths.slice(0, 1) : paths;
       }
+      if (path && !settings.conventional) checkInReach(path);
       const found = findDirectory(platform, query);
       return found !== undefined && (settings.conventional || canLookAt(env, found)) ? [found] : [];
     });

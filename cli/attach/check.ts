@@ -1,13 +1,14 @@
 import { configPath, personalConfigPath } from "../../lib/config/read.ts";
 import { absolutePath } from "../../lib/os/environment.ts";
 import { canonical, ifPossible } from "../../lib/os/files.ts";
-import { checkConfig, readEnvironment } from "../../mod.ts";
+import { checkConfig } from "../../mod.ts";
 import { printFindings } from "../common/findings.ts";
+import { usableEnvironment } from "../common/site.ts";
 import type { Terminal } from "../common/terminal.ts";
 
 /** `attach --check`. No site is opened, as a bad line would stop that. */
-export function checkFiles(terminal: Terminal, given: string[]): number {
-  const env = readEnvironment();
+export async function checkFiles(terminal: Terminal, given: string[]): Promise<number> {
+  const env = await usableEnvironment(terminal);
   const own = personalConfigPath(env);
   const paths = given.length ? given : [configPath(env), ...own ? [own] : []];
   return Math.max(...paths.map((path) => {

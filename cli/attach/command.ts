@@ -1,13 +1,13 @@
 import type { LockerError, Site } from "../../mod.ts";
+import type { Command } from "../common/main.ts";
+import { onlyLook, openSiteFor } from "../common/site.ts";
+import { exitStatus, type Terminal } from "../common/terminal.ts";
 import { checkFiles } from "./check.ts";
 import { rehearseJobs, trialsText } from "./dry_run.ts";
-import { ATTACH_OPTIONS, type AttachArguments, type Job, parseAttachArguments } from "./options.ts";
 import { type JobResult, lookupText, runJobs } from "./jobs.ts";
 import { attachedJson, formatJson, lookupJson, trialJson } from "./json.ts";
 import { printListing, printNames } from "./listing.ts";
-import type { Command } from "../common/main.ts";
-import { openSiteFor } from "../common/site.ts";
-import { exitStatus, type Terminal } from "../common/terminal.ts";
+import { ATTACH_OPTIONS, type AttachArguments, type Job, parseAttachArguments } from "./options.ts";
 
 function printResult(
   site: Site,
@@ -63,9 +63,11 @@ export const command: Command = {
 
   async run(words, terminal) {
     const args = parseAttachArguments(words);
+    terminal.warn(args.idle);
     const { jobs, task, operands, json, debug } = args;
-    if (task === "--check") return checkFiles(terminal, operands);
-    const site = openSiteFor(terminal, debug);
+    if (task === "--dry-run" || jobs.every(({ lookup }) => lookup)) onlyLook();
+    if (task === "--check") return await checkFiles(terminal, operands);
+    const site = await openSiteFor(terminal, debug);
     if (task === "--names") return await printNames(site, terminal, operands.join());
     const status = jobs.length ? await attachAll(site, terminal, args) : 0;
     if (jobs.length && task !== "-H") return status;

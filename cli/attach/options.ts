@@ -1,5 +1,5 @@
 import type { AttachRequest } from "../../mod.ts";
-import { type Option, parseOptions, usageError } from "../common/options.ts";
+import { idleWarning, type Option, parseOptions, usageError } from "../common/options.ts";
 
 /** One name on the command line, with the options that were in force there. */
 export interface Job {
@@ -20,6 +20,9 @@ export interface AttachArguments {
   task?: "-H" | "--names" | "--check" | "--dry-run";
   /** The hosts of `-H`, the value of `--names`, or the files of `--check`. */
   operands: string[];
+  /** The options that no name follows, and a warning of them if there are names. */
+  unused: string[];
+  idle?: string | undefined;
 }
 
 interface State extends AttachArguments, Omit<Job, "request"> {
@@ -27,7 +30,7 @@ interface State extends AttachArguments, Omit<Job, "request"> {
 }
 
 function sets(names: string, help: string, options: State["options"]): Option<State> {
-  return { names, help, apply: (state) => Object.assign(state.options, options) };
+  return { names, help, forNames: true, apply: (state) => Object.assign(state.options, options) };
 }
 
 function takes(
@@ -36,7 +39,7 @@ function takes(
   help: string,
   key: "mountpoint" | "type" | "mountOptions" | "user",
 ): Option<State> {
-  return { names, value, help, apply: (state, text) => state.options[key] = text };
+  return { names, value, help, forNames: true, apply: (state, text) => state.options[key] = text };
 }
 
 function choose(state: State, task: NonNullable<State["task"]>): void {
@@ -48,12 +51,28 @@ function choose(state: State, task: NonNullable<State["task"]>): void {
 export const ATTACH_OPTIONS: Option<State>[] = [
   {
     names: "v verbose",
+    forNames: true,
     help: "say what was attached (default)",
     apply: (s) => s.report = "verbose",
   },
-  { names: "q quiet", help: "say only what went wrong", apply: (s) => s.report = "quiet" },
-  { names: "p printpath", help: "print only the mountpoint", apply: (s) => s.report = "path" },
-  { names: "l lookup", help: "print the records; attach nothing", apply: (s) => s.lookup = true },
+  {
+    names: "q quiet",
+    forNames: true,
+    help: "say only what went wrong",
+    apply: (s) => s.report = "quiet",
+  },
+  {
+    names: "p printpath",
+    forNames: true,
+    help: "print only the mountpoint",
+    apply: (s) => s.report = "path",
+  },
+  {
+    names: "l lookup",
+    forNames: true,
+    help: "print the records; attach nothing",
+    apply: (s) => s.lookup = true,
+  },
   { names: "d debug", help: "explain each step on standard error", apply: (s) => s.debug = true },
   sets("f force", "look up and attach again; replace a link", { force: true }),
   sets("y map", "authenticate (default)", { authenticate: true }),
@@ -62,10 +81,11 @@ export const ATTACH_OPTIONS: Option<State>[] = [
   sets("a noremap", "do not authenticate if attached", { reauthenticate: false }),
   {
     names: "z zephyr",
+    forNames: true,
     help: "subscribe to the server's notices (default)",
     apply: (s) => s.zephyr = true,
   },
-  { names: "h nozephyr", help: "do not subscribe", apply: (s) => s.zephyr = false },
+  { names: "h nozephyr", forNames: true, help: "do not subscribe", apply: (s) => s.zephyr = false },
   sets("r readonly", "attach the next name read-only", { mode: "r" }),
   sets("w write", "attach the next name read-write", { mode: "w" }),
   takes("m mountpoint", "DIR", "attach the next name on DIR", "mountpoint"),
@@ -106,8 +126,8 @@ export const ATTACH_OPTIONS: Option<State>[] = [
 
 /** Reads the arguments of `attach`. */
 export function parseAttachArguments(args: readonly string[]): AttachArguments {
-  const state: State = { jobs: [], operands: [], options: {} };
-  parseOptions(args, ATTACH_OPTIONS, state, (name) => {
+  const state: State = { jobs: [], operands: [], unused: [], options: {} };
+  const { idle } = parseOptions(args, ATTACH_OPTIONS, state, (name) => {
     if (state.task === "-H" || state.task === "--check") return void state.operands.push(name);
     const { options, report, lookup = false, zephyr = true } = state;
     state.jobs.push({ request: { ...options, name }, lookup, zephyr, ...report && { report } });
@@ -126,5 +146,5 @@ export function parseAttachArguments(args: readonly string[]): AttachArguments {
   }
   if (state.lookup && !jobs.length) usageError("-l needs a name");
   if (task === "-H" && json && jobs.length) usageError("--json takes names or -H, not both");
-  return state;
+  return { ...state, unused: idle, idle: jobs.length ? idleWarning(idle) : undefined };
 }

@@ -1,4 +1,6 @@
+import { restoreEnvironment } from "../../lib/os/environment.ts";
 import { command } from "../add/command.ts";
 import { main } from "../common/main.ts";
 
+restoreEnvironment();
 void main({ add: command });

@@ -1,12 +1,14 @@
+import { restoreEnvironment } from "../../lib/os/environment.ts";
 import { command as add } from "../add/command.ts";
 import { athrun, attachandrun } from "../athrun.ts";
 import { command as attach } from "../attach/command.ts";
+import { main } from "../common/main.ts";
 import { command as detach } from "../detach.ts";
 import { command as fsid } from "../fsid.ts";
 import { command as helper } from "../helper.ts";
-import { main } from "../common/main.ts";
 import { command as zinit } from "../zinit.ts";
 
 const behindScripts = { athrun, attachandrun, "attach-helper": helper };
 
+restoreEnvironment();
 void main({ attach, add, detach, fsid, nfsid: fsid, zinit, ...behindScripts }, true);

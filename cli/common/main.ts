@@ -23,12 +23,10 @@ export function programPath(): string {
   return decodeURIComponent(Deno.mainModule.replace(/^file:\/\//, ""));
 }
 
-function invokedName(): string {
+/** What this program was called as. */
+export function typedName(): string {
   // A compiled binary sees the name of its link nowhere else. `process` is slow to load.
-  const { argv0 } = Deno.build.standalone
-    ? Reflect.get(globalThis, "process")
-    : { argv0: programPath() };
-  return basename(argv0);
+  return Deno.build.standalone ? Reflect.get(globalThis, "process").argv0 : programPath();
 }
 
 /**
@@ -41,7 +39,7 @@ export async function main(commands: Commands, switchable = false): Promise<neve
   const names = Object.keys(commands);
   const args = [...Deno.args];
   hasSeveralCommands = names.length > 1;
-  const invoked = hasSeveralCommands && invokedName();
+  const invoked = hasSeveralCommands && basename(typedName());
   let name = names.find((name) => name === invoked) ?? names[0] ?? "";
   let command: Command | undefined;
   let status = 0;

@@ -9,6 +9,8 @@ export interface Option<State> {
   value?: string;
   help: string;
   apply(state: State, value: string): void;
+  /** It applies to the names after it, and so does nothing at the end. */
+  forNames?: boolean;
   /** The arguments after it are not for this table. */
   final?: boolean;
 }
@@ -26,16 +28,26 @@ export class InfoRequest {
   constructor(readonly topic: "help" | "version") {}
 }
 
-const info = (topic: InfoRequest["topic"], help: string): Option<unknown> => ({
-  names: topic,
+const info = (topic: InfoRequest["topic"], help: string, letters = ""): Option<unknown> => ({
+  names: letters + topic,
   help,
   apply() {
     throw new InfoRequest(topic);
   },
 });
 
-/** The options that every command has. */
-export const COMMON_OPTIONS = [info("help", "show this help"), info("version", "show the version")];
+/** `options`, and those that every command has. */
+export function withCommonOptions<State>(options: readonly Option<State>[]): Option<State>[] {
+  const letters = options.some(({ names }) => /^h\b/.test(names)) ? "? " : "? h ";
+  return [...options, info("help", "show this help", letters), info("version", "show the version")];
+}
+
+/** The warning for options that no name follows, if there are any. */
+export function idleWarning(idle: string[]): string | undefined {
+  return idle.length
+    ? `no name follows ${idle.join(" ")}, so it does nothing; options apply to the names after them`
+    : undefined;
+}
 
 /** Fails with a usage error. */
 export function usageError(message: string): never {
@@ -43,29 +55,32 @@ export function usageError(message: string): never {
 }
 
 function unknownLongOption(spelt: string, options: readonly Option<never>[]): never {
-  const suggestion = suggestionFor(spelt, [...options, ...COMMON_OPTIONS].flatMap(spellingsOf));
+  const suggestion = suggestionFor(spelt, withCommonOptions(options).flatMap(spellingsOf));
   throw new LockerError(ExitCode.usage, `unknown option ${spelt}; ${suggestion ?? "see --help"}`);
 }
 
 /**
  * Applies options and operands to `state` in the order given, as Athena's commands do.
- * @returns The arguments that follow a `final` option.
+ * @returns The arguments that follow a `final` option, and the options for names that none follows.
  */
 export function parseOptions<State>(
   args: readonly string[],
   options: readonly Option<State>[],
   state: State,
-  operand: (word: string) => void,
-): string[] {
+  onOperand: (word: string) => void,
+): { rest: string[]; idle: string[] } {
+  let idle: string[] = [];
+  const operand = (word: string): void => (idle = [], onOperand(word));
   const named = (name: string): Option<State> | undefined =>
     name.includes(" ")
       ? undefined
-      : [...options, ...COMMON_OPTIONS].find(({ names }) => ` ${names} `.includes(` ${name} `));
+      : withCommonOptions(options).find(({ names }) => ` ${names} `.includes(` ${name} `));
   const rest = args.toReversed();
   const apply = (option: Option<State>, spelt: string, attached?: string): void => {
     if (!option.value && attached !== undefined) usageError(`${spelt} takes no value`);
     const value = option.value &&
       (attached ?? rest.pop() ?? usageError(`${spelt} needs ${option.value}`));
+    if (option.forNames) idle.push(spelt);
     option.apply(state, value ?? "");
   };
 
@@ -90,12 +105,14 @@ export function parseOptions<State>(
         const option = named(letter) ?? usageError(`unknown option -${letter}`);
         letters = letters.slice(letter.length);
         apply(option, `-${letter}`, option.value && letters || undefined);
-        if (option.final) return [...letters ? [`-${letters}`] : [], ...rest.reverse()];
+        if (option.final) {
+          return { rest: [...letters ? [`-${letters}`] : [], ...rest.reverse()], idle };
+        }
         if (option.value) break;
       }
     }
   }
-  return rest.reverse();
+  return { rest: rest.reverse(), idle };
 }
 
 /** The spellings of an option, as documentation gives them: `-m`, `--mountpoint`. */
@@ -105,7 +122,7 @@ export function spellingsOf({ names }: Option<never>): string[] {
 
 /** The text of `--help`. */
 export function helpText(name: string, { summary, usage, options }: Syntax): string {
-  const rows = [...options, ...COMMON_OPTIONS].map((option) => ({
+  const rows = withCommonOptions(options).map((option) => ({
     head: [spellingsOf(option).join(", "), option.value].filter(Boolean).join(" "),
     help: option.help,
   }));

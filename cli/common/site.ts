@@ -1,5 +1,11 @@
 import { dirname } from "@std/path";
+import { homeOf, NO_HOME } from "../../lib/caller.ts";
+import { configPath, loadConfig } from "../../lib/config/read.ts";
+import { ExitCode, toLockerError } from "../../lib/os/error.ts";
 import { ifPossible } from "../../lib/os/files.ts";
+import { reach } from "../../lib/os/probe.ts";
+import { bareSystem } from "../../lib/os/system.ts";
+import { createWait } from "../../lib/os/waiting.ts";
 import { type Environment, openSite, readEnvironment, type Site } from "../../mod.ts";
 import { programPath } from "./main.ts";
 import { askPassword } from "./password.ts";
@@ -16,20 +22,58 @@ function installedHelper(): string | undefined {
   });
 }
 
+function noticeOn(terminal: Terminal): (what: string) => void {
+  return (what) => Deno.stderr.isTerminal() && terminal.complain(`waiting for ${what}`);
+}
+
+function timeoutIn(env: Environment): number {
+  try {
+    return loadConfig(configPath(env)).timeout;
+  } catch {
+    // Opening the site reports it.
+    return 1;
+  }
+}
+
+/** Gives up the permission to write, for a command that only looks. */
+export function onlyLook(): void {
+  Deno.permissions.revokeSync({ name: "write" });
+}
+
+/** The environment, without the user's own directories if their server does not answer. */
+export async function usableEnvironment(terminal: Terminal): Promise<Environment> {
+  const env = readEnvironment();
+  // attach.conf is read for its time limit only if there is any waiting to do.
+  let seconds: number | undefined;
+  const wait = createWait(() => seconds ??= timeoutIn(env), noticeOn(terminal));
+  const system = bareSystem(env, wait);
+  const paths = new Set([
+    env.XDG_CONFIG_HOME || env.HOME,
+    Deno.uid() ? env.XDG_STATE_HOME || homeOf(env) : undefined,
+  ]);
+  try {
+    await Promise.all([...paths].map((path) => path?.startsWith("/") && reach(system, path)));
+    return env;
+  } catch (error) {
+    const { code, message } = toLockerError(error);
+    if (code !== ExitCode.unreachable) return env;
+    terminal.warn(`${message}; going on without it`);
+    return Object.create(env, {
+      XDG_CONFIG_HOME: { value: NO_HOME },
+      XDG_STATE_HOME: { value: NO_HOME },
+    });
+  }
+}
+
 /** Opens the site for a command, whose progress and debugging go to standard error. */
-export function openSiteFor(
-  terminal: Terminal,
-  debug = false,
-  env: Environment = readEnvironment(),
-): Site {
+export async function openSiteFor(terminal: Terminal, debug = false): Promise<Site> {
   return openSite({
-    env,
+    env: await usableEnvironment(terminal),
     debug,
     helper: installedHelper(),
     askPassword: (prompt) => askPassword(printable(prompt)),
     onDebug: (message) => terminal.complain("debug", message),
-    onSlow(what) {
-      if (Deno.stderr.isTerminal()) terminal.complain(`waiting for ${what}`);
-    },
+    onWarning: (message) => terminal.warn(message),
+    onSlow: noticeOn(terminal),
   });
 }

@@ -1,3 +1,4 @@
+import { RESTORE_ADDRESS_LIMIT } from "../os/environment.ts";
 import { ExitCode, LockerError } from "../os/error.ts";
 import { hasControlCharacter } from "../os/text_file.ts";
 import { type Edit, valueIn } from "./locker_conf.ts";
@@ -12,6 +13,7 @@ const BOOKKEEPING = new RegExp(
 
 // Each of the two states is its variables, its functions and aliases, and an empty item.
 const SCRIPT = String.raw`
+${RESTORE_ADDRESS_LIMIT}
 exec 9>&1 >&2
 if [[ $1 == *module* ]] && ! type module &>/dev/null; then . "${"$"}{MODULESHOME:-/usr/share/modules}/init/bash" 2>/dev/null; fi
 lockers_state() {

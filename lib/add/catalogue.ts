@@ -6,14 +6,8 @@ import { expand } from "../attach/expand.ts";
 import type { Plan } from "../attach/plan.ts";
 import { placesOf } from "../caller.ts";
 import { isForHelper } from "../helper/attach.ts";
-import {
-  isDefined,
-  knownNames,
-  lockerDirectories,
-  subdirectoriesOf,
-  withoutNetwork,
-} from "../lookup/local.ts";
-import { asAttached } from "../lookup/resolve.ts";
+import { isDefined, knownNames, liveDirectories, subdirectoriesOf } from "../lookup/local.ts";
+import { reconcile } from "../lookup/resolve.ts";
 import type { Resolution } from "../model/record.ts";
 import type { AttachRequest } from "../model/request.ts";
 import { typeOf } from "../mount/types.ts";
@@ -65,10 +59,14 @@ const LISTING_EFFECTS: Effects = {
   change: decideChange,
 };
 
-async function lookUpOffline(site: Site, { name }: AttachRequest): Promise<Resolution> {
-  const resolution = await asAttached(site, name) ?? await withoutNetwork(site, name);
-  if (!resolution) throw new LockerError(ExitCode.noSource, "it was attached, but has gone");
-  return resolution;
+/** As `attach` finds a name, but without Hesiod. */
+function lookUpOffline(site: Site, { name }: AttachRequest): Promise<Resolution> {
+  return reconcile(site, name, (isAttached) => {
+    const what = isAttached ? "Hesiod is not asked" : "it was attached, but has gone";
+    return Promise.reject(
+      new LockerError(isAttached ? ExitCode.unreachable : ExitCode.noSource, what),
+    );
+  });
 }
 
 async function lookInside(
@@ -142,7 +140,7 @@ async function withoutWord(site: Site, word: string): Promise<Set<string>> {
   const script = `cd "$0" || exit 1; printf '%s\\0' */${LOCKER_CONF} */*/${LOCKER_CONF} |
     xargs -0 grep -ails -D skip -e "$1" -e a.b.o.u.t; echo .`;
   const lockers = await Promise.all(
-    lockerDirectories(site).map(async (directory) => {
+    (await liveDirectories(site)).map(async (directory) => {
       const [names, { stdout = "" }] = await Promise.all([
         subdirectoriesOf(site, directory),
         runProgram(site, [

@@ -1,4 +1,5 @@
 import type { Platform } from "../arch/platform.ts";
+import { canDoWithout } from "../attach/apply.ts";
 import type { AttachOutcome, AttachResult, Attempt } from "../attach/attach.ts";
 import { localCopyOf, type Plan } from "../attach/plan.ts";
 import { acceptsEnvironment } from "../config/verdicts.ts";
@@ -95,7 +96,7 @@ class Gatherer {
     const { site, platform } = this;
     const { name, filesystem, error, warnings } = outcome;
     const ready = attempts.filter((attempt) => attempt.name === name && attempt.isReady);
-    const { plan, change } = ready.at(error ? 0 : -1) ?? {};
+    const { plan, change, error: cause } = ready.at(error ? 0 : -1) ?? {};
     if (!plan || error && !LINK_FAILURES.includes(error.code)) throw error;
     const isThere = !error && (this.attacher === attachFully || !change?.steps.length);
     const place = placeOf(
@@ -108,7 +109,12 @@ class Gatherer {
       throw error ??
         new LockerError(ExitCode.failure, "what it holds is not known until it is attached");
     }
-    if (error && (!place.source || plan.request.mountpoint !== undefined)) throw error;
+    // Where a user has no place for a link, its source does instead.
+    const isHomeless = canDoWithout(site, cause);
+    if (isHomeless) place.mountpoint = place.via;
+    if (error && !isHomeless && (!place.source || plan.request.mountpoint !== undefined)) {
+      throw error;
+    }
     const contents = await inspectLocker(
       site,
       platform,
@@ -117,7 +123,7 @@ class Gatherer {
       wanted,
       manner,
     );
-    if (error && !contents.isDirect) throw error;
+    if (error && !isHomeless && !contents.isDirect) throw error;
     const labels = (names: string[]): Label[] => names.map((name) => parseLabel(site, { name }));
     return {
       ...contents,

@@ -1,4 +1,4 @@
-import { isDirectoryOf } from "../arch/layouts.ts";
+import { candidatesFor, isDirectoryOf } from "../arch/layouts.ts";
 import type { Platform } from "../arch/platform.ts";
 import { placesOf, type Root, withoutRoot } from "../caller.ts";
 import { findEntries } from "../lookup/attached.ts";
@@ -84,8 +84,8 @@ export async function possibleMountpoints(
 
 /** An element of `PATH` as `add -p` shows it: `{add NAME}`, with a star for a compatible platform. */
 export function abbreviate(root: Root, platform: Platform, element: string): string {
-  const [, name, sysname = ""] =
-    /^\/mit\/([^/]+)\/arch\/([^/]+)\/bin$/.exec(withoutRoot(root, element)) ?? [];
-  if (sysname === platform.sysname) return `{add ${name}}`;
-  return platform.compatible.includes(sysname) ? `{add ${name}*}` : element;
+  const [, name, path] = /^\/mit\/([^/]+)(\/.*)$/.exec(withoutRoot(root, element)) ?? [];
+  const found = name &&
+    candidatesFor(platform, { path: "", type: "bin" }).find((candidate) => candidate.path === path);
+  return found ? `{add ${name}${found.sysname === platform.sysname ? "" : "*"}}` : element;
 }

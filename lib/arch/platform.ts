@@ -1,5 +1,6 @@
 import type { Environment } from "../os/environment.ts";
 import { ifPossible } from "../os/files.ts";
+import { wordsOf } from "../os/text_file.ts";
 
 /** What decides which of a locker's directories suit a machine. */
 export interface Platform {
@@ -21,7 +22,25 @@ export interface OperatingSystem {
 }
 
 // Debian's testing branch has a code name but no number.
-const DEBIAN_CODE_NAMES: Record<string, number> = { bookworm: 12, trixie: 13, forky: 14, duke: 15 };
+const DEBIAN_CODE_NAMES: Record<string, number> = {
+  buster: 10,
+  bullseye: 11,
+  bookworm: 12,
+  trixie: 13,
+  forky: 14,
+  duke: 15,
+};
+
+// What is built on Ubuntu names its release by the code name alone.
+const UBUNTU_CODE_NAMES: Record<string, number> = {
+  trusty: 1404,
+  xenial: 1604,
+  bionic: 1804,
+  focal: 2004,
+  jammy: 2204,
+  noble: 2404,
+  resolute: 2604,
+};
 
 // Rolling distributions number their releases by date, so counting down must stop somewhere.
 const MAX_OLDER_RELEASES = 30;
@@ -55,19 +74,45 @@ function ubuntuReleases(version: number): string[] {
   return [`ubuntu${version}`, ...older.map(({ name }) => name)];
 }
 
-/** This release and the older ones, newest first. */
+function fieldOf(osRelease: string, name: string): string {
+  return new RegExp(`^${name}=(["']?)(.*?)\\1\\s*$`, "m").exec(osRelease)?.[2] ?? "";
+}
+
+/** The number of a code name. One that is not known is taken for the next after those that are. */
+function numberOf(names: Record<string, number>, text: string, step: number): number {
+  const known = Object.entries(names).find(([name]) => text.includes(name));
+  return known?.[1] ?? Math.max(...Object.values(names)) + step;
+}
+
+/** This release and the older ones, newest first, and then those of the distribution that it is built on. */
 function linuxReleases(osRelease: string): string[] {
-  const field = (name: string): string =>
-    new RegExp(`^${name}=["']?([\\w.-]*)`, "m").exec(osRelease)?.[1] ?? "";
-  const id = field("ID").toLowerCase();
+  const field = (name: string): string => fieldOf(osRelease, name).toLowerCase();
+  const [id = ""] = /^[\w.-]*/.exec(field("ID")) ?? [];
   const [major = NaN, minor = 0] = field("VERSION_ID").split(".").map((part) => parseInt(part));
-  if (id === "debian") {
-    const newest = major || DEBIAN_CODE_NAMES[field("VERSION_CODENAME")];
-    return newest ? debianReleases(newest).map(({ name }) => name) : [];
+  const codeNames = ["UBUNTU_CODENAME", "DEBIAN_CODENAME", "VERSION_CODENAME", "PRETTY_NAME"].map(
+    field,
+  ).join();
+  const debian = (newest: number): string[] =>
+    debianReleases(newest || numberOf(DEBIAN_CODE_NAMES, codeNames, 1)).map(({ name }) => name);
+  if (id === "debian") return debian(major);
+  if (id === "ubuntu" && major) return ubuntuReleases(major * 100 + minor);
+  const own = major ? countDown(major, 1).map((release) => `${id}${release}`) : [id];
+  const parents = wordsOf(field("ID_LIKE"));
+  if (parents.includes("ubuntu")) {
+    const isDated = /^\d\d\.(?:04|10)$/.test(field("VERSION_ID"));
+    own.push(
+      ...ubuntuReleases(
+        isDated ? major * 100 + minor : numberOf(UBUNTU_CODE_NAMES, codeNames, 200),
+      ),
+    );
+  } else if (parents.includes("debian")) {
+    // Some number their releases as Debian does, and some in a way of their own.
+    const isNamed = Object.keys(DEBIAN_CODE_NAMES).some((name) => codeNames.includes(name));
+    own.push(...debian(!isNamed && major < 100 ? major : 0));
+  } else if (parents.includes("rhel") && major) {
+    own.push(...countDown(major, 1).map((release) => `rhel${release}`));
   }
-  if (!id || !major) return id ? [id] : [];
-  if (id === "ubuntu") return ubuntuReleases(major * 100 + minor);
-  return countDown(major, 1).map((release) => `${id}${release}`);
+  return id ? own : [];
 }
 
 /** The sysname of `system`, followed by the compatible ones. */
@@ -91,6 +136,12 @@ function thisSystem(): OperatingSystem {
     ? Deno.osRelease()
     : read("/etc/os-release") ?? read("/usr/lib/os-release") ?? "";
   return { os, cpu, release };
+}
+
+/** The name of the operating system's release, such as "Debian GNU/Linux 12 (bookworm)". */
+export function releaseName(): string {
+  const { os, release } = thisSystem();
+  return os === "darwin" ? `Darwin ${release}` : fieldOf(release, "PRETTY_NAME") || "Linux";
 }
 
 /** This machine's platform. `ATHENA_SYS` and `ATHENA_SYS_COMPAT` win over detection. */

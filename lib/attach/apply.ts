@@ -1,27 +1,27 @@
 import { escapeName, formatEntry } from "../attachtab/format.ts";
-import { UnwritableTable } from "../attachtab/table.ts";
+import { Unwritable } from "../attachtab/table.ts";
 import { NO_HOME } from "../caller.ts";
 import { claimed, type Entry } from "../model/entry.ts";
 import type { AttachRequest } from "../model/request.ts";
-import { typeOf } from "../mount/types.ts";
-import { ExitCode } from "../os/error.ts";
+import { FILESYSTEM_TYPES, typeOf } from "../mount/types.ts";
+import { ExitCode, LockerError } from "../os/error.ts";
 import { addressOf, NO_ADDRESS } from "../os/hosts.ts";
 import { actingUid, type Site } from "../site.ts";
 import type { Effects } from "./attach.ts";
-import { type Change, decideChange, entryFor, isInPlace, sourceHasGone } from "./change.ts";
+import { type Change, decideChange, entryFor, isInPlace } from "./change.ts";
 import { realModeOf } from "./mode.ts";
 import type { Plan } from "./plan.ts";
 import { checkSource, obtain } from "./prepare.ts";
 import { establish, lockEntry, withdraw } from "./transaction.ts";
 
-/** A name has moved to another mountpoint: the old entry goes if it is dead, or else loses the name. */
+/** A name has moved to another mountpoint: a link goes, but what is mounted or locked only loses the name. */
 async function retire(site: Site, key: string): Promise<void> {
   using lock = await lockEntry(site, key);
   const entry = site.table.at(key);
   if (!entry?.named || site.table.named(entry.name)?.key === key) return;
-  const isAlive = entry.type !== "MUL" && await isInPlace(site, entry) &&
-    !await sourceHasGone(site, entry);
-  if (isAlive) site.table.save({ ...entry, named: false });
+  const stays = (entry.locked || FILESYSTEM_TYPES.get(entry.type)?.mounts) &&
+    await isInPlace(site, entry);
+  if (stays) site.table.save({ ...entry, named: false });
   else await withdraw(site, lock, entry);
 }
 
@@ -32,7 +32,7 @@ async function retireDisplaced(site: Site): Promise<void> {
 async function changeUnderLock(site: Site, plan: Plan): Promise<Change> {
   const { table } = site;
   if (site.root === NO_HOME) {
-    throw new UnwritableTable(
+    throw new Unwritable(
       ExitCode.failure,
       "HOME is not set; set it, or ATTACH_ROOT, to a directory of yours",
     );
@@ -58,13 +58,15 @@ async function changeUnderLock(site: Site, plan: Plan): Promise<Change> {
     if (stored && formatEntry(stored) === formatEntry(entry)) {
       table.writing(() => table.linkName(entry));
     } else table.save(entry);
+    if (site.policy.renewsEntries) table.renew(entry.key);
   }
   return change;
 }
 
-/** A user whose home is read-only or full can still use what is there already. */
-function canDoWithout({ policy }: Site, error: unknown): boolean {
-  return error instanceof UnwritableTable && !policy.needsAttachtab;
+/** A user whose home is read-only, full or locked can still use what is there already. */
+export function canDoWithout({ policy }: Site, error: unknown): boolean {
+  const isLocked = error instanceof LockerError && error.code === ExitCode.inUse;
+  return (error instanceof Unwritable || isLocked) && !policy.needsAttachtab;
 }
 
 async function change(site: Site, plan: Plan): Promise<Change> {
@@ -80,6 +82,7 @@ async function recordMembers(
   site: Site,
   { name, user, lock: locked = false }: AttachRequest,
   members: string[],
+  isLookedUp: boolean,
 ): Promise<void> {
   const owner = await actingUid(site, user);
   const { table } = site;
@@ -87,6 +90,7 @@ async function recordMembers(
   const isCurrent = (entry?: Entry): entry is Entry =>
     entry?.type === "MUL" && entry.mountpoint === mountpoint;
   const before = table.named(name);
+  if (before && isLookedUp && site.policy.renewsEntries) table.renew(before.key);
   if (isCurrent(before) && before.owners.includes(owner) && (before.locked || !locked)) return;
   const key = isCurrent(before) ? before.key : escapeName(name);
   {
@@ -105,8 +109,8 @@ export const REAL_EFFECTS: Effects = {
   obtain,
   checkSource,
   change,
-  recordMembers: (site, request, members) =>
-    recordMembers(site, request, members).catch((error) => {
+  recordMembers: (site, ...rest) =>
+    recordMembers(site, ...rest).catch((error) => {
       if (!canDoWithout(site, error)) throw error;
     }),
 };

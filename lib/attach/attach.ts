@@ -1,3 +1,4 @@
+import { ATTACHTAB } from "../lookup/attached.ts";
 import type { Entry } from "../model/entry.ts";
 import type { Filesystem } from "../model/filesystem.ts";
 import type { AttachRequest } from "../model/request.ts";
@@ -45,7 +46,12 @@ export interface Effects {
   checkSource: typeof checkSource;
   change(site: Site, plan: Plan): Promise<Change>;
   /** Records that a `MUL` is attached. */
-  recordMembers(site: Site, request: AttachRequest, members: string[]): Promise<void>;
+  recordMembers(
+    site: Site,
+    request: AttachRequest,
+    members: string[],
+    isLookedUp: boolean,
+  ): Promise<void>;
 }
 
 /** The changes of a request whose waiting has begun. They are made in the order of the arguments. */
@@ -97,14 +103,16 @@ function startMembers(
   site: Site,
   effects: Effects,
   request: AttachRequest,
-  { names, members }: Extract<ExpandedRecord, { names: string[] }>,
+  { record, names, members }: Extract<ExpandedRecord, { names: string[] }>,
 ): Finish {
   const finishes = members.map((member) => startAttaching(site, effects, member));
   return async () => {
     const results = await Array.fromAsync(finishes, (finish) => finish());
     const outcomes = results.flatMap(({ outcomes }) => outcomes);
     if (!outcomes.length || outcomes.some(({ error }) => !error)) {
-      const error = await settle(effects.recordMembers(site, request, names));
+      const error = await settle(
+        effects.recordMembers(site, request, names, record.where !== ATTACHTAB),
+      );
       if (error) outcomes.push({ name: request.name, error, warnings: [] });
     }
     return { outcomes, attempts: results.flatMap(({ attempts }) => attempts) };

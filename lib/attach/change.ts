@@ -40,7 +40,7 @@ export function entryAt(site: Site, mountpoint: string): Entry | undefined {
 }
 
 /** Whether the link of `entry` leads to nothing. */
-export async function sourceHasGone(site: Site, entry: Entry): Promise<boolean> {
+async function sourceHasGone(site: Site, entry: Entry): Promise<boolean> {
   return (await sourceProblemOf(site, entry))?.code === ExitCode.noSource;
 }
 
@@ -122,8 +122,10 @@ export async function decideChange(site: Site, plan: Plan): Promise<Change> {
   const steps = type.steps(site, plan);
   if (holder && !holder.keep) {
     const isRenewal = holder.name === entry.name;
+    // A link follows its definition.
+    const follows = entry.named && holder.named && !holder.locked && !typeOf(holder).mounts;
     if (request.force) checkMayDetach(site, holder, owner, request.override);
-    else if (!isRenewal || !await sourceHasGone(site, holder)) {
+    else if (!isRenewal || !follows && !await sourceHasGone(site, holder)) {
       const message =
         `${holder.mountpoint} is in use by ${holder.name}; detach that first, or use -m`;
       throw new LockerError(ExitCode.failure, message);

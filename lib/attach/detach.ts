@@ -1,6 +1,8 @@
 import type { Attachtab } from "../attachtab/table.ts";
+import { withoutRoot } from "../caller.ts";
 import { requireTrust } from "../config/verdicts.ts";
-import { findEntries, servedBy } from "../lookup/attached.ts";
+import { entriesOf, findEntries, servedBy } from "../lookup/attached.ts";
+import { resolve } from "../lookup/resolve.ts";
 import { type Entry, membersOf } from "../model/entry.ts";
 import type { DetachRequest } from "../model/request.ts";
 import { ExitCode, LockerError, toLockerError } from "../os/error.ts";
@@ -129,6 +131,20 @@ async function select(
   return host === undefined ? entries : await servedBy(site, host, entries);
 }
 
+/** The mountpoint of the entry that `name` is a second name for, if there is one. */
+async function mountpointBehind(site: Site, name: string): Promise<string | undefined> {
+  const { entries } = entriesOf(site);
+  const { records = [] } = entries.length
+    ? await resolve(site, name).catch(() => ({ records: [] }))
+    : {};
+  return entries.find(({ source, mountpoint }) =>
+    records.some((record) =>
+      "filesystem" in record && record.filesystem.source === source &&
+      record.filesystem.mountpoint === withoutRoot(site, mountpoint)
+    )
+  )?.mountpoint;
+}
+
 /** What came of a request, and what is left for the machine's attachtab. */
 export interface DetachResult {
   outcomes: DetachOutcome[];
@@ -151,10 +167,21 @@ export async function detachOwn(site: Site, request: DetachRequest): Promise<Det
         : await detachWhole(site, request, uid, entry, new Set([entry.name])),
     );
   }
-  if (name !== undefined && entries.length) return { outcomes };
-
   const [machines] = site.machineTable ? await select(site, site.machineTable, request, uid) : [];
-  if (!machines) return { outcomes: name === undefined ? outcomes : [{ name, result: "absent" }] };
+  if (name !== undefined && entries.length) {
+    // It may have been attached in both places, before and after the helper came.
+    if (!site.helper || !machines?.owners.includes(uid) || outcomes.some(({ error }) => error)) {
+      return { outcomes };
+    }
+    outcomes.length = 0;
+  }
+  if (!machines && name === undefined) return { outcomes };
+  if (!machines) {
+    const mountpoint = name && !request.explicit && await mountpointBehind(site, name);
+    return mountpoint
+      ? await detachOwn(site, { ...request, name: mountpoint })
+      : { outcomes: [{ name: name ?? "", result: "absent" }] };
+  }
   const isPath = !request.explicit && name?.startsWith("/") && name !== machines.name;
   return { outcomes, forMachine: isPath ? { ...request, name: machines.mountpoint } : request };
 }

@@ -2,13 +2,11 @@ import { checkAllowed } from "../config/verdicts.ts";
 import { resolveForAttach } from "../lookup/resolve.ts";
 import type { Entry } from "../model/entry.ts";
 import type { Filesystem } from "../model/filesystem.ts";
-import type { LockerRecord } from "../model/record.ts";
+import { type LockerRecord, MAX_NESTING } from "../model/record.ts";
 import type { AttachRequest } from "../model/request.ts";
 import { ExitCode, LockerError, settle, toLockerError } from "../os/error.ts";
 import type { Site } from "../site.ts";
 import { ruleContextOf } from "./plan.ts";
-
-const MAX_NESTING = 8;
 
 /** One record of a name, with the members of a `MUL` looked up in their turn. */
 export type ExpandedRecord =

@@ -1,6 +1,7 @@
 import { basename, dirname, join } from "@std/path";
 import { escapeName } from "../attachtab/format.ts";
 import { isStrangersChoice } from "../attachtab/links.ts";
+import { withoutRoot } from "../caller.ts";
 import { requireTrust, type RuleContext } from "../config/verdicts.ts";
 import { parseRecord } from "../lookup/parse_record.ts";
 import { resolve } from "../lookup/resolve.ts";
@@ -91,7 +92,9 @@ async function sitesFilesystemsOn(site: Site, mountpoint: string): Promise<Files
     ...[...site.config.filesystems.values()].flat().map(parseRecord),
     ...named instanceof LockerError || named.own ? [] : named.records,
   ].flatMap((record) => "filesystem" in record ? [record.filesystem] : [])
-    .filter((filesystem) => join(filesystem.mountpoint, ".") === mountpoint);
+    .filter((filesystem) =>
+      [mountpoint, withoutRoot(site, mountpoint)].includes(join(filesystem.mountpoint, "."))
+    );
 }
 
 /**
@@ -103,7 +106,7 @@ export async function guardChoice(
   { mountpoint, source }: Filesystem,
   isAccepted: boolean,
 ): Promise<void> {
-  if (!isAccepted && dirname(mountpoint) !== "/mit") {
+  if (!isAccepted && dirname(mountpoint) !== site.mit) {
     refuse(mountpoint, "is not directly under /mit, and no mountpoint rule accepts it");
   }
   const sites = await sitesFilesystemsOn(site, mountpoint);

@@ -16,6 +16,7 @@ const FOLDER_MODES = {
   ".locks": 0o700,
 };
 const LONGEST_PAUSE_MS = 50;
+const DAY_MS = 24 * 60 * 60 * 1000;
 
 let lastStamp = 0;
 
@@ -75,6 +76,16 @@ export class Attachtab {
     return ifPossible(() => Deno.lstatSync(this.file("mountpoint", key)))?.mtime?.getTime();
   }
 
+  /** Whether the entry `key` was written, or last renewed, over a day ago. */
+  isOld(key: string): boolean {
+    return Date.now() - (this.attachedAt(key) ?? Infinity) > DAY_MS;
+  }
+
+  /** Notes that the old entry `key` has been found to hold still. */
+  renew(key: string): void {
+    if (this.isOld(key)) ifPossible(() => this.#finish(this.file("mountpoint", key)));
+  }
+
   /** Runs `action`, and puts a failure to write in words that name the cause. */
   writing<T>(action: () => T): T {
     try {
@@ -82,7 +93,7 @@ export class Attachtab {
     } catch (error) {
       if (!isSystemError(error)) throw error;
       const remedy = this.shared ? "" : "; ATTACH_ROOT can name another place for it";
-      throw new UnwritableTable(
+      throw new Unwritable(
         ExitCode.failure,
         `cannot write to the attachtab ${this.path}: ${causeOf(error)}${remedy}`,
       );
@@ -210,5 +221,5 @@ export class Attachtab {
   }
 }
 
-/** The attachtab cannot be changed. */
-export class UnwritableTable extends LockerError {}
+/** The attachtab cannot be changed, or the mountpoint cannot be made. */
+export class Unwritable extends LockerError {}

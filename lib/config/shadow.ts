@@ -5,6 +5,8 @@ import { type Pattern, prefixAdmits, type Rule } from "./rule.ts";
 // That finds the usual mistakes, and never accuses a rule that can match.
 
 const KEY_LENGTH = 8;
+// Comparing each rule with every earlier one that begins alike would take quadratic time.
+const MAX_ALIKE = 20;
 
 /** Text that everything which a pattern matches must hold, and whether that begins or ends it. */
 interface Sample {
@@ -68,7 +70,7 @@ export function shadowedRules<T>(rules: Rule<T>[], start = ""): [Rule<T>, Rule<T
     } else {
       const key = sample.text.toLowerCase().slice(0, KEY_LENGTH);
       const others = earlier.get(key) ?? [];
-      others.push(rule);
+      if (others.length < MAX_ALIKE) others.push(rule);
       earlier.set(key, others);
     }
   }

@@ -16,8 +16,8 @@ import { actingUid, asHelperSees, type Site } from "../site.ts";
 import { callHelper, mayCallHelper } from "./call.ts";
 
 /** Whether the helper can find all of `expansion` too. The caller's own lockers it cannot. */
-export function isForHelper(site: Site, { own, request, records }: Expansion): boolean {
-  return site.helper !== undefined && !own && !site.table.named(request.name) &&
+export function isForHelper(site: Site, { own, records }: Expansion): boolean {
+  return site.helper !== undefined && !own &&
     records.every((record) =>
       !("members" in record) || record.members.every((member) => isForHelper(site, member))
     );
@@ -40,9 +40,12 @@ async function prepareForHelper(
       _,
       plan,
     ) => (left.push(plan.request), Promise.resolve({ entry: entryFor(plan), steps: [] })),
-    async recordMembers({ table }, { name, user, lock }) {
+    async recordMembers({ table }, { name, user, lock }, members) {
       const owner = await actingUid(site, user);
-      if (lock || !table.named(name)?.owners.includes(owner)) isRecorded = false;
+      const entry = table.named(name);
+      if (lock || !entry?.owners.includes(owner) || entry.mountpoint !== members.join(" ")) {
+        isRecorded = false;
+      }
     },
   }, expansion)();
   // The helper would attach every member of a MUL, so after a failure it is only told of the others.

@@ -2,7 +2,7 @@ import type { Question } from "dns-packet";
 import { Buffer } from "node:buffer";
 import { causeOf, ExitCode, LockerError } from "../os/error.ts";
 import { decodeLeniently } from "../os/text_file.ts";
-import { createLimiter } from "../os/waiting.ts";
+import { createLimiter, sleep } from "../os/waiting.ts";
 import { exchange, type Reply, sameName } from "./exchange.ts";
 import type { ResolverSettings, Server } from "./settings.ts";
 
@@ -10,6 +10,7 @@ const RCODES = ["NOERROR", "FORMERR", "SERVFAIL", "NXDOMAIN", "NOTIMP", "REFUSED
 const AUTHORITATIVE = 0x0400;
 const RECURSION_AVAILABLE = 0x0080;
 const MAX_ALIASES = 8;
+const HEAD_START_MS = 200;
 
 // More at once would overflow the receive buffer of a small server.
 const MAX_QUESTIONS_AT_ONCE = 64;
@@ -50,25 +51,50 @@ export class DnsClient {
     this.#servers = settings.servers;
   }
 
-  async #ask(question: Question, deadline: number): Promise<Reply> {
-    const failures = new Map<string, string>();
-    const { attempts, timeout } = this.settings;
-    for (let round = 0; round < attempts; round++) {
-      const servers = this.#servers;
-      for (const [index, server] of servers.entries()) {
-        // However little time there is, every server gets its turn.
-        const share = (deadline - performance.now()) / (servers.length - index);
-        if (share <= 0) break;
+  /** Asks each server a moment after the last, or when that fails, and takes the first good answer. */
+  async #round(
+    question: Question,
+    deadline: number,
+    failures: Map<string, string>,
+  ): Promise<Reply | undefined> {
+    const [servers, abort] = [this.#servers, new AbortController()];
+    const { timeout, useTcp = false } = this.settings;
+    let turn: Promise<unknown> = Promise.resolve();
+    const asked = servers.map((server) => {
+      const started = turn;
+      const asking = started.then(async () => {
+        const ms = Math.min(timeout * 1000, deadline - performance.now());
+        if (ms <= 0 || abort.signal.aborted) return Promise.reject();
         try {
-          const reply = await exchange(server, question, Math.min(timeout * 1000, share));
+          const reply = await exchange(server, question, ms, useTcp, abort.signal);
           const shortcoming = shortcomingOf(reply);
           if (shortcoming) throw new Error(shortcoming);
-          this.#servers = [server, ...servers.filter((other) => other !== server)];
-          return reply;
+          return { server, reply };
         } catch (error) {
           failures.set(label(server), causeOf(error));
+          throw error;
         }
+      });
+      if (server !== servers.at(-1)) {
+        const head = Math.min(HEAD_START_MS, (deadline - performance.now()) / servers.length);
+        turn = Promise.race([
+          started.then(() => sleep(head)),
+          asking.then(() => new Promise(() => {}), () => {}),
+        ]);
       }
+      return asking;
+    });
+    const { server, reply } = await Promise.any(asked).catch(() => undefined) ?? {};
+    abort.abort();
+    if (server) this.#servers = [server, ...servers.filter((other) => other !== server)];
+    return reply;
+  }
+
+  async #ask(question: Question, deadline: number): Promise<Reply> {
+    const failures = new Map<string, string>();
+    for (let round = 0; round < this.settings.attempts; round++) {
+      const reply = await this.#round(question, deadline, failures);
+      if (reply) return reply;
     }
     const reasons = Array.from(failures, ([server, reason]) => `${server} ${reason}`);
     throw new NoAnswer(

@@ -7,6 +7,7 @@ const RECURSION_DESIRED = 0x0100;
 const TRUNCATED = 0x0200;
 const HEADER_BYTES = 12;
 const MAX_MESSAGE_BYTES = 65535;
+const SUSPICION_MS = 300;
 
 /** An answer that is known to belong to its question. */
 export type Reply = Required<Packet>;
@@ -42,18 +43,12 @@ function canonical(address: string): string {
   return address.includes(":") ? new URL(`http://[${address.replace(/%.*/, "")}]`).host : address;
 }
 
-/** The first answer mostly starts aklog, so its question leaves before the others are made. */
-let firstSending: Promise<unknown> | undefined;
-
 async function overUdp(server: Server, query: Packet, expired: Promise<never>): Promise<Reply> {
-  if (firstSending) await firstSending;
   // Each question has a port of its own, which a forger must guess as well as the id.
   const hostname = server.hostname.includes(":") ? "::" : "0.0.0.0";
   const socket = Deno.listenDatagram({ transport: "udp", hostname, port: 0 });
   try {
-    const sending = socket.send(codec.encode(query), { transport: "udp", ...server });
-    firstSending ??= sending.catch(() => {});
-    await sending;
+    await socket.send(codec.encode(query), { transport: "udp", ...server });
     while (true) {
       const [bytes, sender] = await Promise.race([socket.receive(new Uint8Array(4096)), expired]);
       const reply = "hostname" in sender && sender.port === server.port &&
@@ -85,17 +80,45 @@ async function overTcp(server: Server, query: Packet, expired: Promise<never>): 
   return reply;
 }
 
-/** Asks one server one question, over TCP if the answer is too long for UDP. */
-export async function exchange(server: Server, question: Question, ms: number): Promise<Reply> {
+const closedPorts = new WeakMap<Server, Promise<boolean>>();
+
+/** Whether nothing listens there. Only a connected socket hears that, and Deno has none for UDP. */
+function isClosed(server: Server): Promise<boolean> {
+  const script =
+    'exec 3<>"/dev/udp/$0/$1" || exit 0; printf . >&3; read -r -t 1 -u 3; [ $? != 1 ] || exit 7';
+  const args = ["-pc", script, server.hostname, `${server.port}`];
+  const ask = async (): Promise<boolean> =>
+    (await new Deno.Command("/bin/bash", { args, clearEnv: true, stdout: "null", stderr: "null" })
+      .output()).code === 7;
+  const answer = closedPorts.get(server) ?? ask().catch(() => false);
+  closedPorts.set(server, answer);
+  return answer;
+}
+
+/** Asks one server one question, over TCP if that is wanted or the answer is too long for UDP. */
+export async function exchange(
+  server: Server,
+  question: Question,
+  ms: number,
+  useTcp: boolean,
+  signal: AbortSignal,
+): Promise<Reply> {
   const [id = 0] = crypto.getRandomValues(new Uint16Array(1));
   const query: Packet = { id, type: "query", flags: RECURSION_DESIRED, questions: [question] };
   const { promise: expired, reject } = Promise.withResolvers<never>();
   expired.catch(() => {});
-  const stop = after(ms, () => reject(new Error("did not answer")));
+  signal.addEventListener("abort", reject);
+  const stops = [
+    after(ms, () => reject(new Error("did not answer"))),
+    after(
+      SUSPICION_MS,
+      async () => !useTcp && await isClosed(server) && reject(new Error("is not listening")),
+    ),
+  ];
   try {
-    const reply = await overUdp(server, query, expired);
-    return reply.flags & TRUNCATED ? await overTcp(server, query, expired) : reply;
+    const reply = useTcp ? undefined : await overUdp(server, query, expired);
+    return !reply || reply.flags & TRUNCATED ? await overTcp(server, query, expired) : reply;
   } finally {
-    stop();
+    for (const stop of stops) stop();
   }
 }

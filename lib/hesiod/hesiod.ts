@@ -51,11 +51,31 @@ export class Hesiod {
     return [];
   }
 
+  async #lookUp(
+    base: string,
+    type: string,
+    rhs: string,
+    deadline: number,
+  ): Promise<{ dnsName: string; texts: string[] }> {
+    const { lhs } = this.settings;
+    const dnsName = domainName(base, type, lhs ?? ".ns", rhs);
+    const texts = await this.#inAnyClass(dnsName, deadline);
+    if (texts.length || lhs !== undefined) return { dnsName, texts };
+    const bare = domainName(base, type, "", rhs);
+    // A server that holds only the zone under .ns refuses this one.
+    return {
+      dnsName: bare,
+      texts: await this.#inAnyClass(bare, deadline).catch((error) =>
+        error.refused ? [] : Promise.reject(error)
+      ),
+    };
+  }
+
   async #domainOf(domain: string | undefined, deadline: number): Promise<string> {
-    const { lhs, rhs } = this.settings;
+    const { rhs } = this.settings;
     if (domain === undefined) return rhs;
     if (domain.includes(".")) return domain;
-    const [found] = await this.#inAnyClass(domainName(domain, "rhs-extension", lhs, rhs), deadline);
+    const { texts: [found] } = await this.#lookUp(domain, "rhs-extension", rhs, deadline);
     if (!found) throw new LockerError(ExitCode.badName, `Hesiod knows no domain called ${domain}`);
     return found.trim();
   }
@@ -64,8 +84,6 @@ export class Hesiod {
   async filesystems(name: string, seconds: number): Promise<{ dnsName: string; texts: string[] }> {
     const deadline = performance.now() + seconds * 1000;
     const { base, domain } = splitDomain(name);
-    const rhs = await this.#domainOf(domain, deadline);
-    const dnsName = domainName(base, "filsys", this.settings.lhs, rhs);
-    return { dnsName, texts: await this.#inAnyClass(dnsName, deadline) };
+    return await this.#lookUp(base, "filsys", await this.#domainOf(domain, deadline), deadline);
   }
 }

@@ -4,7 +4,8 @@ import { readLines, wordsOf } from "../os/text_file.ts";
 
 /** How names become DNS questions. */
 export interface HesiodSettings {
-  lhs: string;
+  /** If the file has none, `.ns` is tried and then nothing. */
+  lhs?: string;
   rhs: string;
   classes: string[];
 }
@@ -22,9 +23,12 @@ export interface ResolverSettings {
   timeout: number;
   /** Rounds through the servers. */
   attempts: number;
+  /** `use-vc` */
+  useTcp?: boolean;
 }
 
 const DNS_PORT = 53;
+const MAX_NAMESERVERS = 3;
 
 function fail(where: string, message: string): never {
   throw new LockerError(ExitCode.usage, `${where}: ${message}`);
@@ -33,7 +37,7 @@ function fail(where: string, message: string): never {
 /** Reads hesiod.conf. Hesiod is off, and the result `undefined`, without it and `HES_DOMAIN`. */
 export function readHesiodSettings(env: Environment): HesiodSettings | undefined {
   const path = env.HESIOD_CONFIG || "/etc/hesiod.conf";
-  const settings = { lhs: ".ns", rhs: "", classes: ["IN"] };
+  const settings: HesiodSettings = { rhs: "", classes: ["IN"] };
   let hasContent = false;
   for (const [index, line] of (readLines(path) ?? []).entries()) {
     const [key, ...values] = wordsOf(line.replace(/#.*/s, "").replace(/[=,]/g, " "));
@@ -65,6 +69,15 @@ function isAddress(text: string): boolean {
   return /^(?:\d{1,3}\.){3}\d{1,3}$/.test(text) && text.split(".").every((part) => +part < 256);
 }
 
+/** An address as the C library reads it: `127.1` is one too, and that of zeroes is this machine. */
+function addressIn(text: string): string | undefined {
+  const isShort = /^(?:0x[\da-f]+|\d+)(?:\.(?:0x[\da-f]+|\d+)){0,3}$/i.test(text) &&
+    !/^(?:(?:0|[1-9]\d*)\.){3}(?:0|[1-9]\d*)$/.test(text);
+  const address = isShort ? URL.parse(`http://${text}`)?.hostname ?? "" : text;
+  if (!isAddress(address)) return undefined;
+  return address === "0.0.0.0" ? "127.0.0.1" : /^[0:]+$/.test(address) ? "::1" : address;
+}
+
 /** Reads `address`, `address:port` or `[address]:port`. */
 function parseServer(text: string): Server {
   const [, hostname = text, port = DNS_PORT] = /^\[(.*)\](?::(\d+))?$/.exec(text) ??
@@ -72,7 +85,7 @@ function parseServer(text: string): Server {
   if (!isAddress(hostname) || +port < 1 || +port > 65535) {
     fail("HESIOD_SERVERS", `"${text}" is not an IP address with an optional port`);
   }
-  return { hostname, port: +port };
+  return { hostname: addressIn(hostname) ?? hostname, port: +port };
 }
 
 /** Reads resolv.conf and `HESIOD_SERVERS`. The defaults and bounds are those of the C library. */
@@ -81,24 +94,28 @@ export function readResolverSettings(
   path = "/etc/resolv.conf",
 ): ResolverSettings {
   const settings: ResolverSettings = { servers: [], timeout: 5, attempts: 2 };
-  let badLine: string | undefined;
-  for (const [index, line] of (readLines(path) ?? []).entries()) {
-    const [keyword, ...values] = wordsOf(line.replace(/[#;].*/s, ""));
-    if (keyword?.toLowerCase() === "nameserver") {
-      const [hostname = ""] = values;
-      if (isAddress(hostname)) settings.servers.push({ hostname, port: DNS_PORT });
-      else badLine ??= `${path}:${index + 1}`;
-    } else if (keyword?.toLowerCase() === "options") {
+  const lines = [...readLines(path) ?? [], `options ${env.RES_OPTIONS ?? ""}`];
+  for (
+    const [keyword = "", ...values] of lines.map((line) => wordsOf(line.replace(/[#;].*/s, "")))
+  ) {
+    if (keyword.toLowerCase() === "nameserver") {
+      const hostname = addressIn(values[0] ?? "");
+      if (hostname && settings.servers.length < MAX_NAMESERVERS) {
+        settings.servers.push({
+          hostname,
+          port: DNS_PORT,
+        });
+      }
+    } else if (keyword.toLowerCase() === "options") {
       for (const option of values) {
-        const [, name, number] = /^(\w+):(\d+)$/.exec(option.toLowerCase()) ?? [];
+        const [, name, number] = /^([\w-]+)(?::(\d+))?$/.exec(option.toLowerCase()) ?? [];
         if (name === "timeout") settings.timeout = Math.min(Number(number) || 1, 30);
         if (name === "attempts") settings.attempts = Math.min(Number(number) || 1, 5);
+        if (name === "use-vc") settings.useTcp = true;
       }
     }
   }
   const chosen = wordsOf(env.HESIOD_SERVERS?.replaceAll(",", " ") ?? "").map(parseServer);
-  if (chosen.length) return { ...settings, servers: chosen };
-  if (settings.servers.length) return settings;
-  if (badLine) fail(badLine, "nameserver needs an IP address");
-  return { ...settings, servers: [{ hostname: "127.0.0.1", port: DNS_PORT }] };
+  const servers = [chosen, settings.servers].find(({ length }) => length);
+  return { ...settings, servers: servers ?? [{ hostname: "127.0.0.1", port: DNS_PORT }] };
 }

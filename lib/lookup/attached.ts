@@ -81,15 +81,16 @@ export async function sourceProblemOf(site: Site, entry: Entry): Promise<LockerE
   return await settle(type.checkSource(site, entry));
 }
 
-/** What `table` says of `name`, unless it is out of date. */
+/** Where a record comes from that is only what an entry says. */
+export const ATTACHTAB = "the attachtab";
+
+/** What `entry` says of its name, unless that is out of date. */
 export async function fromEntry(
   site: Site,
   table: Attachtab,
-  name: string,
+  entry: Entry,
 ): Promise<Resolution | undefined> {
-  const entry = table.named(name);
-  if (!entry) return undefined;
-  const where = "the attachtab";
+  const where = ATTACHTAB;
   const members = membersOf(entry);
   if (members) return { records: [{ members, where, text: `MUL ${entry.mountpoint}` }] };
   const type = FILESYSTEM_TYPES.get(entry.type);

@@ -1,8 +1,10 @@
-import type { Config, Definitions } from "../config/config.ts";
+import type { Config } from "../config/config.ts";
 import { parseConfig, readConfigLines } from "../config/read.ts";
 import { shadowedRules } from "../config/shadow.ts";
 import { ENTRY_TYPES } from "../model/filesystem.ts";
 import { error, type Finding, warning } from "../model/finding.ts";
+import { type LockerRecord, MAX_NESTING } from "../model/record.ts";
+import { flawInName } from "../model/request.ts";
 import { ExitCode } from "../os/error.ts";
 import { parseRecord } from "./parse_record.ts";
 
@@ -10,28 +12,67 @@ function lineOf({ where }: { where: string }): number {
   return Number(where.slice(where.lastIndexOf(":") + 1));
 }
 
-/** Whether `name` is among `members`, or among their members in turn. */
-function leadsBackTo(name: string, members: string[], filesystems: Definitions): boolean {
-  const reached = new Set(members);
-  for (const member of reached) {
-    for (const record of filesystems.get(member)?.map(parseRecord) ?? []) {
-      if ("members" in record) record.members.forEach((inner) => reached.add(inner));
+/** How deep the `MUL`s under each name nest. One that leads into a loop has no depth. */
+function depthsOf(membersOf: ReadonlyMap<string, string[]>): Map<string, number> {
+  const holders = Map.groupBy(
+    [...membersOf].flatMap(([name, members]) => members.map((member) => ({ name, member }))),
+    ({ member }) => member,
+  );
+  const waiting = new Map(Array.from(membersOf, ([name, members]) => [name, members.length]));
+  const depths = new Map([...waiting].filter(([, count]) => !count).map(([name]) => [name, 0]));
+  // Names get their depth from the bottom up, so the last member to get its own is the deepest.
+  for (const [member, depth] of depths) {
+    for (const { name } of holders.get(member) ?? []) {
+      waiting.set(name, (waiting.get(name) ?? 0) - 1);
+      if (!waiting.get(name)) depths.set(name, depth + 1);
     }
   }
-  return reached.has(name);
+  return depths;
 }
 
 function* badRecords({ filesystems }: Config): Generator<Finding> {
-  for (const [name, definitions] of filesystems) {
-    for (const record of definitions.map(parseRecord)) {
+  const records = new Map(
+    Array.from(filesystems, ([name, lines]) => [name, lines.map(parseRecord)]),
+  );
+  const folded = new Map(Array.from(filesystems.keys(), (name) => [name.toLowerCase(), name]));
+  // A name that this file does not define counts as one that is no MUL.
+  const membersIn = (record: LockerRecord): string[] =>
+    "members" in record
+      ? record.members.map((name) =>
+        records.has(name) ? name : folded.get(name.toLowerCase()) ?? ""
+      )
+      : [];
+  const depths = depthsOf(
+    new Map([
+      ["", []],
+      ...Array.from(
+        records,
+        ([name, group]): [string, string[]] => [name, group.flatMap(membersIn)],
+      ),
+    ]),
+  );
+  for (const [name, group] of records) {
+    for (const record of group) {
       const { where, text } = record;
+      const remedy = `correct the record; until then ${name} cannot be attached from it`;
+      const flaw = [name, ..."members" in record ? record.members : []].map(flawInName).find(
+        Boolean,
+      );
+      const depth = membersIn(record).reduce(
+        (most, member) => Math.max(most, 1 + (depths.get(member) ?? Infinity)),
+        0,
+      );
       if ("error" in record && record.error.code === ExitCode.badName) {
-        const what = record.error.message.replace(` "${text}" from ${where}`, "");
-        const remedy = `correct the record; until then ${name} cannot be attached from it`;
-        yield error(where, what, remedy);
-      } else if ("members" in record && leadsBackTo(name, record.members, filesystems)) {
-        const remedy = `take out the member that leads back to ${name}`;
-        yield error(where, "bad record: MUL loop", remedy);
+        yield error(where, record.error.message.replace(` "${text}" from ${where}`, ""), remedy);
+      } else if (flaw) yield error(where, `bad record: the name ${flaw}`, remedy);
+      else if (depth === Infinity) {
+        yield error(
+          where,
+          "bad record: MUL loop",
+          `take out the member that leads back to ${name}`,
+        );
+      } else if (depth > MAX_NESTING) {
+        yield error(where, "bad record: MUL nests over 8 deep", remedy);
       }
     }
   }

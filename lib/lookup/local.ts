@@ -8,7 +8,7 @@ import {
 } from "../model/record.ts";
 import { flawIn } from "../model/request.ts";
 import { absolutePath, canLookAt } from "../os/environment.ts";
-import { ExitCode, LockerError } from "../os/error.ts";
+import { ExitCode, LockerError, toLockerError } from "../os/error.ts";
 import { ifPossible } from "../os/files.ts";
 import { isDirectory, reach } from "../os/probe.ts";
 import type { Site } from "../site.ts";
@@ -31,13 +31,37 @@ export function isDefined(site: Site, name: string): boolean {
 }
 
 /** The directories of `LOCKER_PATH`, as absolute paths. */
-export function lockerDirectories({ env }: Site): string[] {
+function lockerDirectories({ env }: Site): string[] {
   return (env.LOCKER_PATH ?? "").split(":").filter((path) => path && canLookAt(env, path))
     .map((path) => absolutePath(env, path).replace(/\/+$/, ""));
 }
 
+/** Whether each directory of `LOCKER_PATH` answers. They are asked once, and side by side. */
+function answering(site: Site): Map<string, Promise<boolean>> {
+  const answers = (directory: string): Promise<boolean> =>
+    reach(site, directory || "/").then(() => true, (error) => {
+      site.warn(`passing over ${directory} in LOCKER_PATH: ${toLockerError(error).message}`);
+      return false;
+    });
+  return site.once(
+    "LOCKER_PATH",
+    () =>
+      new Map(
+        [...new Set(lockerDirectories(site))].map((directory) => [directory, answers(directory)]),
+      ),
+  );
+}
+
+/** The directories of `LOCKER_PATH` that answer. */
+export async function liveDirectories(site: Site): Promise<string[]> {
+  const live: string[] = [];
+  for (const [directory, answers] of answering(site)) if (await answers) live.push(directory);
+  return live;
+}
+
 async function inLockerPath(site: Site, name: string): Promise<Resolution | undefined> {
-  for (const directory of name.includes("/") ? [] : lockerDirectories(site)) {
+  for (const [directory, answers] of name.includes("/") ? [] : answering(site)) {
+    if (!await answers) continue;
     const source = `${directory}/${name}`;
     if (!await isDirectory(site, source)) continue;
     const flaw = flawIn(source);
@@ -59,13 +83,12 @@ export async function withoutNetwork(site: Site, name: string): Promise<Resoluti
   return await inLockerPath(site, name);
 }
 
-/** The lockers in one directory of `LOCKER_PATH`. */
+/** The lockers in one of the {@link liveDirectories}. */
 export function subdirectoriesOf(site: Site, directory: string): Promise<string[]> {
   return site.once(`lockers in ${directory}`, async () => {
-    const entries = await reach(site, directory || "/").catch(() => false) &&
-      ifPossible(() => [...Deno.readDirSync(directory || "/")]);
+    const entries = ifPossible(() => [...Deno.readDirSync(directory || "/")]);
     const names: string[] = [];
-    for (const { name, isDirectory: plainly } of entries || []) {
+    for (const { name, isDirectory: plainly } of entries ?? []) {
       if (name.startsWith(".") || flawIn(name)) continue;
       if (plainly || await isDirectory(site, `${directory}/${name}`).catch(() => true)) {
         names.push(name);
@@ -78,7 +101,7 @@ export function subdirectoriesOf(site: Site, directory: string): Promise<string[
 /** The names that attach.conf, `LOCKER_PATH` and the attachtab know. Hesiod cannot be listed. */
 export async function knownNames(site: Site): Promise<string[]> {
   const inPath = await Promise.all(
-    lockerDirectories(site).map((directory) => subdirectoriesOf(site, directory)),
+    (await liveDirectories(site)).map((directory) => subdirectoriesOf(site, directory)),
   );
   const attached = entriesOf(site).entries.filter(({ named }) => named).map(({ name }) => name);
   return [

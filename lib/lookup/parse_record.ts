@@ -51,7 +51,8 @@ export function parseRecord(definition: Definition): LockerRecord {
 
 /** The record that `attach -e` spells out on the command line. */
 export function explicitRecord(config: Config, request: AttachRequest): LockerRecord {
-  const typeName = request.type?.toUpperCase() ?? "NFS";
+  const typeName = request.type?.toUpperCase() ??
+    (request.name.startsWith("/afs/") ? "AFS" : "NFS");
   const type = FILESYSTEM_TYPES.get(typeName);
   if (!type) {
     const known = [...FILESYSTEM_TYPES.keys()].join(", ");

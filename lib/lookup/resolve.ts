@@ -1,10 +1,15 @@
+import { Attachtab } from "../attachtab/table.ts";
+import { withoutRoot } from "../caller.ts";
 import { readHesiodSettings, readResolverSettings } from "../hesiod/settings.ts";
-import { inPriorityOrder, type Resolution } from "../model/record.ts";
+import type { Entry } from "../model/entry.ts";
+import { inPriorityOrder, type LockerRecord, type Resolution } from "../model/record.ts";
 import { type AttachRequest, validateRequest } from "../model/request.ts";
 import { suggestionFor } from "../model/suggest.ts";
+import { resolveMountpoint } from "../mount/mountpoint.ts";
+import { FILESYSTEM_TYPES, typeOf } from "../mount/types.ts";
 import { ExitCode, LockerError } from "../os/error.ts";
 import type { Site } from "../site.ts";
-import { fromEntry } from "./attached.ts";
+import { ATTACHTAB, fromEntry } from "./attached.ts";
 import { knownNames, withoutNetwork } from "./local.ts";
 import { explicitRecord, parseRecord } from "./parse_record.ts";
 
@@ -14,7 +19,7 @@ async function unknownLocker(site: Site, name: string, remedy?: string): Promise
   return new LockerError(ExitCode.badName, advice ? `unknown locker; ${advice}` : "unknown locker");
 }
 
-async function inHesiod(site: Site, name: string): Promise<Resolution> {
+async function inHesiod(site: Site, name: string, isAttached = false): Promise<Resolution> {
   const hesiod = await site.once("hesiod", async () => {
     const settings = readHesiodSettings(site.env);
     // The DNS code is slow to load, and most commands never need it.
@@ -22,6 +27,7 @@ async function inHesiod(site: Site, name: string): Promise<Resolution> {
       new (await import("../hesiod/hesiod.ts")).Hesiod(settings, readResolverSettings(site.env));
   });
   if (!hesiod) {
+    if (isAttached) throw new LockerError(ExitCode.unreachable, "Hesiod is off");
     const remedy = "put a directory of that name in LOCKER_PATH, " +
       "add a filesystem line to attach.conf, or set up Hesiod";
     throw await unknownLocker(site, name, remedy);
@@ -46,22 +52,91 @@ export async function resolve(site: Site, what: string | AttachRequest): Promise
   );
 }
 
-/** What the attachtab says of `name`, unless that is out of date. */
-export async function asAttached(site: Site, name: string): Promise<Resolution | undefined> {
-  const own = await fromEntry(site, site.table, name);
-  const machines = site.machineTable;
-  if (own || !machines?.named(name)) return own;
-  // A user's own locker is not displaced by one of that name that someone else attached.
-  return (await withoutNetwork(site, name))?.own
-    ? undefined
-    : await fromEntry(site, machines, name);
+/** The record of `resolution` that `entry` was attached from, if it still has it. */
+async function recordFor(
+  site: Site,
+  { records }: Resolution,
+  entry: Entry,
+): Promise<LockerRecord | undefined> {
+  const spoken = withoutRoot(site, entry.mountpoint);
+  for (const record of records) {
+    if (!("filesystem" in record)) continue;
+    const { filesystem } = record;
+    const { mounts, isInPlace } = typeOf(filesystem);
+    // A mount's source and mountpoint have several spellings. For a link, doubt only costs time.
+    const isSame = mounts
+      ? withoutRoot(site, await resolveMountpoint(site, filesystem.mountpoint)) === spoken &&
+        await isInPlace(site, { ...filesystem, mountpoint: entry.mountpoint })
+      : filesystem.source === entry.source && filesystem.mountpoint === spoken;
+    if (
+      isSame || mounts && filesystem.mountpoint === spoken && filesystem.source === entry.source
+    ) return record;
+  }
 }
 
-/** As {@link resolve}, but a name that is attached is not looked up again. */
+/** `defined`, given what `table` has attached under that name. */
+async function following(
+  site: Site,
+  table: Attachtab,
+  entry: Entry,
+  defined: Resolution,
+): Promise<Resolution> {
+  const record = await recordFor(site, defined, entry);
+  const isLink = FILESYSTEM_TYPES.get(entry.type)?.mounts === false;
+  // Neither a lock nor other owners count for less than a definition that is the caller's alone.
+  const isHeld = entry.locked || defined.own && entry.owners.some((owner) => owner !== site.uid);
+  const mayStay = table === site.table || !defined.own;
+  const stays = mayStay && entry.type !== "MUL" && (!isLink || isHeld && table === site.table) &&
+    defined.records.some((one) => !("error" in one));
+  const known = (record || stays) && await fromEntry(site, table, entry);
+  if (!known || !known.attached) return defined;
+  if (record) {
+    return { ...known, records: [{ ...record, where: ATTACHTAB }], own: defined.own ?? false };
+  }
+  site.warn(
+    `${entry.name} stays attached from ${entry.source}, though its definition has changed; detach it to follow that`,
+  );
+  return { ...known, own: defined.own ?? false };
+}
+
+/**
+ * What a name stands for, given what is attached. A local definition always counts, but Hesiod is
+ * only asked if there is no entry, or an old one of a user's own.
+ */
+export async function reconcile(
+  site: Site,
+  name: string,
+  askHesiod: (isAttached: boolean) => Promise<Resolution>,
+): Promise<Resolution> {
+  const defined = await withoutNetwork(site, name);
+  // What the helper can attach belongs in the machine's attachtab, whatever the user's own says.
+  const prefersMachine = site.helper !== undefined && !defined?.own;
+  const tables = [site.table, ...site.machineTable ? [site.machineTable] : []];
+  for (const table of prefersMachine ? tables.reverse() : tables) {
+    const entry = table.named(name);
+    if (!entry) continue;
+    const isBeside = prefersMachine && table === site.table;
+    if (defined) return isBeside ? defined : await following(site, table, entry, defined);
+    const known = await fromEntry(site, table, entry);
+    if (!known) continue;
+    const standing = isBeside ? { records: known.records } : known;
+    if (!site.policy.renewsEntries || table !== site.table || !table.isOld(entry.key)) {
+      return standing;
+    }
+    return await askHesiod(true).catch((error) =>
+      error.code === ExitCode.badName ? Promise.reject(error) : standing
+    );
+  }
+  return defined ?? await askHesiod(false);
+}
+
+/** As {@link resolve}, but mindful of what is attached. */
 export async function resolveForAttach(site: Site, request: AttachRequest): Promise<Resolution> {
   validateRequest(request);
   const { name, explicit, force, mountpoint } = request;
-  const known = !explicit && !force && mountpoint === undefined &&
-    await site.once(`attached ${name}`, () => asAttached(site, name));
-  return known || await resolve(site, request);
+  if (explicit || force || mountpoint !== undefined) return await resolve(site, request);
+  return await site.once(
+    `attached ${name}`,
+    () => reconcile(site, name, (isAttached) => inHesiod(site, name, isAttached)),
+  );
 }

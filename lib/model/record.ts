@@ -2,6 +2,9 @@ import { LockerError } from "../os/error.ts";
 import type { Entry } from "./entry.ts";
 import type { Filesystem } from "./filesystem.ts";
 
+/** How deep `MUL` records may nest. */
+export const MAX_NESTING = 8;
+
 /** The text of one filesystem record, and where it was found. */
 export interface Definition {
   text: string;

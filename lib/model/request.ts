@@ -69,10 +69,16 @@ export function flawIn(text: string): string | undefined {
   if (text.includes("\ufffd")) return "holds bytes that are not UTF-8";
 }
 
+/** Why `name` cannot be looked up, if it cannot. */
+export function flawInName(name: string): string | undefined {
+  const advice =
+    "of a locker cannot begin with a dot or a slash; for a directory, use attach -t loc -m DIR -e";
+  return flawIn(name) ?? (/^[./]/.test(name) ? advice : undefined);
+}
+
 /** Throws unless the name and mountpoint of `request` are well formed. */
 export function validateRequest({ name, explicit, mountpoint }: AttachRequest): void {
-  const flaw = flawIn(name) ?? (!explicit && /^[./]/.test(name) &&
-    "of a locker cannot begin with a dot or a slash; for a directory, use attach -t loc -m DIR -e");
+  const flaw = explicit ? flawIn(name) : flawInName(name);
   if (flaw) throw new LockerError(ExitCode.badName, `the name ${flaw}`);
   if (mountpoint === undefined) return;
   const pathFlaw = flawIn(mountpoint) ??

@@ -1,4 +1,5 @@
 import { escapeName } from "../attachtab/format.ts";
+import { Unwritable } from "../attachtab/table.ts";
 import { causeOf, ExitCode, isSystemError, LockerError } from "../os/error.ts";
 import { ancestorsOf, errnoOf, ifPossible, unlessMissing } from "../os/files.ts";
 import type { Site } from "../site.ts";
@@ -46,7 +47,7 @@ export async function withParents(site: Site, path: string, create: () => void):
     create();
   } catch (error) {
     if (!isSystemError(error)) throw error;
-    throw new LockerError(ExitCode.failure, `cannot create ${path}: ${causeOf(error)}`);
+    throw new Unwritable(ExitCode.failure, `cannot create ${path}: ${causeOf(error)}`);
   }
 }
 

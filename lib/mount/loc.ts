@@ -1,6 +1,6 @@
 import { forgetLink, isStrangersChoice, noteLink } from "../attachtab/links.ts";
 import type { Filesystem } from "../model/filesystem.ts";
-import { causeOf, ExitCode, LockerError } from "../os/error.ts";
+import { causeOf, ExitCode, isOutOfReach, LockerError } from "../os/error.ts";
 import { errnoOf, ifPossible, ignoreMissing, isWithin } from "../os/files.ts";
 import { askServer, lookAt } from "../os/probe.ts";
 import { isOnlyChangedBy, wayTo } from "../os/way.ts";
@@ -22,7 +22,11 @@ async function checkDirectory(site: Site, source: string): Promise<void> {
     info = await askServer(site, source, () => Deno.stat(source).catch(ignoreMissing));
   } catch (error) {
     if (error instanceof LockerError) throw error;
-    const code = errnoOf(error) === "EACCES" ? ExitCode.authentication : ExitCode.unreachable;
+    const code = errnoOf(error) === "EACCES"
+      ? ExitCode.authentication
+      : isOutOfReach(error)
+      ? ExitCode.failure
+      : ExitCode.unreachable;
     throw new LockerError(code, `cannot reach ${source}: ${causeOf(error)}`);
   }
   if (!info) throw new LockerError(ExitCode.noSource, `${source} does not exist`);

@@ -1,4 +1,5 @@
 import { basename, dirname } from "@std/path";
+import { withoutRoot } from "../caller.ts";
 import type { Filesystem } from "../model/filesystem.ts";
 import { flawIn } from "../model/request.ts";
 import { ExitCode, LockerError } from "../os/error.ts";
@@ -104,7 +105,7 @@ export async function placeMountpoint(site: Site, filesystem: Filesystem): Promi
     );
   }
   if (!site.personal || await isCallersToMake(site, mountpoint)) return mountpoint;
-  return await resolveUnder(site, site.root, mountpoint);
+  return await resolveUnder(site, site.root, withoutRoot({ ...site, root: "" }, mountpoint));
 }
 
 /** Looks at what stands at `mountpoint`. */

@@ -23,6 +23,7 @@ export const VARIABLES = [
   "LOCKER_PATH",
   "MANPATH",
   "PATH",
+  "RES_OPTIONS",
   "SUDO_UID",
   "WGFILE",
   "XDG_CONFIG_HOME",
@@ -33,6 +34,26 @@ type Variable = typeof VARIABLES[number];
 
 /** Environment variables by name. */
 export type Environment = { readonly [Name in Variable]?: string | undefined };
+
+/** Bourne code that gives a program the limit on addresses that the caller of the command had. */
+export const RESTORE_ADDRESS_LIMIT =
+  '[ -z "${LOCKERS_SOFT_LIMIT-}" ] || ulimit -S -v "$LOCKERS_SOFT_LIMIT"; unset LOCKERS_SOFT_LIMIT';
+
+/** Brings back the variables that a script's first lines kept from Deno. */
+export function restoreEnvironment(): void {
+  for (const name of new Set(Deno.env.get("LOCKERS_KEPT")?.split(" "))) {
+    try {
+      const value = readVariable(`LOCKERS_KEPT_${name}`);
+      Deno.env.delete(`LOCKERS_KEPT_${name}`);
+      if (value === undefined) Deno.env.delete(name);
+      else Deno.env.set(name, value);
+    } catch {
+      // Deno cannot pass on what is not UTF-8.
+      Deno.env.delete(name);
+    }
+  }
+  Deno.env.delete("LOCKERS_KEPT");
+}
 
 /** One variable of the process. It throws if the value is not UTF-8. */
 export function readVariable(name: string): string | undefined {

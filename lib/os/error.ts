@@ -36,14 +36,23 @@ export function isSystemError(error: unknown): error is Error & { code?: string 
       /\(os error \d+\)|^E[A-Z]+: /.test(error.message) || error instanceof Deno.errors.NotCapable);
 }
 
+/** Whether `error` is Deno's refusal of a path, which no permission short of all would lift. */
+export function isOutOfReach(error: unknown): boolean {
+  return error instanceof Deno.errors.NotCapable && error.message.includes("all access");
+}
+
 /** The cause of an error without the call that met it, such as "Permission denied". */
 export function causeOf(error: unknown): string {
+  if (isOutOfReach(error)) {
+    return "Deno may not look under /dev, /proc or /sys; use another directory";
+  }
   return error instanceof Error ? error.message.replace(/ \(os error \d+\).*/s, "") : String(error);
 }
 
 /** Any thrown value as a {@link LockerError}. What nobody foresaw is an internal error. */
 export function toLockerError(error: unknown): LockerError {
   if (error instanceof LockerError) return error;
+  if (isOutOfReach(error)) return new LockerError(ExitCode.failure, causeOf(error));
   return isSystemError(error)
     ? new LockerError(ExitCode.failure, error.message.replace(/ \(os error \d+\)/, ""))
     : new LockerError(ExitCode.internal, `internal error: ${causeOf(error)}`);

@@ -1,5 +1,5 @@
 import { basename, dirname, join } from "@std/path";
-import { isSystemError } from "./error.ts";
+import { causeOf, ExitCode, isOutOfReach, isSystemError, LockerError } from "./error.ts";
 
 const MISSING = new Set(["ENOENT", "ENOTDIR", "ELOOP", "ENAMETOOLONG"]);
 
@@ -83,5 +83,14 @@ export function writeAll(file: { writeSync(bytes: Uint8Array): number }, text: s
     } catch (error) {
       if (errnoOf(error) !== "EAGAIN") throw error;
     }
+  }
+}
+
+/** Throws if Deno may not look at `path`, which would otherwise pass for missing. */
+export function checkInReach(path: string): void {
+  try {
+    Deno.lstatSync(path);
+  } catch (error) {
+    if (isOutOfReach(error)) throw new LockerError(ExitCode.usage, `${path}: ${causeOf(error)}`);
   }
 }

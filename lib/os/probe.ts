@@ -1,3 +1,4 @@
+import { isOutOfReach } from "./error.ts";
 import { errnoOf, ignoreMissing } from "./files.ts";
 import { runProgram } from "./program.ts";
 import type { System } from "./system.ts";
@@ -45,7 +46,10 @@ export function askServer<T>(system: System, path: string, ask: () => Promise<T>
 }
 
 function statsAsDirectory(path: string): Promise<boolean> {
-  return Deno.stat(path).then((info) => info.isDirectory, () => false);
+  return Deno.stat(path).then(
+    (info) => info.isDirectory,
+    (error) => isOutOfReach(error) && Promise.reject(error),
+  );
 }
 
 /**
@@ -59,6 +63,7 @@ export function reach(system: System, path: string): Promise<boolean> {
       for await (const _ of Deno.readDir(path)) break;
       return true;
     } catch (error) {
+      if (isOutOfReach(error)) throw error;
       // The refusal may come from a directory on the way.
       return errnoOf(error) === "EACCES" && await statsAsDirectory(path);
     }

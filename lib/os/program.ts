@@ -1,4 +1,4 @@
-import type { Environment } from "./environment.ts";
+import { type Environment, RESTORE_ADDRESS_LIMIT } from "./environment.ts";
 import { ExitCode, LockerError } from "./error.ts";
 import { ifPossible } from "./files.ts";
 import type { System } from "./system.ts";
@@ -20,7 +20,7 @@ const SETSID = "/usr/bin/setsid";
 
 // The program's whole process group ends when our end of the pipe closes, which it does even
 // under kill -9. So nothing carries on behind the back of the run that mends the attachtab.
-const SUPERVISOR = `
+const SUPERVISOR = `${RESTORE_ADDRESS_LIMIT}
 exec 3<&0 </dev/null
 secret=$1; shift
 { read -r _ <&3; [ -z "$secret" ] || rm -f "$secret"; kill 0; } >/dev/null 2>&1 &

@@ -9,3 +9,17 @@ export interface System {
   /** The result of `make`, which runs only the first time that `key` is asked for. */
   once<T>(key: string, make: () => T): T;
 }
+
+/** A {@link System} that says nothing, and starts with nothing in its memory. */
+export function bareSystem(env: Environment, wait: Wait): System {
+  const memory = new Map<string, unknown>();
+  return {
+    env,
+    wait,
+    debug() {},
+    once<T>(key: string, make: () => T): T {
+      if (!memory.has(key)) memory.set(key, make());
+      return memory.get(key) as T;
+    },
+  };
+}

@@ -50,14 +50,18 @@ export function everyTick(watcher: () => void): () => void {
 }
 
 /** Makes a {@link Wait} that tells `onSlow`, once, of each thing that takes over a second. */
-export function createWait(timeoutSeconds: number, onSlow?: (what: string) => void): Wait {
+export function createWait(
+  timeout: number | (() => number),
+  onSlow?: (what: string) => void,
+): Wait {
   const mentioned = new Set<string>();
-  return (what, work, { seconds = timeoutSeconds, code = ExitCode.unreachable, cancel } = {}) =>
+  return (what, work, { seconds: given, code = ExitCode.unreachable, cancel } = {}) =>
     new Promise((resolve, reject) => {
       // The first tick may come at once, so it does not count.
       let elapsed = -TICK_MS;
       const stop = everyTick(() => {
         elapsed += TICK_MS;
+        const seconds = given ?? (typeof timeout === "number" ? timeout : timeout());
         if (elapsed >= seconds * 1000) {
           stop();
           cancel?.();

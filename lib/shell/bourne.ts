@@ -80,11 +80,21 @@ function bourneShell(quote: (value: string) => string, flags: string): Shell {
     init({ command, environment, variables }) {
       const defaults = Object.entries({ ...environment, ...variables })
         .map(([name, value]) => `[ -n "\${${name}+set}" ] || ${name}=${quote(value)};`);
+      const call = [
+        "unset IFS",
+        "export PATH ${MANPATH:+MANPATH} ${INFOPATH:+INFOPATH}",
+        `set -- ${flags} "$@"`,
+        '[ "${lockers_pid-}" = $$ ] || set -- --inherited "$@"',
+        `${command.map(quote).join(" ")} "$@" || echo "return $?"`,
+      ];
       return [
         ...defaults,
         `export ${Object.keys(environment).join(" ")};`,
         "unalias add 2>/dev/null || :;",
-        `add() { eval "$(${command.map(quote).join(" ")} ${flags} "$@" || echo "return $?")"; };`,
+        "lockers_pid=$$;",
+        // zsh has read all of this before it has dropped the alias.
+        `eval ${quote(`add() { eval "$(${call.join("; ")})"; }`)};`,
+        '[ -z "${BASH_VERSION-}" ] || export -f add;',
       ].join("\n");
     },
   };

@@ -65,6 +65,9 @@ export const fish: Shell = {
         `set -q ${name}; or set -g ${name} ${quote(value)};`
       ),
       "function add --description 'Attach lockers and put their programs on PATH';",
+      ...["PATH", "MANPATH", "INFOPATH"].map((name) =>
+        `  set -q ${name}; and set -lx ${name} $${name};`
+      ),
       `  ${command.map(quote).join(" ")} (string split -n ' ' -- "$add_flags") $argv | source;`,
       "  return $pipestatus[1];",
       "end;",

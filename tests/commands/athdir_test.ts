@@ -44,8 +44,9 @@ transcript(
   $ machtype -S -C
   amd64_deb120
   amd64_deb110
-  $ [ "$(machtype -N -E)" = "$(uname -s; uname -r)" ] && [ "$(machtype)" = "$(uname -s | tr A-Z a-z)" ] && echo same
+  $ [ "$(machtype -N)" = "$(uname -s)" ] && [ "$(machtype)" = "$(uname -s | tr A-Z a-z)" ] && echo same
   same
+  $ [ ! -e /etc/os-release ] || [ "$(machtype -E)" = "$(. /etc/os-release; echo "$PRETTY_NAME")" ] || echo differs
   $ [ "$(machtype -M)" -gt 100000 ] && echo kilobytes
   kilobytes
 `,

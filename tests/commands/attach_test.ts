@@ -106,12 +106,11 @@ transcript(
 );
 
 transcript(
-  "an attached name is looked up again only with -f, or when its source has gone",
+  "an attached link follows its filesystem line",
   `
   $ conf "filesystem x LOC $HOME/lockers/docs w /mit/x"; attach -q x
   $ echo "filesystem x LOC $HOME/lockers/plain w /mit/x" > attach.conf
-  $ rm root/mit/x; attach -q x; readlink root/mit/x; attach -qf x; readlink root/mit/x
-  ~/lockers/docs
+  $ attach -q x; readlink root/mit/x
   ~/lockers/plain
   $ echo "filesystem x LOC $HOME/lockers/editor w /site/x" > attach.conf
   $ rm -r lockers/plain; attach -p x; names; ls root | xargs

@@ -22,6 +22,10 @@ transcript(
   ~/attach.conf:5: error: bad record: MUL loop
   to mend it: take out the member that leads back to c
   [1]
+  $ { echo 'filesystem m0 MUL .x'; seq 5000 | awk '{ print "filesystem m" $1 " MUL M" $1 - 1 }'; } > f; attach --check f | grep -v mend | sed -n '1s/ of a.*//p; 2p; $='
+  f:1: error: bad record: the name
+  f:9: error: bad record: MUL nests over 8 deep
+  4994
   $ : > attach.conf; mkdir -p .config/lockers; echo 'allow x' > .config/lockers/attach.conf; t attach --check | grep -v mend
   No problems in ~/attach.conf
   ~/.config/lockers/attach.conf:1: error: allow belongs in the machine's attach.conf; this file may only have filesystem and environment lines

@@ -2,13 +2,13 @@ import { PROJECT } from "../../tools/programs.ts";
 import { BIN, transcript } from "../support/commands.ts";
 import { AT_EVERY_STEP } from "../support/interrupt.ts";
 
-// `state` is the next run, and then everything that is left: the user's files, the links, and the
+// `state` is the next run that may write, and then everything that is left: the user's files, the links, and the
 // attachtab's files. Only the empty folders of the attachtab are left out.
 const SETUP = `${AT_EVERY_STEP}
   $ PRELOAD=${PROJECT}/tests/support/interrupt.js ATTACH=${BIN}/attach
   $ mkdir -p root/mine; echo precious > root/mine/notes; cp -r lockers original
   $ state() {
-  >   names; cat root/mine/notes; diff -r lockers original
+  >   detach -t afs -a; names; cat root/mine/notes; diff -r lockers original
   >   find root/mine -type l -exec readlink {} +; find root/mine -mindepth 1 -type d | sort
   >   find root/var -mindepth 4 2>/dev/null | cut -d/ -f5 | sort
   > }`;

@@ -219,7 +219,7 @@ transcript(
   "athrun gives a package its environment, even from an empty one",
   `${SETUP}
   $ bins lib/1 app; program lib/1/bin/part 'echo "$MODE $PATH"'; program app/bin/app part; lines app/locker.conf 'needs lib' 'set MODE on'
-  $ env -i LOCKERS_DENO=$LOCKERS_DENO LOCKER_PATH=$LOCKER_PATH ATTACH_ROOT=$ATTACH_ROOT $(command -v athrun) app; athrun lib/1 part
+  $ env -i HESIOD_CONFIG=/dev/null LOCKERS_DENO=$LOCKERS_DENO LOCKER_PATH=$LOCKER_PATH ATTACH_ROOT=$ATTACH_ROOT $(command -v athrun) app; athrun lib/1 part
   on ~/lockers/lib/1/bin:/usr/local/bin:/usr/bin:/bin:~/lockers/app/bin
   ~/lockers/lib/1/bin:BASE
 `,

@@ -38,14 +38,17 @@ systemTranscript(
 );
 
 systemTranscript(
-  "with a read-only home, what is in place can be added, and the rest says why not",
+  "with a read-only home, add uses the source where there is no link, and attach says why not",
   [],
   `
   ${SETUP}; attach -q editor; as alice attach -q oldtool; mount --bind -o ro /home /home
   $ for user in alice bob; do as $user add -b editor oldtool 2>&1 | grep -e ^add -e ' PATH' | sed 's/=.*:.bin:/ /'; done
   export PATH /mit/editor/arch/amd64_deb120/bin:/home/alice/.local/state/lockers/mit/oldtool/arch/amd64_deb110/bin';
-  add: oldtool: cannot write to the attachtab /home/bob/.local/state/lockers/attachtab: Read-only file system; ATTACH_ROOT can name another place for it
-  export PATH /mit/editor/arch/amd64_deb120/bin';
+  export PATH /mit/editor/arch/amd64_deb120/bin:/srv/lockers/oldtool/arch/amd64_deb110/bin';
+  $ as bob athrun oldtool; t as bob attach oldtool
+  oldtool, built for amd64_deb110
+  attach: oldtool: cannot write to the attachtab /home/bob/.local/state/lockers/attachtab: Read-only file system; ATTACH_ROOT can name another place for it
+  [2]
   $ as bob env ATTACH_ROOT=/tmp/bob attach -p oldtool
   /tmp/bob/mit/oldtool
 `,
@@ -70,7 +73,7 @@ systemTranscript(
   [],
   `
   ${SETUP}; mkdir gone; cd gone; rmdir ../gone
-  $ { attach -p editor; athdir /mit/editor; t athdir mit/editor; t add ./bin; t env ATTACH_ROOT=x attach; detach editor; } 2>&1 | grep -v getcwd
+  $ { attach -p editor; athdir /mit/editor; t athdir mit/editor; t add -b ./bin; t env ATTACH_ROOT=x attach; detach editor; } 2>&1 | grep -v getcwd
   /mit/editor
   /mit/editor/arch/amd64_deb120/bin
   [1]
@@ -93,7 +96,7 @@ systemTranscript(
   attach: disk: warning: /mit/disk no longer leads to /srv/.img; attach it again, or detach it
   attach: editor: warning: /mit/editor no longer leads to /srv/lockers/editor; attach it again, or detach it
   attach: pack: warning: /mit/pack no longer leads to 127.0.0.1:p; attach it again, or detach it
-  $ add disk pack editor >/dev/null; names; ls -d /mit/*/{lost+found,man} | xargs
+  $ add -b disk pack editor >/dev/null; names; ls -d /mit/*/{lost+found,man} | xargs
   disk editor pack .
   /mit/disk/lost+found /mit/editor/man /mit/pack/lost+found
   $ reboot; detach -qa; leftovers /mit/*

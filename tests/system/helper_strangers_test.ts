@@ -63,7 +63,7 @@ systemTranscript(
   "links whose entries are older than the notes get theirs",
   ["sudo"],
   `${SETUP}
-  $ define app /srv/lockers/docs; as alice attach -q app -t loc -m /mit/door -e /etc; rm -r /var/lib/lockers; attach > /dev/null; reboot
+  $ define app /srv/lockers/docs; as alice attach -q app -t loc -m /mit/door -e /etc; rm -r /var/lib/lockers; attach -q app; reboot
   $ define app /srv/lockers/plain; code as bob attach app; define deep /srv /mit/door/x; code as bob attach deep
   0
   25

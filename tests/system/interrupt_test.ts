@@ -19,7 +19,7 @@ for (const [type, { needs, record, serve }] of Object.entries(DISKS)) {
       $ PRELOAD=/opt/project/tests/support/interrupt.js ATTACH=/opt/bin/attach LOCKERS_DENO=deno
       $ make_image $IMAGE; ${serve}; conf "filesystem disk ${record} w /home/admin/new/disk"
       $ attach -q disk; echo kept > new/disk/file; detach -q disk; echo precious > notes
-      $ state() { names; cat notes new/disk/file 2>/dev/null; detach -qa; leftovers new; }
+      $ state() { detach -t afs -a; names; cat notes new/disk/file 2>/dev/null; detach -qa; leftovers new; }
       $ at_every_step ${signal} : state disk
       . precious clean
       disk . precious kept clean

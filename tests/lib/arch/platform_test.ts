@@ -43,3 +43,21 @@ Deno.test("the variables win, and a foreign sysname gets no detected list", () =
   assertEquals(detectPlatform({ ATHENA_SYS_COMPAT: "a::b" }).compatible, ["a", "b"]);
   assertEquals(detectPlatform({ ATHENA_SYS_COMPAT: "" }).compatible, []);
 });
+
+Deno.test("a derived distribution goes on with its parent's releases", () => {
+  const parents = {
+    'ID=linuxmint\nID_LIKE="ubuntu debian"\nVERSION_ID="22"\nUBUNTU_CODENAME=noble': "ubuntu2404",
+    'ID=pop\nID_LIKE="ubuntu debian"\nVERSION_ID="22.04"': "ubuntu2204",
+    "ID=linuxmint\nID_LIKE=debian\nVERSION_ID=6\nDEBIAN_CODENAME=bookworm": "deb120",
+    'ID="almalinux"\nID_LIKE="rhel centos fedora"\nVERSION_ID="9.4"': "rhel9",
+    'ID=debian\nPRETTY_NAME="Debian GNU/Linux trixie/sid"': "deb130",
+    "ID=debian\nVERSION_CODENAME=future": "deb160",
+  };
+  for (const [release, parent] of Object.entries(parents)) {
+    assertEquals(
+      linux(release).find((name) => /ubuntu|deb|rhel/.test(name)),
+      `amd64_${parent}`,
+      release,
+    );
+  }
+});

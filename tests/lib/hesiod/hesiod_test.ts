@@ -1,3 +1,4 @@
+import { testWith } from "../../support/needs.ts";
 import { assertEquals, assertRejects } from "@std/assert";
 import { Buffer } from "node:buffer";
 import codec, { type Packet } from "dns-packet";
@@ -157,4 +158,15 @@ Deno.test("a name that DNS cannot carry is refused unasked", async () => {
   for (const name of ["a..b", "x".repeat(64), "abc.".repeat(70) + "x", "x@"]) {
     await assertFails(lookUp([silent], { name }), 20, "DNS cannot carry");
   }
+});
+
+Deno.test("a slow server is still listened to once the next has been asked", async () => {
+  const { promise: nextAsked, resolve } = Promise.withResolvers<void>();
+  using slow = serveNames((query) => nextAsked.then(() => [text(query, "slow")]));
+  using silent = serveNames(() => (resolve(), []));
+  assertEquals(await lookUp([slow, silent]), ["slow"]);
+});
+
+testWith(["/bin/bash"], "a port on which nothing listens is not waited for", async () => {
+  await assertFails(lookUp([{ address: "127.0.0.1:9" }]), 11, "is not listening");
 });

@@ -21,7 +21,6 @@ Deno.test("hesiod.conf, and HES_DOMAIN", () => {
     classes: ["HS", "IN"],
   });
   assertEquals(read("rhs=.a.b", { HES_DOMAIN: "c.d" }), {
-    lhs: ".ns",
     rhs: "c.d",
     classes: ["IN"],
   });
@@ -45,4 +44,19 @@ Deno.test("resolv.conf, and HESIOD_SERVERS", () => {
   for (const bad of ["ns.example", "127.0.0.1:0", "127.0.0.256"]) {
     assertThrows(() => read({ HESIOD_SERVERS: bad }), LockerError, "not an IP address");
   }
+});
+
+Deno.test("resolv.conf is read as the C library reads it", () => {
+  const read = (text: string, env = {}) =>
+    withFile(text, (path) => readResolverSettings(env, path));
+  const hosts = (...names: string[]) =>
+    read(names.map((name) => `nameserver ${name}`).join("\n")).servers.map(({ hostname }) =>
+      hostname
+    );
+  assertEquals(hosts("0.0.0.0", "127.2", "::", "127.0.0.4"), ["127.0.0.1", "127.0.0.2", "::1"]);
+  assertEquals(hosts("junk"), ["127.0.0.1"]);
+  assertEquals([
+    read("options use-vc").useTcp,
+    read("options timeout:3", { RES_OPTIONS: "timeout:7" }).timeout,
+  ], [true, 7]);
 });
