@@ -72,3 +72,4 @@ export { type Environment, readEnvironment } from "./lib/os/environment.ts";
 export { ExitCode, LockerError } from "./lib/os/error.ts";
 export { openSite, type Site, type SiteOptions } from "./lib/site.ts";
 export { VERSION } from "./lib/version.ts";
+export { automapEntry } from "./lib/attach/automap.ts";

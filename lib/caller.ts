@@ -1,6 +1,6 @@
 import { join } from "@std/path";
 import { absolutePath, type Environment } from "./os/environment.ts";
-import { canonical, isWithin } from "./os/files.ts";
+import { canonical, ifPossible, isWithin } from "./os/files.ts";
 import { readLocalUsers } from "./os/users.ts";
 
 /** What the work may do and see. It follows from who is asking, and is settled here alone. */
@@ -61,6 +61,8 @@ export interface Root {
   personal: boolean;
   /** Where `/mit` really is, which may be elsewhere if it is a link. */
   mit: string;
+  /** autofs has `/mit`. Nobody can make or remove anything there, and to look at a name brings it. */
+  automounted?: boolean;
 }
 
 function absolute(path: string | undefined): string | undefined {
@@ -73,6 +75,17 @@ export function homeOf(env: Environment, uid?: number | null): string | undefine
     absolute(readLocalUsers().find((user) => user.uid === (uid ?? Deno.uid()))?.home);
 }
 
+/** Asking findmnt would cost every command a process. No filesystem that holds files looks like this. */
+function isAutofs(directory: string): boolean {
+  const info = ifPossible(() => Deno.statSync(directory));
+  return info?.size === 0 && info.blocks === 0 && info.blksize === 1024;
+}
+
+/** Whether it is for autofs to bring `mountpoint`, and to take it away. */
+export function isAutomounted({ mit, automounted = false }: Root, mountpoint: string): boolean {
+  return automounted && isWithin(mountpoint, mit);
+}
+
 /** Where the mountpoints of the user `uid` go. */
 export function findRoot(env: Environment, uid = Deno.uid()): Root {
   if (env.ATTACH_ROOT) {
@@ -80,9 +93,15 @@ export function findRoot(env: Environment, uid = Deno.uid()): Root {
     return { root: root === "/" ? "" : root, personal: false, mit: canonical(join(root, "mit")) };
   }
   const mit = canonical("/mit");
-  if (uid === 0) return { root: "", personal: false, mit };
+  const automounted = isAutofs(mit);
+  if (uid === 0) return { root: "", personal: false, mit, automounted };
   const state = absolute(env.XDG_STATE_HOME) ?? homeOf(env, uid)?.concat("/.local/state");
-  return { root: state ? canonical(`${state}/lockers`) : NO_HOME, personal: true, mit };
+  return {
+    root: state ? canonical(`${state}/lockers`) : NO_HOME,
+    personal: true,
+    mit,
+    automounted,
+  };
 }
 
 /** A real mountpoint as rules and `-m` speak of it: without the root. */

@@ -1,9 +1,9 @@
 import { basename, dirname } from "@std/path";
 import { canonical, isWithin } from "../lib/os/files.ts";
 import { formatCommand } from "../lib/shell/quoting.ts";
-import { HELPER, helperTree } from "./helper_install.ts";
 import { hasInstalled, install } from "./installation.ts";
 import { lockerTree, prefixTree } from "./layout.ts";
+import { AUTOMAP, automountTree, HELPER, helperTree } from "./root_install.ts";
 import { runTask, TaskError, userPath } from "./task.ts";
 
 function startUpLines(prefix: string): string {
@@ -32,31 +32,46 @@ async function installLocker(locker: string, native: boolean): Promise<void> {
   console.log(`Installed as a locker in ${locker}. Add it with:\n  ${add}`);
 }
 
-async function installPrefix(prefix: string, native: boolean, helper: boolean): Promise<void> {
-  // An upgrade keeps the helper, whether or not it is asked for again.
-  const hadHelper = await hasInstalled(prefix, HELPER);
-  const withHelper = helper || hadHelper;
-  const helperFiles = withHelper ? await helperTree(canonical(prefix), hadHelper) : {};
-  await install(withHelper ? canonical(prefix) : prefix, {
+async function installPrefix(
+  prefix: string,
+  native: boolean,
+  helper: boolean,
+  automount: boolean,
+): Promise<void> {
+  // An upgrade keeps the helper and the map, whether or not they are asked for again.
+  const [hadHelper, hadMap] = [
+    await hasInstalled(prefix, HELPER),
+    await hasInstalled(prefix, AUTOMAP),
+  ];
+  const forRoot = {
+    ...(helper || hadHelper) && await helperTree(canonical(prefix), hadHelper),
+    ...(automount || hadMap) && await automountTree(canonical(prefix), hadMap),
+  };
+  const hasRootFiles = Object.keys(forRoot).length > 0;
+  await install(hasRootFiles ? canonical(prefix) : prefix, {
     ...await prefixTree(native),
-    ...helperFiles,
+    ...forRoot,
   });
   console.log(`Installed in ${prefix}.\n${startUpLines(prefix)}`);
-  if (withHelper) {
+  if (HELPER in forRoot) console.log("Users can now attach through the helper.");
+  if (AUTOMAP in forRoot) {
     console.log(
-      `Users can now attach through the helper. Start /etc/athena/attach.conf from\n  ${prefix}/share/lockers/attach.conf`,
+      "With the autofs package installed, hand /mit over to it, hiding what is there now, with:\n  systemctl reload-or-restart autofs",
     );
+  }
+  if (hasRootFiles) {
+    console.log(`Start /etc/athena/attach.conf from\n  ${prefix}/share/lockers/attach.conf`);
   }
 }
 
 await runTask(
-  "install [--prefix DIR [--helper] | --locker DIR] [--native]",
-  { string: ["prefix", "locker"], boolean: ["native", "helper"] },
-  async ({ prefix, locker, native, helper }) => {
-    if (locker && (prefix || helper)) {
-      throw new TaskError("--locker goes with neither --prefix nor --helper");
+  "install [--prefix DIR [--helper] [--automount] | --locker DIR] [--native]",
+  { string: ["prefix", "locker"], boolean: ["native", "helper", "automount"] },
+  async ({ prefix, locker, native, helper, automount }) => {
+    if (locker && (prefix || helper || automount)) {
+      throw new TaskError("--locker goes with none of --prefix, --helper and --automount");
     }
     if (locker) await installLocker(userPath(locker), native);
-    else await installPrefix(userPath(prefix ?? "~/.local"), native, helper);
+    else await installPrefix(userPath(prefix ?? "~/.local"), native, helper, automount);
   },
 );

@@ -1,4 +1,5 @@
-import { uninstall } from "./installation.ts";
+import { hasInstalled, uninstall } from "./installation.ts";
+import { AUTOMAP } from "./root_install.ts";
 import { runTask, userPath } from "./task.ts";
 
 await runTask(
@@ -6,7 +7,9 @@ await runTask(
   { string: ["prefix", "locker"] },
   async ({ prefix, locker }) => {
     const top = userPath(locker ?? prefix ?? "~/.local");
+    const hadMap = await hasInstalled(top, AUTOMAP);
     for (const path of await uninstall(top)) console.log(`Left ${path}, which has been changed.`);
     console.log(`Removed lockers from ${top}. Take its line out of your shell's start-up file.`);
+    if (hadMap) console.log("To take /mit from autofs, run:\n  systemctl reload-or-restart autofs");
   },
 );

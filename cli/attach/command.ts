@@ -1,4 +1,6 @@
-import type { LockerError, Site } from "../../mod.ts";
+import { automapEntry } from "../../lib/attach/automap.ts";
+import { settle } from "../../lib/os/error.ts";
+import { LockerError, type Site } from "../../mod.ts";
 import type { Command } from "../common/main.ts";
 import { onlyLook, openSiteFor } from "../common/site.ts";
 import { exitStatus, type Terminal } from "../common/terminal.ts";
@@ -55,10 +57,23 @@ async function attachAll(
   return exitStatus(errors, jobs.length);
 }
 
+async function printMapEntry(site: Site, terminal: Terminal, name: string): Promise<number> {
+  const entry = await settle(automapEntry(site, name));
+  if (!(entry instanceof LockerError)) return terminal.out(entry), 0;
+  terminal.complain(name, entry.message);
+  return entry.code;
+}
+
 /** `attach` */
 export const command: Command = {
   summary: "Attach lockers, or list what is attached. Options apply to the names after them.",
-  usage: ["[[OPTION ...] NAME ...] ...", "-l NAME ...", "-H HOST ...", "--check [FILE ...]"],
+  usage: [
+    "[[OPTION ...] NAME ...] ...",
+    "-l NAME ...",
+    "-H HOST ...",
+    "--check [FILE ...]",
+    "--automap NAME",
+  ],
   options: ATTACH_OPTIONS,
 
   async run(words, terminal) {
@@ -69,6 +84,7 @@ export const command: Command = {
     if (task === "--check") return await checkFiles(terminal, operands);
     const site = await openSiteFor(terminal, debug);
     if (task === "--names") return await printNames(site, terminal, operands.join());
+    if (task === "--automap") return await printMapEntry(site, terminal, operands.at(-1) ?? "");
     const status = jobs.length ? await attachAll(site, terminal, args) : 0;
     if (jobs.length && task !== "-H") return status;
     return await printListing(site, terminal, operands, json) || status;

@@ -17,8 +17,8 @@ export interface AttachArguments {
   debug?: boolean;
   json?: boolean;
   /** The option that asks for something other than attaching. */
-  task?: "-H" | "--names" | "--check" | "--dry-run";
-  /** The hosts of `-H`, the value of `--names`, or the files of `--check`. */
+  task?: "-H" | "--automap" | "--names" | "--check" | "--dry-run";
+  /** The hosts of `-H`, the value of `--names` or `--automap`, or the files of `--check`. */
   operands: string[];
   /** The options that no name follows, and a warning of them if there are names. */
   unused: string[];
@@ -117,6 +117,12 @@ export const ATTACH_OPTIONS: Option<State>[] = [
     apply: (s) => choose(s, "--check"),
   },
   {
+    names: "automap",
+    value: "NAME",
+    help: "print the autofs map entry for /mit/NAME",
+    apply: (s, v) => (choose(s, "--automap"), s.operands.push(v)),
+  },
+  {
     names: "names",
     value: "known|attached",
     help: "print names, for completion; no network",
@@ -139,9 +145,9 @@ export function parseAttachArguments(args: readonly string[]): AttachArguments {
   const { task, jobs, operands, json } = state;
   if (task === "-H" && !operands.length) usageError("-H needs a host");
   if (task === "--dry-run" && !jobs.length) usageError("--dry-run needs a name");
-  if (task === "--check" || task === "--names") {
+  if (task === "--check" || task === "--names" || task === "--automap") {
     if (jobs.length || json) {
-      usageError(`${task} does not go with ${json ? "--json" : "names before it"}`);
+      usageError(`${task} does not go with ${json ? "--json" : "other names"}`);
     }
   }
   if (state.lookup && !jobs.length) usageError("-l needs a name");

@@ -136,7 +136,12 @@ class Gatherer {
       needs: labels(contents.needs),
       conflicts: labels(contents.conflicts),
       warnings: [...warnings, ...contents.warnings],
-      remark: remarkOn(contents, platform, place.accepted || wanted !== undefined, manner.warn),
+      remark: remarkOn(
+        contents,
+        platform,
+        place.accepted || wanted !== undefined || contents.isClosed,
+        manner.warn,
+      ),
     };
   }
 

@@ -51,6 +51,8 @@ export interface Contents {
   isPackage: boolean;
   /** It is used where it lies, and so does without its link. */
   isDirect: boolean;
+  /** The caller may not read it, and nothing was found in it. */
+  isClosed: boolean;
   /** Why it has no programs, if more can be said. */
   hint: string | undefined;
   warnings: string[];
@@ -215,6 +217,7 @@ export async function inspectLocker(
       : "native",
     isPackage: hasConf || layout.isPrefix || below !== "",
     isDirect,
+    isClosed: isEmpty && !root.names,
     hint,
     warnings,
   };

@@ -45,12 +45,9 @@ export class Tree {
   child(name: string): Promise<Tree | undefined> {
     let child = this.#children.get(name);
     if (!child) {
-      const path = `${this.path}/${name}`;
-      // A link may lead to another server.
-      child = this.#listing?.get(name)?.isDirectory
-        ? Promise.resolve(new Tree(this.#system, path))
-        : this.mayHold(name)
-        ? Tree.open(this.#system, path)
+      // It may be a link to another server, or have one mounted on it.
+      child = this.mayHold(name)
+        ? Tree.open(this.#system, `${this.path}/${name}`)
         : Promise.resolve(undefined);
       this.#children.set(name, child);
     }

@@ -107,6 +107,7 @@ export class Versions {
 
   /** Where the link `default` leads, if there is one. Links beside it are followed to their end. */
   async #linked(): Promise<string | undefined> {
+    const isSound = await this.top.has("default");
     const target = this.top.linkAt("default");
     if (target === undefined) return undefined;
     const chain = new Set([basename(target)]);
@@ -118,7 +119,7 @@ export class Versions {
     const realPathOf = (name: string): string | undefined =>
       ifPossible(() => Deno.realPathSync(`${this.top.path}/${name}`));
     if (
-      await this.#has(name) && await this.top.has("default") &&
+      isSound && await this.#has(name) &&
       realPathOf(name) === realPathOf("default")
     ) return name;
     throw await this.#missing(

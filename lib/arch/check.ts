@@ -1,6 +1,7 @@
 import { error, type Finding, warning } from "../model/finding.ts";
 import { ifPossible, isExecutable, leadsToDirectory } from "../os/files.ts";
 import { formatCommand } from "../shell/quoting.ts";
+import { AT_SYS } from "./check_tree.ts";
 import type { Platform } from "./platform.ts";
 import { type Shelf, surveyLocker, visibleNames } from "./survey.ts";
 
@@ -25,6 +26,8 @@ function* checkPlainBins(top: string, home: string, shelves: Shelf[]): Generator
   const remedies = { "bin": remedyForPlainBin(top, home), "arch/bin": `move it into ${home}` };
   for (const [name, remedy] of Object.entries(remedies)) {
     const path = `${top}/${name}`;
+    // In AFS this leads somewhere, but realpath does not say where.
+    if (ifPossible(() => Deno.readLinkSync(path))?.split("/").includes(AT_SYS)) continue;
     if (!leadsToDirectory(path) || usable.includes(real(path))) continue;
     yield error(path, "add never uses this, as nothing says which platform it is for", remedy);
   }

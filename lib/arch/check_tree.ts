@@ -4,8 +4,8 @@ import { ifPossible } from "../os/files.ts";
 import { error, type Finding, warning } from "../model/finding.ts";
 import { visibleNames } from "./survey.ts";
 
-// Never spelt after a slash here, or this program would find it in itself when kept in a locker.
-const AT_SYS = "@sys";
+/** Never spelt after a slash here, or this program would find it in itself when kept in a locker. */
+export const AT_SYS = "@sys";
 const MAX_SCRIPT_BYTES = 1024 * 1024;
 
 function literalAtSys(where: string, how: string, remedy: string): Finding {

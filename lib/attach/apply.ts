@@ -11,7 +11,7 @@ import type { Effects } from "./attach.ts";
 import { type Change, decideChange, entryFor, isInPlace } from "./change.ts";
 import { realModeOf } from "./mode.ts";
 import type { Plan } from "./plan.ts";
-import { checkSource, obtain } from "./prepare.ts";
+import { bring, checkSource, obtain } from "./prepare.ts";
 import { establish, lockEntry, withdraw } from "./transaction.ts";
 
 /** A name has moved to another mountpoint: a link goes, but what is mounted or locked only loses the name. */
@@ -108,6 +108,7 @@ async function recordMembers(
 export const REAL_EFFECTS: Effects = {
   obtain,
   checkSource,
+  bring,
   change,
   recordMembers: (site, ...rest) =>
     recordMembers(site, ...rest).catch((error) => {

@@ -1,3 +1,4 @@
+import { isAutomounted } from "../caller.ts";
 import { ATTACHTAB } from "../lookup/attached.ts";
 import type { Entry } from "../model/entry.ts";
 import type { Filesystem } from "../model/filesystem.ts";
@@ -9,7 +10,7 @@ import { type Change, entryAt } from "./change.ts";
 import type { ExpandedRecord, Expansion } from "./expand.ts";
 import { modeWarnings } from "./mode.ts";
 import { makePlan, type Plan } from "./plan.ts";
-import { authenticate, checkSource, obtain } from "./prepare.ts";
+import { authenticate, bring, checkSource, obtain } from "./prepare.ts";
 
 /** What became of one filesystem. It has either `filesystem` or `error`. */
 export interface AttachOutcome {
@@ -44,6 +45,8 @@ export interface AttachResult {
 export interface Effects {
   obtain: typeof obtain;
   checkSource: typeof checkSource;
+  /** Without it, the automounter is trusted to bring what it is asked for. */
+  bring?: typeof bring;
   change(site: Site, plan: Plan): Promise<Change>;
   /** Records that a `MUL` is attached. */
   recordMembers(
@@ -71,13 +74,18 @@ function startFilesystem(
   { filesystem, attached }: Extract<ExpandedRecord, { filesystem: Filesystem }>,
   attempt: Attempt,
 ): Finish {
+  let isUnmapped = false;
   const replan = async (): Promise<Plan> =>
-    attempt.plan = await makePlan(site, request, filesystem, attached);
+    attempt.plan = await makePlan(site, request, filesystem, attached, isUnmapped);
   const prepare = async (): Promise<{ plan: Plan; warnings: string[] }> => {
     const plan = await replan();
     const warnings = [...plan.warnings, ...await authenticate(site, plan, effects.obtain)];
     if (!attached) await effects.checkSource(site, plan);
-    return { plan, warnings };
+    if (attached || !effects.bring || !isAutomounted(site, plan.filesystem.mountpoint)) {
+      return { plan, warnings };
+    }
+    isUnmapped = !await effects.bring(site, plan.filesystem);
+    return { plan: isUnmapped ? await replan() : plan, warnings };
   };
   const headStart = settle(prepare());
 

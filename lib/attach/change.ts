@@ -1,5 +1,6 @@
 import { escapeName } from "../attachtab/format.ts";
 import { chooserOf, isStrangersChoice } from "../attachtab/links.ts";
+import { isAutomounted } from "../caller.ts";
 import { sourceProblemOf } from "../lookup/attached.ts";
 import { claimed, type Entry } from "../model/entry.ts";
 import type { Filesystem } from "../model/filesystem.ts";
@@ -98,6 +99,12 @@ export async function decideChange(site: Site, plan: Plan): Promise<Change> {
   const type = typeOf(filesystem);
   const entry = entryFor(plan);
   const old = entryAt(site, entry.mountpoint);
+  if (isAutomounted(site, entry.mountpoint)) {
+    if (old?.source === entry.source) {
+      return { entry: claimed(old, owner, request.lock), steps: [] };
+    }
+    return { entry: { ...entry, keep: true }, replaces: old, steps: [] };
+  }
   const isVacant = !old && !site.rehearsedEntries?.size && isPlainlyVacant(site, filesystem);
   if (isVacant) return { entry, steps: type.steps(site, plan) };
   const holder = old && await isInPlace(site, old) ? old : undefined;

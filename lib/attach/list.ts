@@ -1,3 +1,4 @@
+import { isAutomounted } from "../caller.ts";
 import { entriesOf } from "../lookup/attached.ts";
 import type { Entry } from "../model/entry.ts";
 import type { Site } from "../site.ts";
@@ -18,7 +19,8 @@ export async function list(site: Site): Promise<{ attached: Attached[]; damaged:
   const attached = await Promise.all(entries.map(async (entry) => ({
     ...entry,
     mode: await realModeOf(site, entry).catch(() => entry.mode),
-    present: await isInPlace(site, entry).catch(() => true),
+    present: isAutomounted(site, entry.mountpoint) ||
+      await isInPlace(site, entry).catch(() => true),
   })));
   return { attached, damaged };
 }

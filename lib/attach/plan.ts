@@ -74,12 +74,13 @@ async function placeSafely(
   filesystem: Filesystem,
   guarded: boolean,
   isChoice: boolean,
+  isUnmapped: boolean,
 ): Promise<string> {
   const { mountpoint } = filesystem;
   const mustWalk = guarded ||
     site.policy.sharesMountpoints && !isChoice && !isResolved(site, mountpoint);
   const walked = mustWalk && await guardWay(site, mountpoint, guarded);
-  const placed = await placeMountpoint(site, filesystem);
+  const placed = await placeMountpoint(site, filesystem, isUnmapped);
   if (!guarded || walked === placed) return placed;
   throw new LockerError(
     ExitCode.badMountpoint,
@@ -90,12 +91,14 @@ async function placeSafely(
 /**
  * Applies the request's options and attach.conf to one record.
  * @param attached The entry that the record came from, if that is in place.
+ * @param isUnmapped The automounter has been found not to bring it.
  */
 export async function makePlan(
   site: Site,
   request: AttachRequest,
   recorded: Filesystem,
   attached?: Entry,
+  isUnmapped = false,
 ): Promise<Plan> {
   const { config } = site;
   const context = await ruleContextOf(site, request, recorded.type);
@@ -117,7 +120,7 @@ export async function makePlan(
   const isChoice = isExplicit(request) || request.mountpoint !== undefined;
   const chosen = guarded && isChoice;
   filesystem.mountpoint = attached?.mountpoint ??
-    await placeSafely(site, filesystem, guarded, isChoice);
+    await placeSafely(site, filesystem, guarded, isChoice, isUnmapped);
   const isAccepted = checkMountpoint(config, context, withoutRoot(site, filesystem.mountpoint));
   if (!attached) checkClearOfAttachtab(site, filesystem.mountpoint);
   if (!attached && chosen) await guardChoice(site, filesystem, isAccepted);

@@ -1,7 +1,9 @@
+import type { Filesystem } from "../model/filesystem.ts";
 import { isExplicit } from "../model/request.ts";
 import type { Credential } from "../mount/filesystem_type.ts";
 import { typeOf } from "../mount/types.ts";
 import { ExitCode, LockerError, settle, toLockerError } from "../os/error.ts";
+import { reach } from "../os/probe.ts";
 import { complaintOf, runProgram } from "../os/program.ts";
 import type { Site } from "../site.ts";
 import type { Plan } from "./plan.ts";
@@ -32,9 +34,12 @@ export function obtain(site: Site, credential: Credential): Promise<void> {
     const result = await runProgram(site, command, { from, code, missing: code });
     if (result.code === 0) return;
     const failure = `${command.join(" ")} failed`;
-    throw result.code === noTicket
-      ? new LockerError(ExitCode.kerberos, `${failure}: you have no Kerberos ticket; run kinit`)
-      : new LockerError(code, `${failure}: ${complaintOf(result)}`);
+    if (result.code !== noTicket) throw new LockerError(code, `${failure}: ${complaintOf(result)}`);
+    // aklog ends in the same way when the KDC is down, and only its own words tell.
+    const reason = (result.stderr + result.stdout).trim()
+      ? `${complaintOf(result)}; if you have no Kerberos ticket, run kinit`
+      : "you have no Kerberos ticket; run kinit";
+    throw new LockerError(ExitCode.kerberos, `${failure}: ${reason}`);
   });
 }
 
@@ -48,4 +53,10 @@ export async function authenticate(site: Site, plan: Plan, get: typeof obtain): 
     if (plan.filesystem.mode !== "w") return [message];
     throw new LockerError(code, `${message} (attach -n does without)`);
   }
+}
+
+/** Looks at a mountpoint of the automounter's, and tells whether that has brought `filesystem`. */
+export async function bring(site: Site, filesystem: Filesystem): Promise<boolean> {
+  await reach(site, filesystem.mountpoint);
+  return await typeOf(filesystem).isInPlace(site, filesystem);
 }

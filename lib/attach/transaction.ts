@@ -1,6 +1,7 @@
 import { formatEntry, parseEntry } from "../attachtab/format.ts";
 import { startNotes } from "../attachtab/links.ts";
 import type { Lock } from "../attachtab/lock.ts";
+import { isAutomounted } from "../caller.ts";
 import type { Entry } from "../model/entry.ts";
 import { pruneDirectories } from "../mount/directories.ts";
 import { FILESYSTEM_TYPES } from "../mount/types.ts";
@@ -14,7 +15,7 @@ import type { Site } from "../site.ts";
 /** Undoes an attach. Each step does nothing if there is nothing to undo. */
 async function dismantle(site: Site, entry: Entry): Promise<void> {
   const type = FILESYSTEM_TYPES.get(entry.type);
-  if (!entry.keep) await type?.detach(site, entry);
+  if (!entry.keep && !isAutomounted(site, entry.mountpoint)) await type?.detach(site, entry);
   site.table.remove(entry);
   if (type) await pruneDirectories(site, entry.mountpoint);
 }

@@ -12,15 +12,30 @@ import { checkSource, obtain } from "../attach/prepare.ts";
 import { mend } from "../attach/transaction.ts";
 import type { AttachRequest } from "../model/request.ts";
 import { ExitCode } from "../os/error.ts";
+import { isWithin } from "../os/files.ts";
 import { actingUid, asHelperSees, type Site } from "../site.ts";
 import { callHelper, mayCallHelper } from "./call.ts";
 
-/** Whether the helper can find all of `expansion` too. The caller's own lockers it cannot. */
-export function isForHelper(site: Site, { own, records }: Expansion): boolean {
-  return site.helper !== undefined && !own &&
-    records.every((record) =>
-      !("members" in record) || record.members.every((member) => isForHelper(site, member))
+/** `expansion` and its members, however deep. */
+function partsOf(expansion: Expansion): Expansion[] {
+  return [
+    expansion,
+    ...expansion.records.flatMap((record) =>
+      "members" in record ? record.members.flatMap(partsOf) : []
+    ),
+  ];
+}
+
+/** Whether `expansion` goes to the helper. That cannot find the caller's own lockers, and autofs needs none. */
+export function isForHelper(site: Site, expansion: Expansion): boolean {
+  if (site.helper === undefined) return false;
+  const parts = partsOf(expansion);
+  const isBeyondAutofs = ({ request, records }: Expansion): boolean =>
+    records.some((record) =>
+      "filesystem" in record &&
+      !isWithin(request.mountpoint ?? record.filesystem.mountpoint, "/mit")
     );
+  return !parts.some(({ own }) => own) && (!site.automounted || parts.some(isBeyondAutofs));
 }
 
 /**

@@ -14,7 +14,10 @@ import { knownNames, withoutNetwork } from "./local.ts";
 import { explicitRecord, parseRecord } from "./parse_record.ts";
 
 async function unknownLocker(site: Site, name: string, remedy?: string): Promise<LockerError> {
-  const known = await site.once("known names", () => knownNames(site).catch(() => []));
+  // Root, for a user, has nobody to suggest a name to.
+  const known = site.policy.guarded
+    ? []
+    : await site.once("known names", () => knownNames(site).catch(() => []));
   const advice = [suggestionFor(name, known), remedy].filter(Boolean).join(" If not, ");
   return new LockerError(ExitCode.badName, advice ? `unknown locker; ${advice}` : "unknown locker");
 }

@@ -7,10 +7,10 @@ import type { Site } from "../site.ts";
 // Mountpoints share parents, so making and removing those takes a lock of its own.
 const LOCK_KEY = ".directories";
 
-/** `/mit` is no likelier to hang than the attachtab, so it too is looked at in the blocking way. */
-export function isInMit({ root }: Site, path: string): boolean {
+/** `/mit` is no likelier to hang than the attachtab, so it too is looked at in the blocking way, unless it is autofs. */
+export function isInMit({ root, automounted }: Site, path: string): boolean {
   const parent = path.slice(0, path.lastIndexOf("/"));
-  return parent === "/mit" || parent === `${root}/mit`;
+  return parent === "/mit" ? !automounted : parent === `${root}/mit`;
 }
 
 function markerOf({ table }: Site, directory: string): string {

@@ -57,6 +57,8 @@ export interface FilesystemType {
   steps(site: Site, plan: Mounting): Step[];
   /** Takes away whatever of an attach is there, and nothing else. */
   detach(site: Site, entry: Entry): Promise<void>;
+  /** How autofs can bring it, if it can. Throws if its server is known not to be there. */
+  mapEntry?(site: Site, mounting: Mounting): Promise<{ options: string[]; location: string }>;
   /** What its user must have, if anything. */
   credential?(
     config: Config,

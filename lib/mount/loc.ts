@@ -56,7 +56,9 @@ async function leadsToSource(site: Site, filesystem: Filesystem): Promise<boolea
   if (target === source) return true;
   if (target === false) return false;
   const [here, there] = await Promise.all(
-    [mountpoint, source].map((path) => Deno.realPath(path).catch(() => undefined)),
+    [mountpoint, source].map((path) =>
+      askServer(site, path, () => Deno.realPath(path).catch(() => undefined))
+    ),
   );
   return here !== undefined && here === there &&
     !await hangsOnStranger(site, filesystem).catch(() => true);
@@ -97,6 +99,9 @@ export const loc: FilesystemType = {
         Deno.symlinkSync(source, mountpoint);
       }),
   }],
+
+  mapEntry: (_site, { filesystem }) =>
+    Promise.resolve({ options: ["fstype=bind"], location: `:${filesystem.source}` }),
 
   async detach(site, entry) {
     const info = await lookAt(site, entry.mountpoint);

@@ -1,4 +1,4 @@
-import { ExitCode, LockerError } from "../os/error.ts";
+import { ExitCode, LockerError, settle } from "../os/error.ts";
 import { isMountOf, mountTable, updateMtab } from "../os/mount_table.ts";
 import { complaintOf, runProgram } from "../os/program.ts";
 import type { Site } from "../site.ts";
@@ -60,10 +60,18 @@ export async function realDevice(site: Site, device: string): Promise<string> {
 
 /** Unmounts `target`. */
 export async function unmount(site: Site, target: string): Promise<void> {
-  // Without -c, umount looks at the mountpoint first, and hangs if its server does.
-  const flags = Deno.build.os === "linux" ? ["-c"] : [];
-  const result = await runProgram(site, ["umount", ...flags, "--", target], { from: "mount" });
-  if (result.code === 0) return await updateMtab(site, site.config.mtab);
+  // Without -c umount looks at the mountpoint first, and without -i it tells the server. Both can hang.
+  const flags = Deno.build.os === "linux" ? ["-ci"] : [];
+  const count = async (): Promise<number> =>
+    (await mountTable(site)).filter((mount) => mount.target === target).length;
+  const before = await count();
+  const result = await settle(
+    runProgram(site, ["umount", ...flags, "--", target], { from: "mount" }),
+  );
+  const isFailure = result instanceof LockerError || result.code;
+  // The kernel may have let go of the mount, and only be waiting to take leave of its server.
+  if (!isFailure || await count() < before) return await updateMtab(site, site.config.mtab);
+  if (result instanceof LockerError) throw result;
   const reason = /busy/.test(result.stderr) ? `${target} is busy` : complaintOf(result);
   throw new LockerError(ExitCode.failure, `${reason}, so it stays attached`);
 }

@@ -1,5 +1,5 @@
 import { basename, dirname } from "@std/path";
-import { withoutRoot } from "../caller.ts";
+import { isAutomounted, withoutRoot } from "../caller.ts";
 import type { Filesystem } from "../model/filesystem.ts";
 import { flawIn } from "../model/request.ts";
 import { ExitCode, LockerError } from "../os/error.ts";
@@ -87,24 +87,36 @@ async function isCallersToMake(site: Site, path: string): Promise<boolean> {
   return (!present || present.uid === site.uid) && await canCreate(site, path);
 }
 
-/** The real path on which the caller gets `filesystem`. */
-export async function placeMountpoint(site: Site, filesystem: Filesystem): Promise<string> {
+/**
+ * The real path on which the caller gets `filesystem`.
+ * @param isUnmapped The automounter has been found not to bring it.
+ */
+export async function placeMountpoint(
+  site: Site,
+  filesystem: Filesystem,
+  isUnmapped = false,
+): Promise<string> {
   const type = typeOf(filesystem);
   const mountpoint = await resolveUnder(
     site,
     site.personal ? "" : site.root,
     filesystem.mountpoint,
   );
-  if (site.policy.mounts || await type.isInPlace(site, { ...filesystem, mountpoint })) {
+  if (isAutomounted(site, mountpoint)) {
+    if (!isUnmapped) return mountpoint;
+    if (type.mounts || !site.personal) {
+      const message =
+        `/mit belongs to the automounter, which does not bring this to ${mountpoint}; attach --automap shows why, or use -m`;
+      throw new LockerError(ExitCode.failure, message);
+    }
+  } else if (site.policy.mounts || await type.isInPlace(site, { ...filesystem, mountpoint })) {
     return mountpoint;
-  }
-  if (type.mounts) {
+  } else if (type.mounts) {
     throw new LockerError(
       ExitCode.notAllowed,
       `only root can mount ${filesystem.type}, unless the administrator lets you use the helper`,
     );
-  }
-  if (!site.personal || await isCallersToMake(site, mountpoint)) return mountpoint;
+  } else if (!site.personal || await isCallersToMake(site, mountpoint)) return mountpoint;
   return await resolveUnder(site, site.root, withoutRoot({ ...site, root: "" }, mountpoint));
 }
 

@@ -3,6 +3,7 @@ import type { Filesystem } from "../model/filesystem.ts";
 import { ExitCode, LockerError } from "../os/error.ts";
 import { checkAnswers, hostLabel, validHost } from "../os/hosts.ts";
 import { mountAt } from "../os/mount_table.ts";
+import type { Site } from "../site.ts";
 import type { FilesystemType } from "./filesystem_type.ts";
 import { absoluteSource } from "./loc.ts";
 import { type Diagnoses, mountSteps, unmount } from "./mounting.ts";
@@ -32,6 +33,23 @@ function partsOf(
 
 function tidy(path: string): string {
   return normalize(`${path}/`);
+}
+
+/** False if the server refuses a connection. Throws if it is unknown or silent. */
+async function mayListen(
+  site: Site,
+  filesystem: Filesystem,
+  options: readonly string[],
+): Promise<boolean> {
+  // Where the options choose the way to the server, only mount knows whether it is open.
+  return options.some((option) => /^(?:udp|(?:port|proto|addr)=)/.test(option)) ||
+    await checkAnswers(site, partsOf(filesystem).host, NFS_PORT, site.config.timeout);
+}
+
+/** By default a refused connection is tried again for two minutes. */
+function withoutRetries(options: string[]): string[] {
+  const retries = Deno.build.os === "linux" ? "retry=0" : "retrycnt=0";
+  return options.some((option) => option.startsWith("retry")) ? options : [retries, ...options];
 }
 
 /** `NFS`: a directory of a file server. */
@@ -67,21 +85,20 @@ export const nfs: FilesystemType = {
   },
 
   async checkSource(site, filesystem, options = []) {
-    // Where the options choose the way to the server, only mount knows whether it is open.
-    if (options.some((option) => /^(?:udp|(?:port|proto|addr)=)/.test(option))) return;
-    await checkAnswers(site, partsOf(filesystem).host, NFS_PORT, site.config.timeout);
+    await mayListen(site, filesystem, options);
   },
 
-  steps(site, plan) {
-    // By default a refused connection is tried again for two minutes.
-    const retries = Deno.build.os === "linux" ? "retry=0" : "retrycnt=0";
-    const options = plan.options.some((option) => option.startsWith("retry"))
-      ? plan.options
-      : [retries, ...plan.options];
-    return mountSteps(site, { ...plan, options }, plan.filesystem.source, {
+  steps: (site, plan) =>
+    mountSteps(site, { ...plan, options: withoutRetries(plan.options) }, plan.filesystem.source, {
       flags: ["-t", "nfs"],
       diagnoses: DIAGNOSES,
-    });
+    }),
+
+  async mapEntry(site, { filesystem, options }) {
+    if (!await mayListen(site, filesystem, options)) {
+      throw new LockerError(ExitCode.unreachable, `${partsOf(filesystem).host} does not serve NFS`);
+    }
+    return { options: ["fstype=nfs", ...withoutRetries(options)], location: filesystem.source };
   },
 
   async detach(site, entry) {

@@ -64,8 +64,10 @@ export const rvd: FilesystemType = {
   isInPlace: async (site, filesystem) =>
     (await mountAt(site, filesystem.mountpoint))?.source === diskIn(directoryOf(site, filesystem)),
 
-  checkSource: (site, filesystem) =>
-    checkAnswers(site, packOf(filesystem).host, packOf(filesystem).port, site.config.timeout),
+  async checkSource(site, filesystem) {
+    const { host, port } = packOf(filesystem);
+    await checkAnswers(site, host, port, site.config.timeout);
+  },
 
   steps(site, plan) {
     const directory = directoryOf(site, plan.filesystem);

@@ -39,19 +39,19 @@ export function addressOf(system: System, host: string): Promise<string> {
   });
 }
 
-/** Throws if `host` is unknown or silent. A refusal is left for the real client to explain. */
+/** Throws if `host` is unknown or silent. A refusal gives false, for the real client to explain. */
 export async function checkAnswers(
   system: System,
   host: string,
   port: number,
   seconds: number,
-): Promise<void> {
+): Promise<boolean> {
   const address = await addressOf(system, host);
   const abort = new AbortController();
   const hostname = address === NO_ADDRESS ? host.replace(/^\[|\]$/g, "") : address;
   const attempt = Deno.connect({ hostname, port, signal: abort.signal })
-    .then((connection) => connection.close(), () => {});
-  await system.wait(host, attempt, {
+    .then((connection) => (connection.close(), true), () => false);
+  return await system.wait(host, attempt, {
     seconds: Math.min(CONNECT_SECONDS, seconds),
     cancel: () => abort.abort(),
   });

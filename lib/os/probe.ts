@@ -1,48 +1,34 @@
 import { isOutOfReach } from "./error.ts";
-import { errnoOf, ignoreMissing } from "./files.ts";
-import { runProgram } from "./program.ts";
+import { errnoOf, ifPossible, ignoreMissing } from "./files.ts";
+import { scout } from "./scout.ts";
 import type { System } from "./system.ts";
-import { everyTick } from "./waiting.ts";
 
 // Deno has 32 threads for work on files, and a hung server keeps one for each question put to it.
 const MAX_AT_ONCE = 24;
 
 let unanswered = 0;
-let answers = 0;
-const queue = new Set<() => void>();
+let hasAfs: boolean | undefined;
 
-/** Waits for a thread. False if those that are taken seem to be stuck. */
-function awaitThread(): Promise<boolean> {
-  return new Promise((resolve) => {
-    let seen = -1;
-    const end = (isFree: boolean): void => (stop(), queue.delete(admit), resolve(isFree));
-    const admit = (): void => end(true);
-    const stop = everyTick(() => seen === answers ? end(false) : seen = answers);
-    queue.add(admit);
-  });
+/** Any path may lead into AFS by a link, so all are scouted on a machine that has it mounted. */
+function needsScout(): boolean {
+  hasAfs ??= ifPossible(() => Deno.statSync("/afs").dev !== Deno.statSync("/").dev) ?? false;
+  return hasAfs || unanswered >= MAX_AT_ONCE;
 }
 
-async function askInTurn<T>(system: System, path: string, ask: () => Promise<T>): Promise<T> {
-  if (unanswered < MAX_AT_ONCE) unanswered++;
-  else if (!await awaitThread()) {
-    // A process can do the waiting instead, and be killed.
-    await runProgram(system, ["sh", "-c", 'test -d "$0" && exec < "$0"', path], { what: path });
-    return await ask();
-  }
-  try {
-    return await ask();
-  } finally {
-    answers++;
-    // The thread passes straight to the next in line.
-    const [admit] = queue;
-    if (admit) admit();
-    else unanswered--;
-  }
-}
-
-/** Asks a file server about the absolute `path`. However many servers hang, others are served. */
-export function askServer<T>(system: System, path: string, ask: () => Promise<T>): Promise<T> {
-  return system.wait(path, askInTurn(system, path, ask));
+/**
+ * Asks a file server about the absolute `path`. However many servers hang, others are served, and
+ * the process can end.
+ * @param reads Whether `ask` reads the directory there.
+ */
+export function askServer<T>(
+  { wait }: System,
+  path: string,
+  ask: () => Promise<T>,
+  reads = false,
+): Promise<T> {
+  if (needsScout()) return wait(path, scout(reads ? `${path}/` : path).then(ask));
+  unanswered++;
+  return wait(path, ask().finally(() => unanswered--));
 }
 
 function statsAsDirectory(path: string): Promise<boolean> {
@@ -67,7 +53,7 @@ export function reach(system: System, path: string): Promise<boolean> {
       // The refusal may come from a directory on the way.
       return errnoOf(error) === "EACCES" && await statsAsDirectory(path);
     }
-  });
+  }, true);
 }
 
 /** Whether `path` leads to a directory that the caller can see. */

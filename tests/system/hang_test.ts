@@ -87,3 +87,16 @@ systemTranscript(
   attach: docs: no answer from the name servers: 127.0.0.1 did not answer
 `,
 );
+
+systemTranscript(
+  "a hung mount inside a sound locker fails only that locker",
+  ["bindfs"],
+  `${SETUP}
+  $ mkdir -p /srv/nest/arch /srv/back/amd64_deb120/bin; bindfs -f /srv/back /srv/nest/arch & server=$!; disown
+  $ await test -d /srv/nest/arch/amd64_deb120; conf "filesystem nest LOC /srv/nest w /mit/nest"; kill -STOP $server
+  $ added nest editor; kill -CONT $server
+  add: nest: timed out after 5 s waiting for /mit/nest/arch
+  editor
+  [2]
+`,
+);

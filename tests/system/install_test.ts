@@ -38,3 +38,22 @@ systemTranscript(
 `,
   { denoDir },
 );
+
+systemTranscript(
+  "--automount installs a map that ignores its caller's variables, and uninstall removes it",
+  [],
+  `
+  ${TASK}
+  $ conf "filesystem editor LOC /srv/lockers/editor w /mit/editor"; t task install --automount --prefix /home/alice/p
+  install: others than root can write to /home/alice, so the automounter's map cannot go in /home/alice/p
+  [1]
+  $ task install --automount --prefix /srv/p | grep reload; sed -i 's/nobind/& --timeout=60/' /etc/auto.master.d/lockers.autofs; task install --prefix /srv/p > /dev/null
+  systemctl reload-or-restart autofs
+  $ grep -v '#' /etc/auto.master.d/lockers.autofs; ATTACH_CONF=/none /srv/p/libexec/lockers/automap editor
+  /mit program:/srv/p/libexec/lockers/automap symlink nobind --timeout=60
+  -fstype=bind :/srv/lockers/editor
+  $ task uninstall --prefix /srv/p | grep reload; ls -d /srv/p /etc/auto.master.d/* 2>/dev/null
+  systemctl reload-or-restart autofs
+`,
+  { denoDir },
+);

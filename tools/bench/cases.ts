@@ -8,6 +8,8 @@ export interface Case {
   reset?: string;
   /** Variables for it alone. */
   env?: string;
+  /** It runs on a machine with `/afs` mounted, where every look at a locker is scouted. */
+  afs?: boolean;
   /** A program without which it is left out. */
   needs?: string;
   /** The case that it is compared with, besides the empty program. */
@@ -39,7 +41,7 @@ export DENO_NO_UPDATE_CHECK=1 DENO_DISABLE_NODE_SHIM=1 MODULEPATH=/srv/modules
 printf 'ID=debian\nVERSION_ID=12\n' > /srv/os-release; mount --bind /srv/os-release /etc/os-release
 export ATHENA_SYS=amd64_deb120; export ATHENA_SYS_COMPAT=$(machtype -C)
 cp /opt/project/fixtures/hesiod.conf /etc
-mkdir -p /afs /srv/modules /srv/many; mount -t tmpfs -o mode=755 afs /afs; mount -t tmpfs -o mode=755 mit /mit
+mkdir -p /afs /srv/modules /srv/many; mount -t tmpfs -o mode=755 mit /mit
 mkdir -p /afs/lab.example/pkg{1..200}/{arch/amd64_deb120/bin,man} /srv/many/l{1..2000}/arch/amd64_deb120/bin
 for name in pkg{1..20}; do
   printf '#%%Module\nappend-path PATH %s/arch/amd64_deb120/bin\nappend-path MANPATH %s/man\n' /afs/lab.example/$name{,} > /srv/modules/$name
@@ -64,7 +66,7 @@ make_packages() { # DIRECTORY COUNT, as lockers and as modulefiles
 make_packages /srv/lab 1000; make_packages /srv/large 10000
 for n in {1..100}; do mkdir -p /srv/chain/c$n/bin; ((n == 1)) || echo "needs c$((n - 1))" > /srv/chain/c$n/locker.conf; done
 (eval "$(LOCKER_PATH=/srv/lab/sw add --init bash p{1..20})"; add --save /srv/saved)
-cd /home/admin
+cp -r /afs /srv/afs; cd /home/admin
 `;
 
 const LAB = "LOCKER_PATH=/srv/lab/sw MODULEPATH=/srv/lab/modules";
@@ -86,7 +88,7 @@ const search = (size: number, tree: string): Case => ({
   alone: true,
 });
 
-const fresh = { env: "ATTACH_ROOT=/srv/new", reset: "rm -rf /srv/new" };
+const fresh = { env: "ATTACH_ROOT=/srv/new", reset: "rm -rf /srv/new", afs: true };
 
 /** What is measured, in the order of the table. */
 export const CASES: Case[] = [
@@ -149,6 +151,18 @@ export const CASES: Case[] = [
       alone: true,
     },
   ]),
+  {
+    name: "add -a -n of 20 attached, in AFS",
+    command: `add -b -a -n ${packages(20)}`,
+    expect: lastBin(20),
+    afs: true,
+  },
+  {
+    afs: true,
+    name: "add of 20 attached, with aklog",
+    command: `add -b ${packages(20)}`,
+    expect: lastBin(20),
+  },
   {
     name: "add of 20 new AFS lockers",
     command: `add -b ${packages(20)}`,

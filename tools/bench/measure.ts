@@ -23,6 +23,7 @@ function script(): string {
     `for turn in $(shuf -i 0-${runs.length - 1}); do case $turn in\n${
       runs.map((item, index) =>
         `${index}) command -v ${item.needs ?? "sh"} > /dev/null || continue
+          umount /afs 2> /dev/null || :; ${item.afs ? "mount --bind /srv/afs /afs" : ":"}
           ${item.reset ?? ":"}; ${
           code({ ...item, env: `PATH=${item.path} ${item.env ?? ""}` }, index)
         } ;;`

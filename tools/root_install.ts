@@ -7,16 +7,24 @@ import type { Tree } from "./tree.ts";
 /** Where the helper lies under a prefix. */
 export const HELPER = "libexec/lockers/attach-helper";
 
+/** Where the map for autofs lies under a prefix. */
+export const AUTOMAP = "libexec/lockers/automap";
+
+const MASTER_MAP = "/etc/auto.master.d/lockers.autofs";
 const SUDOERS = "/etc/sudoers.d/lockers";
 
 /** Whoever can change what root runs is root. */
-function checkOnlyRootCanChange(prefix: string): void {
+function checkFitForRoot(prefix: string, what: string): void {
+  if (Deno.uid() !== 0) throw new TaskError(`only root can install ${what}`);
+  if (!/^[\w/.+-]+$/.test(prefix)) {
+    throw new TaskError(`${prefix} has characters that sudo and autofs give a meaning to`);
+  }
   for (const file of [`${prefix}/${HELPER}`, `${prefix}/bin/attach`]) {
     for (const directory of [file, canonical(file)].flatMap(ancestorsOf).reverse()) {
       const info = unlessMissing(() => Deno.statSync(directory));
       if (info && (info.uid !== 0 || (info.mode ?? 0) & 0o022)) {
         throw new TaskError(
-          `others than root can write to ${directory}, so the helper cannot go in ${prefix}`,
+          `others than root can write to ${directory}, so ${what} cannot go in ${prefix}`,
         );
       }
     }
@@ -48,15 +56,30 @@ function sudoersFor(helper: string, isUpgrade: boolean): string {
 
 /** The helper and its sudoers rule, for the installation at the canonical `prefix`. */
 export async function helperTree(prefix: string, isUpgrade: boolean): Promise<Tree> {
-  if (Deno.uid() !== 0) throw new TaskError("only root can install the helper");
-  if (!/^[\w/.+-]+$/.test(prefix)) {
-    throw new TaskError(`${prefix} has characters that sudoers gives a meaning to`);
-  }
-  checkOnlyRootCanChange(prefix);
+  checkFitForRoot(prefix, "the helper");
   const rule = sudoersFor(`${prefix}/${HELPER}`, isUpgrade);
   await checkWithVisudo(rule);
   return {
     [HELPER]: await projectFile("share/attach-helper", true),
     [SUDOERS]: { content: rule, mode: 0o440, amends: isUpgrade },
+  };
+}
+
+/**
+ * The line of autofs's master map. Without `symlink` root would have to read each source, and without
+ * `nobind` NFS from this host would lose its options.
+ */
+export function masterLine(prefix: string): string {
+  return `/mit program:${prefix}/${AUTOMAP} symlink nobind`;
+}
+
+/** The map and its line, for the installation at the canonical `prefix`. An upgrade keeps the line. */
+export async function automountTree(prefix: string, isUpgrade: boolean): Promise<Tree> {
+  checkFitForRoot(prefix, "the automounter's map");
+  const content = isUpgrade && unlessMissing(() => Deno.readTextFileSync(MASTER_MAP)) ||
+    `# Written by lockers.\n${masterLine(prefix)}\n`;
+  return {
+    [AUTOMAP]: await projectFile("share/automap", true),
+    [MASTER_MAP]: { content, amends: isUpgrade },
   };
 }

@@ -1,0 +1,80 @@
+import { resolve } from "../lookup/resolve.ts";
+import type { Resolution } from "../model/record.ts";
+import type { AttachRequest } from "../model/request.ts";
+import { typeOf } from "../mount/types.ts";
+import { ExitCode, LockerError, settle } from "../os/error.ts";
+import { canonical } from "../os/files.ts";
+import { bareSystem } from "../os/system.ts";
+import { asHelperSees, type Site } from "../site.ts";
+import { startAttaching } from "./attach.ts";
+import { entryFor } from "./change.ts";
+import { expand } from "./expand.ts";
+import { checkSource, obtain } from "./prepare.ts";
+
+// No user has this id, so it is on no list of those who are trusted.
+const STRANGER = 2 ** 32 - 1;
+
+/** What a location may hold. To autofs, such as `&`, `$`, quotes and spaces mean something. */
+const PLAIN_LOCATION = /^(?:[\w.-]*|\[[\da-f:.]+\]):\/[\w./@+=,%~\u00a1-\uffff-]*$/i;
+
+/** The site's own records that put `name` on `/mit/NAME`. */
+async function lookUp(site: Site, request: AttachRequest): Promise<Resolution> {
+  const mountpoint = `/mit/${request.name}`;
+  const records = (await resolve(site, request)).records.filter((record) =>
+    "error" in record ||
+    "filesystem" in record && record.filesystem.mountpoint.replace(/\/+$/, "") === mountpoint
+  );
+  if (records.length) return { records };
+  throw new LockerError(
+    ExitCode.badMountpoint,
+    `none of its records is of a filesystem on ${mountpoint}`,
+  );
+}
+
+/**
+ * The entry of an autofs program map for `name`. Every rule applies as for a user who is not
+ * trusted, and the caller's own lockers do not count. It changes nothing.
+ */
+export async function automapEntry(caller: Site, name: string): Promise<string> {
+  if (/[@/]/.test(name)) {
+    throw new LockerError(ExitCode.notAllowed, "the automounter takes no name with @ or /");
+  }
+  const env = Object.create(caller.env, { LOCKER_PATH: { value: undefined } });
+  const site = asHelperSees({
+    ...caller,
+    ...bareSystem(env, caller.wait),
+    mit: canonical("/mit"),
+    uid: STRANGER,
+    ownFilesystems: new Map(),
+  });
+  let line = "";
+  const { outcomes: [outcome] } = await startAttaching(site, {
+    obtain,
+    async checkSource(site, plan) {
+      const error = await settle(checkSource(site, plan));
+      // Root has no tokens, and a link needs none.
+      if (error && error.code !== ExitCode.authentication) throw error;
+    },
+    async change(site, plan) {
+      const { filesystem } = plan;
+      const entry = await typeOf(filesystem).mapEntry?.(site, plan);
+      if (!entry) {
+        throw new LockerError(
+          ExitCode.failure,
+          `the automounter does not serve ${filesystem.type}`,
+        );
+      }
+      if (!PLAIN_LOCATION.test(entry.location) || /\s/.test(entry.location)) {
+        throw new LockerError(
+          ExitCode.badName,
+          `autofs would not take ${filesystem.source} as it stands`,
+        );
+      }
+      line = `-${entry.options} ${entry.location}`;
+      return { entry: entryFor(plan), steps: [] };
+    },
+    recordMembers: () => Promise.resolve(),
+  }, await expand(site, { name, authenticate: false }, lookUp))();
+  if (outcome?.error) throw outcome.error;
+  return line;
+}
