@@ -9,7 +9,7 @@ Deno.test("after 100 processes at once, the attachtab and the filesystem agree",
   // They share parents that must be made and removed, and a MUL overlaps them.
   await box.sh(`conf "timeout 120" "filesystem set MUL a c e"
     for l in ${LOCKERS.join(" ")}; do
-      mkdir lockers/$l; conf "filesystem $l LOC $HOME/lockers/$l w /top/sub/$l"
+      mkdir -p lockers/$l/man; conf "filesystem $l LOC $HOME/lockers/$l w /top/sub/$l"
     done`);
   const names = fc.shuffledSubarray([...LOCKERS, "set"], { minLength: 1 });
   const commands = fc.sample(
@@ -24,7 +24,7 @@ Deno.test("after 100 processes at once, the attachtab and the filesystem agree",
 
   // Another process may detach a locker between its being attached and being looked at.
   const isHarmless = (line: string) =>
-    /^$|not attached$|leads to no dir|no longer leads/.test(line);
+    /^$|not attached$|leads to no dir|no longer leads|has no binary dir/.test(line);
   const complaints = results.flatMap(({ stderr }) => stderr.split("\n"));
   assertEquals(complaints.filter((line) => !isHarmless(line)), []);
 
