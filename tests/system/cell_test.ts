@@ -8,11 +8,12 @@ const SETUP = `
   $ conf "filesystem secure NFS /srv/secure server.lab.example w /mit/secure" "options ^secure sec=krb5"
   $ ticket() { as $1 kinit -kt /home/$1/keytab $1; }; short() { sed "s|/home/[a-z]*/.local/state/lockers|~|"; }`;
 
+// The kernel brings nothing for automount's own process group.
 const AUTOFS = `
   $ install -D /opt/project/share/automap /opt/libexec/lockers/automap; ln -sf /opt/bin/deno /usr/local/bin/deno
   $ echo '${
   masterLine("/opt")
-}' > /etc/auto.master; automount -f -C & autofs=$!; disown; await findmnt -t autofs /mit`;
+}' > /etc/auto.master; setsid automount -f -C &> /run/autofs.log & autofs=$!; disown; await findmnt -t autofs /mit`;
 
 guestTranscripts("a real AFS cell, Kerberos and autofs", {
   flags: ["--afs", "--krb5-nfs"],
@@ -83,7 +84,7 @@ guestTranscripts("a real AFS cell, Kerberos and autofs", {
     $ t attach -q proj editor -m /mit/x editor
     attach: editor: /mit belongs to the automounter, which does not bring this to /mit/x; attach --automap shows why, or use -m
     [2]
-    $ expired() { kill -USR1 $autofs; [ -z "$(ls /mit)" ]; }; await expired; names
+    $ expired() { kill -USR1 $autofs; sleep 1; [ -z "$(ls /mit)" ]; }; await expired; names
     editor proj .
     $ eval "$(add --init bash proj editor)"; command -v scribe; detach proj editor; ls /mit | xargs
     /mit/proj/arch/amd64_deb120/bin/scribe

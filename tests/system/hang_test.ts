@@ -29,14 +29,14 @@ systemTranscript(
   add: part: timed out after 5 s waiting for /mit/part/arch/amd64_deb120
   oldtool
   [2]
-  $ added /srv/remote/l4 /mit/editor/arch; LOCKER_PATH=/srv/remote:/srv/lockers added editor
+  $ ln -s l1/arch /srv/export; added /srv/remote/l4 /mit/editor/arch; LOCKER_PATH=/srv/remote:/srv added export
   add: /srv/remote/l4: timed out after 5 s waiting for /srv/remote/l4
   editor
   [2]
   add: warning: passing over /srv/remote in LOCKER_PATH: timed out after 5 s waiting for /srv/remote
-  editor
+  export
   $ names; detach l1; kill -CONT $server; added l2
-  editor l1 oldtool part .
+  editor export l1 oldtool part .
   detach: l1 detached
   l2
 `,

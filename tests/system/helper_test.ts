@@ -11,7 +11,8 @@ const REFUSED =
   >   as alice attach "$@"; echo -n "$? "
   >   as alice sudo -n /opt/libexec/lockers/attach-helper attach "$request" < /dev/null | sed 's/.*"error":\\[\\([0-9]*\\).*/\\1/'
   >   [ "$before" = "$(state)" ] || echo CHANGED
-  > }`;
+  > }
+  $ as alice attach > /dev/null # Her first command makes her cache in /tmp.`;
 
 const NEEDS = ["sudo", "mkfs.ext4"];
 

@@ -61,7 +61,7 @@ systemTranscript(
   /mit/secret
   $ key=$(sed -n 's/^root://p' /run/keys); grep -rl -e sesame -e $key /run/attachtab --exclude-dir=fuse; ps axww > /run/ps; grep -c -e 'open sesame' -e $key <(grep nbd /run/ps | grep -v bash)
   0
-  $ detach -q secret; type_password 'wrong one\\r' 'attach secret' | sed 1d; type_password '\\003' 'attach secret' | tail -1; attach >/dev/null; leftovers /mit/*
+  $ detach -q secret; type_password 'wrong one\\r' 'attach secret' | sed 1d; type_password '\\003' 'attach secret' | tail -1; detach -a; leftovers /mit/*
   attach: secret: the server does not accept that password for root
   status=12
   status=130
