@@ -1,6 +1,6 @@
 import { add } from "../lib/add/add.ts";
-import { lockersIn } from "../lib/add/environment.ts";
 import { programAmong } from "../lib/add/find_program.ts";
+import { lockersIn } from "../lib/add/found.ts";
 import { parseLabel } from "../lib/add/label.ts";
 import { changeSubscriptions } from "../lib/attach/zephyr.ts";
 import { splitDomain, validateRequest } from "../lib/model/request.ts";

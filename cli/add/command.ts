@@ -1,6 +1,6 @@
 import { add } from "../../lib/add/add.ts";
 import { capture } from "../../lib/add/capture.ts";
-import type { Report } from "../../lib/add/environment.ts";
+import type { Report } from "../../lib/add/editor.ts";
 import { abbreviate } from "../../lib/add/recognise.ts";
 import type { ReadVariable } from "../../lib/add/record.ts";
 import { save } from "../../lib/add/save.ts";

@@ -6,7 +6,7 @@ import { askServer } from "../os/probe.ts";
 import type { System } from "../os/system.ts";
 import type { Site } from "../site.ts";
 import type { AddResult } from "./add.ts";
-import { lockersIn } from "./environment.ts";
+import { lockersIn } from "./found.ts";
 import { applyEdit } from "./history.ts";
 import { inspectLocker } from "./inspect.ts";
 import type { Edit } from "./locker_conf.ts";

@@ -9,7 +9,7 @@ import { type AttachRequest, isExplicit } from "../model/request.ts";
 import { typeOf } from "../mount/types.ts";
 import { ExitCode, LockerError, toLockerError } from "../os/error.ts";
 import type { Site } from "../site.ts";
-import { type Found, lockersIn } from "./environment.ts";
+import { type Found, lockersIn } from "./found.ts";
 import { type Contents, inspectLocker, type Manner, openTree, type Place } from "./inspect.ts";
 import { formatLabel, type Label, parseLabel } from "./label.ts";
 import type { Added } from "./record.ts";

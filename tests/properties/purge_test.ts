@@ -1,6 +1,7 @@
 import { assert, assertEquals } from "@std/assert";
 import fc from "fast-check";
-import { type AddStep, changeEnvironment, type Locker } from "../../lib/add/environment.ts";
+import { type AddStep, changeEnvironment } from "../../lib/add/environment.ts";
+import type { Locker } from "../../lib/add/found.ts";
 import { readRecord } from "../../lib/add/record.ts";
 import { runs, textOf } from "../support/property.ts";
 
