@@ -29,6 +29,9 @@
  * @module
  */
 
+// A program that imports this has a deno.json of its own, which does not name these types.
+/// <reference types="./lib/dependencies.d.ts" />
+
 export { add, type AddOptions, type AddResult } from "./lib/add/add.ts";
 export { capture } from "./lib/add/capture.ts";
 export { catalogue, type CatalogueItem } from "./lib/add/catalogue.ts";

@@ -115,6 +115,11 @@ async function run(args: AddArguments, terminal: Terminal): Promise<number> {
   if (args.capture !== undefined) {
     const { lines, omissions } = await capture(args.capture);
     for (const omission of omissions) terminal.warn(`left out: ${omission}`);
+    if (!lines.length && !omissions.length) {
+      terminal.warn(
+        "the command changed no variable; to source a script, put a dot and a space before it",
+      );
+    }
     return printData(args, terminal, lines), 0;
   }
   if (args.names !== undefined) {

@@ -4,7 +4,7 @@ import { Versions } from "../../lib/add/versions.ts";
 import { candidatesFor, isCompatibleOnly } from "../../lib/arch/layouts.ts";
 import type { Platform } from "../../lib/arch/platform.ts";
 import type { Shelf } from "../../lib/arch/survey.ts";
-import { error, type Finding } from "../../lib/model/finding.ts";
+import { error, type Finding, warning } from "../../lib/model/finding.ts";
 import { canLookAt, type Environment } from "../../lib/os/environment.ts";
 import { ExitCode, LockerError, settle } from "../../lib/os/error.ts";
 import { checkInReach, leadsToDirectory } from "../../lib/os/files.ts";
@@ -55,6 +55,15 @@ async function packageText(
     name === contents.version ? `${name} (default)` : name
   );
   if (!contents.isPackage && !versions.length) return undefined;
+  if (place.accepted && versions.length && contents.support === "none" && !contents.version) {
+    findings.push(
+      warning(
+        top,
+        "add takes none of its versions unless one is named",
+        "make a link called default to one",
+      ),
+    );
+  }
   const rows = contents.edits.map(({ action, variable, value }) => [action, variable, value]);
   return [
     ...versions.length ? [printable(`versions: ${versions.join(", ")}`), ""] : [],

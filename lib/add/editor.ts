@@ -7,7 +7,7 @@ import { formatLabel, type Label } from "./label.ts";
 import type { Edit } from "./locker_conf.ts";
 import { editList, type PathEdit, SEARCH_VARIABLES } from "./path_list.ts";
 import { belongsTo } from "./recognise.ts";
-import { type Added, readRecord, type ReadVariable } from "./record.ts";
+import { type Added, type OwnedEdit, readRecord, type ReadVariable } from "./record.ts";
 import { satisfies } from "./versions.ts";
 
 /** A locker to take out. */
@@ -98,11 +98,24 @@ export class Editor {
   #isOwn: IsOwn = ({ owner, value }) =>
     this.state.lockers.get(owner)?.tops.some((top) => isWithin(value, top)) ?? false;
 
-  #drop(names: ReadonlySet<string>): void {
-    const { histories, lockers, done } = this.state;
+  #undo(goes: (edit: OwnedEdit) => boolean): void {
+    const { histories } = this.state;
     for (const [variable, history] of histories) {
-      histories.set(variable, withoutEdits(history, names, this.#isOwn));
+      histories.set(variable, withoutEdits(history, goes, this.#isOwn));
     }
+  }
+
+  /** Undoes the lines that `locker` has lost since it was added, unless it is now asked for less. */
+  #undoStale({ name, edits, isPackage, libraries, accept }: Locker, before: Added): void {
+    if (!isPackage || before.libraries && !libraries || before.accept && !accept) return;
+    this.#undo(({ owner, variable, value }) =>
+      owner === name && !edits.some((edit) => edit.variable === variable && edit.value === value)
+    );
+  }
+
+  #drop(names: ReadonlySet<string>): void {
+    const { lockers, done } = this.state;
+    this.#undo(({ owner }) => names.has(owner));
     for (const name of names) lockers.delete(name), done.delete(name);
   }
 
@@ -123,16 +136,15 @@ export class Editor {
     );
   }
 
-  #checkConflicts(locker: Added): void {
+  #checkConflicts(locker: Added, isNeed: boolean): void {
     const names = ({ conflicts }: Added, other: Added): boolean =>
       conflicts.some((label) => fits(other, label));
     for (const other of this.state.lockers.values()) {
       if (other.name === locker.name || !names(locker, other) && !names(other, locker)) continue;
-      throw clash(
-        `${formatLabel(locker)} conflicts with ${
-          formatLabel(other)
-        }, which is added; add -r ${other.name} takes that out`,
-      );
+      const which = isNeed && !other.named && this.state.done.has(other.name)
+        ? "needed too"
+        : `added; add -r ${other.name} takes that out`;
+      throw clash(`${formatLabel(locker)} conflicts with ${formatLabel(other)}, which is ${which}`);
     }
   }
 
@@ -179,7 +191,8 @@ export class Editor {
     if (before && !same) {
       report.notice = `takes the place of ${formatLabel(before)}`;
       for (const other of chain.length ? [] : this.#needing(before)) {
-        report.warnings.push(`${formatLabel(other)} needs ${name}, and had ${formatLabel(before)}`);
+        const need = formatLabel(other.needs.find((need) => need.name === name) ?? before);
+        report.warnings.push(`${formatLabel(other)} needs ${need}, and had ${formatLabel(before)}`);
       }
       this.#drop(new Set([name]));
     }
@@ -190,7 +203,8 @@ export class Editor {
       else if ("error" in member) throw member.error;
       else if (!this.state.done.has(member.name)) this.#add(member, [...chain, locker]);
     }
-    this.#checkConflicts(locker);
+    this.#checkConflicts(locker, chain.length > 0);
+    if (same && !chain.length) this.#undoStale(locker, same);
     const either = (flag: "named" | "pinned" | "front" | "libraries" | "accept"): boolean =>
       Boolean(locker[flag] || same?.[flag]);
     this.state.done.add(name);

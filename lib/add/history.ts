@@ -72,14 +72,18 @@ export function withEdit(history: History, edit: OwnedEdit, isOwn: IsOwn): Histo
 }
 
 /**
- * `history` as if the lockers `owners` had never been added. If the user has changed the variable
- * since, only their elements are taken out.
+ * `history` as if the edits that pass `goes` had never been made. If the user has changed the
+ * variable since, only their elements are taken out.
  */
-export function withoutEdits(history: History, owners: ReadonlySet<string>, isOwn: IsOwn): History {
-  const edits = history.edits.filter(({ owner }) => !owners.has(owner));
+export function withoutEdits(
+  history: History,
+  goes: (edit: OwnedEdit) => boolean,
+  isOwn: IsOwn,
+): History {
+  const edits = history.edits.filter((edit) => !goes(edit));
   if (edits.length === history.edits.length) return history;
   const others = new Set(edits.map(({ value }) => value));
-  const gone = history.edits.filter(({ owner, value }) => owners.has(owner) && !others.has(value));
+  const gone = history.edits.filter((edit) => goes(edit) && !others.has(edit.value));
   const old = stripped({ ...history, value: history.old }, gone, isOwn);
   const isAsLeft = replay(history.old, history.edits) === history.value;
   const value = isAsLeft ? replay(old, edits) : stripped(history, gone, isOwn);

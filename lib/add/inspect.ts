@@ -74,10 +74,10 @@ export async function openTree(system: System, path: string, where = ""): Promis
   return tree;
 }
 
-/** Adds the locker.conf of `tree` to `conf`, and tells whether there is one. */
-async function readConf(conf: LockerConf, tree: Tree): Promise<boolean> {
+/** Adds the locker.conf of `tree`, which lies in `directory`, to `conf`. Tells whether there is one. */
+async function readConf(conf: LockerConf, tree: Tree, directory: string): Promise<boolean> {
   const lines = await tree.linesOf(LOCKER_CONF);
-  const [problem] = applyLockerConf(conf, `${tree.path}/${LOCKER_CONF}`, lines ?? []);
+  const [problem] = applyLockerConf(conf, `${directory}/${LOCKER_CONF}`, lines ?? []);
   if (problem) throw new LockerError(ExitCode.failure, `${problem.where}: ${problem.message}`);
   return lines !== undefined;
 }
@@ -146,7 +146,8 @@ export async function inspectLocker(
 ): Promise<Contents> {
   const versions = new Versions(root, platform);
   const conf = emptyConf();
-  let hasConf = accepted && await readConf(conf, root);
+  const home = source?.replace(/\/+$/, "") ?? root.path;
+  let hasConf = accepted && await readConf(conf, root, home);
   let layout = await layoutOf(root, platform, accepted);
   const version = wanted !== undefined
     ? await versions.named(wanted)
@@ -156,12 +157,12 @@ export async function inspectLocker(
   const below = version === undefined ? "" : `/${version}`;
   if (below) {
     layout = await layoutOf(await root.child(below.slice(1)) ?? root, platform, true);
-    hasConf = accepted && await readConf(conf, layout.tree) || hasConf;
+    hasConf = accepted && await readConf(conf, layout.tree, home + below) || hasConf;
   }
   const ignored = !accepted &&
     [layout.tree, root].find(({ names }) => names?.includes(LOCKER_CONF));
   const isDirect = source !== undefined && (layout.isPrefix || below !== "");
-  const own = isDirect ? source.replace(/\/+$/, "") : mountpoint;
+  const own = isDirect ? home : mountpoint;
   const placeholders = {
     p: own + below,
     v: version ?? "",

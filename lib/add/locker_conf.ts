@@ -100,6 +100,15 @@ const KEYWORDS = new Map<string, Keyword>(Object.entries(
   } satisfies Record<string, Keyword>,
 ));
 
+/** Our words for those that people bring from modulefiles. */
+const FROM_MODULES = new Map([
+  ["setenv", "set"],
+  ["prepend-path", "prepend"],
+  ["append-path", "append"],
+  ["prereq", "needs"],
+  ["module-whatis", "about"],
+]);
+
 /** A locker.conf that says nothing. */
 export function emptyConf(): LockerConf {
   return { needs: [], conflicts: [], edits: [] };
@@ -121,7 +130,9 @@ export function applyLockerConf(
     const apply = KEYWORDS.get(keyword) ??
       fail(
         `unknown keyword "${word}"; ${
-          suggestionFor(word, KEYWORDS.keys()) ?? "see locker.conf(5)"
+          FROM_MODULES.has(keyword)
+            ? `write "${FROM_MODULES.get(keyword)}"`
+            : suggestionFor(word, KEYWORDS.keys()) ?? "see locker.conf(5)"
         }`,
       );
     apply(conf, { keyword, rest, where });

@@ -106,8 +106,7 @@ function parseLocker(fields: string[]): Added {
     });
   const [options] = all("O");
   return {
-    name: "",
-    ...labels("L")[0],
+    ...labels("L")[0] ?? { name: "" },
     ...Object.fromEntries(
       Object.entries(FLAGS).map(([letter, flag]) => [flag, all("F").join().includes(letter)]),
     ),

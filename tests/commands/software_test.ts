@@ -124,7 +124,7 @@ transcript(
   [24]
   $ add -r any one; add py/1; add -r py; add --purge; add py/1; t add two
   add: py/1: takes the place of py/2
-  add: py/1: warning: two needs py, and had py/2
+  add: py/1: warning: two needs py/2, and had py/2
   add: py/1: warning: two needs it
   add: two: two needs py/2, but you added py/1
   [24]
@@ -192,8 +192,26 @@ transcript(
   $ t add --capture false
   add: the command failed with status 1; to go on all the same, end it with "|| true"
   [2]
+  $ program env.sh 'export A=1'; add --capture ./env.sh
+  add: warning: the command changed no variable; to source a script, put a dot and a space before it
 `,
   ["bash"],
+);
+
+transcript(
+  "adding a locker again follows its edited locker.conf, and keeps what an option gave",
+  `${SETUP}
+  $ mkdir -p ed/1/bin ed/1/lib; lines ed/locker.conf 'prepend A_PATH %p/typo' 'set OLD 1'; export OLD=mine; add ed
+  $ lines ed/locker.conf 'prepend A_PATH %p/right'; add ed; echo "$A_PATH $OLD"; add -l ed; add ed; echo "$LIBRARY_PATH"
+  ~/lockers/ed/1/right mine
+  ~/lockers/ed/1/lib
+  $ lines ed/1/locker.conf 'setenv A 1'; t add ed
+  add: ed: ~/lockers/ed/1/locker.conf:1: unknown keyword "setenv"; write "set"
+  [2]
+  $ bins one two; lines two/locker.conf 'conflicts one'; lines both/locker.conf 'needs one two'; t add both
+  add: both: two conflicts with one, which is needed too
+  [24]
+`,
 );
 
 transcript(
@@ -212,6 +230,8 @@ transcript(
   1
   1
   0
+  $ bins matlab/R2023a matlab/R2024a; athdir --check matlab | grep warning
+  matlab: warning: add takes none of its versions unless one is named
 `,
 );
 
