@@ -131,7 +131,12 @@ export class Editor {
   }
 
   #needing({ name }: Label, chain: Added[] = []): Added[] {
-    return [...this.state.lockers.values(), ...chain].filter(({ isSet, needs }) =>
+    // What is being added says what it needs now, whatever it needed before.
+    const lockers = new Map([
+      ...this.state.lockers,
+      ...chain.map((one) => [one.name, one] as const),
+    ]);
+    return [...lockers.values()].filter(({ isSet, needs }) =>
       !isSet && needs.some((need) => need.name === name)
     );
   }

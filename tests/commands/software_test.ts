@@ -211,6 +211,9 @@ transcript(
   $ bins one two; lines two/locker.conf 'conflicts one'; lines both/locker.conf 'needs one two'; t add both
   add: both: two conflicts with one, which is needed too
   [24]
+  $ bins py/1 py/2; add --purge; for v in 1 2; do lines one/locker.conf "needs py/$v"; add one; done; echo $LOCKERS_ADDED
+  add: py/2: takes the place of py/1
+  one:py/2
 `,
 );
 
