@@ -2,12 +2,12 @@ import type { Platform } from "../arch/platform.ts";
 import { ExitCode, LockerError } from "../os/error.ts";
 import { isWithin } from "../os/files.ts";
 import type { Found, Locker } from "./found.ts";
-import { type History, type IsOwn, OLD, OLD_END, withEdit, withoutEdits } from "./history.ts";
+import { Histories } from "./histories.ts";
 import { formatLabel, type Label } from "./label.ts";
 import type { Edit } from "./locker_conf.ts";
-import { editList, type PathEdit, SEARCH_VARIABLES } from "./path_list.ts";
+import { SEARCH_VARIABLES } from "./path_list.ts";
 import { belongsTo } from "./recognise.ts";
-import { type Added, type OwnedEdit, readRecord, type ReadVariable } from "./record.ts";
+import { type Added, readRecord, type ReadVariable } from "./record.ts";
 import { satisfies } from "./versions.ts";
 
 /** A locker to take out. */
@@ -39,14 +39,6 @@ export interface Circumstances {
   keepPlace?: boolean | undefined;
 }
 
-/** All that a failed locker must leave as it was. The values never change, so a copy is cheap. */
-interface State {
-  lockers: Map<string, Added>;
-  histories: Map<string, History>;
-  /** The lockers whose edits this command has made. */
-  done: Set<string>;
-}
-
 function fits(locker: Label, { name, version }: Label): boolean {
   return locker.name === name && satisfies(locker.version, version);
 }
@@ -58,70 +50,38 @@ function clash(message: string): LockerError {
 /** Adds and removes lockers in a copy of an environment, minding needs and conflicts. */
 export class Editor {
   readonly reports: Report[] = [];
-  readonly unreadable = new Map<string, LockerError>();
-  state: State;
+  readonly histories: Histories;
+  lockers: Map<string, Added>;
+  /** The lockers whose edits this command has made. */
+  #done = new Set<string>();
 
-  constructor(readonly read: ReadVariable, readonly circumstances: Circumstances) {
+  constructor(read: ReadVariable, readonly circumstances: Circumstances) {
     const { lockers, edits } = readRecord(read);
-    this.state = {
-      lockers: new Map(lockers.map((locker) => [locker.name, locker])),
-      histories: new Map(),
-      done: new Set(),
-    };
-    for (const [variable, own] of Map.groupBy(edits, ({ variable }) => variable)) {
-      this.#change(
-        variable,
-        ({ value }) => ({
-          old: read(OLD + variable)?.slice(0, -OLD_END.length),
-          edits: own,
-          value,
-        }),
-      );
-    }
-  }
-
-  #change(variable: string, change: (history: History) => History): void {
-    const { histories } = this.state;
-    try {
-      const known = histories.get(variable);
-      const value = known ? known.value : this.read(variable);
-      histories.set(
-        variable,
-        change(known?.edits.length ? known : { old: value, edits: [], value }),
-      );
-    } catch (error) {
-      if (!(error instanceof LockerError)) throw error;
-      this.unreadable.set(variable, error);
-    }
-  }
-
-  #isOwn: IsOwn = ({ owner, value }) =>
-    this.state.lockers.get(owner)?.tops.some((top) => isWithin(value, top)) ?? false;
-
-  #undo(goes: (edit: OwnedEdit) => boolean): void {
-    const { histories } = this.state;
-    for (const [variable, history] of histories) {
-      histories.set(variable, withoutEdits(history, goes, this.#isOwn));
-    }
+    this.lockers = new Map(lockers.map((locker) => [locker.name, locker]));
+    this.histories = new Histories(
+      read,
+      edits,
+      ({ owner, value }) =>
+        this.lockers.get(owner)?.tops.some((top) => isWithin(value, top)) ?? false,
+    );
   }
 
   /** Undoes the lines that `locker` has lost since it was added, unless it is now asked for less. */
   #undoStale({ name, edits, isPackage, libraries, accept }: Locker, before: Added): void {
     if (!isPackage || before.libraries && !libraries || before.accept && !accept) return;
-    this.#undo(({ owner, variable, value }) =>
+    this.histories.undo(({ owner, variable, value }) =>
       owner === name && !edits.some((edit) => edit.variable === variable && edit.value === value)
     );
   }
 
   #drop(names: ReadonlySet<string>): void {
-    const { lockers, done } = this.state;
-    this.#undo(({ owner }) => names.has(owner));
-    for (const name of names) lockers.delete(name), done.delete(name);
+    this.histories.undo(({ owner }) => names.has(owner));
+    for (const name of names) this.lockers.delete(name), this.#done.delete(name);
   }
 
   /** Drops what came only as a need or a member, and that nothing holds any longer. */
   dropOrphans(): void {
-    const { lockers } = this.state;
+    const { lockers } = this;
     const held = new Set(
       [...lockers.values()].filter(({ named }) => named).map(({ name }) => name),
     );
@@ -133,7 +93,7 @@ export class Editor {
   #needing({ name }: Label, chain: Added[] = []): Added[] {
     // What is being added says what it needs now, whatever it needed before.
     const lockers = new Map([
-      ...this.state.lockers,
+      ...this.lockers,
       ...chain.map((one) => [one.name, one] as const),
     ]);
     return [...lockers.values()].filter(({ isSet, needs }) =>
@@ -144,9 +104,9 @@ export class Editor {
   #checkConflicts(locker: Added, isNeed: boolean): void {
     const names = ({ conflicts }: Added, other: Added): boolean =>
       conflicts.some((label) => fits(other, label));
-    for (const other of this.state.lockers.values()) {
+    for (const other of this.lockers.values()) {
       if (other.name === locker.name || !names(locker, other) && !names(other, locker)) continue;
-      const which = isNeed && !other.named && this.state.done.has(other.name)
+      const which = isNeed && !other.named && this.#done.has(other.name)
         ? "needed too"
         : `added; add -r ${other.name} takes that out`;
       throw clash(`${formatLabel(locker)} conflicts with ${formatLabel(other)}, which is ${which}`);
@@ -158,11 +118,11 @@ export class Editor {
     if (chain.some(({ name }) => name === need.name)) {
       throw new LockerError(ExitCode.badName, `its needs form a loop (${way()})`);
     }
-    const present = this.state.lockers.get(need.name);
+    const present = this.lockers.get(need.name);
     const found = this.circumstances.needed.get(formatLabel(need));
     if (present && fits(present, need)) {
       const isOther = !found || "error" in found || found.version !== present.version;
-      if (isOther || this.state.done.has(need.name)) return;
+      if (isOther || this.#done.has(need.name)) return;
     }
     if (!found) return;
     if ("error" in found) {
@@ -186,7 +146,7 @@ export class Editor {
 
   #add(locker: Locker, chain: Locker[]): void {
     const { name, version, members } = locker;
-    const before = this.state.lockers.get(name);
+    const before = this.lockers.get(name);
     const same = before?.version === version ? before : undefined;
     const report: Report = {
       name: formatLabel(locker),
@@ -206,14 +166,14 @@ export class Editor {
       // The other members of a MUL that the user named are added all the same.
       if (!chain.length) this.addWhole(member);
       else if ("error" in member) throw member.error;
-      else if (!this.state.done.has(member.name)) this.#add(member, [...chain, locker]);
+      else if (!this.#done.has(member.name)) this.#add(member, [...chain, locker]);
     }
     this.#checkConflicts(locker, chain.length > 0);
     if (same && !chain.length) this.#undoStale(locker, same);
     const either = (flag: "named" | "pinned" | "front" | "libraries" | "accept"): boolean =>
       Boolean(locker[flag] || same?.[flag]);
-    this.state.done.add(name);
-    this.state.lockers.set(name, {
+    this.#done.add(name);
+    this.lockers.set(name, {
       ...locker,
       named: Boolean(locker.named || before?.named),
       pinned: either("pinned"),
@@ -229,39 +189,32 @@ export class Editor {
         ? { ...edit, action: "offer" }
         : edit
     );
-    for (const edit of report.edits) {
-      this.#change(
-        edit.variable,
-        (history) =>
-          isRepair && edit.action === "set" && history.value !== undefined
-            ? history
-            : withEdit(history, { ...edit, owner: name }, this.#isOwn),
-      );
-    }
+    for (const edit of report.edits) this.histories.edit({ ...edit, owner: name }, isRepair);
     this.reports.push(report);
   }
 
   /** Adds a locker with all that it needs, or else nothing. */
   addWhole(found: Found): void {
     if ("error" in found) return void this.reports.push(found);
-    const { lockers, histories, done } = this.state;
-    const [saved, reported] = [{
-      lockers: new Map(lockers),
-      histories: new Map(histories),
-      done: new Set(done),
-    }, this.reports.length];
+    // The values never change, so copies are cheap.
+    const saved = [
+      new Map(this.lockers),
+      new Map(this.histories.all),
+      new Set(this.#done),
+    ] as const;
+    const reported = this.reports.length;
     try {
       this.#add(found, []);
     } catch (error) {
       if (!(error instanceof LockerError)) throw error;
-      this.state = saved;
+      [this.lockers, this.histories.all, this.#done] = saved;
       this.reports.splice(reported, Infinity, { name: formatLabel(found), error, warnings: [] });
     }
   }
 
   /** Takes out the lockers of `removals`, together, so that none warns of another. */
   remove(removals: Removal[]): void {
-    const { lockers } = this.state;
+    const { lockers } = this;
     const [gone, mountpoints] = [new Map<string, Added>(), new Set<string>()];
     for (const { remove: label, mountpoints: places } of removals) {
       const added = lockers.get(label.name);
@@ -291,22 +244,12 @@ export class Editor {
     // Without a record, or under another sysname, a directory is known by its name.
     for (const variable of SEARCH_VARIABLES) {
       const belongs = belongsTo(this.circumstances.platform, [...mountpoints], variable);
-      this.editOutright(
+      this.histories.editOutright(
         variable,
         ({ edits }) => ({
           remove: (element) => belongs(element) && !edits.some(({ value }) => value === element),
         }),
       );
     }
-  }
-
-  /** Makes an edit that no locker owns. */
-  editOutright(variable: string, editFor: (history: History) => PathEdit): void {
-    this.#change(variable, (history) => {
-      const value = editList(variable, history.value, editFor(history));
-      return value === (history.value ?? "")
-        ? history
-        : { old: history.old, edits: history.edits, value };
-    });
   }
 }

@@ -29,7 +29,7 @@ export function changeEnvironment(
   for (const [index, step] of steps.entries()) {
     if ("add" in step) editor.addWhole(step.add);
     else if ("pathname" in step) {
-      editor.editOutright(
+      editor.histories.editOutright(
         "PATH",
         () => ({ ...step.pathname, keepPlace: circumstances.keepPlace ?? false }),
       );
@@ -40,7 +40,7 @@ export function changeEnvironment(
   }
   editor.dropOrphans();
 
-  const { state: { lockers, histories }, reports, unreadable } = editor;
+  const { lockers, histories: { all: histories, unreadable }, reports } = editor;
   const record = {
     lockers: [...lockers.values()],
     edits: [...histories.values()].flatMap(({ edits }) => edits),
