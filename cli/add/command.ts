@@ -120,15 +120,13 @@ async function run(args: AddArguments, terminal: Terminal): Promise<number> {
         "the command changed no variable; to source a script, put a dot and a space before it",
       );
     }
-    return printData(args, terminal, lines), 0;
+    printData(args, terminal, lines);
+    return 0;
   }
   if (args.names !== undefined) {
-    return printData(
-      args,
-      terminal,
-      await namesFor(await openSiteFor(terminal), args.names, args.remove),
-    ),
-      0;
+    const site = await openSiteFor(terminal);
+    printData(args, terminal, await namesFor(site, args.names, args.remove));
+    return 0;
   }
   if (args.list) {
     await printCatalogue(

@@ -1,5 +1,6 @@
 import { checkLocker, seemsAccepted } from "../../lib/add/check.ts";
 import { inspectLocker, openTree } from "../../lib/add/inspect.ts";
+import { namesOfType } from "../../lib/add/layout.ts";
 import { Versions } from "../../lib/add/versions.ts";
 import { candidatesFor, isCompatibleOnly } from "../../lib/arch/layouts.ts";
 import type { Platform } from "../../lib/arch/platform.ts";
@@ -22,7 +23,7 @@ function shelfRow({ platform = "(any)", link, directories }: Shelf, types: strin
 }
 
 function choiceRow(platform: Platform, path: string, type: string): Cell[] {
-  const found = [type, `share/${type}`].slice(0, type === "man" || type === "info" ? 2 : 1).flatMap(
+  const found = namesOfType(type).flatMap(
     (type) => candidatesFor(platform, { path, type }),
   ).find(({ path }) => leadsToDirectory(path));
   if (!found) return [type, ["nothing", "yellow"]];

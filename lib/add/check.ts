@@ -8,6 +8,7 @@ import { ifPossible, isWithin, leadsToDirectory } from "../os/files.ts";
 import { checkReadable, linesIn } from "../os/text_file.ts";
 import { isPrefix, LOCKER_CONF } from "./layout.ts";
 import { applyLockerConf, emptyConf } from "./locker_conf.ts";
+import { MAX_FILE_MEBIBYTES } from "./tree.ts";
 import { isVersion, mayBeVersion } from "./versions.ts";
 
 /** What is wrong with the locker.conf in `directory`, if it has one. */
@@ -16,7 +17,7 @@ function* checkConf(directory: string): Generator<Finding> {
   const info = ifPossible(() => Deno.statSync(path));
   const conf = emptyConf();
   try {
-    if (info) checkReadable(info, 1);
+    if (info) checkReadable(info, MAX_FILE_MEBIBYTES);
     for (
       const { where, message } of applyLockerConf(
         conf,

@@ -39,6 +39,11 @@ export async function tellingNames(tree: Tree): Promise<string[]> {
   return names.filter((_, index) => found[index]);
 }
 
+/** The names under which a directory of `type` is looked for. For manuals, `share` is the last resort. */
+export function namesOfType(type: string): string[] {
+  return type === "man" || type === "info" ? [type, `share/${type}`] : [type];
+}
+
 /** A directory of a locker, by its path from the top. */
 export interface Directory {
   path: string;
@@ -77,9 +82,9 @@ export class Layout {
     return known;
   }
 
-  /** The directory of `type`, as `athdir` finds it. For manuals, `share` is the last resort. */
+  /** The directory of `type`, as `athdir` finds it, under each of its names in turn. */
   async find(type: string): Promise<Directory | undefined> {
-    for (const spelling of type === "man" || type === "info" ? [type, `share/${type}`] : [type]) {
+    for (const spelling of namesOfType(type)) {
       for (const candidate of this.#candidates(spelling)) {
         if (await this.tree.has(candidate.path)) return candidate;
       }

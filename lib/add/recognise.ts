@@ -7,6 +7,7 @@ import { membersOf } from "../model/entry.ts";
 import type { AttachRequest } from "../model/request.ts";
 import { ancestorsOf } from "../os/files.ts";
 import type { Site } from "../site.ts";
+import { namesOfType } from "./layout.ts";
 import { SEARCH_PATHS, SEARCH_VARIABLES, type SearchPath } from "./path_list.ts";
 import type { ReadVariable } from "./record.ts";
 
@@ -16,8 +17,7 @@ export function belongsTo(
   mountpoints: readonly string[],
   variable: SearchPath,
 ): (element: string) => boolean {
-  const type = SEARCH_PATHS[variable];
-  const types = variable === "PATH" ? [type] : [type, `share/${type}`];
+  const types = namesOfType(SEARCH_PATHS[variable]);
   const tops = new Set(mountpoints);
   return (spelt) => {
     const element = spelt.replace(/\/+$/, "");

@@ -4,7 +4,8 @@ import { askServer, reach } from "../os/probe.ts";
 import type { System } from "../os/system.ts";
 import { checkReadable, linesIn } from "../os/text_file.ts";
 
-const MAX_FILE_MEBIBYTES = 1;
+/** The limit on a file that is read from a locker. */
+export const MAX_FILE_MEBIBYTES = 1;
 
 /** The entries of a directory; `null` if it can be entered but not read. */
 type Listing = Map<string, Deno.DirEntry> | null;
