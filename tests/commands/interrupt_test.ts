@@ -2,8 +2,8 @@ import { PROJECT } from "../../tools/programs.ts";
 import { BIN, transcript } from "../support/commands.ts";
 import { AT_EVERY_STEP } from "../support/interrupt.ts";
 
-// `state` is the next run that may write, and then everything that is left: the user's files, the links, and the
-// attachtab's files. Only the empty folders of the attachtab are left out.
+// `state` is the next run that may write, and then everything that is left: the user's files, the
+// links, and the attachtab's files. Only the empty folders of the attachtab are left out.
 const SETUP = `${AT_EVERY_STEP}
   $ PRELOAD=${PROJECT}/tests/support/interrupt.js ATTACH=${BIN}/attach
   $ mkdir -p root/mine; echo precious > root/mine/notes; cp -r lockers original

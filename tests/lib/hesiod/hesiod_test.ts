@@ -1,4 +1,3 @@
-import { testWith } from "../../support/needs.ts";
 import { assertEquals, assertRejects } from "@std/assert";
 import { Buffer } from "node:buffer";
 import codec, { type Packet } from "dns-packet";
@@ -6,6 +5,7 @@ import { LockerError } from "../../../lib/os/error.ts";
 import { Hesiod } from "../../../lib/hesiod/hesiod.ts";
 import { readResolverSettings } from "../../../lib/hesiod/settings.ts";
 import { replyWith, serveNames, zoneResponder } from "../../../tools/name_server.ts";
+import { testWith } from "../../support/needs.ts";
 
 const SERVFAIL = 2;
 const REFUSED = 5;
@@ -168,5 +168,7 @@ Deno.test("a slow server is still listened to once the next has been asked", asy
 });
 
 testWith(["/bin/bash"], "a port on which nothing listens is not waited for", async () => {
-  await assertFails(lookUp([{ address: "127.0.0.1:9" }]), 11, "is not listening");
+  const stopped = serveNames(() => []);
+  stopped[Symbol.dispose]();
+  await assertFails(lookUp([stopped]), 11, "is not listening");
 });
