@@ -1,25 +1,98 @@
-import { writeAll } from "../../lib/os/files.ts";
+import { ifPossible, writeAll } from "../../lib/os/files.ts";
+import { sleep } from "../../lib/os/waiting.ts";
 
-const [INTERRUPT, END, BACKSPACE, NEWLINE, RETURN, KILL_LINE, DELETE] = [3, 4, 8, 10, 13, 21, 127];
+const [END, BACKSPACE, NEWLINE, RETURN, KILL_LINE, KILL_WORD] = [4, 8, 10, 13, 21, 23];
+const [ESCAPE, SPACE, DELETE] = [27, 32, 127];
 const MAX_BYTES = 4096;
 
-class Interrupted {}
+// A raw terminal sends no signals, so these keys arrive as bytes.
+const SIGNAL_KEYS = new Map<number, Deno.Signal>([[3, "SIGINT"], [26, "SIGTSTP"], [28, "SIGQUIT"]]);
+const FATAL_SIGNALS: Deno.Signal[] = ["SIGHUP", "SIGINT", "SIGQUIT", "SIGTERM", "SIGALRM"];
+const TIME_TO_DIE_MS = 5000;
 
-/** One line of standard input, with a raw terminal's editing keys; `undefined` if there is none. */
+/** How a prompt ended. */
+type Ending = { password: string } | { signal: Deno.Signal };
+
+function decode(bytes: number[]): string {
+  return new TextDecoder().decode(Uint8Array.from(bytes));
+}
+
+async function readByte(): Promise<number | undefined> {
+  const buffer = new Uint8Array(1);
+  const count = await Deno.stdin.read(buffer);
+  return count ? buffer[0] : undefined;
+}
+
+/** One line of standard input; `undefined` if there is none. */
 export async function readLine(): Promise<string | undefined> {
   const line: number[] = [];
-  const buffer = new Uint8Array(1);
   while (line.length < MAX_BYTES) {
-    const [byte = END] = await Deno.stdin.read(buffer) ? buffer : [];
-    if (byte === INTERRUPT) throw new Interrupted();
-    if (byte === END && !line.length) return undefined;
-    if (byte === END || byte === NEWLINE || byte === RETURN) break;
-    if (byte === KILL_LINE) line.length = 0;
-    // A character's later bytes in UTF-8 go with its first.
-    else if (byte === BACKSPACE || byte === DELETE) { while (((line.pop() ?? 0) & 0xc0) === 0x80); }
-    else line.push(byte);
+    const byte = await readByte();
+    if (byte === undefined && !line.length) return undefined;
+    if (byte === undefined || byte === NEWLINE) break;
+    line.push(byte);
   }
-  return new TextDecoder().decode(Uint8Array.from(line));
+  return decode(line);
+}
+
+/** The next byte that is typed. The whole sequence of an arrow or function key counts as Escape. */
+async function readKey(): Promise<number> {
+  const next = async (): Promise<number> => await readByte() ?? END;
+  let byte = await next();
+  if (byte !== ESCAPE) return byte;
+  while (byte === ESCAPE) byte = await next();
+  if (!"[O".includes(String.fromCharCode(byte))) return byte;
+  do byte = await next(); while (/[ -?[]/.test(String.fromCharCode(byte)));
+  return byte < SPACE ? byte : ESCAPE;
+}
+
+/** Applies `key` to `line`. A control key that edits nothing is dropped. */
+function edit(line: number[], key: number): void {
+  if (key === KILL_LINE) {
+    line.length = 0;
+  } else if (key === KILL_WORD) {
+    while (line.at(-1) === SPACE) line.pop();
+    line.length = line.lastIndexOf(SPACE) + 1;
+  } else if (key === BACKSPACE || key === DELETE) {
+    // A character's later bytes in UTF-8 go with its first.
+    line.length = Math.max(0, line.findLastIndex((byte) => (byte & 0xc0) !== 0x80));
+  } else if (key >= SPACE && line.length < MAX_BYTES) {
+    line.push(key);
+  }
+}
+
+async function readTyped(): Promise<Ending> {
+  const line: number[] = [];
+  while (true) {
+    const key = await readKey();
+    const signal = SIGNAL_KEYS.get(key);
+    if (signal) return { signal };
+    if (key === END || key === NEWLINE || key === RETURN) return { password: decode(line) };
+    edit(line, key);
+  }
+}
+
+/** Prompts with echo off. A signal is held back until the terminal is as it was. */
+async function promptOnce(prompt: string): Promise<Ending> {
+  const signalled = Promise.withResolvers<Ending>();
+  const hideTyping = (): void => Deno.stdin.setRaw(true);
+  const listeners = new Map<Deno.Signal, () => void>(
+    FATAL_SIGNALS.map((signal) => [signal, () => signalled.resolve({ signal })]),
+  );
+  // If another process stops this one, the shell turns echo on.
+  listeners.set("SIGCONT", () => ifPossible(hideTyping));
+  for (const [signal, listener] of listeners) Deno.addSignalListener(signal, listener);
+  try {
+    hideTyping();
+    writeAll(Deno.stderr, prompt);
+    // Reading fails when the terminal has hung up.
+    const typed = readTyped().catch((): Ending => ({ signal: "SIGHUP" }));
+    return await Promise.race([typed, signalled.promise]);
+  } finally {
+    ifPossible(() => Deno.stdin.setRaw(false));
+    ifPossible(() => writeAll(Deno.stderr, "\n"));
+    for (const [signal, listener] of listeners) Deno.removeSignalListener(signal, listener);
+  }
 }
 
 /**
@@ -28,13 +101,15 @@ export async function readLine(): Promise<string | undefined> {
  */
 export async function askPassword(prompt: string): Promise<string | undefined> {
   if (!Deno.stdin.isTerminal()) return undefined;
-  const say = (text: string): void => writeAll(Deno.stderr, text);
-  Deno.stdin.setRaw(true);
-  say(prompt);
-  const answer = await readLine().catch((error) => error);
-  Deno.stdin.setRaw(false);
-  say("\n");
-  // The terminal was raw, so Ctrl-C sent no signal. It is sent now that echo is back on.
-  if (answer instanceof Interrupted) Deno.kill(Deno.pid, "SIGINT");
-  return typeof answer === "string" ? answer : "";
+  const ending = await promptOnce(prompt);
+  if ("password" in ending) return ending.password;
+  if (ending.signal === "SIGTSTP") {
+    // The whole job stops, as the shell waits for all of it. This returns after fg.
+    Deno.kill(0, "SIGTSTP");
+    return await askPassword(prompt);
+  }
+  Deno.kill(Deno.pid, ending.signal);
+  // Once a signal has had a listener, another thread of Deno's acts on it, a moment later.
+  await sleep(TIME_TO_DIE_MS);
+  return "";
 }

@@ -97,6 +97,7 @@ async function startWithKey(
       "the pack needs a password, and standard input is not a terminal",
     );
   }
+  if (!password) throw new LockerError(ExitCode.authentication, "no password was given");
   const keyFile = `${directory}/key`;
   const command = nbdfuse(
     directory,

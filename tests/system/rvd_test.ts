@@ -103,3 +103,41 @@ systemTranscript(
   0
 `,
 );
+
+systemTranscript(
+  "an empty password is refused, and control keys are no part of one",
+  [...NEEDS, "script", "sudo"],
+  `
+  ${SETUP}
+  $ install_helper; for user in root alice; do type_password '\\r' "setpriv --reuid $user env HOME=/home/$user attach secret" | sed 1d; done
+  attach: secret: no password was given
+  status=12
+  attach: secret: no password was given
+  status=12
+  $ type_password 'op\\001en\\033[1;5D\\033OP wrong\\027ses\\026ame\\r' 'attach -q secret' | tail -1; detach -qa; leftovers /mit/*
+  status=0
+  clean
+`,
+);
+
+systemTranscript(
+  "however the prompt ends, the terminal is left as it was",
+  [...NEEDS, "script"],
+  `
+  ${SETUP}
+  $ ulimit -c 0; program /run/ask 'echo $$ > /run/asker; exec attach -q secret'
+  $ program /run/watch 'was=$(stty -g); /run/ask; code=$?; [ "$was" = "$(stty -g)" ] && echo "same $code"'
+  $ session() { rm -f /run/screen; (await grep Password /run/screen; eval "$1"; await grep status= /run/screen) | script -qfec "$2; echo status=\\$?" /dev/null > /run/screen; grep -ao 'same [0-9]*' /run/screen; }
+  $ for signal in TERM HUP INT QUIT; do session 'kill -$signal $(cat /run/asker)' /run/watch; done | xargs
+  same 143 same 129 same 130 same 131
+  $ session 'printf "\\034"' /run/watch
+  same 131
+  $ program /run/job 'set -m; was=$(stty -g); /run/ask; [ "$was" = "$(stty -g)" ] && echo same 1; fg; code=$?; [ "$was" = "$(stty -g)" ] && echo "same $code"'
+  $ asked_twice() { [ $(grep -c Password /run/screen) = 2 ]; }
+  $ session 'printf "half\\032"; await asked_twice; printf "open sesame\\r"' /run/job; grep -c sesame /run/screen; detach -qa; leftovers /mit/*
+  same 1
+  same 0
+  0
+  clean
+`,
+);
