@@ -75,6 +75,9 @@ export function masterLine(prefix: string): string {
 
 /** The map and its line, for the installation at the canonical `prefix`. An upgrade keeps the line. */
 export async function automountTree(prefix: string, isUpgrade: boolean): Promise<Tree> {
+  if (Deno.build.os !== "linux") {
+    throw new TaskError("--automount needs the autofs of Linux; here, use attach or add");
+  }
   checkFitForRoot(prefix, "the automounter's map");
   const content = isUpgrade && unlessMissing(() => Deno.readTextFileSync(MASTER_MAP)) ||
     `# Written by lockers.\n${masterLine(prefix)}\n`;
