@@ -3,6 +3,7 @@ import { basename, fromFileUrl } from "@std/path";
 import * as esbuild from "esbuild";
 import manifest from "../deno.json" with { type: "json" };
 import { PROJECT } from "./programs.ts";
+import { oneLine, shellCode } from "./shell_code.ts";
 
 /** Finds dependencies as Deno does. */
 const denoImports: esbuild.Plugin = {
@@ -28,6 +29,7 @@ export async function buildJavaScript(name: string): Promise<string> {
     format: "esm",
     write: false,
     metafile: true,
+    define: { RAISE_ADDRESS_LIMIT: JSON.stringify(oneLine(shellCode("address_limit.sh"))) },
     plugins: [denoImports],
   });
   // esbuild names packages by where Deno keeps them, which must not show in the result.

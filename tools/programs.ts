@@ -1,6 +1,6 @@
 import manifest from "../deno.json" with { type: "json" };
 import { fromFileUrl } from "@std/path";
-import { RAISE_ADDRESS_LIMIT } from "../lib/shell/address_limit.ts";
+import { shellCode } from "./shell_code.ts";
 import type { Tree } from "./tree.ts";
 
 /** The top of the checkout. */
@@ -40,12 +40,8 @@ export function runtimeFlags({ permissions }: Program): string[] {
 export async function commandTree(
   build: (program: Program) => Promise<string | Uint8Array<ArrayBuffer>>,
 ): Promise<Tree> {
-  const athrun = await Deno.readTextFile(`${PROJECT}/share/athrun`);
   const tree: Tree = {
-    athrun: {
-      content: athrun.replace("raise_address_limit", () => RAISE_ADDRESS_LIMIT),
-      executable: true,
-    },
+    athrun: { content: shellCode("athrun"), executable: true },
     attachandrun: { link: "athrun" },
   };
   for (const program of PROGRAMS) {

@@ -2,11 +2,13 @@ import { basename, dirname } from "@std/path";
 import { readVariable } from "../../lib/os/environment.ts";
 import { ifPossible } from "../../lib/os/files.ts";
 import { programDirectories, SYSTEM_DIRECTORIES } from "../../lib/os/program.ts";
-import { RAISE_ADDRESS_LIMIT } from "../../lib/shell/address_limit.ts";
 import type { Setup } from "../../lib/shell/shell.ts";
 import { SHELLS } from "../../lib/shell/shells.ts";
 import { detectPlatform, type Environment, ExitCode, LockerError } from "../../mod.ts";
 import { hasSeveralCommands, programPath, typedName } from "../common/main.ts";
+
+/** share/address_limit.sh on one line. The build defines it. */
+declare const RAISE_ADDRESS_LIMIT: string;
 
 /** `real` by a link that the user goes through, if any: an upgrade turns the link, and removes `real`. */
 function lastingPath(real: string, typed: string, env: Environment): string {

@@ -36,6 +36,8 @@ export function typedName(): string {
 export async function main(commands: Commands, switchable = false): Promise<never> {
   // No stack is ever shown, and a missing file is an error, so collecting them is time lost.
   Error.stackTraceLimit = 0;
+  // A write past ulimit -f then fails, and is reported. Unlike an ignored signal, this is not inherited.
+  Deno.addSignalListener("SIGXFSZ", () => {});
   const names = Object.keys(commands);
   const args = [...Deno.args];
   hasSeveralCommands = names.length > 1;

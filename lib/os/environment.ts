@@ -39,7 +39,7 @@ export type Environment = { readonly [Name in Variable]?: string | undefined };
 export const RESTORE_ADDRESS_LIMIT =
   '[ -z "${LOCKERS_SOFT_LIMIT-}" ] || ulimit -S -v "$LOCKERS_SOFT_LIMIT"; unset LOCKERS_SOFT_LIMIT';
 
-/** Brings back the variables that a script's first lines kept from Deno. */
+/** Brings back the variables that a script's first lines kept from Deno, but no shell options. */
 export function restoreEnvironment(): void {
   for (const name of new Set(Deno.env.get("LOCKERS_KEPT")?.split(" "))) {
     try {
@@ -53,6 +53,9 @@ export function restoreEnvironment(): void {
     }
   }
   Deno.env.delete("LOCKERS_KEPT");
+  // Where sh is bash, these would give our own shell code the caller's options, or the launcher's.
+  Deno.env.delete("SHELLOPTS");
+  Deno.env.delete("BASHOPTS");
 }
 
 /** One variable of the process. It throws if the value is not UTF-8. */

@@ -57,3 +57,27 @@ systemTranscript(
 `,
   { denoDir },
 );
+
+systemTranscript(
+  "a command that is reached through a link runs nothing from beside the link",
+  ["visudo"],
+  `
+  ${TASK}
+  $ task install --helper --automount --prefix /srv/p > /dev/null; conf "filesystem plain LOC /srv/lockers/plain w /mit/plain"
+  $ mkdir -p /tmp/{a,b,bin,libexec/lockers}; for decoy in libexec/lockers/deno {a,b,bin}/attach; do program /tmp/$decoy 'echo decoy >&2'; done
+  $ for name in add detach machtype athrun attachandrun; do ln -s /srv/p/bin/$name /tmp/b; ln -s ../b/$name /tmp/a; /tmp/a/$name --version 2>&1; done | cut -d' ' -f1 | xargs
+  add detach machtype athrun attachandrun
+  $ cd /tmp/a; sh machtype; PATH=:$PATH machtype; bash athrun --version | cut -d' ' -f1
+  linux
+  linux
+  athrun
+  $ cd /srv/p/bin; sh machtype; ln -s /srv/p/bin /tmp/far; /tmp/far/machtype; /tmp/far/../bin/attach --version | cut -d' ' -f1
+  linux
+  linux
+  attach
+  $ cd /tmp/libexec/lockers; ln -s /srv/p/libexec/lockers/a* .; $PWD/automap plain; $PWD/attach-helper attach
+  -fstype=bind :/srv/lockers/plain
+  attach-helper: this only runs through sudo
+`,
+  { denoDir },
+);

@@ -17,6 +17,46 @@ systemTranscript(
 );
 
 systemTranscript(
+  "a cache that others may write to, or that is a link, is not used",
+  [],
+  `
+  $ cache=/tmp/lockers-cache-7001; used() { as alice machtype > /dev/null; ls -A $cache/ | grep -q . && echo used || echo unused; }
+  $ for mode in 777 770 702 1777 755 700; do as alice mkdir -m $mode $cache; used; rm -r $cache; done | xargs
+  unused unused unused unused used used
+  $ as alice mkdir -m 700 /tmp/real; as alice ln -s real $cache; used
+  unused
+`,
+);
+
+systemTranscript(
+  "a limit on file size kills no command, and reaches other programs as it was",
+  [],
+  `${SETUP}
+  $ (ulimit -f 0; code attach editor)
+  2
+  $ for size in 1 100; do rm -rf /run/lockers-cache; (ulimit -f $size; t machtype; t add -b editor > /dev/null); done | xargs
+  linux linux
+  $ fake_afs; echo 'echo $(ulimit -f) $(( 0x$(sed -n "s/^SigIgn:.//p" /proc/$$/status) >> 24 & 1 )) > /run/seen' > /run/aklog.sh
+  $ rm -rf /run/lockers-cache; (ulimit -f 100; t attach -q -e /afs/lab.example/docs); cat /run/seen
+  200 0
+`,
+);
+
+systemTranscript(
+  "where sh is bash, exported shell options pass neither in nor out",
+  [],
+  `${SETUP}
+  $ ln -sf bash /bin/sh; echo 'about a zebra' > /srv/lockers/plain/locker.conf
+  $ for options in hashall noglob nounset:errexit allexport:monitor; do env SHELLOPTS=$options add --list zebra 2>&1 | grep -c plain; done | xargs
+  1 1 1 1
+  $ program /srv/lockers/plain/bin/options 'echo "$-"'; env SHELLOPTS=hashall athrun plain options
+  hB
+  $ env SHELLOPTS=allexport add --capture 'env | grep -c -e ^lockers_[rf] -e ^SHELLOPTS; true' 2>&1 | head -1
+  0
+`,
+);
+
+systemTranscript(
   "a stalled home holds up nothing for Deno's sake, and add only for the time limit",
   ["bindfs"],
   `${SETUP}
