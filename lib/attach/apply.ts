@@ -8,10 +8,11 @@ import { ExitCode, LockerError } from "../os/error.ts";
 import { addressOf, NO_ADDRESS } from "../os/hosts.ts";
 import { actingUid, type Site } from "../site.ts";
 import type { Effects } from "./attach.ts";
+import { bring } from "./bring.ts";
 import { type Change, decideChange, entryFor, isInPlace } from "./change.ts";
 import { realModeOf } from "./mode.ts";
 import type { Plan } from "./plan.ts";
-import { bring, checkSource, obtain } from "./prepare.ts";
+import { checkSource, obtain } from "./prepare.ts";
 import { establish, lockEntry, withdraw } from "./transaction.ts";
 
 /** A name has moved to another mountpoint: a link goes, but what is mounted or locked only loses the name. */

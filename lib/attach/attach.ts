@@ -8,9 +8,9 @@ import { ExitCode, LockerError, settle } from "../os/error.ts";
 import type { Site } from "../site.ts";
 import { type Change, entryAt } from "./change.ts";
 import type { ExpandedRecord, Expansion } from "./expand.ts";
-import { modeWarnings } from "./mode.ts";
+import { mountWarnings } from "./mode.ts";
 import { makePlan, type Plan } from "./plan.ts";
-import { authenticate, bring, checkSource, obtain } from "./prepare.ts";
+import { authenticate, checkSource, obtain } from "./prepare.ts";
 
 /** What became of one filesystem. It has either `filesystem` or `error`. */
 export interface AttachOutcome {
@@ -46,7 +46,7 @@ export interface Effects {
   obtain: typeof obtain;
   checkSource: typeof checkSource;
   /** Without it, the automounter is trusted to bring what it is asked for. */
-  bring?: typeof bring;
+  bring?(site: Site, filesystem: Filesystem): Promise<boolean>;
   change(site: Site, plan: Plan): Promise<Change>;
   /** Records that a `MUL` is attached. */
   recordMembers(
@@ -102,7 +102,7 @@ function startFilesystem(
       ({ entry } = attempt.change = await effects.change(site, plan));
     }
     Object.assign(attempt, { entry, isReady: true });
-    warnings = [...warnings, ...await modeWarnings(site, plan, entry)];
+    warnings = [...warnings, ...await mountWarnings(site, plan, entry)];
     return { outcomes: [{ name: request.name, filesystem: entry, warnings }], attempts: [] };
   };
 }

@@ -1,4 +1,3 @@
-import { resolve } from "../lookup/resolve.ts";
 import type { Resolution } from "../model/record.ts";
 import type { AttachRequest } from "../model/request.ts";
 import { typeOf } from "../mount/types.ts";
@@ -8,6 +7,7 @@ import { bareSystem } from "../os/system.ts";
 import { asHelperSees, type Site } from "../site.ts";
 import { startAttaching } from "./attach.ts";
 import { entryFor } from "./change.ts";
+import { checkNoCircle, localLinkOf, mappedRecords } from "./circle.ts";
 import { expand } from "./expand.ts";
 import { checkSource, obtain } from "./prepare.ts";
 
@@ -17,17 +17,16 @@ const STRANGER = 2 ** 32 - 1;
 /** What a location may hold. To autofs, such as `&`, `$`, quotes and spaces mean something. */
 const PLAIN_LOCATION = /^(?:[\w.-]*|\[[\da-f:.]+\]):\/[\w./@+=,%~\u00a1-\uffff-]*$/i;
 
-/** The site's own records that put `name` on `/mit/NAME`. */
-async function lookUp(site: Site, request: AttachRequest): Promise<Resolution> {
-  const mountpoint = `/mit/${request.name}`;
-  const records = (await resolve(site, request)).records.filter((record) =>
-    "error" in record ||
-    "filesystem" in record && record.filesystem.mountpoint.replace(/\/+$/, "") === mountpoint
-  );
+/** The records that the map may serve. */
+async function lookUp(site: Site, { name }: AttachRequest): Promise<Resolution> {
+  const records = await mappedRecords(site, name);
+  // A plan follows this link before any source is checked.
+  const link = localLinkOf(site, name);
+  if (link) await checkNoCircle(site, link, `${site.mit}/${name}`);
   if (records.length) return { records };
   throw new LockerError(
     ExitCode.badMountpoint,
-    `none of its records is of a filesystem on ${mountpoint}`,
+    `none of its records is of a filesystem on /mit/${name}`,
   );
 }
 
@@ -39,7 +38,7 @@ export async function automapEntry(caller: Site, name: string): Promise<string> 
   if (/[@/]/.test(name)) {
     throw new LockerError(ExitCode.notAllowed, "the automounter takes no name with @ or /");
   }
-  const env = Object.create(caller.env, { LOCKER_PATH: { value: undefined } });
+  const env = { ...caller.env, LOCKER_PATH: undefined };
   const site = asHelperSees({
     ...caller,
     ...bareSystem(env, caller.wait),
@@ -51,6 +50,8 @@ export async function automapEntry(caller: Site, name: string): Promise<string> 
   const { outcomes: [outcome] } = await startAttaching(site, {
     obtain,
     async checkSource(site, plan) {
+      const { source, mountpoint } = plan.filesystem;
+      if (!typeOf(plan.filesystem).mounts) await checkNoCircle(site, source, mountpoint);
       const error = await settle(checkSource(site, plan));
       // Root has no tokens, and a link needs none.
       if (error && error.code !== ExitCode.authentication) throw error;

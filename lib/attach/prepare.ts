@@ -1,11 +1,11 @@
-import type { Filesystem } from "../model/filesystem.ts";
+import { isAutomounted } from "../caller.ts";
 import { isExplicit } from "../model/request.ts";
 import type { Credential } from "../mount/filesystem_type.ts";
 import { typeOf } from "../mount/types.ts";
 import { ExitCode, LockerError, settle, toLockerError } from "../os/error.ts";
-import { reach } from "../os/probe.ts";
 import { complaintOf, runProgram } from "../os/program.ts";
 import type { Site } from "../site.ts";
+import { checkNoCircle } from "./circle.ts";
 import type { Plan } from "./plan.ts";
 
 // The waiting that changes no mountpoint, and so can run side by side.
@@ -15,6 +15,7 @@ export async function checkSource(
   site: Site,
   { filesystem, options, request }: Plan,
 ): Promise<void> {
+  const { source, mountpoint } = filesystem;
   const type = typeOf(filesystem);
   // Behind the helper, the user has looked at a link's source already, with the user's own tokens.
   // Root may be unable to, and must not tell which of other people's directories exist.
@@ -23,6 +24,10 @@ export async function checkSource(
   // Likewise the user may be unable to see an image that root can.
   if (!site.policy.seesDisks && type.mounts) return;
   const error = await settle(type.checkSource(site, filesystem, options));
+  if (error?.code === ExitCode.noSource && !type.mounts && isAutomounted(site, mountpoint)) {
+    // What the map has refused only seems to be missing.
+    await checkNoCircle(site, source, mountpoint);
+  }
   if (error && !(isUsersToCheck && error.code === ExitCode.authentication)) throw error;
 }
 
@@ -53,10 +58,4 @@ export async function authenticate(site: Site, plan: Plan, get: typeof obtain): 
     if (plan.filesystem.mode !== "w") return [message];
     throw new LockerError(code, `${message} (attach -n does without)`);
   }
-}
-
-/** Looks at a mountpoint of the automounter's, and tells whether that has brought `filesystem`. */
-export async function bring(site: Site, filesystem: Filesystem): Promise<boolean> {
-  await reach(site, filesystem.mountpoint);
-  return await typeOf(filesystem).isInPlace(site, filesystem);
 }

@@ -104,11 +104,6 @@ export async function placeMountpoint(
   );
   if (isAutomounted(site, mountpoint)) {
     if (!isUnmapped) return mountpoint;
-    if (type.mounts || !site.personal) {
-      const message =
-        `/mit belongs to the automounter, which does not bring this to ${mountpoint}; attach --automap shows why, or use -m`;
-      throw new LockerError(ExitCode.failure, message);
-    }
   } else if (site.policy.mounts || await type.isInPlace(site, { ...filesystem, mountpoint })) {
     return mountpoint;
   } else if (type.mounts) {

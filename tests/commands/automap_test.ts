@@ -21,3 +21,20 @@ transcript(
   24 2 25 25 20 20 20 24 24 20 20
 `,
 );
+
+transcript(
+  "--automap refuses a source that is reached through its own mountpoint",
+  `
+  $ conf "filesystem self LOC /mit/self/x w /mit/self" "filesystem up LOC /mit/x/../up/.. w /mit/up" "filesystem x LOC / w /mit/x"
+  $ conf "filesystem copied LOC / w /mit/copied" "local-dir $HOME/copies"; mkdir copies; ln -s /mit/copied/x copies/copied
+  $ for name in self up copied; do t attach --automap $name; done
+  attach: self: /mit/self/x is reached through its own mountpoint, /mit/self
+  [25]
+  attach: up: /mit/x/../up/.. is reached through its own mountpoint, /mit/up
+  [25]
+  attach: copied: ~/copies/copied is reached through its own mountpoint, /mit/copied
+  [25]
+  $ conf "filesystem g LOC /mit/g/x w /mit/g 1" "filesystem g LOC / w /mit/g 2"; attach --automap g
+  -fstype=bind :/
+`,
+);

@@ -1,11 +1,22 @@
 import { assert, assertEquals } from "@std/assert";
 import { PROJECT } from "../../tools/programs.ts";
+import { masterLine } from "../../tools/root_install.ts";
 import { PRELUDE, readTranscript, run } from "./commands.ts";
 import { testWith } from "./needs.ts";
 import { SYSTEM_PRELUDE } from "./workstation.ts";
 
 const SUPPORT = `${PROJECT}/tests/support`;
 const BOOT_SECONDS = 600;
+
+/**
+ * Lines of a transcript that give /mit to automount, whose process id is then in `$autofs`. It has
+ * a process group of its own, as the kernel brings nothing for that. Any lines in
+ * /etc/more.master join the master map.
+ */
+export const AUTOFS = `
+  $ install -D /opt/project/share/automap /opt/libexec/lockers/automap; ln -sf /opt/bin/deno /usr/local/bin/deno
+  $ echo '${masterLine("/opt")}' | cat - /etc/more.master > /etc/auto.master 2> /dev/null
+  $ setsid automount -f -C &> /run/autofs.log & autofs=$!; disown; await findmnt -t autofs /mit`;
 
 interface Guest {
   /** The servers to start besides NFS, as the head of `guest` describes them. */

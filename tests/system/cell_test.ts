@@ -1,5 +1,4 @@
-import { masterLine } from "../../tools/root_install.ts";
-import { guestTranscripts } from "../support/guest.ts";
+import { AUTOFS, guestTranscripts } from "../support/guest.ts";
 
 // Under emulation on a busy machine, a sound server can outlast the usual timeout.
 const SETUP = `
@@ -7,13 +6,6 @@ const SETUP = `
   $ conf "filesystem editor LOC /srv/lockers/editor w /mit/editor" "filesystem proj NFS /srv/export files w /mit/proj"
   $ conf "filesystem secure NFS /srv/secure server.lab.example w /mit/secure" "options ^secure sec=krb5"
   $ ticket() { as $1 kinit -kt /home/$1/keytab $1; }; short() { sed "s|/home/[a-z]*/.local/state/lockers|~|"; }`;
-
-// The kernel brings nothing for automount's own process group.
-const AUTOFS = `
-  $ install -D /opt/project/share/automap /opt/libexec/lockers/automap; ln -sf /opt/bin/deno /usr/local/bin/deno
-  $ echo '${
-  masterLine("/opt")
-}' > /etc/auto.master; setsid automount -f -C &> /run/autofs.log & autofs=$!; disown; await findmnt -t autofs /mit`;
 
 guestTranscripts("a real AFS cell, Kerberos and autofs", {
   flags: ["--afs", "--krb5-nfs"],
@@ -82,7 +74,7 @@ guestTranscripts("a real AFS cell, Kerberos and autofs", {
     1
     2
     $ t attach -q proj editor -m /mit/x editor
-    attach: editor: /mit belongs to the automounter, which does not bring this to /mit/x; attach --automap shows why, or use -m
+    attach: editor: /mit belongs to the automounter, which does not bring this to /mit/x: its map refuses x (unknown locker); -m chooses a mountpoint outside /mit
     [2]
     $ expired() { kill -USR1 $autofs; sleep 1; [ -z "$(ls /mit)" ]; }; await expired; names
     editor proj .
