@@ -1,3 +1,4 @@
+import { isStrangersToChange } from "./attachtab/links.ts";
 import { Attachtab } from "./attachtab/table.ts";
 import { findRoot, POLICIES, type Policy, policyFor, type Root } from "./caller.ts";
 import { type Config, defaultConfig, type Definitions } from "./config/config.ts";
@@ -101,6 +102,12 @@ export function asHelperSees(site: Site): Site {
     table,
     machineTable: undefined,
   };
+}
+
+/** Whether another user can swap what the caller finds at `mountpoint`. */
+export function isStrangers(site: Site, mountpoint: string): boolean {
+  return site.policy.sharesMountpoints &&
+    isStrangersToChange(site.machineTable ?? site.table, mountpoint, site.uid);
 }
 
 /** The uid on whose behalf a command acts: that of `-U`, or else the caller's. */

@@ -1,14 +1,15 @@
 import type { Platform } from "../arch/platform.ts";
 import { canDoWithout } from "../attach/apply.ts";
 import type { AttachOutcome, AttachResult, Attempt } from "../attach/attach.ts";
-import { localCopyOf, type Plan } from "../attach/plan.ts";
+import type { Plan } from "../attach/plan.ts";
 import { acceptsEnvironment } from "../config/verdicts.ts";
 import { attachFully } from "../helper/attach.ts";
+import { isChosen } from "../model/entry.ts";
 import type { Filesystem } from "../model/filesystem.ts";
 import { type AttachRequest, isExplicit } from "../model/request.ts";
 import { typeOf } from "../mount/types.ts";
 import { ExitCode, LockerError, toLockerError } from "../os/error.ts";
-import type { Site } from "../site.ts";
+import { isStrangers, type Site } from "../site.ts";
 import { type Found, lockersIn } from "./found.ts";
 import { type Contents, inspectLocker, type Manner, openTree, type Place } from "./inspect.ts";
 import { formatLabel, type Label, parseLabel } from "./label.ts";
@@ -43,20 +44,21 @@ const LINK_FAILURES: ExitCode[] = [ExitCode.failure, ExitCode.inUse, ExitCode.un
  */
 export function placeOf(
   site: Site,
-  { request, filesystem }: Plan,
+  { request, filesystem, recorded, attached }: Plan,
   isThere: boolean,
   accept = false,
 ): Place | undefined {
-  const { type, source, mountpoint } = filesystem;
+  const { source, mountpoint } = filesystem;
   if (!isThere && typeOf(filesystem).mounts) return undefined;
-  // A local copy is recorded as LOC, whatever it stands for.
-  const isLoc = type === "LOC" && source !== localCopyOf(site, request);
+  const isLoc = recorded.type === "LOC";
+  const mayBeChosen = !attached || isChosen(attached);
+  const mayTurn = !typeOf(filesystem).mounts && mayBeChosen && isStrangers(site, mountpoint);
   return {
-    mountpoint,
-    via: isThere ? mountpoint : source,
+    mountpoint: mayTurn ? source : mountpoint,
+    via: isThere && !mayTurn ? mountpoint : source,
     source: isLoc ? source : undefined,
     accepted: accept || isLoc && !isExplicit(request) ||
-      acceptsEnvironment(site.config, request, type),
+      acceptsEnvironment(site.config, request, recorded.type),
   };
 }
 

@@ -1,5 +1,5 @@
 import { escapeName, formatEntry } from "../attachtab/format.ts";
-import { Unwritable } from "../attachtab/table.ts";
+import { type Origin, Unwritable } from "../attachtab/table.ts";
 import { NO_HOME } from "../caller.ts";
 import { claimed, type Entry } from "../model/entry.ts";
 import type { AttachRequest } from "../model/request.ts";
@@ -30,6 +30,15 @@ async function retireDisplaced(site: Site): Promise<void> {
   for (const key of site.table.displaced.splice(0)) await retire(site, key);
 }
 
+/** What `entry` does not tell of its record. */
+function originOf(
+  { recorded: { type, source, mode }, hasCopy }: Plan,
+  entry: Entry,
+): Origin | undefined {
+  if (hasCopy) return { mode, type, source };
+  return mode === entry.mode ? undefined : { mode };
+}
+
 async function changeUnderLock(site: Site, plan: Plan): Promise<Change> {
   const { table } = site;
   if (site.root === NO_HOME) {
@@ -48,14 +57,15 @@ async function changeUnderLock(site: Site, plan: Plan): Promise<Change> {
   if (steps.length) {
     await establish(site, lock, entry, async () => {
       for (const step of steps) await step.run();
-      if (!typeOf(entry).mounts) return;
       entry.mode = await realModeOf(site, entry);
-      const { recorded } = plan.modes;
-      table.setRecordedMode(entry.key, recorded === entry.mode ? undefined : recorded);
+      table.setOrigin(entry.key, originOf(plan, entry));
     });
   } else {
     const stored = table.at(entry.key);
     entry.mode = await realModeOf(site, entry);
+    if (!plan.attached && entry.named && entry.name === plan.request.name) {
+      table.writing(() => table.setOrigin(entry.key, originOf(plan, entry)));
+    }
     if (stored && formatEntry(stored) === formatEntry(entry)) {
       table.writing(() => table.linkName(entry));
     } else table.save(entry);

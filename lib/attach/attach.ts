@@ -95,15 +95,19 @@ function startFilesystem(
     // mountpoint leads. So a missing source is tried again, and then so may be the rules.
     if (early instanceof LockerError && early.code !== ExitCode.noSource) throw early;
     let { plan, warnings } = early instanceof LockerError ? await prepare() : early;
-    let entry = attached && !request.lock ? entryAt(site, attached.mountpoint) : undefined;
-    if (entry?.source !== attached?.source || !entry?.owners.includes(plan.owner)) {
+    let entry = plan.attached && !request.lock
+      ? entryAt(site, plan.attached.mountpoint)
+      : undefined;
+    if (entry?.source !== plan.attached?.source || !entry?.owners.includes(plan.owner)) {
       if (plan.guarded || !isResolved(site, plan.filesystem.mountpoint)) plan = await replan();
       attempt.isReady = true;
       ({ entry } = attempt.change = await effects.change(site, plan));
     }
     Object.assign(attempt, { entry, isReady: true });
     warnings = [...warnings, ...await mountWarnings(site, plan, entry)];
-    return { outcomes: [{ name: request.name, filesystem: entry, warnings }], attempts: [] };
+    // Whoever attached the same source first chose the entry's type.
+    const filesystem = { ...entry, type: plan.filesystem.type };
+    return { outcomes: [{ name: request.name, filesystem, warnings }], attempts: [] };
   };
 }
 

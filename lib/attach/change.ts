@@ -4,15 +4,16 @@ import { isAutomounted } from "../caller.ts";
 import { sourceProblemOf } from "../lookup/attached.ts";
 import { claimed, type Entry } from "../model/entry.ts";
 import type { Filesystem } from "../model/filesystem.ts";
+import { isExplicit } from "../model/request.ts";
 import type { Step } from "../mount/filesystem_type.ts";
 import { isPlainlyVacant } from "../mount/loc.ts";
 import { occupantOf } from "../mount/mountpoint.ts";
 import { FILESYSTEM_TYPES, typeOf } from "../mount/types.ts";
 import { ExitCode, LockerError } from "../os/error.ts";
-import { ignoreMissing } from "../os/files.ts";
+import { ifPossible, ignoreMissing } from "../os/files.ts";
 import { NO_ADDRESS } from "../os/hosts.ts";
 import { mountAt } from "../os/mount_table.ts";
-import type { Site } from "../site.ts";
+import { isStrangers, type Site } from "../site.ts";
 import { checkMayDetach } from "./detach.ts";
 import { guardVacancy } from "./guard.ts";
 import type { Plan } from "./plan.ts";
@@ -66,6 +67,13 @@ export function entryFor({ request, filesystem, owner, nosuid }: Plan): Entry {
   };
 }
 
+function removalOf(mountpoint: string, program: "rm" | "rmdir"): Step {
+  return {
+    command: [program, mountpoint],
+    run: () => Deno.remove(mountpoint).catch(ignoreMissing),
+  };
+}
+
 /** The steps that vacate a mountpoint which no entry accounts for. */
 async function clearingSteps(site: Site, plan: Plan): Promise<Step[]> {
   const { filesystem, request, guarded } = plan;
@@ -79,18 +87,33 @@ async function clearingSteps(site: Site, plan: Plan): Promise<Step[]> {
   }
   if (guarded) await guardVacancy(site, filesystem);
   const occupant = await occupantOf(site, mountpoint);
-  const run = (): Promise<void> => Deno.remove(mountpoint).catch(ignoreMissing);
   if (occupant === "nothing") return [];
   if (occupant === "a link" && (request.force || isLeftover(site, plan))) {
-    return [{ command: ["rm", mountpoint], run }];
+    return [removalOf(mountpoint, "rm")];
   }
   if (occupant === "an empty directory") {
-    return typeOf(filesystem).mounts ? [] : [{ command: ["rmdir", mountpoint], run }];
+    return typeOf(filesystem).mounts ? [] : [removalOf(mountpoint, "rmdir")];
   }
   const remedy = occupant === "a link"
     ? " to somewhere else; -f replaces it"
     : "; move it, or use -m";
   throw new LockerError(ExitCode.failure, `${mountpoint} is ${occupant}${remedy}`);
+}
+
+/** What replaces a stranger's link with the site's own, if its text is the source of `plan`. */
+function takeoverOf(site: Site, plan: Plan, holder: Entry | undefined): Change | undefined {
+  const { filesystem, filesystem: { source, mountpoint }, owner, request } = plan;
+  if (ifPossible(() => Deno.readLinkSync(mountpoint)) !== source) return undefined;
+  const entry = {
+    ...entryFor(plan),
+    owners: holder?.owners ?? [],
+    locked: holder?.locked ?? false,
+  };
+  return {
+    entry: claimed(entry, owner, request.lock),
+    replaces: holder && { ...holder, keep: true },
+    steps: [removalOf(mountpoint, "rm"), ...typeOf(filesystem).steps(site, plan)],
+  };
 }
 
 /** Works out what `plan` must change. It only looks. */
@@ -112,11 +135,17 @@ export async function decideChange(site: Site, plan: Plan): Promise<Change> {
 
   // A link of ours that a reboot has left is made anew, so that it is noted as what it now is.
   const isAdopted = !holder && isLeftover(site, plan);
+  // A link that another user could still turn is made anew too, and is then no longer theirs.
+  const isChoice = isExplicit(request) || request.mountpoint !== undefined;
+  if (!isChoice && !type.mounts && site.policy.mounts && isStrangers(site, entry.mountpoint)) {
+    const takeover = takeoverOf(site, plan, holder);
+    if (takeover) return takeover;
+  }
   // Two spellings of a source may be one to us and two to its server.
-  const isStrangers = holder && holder.source !== filesystem.source &&
+  const isOthers = holder && holder.source !== filesystem.source &&
     isStrangersChoice(site.table, entry.mountpoint, owner);
 
-  if (!remount && !isAdopted && !isStrangers && await isInPlace(site, filesystem)) {
+  if (!remount && !isAdopted && !isOthers && await isInPlace(site, filesystem)) {
     if (holder) {
       const named = holder.named || entry.named && holder.name === entry.name;
       return { entry: { ...claimed(holder, owner, request.lock), named }, steps: [] };

@@ -1,6 +1,6 @@
 import { basename, dirname, join } from "@std/path";
 import { escapeName } from "../attachtab/format.ts";
-import { isStrangersChoice } from "../attachtab/links.ts";
+import { isStrangersChoice, wasSitesLink } from "../attachtab/links.ts";
 import { withoutRoot } from "../caller.ts";
 import { requireTrust, type RuleContext } from "../config/verdicts.ts";
 import { parseRecord } from "../lookup/parse_record.ts";
@@ -84,17 +84,21 @@ export async function guardWay(site: Site, mountpoint: string, guarded: boolean)
   return join(directory, last);
 }
 
+/** Some volumes, such as those of macOS, take the spellings of a name for one. */
+function folded(path: string): string {
+  return path.normalize().toLowerCase();
+}
+
 /** What the site's records put on `mountpoint`, as far as that can be found out. */
 async function sitesFilesystemsOn(site: Site, mountpoint: string): Promise<Filesystem[]> {
   const named = await settle(resolve(site, basename(mountpoint)));
   if (named instanceof LockerError && named.code !== ExitCode.badName) throw named;
+  const spellings = [mountpoint, withoutRoot(site, mountpoint)].map(folded);
   return [
     ...[...site.config.filesystems.values()].flat().map(parseRecord),
     ...named instanceof LockerError || named.own ? [] : named.records,
   ].flatMap((record) => "filesystem" in record ? [record.filesystem] : [])
-    .filter((filesystem) =>
-      [mountpoint, withoutRoot(site, mountpoint)].includes(join(filesystem.mountpoint, "."))
-    );
+    .filter((filesystem) => spellings.includes(folded(join(filesystem.mountpoint, "."))));
 }
 
 /**
@@ -110,7 +114,8 @@ export async function guardChoice(
     refuse(mountpoint, "is not directly under /mit, and no mountpoint rule accepts it");
   }
   const sites = await sitesFilesystemsOn(site, mountpoint);
-  if (sites.length && !sites.some((filesystem) => filesystem.source === source)) {
+  const isSites = sites.length > 0 || wasSitesLink(mountpoint);
+  if (isSites && !sites.some((filesystem) => filesystem.source === source)) {
     refuse(mountpoint, "is that of a locker which the site defines");
   }
 }

@@ -1,4 +1,3 @@
-import { resolve as resolvePath } from "@std/path";
 import { withoutRoot } from "../caller.ts";
 import { mountOptionsFor } from "../config/mount_options.ts";
 import {
@@ -9,14 +8,15 @@ import {
   isNosuid,
   type RuleContext,
 } from "../config/verdicts.ts";
+import { localCopyOf } from "../lookup/local_copy.ts";
 import type { Entry } from "../model/entry.ts";
 import type { Filesystem, Mode } from "../model/filesystem.ts";
-import { type AttachRequest, flawIn, isExplicit } from "../model/request.ts";
+import { type AttachRequest, isExplicit } from "../model/request.ts";
 import type { Credential, Mounting } from "../mount/filesystem_type.ts";
 import { isResolved, placeMountpoint } from "../mount/mountpoint.ts";
 import { typeOf } from "../mount/types.ts";
 import { ExitCode, LockerError } from "../os/error.ts";
-import { canonical, ifPossible, isWithin, leadsToDirectory, namesIn } from "../os/files.ts";
+import { canonical, isWithin } from "../os/files.ts";
 import { actingUid, isTrusted, type Site } from "../site.ts";
 import { guardChoice, guardMode, guardRequest, guardWay } from "./guard.ts";
 
@@ -31,8 +31,12 @@ export interface Plan extends Mounting {
   guarded: boolean;
   /** The entry that the record came from, if that is in place. */
   attached: Entry | undefined;
-  /** The mode of the record, and the one that the caller expects. */
-  modes: { recorded: Mode; expected: Mode };
+  /** What the record says, before any option or local copy. Only this tells what the locker is. */
+  recorded: Filesystem;
+  /** Whether `local-dir` has a copy, used or not. */
+  hasCopy: boolean;
+  /** The mode that the caller expects. */
+  modes: { expected: Mode };
 }
 
 /** Checks the options of `request`, and gathers what the rules need to know. */
@@ -48,14 +52,17 @@ export async function ruleContextOf(
   return context;
 }
 
-/** Where the link of that name in `local-dir` leads. */
-export function localCopyOf(site: Site, { name, explicit }: AttachRequest): string | undefined {
-  const { localDir } = site.config;
-  const names = site.once("local copies", () => new Set(ifPossible(() => namesIn(localDir))));
-  if (explicit || !names.has(name)) return undefined;
-  const target = ifPossible(() => Deno.readLinkSync(`${localDir}/${name}`));
-  const copy = target && resolvePath(localDir, target);
-  return copy && !flawIn(copy) && leadsToDirectory(copy) ? copy : undefined;
+/** The local copy that stands in for `recorded`, if one does. What is attached keeps its own. */
+function copyFor(
+  site: Site,
+  request: AttachRequest,
+  recorded: Filesystem,
+  attached: Entry | undefined,
+): string | undefined {
+  if (!attached) return request.explicit ? undefined : localCopyOf(site, request.name);
+  return typeOf(attached).mounts || attached.source === recorded.source
+    ? undefined
+    : attached.source;
 }
 
 function checkClearOfAttachtab(site: Site, mountpoint: string): void {
@@ -102,14 +109,14 @@ export async function makePlan(
 ): Promise<Plan> {
   const { config } = site;
   const context = await ruleContextOf(site, request, recorded.type);
-  const copy = localCopyOf(site, request);
-  // An attached copy is recorded as LOC, but the rules have judged the type that it stands for.
-  if (!attached || attached.source !== copy) checkAllowed(config, context);
+  checkAllowed(config, context);
 
+  const copy = copyFor(site, request, recorded, attached);
+  if (copy && attached && request.master) return await makePlan(site, request, recorded);
   const filesystem: Filesystem = {
     type: recorded.type,
     source: recorded.source,
-    ...copy && !request.master && !attached && { type: "LOC", source: copy },
+    ...copy && !request.master && { type: "LOC", source: copy },
     mode: request.mode ?? recorded.mode,
     mountpoint: request.mountpoint ?? recorded.mountpoint,
   };
@@ -151,6 +158,8 @@ export async function makePlan(
     guarded,
     chosen,
     attached,
-    modes: { recorded: recorded.mode, expected },
+    recorded,
+    hasCopy: copy !== undefined,
+    modes: { expected },
   };
 }

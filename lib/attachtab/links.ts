@@ -21,6 +21,12 @@ export function chooserOf(mountpoint: string): Chooser | undefined {
   return (["site", "user"] as const).find((chooser) => target && note === `${chooser}:${target}`);
 }
 
+/** Whether a link of the site's was at `mountpoint` until a user detached it. */
+export function wasSitesLink(mountpoint: string): boolean {
+  const note = ifPossible(() => Deno.readLinkSync(noteOf(mountpoint)));
+  return note !== undefined && note.startsWith("site:") && !chooserOf(mountpoint);
+}
+
 /** Drops the note of a link that has gone. */
 export function forgetLink(mountpoint: string): void {
   if (!chooserOf(mountpoint)) ifPossible(() => Deno.removeSync(noteOf(mountpoint)));
@@ -43,6 +49,15 @@ export function isStrangersChoice(table: Attachtab, path: string, uid: number | 
   return chooser
     ? chooser === "user"
     : entry !== undefined && isChosen(entry) && entry.owners.some((one) => one && one !== uid);
+}
+
+/** Whether a user other than `uid` put what stands at `mountpoint` there, and so can swap it. */
+export function isStrangersToChange(table: Attachtab, mountpoint: string, uid: number): boolean {
+  const [chooser] = table.at(escapeName(mountpoint))?.owners ?? [];
+  if (chooser !== uid && isStrangersChoice(table, mountpoint, uid)) return true;
+  // Reading a link does not touch what may be mounted there.
+  const link = ifPossible(() => Deno.readLinkSync(mountpoint) && Deno.lstatSync(mountpoint));
+  return link ? link.uid !== 0 && link.uid !== uid : false;
 }
 
 /** Makes the place for the notes, and fills it from `table`, if this is its first use. */

@@ -20,6 +20,13 @@ const DAY_MS = 24 * 60 * 60 * 1000;
 
 let lastStamp = 0;
 
+/** Part of a record. It has a type and a source if `local-dir` had a copy, used or not. */
+export interface Origin {
+  mode: Mode;
+  type?: string;
+  source?: string;
+}
+
 /** The directory that records what is attached, in Athena's format. */
 export class Attachtab {
   #prepared = false;
@@ -193,17 +200,21 @@ export class Attachtab {
     });
   }
 
-  /** The mode in the record of `entry`, which may have been mounted in another. */
-  recordedMode({ key, mode }: Entry): Mode {
-    return ifPossible(() => Deno.readLinkSync(`${this.path}/.modes/${key}`) as Mode) ?? mode;
+  /** What the record of `entry` said, where a user's option or a local copy made the entry differ. */
+  originOf({ key }: Entry): Origin | undefined {
+    const note = ifPossible(() => Deno.readLinkSync(`${this.path}/.modes/${key}`));
+    const [, mode, type, source] = /^([rwnm])(?: (\S+) (.+))?$/.exec(note ?? "") ?? [];
+    if (!mode) return undefined;
+    return { mode: mode as Mode, ...type && source && { type, source } };
   }
 
-  /** Sets what {@link recordedMode} gives for the entry `key`, whose lock the caller holds. */
-  setRecordedMode(key: string, mode: Mode | undefined): void {
+  /** Sets what {@link originOf} gives for the entry `key`, whose lock the caller holds. */
+  setOrigin(key: string, origin: Origin | undefined): void {
     ifPossible(() => Deno.removeSync(`${this.path}/.modes/${key}`));
-    if (!mode) return;
+    if (!origin) return;
+    const note = [origin.mode, origin.type, origin.source].filter(Boolean).join(" ");
     this.#makeFolder(`${this.path}/.modes`, 0o755);
-    Deno.symlinkSync(mode, `${this.path}/.modes/${key}`);
+    Deno.symlinkSync(note, `${this.path}/.modes/${key}`);
   }
 
   /** Removes what an unfinished write of `key` left. */
@@ -215,7 +226,7 @@ export class Attachtab {
   remove(entry: Entry): void {
     this.writing(() => {
       this.unlinkName(entry);
-      this.setRecordedMode(entry.key, undefined);
+      this.setOrigin(entry.key, undefined);
       unlessMissing(() => Deno.removeSync(this.file("mountpoint", entry.key)));
     });
   }

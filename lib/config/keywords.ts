@@ -52,8 +52,10 @@ function rule<Value>(line: Line, word: string, value: Value, ignoreCase = true):
 }
 
 const patterns = (key: KeysOf<Rule<boolean>[]>, accept: boolean): Keyword => (config, line) => {
+  // The volumes of macOS ignore case, so another spelling must not get past a rule there.
+  const ignoreCase = key !== "mountpoint" || Deno.build.os === "darwin";
   for (const word of required(line, "a pattern")) {
-    config[key].push(rule(line, word, accept, key !== "mountpoint"));
+    config[key].push(rule(line, word, accept, ignoreCase));
   }
 };
 

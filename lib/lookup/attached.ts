@@ -9,7 +9,8 @@ import { resolveMountpoint } from "../mount/mountpoint.ts";
 import { FILESYSTEM_TYPES } from "../mount/types.ts";
 import { ExitCode, LockerError, settle } from "../os/error.ts";
 import { addressOf, NO_ADDRESS } from "../os/hosts.ts";
-import type { Site } from "../site.ts";
+import { isStrangers, type Site } from "../site.ts";
+import { localCopyOf } from "./local_copy.ts";
 
 /** The entries of the caller's and the machine's attachtab, and the files that are damaged. */
 export function entriesOf(site: Site): { entries: Entry[]; damaged: string[] } {
@@ -95,6 +96,10 @@ export async function fromEntry(
   if (members) return { records: [{ members, where, text: `MUL ${entry.mountpoint}` }] };
   const type = FILESYSTEM_TYPES.get(entry.type);
   if (!type) return undefined;
+  const origin = table.originOf(entry);
+  const copy = localCopyOf(site, entry.name);
+  // It may be a copy that an older release attached, which left no note of the record.
+  if (copy && entry.type === "LOC" && !origin?.source) return undefined;
   const inPlace = await type.isInPlace(site, entry);
   const problem = await sourceProblemOf(
     site,
@@ -102,10 +107,11 @@ export async function fromEntry(
   );
   if (problem?.code === ExitCode.unreachable) throw problem;
   if (problem?.code === ExitCode.noSource || type.mounts && !inPlace) return undefined;
-  const mode = type.mounts ? table.recordedMode(entry) : entry.mode;
-  const record = recordOf(
-    { ...entry, mode, mountpoint: withoutRoot(site, entry.mountpoint) },
-    where,
-  );
-  return { records: [record], ...inPlace && { attached: entry } };
+
+  const recorded = { ...entry, ...origin, mountpoint: withoutRoot(site, entry.mountpoint) };
+  const wasAskedFor = origin?.source === entry.source;
+  const followsCopy = wasAskedFor || entry.source === (copy ?? recorded.source);
+  const stays = followsCopy || type.mounts || entry.locked;
+  const isUsable = inPlace && stays && !(entry.keep && isStrangers(site, entry.mountpoint));
+  return { records: [recordOf(recorded, where)], ...isUsable && { attached: entry } };
 }

@@ -84,7 +84,7 @@ async function following(
   entry: Entry,
   defined: Resolution,
 ): Promise<Resolution> {
-  const record = await recordFor(site, defined, entry);
+  const record = await recordFor(site, defined, { ...entry, ...table.originOf(entry) });
   const isLink = FILESYSTEM_TYPES.get(entry.type)?.mounts === false;
   // Neither a lock nor other owners count for less than a definition that is the caller's alone.
   const isHeld = entry.locked || defined.own && entry.owners.some((owner) => owner !== site.uid);

@@ -1,4 +1,4 @@
-import { forgetLink, isStrangersChoice, noteLink } from "../attachtab/links.ts";
+import { forgetLink, isStrangersChoice, noteLink, wasSitesLink } from "../attachtab/links.ts";
 import type { Filesystem } from "../model/filesystem.ts";
 import { causeOf, ExitCode, isOutOfReach, LockerError } from "../os/error.ts";
 import { errnoOf, ifPossible, ignoreMissing, isWithin } from "../os/files.ts";
@@ -106,6 +106,8 @@ export const loc: FilesystemType = {
   async detach(site, entry) {
     const info = await lookAt(site, entry.mountpoint);
     if (info?.isSymlink && await loc.isInPlace(site, entry)) Deno.removeSync(entry.mountpoint);
-    if (site.policy.notesLinks) forgetLink(entry.mountpoint);
+    // Others may still have the site's link on their PATH, so a user's detach does not free its place.
+    const staysNoted = site.policy.guarded && wasSitesLink(entry.mountpoint);
+    if (site.policy.notesLinks && !staysNoted) forgetLink(entry.mountpoint);
   },
 };

@@ -5,7 +5,7 @@ import { flawIn } from "../model/request.ts";
 import { ExitCode, LockerError } from "../os/error.ts";
 import { ancestorsOf, canonical, ignoreMissing, isWithin } from "../os/files.ts";
 import { runProgram } from "../os/program.ts";
-import type { Site } from "../site.ts";
+import { isStrangers, type Site } from "../site.ts";
 import { isInMit } from "./directories.ts";
 import { typeOf } from "./types.ts";
 
@@ -81,6 +81,12 @@ export async function canCreate(site: Site, path: string): Promise<boolean> {
   return false;
 }
 
+/** Whether the mountpoint leads to the source, and no other user can change that. */
+async function servesCaller(site: Site, filesystem: Filesystem): Promise<boolean> {
+  return await typeOf(filesystem).isInPlace(site, filesystem) &&
+    !isStrangers(site, filesystem.mountpoint);
+}
+
 /** Whether the caller may make `path`, or has put there whatever is in the way. */
 async function isCallersToMake(site: Site, path: string): Promise<boolean> {
   const present = await look(site, path);
@@ -104,7 +110,7 @@ export async function placeMountpoint(
   );
   if (isAutomounted(site, mountpoint)) {
     if (!isUnmapped) return mountpoint;
-  } else if (site.policy.mounts || await type.isInPlace(site, { ...filesystem, mountpoint })) {
+  } else if (site.policy.mounts || await servesCaller(site, { ...filesystem, mountpoint })) {
     return mountpoint;
   } else if (type.mounts) {
     throw new LockerError(
