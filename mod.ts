@@ -33,15 +33,15 @@
 /// <reference types="./lib/dependencies.d.ts" />
 
 export { add, type AddOptions, type AddResult } from "./lib/add/add.ts";
-export { capture } from "./lib/add/capture.ts";
+export { capture } from "./lib/import/capture.ts";
 export { catalogue, type CatalogueItem } from "./lib/add/catalogue.ts";
-export { checkLocker } from "./lib/add/check.ts";
-export type { Report } from "./lib/add/editor.ts";
+export { checkLocker } from "./lib/locker/check.ts";
+export type { Report } from "./lib/environment/editor.ts";
 export { findProgram } from "./lib/add/find_program.ts";
 export type { AddRequest } from "./lib/add/gather.ts";
 export { type Offering, offeringOf } from "./lib/add/offering.ts";
-export { editPath, type PathEdit, type SearchPath } from "./lib/add/path_list.ts";
-export { type Added, readRecord } from "./lib/add/record.ts";
+export { editPath, type PathEdit, type SearchPath } from "./lib/environment/path_list.ts";
+export { type Added, readRecord } from "./lib/environment/added.ts";
 export {
   type Candidate,
   candidatesFor,

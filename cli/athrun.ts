@@ -1,7 +1,7 @@
 import { add } from "../lib/add/add.ts";
 import { programAmong } from "../lib/add/find_program.ts";
-import { lockersIn } from "../lib/add/found.ts";
-import { parseLabel } from "../lib/add/label.ts";
+import { lockersIn } from "../lib/environment/locker.ts";
+import { parseLabel } from "../lib/environment/label.ts";
 import { changeSubscriptions } from "../lib/attach/zephyr.ts";
 import { splitDomain, validateRequest } from "../lib/model/request.ts";
 import { readForProgram } from "../lib/os/environment.ts";

@@ -1,8 +1,8 @@
 import { add } from "../../lib/add/add.ts";
-import { capture } from "../../lib/add/capture.ts";
-import type { Report } from "../../lib/add/editor.ts";
+import { capture } from "../../lib/import/capture.ts";
+import type { Report } from "../../lib/environment/editor.ts";
 import { abbreviate } from "../../lib/add/recognise.ts";
-import type { ReadVariable } from "../../lib/add/record.ts";
+import type { ReadVariable } from "../../lib/environment/added.ts";
 import { save } from "../../lib/add/save.ts";
 import { detectPlatform } from "../../lib/arch/platform.ts";
 import type { AttachOutcome } from "../../lib/attach/attach.ts";

@@ -1,7 +1,7 @@
 import { catalogueItem } from "../../lib/add/catalogue.ts";
-import { formatLabel, parseLabel } from "../../lib/add/label.ts";
+import { formatLabel, parseLabel } from "../../lib/environment/label.ts";
 import { searchPathsHold } from "../../lib/add/recognise.ts";
-import { readRecord, type ReadVariable } from "../../lib/add/record.ts";
+import { readRecord, type ReadVariable } from "../../lib/environment/added.ts";
 import { detectPlatform } from "../../lib/arch/platform.ts";
 import { placesOf } from "../../lib/caller.ts";
 import { knownNames, liveDirectories } from "../../lib/lookup/local.ts";

@@ -1,6 +1,6 @@
-import type { Changes } from "../../lib/add/environment.ts";
-import { OLD } from "../../lib/add/history.ts";
-import { ADDED, type ReadVariable } from "../../lib/add/record.ts";
+import type { Changes } from "../../lib/environment/change.ts";
+import { OLD } from "../../lib/environment/history.ts";
+import { ADDED, type ReadVariable } from "../../lib/environment/added.ts";
 import { LockerError, toLockerError } from "../../lib/os/error.ts";
 import { ifPossible } from "../../lib/os/files.ts";
 import { csh } from "../../lib/shell/csh.ts";

@@ -1,7 +1,7 @@
-import { checkLocker, seemsAccepted } from "../../lib/add/check.ts";
-import { inspectLocker, openTree } from "../../lib/add/inspect.ts";
-import { namesOfType } from "../../lib/add/layout.ts";
-import { Versions } from "../../lib/add/versions.ts";
+import { checkLocker, seemsAccepted } from "../../lib/locker/check.ts";
+import { inspectLocker, openTree } from "../../lib/locker/read.ts";
+import { namesOfType } from "../../lib/locker/layout.ts";
+import { Versions } from "../../lib/locker/versions.ts";
 import { candidatesFor, isCompatibleOnly } from "../../lib/arch/layouts.ts";
 import type { Platform } from "../../lib/arch/platform.ts";
 import type { Shelf } from "../../lib/arch/survey.ts";

@@ -6,12 +6,17 @@ import { ExitCode, LockerError, toLockerError } from "../os/error.ts";
 import { isDirectory } from "../os/probe.ts";
 import type { System } from "../os/system.ts";
 import type { Site } from "../site.ts";
-import { type AddStep, changeEnvironment, type Changes } from "./environment.ts";
+import { type AddStep, changeEnvironment, type Changes } from "../environment/change.ts";
 import { type AddRequest, gather, type Gathered } from "./gather.ts";
-import { checkFitsPath } from "./inspect.ts";
-import { formatLabel, parseLabel } from "./label.ts";
+import { checkFitsPath } from "../locker/read.ts";
+import { formatLabel, parseLabel } from "../environment/label.ts";
 import { type IsOnPath, possibleMountpoints, searchPathsHold } from "./recognise.ts";
-import { type Added, parseRecordText, readRecord, type ReadVariable } from "./record.ts";
+import {
+  type Added,
+  parseRecordText,
+  readRecord,
+  type ReadVariable,
+} from "../environment/added.ts";
 
 /** How one command differs from the usual. */
 export interface AddOptions {

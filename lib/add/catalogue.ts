@@ -15,10 +15,10 @@ import { ExitCode, LockerError, settle, toLockerError } from "../os/error.ts";
 import { runProgram } from "../os/program.ts";
 import { asHelperSees, type Site } from "../site.ts";
 import { placeOf } from "./gather.ts";
-import { inspectLocker } from "./inspect.ts";
-import { LOCKER_CONF } from "./layout.ts";
-import { Tree } from "./tree.ts";
-import { isNumbered, Versions } from "./versions.ts";
+import { inspectLocker } from "../locker/read.ts";
+import { LOCKER_CONF } from "../locker/layout.ts";
+import { Tree } from "../locker/tree.ts";
+import { isNumbered, Versions } from "../locker/versions.ts";
 
 // More at once would be no quicker, and would hold every locker's listings in memory.
 const MAX_AT_ONCE = 16;

@@ -6,11 +6,11 @@ import { askServer } from "../os/probe.ts";
 import type { System } from "../os/system.ts";
 import type { Site } from "../site.ts";
 import type { AddResult } from "./add.ts";
-import { lockersIn } from "./found.ts";
-import { applyEdit } from "./history.ts";
-import { inspectLocker } from "./inspect.ts";
-import type { Edit } from "./locker_conf.ts";
-import { Tree } from "./tree.ts";
+import { lockersIn } from "../environment/locker.ts";
+import { applyEdit } from "../environment/history.ts";
+import { inspectLocker } from "../locker/read.ts";
+import type { Edit } from "../locker/locker_conf.ts";
+import { Tree } from "../locker/tree.ts";
 
 const MAX_NAMES_SHOWN = 8;
 

@@ -10,11 +10,11 @@ import { type AttachRequest, isExplicit } from "../model/request.ts";
 import { typeOf } from "../mount/types.ts";
 import { ExitCode, LockerError, toLockerError } from "../os/error.ts";
 import { isStrangers, type Site } from "../site.ts";
-import { type Found, lockersIn } from "./found.ts";
-import { type Contents, inspectLocker, type Manner, openTree, type Place } from "./inspect.ts";
-import { formatLabel, type Label, parseLabel } from "./label.ts";
-import type { Added } from "./record.ts";
-import { satisfies } from "./versions.ts";
+import { type Found, lockersIn } from "../environment/locker.ts";
+import { type Contents, inspectLocker, type Manner, openTree, type Place } from "../locker/read.ts";
+import { formatLabel, type Label, parseLabel } from "../environment/label.ts";
+import type { Added } from "../environment/added.ts";
+import { satisfies } from "../locker/versions.ts";
 
 /** One locker to add or remove. Its name may be `NAME/VERSION`. */
 export interface AddRequest extends Manner {

@@ -1,7 +1,7 @@
 import type { Platform } from "../arch/platform.ts";
 import type { Site } from "../site.ts";
-import { inspectLocker, openTree } from "./inspect.ts";
-import type { SearchPath } from "./path_list.ts";
+import { inspectLocker, openTree } from "../locker/read.ts";
+import type { SearchPath } from "../environment/path_list.ts";
 
 /** What an attached locker has for a platform. */
 export interface Offering {

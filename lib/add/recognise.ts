@@ -7,9 +7,9 @@ import { membersOf } from "../model/entry.ts";
 import type { AttachRequest } from "../model/request.ts";
 import { ancestorsOf } from "../os/files.ts";
 import type { Site } from "../site.ts";
-import { namesOfType } from "./layout.ts";
-import { SEARCH_PATHS, SEARCH_VARIABLES, type SearchPath } from "./path_list.ts";
-import type { ReadVariable } from "./record.ts";
+import { namesOfType } from "../locker/layout.ts";
+import { SEARCH_PATHS, SEARCH_VARIABLES, type SearchPath } from "../environment/path_list.ts";
+import type { ReadVariable } from "../environment/added.ts";
 
 /** Tells whether an element of `variable` belongs to a locker on one of `mountpoints`. */
 export function belongsTo(

@@ -4,10 +4,10 @@ import { canonical, ifPossible, unlessMissing } from "../os/files.ts";
 import { isDirectory } from "../os/probe.ts";
 import type { System } from "../os/system.ts";
 import type { SavedVariable, Setup, Shell } from "../shell/shell.ts";
-import { applyEdit, OLD, OLD_END } from "./history.ts";
-import type { Edit } from "./locker_conf.ts";
-import { hasSystemElement } from "./path_list.ts";
-import { type AddedRecord, recordVariables } from "./record.ts";
+import { applyEdit, OLD, OLD_END } from "../environment/history.ts";
+import type { Edit } from "../locker/locker_conf.ts";
+import { hasSystemElement } from "../environment/path_list.ts";
+import { type AddedRecord, recordVariables } from "../environment/added.ts";
 
 const HEADER = "# Written by add --save";
 

@@ -1,5 +1,5 @@
 import { assert, assertEquals } from "@std/assert";
-import { isIdentifier, refusalOf } from "../../lib/add/variables.ts";
+import { isIdentifier, refusalOf } from "../../lib/locker/refused.ts";
 import { openBox } from "../support/commands.ts";
 import { testWith } from "../support/needs.ts";
 

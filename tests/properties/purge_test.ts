@@ -1,8 +1,8 @@
 import { assert, assertEquals } from "@std/assert";
 import fc from "fast-check";
-import { type AddStep, changeEnvironment } from "../../lib/add/environment.ts";
-import type { Locker } from "../../lib/add/found.ts";
-import { readRecord } from "../../lib/add/record.ts";
+import { type AddStep, changeEnvironment } from "../../lib/environment/change.ts";
+import type { Locker } from "../../lib/environment/locker.ts";
+import { readRecord } from "../../lib/environment/added.ts";
 import { runs, textOf } from "../support/property.ts";
 
 const platform = { sysname: "new", compatible: [], machtype: "linux" };

@@ -10,7 +10,7 @@ import {
   expandValue,
   type LockerConf,
 } from "./locker_conf.ts";
-import { SEARCH_PATHS } from "./path_list.ts";
+import { SEARCH_PATHS } from "../environment/path_list.ts";
 import { Tree } from "./tree.ts";
 import { Versions } from "./versions.ts";
 

@@ -1,6 +1,6 @@
 import { LockerError } from "../os/error.ts";
-import type { Edit } from "./locker_conf.ts";
-import type { Added } from "./record.ts";
+import type { Edit } from "../locker/locker_conf.ts";
+import type { Added } from "./added.ts";
 
 /** A locker that is ready to be added. */
 export interface Locker extends Added {

@@ -1,9 +1,9 @@
 import { LockerError } from "../os/error.ts";
 import { type Circumstances, Editor, type Removal, type Report } from "./editor.ts";
-import type { Found } from "./found.ts";
+import type { Found } from "./locker.ts";
 import { OLD, OLD_END } from "./history.ts";
 import type { PathEdit } from "./path_list.ts";
-import { type AddedRecord, type ReadVariable, recordVariables } from "./record.ts";
+import { type AddedRecord, type ReadVariable, recordVariables } from "./added.ts";
 
 /** One thing that a command asks for. */
 export type AddStep = { add: Found } | Removal | { pathname: PathEdit };

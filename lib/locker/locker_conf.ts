@@ -1,7 +1,7 @@
 import { suggestionFor } from "../model/suggest.ts";
 import { ExitCode, LockerError } from "../os/error.ts";
 import { hasControlCharacter, type Problem, problemsIn, wordsOf } from "../os/text_file.ts";
-import { refusalOf } from "./variables.ts";
+import { refusalOf } from "./refused.ts";
 
 /** One change to a variable. */
 export interface Edit {

@@ -1,7 +1,7 @@
 import { LockerError } from "../os/error.ts";
 import { type History, type IsOwn, OLD, OLD_END, withEdit, withoutEdits } from "./history.ts";
 import { editList, type PathEdit } from "./path_list.ts";
-import type { OwnedEdit, ReadVariable } from "./record.ts";
+import type { OwnedEdit, ReadVariable } from "./added.ts";
 
 /** The {@link History} of each variable that an environment's lockers, or this command, have edited. */
 export class Histories {

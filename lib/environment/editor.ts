@@ -1,14 +1,14 @@
 import type { Platform } from "../arch/platform.ts";
 import { ExitCode, LockerError } from "../os/error.ts";
 import { isWithin } from "../os/files.ts";
-import type { Found, Locker } from "./found.ts";
-import { Histories } from "./histories.ts";
+import type { Found, Locker } from "./locker.ts";
+import { Histories } from "./variables.ts";
 import { formatLabel, type Label } from "./label.ts";
-import type { Edit } from "./locker_conf.ts";
+import type { Edit } from "../locker/locker_conf.ts";
 import { SEARCH_VARIABLES } from "./path_list.ts";
-import { belongsTo } from "./recognise.ts";
-import { type Added, readRecord, type ReadVariable } from "./record.ts";
-import { satisfies } from "./versions.ts";
+import { belongsTo } from "../add/recognise.ts";
+import { type Added, readRecord, type ReadVariable } from "./added.ts";
+import { satisfies } from "../locker/versions.ts";
 
 /** A locker to take out. */
 export interface Removal {

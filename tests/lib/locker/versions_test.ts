@@ -1,5 +1,5 @@
 import { assertEquals } from "@std/assert";
-import { compareVersions, satisfies } from "../../../lib/add/versions.ts";
+import { compareVersions, satisfies } from "../../../lib/locker/versions.ts";
 
 Deno.test("numbers compare as numbers, and a pre-release comes before its release", () => {
   const ordered =

@@ -1,5 +1,5 @@
 import { assertEquals } from "@std/assert";
-import { editPath } from "../../../lib/add/path_list.ts";
+import { editPath } from "../../../lib/environment/path_list.ts";
 
 Deno.test("an empty MANPATH or INFOPATH keeps the system's pages, and PATH gains no dot", () => {
   assertEquals(editPath("MANPATH", undefined, [{ add: "/x" }]), ":/x");

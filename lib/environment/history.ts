@@ -1,6 +1,6 @@
-import type { Edit } from "./locker_conf.ts";
+import type { Edit } from "../locker/locker_conf.ts";
 import { editList } from "./path_list.ts";
-import type { OwnedEdit } from "./record.ts";
+import type { OwnedEdit } from "./added.ts";
 
 /** What goes before a variable's name, for the one that keeps the value that it had before. */
 export const OLD = "LOCKERS_OLD_";

@@ -1,8 +1,8 @@
 import type { AttachRequest } from "../model/request.ts";
-import type { Manner } from "./inspect.ts";
+import type { Manner } from "../locker/read.ts";
 import { formatLabel, type Label } from "./label.ts";
-import type { Edit } from "./locker_conf.ts";
-import { isIdentifier } from "./variables.ts";
+import type { Edit } from "../locker/locker_conf.ts";
+import { isIdentifier } from "../locker/refused.ts";
 
 // What is added is kept in the environment alone, so that subshells and jobs inherit it.
 // locker.conf(5) has the format. A value that does not parse is taken for no record.

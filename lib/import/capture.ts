@@ -1,9 +1,9 @@
 import { RESTORE_ADDRESS_LIMIT } from "../os/environment.ts";
 import { ExitCode, LockerError } from "../os/error.ts";
 import { hasControlCharacter } from "../os/text_file.ts";
-import { type Edit, valueIn } from "./locker_conf.ts";
-import { hasSystemElement } from "./path_list.ts";
-import { refusalOf } from "./variables.ts";
+import { type Edit, valueIn } from "../locker/locker_conf.ts";
+import { hasSystemElement } from "../environment/path_list.ts";
+import { refusalOf } from "../locker/refused.ts";
 
 // What other tools keep to undo their own work, and what bash itself changes.
 const BOOKKEEPING = new RegExp(
