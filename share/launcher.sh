@@ -1,5 +1,5 @@
 # shellcheck shell=sh disable=SC3045 # Every sh that we run on has ulimit -S and -v.
-# Starts Deno on the script that begins with this code. tools/shell_code.ts joins it into one line,
+# Starts Deno on the script that begins with this code. The build joins it into one line,
 # so a comment takes a whole line, and no string spans two. It runs at every login, and as a rule
 # starts one other process. The build sets these first:
 : "${lockers_runtime:?path or installed}" "${lockers_flags:?the flags for deno run}"

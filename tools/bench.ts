@@ -1,8 +1,8 @@
 import { formatCommand } from "../lib/shell/quoting.ts";
-import { bundles } from "./bundle.ts";
-import { PROJECT } from "./programs.ts";
+import { bundleIntoDist } from "./build/bundles.ts";
+import { PROJECT } from "./build/programs.ts";
 import { denoDirectory, mustRun, runTask, TaskError } from "./task.ts";
-import { replaceDirectory } from "./tree.ts";
+import { replaceDirectory } from "./build/tree.ts";
 
 const RELEASE = "662796a";
 
@@ -24,7 +24,7 @@ await runTask(
     if (Deno.build.os !== "linux" || Deno.uid() !== 0) {
       throw new TaskError("this needs root on Linux, to set up private namespaces");
     }
-    await replaceDirectory(`${PROJECT}/dist/bin`, await bundles("path"));
+    await bundleIntoDist();
     await buildAgainst(against);
     const scratch = await Deno.makeTempDir();
     const measure = formatCommand(["tools/bench/measure.ts", rounds, against, only]);

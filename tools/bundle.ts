@@ -1,20 +1,4 @@
-import { buildJavaScript } from "./javascript.ts";
-import { launcher, type Runtime } from "./launcher.ts";
-import { commandTree, PROJECT } from "./programs.ts";
+import { bundleIntoDist } from "./build/bundles.ts";
 import { runTask } from "./task.ts";
-import { replaceDirectory, type Tree } from "./tree.ts";
 
-/** The single-file scripts and their links. */
-export function bundles(runtime: Runtime): Promise<Tree> {
-  return commandTree(async (program) =>
-    `${launcher(program, runtime)};${await buildJavaScript(program.name)}`
-  );
-}
-
-if (import.meta.main) {
-  await runTask(
-    "bundle",
-    {},
-    async () => await replaceDirectory(`${PROJECT}/dist/bin`, await bundles("path")),
-  );
-}
+await runTask("bundle", {}, bundleIntoDist);

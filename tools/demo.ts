@@ -1,8 +1,8 @@
 import { quoteExactly } from "../lib/shell/quoting.ts";
-import { bundles } from "./bundle.ts";
-import { serveNames, zoneResponder } from "./name_server.ts";
-import { createSandbox } from "./sandbox.ts";
-import { replaceDirectory } from "./tree.ts";
+import { bundles } from "./build/bundles.ts";
+import { serveNames, zoneResponder } from "./demo/name_server.ts";
+import { createSandbox } from "./demo/sandbox.ts";
+import { replaceDirectory } from "./build/tree.ts";
 
 const SCENES: [comment: string, ...commands: string[]][] = [
   ["Teach this shell the add command.", 'eval "$(command add --init sh)"'],

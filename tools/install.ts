@@ -1,9 +1,9 @@
 import { basename, dirname } from "@std/path";
 import { canonical, isWithin } from "../lib/os/files.ts";
 import { formatCommand } from "../lib/shell/quoting.ts";
-import { hasInstalled, install } from "./installation.ts";
-import { lockerTree, prefixTree } from "./layout.ts";
-import { AUTOMAP, automountTree, HELPER, helperTree } from "./root_install.ts";
+import { hasInstalled, install } from "./install/installation.ts";
+import { lockerTree, prefixTree } from "./install/layout.ts";
+import { AUTOMAP, automountTree, HELPER, helperTree } from "./install/root_install.ts";
 import { runTask, TaskError, userPath } from "./task.ts";
 
 function startUpLines(prefix: string): string {

@@ -1,8 +1,8 @@
 import { VERSION } from "../mod.ts";
-import { platformOf } from "./compile.ts";
-import { install } from "./installation.ts";
-import { prefixTree } from "./layout.ts";
-import { PROJECT } from "./programs.ts";
+import { platformOf } from "./build/binaries.ts";
+import { install } from "./install/installation.ts";
+import { prefixTree } from "./install/layout.ts";
+import { PROJECT } from "./build/programs.ts";
 import { mustRun, runTask } from "./task.ts";
 
 await runTask(

@@ -1,10 +1,9 @@
-import { bundles } from "./bundle.ts";
-import { PROJECT } from "./programs.ts";
+import { bundleIntoDist } from "./build/bundles.ts";
+import { PROJECT } from "./build/programs.ts";
 import { userPath } from "./task.ts";
-import { replaceDirectory } from "./tree.ts";
 
 const [directory, ...others] = Deno.args;
-if (directory === undefined) await replaceDirectory(`${PROJECT}/dist/bin`, await bundles("path"));
+if (directory === undefined) await bundleIntoDist();
 const target = directory?.startsWith("-")
   ? directory
   : userPath(directory ?? `${PROJECT}/dist/bin`);

@@ -1,5 +1,5 @@
-import { hasInstalled, uninstall } from "./installation.ts";
-import { AUTOMAP } from "./root_install.ts";
+import { hasInstalled, uninstall } from "./install/installation.ts";
+import { AUTOMAP } from "./install/root_install.ts";
 import { runTask, userPath } from "./task.ts";
 
 await runTask(

@@ -1,4 +1,4 @@
-import { PROJECT } from "../../tools/programs.ts";
+import { PROJECT } from "../../tools/build/programs.ts";
 import { transcript } from "../support/commands.ts";
 
 transcript(

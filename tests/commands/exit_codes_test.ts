@@ -1,8 +1,8 @@
 import { assertEquals } from "@std/assert";
 import { escapeName } from "../../lib/attachtab/format.ts";
 import { Attachtab } from "../../lib/attachtab/table.ts";
-import { serveNames } from "../../tools/name_server.ts";
-import { PROJECT } from "../../tools/programs.ts";
+import { serveNames } from "../../tools/demo/name_server.ts";
+import { PROJECT } from "../../tools/build/programs.ts";
 import { openBox, transcript } from "../support/commands.ts";
 
 // 13 is in system/nfs_test.ts, 22 in system/rvd_test.ts, and 23 in that and system/ufs_test.ts.

@@ -1,6 +1,6 @@
 import { assertEquals, assertStringIncludes } from "@std/assert";
-import { serveNames, zoneResponder } from "../../tools/name_server.ts";
-import { PROJECT } from "../../tools/programs.ts";
+import { serveNames, zoneResponder } from "../../tools/demo/name_server.ts";
+import { PROJECT } from "../../tools/build/programs.ts";
 import { openBox, run } from "../support/commands.ts";
 import { testWith } from "../support/needs.ts";
 import { startNsd } from "../support/nsd.ts";

@@ -1,4 +1,4 @@
-import { PROJECT } from "../../tools/programs.ts";
+import { PROJECT } from "../../tools/build/programs.ts";
 import { BIN, transcript } from "../support/commands.ts";
 import { AT_EVERY_STEP } from "../support/interrupt.ts";
 

@@ -1,6 +1,6 @@
 import { assert, assertEquals } from "@std/assert";
 import { dirname, join } from "@std/path";
-import { PROJECT } from "../../tools/programs.ts";
+import { PROJECT } from "../../tools/build/programs.ts";
 
 /** From the top down. A part may import only from later rows. */
 const LAYERS = [

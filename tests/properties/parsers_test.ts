@@ -10,7 +10,7 @@ import { compileRegex } from "../../lib/config/regex.ts";
 import { DnsClient } from "../../lib/hesiod/dns.ts";
 import { explicitRecord, parseRecord } from "../../lib/lookup/parse_record.ts";
 import { ExitCode, LockerError } from "../../lib/os/error.ts";
-import { replyWith, serveNames } from "../../tools/name_server.ts";
+import { replyWith, serveNames } from "../../tools/demo/name_server.ts";
 import { runs, textOf } from "../support/property.ts";
 
 /** Checks that `parse` gives a result or a clear error, and that the inputs bring about both. */

@@ -1,6 +1,6 @@
 import { assertEquals } from "@std/assert";
-import { PROJECT } from "../../tools/programs.ts";
-import { createSandbox } from "../../tools/sandbox.ts";
+import { PROJECT } from "../../tools/build/programs.ts";
+import { createSandbox } from "../../tools/demo/sandbox.ts";
 import { testWith, which } from "./needs.ts";
 
 export const BIN = `${PROJECT}/dist/bin`;

@@ -1,6 +1,6 @@
 import { assert, assertEquals } from "@std/assert";
-import { PROJECT } from "../../tools/programs.ts";
-import { masterLine } from "../../tools/root_install.ts";
+import { PROJECT } from "../../tools/build/programs.ts";
+import { masterLine } from "../../tools/install/root_install.ts";
 import { PRELUDE, readTranscript, run } from "./commands.ts";
 import { testWith } from "./needs.ts";
 import { SYSTEM_PRELUDE } from "./workstation.ts";

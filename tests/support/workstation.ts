@@ -1,4 +1,4 @@
-import { PROJECT } from "../../tools/programs.ts";
+import { PROJECT } from "../../tools/build/programs.ts";
 import { PRELUDE, readTranscript, run } from "./commands.ts";
 import { testWith } from "./needs.ts";
 import { nsdConfig } from "./nsd.ts";

@@ -1,9 +1,9 @@
-import { PROJECT } from "../../tools/programs.ts";
+import { PROJECT } from "../../tools/build/programs.ts";
 import { denoDirectory } from "../../tools/task.ts";
 import { systemTranscript } from "../support/workstation.ts";
 
 // The workstation has no network, so the tasks use the packages that Deno has fetched for this user.
-await import("../../tools/layout.ts");
+await import("../../tools/install/layout.ts");
 const machine = { denoDir: denoDirectory() };
 const SETUP = `$ task() { (cd /opt/project; DENO_DIR=/opt/cache deno task -q "$@" > /dev/null); }
   $ helper=/srv/p/libexec/lockers/attach-helper; conf "filesystem editor LOC /srv/lockers/editor w /mit/editor"`;

@@ -3,7 +3,7 @@ import { systemTranscript } from "../support/workstation.ts";
 
 // The workstation has no network, so the tasks use the packages that Deno has fetched for this user.
 const denoDir = denoDirectory();
-await import("../../tools/layout.ts");
+await import("../../tools/install/layout.ts");
 const TASK = `$ task() { (cd /opt/project; DENO_DIR=/opt/cache deno task -q "$@"); }`;
 
 systemTranscript(

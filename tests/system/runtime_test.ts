@@ -1,4 +1,4 @@
-import { PROJECT } from "../../tools/programs.ts";
+import { PROJECT } from "../../tools/build/programs.ts";
 import { systemTranscript } from "../support/workstation.ts";
 
 const SETUP = "$ export LOCKER_PATH=/srv/lockers";

@@ -1,6 +1,6 @@
 import { assert, assertEquals } from "@std/assert";
-import { completions } from "../../tools/completions.ts";
-import { writeItem } from "../../tools/tree.ts";
+import { completions } from "../../tools/build/completions.ts";
+import { writeItem } from "../../tools/build/tree.ts";
 import { openBox } from "../support/commands.ts";
 import { testWith } from "../support/needs.ts";
 

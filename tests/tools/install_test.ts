@@ -1,6 +1,6 @@
 import { assertEquals, assertStringIncludes } from "@std/assert";
 import { basename } from "@std/path";
-import { PROGRAMS, PROJECT } from "../../tools/programs.ts";
+import { PROGRAMS, PROJECT } from "../../tools/build/programs.ts";
 import { denoDirectory } from "../../tools/task.ts";
 import { openBox, run } from "../support/commands.ts";
 

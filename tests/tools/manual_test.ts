@@ -1,9 +1,9 @@
 import { assert, assertEquals, assertStringIncludes } from "@std/assert";
 import { dirname } from "@std/path";
 import { spellingsOf } from "../../cli/common/options.ts";
-import { COMMANDS } from "../../tools/commands.ts";
-import { manualPages } from "../../tools/manual.ts";
-import { PROJECT } from "../../tools/programs.ts";
+import { COMMANDS } from "../../tools/build/commands.ts";
+import { manualPages } from "../../tools/build/manual.ts";
+import { PROJECT } from "../../tools/build/programs.ts";
 import { run } from "../support/commands.ts";
 import { testWith } from "../support/needs.ts";
 

@@ -1,8 +1,8 @@
 import { assert, assertEquals } from "@std/assert";
 import { Buffer } from "node:buffer";
 import { PLATFORM_VARIABLES } from "../../lib/os/environment.ts";
-import { buildJavaScript } from "../../tools/javascript.ts";
-import { PROGRAMS, PROJECT } from "../../tools/programs.ts";
+import { buildJavaScript } from "../../tools/build/javascript.ts";
+import { PROGRAMS, PROJECT } from "../../tools/build/programs.ts";
 import { openBox } from "../support/commands.ts";
 import { testWith } from "../support/needs.ts";
 

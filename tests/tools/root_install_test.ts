@@ -1,5 +1,5 @@
 import { assertRejects } from "@std/assert";
-import { automountTree } from "../../tools/root_install.ts";
+import { automountTree } from "../../tools/install/root_install.ts";
 
 Deno.test("--automount refuses on macOS", async () => {
   const { build } = Deno;

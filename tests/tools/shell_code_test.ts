@@ -1,5 +1,5 @@
 import { assertEquals } from "@std/assert";
-import { PROJECT } from "../../tools/programs.ts";
+import { PROJECT } from "../../tools/build/programs.ts";
 import { run } from "../support/commands.ts";
 import { testWith } from "../support/needs.ts";
 

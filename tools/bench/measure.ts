@@ -1,6 +1,6 @@
 import { formatTable } from "../../cli/common/table.ts";
 import { sleep } from "../../lib/os/waiting.ts";
-import { serveNames, zoneResponder } from "../name_server.ts";
+import { serveNames, zoneResponder } from "../demo/name_server.ts";
 import { type Case, CASES, DNS_DELAY_MS, EMPTY, SETUP, ZONE } from "./cases.ts";
 
 const [rounds = "", against = "", only = ""] = Deno.args;

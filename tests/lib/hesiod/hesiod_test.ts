@@ -4,7 +4,7 @@ import codec, { type Packet } from "dns-packet";
 import { LockerError } from "../../../lib/os/error.ts";
 import { Hesiod } from "../../../lib/hesiod/hesiod.ts";
 import { readResolverSettings } from "../../../lib/hesiod/settings.ts";
-import { replyWith, serveNames, zoneResponder } from "../../../tools/name_server.ts";
+import { replyWith, serveNames, zoneResponder } from "../../../tools/demo/name_server.ts";
 import { testWith } from "../../support/needs.ts";
 
 const SERVFAIL = 2;

@@ -1,7 +1,7 @@
 import { lexer, type MarkedToken, type Token } from "marked";
-import { RELEASE_DATE, VERSION } from "../lib/version.ts";
+import { RELEASE_DATE, VERSION } from "../../lib/version.ts";
 import { PROJECT } from "./programs.ts";
-import { TaskError } from "./task.ts";
+import { TaskError } from "../task.ts";
 import type { Tree } from "./tree.ts";
 
 // A page is Markdown that begins "# name, alias(1) - purpose". A table of two columns becomes a

@@ -1,7 +1,7 @@
-import { type Option, spellingsOf, withCommonOptions } from "../cli/common/options.ts";
-import { FILESYSTEM_TYPES } from "../lib/mount/types.ts";
-import { quoteExactly as quote } from "../lib/shell/quoting.ts";
-import { SHELLS } from "../lib/shell/shells.ts";
+import { type Option, spellingsOf, withCommonOptions } from "../../cli/common/options.ts";
+import { FILESYSTEM_TYPES } from "../../lib/mount/types.ts";
+import { quoteExactly as quote } from "../../lib/shell/quoting.ts";
+import { SHELLS } from "../../lib/shell/shells.ts";
 import { COMMANDS, type Operands } from "./commands.ts";
 import type { Tree } from "./tree.ts";
 

@@ -1,10 +1,10 @@
-import manifest from "../deno.json" with { type: "json" };
+import manifest from "../../deno.json" with { type: "json" };
 import { fromFileUrl } from "@std/path";
 import { shellCode } from "./shell_code.ts";
 import type { Tree } from "./tree.ts";
 
 /** The top of the checkout. */
-export const PROJECT = fromFileUrl(new URL("..", import.meta.url)).replace(/\/$/, "");
+export const PROJECT = fromFileUrl(new URL("../..", import.meta.url)).replace(/\/$/, "");
 
 /** One of the programs that ship. */
 export interface Program {

@@ -1,7 +1,7 @@
 import { relative, resolve } from "@std/path";
-import { ancestorsOf, ifPossible, ignoreMissing, isWithin } from "../lib/os/files.ts";
-import { digestOf, TaskError } from "./task.ts";
-import { type Item, type Tree, writeItem } from "./tree.ts";
+import { ancestorsOf, ifPossible, ignoreMissing, isWithin } from "../../lib/os/files.ts";
+import { digestOf, TaskError } from "../task.ts";
+import { type Item, type Tree, writeItem } from "../build/tree.ts";
 
 const MANIFEST = "share/lockers/manifest.json";
 

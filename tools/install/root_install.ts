@@ -1,8 +1,8 @@
-import { ancestorsOf, canonical, unlessMissing } from "../lib/os/files.ts";
-import { SYSTEM_DIRECTORIES } from "../lib/os/program.ts";
+import { ancestorsOf, canonical, unlessMissing } from "../../lib/os/files.ts";
+import { SYSTEM_DIRECTORIES } from "../../lib/os/program.ts";
 import { projectFile } from "./layout.ts";
-import { mustRun, TaskError } from "./task.ts";
-import type { Tree } from "./tree.ts";
+import { mustRun, TaskError } from "../task.ts";
+import type { Tree } from "../build/tree.ts";
 
 /** Where the helper lies under a prefix. */
 export const HELPER = "libexec/lockers/attach-helper";

@@ -1,7 +1,7 @@
 import { createRequire } from "node:module";
 import { basename, fromFileUrl } from "@std/path";
 import * as esbuild from "esbuild";
-import manifest from "../deno.json" with { type: "json" };
+import manifest from "../../deno.json" with { type: "json" };
 import { PROJECT } from "./programs.ts";
 import { oneLine, shellCode } from "./shell_code.ts";
 

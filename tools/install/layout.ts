@@ -1,10 +1,10 @@
-import { detectPlatform, readEnvironment } from "../mod.ts";
-import { bundles } from "./bundle.ts";
-import { binaries, platformOf } from "./compile.ts";
-import { completions } from "./completions.ts";
-import { manualPages } from "./manual.ts";
-import { PROJECT } from "./programs.ts";
-import { type Item, type Tree, under } from "./tree.ts";
+import { detectPlatform, readEnvironment } from "../../mod.ts";
+import { bundles } from "../build/bundles.ts";
+import { binaries, platformOf } from "../build/binaries.ts";
+import { completions } from "../build/completions.ts";
+import { manualPages } from "../build/manual.ts";
+import { PROJECT } from "../build/programs.ts";
+import { type Item, type Tree, under } from "../build/tree.ts";
 
 // The oldest sysname of each system, which every newer machine has on its compatible list.
 const EVERY_SYSTEM = ["amd64_linux26", "arm64_linux26", "amd64_darwin_200", "arm_darwin_200"];

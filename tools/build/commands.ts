@@ -1,12 +1,12 @@
-import { command as add } from "../cli/add/command.ts";
-import { command as athdir } from "../cli/athdir/command.ts";
-import { athrun, attachandrun } from "../cli/athrun.ts";
-import { command as attach } from "../cli/attach/command.ts";
-import { command as detach } from "../cli/detach.ts";
-import { command as fsid } from "../cli/fsid.ts";
-import { command as machtype } from "../cli/machtype.ts";
-import type { Syntax } from "../cli/common/options.ts";
-import { command as zinit } from "../cli/zinit.ts";
+import { command as add } from "../../cli/add/command.ts";
+import { command as athdir } from "../../cli/athdir/command.ts";
+import { athrun, attachandrun } from "../../cli/athrun.ts";
+import { command as attach } from "../../cli/attach/command.ts";
+import { command as detach } from "../../cli/detach.ts";
+import { command as fsid } from "../../cli/fsid.ts";
+import { command as machtype } from "../../cli/machtype.ts";
+import type { Syntax } from "../../cli/common/options.ts";
+import { command as zinit } from "../../cli/zinit.ts";
 
 /** What a command's operands are. `versions` are known lockers too; `program` is one of those, and then anything. */
 export type Operands = "known" | "versions" | "attached" | "program" | "directories" | "none";

@@ -1,4 +1,4 @@
-import { PROJECT } from "./programs.ts";
+import { PROJECT } from "../build/programs.ts";
 
 /** A temporary directory in which the commands can do anything without root or a network. */
 export interface Sandbox extends AsyncDisposable {

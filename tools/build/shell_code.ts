@@ -5,7 +5,7 @@ const UNFINISHED = /(?:(?:^|\s)(?:then|else|do|in)|[{(]|;;|&&|\|\|)$/;
 
 /** The shell file `name` of share/, with the files that it reads by `. ./FILE` put in. */
 export function shellCode(name: string): string {
-  return Deno.readTextFileSync(new URL(`../share/${name}`, import.meta.url))
+  return Deno.readTextFileSync(new URL(`../../share/${name}`, import.meta.url))
     .replace(INCLUDE, (_, included: string) => shellCode(included).trimEnd());
 }
 

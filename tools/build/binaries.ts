@@ -1,0 +1,69 @@
+import { buildJavaScript } from "./javascript.ts";
+import { commandTree, PROGRAMS, PROJECT, runtimeFlags } from "./programs.ts";
+import { digestOf, mustRun, TaskError } from "../task.ts";
+import { replaceDirectory, type Tree } from "./tree.ts";
+
+/** Deno's name for each platform. */
+export const TARGETS: Record<string, string> = {
+  "linux-amd64": "x86_64-unknown-linux-gnu",
+  "linux-arm64": "aarch64-unknown-linux-gnu",
+  "darwin-amd64": "x86_64-apple-darwin",
+  "darwin-arm64": "aarch64-apple-darwin",
+};
+
+// The cache would lie in the temporary directory, and belong to whoever came first.
+const COMPILE_FLAGS = ["--no-check", "--no-code-cache"];
+
+const NATIVE = `${PROJECT}/dist/native`;
+const STAMP = `${PROJECT}/dist/native.stamp`;
+
+/** The platform that `target` names, by our name or Deno's; this machine's by default. */
+export function platformOf(target: string = Deno.build.target): string {
+  const wanted = target.replace("macos", "darwin");
+  const platform = Object.keys(TARGETS).find((name) => name === wanted || TARGETS[name] === wanted);
+  if (!platform) {
+    throw new TaskError(`the target must be one of ${Object.keys(TARGETS).join(", ")}`);
+  }
+  return platform;
+}
+
+/** Changes whenever the binaries would. */
+async function stampFor(platform: string): Promise<string> {
+  let inputs = COMPILE_FLAGS.join();
+  for (const program of PROGRAMS) {
+    inputs += runtimeFlags(program) + await buildJavaScript(program.name);
+  }
+  return `${platform} ${await digestOf(inputs)}\n`;
+}
+
+/** Writes the binaries for `platform` to `dist/native`. */
+export async function compile(platform: string): Promise<void> {
+  const scratch = await Deno.makeTempDir();
+  try {
+    const tree = await commandTree(async (program) => {
+      const { name } = program;
+      await Deno.writeTextFile(`${scratch}/${name}.js`, await buildJavaScript(name));
+      const flags = [
+        ...COMPILE_FLAGS,
+        "--target",
+        TARGETS[platform] ?? "",
+        ...runtimeFlags(program),
+      ];
+      await mustRun([Deno.execPath(), "compile", ...flags, "--output", name, `${name}.js`], {
+        cwd: scratch,
+      });
+      return await Deno.readFile(`${scratch}/${name}`);
+    });
+    await replaceDirectory(NATIVE, tree);
+    await Deno.writeTextFile(STAMP, await stampFor(platform));
+  } finally {
+    await Deno.remove(scratch, { recursive: true });
+  }
+}
+
+/** The binaries and their links: those of `dist/native`, compiled again if they are out of date. */
+export async function binaries(platform: string): Promise<Tree> {
+  const stamp = await Deno.stat(NATIVE).then(() => Deno.readTextFile(STAMP)).catch(() => "");
+  if (stamp !== await stampFor(platform)) await compile(platform);
+  return await commandTree(({ name }) => Deno.readFile(`${NATIVE}/${name}`));
+}
