@@ -2,13 +2,12 @@ import { basename, dirname } from "@std/path";
 import { readVariable } from "../../lib/os/environment.ts";
 import { ifPossible } from "../../lib/os/files.ts";
 import { programDirectories, SYSTEM_DIRECTORIES } from "../../lib/os/program.ts";
+import { shellCode } from "../../lib/os/shell_code.ts";
+import { oneLine } from "../../lib/shell/one_line.ts";
 import type { Setup } from "../../lib/shell/shell.ts";
 import { SHELLS } from "../../lib/shell/shells.ts";
 import { detectPlatform, type Environment, ExitCode, LockerError } from "../../mod.ts";
 import { hasSeveralCommands, programPath, typedName } from "../common/main.ts";
-
-/** share/address_limit.sh on one line. The build defines it. */
-declare const RAISE_ADDRESS_LIMIT: string;
 
 /** `real` by a link that the user goes through, if any: an upgrade turns the link, and removes `real`. */
 function lastingPath(real: string, typed: string, env: Environment): string {
@@ -36,7 +35,7 @@ function launcher(env: Environment): string[] {
   ].filter((setting) => typeof setting === "string");
   // A binary cannot make room for itself, and env would take a path with "=" for one more setting.
   const start = standalone || program.includes("=")
-    ? ["/bin/sh", "-c", `${RAISE_ADDRESS_LIMIT}; exec "$0" "$@"`, program]
+    ? ["/bin/sh", "-c", `${oneLine(shellCode("address_limit.sh"))}; exec "$0" "$@"`, program]
     : [program];
   return [...settings.length ? ["/usr/bin/env", ...settings] : [], ...start];
 }

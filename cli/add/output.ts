@@ -3,6 +3,7 @@ import { OLD } from "../../lib/environment/history.ts";
 import { ADDED, type ReadVariable } from "../../lib/environment/added.ts";
 import { LockerError, toLockerError } from "../../lib/os/error.ts";
 import { ifPossible } from "../../lib/os/files.ts";
+import { shellCode } from "../../lib/os/shell_code.ts";
 import { csh } from "../../lib/shell/csh.ts";
 import { paintFor } from "../common/colour.ts";
 import { formatTable } from "../common/table.ts";
@@ -41,11 +42,6 @@ export function codeFor(
   }).flat();
 }
 
-// Exits 1 if the code was printed where nothing takes it, and 2 if a person is reading it as well.
-const JUDGE_OUTPUT =
-  `[ -t 1 ] && exit 2; [ -e /dev/fd/1 ] || exit 0; [ -p /dev/fd/1 ] || [ -S /dev/fd/1 ] && exit 0
-[ -f /dev/fd/1 ] && [ /dev/fd/1 -ef /dev/fd/2 ] && exit 2; exit 1`;
-
 /** Prints `code` for the calling shell, and tells whether it is plain that none will evaluate it. */
 export function printCode({ shell }: AddArguments, terminal: Terminal, code: string[]): boolean {
   if (!code.length) return false;
@@ -55,7 +51,7 @@ export function printCode({ shell }: AddArguments, terminal: Terminal, code: str
     ? Number(Deno.stdout.isTerminal())
     : ifPossible(() =>
       new Deno.Command("/bin/sh", {
-        args: ["-c", JUDGE_OUTPUT],
+        args: ["-c", shellCode("judge_output.sh")],
         stdout: "inherit",
         stderr: "inherit",
       }).outputSync().code

@@ -13,10 +13,10 @@ import type { AttachRequest } from "../model/request.ts";
 import { typeOf } from "../mount/types.ts";
 import { ExitCode, LockerError, settle, toLockerError } from "../os/error.ts";
 import { runProgram } from "../os/program.ts";
+import { shellCode } from "../os/shell_code.ts";
 import { asHelperSees, type Site } from "../site.ts";
 import { placeOf } from "./gather.ts";
 import { inspectLocker } from "../locker/read.ts";
-import { LOCKER_CONF } from "../locker/layout.ts";
 import { Tree } from "../locker/tree.ts";
 import { isNumbered, Versions } from "../locker/versions.ts";
 
@@ -137,8 +137,7 @@ export async function catalogueItem(
 async function withoutWord(site: Site, word: string): Promise<Set<string>> {
   // Only ASCII is the same in every encoding, and it takes a pattern of its own to find UTF-16.
   const [plain = ""] = (word.match(/[ -~]+/g) ?? []).sort((a, b) => b.length - a.length);
-  const script = `cd "$0" || exit 1; printf '%s\\0' */${LOCKER_CONF} */*/${LOCKER_CONF} |
-    xargs -0 grep -ails -D skip -e "$1" -e a.b.o.u.t; echo .`;
+  const script = shellCode("sift_lockers.sh");
   const lockers = await Promise.all(
     (await liveDirectories(site)).map(async (directory) => {
       const [names, { stdout = "" }] = await Promise.all([

@@ -1,6 +1,6 @@
-import { RESTORE_ADDRESS_LIMIT } from "../os/environment.ts";
 import { ExitCode, LockerError } from "../os/error.ts";
 import { hasControlCharacter } from "../os/text_file.ts";
+import { shellCode } from "../os/shell_code.ts";
 import { type Edit, valueIn } from "../locker/locker_conf.ts";
 import { hasSystemElement } from "../environment/path_list.ts";
 import { refusalOf } from "../locker/refused.ts";
@@ -10,20 +10,6 @@ const BOOKKEEPING = new RegExp(
   "^(?:_|OLDPWD|PWD|SHLVL|LOCKERS_.*|LOADEDMODULES|_LMFILES_.*|_*MODULES_.*|.*_mod(?:share|quar)|_*LMOD_.*|" +
     "_ModuleTable.*|CONDA_(?:SHLVL|PROMPT_MODIFIER|PREFIX_\\d+)|_CE_.*|_OLD_VIRTUAL_.*|SPACK_LOADED_HASHES)$",
 );
-
-// Each of the two states is its variables, its functions and aliases, and an empty item.
-const SCRIPT = String.raw`
-${RESTORE_ADDRESS_LIMIT}
-exec 9>&1 >&2
-if [[ $1 == *module* ]] && ! type module &>/dev/null; then . "${"$"}{MODULESHOME:-/usr/share/modules}/init/bash" 2>/dev/null; fi
-lockers_state() {
-  /usr/bin/env -0
-  compgen -aA function | while read -r name; do printf 'BASH_FUNC_%s%%%%=\0' "$name"; done
-  printf '\0'
-} >&9
-lockers_command=$1; set --
-lockers_state
-eval "$lockers_command" 9>&- && lockers_state`;
 
 /** The lines of a locker.conf, and what they leave out. */
 export interface Captured {
@@ -108,7 +94,7 @@ export function linesFor(
 /** Runs `command` in bash, and gives the lines for what it did to the environment. */
 export async function capture(command: string): Promise<Captured> {
   const { code, stdout } = await new Deno.Command("/bin/bash", {
-    args: ["-c", SCRIPT, "bash", command],
+    args: ["-c", shellCode("capture.sh"), "bash", command],
     stdin: "inherit",
     stderr: "inherit",
   }).output();

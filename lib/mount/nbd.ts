@@ -4,6 +4,7 @@ import { complaintOf, requireProgram, runProgram } from "../os/program.ts";
 import type { Site } from "../site.ts";
 import { sleep } from "../os/waiting.ts";
 import { mountAt } from "../os/mount_table.ts";
+import { shellCode } from "../os/shell_code.ts";
 import { diagnose, type Diagnoses, unmount } from "./mounting.ts";
 
 /** An export of an NBD server. */
@@ -22,15 +23,6 @@ const DIAGNOSES: Diagnoses = [
 
 const PAUSE_MS = 20;
 const MAX_PAUSES = 50;
-
-// nbdfuse stays behind to serve the disk. It writes its pid file once the disk can be opened.
-const START = `
-directory=$1; shift
-"$@" >"$directory/log" 2>&1 &
-until [ -s "$directory/pid" ]; do
-  kill -0 $! 2>/dev/null || { cat "$directory/log" >&2; exit 1; }
-  sleep 0.01
-done`;
 
 /** The file that shows a pack which was spun up in `directory`. */
 export function diskIn(directory: string): string {
@@ -63,7 +55,14 @@ async function start(
   pack: Pack,
   command: string[],
 ): Promise<LockerError | undefined> {
-  const result = await runProgram(site, ["sh", "-c", START, "sh", directory, ...command], {
+  const result = await runProgram(site, [
+    "sh",
+    "-c",
+    shellCode("start_nbdfuse.sh"),
+    "sh",
+    directory,
+    ...command,
+  ], {
     what: `the disk server ${pack.host}`,
     secretFile: `${directory}/key`,
   });

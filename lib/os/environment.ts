@@ -35,10 +35,6 @@ type Variable = typeof VARIABLES[number];
 /** Environment variables by name. */
 export type Environment = { readonly [Name in Variable]?: string | undefined };
 
-/** Bourne code that gives a program the limit on addresses that the caller of the command had. */
-export const RESTORE_ADDRESS_LIMIT =
-  '[ -z "${LOCKERS_SOFT_LIMIT-}" ] || ulimit -S -v "$LOCKERS_SOFT_LIMIT"; unset LOCKERS_SOFT_LIMIT';
-
 /** Brings back the variables that a script's first lines kept from Deno, but no shell options. */
 export function restoreEnvironment(): void {
   for (const name of new Set(Deno.env.get("LOCKERS_KEPT")?.split(" "))) {

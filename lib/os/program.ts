@@ -1,6 +1,7 @@
-import { type Environment, RESTORE_ADDRESS_LIMIT } from "./environment.ts";
+import type { Environment } from "./environment.ts";
 import { ExitCode, LockerError } from "./error.ts";
 import { ifPossible } from "./files.ts";
+import { shellCode } from "./shell_code.ts";
 import type { System } from "./system.ts";
 import { decodeLeniently } from "./text_file.ts";
 import type { WaitOptions } from "./waiting.ts";
@@ -17,17 +18,6 @@ export const SYSTEM_DIRECTORIES = [
 
 const NOT_FOUND = 127;
 const SETSID = "/usr/bin/setsid";
-
-// The program's whole process group ends when our end of the pipe closes, which it does even
-// under kill -9. So nothing carries on behind the back of the run that mends the attachtab.
-const SUPERVISOR = `${RESTORE_ADDRESS_LIMIT}
-exec 3<&0 </dev/null
-secret=$1; shift
-{ read -r _ <&3; [ -z "$secret" ] || rm -f "$secret"; kill 0; } >/dev/null 2>&1 &
-"$@" 3<&-
-set -- $?
-kill $!; wait $! 2>/dev/null
-exit $1`;
 
 /** How a program ended, and what it printed. */
 export interface ProgramResult {
@@ -73,7 +63,7 @@ function supervise(system: System, words: string[]): Deno.ChildProcess {
     SETSID,
     () => ifPossible(() => Deno.statSync(SETSID)) !== undefined,
   );
-  const args = ["-c", SUPERVISOR, "sh", ...words];
+  const args = ["-c", shellCode("supervisor.sh"), "sh", ...words];
   return new Deno.Command(hasSetsid ? SETSID : "/bin/sh", {
     args: hasSetsid ? ["/bin/sh", ...args] : args,
     detached: !hasSetsid,

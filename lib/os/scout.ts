@@ -1,18 +1,10 @@
 import { encode, ifPossible } from "./files.ts";
+import { shellCode } from "./shell_code.ts";
 import { everyTick } from "./waiting.ts";
 
 // A call on a frozen AFS server cannot be killed, and a process cannot end while a thread of it is in
 // one. So a scout makes the call first: a shell that holds none of our pipes, and can be left behind.
 // Once it is back, the kernel has what our own call needs.
-
-// It reads what Deno will: a file's start, or a directory and the types of its entries.
-const SCOUT = `
-while IFS= read -r path; do
-  if [ -f "$path" ]; then read -r _ < "$path"
-  elif [ -d "$path" ] && [ -z "\${path##*/}" ]; then for entry in "$path"* "$path".*; do [ -L "$entry" ]; done
-  fi
-  echo
-done`;
 
 interface Errand {
   path: string;
@@ -26,7 +18,7 @@ class Scout {
   readonly #input: WritableStreamDefaultWriter<Uint8Array>;
   readonly #output: ReadableStreamDefaultReader<Uint8Array>;
   readonly #child = new Deno.Command("/bin/sh", {
-    args: ["-c", SCOUT],
+    args: ["-c", shellCode("scout.sh")],
     cwd: "/",
     clearEnv: true,
     stdin: "piped",

@@ -1,24 +1,10 @@
 import { ExitCode, LockerError } from "../os/error.ts";
+import { shellCode } from "../os/shell_code.ts";
 import { quoteExactly, quoteForUnquotedEval } from "./quoting.ts";
 import type { Saved, SavedVariable, Shell } from "./shell.ts";
 
 // Only to fish is a quoted \\ a single backslash.
 const IN_FISH = String.raw`test '\\' = \\`;
-
-// Leaves in lockers_new the list $1 with $2 in front, and with what it lacks of $3 behind. In the
-// arguments, a colon ends each element.
-const EDIT_LIST = `lockers_list() {
-  lockers_rest=$1 lockers_new=$2 lockers_back=:$3
-  while [ -n "$lockers_rest" ]; do
-    lockers_one=\${lockers_rest%%:*} lockers_rest=\${lockers_rest#*:}
-    case :$2 in *:"$lockers_one":*) continue ;; esac
-    case $lockers_back in *:"$lockers_one":*)
-      lockers_back=\${lockers_back%%:"$lockers_one":*}:\${lockers_back#*:"$lockers_one":} ;;
-    esac
-    lockers_new=$lockers_new\${lockers_one}:
-  done
-  lockers_new=$lockers_new\${lockers_back#:}
-}`;
 
 function resumeVariable(
   { name, value, front, back, hasSystemElement, endsEmpty }: SavedVariable,
@@ -52,7 +38,7 @@ function resume(
     ...directories.map((directory) => `[ -d ${quoteExactly(directory)} ]`),
   ];
   return [
-    EDIT_LIST,
+    shellCode("edit_list.sh"),
     `if ${conditions.join(" &&\n")}; then`,
     `if ${isFirst}; then`,
     ...variables.map(({ name, old, oldEnd, hasSystemElement }) =>

@@ -1,4 +1,4 @@
-/** One thing to time. Its shell code runs in the private machine that {@link SETUP} prepares. */
+/** One thing to time. Its shell code runs in the private machine that setup.sh prepares. */
 export interface Case {
   name: string;
   command: string;
@@ -33,41 +33,6 @@ export const ZONE = packages(200).split(" ")
   .map((name) => `${name}.filsys.ns.lab TXT "AFS /afs/lab.example/${name} w /mit/${name}"`).join(
     "\n",
   );
-
-/** Makes the packages, their modulefiles, and the large tables. */
-export const SETUP = String.raw`
-unset DENO_DIR ATHENA_SYS ATHENA_SYS_COMPAT
-export DENO_NO_UPDATE_CHECK=1 DENO_DISABLE_NODE_SHIM=1 MODULEPATH=/srv/modules
-printf 'ID=debian\nVERSION_ID=12\n' > /srv/os-release; mount --bind /srv/os-release /etc/os-release
-export ATHENA_SYS=amd64_deb120; export ATHENA_SYS_COMPAT=$(machtype -C)
-cp /opt/project/fixtures/hesiod.conf /etc
-mkdir -p /afs /srv/modules /srv/many; mount -t tmpfs -o mode=755 mit /mit
-mkdir -p /afs/lab.example/pkg{1..200}/{arch/amd64_deb120/bin,man} /srv/many/l{1..2000}/arch/amd64_deb120/bin
-for name in pkg{1..20}; do
-  printf '#%%Module\nappend-path PATH %s/arch/amd64_deb120/bin\nappend-path MANPATH %s/man\n' /afs/lab.example/$name{,} > /srv/modules/$name
-done
-printf '#!/bin/sh\nexec sleep 0.03\n' > /opt/bin/aklog; chmod +x /opt/bin/aklog
-: > /srv/empty.js
-attach -qn pkg{1..20}
-for size in 1000 2000; do LOCKER_PATH=/srv/many ATTACH_ROOT=/srv/table$size attach -q $(seq -f l%g $size); done
-for size in 5000 10000; do
-  for n in $(seq $((size / 2))); do echo "noallow ^no$n[a-z]*$"; echo "filesystem f$n LOC /srv/many/l1 w /mit/f$n"; done > /srv/$size.conf
-done
-make_packages() { # DIRECTORY COUNT, as lockers and as modulefiles
-  for n in $(seq $2); do echo $1/{sw/p$n/{1.0,2.0}/{bin,lib,share/man},modules/p$n}; done | xargs mkdir -p
-  for n in $(seq $2); do
-    printf 'about Package number %s.\nset P%s_HOME %%p\nprepend LD_LIBRARY_PATH %%p/lib\n' $n $n > $1/sw/p$n/locker.conf
-    for v in 1.0 2.0; do
-      printf '#%%Module\nmodule-whatis {Package number %s.}\nsetenv P%s_HOME %s\n' $n $n $1/sw/p$n/$v > $1/modules/p$n/$v
-      printf 'prepend-path %s %s\n' PATH $1/sw/p$n/$v/bin MANPATH $1/sw/p$n/$v/share/man LD_LIBRARY_PATH $1/sw/p$n/$v/lib >> $1/modules/p$n/$v
-    done
-  done
-}
-make_packages /srv/lab 1000; make_packages /srv/large 10000
-for n in {1..100}; do mkdir -p /srv/chain/c$n/bin; ((n == 1)) || echo "needs c$((n - 1))" > /srv/chain/c$n/locker.conf; done
-(eval "$(LOCKER_PATH=/srv/lab/sw add --init bash p{1..20})"; add --save /srv/saved)
-cp -r /afs /srv/afs; cd /home/admin
-`;
 
 const LAB = "LOCKER_PATH=/srv/lab/sw MODULEPATH=/srv/lab/modules";
 const labPackages = (count: number): string => packages(count).replaceAll("pkg", "p");

@@ -1,7 +1,7 @@
 import { formatTable } from "../../cli/common/table.ts";
 import { sleep } from "../../lib/os/waiting.ts";
 import { serveNames, zoneResponder } from "../demo/name_server.ts";
-import { type Case, CASES, DNS_DELAY_MS, EMPTY, SETUP, ZONE } from "./cases.ts";
+import { type Case, CASES, DNS_DELAY_MS, EMPTY, ZONE } from "./cases.ts";
 
 const [rounds = "", against = "", only = ""] = Deno.args;
 
@@ -35,7 +35,7 @@ function script(): string {
     ((round == 0)) || echo time ${index} $((\${end/./} - \${start/./}))`;
   const weighed = ({ env, command }: Case, index: number): string => `
     ${env} /usr/bin/time -o /srv/peak -f 'memory ${index} %M' ${command} > /srv/out; cat /srv/peak`;
-  return `set -e; cp -r /opt/project/dist/against/dist/bin /srv/against\n${SETUP}
+  return `set -e; cp -r /opt/project/dist/against/dist/bin /srv/against\n    . /opt/project/tools/bench/setup.sh
     for round in {0..${rounds}}; do ${each(timed)}; done
     [ -x /usr/bin/time ] || exit 0
     for round in {1..3}; do ${each(weighed)}; done`;

@@ -2,8 +2,9 @@ import { createRequire } from "node:module";
 import { basename, fromFileUrl } from "@std/path";
 import * as esbuild from "esbuild";
 import manifest from "../../deno.json" with { type: "json" };
+import { shellCode } from "../../lib/os/shell_code.ts";
+import { TaskError } from "../task.ts";
 import { PROJECT } from "./programs.ts";
-import { oneLine, shellCode } from "./shell_code.ts";
 
 /** Finds dependencies as Deno does. */
 const denoImports: esbuild.Plugin = {
@@ -20,6 +21,27 @@ const denoImports: esbuild.Plugin = {
   },
 };
 
+/** Puts the text in place of each `shellCode("NAME")`, so that a bundle needs no other file. */
+const inlineShellCode: esbuild.Plugin = {
+  name: "inline-shell-code",
+  setup(build) {
+    build.onLoad({ filter: /\.ts$/ }, async ({ path }) => {
+      const source = await Deno.readTextFile(path);
+      const contents = source.replace(
+        /\bshellCode\("([^"]+)"\)/g,
+        (_, name: string) => JSON.stringify(shellCode(name)),
+      );
+      return { contents, loader: "ts" };
+    });
+  },
+};
+
+/** esbuild names packages by where Deno keeps them, which must not show in the result. */
+function withoutPackagePaths(code: string, inputs: string[]): string {
+  const packages = inputs.filter((path) => !/^(?:cli\/|lib\/|mod\.ts$)/.test(path));
+  return packages.reduce((text, path) => text.replaceAll(path, basename(path)), code);
+}
+
 /** The whole of the program `name`, as one JavaScript module without imports. */
 export async function buildJavaScript(name: string): Promise<string> {
   const { outputFiles, metafile } = await esbuild.build({
@@ -29,14 +51,13 @@ export async function buildJavaScript(name: string): Promise<string> {
     format: "esm",
     write: false,
     metafile: true,
-    define: { RAISE_ADDRESS_LIMIT: JSON.stringify(oneLine(shellCode("address_limit.sh"))) },
-    plugins: [denoImports],
+    plugins: [denoImports, inlineShellCode],
   });
-  // esbuild names packages by where Deno keeps them, which must not show in the result.
-  const bundle = Object.keys(metafile.inputs).filter((path) =>
-    !/^(?:cli\/|lib\/|mod\.ts$)/.test(path)
-  )
-    .reduce((code, path) => code.replaceAll(path, basename(path)), outputFiles[0]?.text ?? "");
+  const inputs = Object.keys(metafile.inputs);
+  if (inputs.includes("lib/os/shell_code.ts")) {
+    throw new TaskError(`${name} would read share/ as it runs; give shellCode a literal name`);
+  }
+  const bundle = withoutPackagePaths(outputFiles[0]?.text ?? "", inputs);
   const { code } = await esbuild.transform(bundle, { format: "esm", minify: true });
   await esbuild.stop();
   return code;

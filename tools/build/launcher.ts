@@ -1,5 +1,6 @@
+import { shellCode } from "../../lib/os/shell_code.ts";
+import { oneLine } from "../../lib/shell/one_line.ts";
 import { type Program, runtimeFlags } from "./programs.ts";
-import { oneLine, shellCode } from "./shell_code.ts";
 
 // A run is too short to repay V8's compilers, their threads, or a large young heap.
 const V8_FLAGS = ["--jitless", "--single-threaded", "--max-semi-space-size=1"];

@@ -1,6 +1,6 @@
 import manifest from "../../deno.json" with { type: "json" };
 import { fromFileUrl } from "@std/path";
-import { shellCode } from "./shell_code.ts";
+import { readShellFile } from "../../lib/os/shell_code.ts";
 import type { Tree } from "./tree.ts";
 
 /** The top of the checkout. */
@@ -41,7 +41,7 @@ export async function commandTree(
   build: (program: Program) => Promise<string | Uint8Array<ArrayBuffer>>,
 ): Promise<Tree> {
   const tree: Tree = {
-    athrun: { content: shellCode("athrun"), executable: true },
+    athrun: { content: readShellFile("athrun"), executable: true },
     attachandrun: { link: "athrun" },
   };
   for (const program of PROGRAMS) {
