@@ -7,7 +7,7 @@ import { FILESYSTEM_TYPES, typeOf } from "../mount/types.ts";
 import { ExitCode, LockerError } from "../os/error.ts";
 import { addressOf, NO_ADDRESS } from "../os/hosts.ts";
 import { actingUid, type Site } from "../site.ts";
-import type { Effects } from "./attach.ts";
+import type { Effects, Members } from "./attach.ts";
 import { bring } from "./bring.ts";
 import { type Change, decideChange, entryFor, isInPlace } from "./change.ts";
 import { realModeOf } from "./mode.ts";
@@ -39,6 +39,20 @@ function originOf(
   return mode === entry.mode ? undefined : { mode };
 }
 
+/** Records `entry`, whose link or mount was there already. */
+async function recordInPlace(site: Site, plan: Plan, entry: Entry): Promise<void> {
+  const { table } = site;
+  const stored = table.at(entry.key);
+  entry.mode = await realModeOf(site, entry);
+  if (!plan.attached && entry.named && entry.name === plan.request.name) {
+    table.writing(() => table.setOrigin(entry.key, originOf(plan, entry)));
+  }
+  const isUnchanged = stored && formatEntry(stored) === formatEntry(entry);
+  if (isUnchanged) table.writing(() => table.linkName(entry));
+  else table.save(entry);
+  if (site.policy.renewsEntries) table.renew(entry.key);
+}
+
 async function changeUnderLock(site: Site, plan: Plan): Promise<Change> {
   const { table } = site;
   if (site.root === NO_HOME) {
@@ -61,15 +75,7 @@ async function changeUnderLock(site: Site, plan: Plan): Promise<Change> {
       table.setOrigin(entry.key, originOf(plan, entry));
     });
   } else {
-    const stored = table.at(entry.key);
-    entry.mode = await realModeOf(site, entry);
-    if (!plan.attached && entry.named && entry.name === plan.request.name) {
-      table.writing(() => table.setOrigin(entry.key, originOf(plan, entry)));
-    }
-    if (stored && formatEntry(stored) === formatEntry(entry)) {
-      table.writing(() => table.linkName(entry));
-    } else table.save(entry);
-    if (site.policy.renewsEntries) table.renew(entry.key);
+    await recordInPlace(site, plan, entry);
   }
   return change;
 }
@@ -89,15 +95,32 @@ async function change(site: Site, plan: Plan): Promise<Change> {
   return made;
 }
 
+/** The entry of a `MUL` that has no members and no owner yet. */
+function blankMul(name: string, key: string): Entry {
+  return {
+    name,
+    key,
+    type: "MUL",
+    source: "",
+    mountpoint: "",
+    mode: "w",
+    address: NO_ADDRESS,
+    locked: false,
+    keep: false,
+    nosuid: false,
+    named: true,
+    owners: [],
+  };
+}
+
 async function recordMembers(
   site: Site,
   { name, user, lock: locked = false }: AttachRequest,
-  members: string[],
-  isLookedUp: boolean,
+  { names, isLookedUp }: Members,
 ): Promise<void> {
   const owner = await actingUid(site, user);
   const { table } = site;
-  const mountpoint = members.join(" ");
+  const mountpoint = names.join(" ");
   const isCurrent = (entry?: Entry): entry is Entry =>
     entry?.type === "MUL" && entry.mountpoint === mountpoint;
   const before = table.named(name);
@@ -106,11 +129,8 @@ async function recordMembers(
   const key = isCurrent(before) ? before.key : escapeName(name);
   {
     using _lock = await lockEntry(site, key);
-    const blank: Entry = {
-      ...{ name, mountpoint, key, type: "MUL", source: "", mode: "w", address: NO_ADDRESS },
-      ...{ locked: false, keep: false, nosuid: false, named: true, owners: [] },
-    };
-    table.save(claimed({ ...table.at(key) ?? blank, mountpoint }, owner, locked));
+    const entry = table.at(key) ?? blankMul(name, key);
+    table.save(claimed({ ...entry, mountpoint }, owner, locked));
   }
   await retireDisplaced(site);
 }
@@ -121,8 +141,8 @@ export const REAL_EFFECTS: Effects = {
   checkSource,
   bring,
   change,
-  recordMembers: (site, ...rest) =>
-    recordMembers(site, ...rest).catch((error) => {
+  recordMembers: (site, request, members) =>
+    recordMembers(site, request, members).catch((error) => {
       if (!canDoWithout(site, error)) throw error;
     }),
 };

@@ -9,7 +9,7 @@ import type { Site } from "../site.ts";
 import { type Change, entryAt } from "./change.ts";
 import type { ExpandedRecord, Expansion } from "./expand.ts";
 import { mountWarnings } from "./mode.ts";
-import { makePlan, type Plan } from "./plan.ts";
+import { type Candidate, makePlan, type Plan } from "./plan.ts";
 import { authenticate, checkSource, obtain } from "./prepare.ts";
 
 /** What became of one filesystem. It has either `filesystem` or `error`. */
@@ -49,12 +49,14 @@ export interface Effects {
   bring?(site: Site, filesystem: Filesystem): Promise<boolean>;
   change(site: Site, plan: Plan): Promise<Change>;
   /** Records that a `MUL` is attached. */
-  recordMembers(
-    site: Site,
-    request: AttachRequest,
-    members: string[],
-    isLookedUp: boolean,
-  ): Promise<void>;
+  recordMembers(site: Site, request: AttachRequest, members: Members): Promise<void>;
+}
+
+/** What a `MUL` stands for. */
+export interface Members {
+  names: string[];
+  /** They come from a definition, and not merely from the attachtab. */
+  isLookedUp: boolean;
 }
 
 /** The changes of a request whose waiting has begun. They are made in the order of the arguments. */
@@ -67,47 +69,76 @@ function groupFailure(errors: LockerError[]): LockerError {
   return new LockerError(errors.at(-1)?.code ?? ExitCode.badName, reasons.join("; "));
 }
 
-function startFilesystem(
-  site: Site,
-  effects: Effects,
-  request: AttachRequest,
-  { filesystem, attached }: Extract<ExpandedRecord, { filesystem: Filesystem }>,
-  attempt: Attempt,
-): Finish {
-  let isUnmapped = false;
-  const replan = async (): Promise<Plan> =>
-    attempt.plan = await makePlan(site, request, filesystem, attached, isUnmapped);
-  const prepare = async (): Promise<{ plan: Plan; warnings: string[] }> => {
-    const plan = await replan();
-    const warnings = [...plan.warnings, ...await authenticate(site, plan, effects.obtain)];
-    if (!attached) await effects.checkSource(site, plan);
-    if (attached || !effects.bring || !isAutomounted(site, plan.filesystem.mountpoint)) {
-      return { plan, warnings };
-    }
-    isUnmapped = !await effects.bring(site, plan.filesystem);
-    return { plan: isUnmapped ? await replan() : plan, warnings };
-  };
-  const headStart = settle(prepare());
+/** One filesystem on its way to being attached. */
+interface Job {
+  site: Site;
+  effects: Effects;
+  request: AttachRequest;
+  candidate: Candidate;
+  /** Where its progress is noted. */
+  attempt: Attempt;
+}
 
+interface Prepared {
+  plan: Plan;
+  warnings: string[];
+}
+
+async function replan({ site, request, candidate, attempt }: Job): Promise<Plan> {
+  attempt.plan = await makePlan(site, request, candidate);
+  return attempt.plan;
+}
+
+/** Plans, authenticates and looks for the source: all that need not wait for earlier requests. */
+async function prepare(job: Job): Promise<Prepared> {
+  const { site, effects, candidate } = job;
+  const plan = await replan(job);
+  const warnings = [...plan.warnings, ...await authenticate(site, plan, effects.obtain)];
+  if (candidate.attached) return { plan, warnings };
+  await effects.checkSource(site, plan);
+  if (effects.bring && isAutomounted(site, plan.filesystem.mountpoint)) {
+    candidate.isUnmapped = !await effects.bring(site, plan.filesystem);
+    if (candidate.isUnmapped) return { plan: await replan(job), warnings };
+  }
+  return { plan, warnings };
+}
+
+/** The entry that gives `plan` all that it asks for already, if one does. */
+function satisfyingEntry(site: Site, { attached, request, owner }: Plan): Entry | undefined {
+  if (!attached || request.lock) return undefined;
+  const entry = entryAt(site, attached.mountpoint);
+  return entry?.source === attached.source && entry.owners.includes(owner) ? entry : undefined;
+}
+
+/** Makes the change, if any is needed. */
+async function complete(job: Job, prepared: Prepared): Promise<AttachOutcome> {
+  const { site, effects, request, attempt } = job;
+  let { plan } = prepared;
+  let entry = satisfyingEntry(site, plan);
+  // An earlier filesystem of this command may have changed where the mountpoint leads.
+  if (!entry && (plan.guarded || !isResolved(site, plan.filesystem.mountpoint))) {
+    plan = await replan(job);
+  }
+  attempt.isReady = true;
+  if (!entry) {
+    attempt.change = await effects.change(site, plan);
+    entry = attempt.change.entry;
+  }
+  attempt.entry = entry;
+  const warnings = [...prepared.warnings, ...await mountWarnings(site, plan, entry)];
+  // Whoever attached the same source first chose the entry's type.
+  const filesystem = { ...entry, type: plan.filesystem.type };
+  return { name: request.name, filesystem, warnings };
+}
+
+function startFilesystem(job: Job): Finish {
+  const headStart = settle(prepare(job));
   return async () => {
     const early = await headStart;
-    // An earlier filesystem of this command may have brought the source, or changed where the
-    // mountpoint leads. So a missing source is tried again, and then so may be the rules.
+    // An earlier filesystem of this command may have brought a missing source, so that is tried again.
     if (early instanceof LockerError && early.code !== ExitCode.noSource) throw early;
-    let { plan, warnings } = early instanceof LockerError ? await prepare() : early;
-    let entry = plan.attached && !request.lock
-      ? entryAt(site, plan.attached.mountpoint)
-      : undefined;
-    if (entry?.source !== plan.attached?.source || !entry?.owners.includes(plan.owner)) {
-      if (plan.guarded || !isResolved(site, plan.filesystem.mountpoint)) plan = await replan();
-      attempt.isReady = true;
-      ({ entry } = attempt.change = await effects.change(site, plan));
-    }
-    Object.assign(attempt, { entry, isReady: true });
-    warnings = [...warnings, ...await mountWarnings(site, plan, entry)];
-    // Whoever attached the same source first chose the entry's type.
-    const filesystem = { ...entry, type: plan.filesystem.type };
-    return { outcomes: [{ name: request.name, filesystem, warnings }], attempts: [] };
+    const prepared = early instanceof LockerError ? await prepare(job) : early;
+    return { outcomes: [await complete(job, prepared)], attempts: [] };
   };
 }
 
@@ -122,9 +153,8 @@ function startMembers(
     const results = await Array.fromAsync(finishes, (finish) => finish());
     const outcomes = results.flatMap(({ outcomes }) => outcomes);
     if (!outcomes.length || outcomes.some(({ error }) => !error)) {
-      const error = await settle(
-        effects.recordMembers(site, request, names, record.where !== ATTACHTAB),
-      );
+      const isLookedUp = record.where !== ATTACHTAB;
+      const error = await settle(effects.recordMembers(site, request, { names, isLookedUp }));
       if (error) outcomes.push({ name: request.name, error, warnings: [] });
     }
     return { outcomes, attempts: results.flatMap(({ attempts }) => attempts) };
@@ -144,15 +174,16 @@ export function startAttaching(
   const start = (attempt: Attempt): Finish => {
     const { expanded } = attempt;
     if ("error" in expanded) return () => Promise.reject(expanded.error);
-    return "members" in expanded
-      ? startMembers(site, effects, request, expanded)
-      : startFilesystem(site, effects, request, expanded, attempt);
+    if ("members" in expanded) return startMembers(site, effects, request, expanded);
+    const candidate = { recorded: expanded.filesystem, attached: expanded.attached };
+    return startFilesystem({ site, effects, request, candidate, attempt });
   };
   const attempts = records.map((expanded): Attempt => ({ name, expanded }));
   const first = attempts.slice(0, 1).map(start);
   return async () => {
     for (const [index, attempt] of attempts.entries()) {
-      const result = await settle((first[index] ?? start(attempt))());
+      const finish = first[index] ?? start(attempt);
+      const result = await settle(finish());
       if (!(result instanceof LockerError)) {
         return { ...result, attempts: [...attempts.slice(0, index + 1), ...result.attempts] };
       }

@@ -5,10 +5,11 @@ import { ExitCode, LockerError, settle } from "../os/error.ts";
 import { canonical } from "../os/files.ts";
 import { bareSystem } from "../os/system.ts";
 import { asHelperSees, type Site } from "../site.ts";
-import { startAttaching } from "./attach.ts";
+import { type Effects, startAttaching } from "./attach.ts";
 import { entryFor } from "./change.ts";
 import { checkNoCircle, localLinkOf, mappedRecords } from "./circle.ts";
 import { expand } from "./expand.ts";
+import type { Plan } from "./plan.ts";
 import { checkSource, obtain } from "./prepare.ts";
 
 // No user has this id, so it is on no list of those who are trusted.
@@ -30,6 +31,30 @@ async function lookUp(site: Site, { name }: AttachRequest): Promise<Resolution> 
   );
 }
 
+async function checkMappedSource(site: Site, plan: Plan): Promise<void> {
+  const { source, mountpoint } = plan.filesystem;
+  if (!typeOf(plan.filesystem).mounts) await checkNoCircle(site, source, mountpoint);
+  const error = await settle(checkSource(site, plan));
+  // Root has no tokens, and a link needs none.
+  if (error && error.code !== ExitCode.authentication) throw error;
+}
+
+/** `plan` in the words of autofs. */
+async function mapLineOf(site: Site, plan: Plan): Promise<string> {
+  const { filesystem } = plan;
+  const entry = await typeOf(filesystem).mapEntry?.(site, plan);
+  if (!entry) {
+    throw new LockerError(ExitCode.failure, `the automounter does not serve ${filesystem.type}`);
+  }
+  if (!PLAIN_LOCATION.test(entry.location) || /\s/.test(entry.location)) {
+    throw new LockerError(
+      ExitCode.badName,
+      `autofs would not take ${filesystem.source} as it stands`,
+    );
+  }
+  return `-${entry.options} ${entry.location}`;
+}
+
 /**
  * The entry of an autofs program map for `name`. Every rule applies as for a user who is not
  * trusted, and the caller's own lockers do not count. It changes nothing.
@@ -47,35 +72,18 @@ export async function automapEntry(caller: Site, name: string): Promise<string> 
     ownFilesystems: new Map(),
   });
   let line = "";
-  const { outcomes: [outcome] } = await startAttaching(site, {
+  const effects: Effects = {
     obtain,
-    async checkSource(site, plan) {
-      const { source, mountpoint } = plan.filesystem;
-      if (!typeOf(plan.filesystem).mounts) await checkNoCircle(site, source, mountpoint);
-      const error = await settle(checkSource(site, plan));
-      // Root has no tokens, and a link needs none.
-      if (error && error.code !== ExitCode.authentication) throw error;
-    },
+    checkSource: checkMappedSource,
     async change(site, plan) {
-      const { filesystem } = plan;
-      const entry = await typeOf(filesystem).mapEntry?.(site, plan);
-      if (!entry) {
-        throw new LockerError(
-          ExitCode.failure,
-          `the automounter does not serve ${filesystem.type}`,
-        );
-      }
-      if (!PLAIN_LOCATION.test(entry.location) || /\s/.test(entry.location)) {
-        throw new LockerError(
-          ExitCode.badName,
-          `autofs would not take ${filesystem.source} as it stands`,
-        );
-      }
-      line = `-${entry.options} ${entry.location}`;
+      line = await mapLineOf(site, plan);
       return { entry: entryFor(plan), steps: [] };
     },
     recordMembers: () => Promise.resolve(),
-  }, await expand(site, { name, authenticate: false }, lookUp))();
+  };
+  const expansion = await expand(site, { name, authenticate: false }, lookUp);
+  const finish = startAttaching(site, effects, expansion);
+  const { outcomes: [outcome] } = await finish();
   if (outcome?.error) throw outcome.error;
   return line;
 }

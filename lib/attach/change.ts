@@ -4,7 +4,7 @@ import { isAutomounted } from "../caller.ts";
 import { sourceProblemOf } from "../lookup/attached.ts";
 import { claimed, type Entry } from "../model/entry.ts";
 import type { Filesystem } from "../model/filesystem.ts";
-import { isExplicit } from "../model/request.ts";
+import { isCallersChoice } from "../model/request.ts";
 import type { Step } from "../mount/filesystem_type.ts";
 import { isPlainlyVacant } from "../mount/loc.ts";
 import { occupantOf } from "../mount/mountpoint.ts";
@@ -116,62 +116,88 @@ function takeoverOf(site: Site, plan: Plan, holder: Entry | undefined): Change |
   };
 }
 
+/** The automounter makes and removes what is there, so only the attachtab changes. */
+function automountedChange(plan: Plan, entry: Entry, old: Entry | undefined): Change {
+  if (old?.source === entry.source) {
+    return { entry: claimed(old, plan.owner, plan.request.lock), steps: [] };
+  }
+  return { entry: { ...entry, keep: true }, replaces: old, steps: [] };
+}
+
+/** Whether the site's link belongs where another user could still turn one. */
+function mayTakeOver(site: Site, { request, filesystem }: Plan): boolean {
+  return !isCallersChoice(request) && !typeOf(filesystem).mounts && site.policy.mounts &&
+    isStrangers(site, filesystem.mountpoint);
+}
+
+/** Whether what is at the mountpoint must be made anew, even if it leads to the source. */
+function mustRemake(site: Site, plan: Plan, holder: Entry | undefined): boolean {
+  const { filesystem, request, owner } = plan;
+  // A link of ours that a reboot has left is made anew, so that it is noted as what it now is.
+  if (!holder) return isLeftover(site, plan);
+  if (request.force && typeOf(filesystem).mounts && !holder.keep) return true;
+  // Two spellings of a source may be one to us and two to its server.
+  return holder.source !== filesystem.source &&
+    isStrangersChoice(site.table, filesystem.mountpoint, owner);
+}
+
+/** The caller joins the owners of `holder`. */
+function sharingOf({ owner, request }: Plan, entry: Entry, holder: Entry): Change {
+  const named = holder.named || entry.named && holder.name === entry.name;
+  return { entry: { ...claimed(holder, owner, request.lock), named }, steps: [] };
+}
+
+/** Records a link or mount that no entry accounts for. */
+function adoptionOf(site: Site, entry: Entry, old: Entry | undefined): Change {
+  // A user must never be able to remove what someone else put there.
+  const keep = site.config.keepMount || site.uid !== 0;
+  return { entry: { ...entry, keep }, replaces: old && { ...old, keep: true }, steps: [] };
+}
+
+/** What `entry` becomes in the place of `holder`. Throws unless that may go. */
+async function successorOf(
+  site: Site,
+  { request, owner }: Plan,
+  entry: Entry,
+  holder: Entry,
+): Promise<Entry> {
+  const isRenewal = holder.name === entry.name;
+  // A link follows its definition.
+  const follows = entry.named && holder.named && !holder.locked && !typeOf(holder).mounts;
+  if (request.force) {
+    checkMayDetach(site, holder, owner, request);
+  } else if (!isRenewal || !follows && !await sourceHasGone(site, holder)) {
+    throw new LockerError(
+      ExitCode.failure,
+      `${holder.mountpoint} is in use by ${holder.name}; detach that first, or use -m`,
+    );
+  }
+  if (!isRenewal) return entry;
+  return claimed({ ...entry, owners: holder.owners, locked: holder.locked }, owner, request.lock);
+}
+
 /** Works out what `plan` must change. It only looks. */
 export async function decideChange(site: Site, plan: Plan): Promise<Change> {
-  const { filesystem, request, owner } = plan;
+  const { filesystem } = plan;
   const type = typeOf(filesystem);
   const entry = entryFor(plan);
   const old = entryAt(site, entry.mountpoint);
-  if (isAutomounted(site, entry.mountpoint)) {
-    if (old?.source === entry.source) {
-      return { entry: claimed(old, owner, request.lock), steps: [] };
-    }
-    return { entry: { ...entry, keep: true }, replaces: old, steps: [] };
-  }
+  if (isAutomounted(site, entry.mountpoint)) return automountedChange(plan, entry, old);
+
   const isVacant = !old && !site.rehearsedEntries?.size && isPlainlyVacant(site, filesystem);
   if (isVacant) return { entry, steps: type.steps(site, plan) };
+
   const holder = old && await isInPlace(site, old) ? old : undefined;
-  const remount = request.force && type.mounts && holder && !holder.keep;
+  const takeover = mayTakeOver(site, plan) && takeoverOf(site, plan, holder);
+  if (takeover) return takeover;
 
-  // A link of ours that a reboot has left is made anew, so that it is noted as what it now is.
-  const isAdopted = !holder && isLeftover(site, plan);
-  // A link that another user could still turn is made anew too, and is then no longer theirs.
-  const isChoice = isExplicit(request) || request.mountpoint !== undefined;
-  if (!isChoice && !type.mounts && site.policy.mounts && isStrangers(site, entry.mountpoint)) {
-    const takeover = takeoverOf(site, plan, holder);
-    if (takeover) return takeover;
-  }
-  // Two spellings of a source may be one to us and two to its server.
-  const isOthers = holder && holder.source !== filesystem.source &&
-    isStrangersChoice(site.table, entry.mountpoint, owner);
-
-  if (!remount && !isAdopted && !isOthers && await isInPlace(site, filesystem)) {
-    if (holder) {
-      const named = holder.named || entry.named && holder.name === entry.name;
-      return { entry: { ...claimed(holder, owner, request.lock), named }, steps: [] };
-    }
-    // A user must never be able to remove what someone else put there.
-    const keep = site.config.keepMount || site.uid !== 0;
-    return { entry: { ...entry, keep }, replaces: old && { ...old, keep: true }, steps: [] };
+  if (!mustRemake(site, plan, holder) && await isInPlace(site, filesystem)) {
+    return holder ? sharingOf(plan, entry, holder) : adoptionOf(site, entry, old);
   }
 
   const steps = type.steps(site, plan);
   if (holder && !holder.keep) {
-    const isRenewal = holder.name === entry.name;
-    // A link follows its definition.
-    const follows = entry.named && holder.named && !holder.locked && !typeOf(holder).mounts;
-    if (request.force) checkMayDetach(site, holder, owner, request.override);
-    else if (!isRenewal || !follows && !await sourceHasGone(site, holder)) {
-      const message =
-        `${holder.mountpoint} is in use by ${holder.name}; detach that first, or use -m`;
-      throw new LockerError(ExitCode.failure, message);
-    }
-    const renewed = { ...entry, owners: holder.owners, locked: holder.locked };
-    return {
-      entry: isRenewal ? claimed(renewed, owner, request.lock) : entry,
-      replaces: old,
-      steps,
-    };
+    return { entry: await successorOf(site, plan, entry, holder), replaces: holder, steps };
   }
   return { entry, replaces: old, steps: [...await clearingSteps(site, plan), ...steps] };
 }

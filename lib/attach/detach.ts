@@ -24,8 +24,20 @@ export interface DetachOutcome {
   gone?: Entry[];
 }
 
+/** A request, and the user for whom it is carried out. */
+interface Job {
+  site: Site;
+  request: DetachRequest;
+  uid: number;
+}
+
 /** Throws unless `uid` may take `entry` away from all its owners. */
-export function checkMayDetach(site: Site, entry: Entry, uid: number, override = false): void {
+export function checkMayDetach(
+  site: Site,
+  entry: Entry,
+  uid: number,
+  { override }: Pick<DetachRequest, "override">,
+): void {
   if (override) return;
   if (entry.locked) {
     throw new LockerError(
@@ -52,12 +64,7 @@ function inDetachOrder({ table }: Site, entries: Entry[]): Entry[] {
 }
 
 /** The owners that `entry` has left after `request`. */
-async function remainingOwners(
-  site: Site,
-  request: DetachRequest,
-  entry: Entry,
-  uid: number,
-): Promise<number[]> {
+async function remainingOwners({ site, request, uid }: Job, entry: Entry): Promise<number[]> {
   if (request.clean) {
     const names = await Promise.all(entry.owners.map((owner) => nameOfUser(site, owner)));
     return entry.owners.filter((_, index) => names[index] !== undefined);
@@ -65,26 +72,25 @@ async function remainingOwners(
   const sharesIt = site.config.ownercheck && !request.override && !entry.locked &&
     entry.owners.includes(uid);
   if (sharesIt) return entry.owners.filter((owner) => owner !== uid);
-  checkMayDetach(site, entry, uid, request.override);
+  checkMayDetach(site, entry, uid, request);
   return [];
 }
 
 async function detachEntry(
-  site: Site,
-  request: DetachRequest,
-  uid: number,
+  job: Job,
   { key, name }: Entry,
 ): Promise<DetachOutcome[]> {
+  const { site, request, uid } = job;
   try {
     using lock = await lockEntry(site, key);
     const entry = site.table.at(key);
     if (entry?.name !== name) return [{ name, result: "absent" }];
-    const owners = await remainingOwners(site, request, entry, uid);
+    const owners = await remainingOwners(job, entry);
     if (owners.length) {
       if (owners.length < entry.owners.length) site.table.save({ ...entry, owners });
       return request.clean ? [] : [{ name, result: "released", gone: [entry] }];
     }
-    checkMayDetach(site, { ...entry, owners }, uid, request.override);
+    checkMayDetach(site, { ...entry, owners }, uid, request);
     await withdraw(site, lock, entry);
     return [{ name, result: "detached", gone: [entry] }];
   } catch (error) {
@@ -94,33 +100,29 @@ async function detachEntry(
 
 /** Detaches `entry`, after the members that it has, last first. It stays if one of them does. */
 async function detachWhole(
-  site: Site,
-  request: DetachRequest,
-  uid: number,
+  job: Job,
   entry: Entry,
   seen: Set<string>,
 ): Promise<DetachOutcome[]> {
   const members = membersOf(entry)?.reverse() ?? [];
   // No member may go unless the whole may.
-  if (members.length) await remainingOwners(site, request, entry, uid);
+  if (members.length) await remainingOwners(job, entry);
   const inner: DetachOutcome[] = [];
   for (const name of members) {
-    const member = !seen.has(name) && site.table.named(name);
+    const member = !seen.has(name) && job.site.table.named(name);
     seen.add(name);
-    if (member) inner.push(...await detachWhole(site, request, uid, member, seen));
+    if (member) inner.push(...await detachWhole(job, member, seen));
   }
   const failures = inner.filter(({ error }) => error);
-  const outcomes = failures.length ? failures : await detachEntry(site, request, uid, entry);
+  const outcomes = failures.length ? failures : await detachEntry(job, entry);
   const gone = [...inner, ...outcomes].flatMap(({ gone }) => gone ?? []);
   return outcomes.map((outcome) => ({ ...outcome, gone }));
 }
 
 /** The entries of `table` that `request` is about. */
 async function select(
-  site: Site,
+  { site, request, uid }: Job,
   table: Attachtab,
-  request: DetachRequest,
-  uid: number,
 ): Promise<Entry[]> {
   const { name, explicit, type, host, clean, override } = request;
   if (name !== undefined) return await findEntries(site, table, name, explicit);
@@ -131,12 +133,17 @@ async function select(
   return host === undefined ? entries : await servedBy(site, host, entries);
 }
 
+/** The first entry that the request is about in the machine's attachtab, if that is another one. */
+async function machinesEntry(job: Job): Promise<Entry | undefined> {
+  const { machineTable } = job.site;
+  return machineTable && (await select(job, machineTable))[0];
+}
+
 /** The mountpoint of the entry that `name` is a second name for, if there is one. */
 async function mountpointBehind(site: Site, name: string): Promise<string | undefined> {
   const { entries } = entriesOf(site);
-  const { records = [] } = entries.length
-    ? await resolve(site, name).catch(() => ({ records: [] }))
-    : {};
+  if (!entries.length) return undefined;
+  const { records } = await resolve(site, name).catch(() => ({ records: [] }));
   return entries.find(({ source, mountpoint }) =>
     records.some((record) =>
       "filesystem" in record && record.filesystem.source === source &&
@@ -151,37 +158,49 @@ export interface DetachResult {
   forMachine?: DetachRequest;
 }
 
+/** Detaches all that a request without a name is about. */
+async function detachAll(job: Job): Promise<DetachResult> {
+  const { site, request } = job;
+  const outcomes: DetachOutcome[] = [];
+  for (const entry of inDetachOrder(site, await select(job, site.table))) {
+    const ofEntry = await detachEntry(job, entry);
+    outcomes.push(...ofEntry.filter(({ result }) => result !== "absent"));
+  }
+  return await machinesEntry(job) ? { outcomes, forMachine: request } : { outcomes };
+}
+
+/** Detaches what a name or mountpoint stands for. */
+async function detachNamed(job: Job, name: string): Promise<DetachResult> {
+  const { site, request, uid } = job;
+  const entries = await select(job, site.table);
+  const outcomes: DetachOutcome[] = [];
+  for (const entry of inDetachOrder(site, entries)) {
+    outcomes.push(...await detachWhole(job, entry, new Set([entry.name])));
+  }
+  const machines = await machinesEntry(job);
+  if (entries.length) {
+    // It may have been attached in both places, before and after the helper came.
+    const isInBoth = site.helper && machines?.owners.includes(uid);
+    if (!isInBoth || outcomes.some(({ error }) => error)) return { outcomes };
+  }
+  if (machines) {
+    const isPath = !request.explicit && name.startsWith("/") && name !== machines.name;
+    return {
+      outcomes: [],
+      forMachine: isPath ? { ...request, name: machines.mountpoint } : request,
+    };
+  }
+  const mountpoint = !request.explicit && await mountpointBehind(site, name);
+  if (mountpoint) return await detachOwn(site, { ...request, name: mountpoint });
+  return { outcomes: [{ name, result: "absent" }] };
+}
+
 /** Carries out `request` in the caller's own attachtab. */
 export async function detachOwn(site: Site, request: DetachRequest): Promise<DetachResult> {
   const { name, override, user } = request;
   if (override || user !== undefined) {
     requireTrust(await isTrusted(site), { "-O": override, "-U": user !== undefined });
   }
-  const uid = await actingUid(site, user);
-  const entries = await select(site, site.table, request, uid);
-  const outcomes: DetachOutcome[] = [];
-  for (const entry of inDetachOrder(site, entries)) {
-    outcomes.push(
-      ...name === undefined
-        ? (await detachEntry(site, request, uid, entry)).filter(({ result }) => result !== "absent")
-        : await detachWhole(site, request, uid, entry, new Set([entry.name])),
-    );
-  }
-  const [machines] = site.machineTable ? await select(site, site.machineTable, request, uid) : [];
-  if (name !== undefined && entries.length) {
-    // It may have been attached in both places, before and after the helper came.
-    if (!site.helper || !machines?.owners.includes(uid) || outcomes.some(({ error }) => error)) {
-      return { outcomes };
-    }
-    outcomes.length = 0;
-  }
-  if (!machines && name === undefined) return { outcomes };
-  if (!machines) {
-    const mountpoint = name && !request.explicit && await mountpointBehind(site, name);
-    return mountpoint
-      ? await detachOwn(site, { ...request, name: mountpoint })
-      : { outcomes: [{ name: name ?? "", result: "absent" }] };
-  }
-  const isPath = !request.explicit && name?.startsWith("/") && name !== machines.name;
-  return { outcomes, forMachine: isPath ? { ...request, name: machines.mountpoint } : request };
+  const job = { site, request, uid: await actingUid(site, user) };
+  return name === undefined ? await detachAll(job) : await detachNamed(job, name);
 }

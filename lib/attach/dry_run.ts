@@ -40,12 +40,12 @@ function checkInstalled(site: Site, { command: [program = ""], from }: Credentia
 
 async function checkWritable(site: Site, { key, mountpoint }: Entry): Promise<void> {
   const { table } = site;
-  const problem = !await canCreate(site, canonical(table.file(".locks", key)))
-    ? `cannot write to the attachtab ${table.path}`
-    : !await canCreate(site, mountpoint) && `cannot create ${mountpoint}`;
-  if (problem) {
-    throw new LockerError(ExitCode.failure, `${problem}: there is no writable directory for it`);
+  const failure = (problem: string): LockerError =>
+    new LockerError(ExitCode.failure, `${problem}: there is no writable directory for it`);
+  if (!await canCreate(site, canonical(table.file(".locks", key)))) {
+    throw failure(`cannot write to the attachtab ${table.path}`);
   }
+  if (!await canCreate(site, mountpoint)) throw failure(`cannot create ${mountpoint}`);
 }
 
 async function foreseeSource(site: Site, plan: Plan): Promise<void> {
@@ -87,14 +87,21 @@ export function forDryRun(site: Site): Site {
   return { ...site, rehearsedLinks: new Map(), rehearsedEntries: new Map() };
 }
 
+function rulesOf({ expanded, plan, error }: Attempt): string[] {
+  if (error instanceof Refusal) return error.decisions;
+  if ("members" in expanded) return expanded.decisions;
+  return plan?.decisions ?? [];
+}
+
 /**
  * What a dry run has to show of a record.
  * @param obtained The credentials that earlier records of the command have shown.
  */
 export function trialsOf(
-  { name, expanded, plan, change, entry, error }: Attempt,
+  attempt: Attempt,
   obtained: Set<string>,
 ): Trial[] {
+  const { name, expanded, plan, change, entry, error } = attempt;
   if (!expanded.record) return [];
   const { replaces, steps = [] } = change ?? {};
   const commands = steps.map(({ command }) => command);
@@ -103,14 +110,8 @@ export function trialsOf(
     obtained.add(plan.credential.id);
     commands.unshift(plan.credential.command);
   }
-  const judged = error instanceof Refusal ? error : "members" in expanded ? expanded : plan;
-  const rules = judged?.decisions ?? [];
-  return [{
-    name,
-    record: expanded.record,
-    rules,
-    commands,
-    ...entry && { filesystem: entry },
-    ...error && { error },
-  }];
+  const trial: Trial = { name, record: expanded.record, rules: rulesOf(attempt), commands };
+  if (entry) trial.filesystem = entry;
+  if (error) trial.error = error;
+  return [trial];
 }

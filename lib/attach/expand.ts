@@ -1,4 +1,3 @@
-import { checkAllowed } from "../config/verdicts.ts";
 import { resolveForAttach } from "../lookup/resolve.ts";
 import type { Entry } from "../model/entry.ts";
 import type { Filesystem } from "../model/filesystem.ts";
@@ -6,7 +5,7 @@ import { type LockerRecord, MAX_NESTING } from "../model/record.ts";
 import type { AttachRequest } from "../model/request.ts";
 import { ExitCode, LockerError, settle, toLockerError } from "../os/error.ts";
 import type { Site } from "../site.ts";
-import { ruleContextOf } from "./plan.ts";
+import { applyAllowRules, ruleContextOf } from "./plan.ts";
 
 /** One record of a name, with the members of a `MUL` looked up in their turn. */
 export type ExpandedRecord =
@@ -29,6 +28,67 @@ class BadNesting extends LockerError {
   }
 }
 
+/** What the names under one request have in common. */
+interface Search {
+  site: Site;
+  /** The members of a `MUL` get its options. */
+  options: AttachRequest;
+  lookUp: typeof resolveForAttach;
+  /** A member counts once, however many `MUL`s have it. */
+  seen: Set<string>;
+}
+
+/** @param chain The `MUL`s on the way to `names`, outermost first. */
+async function expandMembers(
+  search: Search,
+  names: string[],
+  chain: string[],
+): Promise<Expansion[]> {
+  const { site, options, lookUp, seen } = search;
+  if (options.mountpoint !== undefined) {
+    throw new LockerError(
+      ExitCode.usage,
+      "-m cannot be used with a MUL, which has several mountpoints",
+    );
+  }
+  if (chain.length > MAX_NESTING) throw new BadNesting("nests over 8 deep", chain);
+  // All the lookups start now, and are picked up below in order.
+  for (const name of names) void settle(lookUp(site, { ...options, name }));
+  const members: Expansion[] = [];
+  for (const name of names) {
+    if (chain.includes(name)) throw new BadNesting("loop", [...chain, name]);
+    if (seen.has(name)) continue;
+    seen.add(name);
+    members.push(await expandName(search, name, chain));
+  }
+  return members;
+}
+
+async function expandName(search: Search, name: string, outer: string[]): Promise<Expansion> {
+  const { site, options, lookUp } = search;
+  const request = { ...options, name };
+  // What the caller may not ask for is not looked up either.
+  const found = await settle(ruleContextOf(site, request, "").then(() => lookUp(site, request)));
+  if (found instanceof LockerError) return { request, records: [{ error: found }] };
+  const records: ExpandedRecord[] = [];
+  for (const record of found.records) {
+    try {
+      if ("error" in record) throw record.error;
+      if ("filesystem" in record) {
+        records.push({ record, filesystem: record.filesystem, attached: found.attached });
+        continue;
+      }
+      const { decisions } = await applyAllowRules(site, request, "MUL");
+      const members = await expandMembers(search, record.members, [...outer, name]);
+      records.push({ record, names: record.members, members, decisions });
+    } catch (error) {
+      if (error instanceof BadNesting && outer.length) throw error;
+      records.push({ record, error: toLockerError(error) });
+    }
+  }
+  return { request, records, own: found.own };
+}
+
 /** Looks up everything that `what` may need. Failures are among the records; it never throws. */
 export function expand(
   site: Site,
@@ -36,52 +96,5 @@ export function expand(
   lookUp = resolveForAttach,
 ): Promise<Expansion> {
   const options = typeof what === "string" ? { name: what } : what;
-  const seen = new Set<string>();
-
-  async function expandMembers(names: string[], chain: string[]): Promise<Expansion[]> {
-    if (options.mountpoint !== undefined) {
-      throw new LockerError(
-        ExitCode.usage,
-        "-m cannot be used with a MUL, which has several mountpoints",
-      );
-    }
-    if (chain.length > MAX_NESTING) throw new BadNesting("nests over 8 deep", chain);
-    // All the lookups start now, and are picked up below in order.
-    for (const name of names) void settle(lookUp(site, { ...options, name }));
-    const members: Expansion[] = [];
-    for (const name of names) {
-      if (chain.includes(name)) throw new BadNesting("loop", [...chain, name]);
-      if (seen.has(name)) continue;
-      seen.add(name);
-      members.push(await expandName(name, chain));
-    }
-    return members;
-  }
-
-  async function expandName(name: string, outer: string[]): Promise<Expansion> {
-    const request = { ...options, name };
-    // What the caller may not ask for is not looked up either.
-    const found = await settle(ruleContextOf(site, request, "").then(() => lookUp(site, request)));
-    if (found instanceof LockerError) return { request, records: [{ error: found }] };
-    const records: ExpandedRecord[] = [];
-    for (const record of found.records) {
-      try {
-        if ("error" in record) throw record.error;
-        if ("filesystem" in record) {
-          records.push({ record, filesystem: record.filesystem, attached: found.attached });
-          continue;
-        }
-        const context = await ruleContextOf(site, request, "MUL");
-        checkAllowed(site.config, context);
-        const members = await expandMembers(record.members, [...outer, name]);
-        records.push({ record, names: record.members, members, decisions: context.decisions });
-      } catch (error) {
-        if (error instanceof BadNesting && outer.length) throw error;
-        records.push({ record, error: toLockerError(error) });
-      }
-    }
-    return { request, records, own: found.own };
-  }
-
-  return expandName(options.name, []);
+  return expandName({ site, options, lookUp, seen: new Set() }, options.name, []);
 }

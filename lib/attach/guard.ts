@@ -17,7 +17,11 @@ import type { Site } from "../site.ts";
 
 // What the helper refuses an untrusted user, beyond what attach.conf refuses everyone.
 
-const [READ, SEARCH] = [4, 1];
+const READ = 4;
+const SEARCH = 1;
+// Where in a file's mode the bits of each class of user lie.
+const GROUP = 3;
+const OTHERS = 0;
 
 function refuse(mountpoint: string, reason: string): never {
   throw new LockerError(ExitCode.badMountpoint, `the mountpoint ${mountpoint} ${reason}`);
@@ -46,18 +50,17 @@ export function guardMode(recorded: Filesystem, options: readonly string[]): voi
 async function guardDirectory(
   site: Site,
   mountpoint: string,
-  directory: string,
-  info: Deno.FileInfo,
+  { path, info }: { path: string; info: Deno.FileInfo },
   access: number,
 ): Promise<void> {
-  const way = `is reached through ${directory}, which`;
+  const way = `is reached through ${path}, which`;
   if (!isOnlyChangedBy(0, info)) {
     refuse(mountpoint, `${way} is not a directory that only root can change`);
   }
   const grants = (shift: number): boolean => ((info.mode ?? 0) >> shift & access) === access;
-  const isMember = grants(0) !== grants(3) &&
+  const isMember = grants(OTHERS) !== grants(GROUP) &&
     (await groupsOf(site, site.uid)).includes(info.gid ?? -1);
-  if (!grants(isMember ? 3 : 0)) refuse(mountpoint, `${way} is closed to you`);
+  if (!grants(isMember ? GROUP : OTHERS)) refuse(mountpoint, `${way} is closed to you`);
 }
 
 /**
@@ -66,7 +69,11 @@ async function guardDirectory(
  * @param guarded Also stop at whatever is not root's alone, before looking into it.
  * @returns Where it really is.
  */
-export async function guardWay(site: Site, mountpoint: string, guarded: boolean): Promise<string> {
+export async function guardWay(
+  site: Site,
+  mountpoint: string,
+  { guarded }: { guarded: boolean },
+): Promise<string> {
   const table = site.machineTable ?? site.table;
   const last = /\/\.{1,2}\/*$/.test(mountpoint) ? "." : basename(mountpoint);
   let directory = "/";
@@ -77,7 +84,7 @@ export async function guardWay(site: Site, mountpoint: string, guarded: boolean)
       refuse(mountpoint, `is inside ${entry?.name ?? path}, which a user chose`);
     }
     if (guarded && info && !info.isSymlink) {
-      await guardDirectory(site, mountpoint, path, info, SEARCH);
+      await guardDirectory(site, mountpoint, { path, info }, SEARCH);
     }
     directory = path;
   }
@@ -94,10 +101,10 @@ async function sitesFilesystemsOn(site: Site, mountpoint: string): Promise<Files
   const named = await settle(resolve(site, basename(mountpoint)));
   if (named instanceof LockerError && named.code !== ExitCode.badName) throw named;
   const spellings = [mountpoint, withoutRoot(site, mountpoint)].map(folded);
-  return [
-    ...[...site.config.filesystems.values()].flat().map(parseRecord),
-    ...named instanceof LockerError || named.own ? [] : named.records,
-  ].flatMap((record) => "filesystem" in record ? [record.filesystem] : [])
+  const configured = [...site.config.filesystems.values()].flat().map(parseRecord);
+  const lookedUp = named instanceof LockerError || named.own ? [] : named.records;
+  return [...configured, ...lookedUp]
+    .flatMap((record) => "filesystem" in record ? [record.filesystem] : [])
     .filter((filesystem) => spellings.includes(folded(join(filesystem.mountpoint, "."))));
 }
 
@@ -108,7 +115,7 @@ async function sitesFilesystemsOn(site: Site, mountpoint: string): Promise<Files
 export async function guardChoice(
   site: Site,
   { mountpoint, source }: Filesystem,
-  isAccepted: boolean,
+  { isAccepted }: { isAccepted: boolean },
 ): Promise<void> {
   if (!isAccepted && dirname(mountpoint) !== site.mit) {
     refuse(mountpoint, "is not directly under /mit, and no mountpoint rule accepts it");
@@ -128,5 +135,5 @@ export async function guardVacancy(site: Site, filesystem: Filesystem): Promise<
   if (!typeOf(filesystem).mounts) {
     refuse(mountpoint, "is a directory, which only a trusted user may replace");
   }
-  await guardDirectory(site, mountpoint, mountpoint, info, READ);
+  await guardDirectory(site, mountpoint, { path: mountpoint, info }, READ);
 }

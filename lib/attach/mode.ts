@@ -20,7 +20,8 @@ export async function realModeOf(site: Site, entry: Entry): Promise<Mode> {
   const mount = FILESYSTEM_TYPES.get(entry.type)?.mounts && await mountAt(site, entry.mountpoint);
   if (!mount) return entry.mode;
   const isReadOnly = mount.options.some((option) => option === "ro" || option === "read-only");
-  return isReadOnly === isReadOnlyMode(entry.mode) ? entry.mode : isReadOnly ? "r" : "w";
+  if (isReadOnly === isReadOnlyMode(entry.mode)) return entry.mode;
+  return isReadOnly ? "r" : "w";
 }
 
 /** `option` as the kernel lists it. */
@@ -53,15 +54,15 @@ async function lostOptions(site: Site, request: AttachRequest, entry: Entry): Pr
 /** What to tell a caller who gets `entry` mounted otherwise than `plan` expects. */
 export async function mountWarnings(
   site: Site,
-  { modes, attached, request }: Plan,
+  { expectedMode, attached, request }: Plan,
   entry: Entry,
 ): Promise<string[]> {
   if (!typeOf(entry).mounts) return [];
   const mode = await realModeOf(site, entry);
-  const isExpected = isReadOnlyMode(mode) === isReadOnlyMode(modes.expected);
+  const isExpected = isReadOnlyMode(mode) === isReadOnlyMode(expectedMode);
   if (isAutomounted(site, entry.mountpoint)) {
     const lost = await lostOptions(site, request, entry);
-    const differences = isExpected ? [] : [`in mode ${mode}, not ${modes.expected}`];
+    const differences = isExpected ? [] : [`in mode ${mode}, not ${expectedMode}`];
     if (lost.length) differences.push(`without ${lost}`);
     return differences.map((difference) => `the automounter has mounted it ${difference}`);
   }
@@ -69,6 +70,6 @@ export async function mountWarnings(
   return [
     attached
       ? `it is attached already, in mode ${mode}; detach it first, or use -f`
-      : `it is mounted in mode ${mode}, not ${modes.expected}`,
+      : `it is mounted in mode ${mode}, not ${expectedMode}`,
   ];
 }

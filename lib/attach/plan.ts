@@ -11,7 +11,7 @@ import {
 import { localCopyOf } from "../lookup/local_copy.ts";
 import type { Entry } from "../model/entry.ts";
 import type { Filesystem, Mode } from "../model/filesystem.ts";
-import { type AttachRequest, isExplicit } from "../model/request.ts";
+import { type AttachRequest, isCallersChoice } from "../model/request.ts";
 import type { Credential, Mounting } from "../mount/filesystem_type.ts";
 import { isResolved, placeMountpoint } from "../mount/mountpoint.ts";
 import { typeOf } from "../mount/types.ts";
@@ -36,7 +36,17 @@ export interface Plan extends Mounting {
   /** Whether `local-dir` has a copy, used or not. */
   hasCopy: boolean;
   /** The mode that the caller expects. */
-  modes: { expected: Mode };
+  expectedMode: Mode;
+}
+
+/** What a plan is made from. */
+export interface Candidate {
+  /** What the record says. */
+  recorded: Filesystem;
+  /** The entry that the record came from, if that is in place. */
+  attached?: Entry | undefined;
+  /** The automounter has been found not to bring it. */
+  isUnmapped?: boolean;
 }
 
 /** Checks the options of `request`, and gathers what the rules need to know. */
@@ -52,17 +62,59 @@ export async function ruleContextOf(
   return context;
 }
 
+/** Throws unless the options of `request`, and the `allow` rules, let the caller have the locker. */
+export async function applyAllowRules(
+  site: Site,
+  request: AttachRequest,
+  type: string,
+): Promise<RuleContext> {
+  const context = await ruleContextOf(site, request, type);
+  checkAllowed(site.config, context);
+  return context;
+}
+
+/**
+ * Throws if a `mountpoint` rule forbids the real path `mountpoint`, at which it does not look.
+ * @returns Whether a rule accepts it in so many words.
+ */
+export function applyMountpointRules(
+  site: Site,
+  context: RuleContext,
+  mountpoint: string,
+): boolean {
+  return checkMountpoint(site.config, context, withoutRoot(site, mountpoint));
+}
+
+/** Whether root acts for a user who is not trusted. */
+function isGuarded({ policy }: Site, { trusted }: RuleContext): boolean {
+  return policy.guarded && !trusted;
+}
+
 /** The local copy that stands in for `recorded`, if one does. What is attached keeps its own. */
 function copyFor(
   site: Site,
   request: AttachRequest,
-  recorded: Filesystem,
-  attached: Entry | undefined,
+  { recorded, attached }: Candidate,
 ): string | undefined {
   if (!attached) return request.explicit ? undefined : localCopyOf(site, request.name);
   return typeOf(attached).mounts || attached.source === recorded.source
     ? undefined
     : attached.source;
+}
+
+/** `recorded` with the options of `request`, and with the local `copy` unless `-M` declines it. */
+function asRequested(
+  request: AttachRequest,
+  recorded: Filesystem,
+  copy: string | undefined,
+): Filesystem {
+  const { type, source } = copy && !request.master ? { type: "LOC", source: copy } : recorded;
+  return {
+    type,
+    source,
+    mode: request.mode ?? recorded.mode,
+    mountpoint: request.mountpoint ?? recorded.mountpoint,
+  };
 }
 
 function checkClearOfAttachtab(site: Site, mountpoint: string): void {
@@ -78,16 +130,17 @@ function checkClearOfAttachtab(site: Site, mountpoint: string): void {
 /** The real mountpoint, once its way has been checked. What the caller chose is the caller's risk. */
 async function placeSafely(
   site: Site,
+  context: RuleContext,
   filesystem: Filesystem,
-  guarded: boolean,
-  isChoice: boolean,
-  isUnmapped: boolean,
+  candidate: Candidate,
 ): Promise<string> {
   const { mountpoint } = filesystem;
+  const guarded = isGuarded(site, context);
   const mustWalk = guarded ||
-    site.policy.sharesMountpoints && !isChoice && !isResolved(site, mountpoint);
-  const walked = mustWalk && await guardWay(site, mountpoint, guarded);
-  const placed = await placeMountpoint(site, filesystem, isUnmapped);
+    site.policy.sharesMountpoints && !isCallersChoice(context.request) &&
+      !isResolved(site, mountpoint);
+  const walked = mustWalk && await guardWay(site, mountpoint, { guarded });
+  const placed = await placeMountpoint(site, filesystem, candidate);
   if (!guarded || walked === placed) return placed;
   throw new LockerError(
     ExitCode.badMountpoint,
@@ -95,64 +148,80 @@ async function placeSafely(
   );
 }
 
-/**
- * Applies the request's options and attach.conf to one record.
- * @param attached The entry that the record came from, if that is in place.
- * @param isUnmapped The automounter has been found not to bring it.
- */
+/** The mount options that decide what set-uid bits and devices can do. */
+function safetyOptions(site: Site, context: RuleContext): string[] {
+  if (!isNosuid(site.config, context)) return context.request.setuid ? ["suid"] : [];
+  return isGuarded(site, context) ? ["nosuid", "nodev"] : ["nosuid"];
+}
+
+function optionsFor(
+  site: Site,
+  context: RuleContext,
+  filesystem: Filesystem,
+): Pick<Plan, "options" | "warnings"> {
+  const safety = safetyOptions(site, context);
+  if (!typeOf(filesystem).mounts) return { options: safety, warnings: [] };
+  return mountOptionsFor(site.config, context, filesystem.mode, safety);
+}
+
+/** What `ro` or `rw` among `options` makes of `mode`. */
+function modeUnder(options: string[], mode: Mode): Mode {
+  const narrowed = options.includes("ro") && mode !== "n" ? "r" : mode;
+  return options.includes("rw") && narrowed === "r" ? "w" : narrowed;
+}
+
+/** A caller who says `-o ro` or `-o rw` expects what comes of that. */
+function expectedModeOf(request: AttachRequest, recorded: Filesystem, planned: Mode): Mode {
+  const asksByOption = /(?:^|,)r[ow](?:,|$)/.test(request.mountOptions ?? "");
+  return asksByOption ? planned : request.mode ?? recorded.mode;
+}
+
+async function needsAuthentication(
+  site: Site,
+  request: AttachRequest,
+  filesystem: Filesystem,
+  attached: Entry | undefined,
+): Promise<boolean> {
+  if (filesystem.mode === "n" || request.authenticate === false) return false;
+  if (request.reauthenticate !== false) return true;
+  return !attached && !await typeOf(filesystem).isInPlace(site, filesystem);
+}
+
+/** Applies the request's options and attach.conf to one record. */
 export async function makePlan(
   site: Site,
   request: AttachRequest,
-  recorded: Filesystem,
-  attached?: Entry,
-  isUnmapped = false,
+  candidate: Candidate,
 ): Promise<Plan> {
-  const { config } = site;
-  const context = await ruleContextOf(site, request, recorded.type);
-  checkAllowed(config, context);
+  const { recorded, attached } = candidate;
+  const context = await applyAllowRules(site, request, recorded.type);
+  const guarded = isGuarded(site, context);
+  const chosen = guarded && isCallersChoice(request);
 
-  const copy = copyFor(site, request, recorded, attached);
-  if (copy && attached && request.master) return await makePlan(site, request, recorded);
-  const filesystem: Filesystem = {
-    type: recorded.type,
-    source: recorded.source,
-    ...copy && !request.master && { type: "LOC", source: copy },
-    mode: request.mode ?? recorded.mode,
-    mountpoint: request.mountpoint ?? recorded.mountpoint,
-  };
+  const copy = copyFor(site, request, candidate);
+  if (copy && attached && request.master) return await makePlan(site, request, { recorded });
+  const filesystem = asRequested(request, recorded, copy);
   const type = typeOf(filesystem);
-  const guarded = site.policy.guarded && !context.trusted;
   if (guarded) guardRequest(context, filesystem);
 
-  const isChoice = isExplicit(request) || request.mountpoint !== undefined;
-  const chosen = guarded && isChoice;
   filesystem.mountpoint = attached?.mountpoint ??
-    await placeSafely(site, filesystem, guarded, isChoice, isUnmapped);
-  const isAccepted = checkMountpoint(config, context, withoutRoot(site, filesystem.mountpoint));
+    await placeSafely(site, context, filesystem, candidate);
+  const isAccepted = applyMountpointRules(site, context, filesystem.mountpoint);
   if (!attached) checkClearOfAttachtab(site, filesystem.mountpoint);
-  if (!attached && chosen) await guardChoice(site, filesystem, isAccepted);
+  if (!attached && chosen) await guardChoice(site, filesystem, { isAccepted });
 
-  const nosuid = isNosuid(config, context);
-  const safety = nosuid ? ["nosuid", ...guarded ? ["nodev"] : []] : request.setuid ? ["suid"] : [];
-  const { options, warnings } = type.mounts
-    ? mountOptionsFor(config, context, filesystem.mode, safety)
-    : { options: safety, warnings: [] };
+  const { options, warnings } = optionsFor(site, context, filesystem);
   if (guarded && !attached) guardMode(recorded, options);
-  if (options.includes("ro") && filesystem.mode !== "n") filesystem.mode = "r";
-  if (options.includes("rw") && filesystem.mode === "r") filesystem.mode = "w";
+  filesystem.mode = modeUnder(options, filesystem.mode);
 
-  const asksByOption = /(?:^|,)r[ow](?:,|$)/.test(request.mountOptions ?? "");
-  const expected = asksByOption ? filesystem.mode : request.mode ?? recorded.mode;
-
-  const authenticates = filesystem.mode !== "n" && request.authenticate !== false &&
-    (request.reauthenticate !== false || !attached && !await type.isInPlace(site, filesystem));
+  const authenticates = await needsAuthentication(site, request, filesystem, attached);
   return {
     request,
     filesystem,
     owner: await actingUid(site, request.user),
     nosuid: options.includes("nosuid"),
     options,
-    credential: authenticates ? type.credential?.(config, filesystem, options) : undefined,
+    credential: authenticates ? type.credential?.(site.config, filesystem, options) : undefined,
     decisions: context.decisions,
     warnings,
     guarded,
@@ -160,6 +229,6 @@ export async function makePlan(
     attached,
     recorded,
     hasCopy: copy !== undefined,
-    modes: { expected },
+    expectedMode: expectedModeOf(request, recorded, filesystem.mode),
   };
 }

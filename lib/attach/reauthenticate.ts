@@ -34,24 +34,30 @@ async function credentialOf(
   return credential ? [credential] : [];
 }
 
+/** The entry for `name` in the caller's attachtab, or else in the machine's. */
+async function entryCalled(site: Site, name: string): Promise<Entry | undefined> {
+  const [own] = await findEntries(site, site.table, name);
+  if (own || !site.machineTable) return own;
+  const [machines] = await findEntries(site, site.machineTable, name);
+  return machines;
+}
+
 async function ofFilesystem(site: Site, name: string, seen: Set<string>): Promise<Credential[]> {
   if (seen.has(name)) return [];
   seen.add(name);
-  let entry: Entry | undefined;
-  for (const table of [site.table, site.machineTable]) {
-    entry ??= table && (await findEntries(site, table, name))[0];
+  const ofMembers = async (members: string[]): Promise<Credential[]> =>
+    (await Promise.all(members.map((member) => ofFilesystem(site, member, seen)))).flat();
+
+  const entry = await entryCalled(site, name);
+  if (entry) {
+    const members = membersOf(entry);
+    return members ? await ofMembers(members) : await credentialOf(site, name, entry);
   }
-  const [record] = entry ? [{ filesystem: entry }] : (await resolve(site, name)).records;
-  const members = entry
-    ? membersOf(entry)
-    : record && "members" in record
-    ? record.members
-    : undefined;
-  if (members) {
-    return (await Promise.all(members.map((member) => ofFilesystem(site, member, seen)))).flat();
-  }
-  if (record && "error" in record) throw record.error;
-  return record && "filesystem" in record ? await credentialOf(site, name, record.filesystem) : [];
+  const { records: [record] } = await resolve(site, name);
+  if (!record) return [];
+  if ("members" in record) return await ofMembers(record.members);
+  if ("error" in record) throw record.error;
+  return await credentialOf(site, name, record.filesystem);
 }
 
 async function credentialsOf(site: Site, { kind, name }: Target): Promise<Credential[]> {
@@ -70,15 +76,11 @@ export function callersTargets(site: Site): Target[] {
   const own = entriesOf(site).entries.filter((entry) =>
     entry.owners.includes(site.uid) && !membersOf(entry)
   );
+  const names = own.map(({ name, named, mountpoint }) => named ? name : mountpoint);
+  const cells = wordsOf(site.env.FSID_EXTRA_CELLS?.replace(/[:,]/g, " ") ?? "");
   return [
-    ...own.map(({ name, named, mountpoint }): Target => ({
-      kind: "filesystem",
-      name: named ? name : mountpoint,
-    })),
-    ...wordsOf(site.env.FSID_EXTRA_CELLS?.replace(/[:,]/g, " ") ?? "").map((name): Target => ({
-      kind: "cell",
-      name,
-    })),
+    ...names.map((name): Target => ({ kind: "filesystem", name })),
+    ...cells.map((name): Target => ({ kind: "cell", name })),
   ];
 }
 
@@ -89,23 +91,22 @@ export async function renewAuthentication(site: Site, target: Target): Promise<b
   return credentials.length > 0;
 }
 
+/** Runs `command`, once however many filesystems share the tokens. */
+function discardTokens(site: Site, command: string[]): Promise<void> {
+  return site.once(command.join(" "), async () => {
+    const code = ExitCode.authentication;
+    const result = await runProgram(site, command, { from: "openafs-client", code, missing: code });
+    if (result.code) {
+      throw new LockerError(code, `${command.join(" ")} failed: ${complaintOf(result)}`);
+    }
+  });
+}
+
 /** Discards the tokens for `target`. False if it has none; Kerberos tickets are left alone. */
 export async function dropAuthentication(site: Site, target: Target): Promise<boolean> {
   const commands = (await credentialsOf(site, target)).flatMap(({ discard }) =>
     discard ? [discard] : []
   );
-  await Promise.all(commands.map((command) =>
-    site.once(command.join(" "), async () => {
-      const code = ExitCode.authentication;
-      const result = await runProgram(site, command, {
-        from: "openafs-client",
-        code,
-        missing: code,
-      });
-      if (result.code) {
-        throw new LockerError(code, `${command.join(" ")} failed: ${complaintOf(result)}`);
-      }
-    })
-  ));
+  await Promise.all(commands.map((command) => discardTokens(site, command)));
   return commands.length > 0;
 }

@@ -48,22 +48,19 @@ export async function changeSubscriptions(
   try {
     await requireProgram(hurried, "zctl", "zephyr-clients");
     const instances = new Set(await instancesOf(filesystems));
-    for (const instance of instances.size ? await instancesOf(kept) : []) {
-      instances.delete(instance);
+    if (instances.size) {
+      for (const instance of await instancesOf(kept)) instances.delete(instance);
     }
+    const commands = Array.from(instances, (instance) => ["zctl", action, "filsrv", instance, "*"]);
     const results = await Promise.all(
-      Array.from(
-        instances,
-        (instance) => inTime(() => runProgram(hurried, ["zctl", action, "filsrv", instance, "*"])),
-      ),
+      commands.map((command) => inTime(() => runProgram(hurried, command))),
     );
     // zctl exits 0 on most failures.
     const failure = results.find(({ code, stderr }) => code || stderr.trim());
     return failure && `Zephyr: ${complaintOf(failure)}`;
   } catch (error) {
     if (error instanceof MissingProgram) return undefined;
-    return `Zephyr: ${
-      secondsLeft() > 0.01 ? toLockerError(error).message : `cannot ${action} within two seconds`
-    }`;
+    if (secondsLeft() > 0.01) return `Zephyr: ${toLockerError(error).message}`;
+    return `Zephyr: cannot ${action} within two seconds`;
   }
 }

@@ -2,6 +2,7 @@ import { REAL_EFFECTS } from "../attach/apply.ts";
 import {
   type AttachOutcome,
   type AttachResult,
+  type Effects,
   type Finish,
   startAttaching,
 } from "../attach/attach.ts";
@@ -48,21 +49,23 @@ async function prepareForHelper(
 ): Promise<AttachResult & { requests: AttachRequest[] }> {
   const left: AttachRequest[] = [];
   let isRecorded = true;
-  const result = await startAttaching(asHelperSees(site), {
+  const effects: Effects = {
     obtain,
     checkSource,
-    change: (
-      _,
-      plan,
-    ) => (left.push(plan.request), Promise.resolve({ entry: entryFor(plan), steps: [] })),
-    async recordMembers({ table }, { name, user, lock }, members) {
+    change(_site, plan) {
+      left.push(plan.request);
+      return Promise.resolve({ entry: entryFor(plan), steps: [] });
+    },
+    async recordMembers({ table }, { name, user, lock }, { names }) {
       const owner = await actingUid(site, user);
       const entry = table.named(name);
-      if (lock || !entry?.owners.includes(owner) || entry.mountpoint !== members.join(" ")) {
+      if (lock || !entry?.owners.includes(owner) || entry.mountpoint !== names.join(" ")) {
         isRecorded = false;
       }
     },
-  }, expansion)();
+  };
+  const finish = startAttaching(asHelperSees(site), effects, expansion);
+  const result = await finish();
   // The helper would attach every member of a MUL, so after a failure it is only told of the others.
   const isWhole = !result.outcomes.some(({ error }) => error) && (left.length || !isRecorded);
   return { ...result, requests: isWhole ? [expansion.request] : left };
@@ -74,12 +77,11 @@ async function withPassword(
   request: AttachRequest,
   outcome: AttachOutcome,
 ): Promise<AttachOutcome[]> {
-  const password = outcome.error?.code === ExitCode.needsPassword
-    ? await site.askPassword?.(`Password for ${outcome.name}: `)
-    : undefined;
+  if (outcome.error?.code !== ExitCode.needsPassword) return [outcome];
+  const password = await site.askPassword?.(`Password for ${outcome.name}: `);
   if (password === undefined) return [outcome];
-  return (await callHelper(site, "attach", [{ ...request, name: outcome.name }], password))?.[0] ??
-    [outcome];
+  const answers = await callHelper(site, "attach", [{ ...request, name: outcome.name }], password);
+  return answers?.[0] ?? [outcome];
 }
 
 /**
@@ -93,10 +95,11 @@ async function throughHelper(site: Site, all: Expansion[]): Promise<Map<Expansio
   );
   const answers = await callHelper(site, "attach", prepared.flatMap(({ requests }) => requests));
   const results = new Map<Expansion, AttachResult>();
-  for (const { expansion, requests, outcomes: foreseen, attempts } of answers ? prepared : []) {
+  if (!answers) return results;
+  for (const { expansion, requests, outcomes: foreseen, attempts } of prepared) {
     const outcomes = new Map(foreseen.map((outcome) => [outcome.name, outcome]));
     for (const request of requests) {
-      for (const answer of answers?.shift() ?? []) {
+      for (const answer of answers.shift() ?? []) {
         for (const outcome of await withPassword(site, request, answer)) {
           const warnings = [...outcomes.get(outcome.name)?.warnings ?? [], ...outcome.warnings];
           outcomes.set(outcome.name, { ...outcome, warnings: [...new Set(warnings)] });
@@ -144,13 +147,10 @@ export async function* rehearseFully(
   const dry = forDryRun(site);
   const expansions = await Promise.all(requests.map((request) => expand(site, request)));
   const hasHelper = await mayCallHelper(site);
-  const finishes = expansions.map((expansion) =>
-    startAttaching(
-      hasHelper && isForHelper(site, expansion) ? asHelperSees(dry) : dry,
-      DRY_EFFECTS,
-      expansion,
-    )
-  );
+  const finishes = expansions.map((expansion) => {
+    const view = hasHelper && isForHelper(site, expansion) ? asHelperSees(dry) : dry;
+    return startAttaching(view, DRY_EFFECTS, expansion);
+  });
   for (const finish of finishes) yield await finish();
 }
 

@@ -8,8 +8,30 @@ const HELPER_NAME = "attach-helper";
 
 /** Whether sudo would run the helper for this user. It is not run. */
 export async function mayCallHelper(site: Site): Promise<boolean> {
-  const asking = site.helper && runProgram(site, ["sudo", "-n", "-l", "--", site.helper]);
-  return asking ? await asking.then(({ code }) => code === 0, () => false) : false;
+  if (!site.helper) return false;
+  const asking = runProgram(site, ["sudo", "-n", "-l", "--", site.helper]);
+  return await asking.then(({ code }) => code === 0, () => false);
+}
+
+/** Runs `args` with the system's own `PATH`, and with `input` as its standard input. */
+function run(site: Site, args: string[], input: string): Promise<Deno.CommandOutput> {
+  site.debug(`running ${args.join(" ")}`);
+  const child = new Deno.Command("/usr/bin/env", {
+    args,
+    env: { PATH: SYSTEM_DIRECTORIES.join(":") },
+    stdin: "piped",
+    stdout: "piped",
+    stderr: "piped",
+  }).spawn();
+  ReadableStream.from([new TextEncoder().encode(input)]).pipeTo(child.stdin).catch(() => {});
+  // The helper keeps to the time limits itself, and could not be killed from here.
+  return site.wait("the helper", child.output(), { seconds: Infinity });
+}
+
+/** Whether `complaint` is that of sudo or env, so that the helper never ran. */
+function isRefusal(complaint: string): boolean {
+  return /^(?:sudo|.*env): |sudoers|not allowed to execute/.test(complaint) &&
+    !complaint.includes(`${HELPER_NAME}: `);
 }
 
 /**
@@ -24,40 +46,15 @@ export async function callHelper<Verb extends keyof Verbs>(
 ): Promise<Verbs[Verb]["outcome"][][] | undefined> {
   if (!site.helper) return undefined;
   if (!requests.length) return [];
-  const args = [
-    "sudo",
-    "-n",
-    "--",
-    site.helper,
-    verb,
-    ...requests.map((request) => encodeRequest(verb, request)),
-  ];
-  site.debug(`running ${args.join(" ")}`);
-  const child = new Deno.Command("/usr/bin/env", {
-    args,
-    env: { PATH: SYSTEM_DIRECTORIES.join(":") },
-    stdin: "piped",
-    stdout: "piped",
-    stderr: "piped",
-  }).spawn();
-  const input = ReadableStream.from([
-    new TextEncoder().encode(password === undefined ? "" : `${password}\n`),
-  ]);
-  input.pipeTo(child.stdin).catch(() => {});
-  // The helper keeps to the time limits itself, and could not be killed from here.
-  const { code, stdout, stderr } = await site.wait("the helper", child.output(), {
-    seconds: Infinity,
-  });
+  const encoded = requests.map((request) => encodeRequest(verb, request));
+  const args = ["sudo", "-n", "--", site.helper, verb, ...encoded];
+  const input = password === undefined ? "" : `${password}\n`;
+  const { code, stdout, stderr } = await run(site, args, input);
   if (code === 0) return decodeOutcomes(new TextDecoder().decode(stdout));
 
   const complaint = new TextDecoder().decode(stderr).trim();
   site.debug(`the helper did not run: ${complaint}`);
-  if (
-    /^(?:sudo|.*env): |sudoers|not allowed to execute/.test(complaint) &&
-    !complaint.includes(`${HELPER_NAME}: `)
-  ) {
-    return undefined;
-  }
+  if (isRefusal(complaint)) return undefined;
   const known = Object.values(ExitCode).find((known) => known === code) ?? ExitCode.failure;
   throw new LockerError(known, complaint || `the helper ended with status ${code}`);
 }

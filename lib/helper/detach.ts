@@ -29,9 +29,8 @@ export async function* detach(
   for (const { outcomes, forMachine } of held) {
     const name = forMachine?.name;
     const answer = forMachine && answers?.shift();
-    yield [
-      ...outcomes,
-      ...answer ?? (name === undefined ? [] : [{ name, result: "foreign" } as const]),
-    ];
+    if (answer) yield [...outcomes, ...answer];
+    else if (name === undefined) yield outcomes;
+    else yield [...outcomes, { name, result: "foreign" }];
   }
 }

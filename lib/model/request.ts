@@ -90,3 +90,8 @@ export function validateRequest({ name, explicit, mountpoint }: AttachRequest): 
 export function isExplicit({ name, explicit }: AttachRequest): boolean {
   return Boolean(explicit) || splitDomain(name).domain !== undefined;
 }
+
+/** Whether the caller, rather than the site, chose the source or the mountpoint. */
+export function isCallersChoice(request: AttachRequest): boolean {
+  return isExplicit(request) || request.mountpoint !== undefined;
+}

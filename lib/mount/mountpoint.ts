@@ -4,6 +4,7 @@ import type { Filesystem } from "../model/filesystem.ts";
 import { flawIn } from "../model/request.ts";
 import { ExitCode, LockerError } from "../os/error.ts";
 import { ancestorsOf, canonical, ignoreMissing, isWithin } from "../os/files.ts";
+import { lookAt } from "../os/probe.ts";
 import { runProgram } from "../os/program.ts";
 import { isStrangers, type Site } from "../site.ts";
 import { isInMit } from "./directories.ts";
@@ -51,24 +52,35 @@ export function resolveMountpoint(site: Site, path: string): Promise<string> {
     : site.wait(path, resolveParent(site, path));
 }
 
+/** Why the real path `real` cannot be a mountpoint under `root`, if it cannot. */
+function problemWith(real: string, root: string): string | undefined {
+  const flaw = flawIn(real);
+  if (flaw) return flaw;
+  if (real === (root || "/")) return "is the root directory";
+  if (!isWithin(real, root || "/")) return `leads out of ${root}, to ${real}`;
+}
+
 async function resolveUnder(site: Site, root: string, mountpoint: string): Promise<string> {
   const real = await resolveMountpoint(site, root + mountpoint);
-  const flaw = flawIn(real) ?? (real === (root || "/") && "is the root directory");
-  const problem = flaw || !isWithin(real, root || "/") && `leads out of ${root}, to ${real}`;
+  const problem = problemWith(real, root);
   if (problem) {
     throw new LockerError(ExitCode.badMountpoint, `the mountpoint ${mountpoint} ${problem}`);
   }
   return real;
 }
 
-function look(site: Site, path: string): Promise<Deno.FileInfo | undefined> {
-  return site.wait(path, Deno.lstat(path).catch(() => undefined));
+/** What is at `path`, if the caller can see it. Only a server that does not answer is an error. */
+function visibleAt(site: Site, path: string): Promise<Deno.FileInfo | undefined> {
+  return lookAt(site, path).catch((error) => {
+    if (error instanceof LockerError) throw error;
+    return undefined;
+  });
 }
 
 /** Whether the caller may write in the nearest directory above `path` that exists. */
 export async function canCreate(site: Site, path: string): Promise<boolean> {
   for (const directory of ancestorsOf(path)) {
-    const info = await look(site, directory);
+    const info = await visibleAt(site, directory);
     if (!info) continue;
     if (info.isFile) return false;
     if (!site.policy.mounts && info.uid !== site.uid && !((info.mode ?? 0) & 0o022)) return false;
@@ -89,8 +101,20 @@ async function servesCaller(site: Site, filesystem: Filesystem): Promise<boolean
 
 /** Whether the caller may make `path`, or has put there whatever is in the way. */
 async function isCallersToMake(site: Site, path: string): Promise<boolean> {
-  const present = await look(site, path);
+  const present = await visibleAt(site, path);
   return (!present || present.uid === site.uid) && await canCreate(site, path);
+}
+
+/** Whether the caller can have `filesystem` on its own mountpoint. Throws if it can be had nowhere. */
+async function canHaveInPlace(site: Site, filesystem: Filesystem): Promise<boolean> {
+  if (site.policy.mounts || await servesCaller(site, filesystem)) return true;
+  if (typeOf(filesystem).mounts) {
+    throw new LockerError(
+      ExitCode.notAllowed,
+      `only root can mount ${filesystem.type}, unless the administrator lets you use the helper`,
+    );
+  }
+  return !site.personal || await isCallersToMake(site, filesystem.mountpoint);
 }
 
 /**
@@ -100,24 +124,14 @@ async function isCallersToMake(site: Site, path: string): Promise<boolean> {
 export async function placeMountpoint(
   site: Site,
   filesystem: Filesystem,
-  isUnmapped = false,
+  { isUnmapped = false }: { isUnmapped?: boolean } = {},
 ): Promise<string> {
-  const type = typeOf(filesystem);
-  const mountpoint = await resolveUnder(
-    site,
-    site.personal ? "" : site.root,
-    filesystem.mountpoint,
-  );
-  if (isAutomounted(site, mountpoint)) {
-    if (!isUnmapped) return mountpoint;
-  } else if (site.policy.mounts || await servesCaller(site, { ...filesystem, mountpoint })) {
-    return mountpoint;
-  } else if (type.mounts) {
-    throw new LockerError(
-      ExitCode.notAllowed,
-      `only root can mount ${filesystem.type}, unless the administrator lets you use the helper`,
-    );
-  } else if (!site.personal || await isCallersToMake(site, mountpoint)) return mountpoint;
+  const root = site.personal ? "" : site.root;
+  const mountpoint = await resolveUnder(site, root, filesystem.mountpoint);
+  const isUsable = isAutomounted(site, mountpoint)
+    ? !isUnmapped
+    : await canHaveInPlace(site, { ...filesystem, mountpoint });
+  if (isUsable) return mountpoint;
   return await resolveUnder(site, site.root, withoutRoot({ ...site, root: "" }, mountpoint));
 }
 
