@@ -44,7 +44,11 @@ export const POLICIES = {
 } satisfies Record<string, Policy>;
 
 /** The policy of a process whose own uid is `uid`. */
-export function policyFor(uid: number, { root, personal }: Root, isHelper: boolean): Policy {
+export function policyFor(
+  uid: number,
+  { root, personal }: Root,
+  { isHelper }: { isHelper: boolean },
+): Policy {
   if (personal) return POLICIES.user;
   const apart = root ? { sharesMountpoints: false, notesLinks: false } : {};
   return { ...POLICIES[isHelper ? "helper" : "root"], mounts: uid === 0, ...apart };
@@ -112,6 +116,8 @@ export function withoutRoot({ root, mit }: Root, mountpoint: string): string {
 
 /** The real paths at which the caller may have `mountpoint`. */
 export function placesOf({ root, personal, mit }: Root, mountpoint: string): string[] {
-  const real = isWithin(mountpoint, "/mit") ? [mit + mountpoint.slice("/mit".length)] : [];
-  return [...new Set([root + mountpoint, ...personal ? [mountpoint] : [], ...real])];
+  const places = new Set([root + mountpoint]);
+  if (personal) places.add(mountpoint);
+  if (isWithin(mountpoint, "/mit")) places.add(mit + mountpoint.slice("/mit".length));
+  return [...places];
 }

@@ -70,21 +70,23 @@ export function openSite(options: SiteOptions = {}): Site {
   config.environment.push(...own.environment);
   const place = findRoot(env, realUid);
   const { root, personal } = place;
+  const isHelper = options.helperFor !== undefined;
+  const onDebug = options.debug || config.debug ? options.onDebug : undefined;
   return {
     ...bareSystem(env, createWait(config.timeout, options.onSlow)),
-    policy: policyFor(realUid, place, options.helperFor !== undefined),
+    policy: policyFor(realUid, place, { isHelper }),
     config,
     ownFilesystems: own.filesystems,
     uid: options.helperFor ?? realUid,
     privileged,
-    ...options.helperFor !== undefined && { role: "helper" },
+    ...isHelper && { role: "helper" },
     helper: personal ? options.helper : undefined,
     shortLived: options.shortLived ?? false,
     askPassword: options.askPassword,
     ...place,
     table: new Attachtab(personal ? `${root}/attachtab` : root + config.attachtab, privileged),
     machineTable: personal ? new Attachtab(config.attachtab, true) : undefined,
-    debug: (options.debug || config.debug) && options.onDebug || (() => {}),
+    debug: onDebug ?? (() => {}),
     warn: options.onWarning ?? (() => {}),
   };
 }

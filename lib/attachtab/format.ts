@@ -30,26 +30,27 @@ export function formatEntry(entry: Entry): string {
   return [FORMAT, name, mountpoint, type, address, source, mode, flags, ownerList, ""].join("\n");
 }
 
+/** Reads `COUNT:UID:UID...`; `undefined` if it is damaged. */
+function parseOwners(text: string | undefined): number[] | undefined {
+  if (!text) return undefined;
+  const numbers = text.split(":").map(Number);
+  const owners = numbers.slice(1);
+  return numbers[0] === owners.length && owners.every(Number.isInteger) ? owners : undefined;
+}
+
 /** Reads an entry's file; `undefined` if it is damaged. */
 export function parseEntry(text: string, key: string): Entry | undefined {
   const fields = text.split("\n");
-  const {
-    1: name,
-    2: mountpoint,
-    3: type,
-    4: address = "",
-    5: source = "",
-    6: mode,
-    7: flags = "",
-  } = fields;
-  const owners = (fields[8] || "none").split(":").map(Number);
-  const isSound = fields[0] === FORMAT && name && mountpoint && type && flags && +flags >= 0 &&
-    owners.every(Number.isInteger) && owners.shift() === owners.length &&
-    (type === "MUL" ||
-      mountpoint[0] === "/" && source && mode?.length === 1 && "rwnm".includes(mode));
+  const { 0: format, 1: name, 2: mountpoint, 3: type, 4: address = "" } = fields;
+  const { 5: source = "", 6: mode, 7: flags, 8: ownerList } = fields;
+  if (format !== FORMAT || !name || !mountpoint || !type) return undefined;
+
+  const bits = flags ? Number(flags) : NaN;
+  const owners = parseOwners(ownerList);
+  const isFilesystem = mountpoint[0] === "/" && source && mode?.length === 1 &&
+    "rwnm".includes(mode);
+  const isSound = bits >= 0 && owners && (isFilesystem || type === "MUL");
   if (!isSound) return undefined;
-  const has = (flag: keyof typeof FLAGS): boolean => (+flags & FLAGS[flag]) !== 0;
-  const locked = has("locked"), keep = has("keep"), nosuid = has("nosuid"), named = has("named");
   return {
     name,
     mountpoint,
@@ -57,10 +58,10 @@ export function parseEntry(text: string, key: string): Entry | undefined {
     address,
     source,
     mode: mode as Mode,
-    locked,
-    keep,
-    nosuid,
-    named,
+    locked: (bits & FLAGS.locked) !== 0,
+    keep: (bits & FLAGS.keep) !== 0,
+    nosuid: (bits & FLAGS.nosuid) !== 0,
+    named: (bits & FLAGS.named) !== 0,
     owners,
     key,
   };

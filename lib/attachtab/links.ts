@@ -45,10 +45,9 @@ export function noteLink(mountpoint: string, source: string, chooser: Chooser): 
 /** Whether what stands at `path` was chosen by some user other than `uid`. */
 export function isStrangersChoice(table: Attachtab, path: string, uid: number | null): boolean {
   const chooser = chooserOf(path);
+  if (chooser) return chooser === "user";
   const entry = table.at(escapeName(path));
-  return chooser
-    ? chooser === "user"
-    : entry !== undefined && isChosen(entry) && entry.owners.some((one) => one && one !== uid);
+  return entry !== undefined && isChosen(entry) && entry.owners.some((one) => one && one !== uid);
 }
 
 /** Whether a user other than `uid` put what stands at `mountpoint` there, and so can swap it. */

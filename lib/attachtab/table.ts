@@ -20,6 +20,12 @@ const DAY_MS = 24 * 60 * 60 * 1000;
 
 let lastStamp = 0;
 
+/** File times are too coarse to order one command's entries, so each is set by hand. */
+function nextStamp(): number {
+  lastStamp = Math.max(Date.now(), lastStamp + 1);
+  return lastStamp;
+}
+
 /** Part of a record. It has a type and a source if `local-dir` had a copy, used or not. */
 export interface Origin {
   mode: Mode;
@@ -114,13 +120,18 @@ export class Attachtab {
     if (this.shared) Deno.chmodSync(path, mode);
   }
 
+  #prepare(): void {
+    if (this.#prepared) return;
+    for (const [folder, mode] of Object.entries(FOLDER_MODES)) {
+      this.#makeFolder(`${this.path}/${folder}`, mode);
+    }
+    this.#prepared = true;
+  }
+
   /** Takes the lock of `key`, unless another process has it. */
   tryLock(key: string): Lock | undefined {
     return this.writing(() => {
-      for (const [folder, mode] of this.#prepared ? [] : Object.entries(FOLDER_MODES)) {
-        this.#makeFolder(`${this.path}/${folder}`, mode);
-      }
-      this.#prepared = true;
+      this.#prepare();
       return Lock.tryAcquire(this.file(".locks", key));
     });
   }
@@ -138,7 +149,9 @@ export class Attachtab {
     };
     return this.tryLock(key) ?? await wait("another attach or detach to finish", poll(), {
       code: ExitCode.inUse,
-      cancel: () => abandoned = true,
+      cancel: () => {
+        abandoned = true;
+      },
     });
   }
 
@@ -147,8 +160,8 @@ export class Attachtab {
     return ifPossible(() => namesIn(`${this.path}/.locks`)) ?? [];
   }
 
-  /** File times are too coarse to order one command's entries, so each is set by hand. */
-  #finish(path: string, stamp = lastStamp = Math.max(Date.now(), lastStamp + 1)): void {
+  /** Gives an entry's file its mode and its time. */
+  #finish(path: string, stamp = nextStamp()): void {
     if (this.shared) Deno.chmodSync(path, 0o644);
     Deno.utimeSync(path, new Date(stamp), new Date(stamp));
   }
@@ -205,7 +218,7 @@ export class Attachtab {
     const note = ifPossible(() => Deno.readLinkSync(`${this.path}/.modes/${key}`));
     const [, mode, type, source] = /^([rwnm])(?: (\S+) (.+))?$/.exec(note ?? "") ?? [];
     if (!mode) return undefined;
-    return { mode: mode as Mode, ...type && source && { type, source } };
+    return type && source ? { mode: mode as Mode, type, source } : { mode: mode as Mode };
   }
 
   /** Sets what {@link originOf} gives for the entry `key`, whose lock the caller holds. */

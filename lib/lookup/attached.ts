@@ -1,12 +1,12 @@
 import { normalize } from "@std/path";
 import { escapeName } from "../attachtab/format.ts";
-import { Attachtab } from "../attachtab/table.ts";
+import type { Attachtab, Origin } from "../attachtab/table.ts";
 import { withoutRoot } from "../caller.ts";
 import { type Entry, isChosen, membersOf } from "../model/entry.ts";
 import { recordOf, type Resolution } from "../model/record.ts";
 import { flawIn } from "../model/request.ts";
 import { resolveMountpoint } from "../mount/mountpoint.ts";
-import { FILESYSTEM_TYPES } from "../mount/types.ts";
+import { FILESYSTEM_TYPES, typeOf } from "../mount/types.ts";
 import { ExitCode, LockerError, settle } from "../os/error.ts";
 import { addressOf, NO_ADDRESS } from "../os/hosts.ts";
 import { isStrangers, type Site } from "../site.ts";
@@ -31,6 +31,23 @@ export function entriesOf(site: Site): { entries: Entry[]; damaged: string[] } {
   };
 }
 
+/** The entry whose mountpoint the caller spelt as `given`. */
+async function entryOnPath(
+  site: Site,
+  table: Attachtab,
+  given: string,
+): Promise<Entry | undefined> {
+  const spelt = normalize(given).replace(/(?<=.)\/$/, "");
+  for (const path of [spelt, site.root + spelt]) {
+    let entry = table.at(escapeName(path));
+    // Root's way through a user's path would tell of what the user cannot see.
+    if (site.policy.seesUsersPaths) {
+      entry ??= table.at(escapeName(await resolveMountpoint(site, path)));
+    }
+    if (entry) return entry;
+  }
+}
+
 /** The entries of `table` that a name or mountpoint stands for. */
 export async function findEntries(
   site: Site,
@@ -41,13 +58,8 @@ export async function findEntries(
   const flaw = flawIn(name);
   if (flaw) throw new LockerError(ExitCode.badName, `the name ${flaw}`);
   if (!explicit && name.startsWith("/")) {
-    const spelt = normalize(name).replace(/(?<=.)\/$/, "");
-    for (const path of [spelt, site.root + spelt]) {
-      const entry = table.at(escapeName(path)) ??
-        // Root's way through a user's path would tell of what the user cannot see.
-        (site.policy.seesUsersPaths && table.at(escapeName(await resolveMountpoint(site, path))));
-      if (entry) return [entry];
-    }
+    const entry = await entryOnPath(site, table, name);
+    if (entry) return [entry];
   }
   const named = !explicit && table.named(name);
   if (named) return [named];
@@ -85,6 +97,13 @@ export async function sourceProblemOf(site: Site, entry: Entry): Promise<LockerE
 /** Where a record comes from that is only what an entry says. */
 export const ATTACHTAB = "the attachtab";
 
+/** Whether `entry` keeps its source, now that `copy` is what `local-dir` has for it. */
+function keepsSource(entry: Entry, origin: Origin | undefined, copy: string | undefined): boolean {
+  const wasAskedFor = origin?.source === entry.source;
+  const wanted = copy ?? origin?.source ?? entry.source;
+  return wasAskedFor || entry.source === wanted || entry.locked || typeOf(entry).mounts;
+}
+
 /** What `entry` says of its name, unless that is out of date. */
 export async function fromEntry(
   site: Site,
@@ -100,18 +119,16 @@ export async function fromEntry(
   const copy = localCopyOf(site, entry.name);
   // It may be a copy that an older release attached, which left no note of the record.
   if (copy && entry.type === "LOC" && !origin?.source) return undefined;
+
   const inPlace = await type.isInPlace(site, entry);
-  const problem = await sourceProblemOf(
-    site,
-    inPlace ? { ...entry, source: entry.mountpoint } : entry,
-  );
+  const source = inPlace ? entry.mountpoint : entry.source;
+  const problem = await sourceProblemOf(site, { ...entry, source });
   if (problem?.code === ExitCode.unreachable) throw problem;
   if (problem?.code === ExitCode.noSource || type.mounts && !inPlace) return undefined;
 
   const recorded = { ...entry, ...origin, mountpoint: withoutRoot(site, entry.mountpoint) };
-  const wasAskedFor = origin?.source === entry.source;
-  const followsCopy = wasAskedFor || entry.source === (copy ?? recorded.source);
-  const stays = followsCopy || type.mounts || entry.locked;
-  const isUsable = inPlace && stays && !(entry.keep && isStrangers(site, entry.mountpoint));
-  return { records: [recordOf(recorded, where)], ...isUsable && { attached: entry } };
+  const records = [recordOf(recorded, where)];
+  if (!inPlace || !keepsSource(entry, origin, copy)) return { records };
+  const canBeSwapped = entry.keep && isStrangers(site, entry.mountpoint);
+  return canBeSwapped ? { records } : { records, attached: entry };
 }

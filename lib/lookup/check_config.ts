@@ -30,50 +30,52 @@ function depthsOf(membersOf: ReadonlyMap<string, string[]>): Map<string, number>
   return depths;
 }
 
+/** Stands for every name that the file does not define, which counts as one that is no `MUL`. */
+const UNDEFINED = "";
+
+/** Makes a function that tells how deep `MUL`s nest under a record: `Infinity` for a loop. */
+function nestingGauge(
+  records: ReadonlyMap<string, LockerRecord[]>,
+): (record: LockerRecord) => number {
+  const folded = new Map(Array.from(records.keys(), (name) => [name.toLowerCase(), name]));
+  const asDefined = (name: string): string =>
+    records.has(name) ? name : folded.get(name.toLowerCase()) ?? UNDEFINED;
+  const membersIn = (record: LockerRecord): string[] =>
+    "members" in record ? record.members.map(asDefined) : [];
+
+  const members = new Map<string, string[]>([[UNDEFINED, []]]);
+  for (const [name, group] of records) members.set(name, group.flatMap(membersIn));
+  const depths = depthsOf(members);
+  const deeper = (most: number, member: string): number =>
+    Math.max(most, 1 + (depths.get(member) ?? Infinity));
+  return (record) => membersIn(record).reduce(deeper, 0);
+}
+
+/** The first thing that is wrong with a record of `name`, under which `MUL`s nest `depth` deep. */
+function faultOf(name: string, record: LockerRecord, depth: number): Finding | undefined {
+  const { where, text } = record;
+  const remedy = `correct the record; until then ${name} cannot be attached from it`;
+  if ("error" in record && record.error.code === ExitCode.badName) {
+    return error(where, record.error.message.replace(` "${text}" from ${where}`, ""), remedy);
+  }
+  const names = "members" in record ? [name, ...record.members] : [name];
+  const flaw = names.map(flawInName).find(Boolean);
+  if (flaw) return error(where, `bad record: the name ${flaw}`, remedy);
+  if (depth === Infinity) {
+    return error(where, "bad record: MUL loop", `take out the member that leads back to ${name}`);
+  }
+  if (depth > MAX_NESTING) return error(where, "bad record: MUL nests over 8 deep", remedy);
+}
+
 function* badRecords({ filesystems }: Config): Generator<Finding> {
   const records = new Map(
     Array.from(filesystems, ([name, lines]) => [name, lines.map(parseRecord)]),
   );
-  const folded = new Map(Array.from(filesystems.keys(), (name) => [name.toLowerCase(), name]));
-  // A name that this file does not define counts as one that is no MUL.
-  const membersIn = (record: LockerRecord): string[] =>
-    "members" in record
-      ? record.members.map((name) =>
-        records.has(name) ? name : folded.get(name.toLowerCase()) ?? ""
-      )
-      : [];
-  const depths = depthsOf(
-    new Map([
-      ["", []],
-      ...Array.from(
-        records,
-        ([name, group]): [string, string[]] => [name, group.flatMap(membersIn)],
-      ),
-    ]),
-  );
+  const depthOf = nestingGauge(records);
   for (const [name, group] of records) {
     for (const record of group) {
-      const { where, text } = record;
-      const remedy = `correct the record; until then ${name} cannot be attached from it`;
-      const flaw = [name, ..."members" in record ? record.members : []].map(flawInName).find(
-        Boolean,
-      );
-      const depth = membersIn(record).reduce(
-        (most, member) => Math.max(most, 1 + (depths.get(member) ?? Infinity)),
-        0,
-      );
-      if ("error" in record && record.error.code === ExitCode.badName) {
-        yield error(where, record.error.message.replace(` "${text}" from ${where}`, ""), remedy);
-      } else if (flaw) yield error(where, `bad record: the name ${flaw}`, remedy);
-      else if (depth === Infinity) {
-        yield error(
-          where,
-          "bad record: MUL loop",
-          `take out the member that leads back to ${name}`,
-        );
-      } else if (depth > MAX_NESTING) {
-        yield error(where, "bad record: MUL nests over 8 deep", remedy);
-      }
+      const fault = faultOf(name, record, depthOf(record));
+      if (fault) yield fault;
     }
   }
 }

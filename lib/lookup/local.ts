@@ -16,18 +16,19 @@ import { entriesOf } from "./attached.ts";
 import { parseRecord } from "./parse_record.ts";
 
 /** DNS ignores case, so another spelling must not get past a `filesystem` line. */
-function definedIn(site: Site, own: boolean, name: string): LockerRecord[] | undefined {
-  const definitions: Definitions = own ? site.ownFilesystems : site.config.filesystems;
+function definedIn(site: Site, whose: "own" | "site", name: string): LockerRecord[] | undefined {
+  const definitions: Definitions = whose === "own" ? site.ownFilesystems : site.config.filesystems;
   const folded = (): Map<string, Definition[]> =>
     new Map(Array.from(definitions, ([name, lines]) => [name.toLowerCase(), lines]));
-  const lines = definitions.get(name) ?? site.once(`folded ${own}`, folded).get(name.toLowerCase());
+  const lines = definitions.get(name) ??
+    site.once(`folded ${whose}`, folded).get(name.toLowerCase());
   return lines && inPriorityOrder(lines.map(parseRecord));
 }
 
 /** Whether a `filesystem` line has this name. */
 export function isDefined(site: Site, name: string): boolean {
-  return (site.ownFilesystems.size > 0 || site.config.filesystems.size > 0) &&
-    [true, false].some((own) => definedIn(site, own, name));
+  if (!site.ownFilesystems.size && !site.config.filesystems.size) return false;
+  return Boolean(definedIn(site, "own", name) ?? definedIn(site, "site", name));
 }
 
 /** The directories of `LOCKER_PATH`, as absolute paths. */
@@ -43,13 +44,10 @@ function answering(site: Site): Map<string, Promise<boolean>> {
       site.warn(`passing over ${directory} in LOCKER_PATH: ${toLockerError(error).message}`);
       return false;
     });
-  return site.once(
-    "LOCKER_PATH",
-    () =>
-      new Map(
-        [...new Set(lockerDirectories(site))].map((directory) => [directory, answers(directory)]),
-      ),
-  );
+  return site.once("LOCKER_PATH", () => {
+    const directories = new Set(lockerDirectories(site));
+    return new Map(Array.from(directories, (directory) => [directory, answers(directory)]));
+  });
 }
 
 /** The directories of `LOCKER_PATH` that answer. */
@@ -60,7 +58,8 @@ export async function liveDirectories(site: Site): Promise<string[]> {
 }
 
 async function inLockerPath(site: Site, name: string): Promise<Resolution | undefined> {
-  for (const [directory, answers] of name.includes("/") ? [] : answering(site)) {
+  if (name.includes("/")) return undefined;
+  for (const [directory, answers] of answering(site)) {
     if (!await answers) continue;
     const source = `${directory}/${name}`;
     if (!await isDirectory(site, source)) continue;
@@ -76,10 +75,10 @@ async function inLockerPath(site: Site, name: string): Promise<Resolution | unde
 
 /** Looks a name up in attach.conf and `LOCKER_PATH`. */
 export async function withoutNetwork(site: Site, name: string): Promise<Resolution | undefined> {
-  for (const own of [true, false]) {
-    const records = definedIn(site, own, name);
-    if (records) return { records, own };
-  }
+  const own = definedIn(site, "own", name);
+  if (own) return { records: own, own: true };
+  const sites = definedIn(site, "site", name);
+  if (sites) return { records: sites, own: false };
   return await inLockerPath(site, name);
 }
 

@@ -1,4 +1,4 @@
-import { Attachtab } from "../attachtab/table.ts";
+import type { Attachtab } from "../attachtab/table.ts";
 import { withoutRoot } from "../caller.ts";
 import { readHesiodSettings, readResolverSettings } from "../hesiod/settings.ts";
 import type { Entry } from "../model/entry.ts";
@@ -22,12 +22,17 @@ async function unknownLocker(site: Site, name: string, remedy?: string): Promise
   return new LockerError(ExitCode.badName, advice ? `unknown locker; ${advice}` : "unknown locker");
 }
 
-async function inHesiod(site: Site, name: string, isAttached = false): Promise<Resolution> {
+async function inHesiod(
+  site: Site,
+  name: string,
+  { isAttached = false } = {},
+): Promise<Resolution> {
   const hesiod = await site.once("hesiod", async () => {
     const settings = readHesiodSettings(site.env);
+    if (!settings) return undefined;
     // The DNS code is slow to load, and most commands never need it.
-    return settings &&
-      new (await import("../hesiod/hesiod.ts")).Hesiod(settings, readResolverSettings(site.env));
+    const { Hesiod } = await import("../hesiod/hesiod.ts");
+    return new Hesiod(settings, readResolverSettings(site.env));
   });
   if (!hesiod) {
     if (isAttached) throw new LockerError(ExitCode.unreachable, "Hesiod is off");
@@ -67,14 +72,27 @@ async function recordFor(
     const { filesystem } = record;
     const { mounts, isInPlace } = typeOf(filesystem);
     // A mount's source and mountpoint have several spellings. For a link, doubt only costs time.
-    const isSame = mounts
-      ? withoutRoot(site, await resolveMountpoint(site, filesystem.mountpoint)) === spoken &&
-        await isInPlace(site, { ...filesystem, mountpoint: entry.mountpoint })
-      : filesystem.source === entry.source && filesystem.mountpoint === spoken;
-    if (
-      isSame || mounts && filesystem.mountpoint === spoken && filesystem.source === entry.source
-    ) return record;
+    const isRespelt = mounts &&
+      withoutRoot(site, await resolveMountpoint(site, filesystem.mountpoint)) === spoken &&
+      await isInPlace(site, { ...filesystem, mountpoint: entry.mountpoint });
+    const isSame = filesystem.source === entry.source && filesystem.mountpoint === spoken;
+    if (isSame || isRespelt) return record;
   }
+}
+
+/** Whether `entry` stays attached although it is no longer what is `defined`. */
+function outlastsDefinition(
+  site: Site,
+  table: Attachtab,
+  entry: Entry,
+  defined: Resolution,
+): boolean {
+  if (entry.type === "MUL" || defined.records.every((record) => "error" in record)) return false;
+  const isLink = FILESYSTEM_TYPES.get(entry.type)?.mounts === false;
+  if (table !== site.table) return !isLink && !defined.own;
+  if (!isLink || entry.locked) return true;
+  // Other owners count for more than a definition that is the caller's alone.
+  return Boolean(defined.own) && entry.owners.some((owner) => owner !== site.uid);
 }
 
 /** `defined`, given what `table` has attached under that name. */
@@ -85,21 +103,32 @@ async function following(
   defined: Resolution,
 ): Promise<Resolution> {
   const record = await recordFor(site, defined, { ...entry, ...table.originOf(entry) });
-  const isLink = FILESYSTEM_TYPES.get(entry.type)?.mounts === false;
-  // Neither a lock nor other owners count for less than a definition that is the caller's alone.
-  const isHeld = entry.locked || defined.own && entry.owners.some((owner) => owner !== site.uid);
-  const mayStay = table === site.table || !defined.own;
-  const stays = mayStay && entry.type !== "MUL" && (!isLink || isHeld && table === site.table) &&
-    defined.records.some((one) => !("error" in one));
-  const known = (record || stays) && await fromEntry(site, table, entry);
-  if (!known || !known.attached) return defined;
-  if (record) {
-    return { ...known, records: [{ ...record, where: ATTACHTAB }], own: defined.own ?? false };
-  }
+  if (!record && !outlastsDefinition(site, table, entry, defined)) return defined;
+  const known = await fromEntry(site, table, entry);
+  if (!known?.attached) return defined;
+  const own = defined.own ?? false;
+  if (record) return { ...known, records: [{ ...record, where: ATTACHTAB }], own };
   site.warn(
     `${entry.name} stays attached from ${entry.source}, though its definition has changed; detach it to follow that`,
   );
-  return { ...known, own: defined.own ?? false };
+  return { ...known, own };
+}
+
+/** The caller's attachtab and the machine's, in the order in which they count. */
+function tablesOf(
+  { table, machineTable }: Site,
+  { prefersMachine }: { prefersMachine: boolean },
+): Attachtab[] {
+  if (!machineTable) return [table];
+  return prefersMachine ? [machineTable, table] : [table, machineTable];
+}
+
+/** Hesiod's `answer`, or what is `standing` if it gives none. That a name has gone is an answer. */
+function answerOr(answer: Promise<Resolution>, standing: Resolution): Promise<Resolution> {
+  return answer.catch((error) => {
+    if (error.code === ExitCode.badName) throw error;
+    return standing;
+  });
 }
 
 /**
@@ -114,8 +143,7 @@ export async function reconcile(
   const defined = await withoutNetwork(site, name);
   // What the helper can attach belongs in the machine's attachtab, whatever the user's own says.
   const prefersMachine = site.helper !== undefined && !defined?.own;
-  const tables = [site.table, ...site.machineTable ? [site.machineTable] : []];
-  for (const table of prefersMachine ? tables.reverse() : tables) {
+  for (const table of tablesOf(site, { prefersMachine })) {
     const entry = table.named(name);
     if (!entry) continue;
     const isBeside = prefersMachine && table === site.table;
@@ -123,12 +151,8 @@ export async function reconcile(
     const known = await fromEntry(site, table, entry);
     if (!known) continue;
     const standing = isBeside ? { records: known.records } : known;
-    if (!site.policy.renewsEntries || table !== site.table || !table.isOld(entry.key)) {
-      return standing;
-    }
-    return await askHesiod(true).catch((error) =>
-      error.code === ExitCode.badName ? Promise.reject(error) : standing
-    );
+    const isDue = site.policy.renewsEntries && table === site.table && table.isOld(entry.key);
+    return isDue ? await answerOr(askHesiod(true), standing) : standing;
   }
   return defined ?? await askHesiod(false);
 }
@@ -140,6 +164,6 @@ export async function resolveForAttach(site: Site, request: AttachRequest): Prom
   if (explicit || force || mountpoint !== undefined) return await resolve(site, request);
   return await site.once(
     `attached ${name}`,
-    () => reconcile(site, name, (isAttached) => inHesiod(site, name, isAttached)),
+    () => reconcile(site, name, (isAttached) => inHesiod(site, name, { isAttached })),
   );
 }

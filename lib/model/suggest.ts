@@ -13,7 +13,8 @@ function distance(a: string, b: string): number {
         isSwap ? (older[column - 2] ?? 0) + 1 : Infinity,
       ));
     }
-    [older, previous] = [previous, current];
+    older = previous;
+    previous = current;
   }
   return previous[b.length] ?? 0;
 }
@@ -30,7 +31,10 @@ export function suggestionFor(word: string, names: Iterable<string>): string | u
     const isVersion = known.replace(/[-_]v?\d.*/, "") === typed;
     if (name === word || !isVersion && Math.abs(known.length - typed.length) >= fewest) continue;
     const slips = isVersion ? 0 : distance(typed, known);
-    if (slips < fewest) [best, fewest] = [name, slips];
+    if (slips < fewest) {
+      best = name;
+      fewest = slips;
+    }
   }
   return best && `did you mean ${best}?`;
 }

@@ -42,17 +42,12 @@ export const afs: FilesystemType = {
   async instances(site, { source }) {
     const cell = cellOf(source);
     if (!cell) return [];
-    const { stdout } = await runProgram(site, [
-      site.config.aklog,
-      "-zsubs",
-      "-noauth",
-      "-path",
-      source,
-    ])
-      .catch((error) => error instanceof MissingProgram ? { stdout: "" } : Promise.reject(error));
-    return [
-      cell,
-      ...Array.from(stdout.matchAll(/^zsub: (\S+)/gm), ([, instance = ""]) => instance),
-    ];
+    const command = [site.config.aklog, "-zsubs", "-noauth", "-path", source];
+    const { stdout } = await runProgram(site, command).catch((error) => {
+      if (error instanceof MissingProgram) return { stdout: "" };
+      throw error;
+    });
+    const listed = Array.from(stdout.matchAll(/^zsub: (\S+)/gm), ([, instance = ""]) => instance);
+    return [cell, ...listed];
   },
 };

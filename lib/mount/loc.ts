@@ -16,18 +16,19 @@ export function absoluteSource(path = ""): string {
   return path;
 }
 
+/** What it means that a source cannot be looked at. */
+function exitCodeFor(error: unknown): ExitCode {
+  if (errnoOf(error) === "EACCES") return ExitCode.authentication;
+  return isOutOfReach(error) ? ExitCode.failure : ExitCode.unreachable;
+}
+
 async function checkDirectory(site: Site, source: string): Promise<void> {
   let info: Deno.FileInfo | undefined;
   try {
     info = await askServer(site, source, () => Deno.stat(source).catch(ignoreMissing));
   } catch (error) {
     if (error instanceof LockerError) throw error;
-    const code = errnoOf(error) === "EACCES"
-      ? ExitCode.authentication
-      : isOutOfReach(error)
-      ? ExitCode.failure
-      : ExitCode.unreachable;
-    throw new LockerError(code, `cannot reach ${source}: ${causeOf(error)}`);
+    throw new LockerError(exitCodeFor(error), `cannot reach ${source}: ${causeOf(error)}`);
   }
   if (!info) throw new LockerError(ExitCode.noSource, `${source} does not exist`);
   if (!info.isDirectory) throw new LockerError(ExitCode.noSource, `${source} is not a directory`);
@@ -35,18 +36,20 @@ async function checkDirectory(site: Site, source: string): Promise<void> {
 
 /** Whether anyone could turn `mountpoint` away from `source` who could not change that itself. */
 async function hangsOnStranger(site: Site, { source, mountpoint }: Filesystem): Promise<boolean> {
-  const [way, sourcesWay] = await Promise.all(
-    [mountpoint, source].map((path) => Array.fromAsync(wayTo(site, path))),
-  );
+  const [way, sourcesWay] = await Promise.all([
+    Array.fromAsync(wayTo(site, mountpoint)),
+    Array.fromAsync(wayTo(site, source)),
+  ]);
   // For a user, root must not tell what lies in a directory that is closed.
-  if (!site.policy.seesUsersPaths && sourcesWay?.some(({ parent }) => !((parent?.mode ?? 0) & 1))) {
-    return true;
-  }
-  const shared = new Set(sourcesWay?.map(({ path }) => path));
-  return (way ?? []).some(({ path, parent }) =>
-    !shared.has(path) && (isStrangersChoice(site.machineTable ?? site.table, path, Deno.uid()) ||
-      !isWithin(mountpoint, path) && !isOnlyChangedBy(Deno.uid(), parent))
-  );
+  const isClosed = sourcesWay.some(({ parent }) => !((parent?.mode ?? 0) & 0o001));
+  if (isClosed && !site.policy.seesUsersPaths) return true;
+  const shared = new Set(sourcesWay.map(({ path }) => path));
+  const table = site.machineTable ?? site.table;
+  return way.some(({ path, parent }) => {
+    if (shared.has(path)) return false;
+    if (isStrangersChoice(table, path, Deno.uid())) return true;
+    return !isWithin(mountpoint, path) && !isOnlyChangedBy(Deno.uid(), parent);
+  });
 }
 
 async function leadsToSource(site: Site, filesystem: Filesystem): Promise<boolean> {

@@ -12,6 +12,8 @@ export interface Pack {
   host: string;
   port: number;
   name: string;
+  /** It is spun up for reading only. */
+  readOnly?: boolean;
 }
 
 const DIAGNOSES: Diagnoses = [
@@ -29,24 +31,15 @@ export function diskIn(directory: string): string {
   return `${directory}/fuse/disk`;
 }
 
-function nbdfuse(directory: string, readOnly: boolean, ...server: string[]): string[] {
-  return [
-    "nbdfuse",
-    ...readOnly ? ["-r"] : [],
-    "-P",
-    `${directory}/pid`,
-    diskIn(directory),
-    ...server,
-  ];
+function nbdfuse(directory: string, { readOnly }: Pack, server: string[]): string[] {
+  const flags = readOnly ? ["-r"] : [];
+  return ["nbdfuse", ...flags, "-P", `${directory}/pid`, diskIn(directory), ...server];
 }
 
 /** The command that spins a pack up when its server wants no key. */
-export function spinUpCommand(
-  directory: string,
-  { host, port, name }: Pack,
-  readOnly: boolean,
-): string[] {
-  return nbdfuse(directory, readOnly, `nbd://${host}:${port}/${encodeURIComponent(name)}`);
+export function spinUpCommand(directory: string, pack: Pack): string[] {
+  const { host, port, name } = pack;
+  return nbdfuse(directory, pack, [`nbd://${host}:${port}/${encodeURIComponent(name)}`]);
 }
 
 async function start(
@@ -81,11 +74,24 @@ function keysFor(password: string): string[] {
 }
 
 /** nbdfuse takes no key with a URI, so nbdkit stands between it and the server. */
+function nbdkit({ host, port, name }: Pack, user: string, keyFile: string): string[] {
+  return [
+    "nbdkit",
+    "-s",
+    "nbd",
+    `hostname=${host.replace(/^\[|\]$/g, "")}`,
+    `port=${port}`,
+    `export=${name}`,
+    "tls=require",
+    `tls-username=${user}`,
+    `tls-psk=${keyFile}`,
+  ];
+}
+
 async function startWithKey(
   site: Site,
   directory: string,
   pack: Pack,
-  readOnly: boolean,
   user: string,
 ): Promise<void> {
   await requireProgram(site, "nbdkit", "nbdkit");
@@ -98,19 +104,7 @@ async function startWithKey(
   }
   if (!password) throw new LockerError(ExitCode.authentication, "no password was given");
   const keyFile = `${directory}/key`;
-  const command = nbdfuse(
-    directory,
-    readOnly,
-    ...[
-      "--command",
-      "nbdkit",
-      "-s",
-      "nbd",
-      `hostname=${pack.host.replace(/^\[|\]$/g, "")}`,
-      `port=${pack.port}`,
-    ],
-    ...[`export=${pack.name}`, "tls=require", `tls-username=${user}`, `tls-psk=${keyFile}`],
-  );
+  const command = nbdfuse(directory, pack, ["--command", ...nbdkit(pack, user, keyFile)]);
   for (const key of keysFor(password)) {
     try {
       Deno.writeTextFileSync(keyFile, `${user}:${key}\n`, { mode: 0o600 });
@@ -132,15 +126,14 @@ export async function spinUp(
   site: Site,
   directory: string,
   pack: Pack,
-  readOnly: boolean,
   user: string,
 ): Promise<void> {
   await requireProgram(site, "nbdfuse", "libnbd-bin");
   await spinDown(site, directory);
   Deno.mkdirSync(`${directory}/fuse`, { recursive: true, mode: 0o700 });
-  const error = await start(site, directory, pack, spinUpCommand(directory, pack, readOnly));
+  const error = await start(site, directory, pack, spinUpCommand(directory, pack));
   if (error?.code === ExitCode.needsPassword) {
-    await startWithKey(site, directory, pack, readOnly, user);
+    await startWithKey(site, directory, pack, user);
   } else if (error) throw error;
 }
 
@@ -152,16 +145,23 @@ async function patiently(isDone: () => boolean | Promise<boolean>): Promise<bool
   return false;
 }
 
+function isRunning(pid: number): boolean {
+  return ifPossible(() => {
+    Deno.kill(pid, 0);
+    return true;
+  }) ?? false;
+}
+
 /** Ends the nbdfuse of `directory`, if there is one, and removes the directory. */
 export async function spinDown(site: Site, directory: string): Promise<void> {
   if (!unlessMissing(() => Deno.lstatSync(directory))) return;
   const fuse = `${directory}/fuse`;
   if (await mountAt(site, fuse)) {
     // The loop device lets go of the disk a moment after its filesystem is unmounted.
-    await patiently(() => unmount(site, fuse).then(() => true, () => false)) ||
-      await unmount(site, fuse);
+    const isUnmounted = await patiently(() => unmount(site, fuse).then(() => true, () => false));
+    if (!isUnmounted) await unmount(site, fuse);
     const pid = Number(ifPossible(() => Deno.readTextFileSync(`${directory}/pid`)));
-    if (pid > 1) await patiently(() => !ifPossible(() => (Deno.kill(pid, 0), true)));
+    if (pid > 1) await patiently(() => !isRunning(pid));
   }
   for (const name of ["/key", "/log", "/pid", "/fuse", ""]) {
     unlessMissing(() => Deno.removeSync(directory + name));

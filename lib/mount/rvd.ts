@@ -71,20 +71,14 @@ export const rvd: FilesystemType = {
 
   steps(site, plan) {
     const directory = directoryOf(site, plan.filesystem);
-    const pack = packOf(plan.filesystem);
-    const readOnly = plan.options.includes("ro");
+    const pack = { ...packOf(plan.filesystem), readOnly: plan.options.includes("ro") };
     const run = async (): Promise<void> => {
       await checkExclusive(site, plan);
-      await spinUp(
-        site,
-        directory,
-        pack,
-        readOnly,
-        await nameOfUser(site, plan.owner) ?? `${plan.owner}`,
-      );
+      const user = await nameOfUser(site, plan.owner) ?? `${plan.owner}`;
+      await spinUp(site, directory, pack, user);
     };
     return [
-      { command: spinUpCommand(directory, pack, readOnly), run },
+      { command: spinUpCommand(directory, pack), run },
       ...fsckSteps(site, plan, diskIn(directory)),
       ...mountSteps(site, { ...plan, options: ["loop", ...plan.options] }, diskIn(directory)),
     ];

@@ -7,13 +7,18 @@ import { nfs } from "./nfs.ts";
 import { rvd } from "./rvd.ts";
 import { ufs } from "./ufs.ts";
 
+const BY_NAME: Record<typeof TYPE_NAMES[number], FilesystemType> = {
+  AFS: afs,
+  LOC: loc,
+  NFS: nfs,
+  UFS: ufs,
+  RVD: rvd,
+};
+
 /** What each type of filesystem does. */
-export const FILESYSTEM_TYPES: ReadonlyMap<string, FilesystemType> = new Map(Object.entries(
-  { AFS: afs, LOC: loc, NFS: nfs, UFS: ufs, RVD: rvd } satisfies Record<
-    typeof TYPE_NAMES[number],
-    FilesystemType
-  >,
-));
+export const FILESYSTEM_TYPES: ReadonlyMap<string, FilesystemType> = new Map(
+  Object.entries(BY_NAME),
+);
 
 /** The operations for `filesystem`. */
 export function typeOf({ type }: Filesystem): FilesystemType {
