@@ -16,9 +16,9 @@ function real(path: string | undefined): string | undefined {
 function remedyForPlainBin(top: string, home: string): string {
   if (real(`${home}/bin`)) return `move its programs to ${home}/bin`;
   if (real(home)) return formatCommand(["ln", "-s", "../../bin", `${home}/bin`]);
-  return `${formatCommand(["mkdir", "-p", `${top}/arch`])} && ${
-    formatCommand(["ln", "-sfn", "..", home])
-  }`;
+  const makeArch = formatCommand(["mkdir", "-p", `${top}/arch`]);
+  const makeLink = formatCommand(["ln", "-sfn", "..", home]);
+  return `${makeArch} && ${makeLink}`;
 }
 
 function* checkPlainBins(top: string, home: string, shelves: Shelf[]): Generator<Finding> {
@@ -39,7 +39,8 @@ function* checkArch(top: string, { sysname, compatible }: Platform): Generator<F
     [sysname, ...compatible].includes(name) || !UNLIKE_A_SYSNAME.test(name);
   const served = names.filter(isSysname).map((name) => real(`${top}/arch/${name}/bin`));
   for (const name of names) {
-    const [path, bin] = [`${top}/arch/${name}`, `${top}/arch/${name}/bin`];
+    const path = `${top}/arch/${name}`;
+    const bin = `${path}/bin`;
     const isProgram = (file: string): boolean =>
       isExecutable(ifPossible(() => Deno.statSync(`${path}/${file}`)));
     if (!real(bin)) {

@@ -66,7 +66,8 @@ export function* checkTree(top: string, directory: string): Generator<Finding> {
     entries = [...Deno.readDirSync(directory)].sort((a, b) => a.name < b.name ? -1 : 1);
   } catch (thrown) {
     const what = `cannot be read, so it was not checked: ${causeOf(thrown)}`;
-    return yield warning(directory, what, "check it as its owner");
+    yield warning(directory, what, "check it as its owner");
+    return;
   }
   for (const { name, isSymlink, isDirectory, isFile } of entries) {
     const path = `${directory}/${name}`;

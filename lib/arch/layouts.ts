@@ -48,33 +48,31 @@ function layoutsFor(query: DirectoryQuery): Layout[] {
   const { type, format, conventional } = query;
   const usualKind = type === "man" || type === "include" ? "independent" : "dependent";
   const kind = query.kind ?? (conventional ? usualKind : undefined);
-  const anyType = query.everyLayout || conventional && query.kind;
+  const anyType = query.everyLayout || (conventional && query.kind);
   const layouts = LAYOUTS.filter((layout) =>
     (!kind || layout.kind === kind) && (anyType || (layout.suits?.(type) ?? true))
   );
   return format === undefined ? layouts : [{ format }, ...layouts];
 }
 
+/** `piece` with `%p`, `%t` and `%m` filled in. One that has no value stays as it is. */
+function fillIn(piece: string, values: Record<string, string | undefined>): string {
+  return piece.split("%").reduce((text, rest) => {
+    const value = values[rest.charAt(0)];
+    return value === undefined ? `${text}%${rest}` : text + value + rest.slice(1);
+  });
+}
+
 /** Every place where the directory may be, best first. Paths are joined as text. */
 export function candidatesFor(platform: Platform, query: DirectoryQuery): Candidate[] {
   const sysnames = [platform.sysname, ...platform.compatible];
+  const values = { p: query.path, t: query.type, m: platform.machtype };
   return layoutsFor(query).flatMap(({ format }): Candidate[] => {
+    const lacksPath = query.path === undefined && format.includes("%p");
+    const lacksType = query.type === undefined && format.includes("%t");
+    const complete = !lacksPath && !lacksType;
     // What lies between the sysnames is the same for all of them.
-    let complete = true;
-    const pieces = format.split("%s").map((piece) =>
-      piece.split("%").reduce((text, rest) => {
-        const letter = rest[0];
-        const value = letter === "p"
-          ? query.path
-          : letter === "t"
-          ? query.type
-          : letter === "m"
-          ? platform.machtype
-          : undefined;
-        complete &&= value !== undefined || letter !== "p" && letter !== "t";
-        return value === undefined ? `${text}%${rest}` : text + value + rest.slice(1);
-      })
-    );
+    const pieces = format.split("%s").map((piece) => fillIn(piece, values));
     if (pieces.length === 1) return [{ path: pieces.join(), complete }];
     return sysnames.map((sysname) => ({ path: pieces.join(sysname), sysname, complete }));
   });
@@ -115,7 +113,8 @@ export function isDirectoryOf(
   if (!path.startsWith(`${top}/`)) return false;
   const [first = "", second = ""] = path.slice(top.length + 1).split("/");
   // Outside arch/, only a name like a sysname counts: scripts/bin belongs to no platform.
-  const sysname = first === "arch" ? second : first.includes("_") ? first : platform.sysname;
+  const outsideArch = first.includes("_") ? first : platform.sysname;
+  const sysname = first === "arch" ? second : outsideArch;
   return MACHTYPES.some((machtype) =>
     candidatesFor({ ...platform, sysname, machtype }, { path: top, type })
       .some((candidate) => candidate.path === path)

@@ -84,35 +84,63 @@ function numberOf(names: Record<string, number>, text: string, step: number): nu
   return known?.[1] ?? Math.max(...Object.values(names)) + step;
 }
 
-/** This release and the older ones, newest first, and then those of the distribution that it is built on. */
-function linuxReleases(osRelease: string): string[] {
+/** What `os-release` says, in lower case. */
+interface Distribution {
+  id: string;
+  /** The distributions that it is built on. */
+  parents: string[];
+  version: string;
+  /** `NaN` if the release has no number. */
+  major: number;
+  minor: number;
+  /** Every field that may hold a code name. */
+  codeNames: string;
+}
+
+const CODE_NAME_FIELDS = ["UBUNTU_CODENAME", "DEBIAN_CODENAME", "VERSION_CODENAME", "PRETTY_NAME"];
+
+function parseOsRelease(osRelease: string): Distribution {
   const field = (name: string): string => fieldOf(osRelease, name).toLowerCase();
   const [id = ""] = /^[\w.-]*/.exec(field("ID")) ?? [];
-  const [major = NaN, minor = 0] = field("VERSION_ID").split(".").map((part) => parseInt(part));
-  const codeNames = ["UBUNTU_CODENAME", "DEBIAN_CODENAME", "VERSION_CODENAME", "PRETTY_NAME"].map(
-    field,
-  ).join();
-  const debian = (newest: number): string[] =>
-    debianReleases(newest || numberOf(DEBIAN_CODE_NAMES, codeNames, 1)).map(({ name }) => name);
-  if (id === "debian") return debian(major);
-  if (id === "ubuntu" && major) return ubuntuReleases(major * 100 + minor);
-  const own = major ? countDown(major, 1).map((release) => `${id}${release}`) : [id];
-  const parents = wordsOf(field("ID_LIKE"));
+  const version = field("VERSION_ID");
+  const [major = NaN, minor = 0] = version.split(".").map((part) => parseInt(part));
+  const codeNames = CODE_NAME_FIELDS.map(field).join();
+  return { id, parents: wordsOf(field("ID_LIKE")), version, major, minor, codeNames };
+}
+
+/** Debian's releases from `major` down, or without a number from the one that `codeNames` names. */
+function debianNames(major: number, codeNames: string): string[] {
+  const newest = major || numberOf(DEBIAN_CODE_NAMES, codeNames, 1);
+  return debianReleases(newest).map(({ name }) => name);
+}
+
+/** The releases of the distribution that this one is built on. */
+function parentReleases({ parents, version, major, minor, codeNames }: Distribution): string[] {
   if (parents.includes("ubuntu")) {
-    const isDated = /^\d\d\.(?:04|10)$/.test(field("VERSION_ID"));
-    own.push(
-      ...ubuntuReleases(
-        isDated ? major * 100 + minor : numberOf(UBUNTU_CODE_NAMES, codeNames, 200),
-      ),
-    );
-  } else if (parents.includes("debian")) {
+    const isDated = /^\d\d\.(?:04|10)$/.test(version);
+    const newest = isDated ? major * 100 + minor : numberOf(UBUNTU_CODE_NAMES, codeNames, 200);
+    return ubuntuReleases(newest);
+  }
+  if (parents.includes("debian")) {
     // Some number their releases as Debian does, and some in a way of their own.
     const isNamed = Object.keys(DEBIAN_CODE_NAMES).some((name) => codeNames.includes(name));
-    own.push(...debian(!isNamed && major < 100 ? major : 0));
-  } else if (parents.includes("rhel") && major) {
-    own.push(...countDown(major, 1).map((release) => `rhel${release}`));
+    return debianNames(!isNamed && major < 100 ? major : 0, codeNames);
   }
-  return id ? own : [];
+  if (parents.includes("rhel") && major) {
+    return countDown(major, 1).map((release) => `rhel${release}`);
+  }
+  return [];
+}
+
+/** This release and the older ones, newest first, and then those of the distribution that it is built on. */
+function linuxReleases(osRelease: string): string[] {
+  const distribution = parseOsRelease(osRelease);
+  const { id, major, minor, codeNames } = distribution;
+  if (!id) return [];
+  if (id === "debian") return debianNames(major, codeNames);
+  if (id === "ubuntu" && major) return ubuntuReleases(major * 100 + minor);
+  const own = major ? countDown(major, 1).map((release) => `${id}${release}`) : [id];
+  return [...own, ...parentReleases(distribution)];
 }
 
 /** The sysname of `system`, followed by the compatible ones. */

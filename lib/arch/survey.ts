@@ -18,6 +18,28 @@ export function visibleNames(directory: string): string[] {
   return (ifPossible(() => namesIn(directory)) ?? []).filter((name) => name[0] !== ".").sort();
 }
 
+// The layouts that are not asked about are known by this mark, which no path can hold.
+const NONE = "\0";
+
+/** What the locker has for a sysname, for a machine type, or with neither for every platform. */
+function shelfOf(
+  top: string,
+  types: string[],
+  asked: { sysname?: string; machtype?: string },
+): Shelf {
+  const platform = asked.sysname ?? asked.machtype;
+  const kind = platform === undefined ? "independent" : "dependent";
+  const { sysname = NONE, machtype = NONE } = asked;
+  const directories = new Map<string, string>();
+  for (const type of types) {
+    const found = candidatesFor({ sysname, machtype, compatible: [] }, { path: top, type, kind })
+      .find(({ path }) => !path.includes(NONE) && leadsToDirectory(path));
+    if (found) directories.set(type, found.path);
+  }
+  const link = platform && ifPossible(() => Deno.readLinkSync(`${top}/arch/${platform}`));
+  return { platform, link, directories };
+}
+
 /** Which types of directory the locker at `top` has for which platforms, as `athdir` sees it. */
 export function surveyLocker(top: string): { types: string[]; shelves: Shelf[] } {
   const inArch = visibleNames(`${top}/arch`)
@@ -25,32 +47,15 @@ export function surveyLocker(top: string): { types: string[]; shelves: Shelf[] }
   const others = inArch.flatMap((sysname) => visibleNames(`${top}/arch/${sysname}`));
   const types = [...new Set([...USUAL_TYPES, ...others.sort()])].filter((type) => type !== "arch");
 
-  const shelfOf = (platform: string | undefined, isMachtype = false): Shelf => {
-    // The layouts that are not asked about are known by this mark, which no path can hold.
-    const [name, none] = [platform ?? "", "\0"];
-    const asked = isMachtype
-      ? { sysname: none, machtype: name }
-      : { sysname: name, machtype: none };
-    const directories = new Map<string, string>();
-    for (const type of types) {
-      const kind = platform === undefined ? "independent" : "dependent";
-      const found = candidatesFor({ ...asked, compatible: [] }, { path: top, type, kind })
-        .find(({ path }) => !path.includes(none) && leadsToDirectory(path));
-      if (found) directories.set(type, found.path);
-    }
-    const link = platform && ifPossible(() => Deno.readLinkSync(`${top}/arch/${platform}`));
-    return { platform, link, directories };
-  };
-
   const atTop = visibleNames(top).filter((name) =>
     /^[a-z\d]+_\w*\d/.test(name) && !inArch.includes(name)
   );
   const shelves = [
-    ...inArch.map((sysname) => shelfOf(sysname)),
+    ...inArch.map((sysname) => shelfOf(top, types, { sysname })),
     ...[
-      ...atTop.map((sysname) => shelfOf(sysname)),
-      ...MACHTYPES.map((machtype) => shelfOf(machtype, true)),
-      shelfOf(undefined),
+      ...atTop.map((sysname) => shelfOf(top, types, { sysname })),
+      ...MACHTYPES.map((machtype) => shelfOf(top, types, { machtype })),
+      shelfOf(top, types, {}),
     ].filter(({ directories }) => directories.size),
   ];
   const isPresent = (type: string): boolean =>

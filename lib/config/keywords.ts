@@ -37,7 +37,8 @@ const flag = (key: KeysOf<boolean>): Keyword => (config, { keyword, words }) => 
 };
 
 const text = (key: KeysOf<string>): Keyword => (config, line) => {
-  [config[key]] = required(line, "a value");
+  const [value] = required(line, "a value");
+  config[key] = value;
 };
 
 const directory = (key: KeysOf<string>): Keyword => (config, line) => {
@@ -46,18 +47,24 @@ const directory = (key: KeysOf<string>): Keyword => (config, line) => {
   config[key] = path.replace(/(?<=[^/])\/+$/, "");
 };
 
-function rule<Value>(line: Line, word: string, value: Value, ignoreCase = true): Rule<Value> {
+function rule<Value>(
+  line: Line,
+  word: string,
+  value: Value,
+  { ignoreCase = true } = {},
+): Rule<Value> {
   const pattern = parsePattern(word, ignoreCase);
   return { pattern, value, where: line.where, text: `${line.keyword} ${word}` };
 }
 
-const patterns = (key: KeysOf<Rule<boolean>[]>, accept: boolean): Keyword => (config, line) => {
-  // The volumes of macOS ignore case, so another spelling must not get past a rule there.
-  const ignoreCase = key !== "mountpoint" || Deno.build.os === "darwin";
-  for (const word of required(line, "a pattern")) {
-    config[key].push(rule(line, word, accept, ignoreCase));
-  }
-};
+const patterns =
+  (key: KeysOf<Rule<boolean>[]>, verdict: "yes" | "no"): Keyword => (config, line) => {
+    // The volumes of macOS ignore case, so another spelling must not get past a rule there.
+    const ignoreCase = key !== "mountpoint" || Deno.build.os === "darwin";
+    for (const word of required(line, "a pattern")) {
+      config[key].push(rule(line, word, verdict === "yes", { ignoreCase }));
+    }
+  };
 
 const options = (key: KeysOf<Rule<string[]>[]>): Keyword => (config, line) => {
   const [word, ...list] = required(line, "a pattern and mount options");
@@ -105,15 +112,15 @@ const KEYWORDS = new Map<string, Keyword>(Object.entries({
   "mtab": text("mtab"),
   "aklog": text("aklog"),
   "fsck": text("fsck"),
-  "allow": patterns("allow", true),
-  "noallow": patterns("allow", false),
-  "setuid": patterns("setuid", true),
-  "suid": patterns("setuid", true),
-  "nosetuid": patterns("setuid", false),
-  "nosuid": patterns("setuid", false),
-  "mountpoint": patterns("mountpoint", true),
-  "nomountpoint": patterns("mountpoint", false),
-  "environment": patterns("environment", true),
+  "allow": patterns("allow", "yes"),
+  "noallow": patterns("allow", "no"),
+  "setuid": patterns("setuid", "yes"),
+  "suid": patterns("setuid", "yes"),
+  "nosetuid": patterns("setuid", "no"),
+  "nosuid": patterns("setuid", "no"),
+  "mountpoint": patterns("mountpoint", "yes"),
+  "nomountpoint": patterns("mountpoint", "no"),
+  "environment": patterns("environment", "yes"),
   "defoptions": options("defaultOptions"),
   "options": options("forcedOptions"),
   "allowoptions": options("allowedOptions"),

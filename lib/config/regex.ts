@@ -36,51 +36,93 @@ function scan(program: Instruction[], text: string[]): boolean {
   return false;
 }
 
+/** One way through a pattern. */
+interface Thread {
+  step: number;
+  position: number;
+  captures: number[];
+}
+
 /** Tries one way after another, as each has captures of its own. */
-function backtrack(program: Instruction[], text: string[]): boolean {
-  const seen = new Set<string>();
-  const threads = [...text, ""].map((_, position) => ({ step: 0, position, captures: [0] }))
-    .reverse();
-  for (let thread, spent = 0; (thread = threads.pop());) {
-    let { step, position, captures } = thread;
-    for (let alive = true; alive; step++) {
-      const instruction = program[step];
+class Backtracker {
+  readonly #threads: Thread[];
+  readonly #forksSeen = new Set<string>();
+  #spent = 0;
+
+  constructor(readonly program: Instruction[], readonly text: string[]) {
+    this.#threads = [...text, ""].map((_, position) => ({ step: 0, position, captures: [0] }))
+      .reverse();
+  }
+
+  matches(): boolean {
+    for (let thread = this.#threads.pop(); thread; thread = this.#threads.pop()) {
+      if (this.#reachesEnd(thread)) return true;
+    }
+    return false;
+  }
+
+  #reachesEnd(thread: Thread): boolean {
+    while (true) {
+      const instruction = this.program[thread.step];
       if (!instruction) return true;
-      if (++spent > MAX_STEPS_WITH_CAPTURES) {
+      this.#spent++;
+      if (this.#spent > MAX_STEPS_WITH_CAPTURES) {
         throw new LockerError(ExitCode.notAllowed, "its back-references take too long to try");
       }
-      switch (instruction.op) {
-        case "character":
-          alive = position < text.length && instruction.accepts(text[position++] ?? "");
-          break;
-        case "boundary":
-          alive = instruction.holds(text[position - 1] ?? "", text[position] ?? "");
-          break;
-        case "jump":
-          step += instruction.offset - 1;
-          break;
-        case "fork":
-          alive = seen.size < seen.add(`${step} ${position} ${captures}`).size;
-          if (alive) threads.push({ step: step + instruction.offset, position, captures });
-          break;
-        case "save":
-          captures = Object.assign([...captures], { [instruction.slot]: position });
-          break;
-        case "backreference": {
-          const end = captures[2 * instruction.group + 1];
-          alive = end !== undefined && text.slice(captures[2 * instruction.group], end)
-            .every((character) => (spent++, character === text[position++]));
-        }
-      }
+      if (!this.#survives(thread, instruction)) return false;
+      thread.step += instruction.op === "jump" ? instruction.offset : 1;
     }
   }
-  return false;
+
+  #survives(thread: Thread, instruction: Instruction): boolean {
+    const { text } = this;
+    const { position } = thread;
+    switch (instruction.op) {
+      case "character":
+        thread.position++;
+        return position < text.length && instruction.accepts(text[position] ?? "");
+      case "boundary":
+        return instruction.holds(text[position - 1] ?? "", text[position] ?? "");
+      case "jump":
+        return true;
+      case "fork":
+        return this.#fork(thread, instruction.offset);
+      case "save":
+        thread.captures = [...thread.captures];
+        thread.captures[instruction.slot] = position;
+        return true;
+      case "backreference":
+        return this.#repeatsGroup(thread, instruction.group);
+    }
+  }
+
+  /** Keeps the other way for later. A thread that comes where another has been is dropped. */
+  #fork({ step, position, captures }: Thread, offset: number): boolean {
+    const key = `${step} ${position} ${captures}`;
+    if (this.#forksSeen.has(key)) return false;
+    this.#forksSeen.add(key);
+    this.#threads.push({ step: step + offset, position, captures });
+    return true;
+  }
+
+  #repeatsGroup(thread: Thread, group: number): boolean {
+    const start = thread.captures[2 * group];
+    const end = thread.captures[2 * group + 1];
+    if (end === undefined) return false;
+    for (const character of this.text.slice(start, end)) {
+      this.#spent++;
+      if (character !== this.text[thread.position]) return false;
+      thread.position++;
+    }
+    return true;
+  }
 }
 
 function compile(source: string, ignoreCase: boolean): (text: string) => boolean {
   const program = parseRegex(source, ignoreCase);
-  const run = program.some(({ op }) => op === "backreference") ? backtrack : scan;
-  return (text) => run(program, [...text]);
+  const hasReferences = program.some(({ op }) => op === "backreference");
+  if (hasReferences) return (text) => new Backtracker(program, [...text]).matches();
+  return (text) => scan(program, [...text]);
 }
 
 /** Turns a POSIX basic regular expression into a test of whether it matches anywhere in a text. */
@@ -92,5 +134,10 @@ export function compileRegex(source: string, ignoreCase = false): (text: string)
     !/[\\[]/.test(source.replace(/\[\^?(?:a-z|A-Z|0-9|[\w/.])+\]/g, ""));
   const start = isSimple ? fold(/^\^?([\w/-]*)(?!\*)/.exec(source)?.[1] ?? "") : "";
   let test = isSimple ? undefined : compile(source, ignoreCase);
-  return (text) => fold(text).includes(start) && (test ??= compile(source, ignoreCase))(fold(text));
+  return (text) => {
+    const folded = fold(text);
+    if (!folded.includes(start)) return false;
+    test ??= compile(source, ignoreCase);
+    return test(folded);
+  };
 }

@@ -35,15 +35,19 @@ function inSet(members: string, ignoreCase = false): (character: string) => bool
   // Every copy of a repeated set is asked about the same character in turn.
   let last: string | undefined;
   let answer = false;
-  return (character) =>
-    character === last
-      ? answer
-      : answer = (set ??= new RegExp(`[${members}]`, ignoreCase ? "iu" : "u")).test(
-        last = character,
-      );
+  return (character) => {
+    if (character !== last) {
+      set ??= new RegExp(`[${members}]`, ignoreCase ? "iu" : "u");
+      last = character;
+      answer = set.test(character);
+    }
+    return answer;
+  };
 }
 
-const [isWord, wasWord] = [inSet("\\p{L}0-9_"), inSet("\\p{L}0-9_")];
+// One for each side of a boundary, as each remembers its last answer.
+const isWord = inSet("\\p{L}0-9_");
+const wasWord = inSet("\\p{L}0-9_");
 const START: Instruction = { op: "boundary", holds: (before) => before === "" };
 const END: Instruction = { op: "boundary", holds: (_, after) => after === "" };
 
@@ -111,8 +115,11 @@ class Parser {
     const program: Instruction[] = this.#take(/^\^/) ? [START] : [];
     while (!/^(?:$|\\[|)])/.test(this.rest)) {
       let piece = this.#atom();
-      for (let bounds; (bounds = this.#bounds());) piece = repeat(piece, ...bounds);
-      checkSize(program.push(...piece));
+      for (let bounds = this.#bounds(); bounds; bounds = this.#bounds()) {
+        piece = repeat(piece, ...bounds);
+      }
+      program.push(...piece);
+      checkSize(program.length);
     }
     return program;
   }
@@ -125,7 +132,8 @@ class Parser {
     const [, low, comma, high] = this.#take(/^(?=[\d,])(\d*)(,?)(\d*)\\\}/) ??
       fail("\\{ must be followed by N, N, or N,M and then \\}");
     const least = Number(low);
-    const most = !comma ? least : high ? Number(high) : Infinity;
+    const upperBound = high ? Number(high) : Infinity;
+    const most = comma ? upperBound : least;
     if (least > most) fail(`\\{${least},${most}\\} counts backwards`);
     if (Math.max(least, Number(high)) > MAX_REPEAT) fail(`a count may be at most ${MAX_REPEAT}`);
     return [least, most];

@@ -42,6 +42,29 @@ function label({ hostname, port }: Server): string {
   return hostname.includes(":") ? `[${hostname}]:${port}` : `${hostname}:${port}`;
 }
 
+/** The data of the answers of `type` to `question`. */
+function dataIn({ answers }: Reply, type: string, question: Question): unknown[] {
+  return answers
+    .filter((answer) =>
+      answer.type === type && answer.class === question.class &&
+      sameName(answer.name, question.name)
+    )
+    .map(({ data }) => data);
+}
+
+/** Resolves if `promise` fails, and otherwise never. */
+function failureOf(promise: Promise<unknown>): Promise<unknown> {
+  return promise.then(() => new Promise(() => {}), () => {});
+}
+
+/** A question on its way through the servers. */
+interface Inquiry {
+  question: Question;
+  deadline: number;
+  /** Why each server gave no answer. */
+  failures: Map<string, string>;
+}
+
 /** A stub resolver for TXT records. */
 export class DnsClient {
   readonly #limit = createLimiter(MAX_QUESTIONS_AT_ONCE);
@@ -51,36 +74,38 @@ export class DnsClient {
     this.#servers = settings.servers;
   }
 
-  /** Asks each server a moment after the last, or when that fails, and takes the first good answer. */
-  async #round(
-    question: Question,
-    deadline: number,
-    failures: Map<string, string>,
-  ): Promise<Reply | undefined> {
-    const [servers, abort] = [this.#servers, new AbortController()];
+  /** Rejects unless `server` settles the question. */
+  async #askServer(
+    server: Server,
+    { question, deadline, failures }: Inquiry,
+    signal: AbortSignal,
+  ): Promise<{ server: Server; reply: Reply }> {
     const { timeout, useTcp = false } = this.settings;
+    const ms = Math.min(timeout * 1000, deadline - performance.now());
+    if (ms <= 0 || signal.aborted) throw new Error("was not asked");
+    try {
+      const reply = await exchange(server, question, { ms, useTcp, signal });
+      const shortcoming = shortcomingOf(reply);
+      if (shortcoming) throw new Error(shortcoming);
+      return { server, reply };
+    } catch (error) {
+      failures.set(label(server), causeOf(error));
+      throw error;
+    }
+  }
+
+  /** Asks each server a moment after the last, or when that fails, and takes the first good answer. */
+  async #round(inquiry: Inquiry): Promise<Reply | undefined> {
+    const servers = this.#servers;
+    const abort = new AbortController();
     let turn: Promise<unknown> = Promise.resolve();
     const asked = servers.map((server) => {
       const started = turn;
-      const asking = started.then(async () => {
-        const ms = Math.min(timeout * 1000, deadline - performance.now());
-        if (ms <= 0 || abort.signal.aborted) return Promise.reject();
-        try {
-          const reply = await exchange(server, question, ms, useTcp, abort.signal);
-          const shortcoming = shortcomingOf(reply);
-          if (shortcoming) throw new Error(shortcoming);
-          return { server, reply };
-        } catch (error) {
-          failures.set(label(server), causeOf(error));
-          throw error;
-        }
-      });
+      const asking = started.then(() => this.#askServer(server, inquiry, abort.signal));
       if (server !== servers.at(-1)) {
-        const head = Math.min(HEAD_START_MS, (deadline - performance.now()) / servers.length);
-        turn = Promise.race([
-          started.then(() => sleep(head)),
-          asking.then(() => new Promise(() => {}), () => {}),
-        ]);
+        const share = (inquiry.deadline - performance.now()) / servers.length;
+        const headStart = started.then(() => sleep(Math.min(HEAD_START_MS, share)));
+        turn = Promise.race([headStart, failureOf(asking)]);
       }
       return asking;
     });
@@ -93,7 +118,7 @@ export class DnsClient {
   async #ask(question: Question, deadline: number): Promise<Reply> {
     const failures = new Map<string, string>();
     for (let round = 0; round < this.settings.attempts; round++) {
-      const reply = await this.#round(question, deadline, failures);
+      const reply = await this.#round({ question, deadline, failures });
       if (reply) return reply;
     }
     const reasons = Array.from(failures, ([server, reason]) => `${server} ${reason}`);
@@ -108,19 +133,19 @@ export class DnsClient {
    * @param deadline When to give up, on the clock of `performance.now`.
    */
   async texts(name: string, dnsClass: string, deadline: number): Promise<string[]> {
-    for (let aliases = 0; aliases <= MAX_ALIASES;) {
+    let aliases = 0;
+    while (aliases <= MAX_ALIASES) {
       const question = { name, type: "TXT", class: dnsClass };
       const reply = await this.#limit(() => this.#ask(question, deadline));
-      const dataOf = (type: string): unknown[] =>
-        reply.answers.filter((answer) =>
-          answer.type === type && answer.class === dnsClass && sameName(answer.name, name)
-        ).map(({ data }) => data);
-      for (let target; ([target] = dataOf("CNAME"), target) && aliases++ <= MAX_ALIASES;) {
+      const dataOf = (type: string): unknown[] => dataIn(reply, type, { ...question, name });
+      while (aliases <= MAX_ALIASES) {
+        const [target] = dataOf("CNAME");
+        if (!target) break;
         name = String(target);
+        aliases++;
       }
-      const texts = (dataOf("TXT") as Uint8Array[][]).map((strings) =>
-        decodeLeniently(Buffer.concat(strings))
-      );
+      const records = dataOf("TXT") as Uint8Array[][];
+      const texts = records.map((strings) => decodeLeniently(Buffer.concat(strings)));
       // A server that does not hold an alias's target leaves it to us to ask again.
       const isFinal = texts.length || name === question.name || rcodeOf(reply) === "NXDOMAIN";
       if (isFinal && aliases <= MAX_ALIASES) return texts;

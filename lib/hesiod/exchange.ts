@@ -51,8 +51,9 @@ async function overUdp(server: Server, query: Packet, expired: Promise<never>): 
     await socket.send(codec.encode(query), { transport: "udp", ...server });
     while (true) {
       const [bytes, sender] = await Promise.race([socket.receive(new Uint8Array(4096)), expired]);
-      const reply = "hostname" in sender && sender.port === server.port &&
-        canonical(sender.hostname) === canonical(server.hostname) && replyTo(query, bytes);
+      const isFromServer = "hostname" in sender && sender.port === server.port &&
+        canonical(sender.hostname) === canonical(server.hostname);
+      const reply = isFromServer ? replyTo(query, bytes) : undefined;
       if (reply) return reply;
     }
   } finally {
@@ -99,9 +100,7 @@ function isClosed(server: Server): Promise<boolean> {
 export async function exchange(
   server: Server,
   question: Question,
-  ms: number,
-  useTcp: boolean,
-  signal: AbortSignal,
+  { ms, useTcp, signal }: { ms: number; useTcp: boolean; signal: AbortSignal },
 ): Promise<Reply> {
   const [id = 0] = crypto.getRandomValues(new Uint16Array(1));
   const query: Packet = { id, type: "query", flags: RECURSION_DESIRED, questions: [question] };
@@ -110,14 +109,16 @@ export async function exchange(
   signal.addEventListener("abort", reject);
   const stops = [
     after(ms, () => reject(new Error("did not answer"))),
-    after(
-      SUSPICION_MS,
-      async () => !useTcp && await isClosed(server) && reject(new Error("is not listening")),
-    ),
+    after(SUSPICION_MS, async () => {
+      if (!useTcp && await isClosed(server)) reject(new Error("is not listening"));
+    }),
   ];
   try {
-    const reply = useTcp ? undefined : await overUdp(server, query, expired);
-    return !reply || reply.flags & TRUNCATED ? await overTcp(server, query, expired) : reply;
+    if (!useTcp) {
+      const reply = await overUdp(server, query, expired);
+      if (!(reply.flags & TRUNCATED)) return reply;
+    }
+    return await overTcp(server, query, expired);
   } finally {
     for (const stop of stops) stop();
   }

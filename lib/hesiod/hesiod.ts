@@ -6,19 +6,23 @@ import type { HesiodSettings, ResolverSettings } from "./settings.ts";
 const MAX_LABEL_BYTES = 63;
 const MAX_NAME_BYTES = 253;
 
-function domainName(base: string, type: string, lhs: string, rhs: string): string {
-  const name = [
-    base,
-    type,
-    ...[lhs, rhs].map((part) => part.replace(/^\.|\.$/g, "")).filter(Boolean),
-  ]
-    .join(".");
-  const size = (text: string): number =>
-    /[^ -~]/.test(text) ? new TextEncoder().encode(text).length : text.length;
+function bytesIn(text: string): number {
+  return /[^ -~]/.test(text) ? new TextEncoder().encode(text).length : text.length;
+}
+
+/** Why DNS cannot carry `name`. */
+function flawIn(name: string): string | undefined {
   const labels = name.split(".");
-  const flaw = labels.includes("") && "it has an empty part" ||
-    labels.some((label) => size(label) > MAX_LABEL_BYTES) && "a part is over 63 bytes" ||
-    size(name) > MAX_NAME_BYTES && "it is over 253 bytes";
+  if (labels.includes("")) return "it has an empty part";
+  if (labels.some((label) => bytesIn(label) > MAX_LABEL_BYTES)) return "a part is over 63 bytes";
+  if (bytesIn(name) > MAX_NAME_BYTES) return "it is over 253 bytes";
+  return undefined;
+}
+
+function domainName(base: string, type: string, lhs: string, rhs: string): string {
+  const domain = [lhs, rhs].map((part) => part.replace(/^\.|\.$/g, "")).filter(Boolean);
+  const name = [base, type, ...domain].join(".");
+  const flaw = flawIn(name);
   if (flaw) throw new LockerError(ExitCode.badName, `DNS cannot carry the name ${name}: ${flaw}`);
   return name;
 }
@@ -62,13 +66,13 @@ export class Hesiod {
     const texts = await this.#inAnyClass(dnsName, deadline);
     if (texts.length || lhs !== undefined) return { dnsName, texts };
     const bare = domainName(base, type, "", rhs);
-    // A server that holds only the zone under .ns refuses this one.
-    return {
-      dnsName: bare,
-      texts: await this.#inAnyClass(bare, deadline).catch((error) =>
-        error.refused ? [] : Promise.reject(error)
-      ),
-    };
+    try {
+      return { dnsName: bare, texts: await this.#inAnyClass(bare, deadline) };
+    } catch (error) {
+      // A server that holds only the zone under .ns refuses this one.
+      if (error instanceof NoAnswer && error.refused) return { dnsName: bare, texts: [] };
+      throw error;
+    }
   }
 
   async #domainOf(domain: string | undefined, deadline: number): Promise<string> {

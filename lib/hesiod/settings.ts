@@ -75,7 +75,8 @@ function addressIn(text: string): string | undefined {
     !/^(?:(?:0|[1-9]\d*)\.){3}(?:0|[1-9]\d*)$/.test(text);
   const address = isShort ? URL.parse(`http://${text}`)?.hostname ?? "" : text;
   if (!isAddress(address)) return undefined;
-  return address === "0.0.0.0" ? "127.0.0.1" : /^[0:]+$/.test(address) ? "::1" : address;
+  if (address === "0.0.0.0") return "127.0.0.1";
+  return /^[0:]+$/.test(address) ? "::1" : address;
 }
 
 /** Reads `address`, `address:port` or `[address]:port`. */
@@ -88,6 +89,18 @@ function parseServer(text: string): Server {
   return { hostname: addressIn(hostname) ?? hostname, port: +port };
 }
 
+function addNameserver({ servers }: ResolverSettings, address = ""): void {
+  const hostname = addressIn(address);
+  if (hostname && servers.length < MAX_NAMESERVERS) servers.push({ hostname, port: DNS_PORT });
+}
+
+function applyOption(settings: ResolverSettings, option: string): void {
+  const [, name, number] = /^([\w-]+)(?::(\d+))?$/.exec(option.toLowerCase()) ?? [];
+  if (name === "timeout") settings.timeout = Math.min(Number(number) || 1, 30);
+  if (name === "attempts") settings.attempts = Math.min(Number(number) || 1, 5);
+  if (name === "use-vc") settings.useTcp = true;
+}
+
 /** Reads resolv.conf and `HESIOD_SERVERS`. The defaults and bounds are those of the C library. */
 export function readResolverSettings(
   env: Environment,
@@ -95,27 +108,14 @@ export function readResolverSettings(
 ): ResolverSettings {
   const settings: ResolverSettings = { servers: [], timeout: 5, attempts: 2 };
   const lines = [...readLines(path) ?? [], `options ${env.RES_OPTIONS ?? ""}`];
-  for (
-    const [keyword = "", ...values] of lines.map((line) => wordsOf(line.replace(/[#;].*/s, "")))
-  ) {
-    if (keyword.toLowerCase() === "nameserver") {
-      const hostname = addressIn(values[0] ?? "");
-      if (hostname && settings.servers.length < MAX_NAMESERVERS) {
-        settings.servers.push({
-          hostname,
-          port: DNS_PORT,
-        });
-      }
-    } else if (keyword.toLowerCase() === "options") {
-      for (const option of values) {
-        const [, name, number] = /^([\w-]+)(?::(\d+))?$/.exec(option.toLowerCase()) ?? [];
-        if (name === "timeout") settings.timeout = Math.min(Number(number) || 1, 30);
-        if (name === "attempts") settings.attempts = Math.min(Number(number) || 1, 5);
-        if (name === "use-vc") settings.useTcp = true;
-      }
-    }
+  for (const line of lines) {
+    const [first = "", ...values] = wordsOf(line.replace(/[#;].*/s, ""));
+    const keyword = first.toLowerCase();
+    if (keyword === "nameserver") addNameserver(settings, values[0]);
+    if (keyword === "options") values.forEach((option) => applyOption(settings, option));
   }
   const chosen = wordsOf(env.HESIOD_SERVERS?.replaceAll(",", " ") ?? "").map(parseServer);
-  const servers = [chosen, settings.servers].find(({ length }) => length);
-  return { ...settings, servers: servers ?? [{ hostname: "127.0.0.1", port: DNS_PORT }] };
+  if (chosen.length) settings.servers = chosen;
+  if (!settings.servers.length) settings.servers = [{ hostname: "127.0.0.1", port: DNS_PORT }];
+  return settings;
 }
