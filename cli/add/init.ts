@@ -19,6 +19,21 @@ function lastingPath(real: string, typed: string, env: Environment): string {
   ) ?? real;
 }
 
+/** `NAME=VALUE` for the programs that today's `PATH` finds, and a later one may not. */
+function launchSettings(env: Environment): string[] {
+  const settings: string[] = [];
+  const aklog = programDirectories(env).map((directory) => `${directory}/aklog`)
+    .find((path) => ifPossible(() => Deno.statSync(path)));
+  if (!Deno.build.standalone) {
+    const deno = lastingPath(Deno.execPath(), readVariable("LOCKERS_DENO") || "deno", env);
+    settings.push(`LOCKERS_DENO=${deno}`);
+  }
+  if (aklog && !SYSTEM_DIRECTORIES.includes(dirname(aklog))) {
+    settings.push(`LOCKERS_PROGRAMS=${dirname(aklog)}`);
+  }
+  return settings;
+}
+
 /** The words that start this very program as `add`, whatever `PATH` later becomes. */
 function launcher(env: Environment): string[] {
   const { standalone } = Deno.build;
@@ -26,13 +41,7 @@ function launcher(env: Environment): string[] {
   if (program.endsWith(".ts")) {
     throw new LockerError(ExitCode.failure, "--init needs a built add: run deno task bundle");
   }
-  const aklog = programDirectories(env).map((directory) => `${directory}/aklog`)
-    .find((path) => ifPossible(() => Deno.statSync(path)));
-  const settings = [
-    !standalone &&
-    `LOCKERS_DENO=${lastingPath(Deno.execPath(), readVariable("LOCKERS_DENO") || "deno", env)}`,
-    aklog && !SYSTEM_DIRECTORIES.includes(dirname(aklog)) && `LOCKERS_PROGRAMS=${dirname(aklog)}`,
-  ].filter((setting) => typeof setting === "string");
+  const settings = launchSettings(env);
   // A binary cannot make room for itself, and env would take a path with "=" for one more setting.
   const start = standalone || program.includes("=")
     ? ["/bin/sh", "-c", `${oneLine(shellCode("address_limit.sh"))}; exec "$0" "$@"`, program]

@@ -18,7 +18,8 @@ function printResult(
 ): void {
   if (records) terminal.out(lookupText(job, records));
   if (trials?.length) terminal.out(trialsText(trials));
-  const report = trials ? "quiet" : job.report ?? (site.config.verbose ? "verbose" : "quiet");
+  const usual = site.config.verbose ? "verbose" : "quiet";
+  const report = trials ? "quiet" : job.report ?? usual;
   for (const outcome of outcomes) {
     terminal.report(outcome);
     if (!outcome.filesystem) continue;
@@ -33,9 +34,11 @@ function printResult(
 }
 
 function resultJson(site: Site, { job, outcomes, records, trials }: JobResult<Job>): object[] {
-  return records?.map((record) => lookupJson(site, job.request.name, record)) ??
-    trials?.map(trialJson) ??
-    outcomes.flatMap(({ name, filesystem }) => filesystem ? [attachedJson(name, filesystem)] : []);
+  if (records) return records.map((record) => lookupJson(site, job.request.name, record));
+  if (trials) return trials.map(trialJson);
+  return outcomes.flatMap(({ name, filesystem }) =>
+    filesystem ? [attachedJson(name, filesystem)] : []
+  );
 }
 
 async function attachAll(
@@ -59,9 +62,12 @@ async function attachAll(
 
 async function printMapEntry(site: Site, terminal: Terminal, name: string): Promise<number> {
   const entry = await settle(automapEntry(site, name));
-  if (!(entry instanceof LockerError)) return terminal.out(entry), 0;
-  terminal.complain(name, entry.message);
-  return entry.code;
+  if (entry instanceof LockerError) {
+    terminal.complain(name, entry.message);
+    return entry.code;
+  }
+  terminal.out(entry);
+  return 0;
 }
 
 /** `attach` */
@@ -79,7 +85,7 @@ export const command: Command = {
   async run(words, terminal) {
     const args = parseAttachArguments(words);
     terminal.warn(args.idle);
-    const { jobs, task, operands, json, debug } = args;
+    const { jobs, task, operands, debug } = args;
     if (task === "--dry-run" || jobs.every(({ lookup }) => lookup)) onlyLook();
     if (task === "--check") return await checkFiles(terminal, operands);
     const site = await openSiteFor(terminal, debug);
@@ -87,6 +93,6 @@ export const command: Command = {
     if (task === "--automap") return await printMapEntry(site, terminal, operands.at(-1) ?? "");
     const status = jobs.length ? await attachAll(site, terminal, args) : 0;
     if (jobs.length && task !== "-H") return status;
-    return await printListing(site, terminal, operands, json) || status;
+    return await printListing(site, terminal, args) || status;
   },
 };

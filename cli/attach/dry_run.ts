@@ -20,17 +20,26 @@ export async function* rehearseJobs(
   }
 }
 
-/** What `--dry-run` prints for the records of one job. */
-export function trialsText(trials: Trial[]): string {
-  return trials.flatMap(({ name, record, rules, commands, filesystem, error }, index) => [
+function trialLines(
+  { name, record, rules, commands, filesystem, error }: Trial,
+  next?: Trial,
+): string[] {
+  const lines = [
     `${name}: ${record.text}`,
     `  from   ${record.where}`,
     ...rules.map((rule) => `  rule   ${rule}`),
     ...commands.map((command) => `  run    ${formatCommand(command)}`),
-    ...filesystem
-      ? [`  gives  ${filesystem.mountpoint}${commands.length ? "" : ", as it is"}`]
-      : [],
-    // The last failure of a name is reported as a real run reports it.
-    ...error && trials[index + 1]?.name === name ? [`  fails  ${error.message}`] : [],
-  ]).map(printable).join("\n");
+  ];
+  if (filesystem) {
+    lines.push(`  gives  ${filesystem.mountpoint}${commands.length ? "" : ", as it is"}`);
+  }
+  // The last failure of a name is reported as a real run reports it.
+  if (error && next?.name === name) lines.push(`  fails  ${error.message}`);
+  return lines;
+}
+
+/** What `--dry-run` prints for the records of one job. */
+export function trialsText(trials: Trial[]): string {
+  const lines = trials.flatMap((trial, index) => trialLines(trial, trials[index + 1]));
+  return lines.map(printable).join("\n");
 }

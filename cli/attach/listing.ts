@@ -7,6 +7,7 @@ import { usageError } from "../common/options.ts";
 import { formatTable } from "../common/table.ts";
 import { exitStatus, type Terminal } from "../common/terminal.ts";
 import { entryJson, formatJson } from "./json.ts";
+import type { AttachArguments } from "./options.ts";
 
 async function rowOf(site: Site, entry: Entry): Promise<string[]> {
   const owners = await Promise.all(
@@ -27,17 +28,19 @@ async function rowOf(site: Site, entry: Entry): Promise<string[]> {
   ];
 }
 
-/** Lists what is attached, or only what `hosts` serve. Returns the exit status. */
+/** Lists what is attached, or only what the hosts of `-H` serve. Returns the exit status. */
 export async function printListing(
   site: Site,
   terminal: Terminal,
-  hosts: string[],
-  json = false,
+  { operands: hosts, json }: AttachArguments,
 ): Promise<number> {
   const { attached: all, damaged } = await list(site);
   const served = await Promise.all(hosts.map((host) => settle(servedBy(site, host, all))));
   const errors = served.map((result) => result instanceof LockerError ? result : undefined);
-  hosts.forEach((name, index) => errors[index] && terminal.complain(name, errors[index].message));
+  for (const [index, host] of hosts.entries()) {
+    const error = errors[index];
+    if (error) terminal.complain(host, error.message);
+  }
   const attached = hosts.length ? all.filter((entry) => served.flat().includes(entry)) : all;
 
   if (json) {
@@ -49,18 +52,12 @@ export async function printListing(
     terminal.out(formatTable(["filesystem", "mountpoint", "user", "mode"], rows));
   }
   for (const { name, mountpoint, source } of attached.filter(({ present }) => !present)) {
-    terminal.complain(
-      name,
-      "warning",
-      `${mountpoint} no longer leads to ${source}; attach it again, or detach it`,
-    );
+    const warning = `${mountpoint} no longer leads to ${source}; attach it again, or detach it`;
+    terminal.complain(name, "warning", warning);
   }
   for (const file of damaged) {
-    terminal.complain(
-      file,
-      "warning",
-      "this entry is damaged; attach its locker again, or remove the file",
-    );
+    const warning = "this entry is damaged; attach its locker again, or remove the file";
+    terminal.complain(file, "warning", warning);
   }
   return exitStatus(errors, hosts.length);
 }

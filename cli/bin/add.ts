@@ -3,4 +3,4 @@ import { command } from "../add/command.ts";
 import { main } from "../common/main.ts";
 
 restoreEnvironment();
-void main({ add: command });
+main({ add: command });

@@ -2,4 +2,4 @@ import { command as athdir } from "../athdir/command.ts";
 import { command as machtype } from "../machtype.ts";
 import { main } from "../common/main.ts";
 
-void main({ athdir, machtype });
+main({ athdir, machtype });

@@ -11,4 +11,4 @@ import { command as zinit } from "../zinit.ts";
 const behindScripts = { athrun, attachandrun, "attach-helper": helper };
 
 restoreEnvironment();
-void main({ attach, add, detach, fsid, nfsid: fsid, zinit, ...behindScripts }, true);
+main({ attach, add, detach, fsid, nfsid: fsid, zinit, ...behindScripts }, { switchable: true });

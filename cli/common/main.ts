@@ -29,11 +29,39 @@ export function typedName(): string {
   return Deno.build.standalone ? Reflect.get(globalThis, "process").argv0 : programPath();
 }
 
+/** The command that this program was called as, or else the first. */
+function invokedName(names: string[]): string {
+  const typed = hasSeveralCommands ? basename(typedName()) : undefined;
+  return names.find((name) => name === typed) ?? names[0] ?? "";
+}
+
+/** Takes `-Pname` or `-P name` off the front of `args`, and returns the name. */
+function takeChosenName(args: string[], names: string[]): string {
+  const name = args.shift()?.slice(2) || args.shift();
+  if (!name) usageError("-P needs the name of a command");
+  if (!names.includes(name)) usageError(`-P ${name}: no such command`);
+  return name;
+}
+
+/** Prints the help, version or error that ended a command, and returns the exit status. */
+function reportThrown(thrown: unknown, name: string, command: Command | undefined): number {
+  const terminal = new Terminal(name);
+  if (thrown instanceof InfoRequest && command) {
+    const text = thrown.topic === "help" ? helpText(name, command) : `${name} (lockers) ${VERSION}`;
+    if (command.printsCode) terminal.err(text);
+    else terminal.out(text);
+    return 0;
+  }
+  const { message, code } = toLockerError(thrown);
+  terminal.complain(message);
+  return code;
+}
+
 /**
  * Runs the command that this program was called as, and exits. The main module must not await it.
- * @param switchable Whether a first argument `-Pname` chooses another of the commands.
+ * If it is `switchable`, a first argument `-Pname` chooses another of the commands.
  */
-export async function main(commands: Commands, switchable = false): Promise<never> {
+export async function main(commands: Commands, { switchable = false } = {}): Promise<never> {
   // No stack is ever shown, and a missing file is an error, so collecting them is time lost.
   Error.stackTraceLimit = 0;
   // A write past ulimit -f then fails, and is reported. Unlike an ignored signal, this is not inherited.
@@ -41,30 +69,16 @@ export async function main(commands: Commands, switchable = false): Promise<neve
   const names = Object.keys(commands);
   const args = [...Deno.args];
   hasSeveralCommands = names.length > 1;
-  const invoked = hasSeveralCommands && basename(typedName());
-  let name = names.find((name) => name === invoked) ?? names[0] ?? "";
-  let command: Command | undefined;
-  let status = 0;
+  let name = invokedName(names);
+  let status: number;
   try {
+    // add has a -P of its own.
     if (switchable && name !== "add" && args[0]?.startsWith("-P")) {
-      const wanted = args.shift()?.slice(2) || args.shift() ||
-        usageError("-P needs the name of a command");
-      name = names.includes(wanted) ? wanted : usageError(`-P ${wanted}: no such command`);
+      name = takeChosenName(args, names);
     }
-    command = commands[name];
-    status = await command?.run(args, new Terminal(name)) ?? 0;
+    status = await commands[name]?.run(args, new Terminal(name)) ?? 0;
   } catch (thrown) {
-    const terminal = new Terminal(name);
-    if (thrown instanceof InfoRequest && command) {
-      const text = thrown.topic === "help"
-        ? helpText(name, command)
-        : `${name} (lockers) ${VERSION}`;
-      terminal[command.printsCode ? "err" : "out"](text);
-    } else {
-      const error = toLockerError(thrown);
-      terminal.complain(error.message);
-      status = error.code;
-    }
+    status = reportThrown(thrown, name, commands[name]);
   }
   // Deno saves its cache of this program only once that has loaded, which a quick exit forestalls.
   if (!Deno.build.standalone) await import(Deno.mainModule).catch(() => {});

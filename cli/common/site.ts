@@ -15,15 +15,16 @@ import { printable, type Terminal } from "./terminal.ts";
 function installedHelper(): string | undefined {
   if (Deno.uid() === 0) return undefined;
   return ifPossible(() => {
-    const helper = `${
-      dirname(dirname(Deno.realPathSync(programPath())))
-    }/libexec/lockers/attach-helper`;
+    const prefix = dirname(dirname(Deno.realPathSync(programPath())));
+    const helper = `${prefix}/libexec/lockers/attach-helper`;
     return Deno.statSync(helper).uid === 0 ? helper : undefined;
   });
 }
 
 function noticeOn(terminal: Terminal): (what: string) => void {
-  return (what) => Deno.stderr.isTerminal() && terminal.complain(`waiting for ${what}`);
+  return (what) => {
+    if (Deno.stderr.isTerminal()) terminal.complain(`waiting for ${what}`);
+  };
 }
 
 function timeoutIn(env: Environment): number {
@@ -38,6 +39,15 @@ function timeoutIn(env: Environment): number {
 /** Gives up the permission to write, for a command that only looks. */
 export function onlyLook(): void {
   Deno.permissions.revokeSync({ name: "write" });
+}
+
+/** A spread would lose the getters that throw for a variable that is not UTF-8. */
+function withoutHome(env: Environment): Environment {
+  return Object.defineProperties({}, {
+    ...Object.getOwnPropertyDescriptors(env),
+    XDG_CONFIG_HOME: { value: NO_HOME, enumerable: true },
+    XDG_STATE_HOME: { value: NO_HOME, enumerable: true },
+  });
 }
 
 /** The environment, without the user's own directories if their server does not answer. */
@@ -58,10 +68,7 @@ export async function usableEnvironment(terminal: Terminal): Promise<Environment
     const { code, message } = toLockerError(error);
     if (code !== ExitCode.unreachable) return env;
     terminal.warn(`${message}; going on without it`);
-    return Object.create(env, {
-      XDG_CONFIG_HOME: { value: NO_HOME },
-      XDG_STATE_HOME: { value: NO_HOME },
-    });
+    return withoutHome(env);
   }
 }
 

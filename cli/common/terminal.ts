@@ -62,7 +62,8 @@ export function exitStatus(
 ): number {
   const codes = errors.flatMap((error) => error ? [error.code] : []);
   const [first] = codes;
-  if (first === undefined || argumentCount === 1) return first ?? 0;
+  if (first === undefined) return 0;
+  if (argumentCount === 1) return first;
   return [ExitCode.internal, ExitCode.usage].find((code) => codes.includes(code)) ??
     ExitCode.failure;
 }
