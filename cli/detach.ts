@@ -5,14 +5,25 @@ import { suggestionFor } from "../lib/model/suggest.ts";
 import {
   changeSubscriptions,
   detach,
+  type DetachOutcome,
   type DetachRequest,
   type Entry,
   type LockerError,
+  type Site,
 } from "../mod.ts";
 import type { Command } from "./common/main.ts";
-import { idleWarning, type Option, parseOptions, usageError } from "./common/options.ts";
+import {
+  flag,
+  idleWarning,
+  ignored,
+  nameFlag,
+  type Option,
+  parseOptions,
+  usageError,
+  valued,
+} from "./common/options.ts";
 import { openSiteFor } from "./common/site.ts";
-import { exitStatus, printable } from "./common/terminal.ts";
+import { exitStatus, printable, type Terminal } from "./common/terminal.ts";
 
 interface Job extends DetachRequest {
   verbose?: boolean;
@@ -31,71 +42,23 @@ function chooseType(state: State, type: string): void {
 }
 
 const OPTIONS: Option<State>[] = [
-  {
-    names: "v verbose",
-    forNames: true,
-    help: "say what was detached (default)",
-    apply: (s) => s.verbose = true,
-  },
-  {
-    names: "q quiet",
-    forNames: true,
-    help: "say only what went wrong",
-    apply: (s) => s.verbose = false,
-  },
-  { names: "d debug", help: "explain each step on standard error", apply: (s) => s.debug = true },
-  { names: "a all", help: "detach everything that is not locked", apply: (s) => s.all = true },
-  {
-    names: "H host",
-    forNames: true,
-    help: "detach all that the hosts which follow serve",
-    apply: (s) => s.namesAreHosts = true,
-  },
+  nameFlag("v verbose", "say what was detached (default)", { verbose: true }),
+  nameFlag("q quiet", "say only what went wrong", { verbose: false }),
+  flag("d debug", "explain each step on standard error", { debug: true }),
+  flag("a all", "detach everything that is not locked", { all: true }),
+  nameFlag("H host", "detach all that the hosts which follow serve", { namesAreHosts: true }),
   { names: "t type", value: "TYPE", help: "with -a, only filesystems of TYPE", apply: chooseType },
+  nameFlag("x noexplicit", "names are lockers or mountpoints (default)", { explicit: false }),
+  nameFlag("e explicit", "names are sources, as given to attach -e", { explicit: true }),
+  nameFlag("z zephyr", "end subscriptions to notices (default)", { zephyr: true }),
+  nameFlag("h nozephyr", "keep the subscriptions", { zephyr: false }),
+  ignored("y unmap", "accepted; tokens are never discarded"),
+  ignored("n nomap", "accepted; tokens are never discarded"),
+  nameFlag("O override", "detach despite locks and owners (trusted users)", { override: true }),
+  nameFlag("C clean", "drop owners who no longer exist", { clean: true }),
   {
-    names: "x noexplicit",
+    ...valued<State>("U user", "USER", "detach on behalf of USER (trusted users)", "user"),
     forNames: true,
-    help: "names are lockers or mountpoints (default)",
-    apply: (s) => s.explicit = false,
-  },
-  {
-    names: "e explicit",
-    forNames: true,
-    help: "names are sources, as given to attach -e",
-    apply: (s) => s.explicit = true,
-  },
-  {
-    names: "z zephyr",
-    forNames: true,
-    help: "end subscriptions to notices (default)",
-    apply: (s) => s.zephyr = true,
-  },
-  {
-    names: "h nozephyr",
-    forNames: true,
-    help: "keep the subscriptions",
-    apply: (s) => s.zephyr = false,
-  },
-  { names: "y unmap", help: "accepted; tokens are never discarded", apply() {} },
-  { names: "n nomap", help: "accepted; tokens are never discarded", apply() {} },
-  {
-    names: "O override",
-    forNames: true,
-    help: "detach despite locks and owners (trusted users)",
-    apply: (s) => s.override = true,
-  },
-  {
-    names: "C clean",
-    forNames: true,
-    help: "drop owners who no longer exist",
-    apply: (s) => s.clean = true,
-  },
-  {
-    names: "U user",
-    forNames: true,
-    value: "USER",
-    help: "detach on behalf of USER (trusted users)",
-    apply: (s, v) => s.user = v,
   },
 ];
 
@@ -105,6 +68,45 @@ const NOTICES = {
   foreign: "stays attached: it is the machine's, not yours",
 };
 
+function parseJobs(
+  args: string[],
+  terminal: Terminal,
+): { jobs: Job[]; debug: boolean | undefined } {
+  const state: State = {};
+  const jobs: Job[] = [];
+  const { idle } = parseOptions(args, OPTIONS, state, (word) => {
+    jobs.push(state.namesAreHosts ? { ...state, host: word } : { ...state, name: word });
+  });
+  if (jobs.length && !state.all) terminal.warn(idleWarning(idle));
+  if (state.all || (state.clean && !jobs.length)) jobs.push(state);
+  if (!jobs.length) usageError("a name, a mountpoint, a host or -a is needed");
+  return { jobs, debug: state.debug };
+}
+
+function printResult(
+  site: Site,
+  terminal: Terminal,
+  { name, result }: DetachOutcome,
+  { verbose }: { verbose: boolean },
+): void {
+  if (result === "detached") {
+    if (verbose) terminal.out(printable(`${terminal.program}: ${name} detached`));
+  } else if (result === "absent") {
+    const attached = site.once("attached", () => entriesOf(site).entries.map(({ name }) => name));
+    const near = suggestionFor(name, attached);
+    terminal.complain(name, near ? `${NOTICES.absent}; ${near}` : NOTICES.absent);
+  } else if (result === "foreign" || (result === "released" && verbose)) {
+    terminal.complain(name, NOTICES[result]);
+  }
+}
+
+/** Ends the subscriptions for what is `gone`, but not those that the user's other lockers need. */
+async function unsubscribe(site: Site, terminal: Terminal, gone: Entry[]): Promise<void> {
+  if (!gone.length || !usesZephyr(site)) return;
+  const kept = entriesOf(site).entries.filter(({ owners }) => owners.includes(site.uid));
+  terminal.warn(await changeSubscriptions(site, "unsubscribe", gone, kept));
+}
+
 /** `detach` */
 export const command: Command = {
   summary: "Detach lockers. Options apply to the names after them.",
@@ -112,19 +114,8 @@ export const command: Command = {
   options: OPTIONS,
 
   async run(args, terminal) {
-    const state: State = {};
-    const jobs: Job[] = [];
-    const { idle } = parseOptions(
-      args,
-      OPTIONS,
-      state,
-      (name) => jobs.push({ ...state, [state.namesAreHosts ? "host" : "name"]: name }),
-    );
-    if (jobs.length && !state.all) terminal.warn(idleWarning(idle));
-    if (state.all || state.clean && !jobs.length) jobs.push(state);
-    if (!jobs.length) usageError("a name, a mountpoint, a host or -a is needed");
-
-    const site = await openSiteFor(terminal, state.debug);
+    const { jobs, debug } = parseJobs(args, terminal);
+    const site = await openSiteFor(terminal, debug);
     const errors: (LockerError | undefined)[] = [];
     const gone: Entry[] = [];
     const pending = jobs.values();
@@ -132,22 +123,12 @@ export const command: Command = {
       const { verbose = site.config.verbose, zephyr = true } = pending.next().value ?? {};
       if (zephyr) gone.push(...outcomes.flatMap(({ gone }) => gone ?? []));
       for (const outcome of outcomes) {
-        const { name, result } = outcome;
         terminal.report(outcome);
+        printResult(site, terminal, outcome, { verbose });
         errors.push(outcome.error);
-        if (result === "detached") {
-          if (verbose) terminal.out(printable(`${terminal.program}: ${name} detached`));
-        } else if (result && (verbose || result !== "released")) {
-          const attached = (): string[] => entriesOf(site).entries.map(({ name }) => name);
-          const near = result === "absent" && suggestionFor(name, site.once("attached", attached));
-          terminal.complain(name, near ? `${NOTICES[result]}; ${near}` : NOTICES[result]);
-        }
       }
     }
-    if (gone.length && usesZephyr(site)) {
-      const kept = entriesOf(site).entries.filter(({ owners }) => owners.includes(site.uid));
-      terminal.warn(await changeSubscriptions(site, "unsubscribe", gone, kept));
-    }
+    await unsubscribe(site, terminal, gone);
     return exitStatus(errors, Math.max(jobs.length, errors.length));
   },
 };

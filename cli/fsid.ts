@@ -4,10 +4,18 @@ import {
   dropAuthentication,
   LockerError,
   renewAuthentication,
+  type Site,
   type Target,
 } from "../mod.ts";
 import type { Command } from "./common/main.ts";
-import { idleWarning, type Option, parseOptions, usageError } from "./common/options.ts";
+import {
+  flag,
+  idleWarning,
+  nameFlag,
+  type Option,
+  parseOptions,
+  usageError,
+} from "./common/options.ts";
 import { openSiteFor } from "./common/site.ts";
 import { exitStatus, printable } from "./common/terminal.ts";
 
@@ -19,60 +27,20 @@ interface State {
   debug?: boolean;
 }
 
+type Job = State & Target;
+
 const OPTIONS: Option<State>[] = [
-  {
-    names: "v verbose",
-    forNames: true,
-    help: "say what was done (default)",
-    apply: (s) => s.verbose = true,
-  },
-  {
-    names: "q quiet",
-    forNames: true,
-    help: "say only what went wrong",
-    apply: (s) => s.verbose = false,
-  },
-  { names: "d debug", help: "explain each step on standard error", apply: (s) => s.debug = true },
-  {
-    names: "m map",
-    forNames: true,
-    help: "authenticate (default)",
-    apply: (s) => s.action = "map",
-  },
-  {
-    names: "u unmap",
-    forNames: true,
-    help: "discard the tokens",
-    apply: (s) => s.action = "unmap",
-  },
-  {
-    names: "p purge",
-    help: "accepted; there is nothing to purge",
-    apply: (s) => s.action = "purge",
-  },
-  {
-    names: "r purgeuser",
-    help: "accepted; there is nothing to purge",
-    apply: (s) => s.action = "purge",
-  },
-  {
-    names: "f filsys",
-    forNames: true,
-    help: "names are filesystems (default)",
-    apply: (s) => s.kind = "filesystem",
-  },
-  {
-    names: "h host",
-    forNames: true,
-    help: "names are file servers",
-    apply: (s) => s.kind = "host",
-  },
-  { names: "c cell", forNames: true, help: "names are AFS cells", apply: (s) => s.kind = "cell" },
-  {
-    names: "a all",
-    help: "all your filesystems, and FSID_EXTRA_CELLS",
-    apply: (s) => s.all = true,
-  },
+  nameFlag("v verbose", "say what was done (default)", { verbose: true }),
+  nameFlag("q quiet", "say only what went wrong", { verbose: false }),
+  flag("d debug", "explain each step on standard error", { debug: true }),
+  nameFlag("m map", "authenticate (default)", { action: "map" }),
+  nameFlag("u unmap", "discard the tokens", { action: "unmap" }),
+  flag("p purge", "accepted; there is nothing to purge", { action: "purge" }),
+  flag("r purgeuser", "accepted; there is nothing to purge", { action: "purge" }),
+  nameFlag("f filsys", "names are filesystems (default)", { kind: "filesystem" }),
+  nameFlag("h host", "names are file servers", { kind: "host" }),
+  nameFlag("c cell", "names are AFS cells", { kind: "cell" }),
+  flag("a all", "all your filesystems, and FSID_EXTRA_CELLS", { all: true }),
 ];
 
 const ACTIONS = {
@@ -80,6 +48,21 @@ const ACTIONS = {
   unmap: { run: dropAuthentication, done: "unmapped", needless: "has no tokens to discard" },
   purge: { run: () => Promise.resolve(false), done: "", needless: "has nothing to purge" },
 };
+
+/** Jobs run side by side, but -m and -u on one cell must keep their order. */
+function startJobs(site: Site, jobs: Job[]): Promise<boolean | LockerError>[] {
+  let batch: Promise<unknown>[] = [];
+  let previousBatch: Promise<unknown> = Promise.resolve();
+  return jobs.map((job, index) => {
+    if (job.action !== jobs[index - 1]?.action) {
+      previousBatch = Promise.all(batch);
+      batch = [];
+    }
+    const result = settle(previousBatch.then(() => ACTIONS[job.action].run(site, job)));
+    batch.push(result);
+    return result;
+  });
+}
 
 /** `fsid` and `nfsid` */
 export const command: Command = {
@@ -90,7 +73,7 @@ export const command: Command = {
 
   async run(args, terminal) {
     const state: State = { action: "map", kind: "filesystem" };
-    const jobs: (State & Target)[] = [];
+    const jobs: Job[] = [];
     const { idle } = parseOptions(args, OPTIONS, state, (name) => jobs.push({ ...state, name }));
     if (jobs.length && !state.all) terminal.warn(idleWarning(idle));
     if (!jobs.length && !state.all && state.action !== "purge") {
@@ -100,16 +83,7 @@ export const command: Command = {
     if (state.all) jobs.push(...callersTargets(site).map((target) => ({ ...state, ...target })));
     if (!jobs.length && state.action === "purge") jobs.push({ ...state, name: "this machine" });
 
-    // Jobs run side by side, but -m and -u on one cell must keep their order.
-    let earlier: Promise<unknown>[] = [];
-    let barrier: Promise<unknown> = Promise.resolve();
-    const results = jobs.map((job, index) => {
-      if (job.action !== jobs[index - 1]?.action) [barrier, earlier] = [Promise.all(earlier), []];
-      const result = settle(barrier.then(() => ACTIONS[job.action].run(site, job)));
-      earlier.push(result);
-      return result;
-    });
-
+    const results = startJobs(site, jobs);
     const errors: LockerError[] = [];
     for (const [index, { name, action, verbose = site.config.verbose }] of jobs.entries()) {
       const result = await results[index];
@@ -117,11 +91,8 @@ export const command: Command = {
         terminal.complain(name, result.message);
         errors.push(result);
       } else if (verbose) {
-        terminal.out(
-          printable(
-            `${terminal.program}: ${name} ${ACTIONS[action][result ? "done" : "needless"]}`,
-          ),
-        );
+        const { done, needless } = ACTIONS[action];
+        terminal.out(printable(`${terminal.program}: ${name} ${result ? done : needless}`));
       }
     }
     return exitStatus(errors, jobs.length);

@@ -2,9 +2,9 @@ import { detectPlatform, type Platform, releaseName } from "../lib/arch/platform
 import { PLATFORM_VARIABLES, readEnvironment } from "../lib/os/environment.ts";
 import { VERSION } from "../lib/version.ts";
 import type { Command } from "./common/main.ts";
-import { type Option, parseOptions, usageError } from "./common/options.ts";
+import { flag, type Option, parseOptions, usageError } from "./common/options.ts";
 
-type Fact = (platform: Platform, isWordy: boolean) => string;
+type Fact = (platform: Platform, state: State) => string;
 
 interface State {
   facts: Fact[];
@@ -26,24 +26,26 @@ function gone(names: string, value?: string): Option<State> {
   };
 }
 
+function systemName(): string {
+  return Deno.build.os.replace(/^./, (letter) => letter.toUpperCase());
+}
+
+function memory(_: Platform, { isWordy }: State): string {
+  const kilobytes = Math.floor(Deno.systemMemoryInfo().total / 1024);
+  return isWordy ? `${kilobytes} (${Math.floor(kilobytes / 1024)} M)` : `${kilobytes}`;
+}
+
 const OPTIONS: Option<State>[] = [
   fact("S", "the sysname", ({ sysname }) => sysname),
   fact("C", "the compatible sysnames", ({ compatible }) => compatible.join(":")),
   fact("c", "the processor", () => Deno.build.arch),
-  fact(
-    "N",
-    "the operating system",
-    () => Deno.build.os.replace(/^./, (letter) => letter.toUpperCase()),
-  ),
+  fact("N", "the operating system", systemName),
   fact("E", "its release", releaseName),
-  fact("M", "the memory, in kilobytes", (_, isWordy) => {
-    const kilobytes = Math.floor(Deno.systemMemoryInfo().total / 1024);
-    return isWordy ? `${kilobytes} (${Math.floor(kilobytes / 1024)} M)` : `${kilobytes}`;
-  }),
+  fact("M", "the memory, in kilobytes", memory),
   fact("A", "the version of lockers", () => VERSION),
   fact("L", "the same", () => VERSION),
   fact("q", "that this is no quickstation", () => "not_quickstation"),
-  { names: "v", help: "with -M, give megabytes too", apply: (s) => s.isWordy = true },
+  flag("v", "with -M, give megabytes too", { isWordy: true }),
   ...[..."DPdr"].map((letter) => gone(letter)),
   ...[..."km"].map((letter) => gone(letter, "FILE")),
 ];
@@ -57,7 +59,7 @@ export const command: Command = {
   run(args, terminal) {
     const state: State = { facts: [], gone: [] };
     parseOptions(args, OPTIONS, state, (word) => usageError(`unexpected argument ${word}`));
-    const { facts, gone, isWordy = false } = state;
+    const { facts, gone } = state;
     for (const option of gone) {
       terminal.complain(option, "ignored, as it told of something that is gone");
     }
@@ -66,7 +68,7 @@ export const command: Command = {
     if (!facts.length && gone.every((option) => /[km]/.test(option))) {
       terminal.out(platform.machtype);
     }
-    for (const read of facts) terminal.out(read(platform, isWordy));
+    for (const read of facts) terminal.out(read(platform, state));
     return 0;
   },
 };

@@ -1,7 +1,7 @@
 import { entriesOf } from "../lib/lookup/attached.ts";
 import { changeSubscriptions } from "../mod.ts";
 import type { Command } from "./common/main.ts";
-import { type Option, parseOptions, usageError } from "./common/options.ts";
+import { flag, ignored, type Option, parseOptions, usageError } from "./common/options.ts";
 import { openSiteFor } from "./common/site.ts";
 
 interface State {
@@ -10,11 +10,11 @@ interface State {
 }
 
 const OPTIONS: Option<State>[] = [
-  { names: "m me", help: "only your filesystems", apply: (s) => s.whose = "mine" },
-  { names: "a all", help: "everyone's filesystems", apply: (s) => s.whose = "all" },
-  { names: "v verbose", help: "accepted; does nothing", apply() {} },
-  { names: "q quiet", help: "accepted; does nothing", apply() {} },
-  { names: "d debug", help: "explain each step on standard error", apply: (s) => s.debug = true },
+  flag("m me", "only your filesystems", { whose: "mine" }),
+  flag("a all", "everyone's filesystems", { whose: "all" }),
+  ignored("v verbose"),
+  ignored("q quiet"),
+  flag("d debug", "explain each step on standard error", { debug: true }),
 ];
 
 /** `zinit` */
@@ -28,7 +28,7 @@ export const command: Command = {
     parseOptions(args, OPTIONS, state, (word) => usageError(`unexpected argument ${word}`));
     const site = await openSiteFor(terminal, state.debug);
     const entries = entriesOf(site).entries.filter(({ owners }) =>
-      state.whose === "all" || owners.includes(site.uid) || !state.whose && owners.includes(0)
+      state.whose === "all" || owners.includes(site.uid) || (!state.whose && owners.includes(0))
     );
     terminal.warn(await changeSubscriptions(site, "subscribe", entries));
     return 0;

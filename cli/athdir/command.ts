@@ -1,9 +1,21 @@
 import { candidatesFor, type DirectoryQuery, findDirectory } from "../../lib/arch/layouts.ts";
-import { detectPlatform } from "../../lib/arch/platform.ts";
-import { canLookAt, PLATFORM_VARIABLES, readEnvironment } from "../../lib/os/environment.ts";
+import { detectPlatform, type Platform } from "../../lib/arch/platform.ts";
+import {
+  canLookAt,
+  type Environment,
+  PLATFORM_VARIABLES,
+  readEnvironment,
+} from "../../lib/os/environment.ts";
 import { checkInReach } from "../../lib/os/files.ts";
 import type { Command } from "../common/main.ts";
-import { type Option, spellingsOf, usageError, withCommonOptions } from "../common/options.ts";
+import {
+  flag,
+  type Option,
+  spellingsOf,
+  usageError,
+  valued,
+  withCommonOptions,
+} from "../common/options.ts";
 import { printCheck } from "./check.ts";
 
 interface Settings extends DirectoryQuery {
@@ -15,63 +27,43 @@ interface Settings extends DirectoryQuery {
   machtype?: string;
 }
 
-function chooseKind(settings: Settings, kind: DirectoryQuery["kind"]): void {
-  if (settings.kind) usageError("-d and -i exclude each other");
-  settings.kind = kind;
+function only(names: string, help: string, kind: DirectoryQuery["kind"]): Option<Settings> {
+  return {
+    names,
+    help,
+    apply(settings) {
+      if (settings.kind) usageError("-d and -i exclude each other");
+      settings.kind = kind;
+    },
+  };
+}
+
+function addPath(settings: Settings, path: string): void {
+  settings.paths.push(path);
 }
 
 const OPTIONS: Option<Settings>[] = [
-  {
-    names: "t",
-    value: "TYPE",
-    help: "the directory to find: bin, lib, man, ...",
-    apply: (s, v) => s.type = v,
-  },
-  {
-    names: "p",
-    value: "PATH...",
-    help: "the lockers to look in",
-    apply: (s, v) => s.paths.push(v),
-  },
-  { names: "e", help: "try every layout for every type", apply: (s) => s.everyLayout = true },
-  {
-    names: "c",
-    help: "say where it ought to be, without looking",
-    apply: (s) => s.conventional = true,
-  },
-  { names: "l", help: "list the candidates, without looking", apply: (s) => s.list = true },
-  {
-    names: "d",
-    help: "only layouts that depend on the platform",
-    apply: (s) => chooseKind(s, "dependent"),
-  },
-  { names: "i", help: "only layouts that do not", apply: (s) => chooseKind(s, "independent") },
-  {
-    names: "r",
-    value: "SEPARATOR",
-    help: "put this between results",
-    apply: (s, v) => s.separator = v,
-  },
-  {
-    names: "f",
-    value: "FORMAT",
-    help: "try this layout first (%p, %t, %s, %m)",
-    apply: (s, v) => s.format = v,
-  },
-  { names: "s", value: "SYSNAME", help: "look for this sysname", apply: (s, v) => s.sysname = v },
-  {
-    names: "m",
-    value: "MACHTYPE",
-    help: "look for this machine type",
-    apply: (s, v) => s.machtype = v,
-  },
-  {
-    names: "check",
-    value: "PATH",
-    help: "show a locker's platforms, and what is wrong with it",
-    apply: (s, v) => s.check = v,
-  },
+  valued("t", "TYPE", "the directory to find: bin, lib, man, ...", "type"),
+  { names: "p", value: "PATH...", help: "the lockers to look in", apply: addPath },
+  flag("e", "try every layout for every type", { everyLayout: true }),
+  flag("c", "say where it ought to be, without looking", { conventional: true }),
+  flag("l", "list the candidates, without looking", { list: true }),
+  only("d", "only layouts that depend on the platform", "dependent"),
+  only("i", "only layouts that do not", "independent"),
+  valued("r", "SEPARATOR", "put this between results", "separator"),
+  valued("f", "FORMAT", "try this layout first (%p, %t, %s, %m)", "format"),
+  valued("s", "SYSNAME", "look for this sysname", "sysname"),
+  valued("m", "MACHTYPE", "look for this machine type", "machtype"),
+  valued("check", "PATH", "show a locker's platforms, and what is wrong with it", "check"),
 ];
+
+/** Takes the arguments of an option from the end of `unread`: one, or all up to the next option. */
+function takeValues(unread: string[], { isList }: { isList: boolean }): string[] {
+  const count = isList
+    ? unread.length - 1 - unread.findLastIndex((word) => word.startsWith("-"))
+    : 1;
+  return unread.splice(unread.length - count).reverse();
+}
 
 /** athdir's syntax is older than attach's: no bundles, no repeats, and a list after `-p`. */
 function parse(args: string[]): Settings {
@@ -82,26 +74,36 @@ function parse(args: string[]): Settings {
   }
   const settings: Settings = { paths: [] };
   const seen = new Set<Option<Settings>>();
-  const rest = args.toReversed();
-  for (let word; (word = rest.pop()) !== undefined;) {
-    const option = withCommonOptions(OPTIONS).find((option) =>
-      spellingsOf(option).includes(word ?? "")
-    ) ??
-      usageError(`unexpected argument ${word}`);
+  const unread = args.toReversed();
+  while (unread.length) {
+    const word = unread.pop() ?? "";
+    const option = withCommonOptions(OPTIONS).find((option) => spellingsOf(option).includes(word));
+    if (!option) usageError(`unexpected argument ${word}`);
     if (seen.has(option)) usageError(`${word} is given twice`);
     seen.add(option);
-    const takesList = option.value?.endsWith("...");
-    const hasMore = (): boolean => rest.at(-1)?.startsWith("-") === false;
-    if (option.value && (takesList ? !hasMore() : !rest.length)) {
-      usageError(`${word} needs ${option.value}`);
-    }
-    do option.apply(settings, option.value && rest.pop() || ""); while (takesList && hasMore());
+    const values = option.value
+      ? takeValues(unread, { isList: option.value.endsWith("...") })
+      : [""];
+    if (!values.length) usageError(`${word} needs ${option.value}`);
+    for (const value of values) option.apply(settings, value);
   }
   const extraneous = [...seen].find(({ names }) => !["check", "s", "m"].includes(names));
   if (settings.check !== undefined && extraneous) {
     usageError(`--check does not go with -${extraneous.names}`);
   }
   return settings;
+}
+
+/** What is printed for one locker. */
+function directoriesFor(env: Environment, platform: Platform, query: Settings): string[] {
+  if (query.list) {
+    const paths = candidatesFor(platform, query).map(({ path }) => path);
+    return query.conventional ? paths.slice(0, 1) : paths;
+  }
+  if (query.path && !query.conventional) checkInReach(query.path);
+  const found = findDirectory(platform, query);
+  if (found === undefined) return [];
+  return query.conventional || canLookAt(env, found) ? [found] : [];
 }
 
 /** `athdir` */
@@ -120,16 +122,8 @@ export const command: Command = {
     platform.machtype = settings.machtype ?? platform.machtype;
     if (settings.check !== undefined) return printCheck(terminal, env, platform, settings.check);
 
-    const results = (settings.paths.length ? settings.paths : [undefined]).flatMap((path) => {
-      const query = { ...settings, path };
-      if (settings.list) {
-        const paths = candidatesFor(platform, query).map(({ path }) => path);
-        return settings.conventional ? paths.slice(0, 1) : paths;
-      }
-      if (path && !settings.conventional) checkInReach(path);
-      const found = findDirectory(platform, query);
-      return found !== undefined && (settings.conventional || canLookAt(env, found)) ? [found] : [];
-    });
+    const paths = settings.paths.length ? settings.paths : [undefined];
+    const results = paths.flatMap((path) => directoriesFor(env, platform, { ...settings, path }));
     if (!results.length) return 1;
     terminal.out(results.join(settings.separator ?? "\n"));
     return 0;

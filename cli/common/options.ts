@@ -23,18 +23,58 @@ export interface Syntax<State = never> {
   options: Option<State>[];
 }
 
+/** An option that sets `fields`. */
+export function flag<State extends object>(
+  names: string,
+  help: string,
+  fields: Partial<NoInfer<State>>,
+): Option<State> {
+  return { names, help, apply: (state) => Object.assign(state, fields) };
+}
+
+/** A flag that applies to the names after it. */
+export function nameFlag<State extends object>(
+  names: string,
+  help: string,
+  fields: Partial<NoInfer<State>>,
+): Option<State> {
+  return { ...flag<State>(names, help, fields), forNames: true };
+}
+
+/** The fields of `State` that can hold any text. */
+type TextField<State> = {
+  [Key in keyof State]-?: string extends State[Key] ? Key : never;
+}[keyof State];
+
+/** An option that keeps its argument, called `value`, in `field`. */
+export function valued<State extends object>(
+  names: string,
+  value: string,
+  help: string,
+  field: TextField<NoInfer<State>>,
+): Option<State> {
+  return { names, value, help, apply: (state, text) => Object.assign(state, { [field]: text }) };
+}
+
+/** An option that is accepted for the sake of old scripts. */
+export function ignored(names: string, help = "accepted; does nothing"): Option<unknown> {
+  return { names, help, apply() {} };
+}
+
 /** Thrown to end a command with `--help` or `--version`. */
 export class InfoRequest {
   constructor(readonly topic: "help" | "version") {}
 }
 
-const info = (topic: InfoRequest["topic"], help: string, letters = ""): Option<unknown> => ({
-  names: letters + topic,
-  help,
-  apply() {
-    throw new InfoRequest(topic);
-  },
-});
+function info(topic: InfoRequest["topic"], help: string, letters = ""): Option<unknown> {
+  return {
+    names: letters + topic,
+    help,
+    apply() {
+      throw new InfoRequest(topic);
+    },
+  };
+}
 
 /** `options`, and those that every command has. */
 export function withCommonOptions<State>(options: readonly Option<State>[]): Option<State>[] {
@@ -59,6 +99,61 @@ function unknownLongOption(spelt: string, options: readonly Option<never>[]): ne
   throw new LockerError(ExitCode.usage, `unknown option ${spelt}; ${suggestion ?? "see --help"}`);
 }
 
+/** An option as it was typed. */
+interface Use<State> {
+  option: Option<State>;
+  spelt: string;
+  /** The value in the same word: `--type=NFS`, `-tNFS`. */
+  attached: string | undefined;
+}
+
+function optionNamed<State>(
+  name: string,
+  options: readonly Option<State>[],
+): Option<State> | undefined {
+  if (name.includes(" ")) return undefined;
+  return withCommonOptions(options).find(({ names }) => ` ${names} `.includes(` ${name} `));
+}
+
+/** `word` as a long option, which may have one dash or two. */
+function longOption<State>(
+  word: string,
+  options: readonly Option<State>[],
+): Use<State> | undefined {
+  const [spelt = ""] = word.split("=", 1);
+  const attached = spelt === word ? undefined : word.slice(spelt.length + 1);
+  const name = spelt.slice(spelt[1] === "-" ? 2 : 1);
+  const option = name.length > 1 ? optionNamed(name, options) : undefined;
+  if (option) return { option, spelt, attached };
+  if (word.startsWith("--")) unknownLongOption(spelt, options);
+  return undefined;
+}
+
+/** The options of a bundle such as `-qn`. Letters after a `final` one go back on `unread`. */
+function* shortOptions<State>(
+  word: string,
+  options: readonly Option<State>[],
+  unread: string[],
+): Generator<Use<State>> {
+  let letters = word.slice(1);
+  while (letters) {
+    const [letter = ""] = letters;
+    const option = optionNamed(letter, options) ?? usageError(`unknown option -${letter}`);
+    letters = letters.slice(letter.length);
+    if (option.final && letters) unread.push(`-${letters}`);
+    const attached = option.value && letters ? letters : undefined;
+    yield { option, spelt: `-${letter}`, attached };
+    if (option.value) return;
+  }
+}
+
+/** The option's argument, from its own word or else the next. */
+function takeValue({ option, spelt, attached }: Use<never>, unread: string[]): string {
+  if (option.value) return attached ?? unread.pop() ?? usageError(`${spelt} needs ${option.value}`);
+  if (attached !== undefined) usageError(`${spelt} takes no value`);
+  return "";
+}
+
 /**
  * Applies options and operands to `state` in the order given, as Athena's commands do.
  * @returns The arguments that follow a `final` option, and the options for names that none follows.
@@ -69,50 +164,26 @@ export function parseOptions<State>(
   state: State,
   onOperand: (word: string) => void,
 ): { rest: string[]; idle: string[] } {
+  // The next word is the last, as popping is cheap.
+  const unread = args.toReversed();
   let idle: string[] = [];
-  const operand = (word: string): void => (idle = [], onOperand(word));
-  const named = (name: string): Option<State> | undefined =>
-    name.includes(" ")
-      ? undefined
-      : withCommonOptions(options).find(({ names }) => ` ${names} `.includes(` ${name} `));
-  const rest = args.toReversed();
-  const apply = (option: Option<State>, spelt: string, attached?: string): void => {
-    if (!option.value && attached !== undefined) usageError(`${spelt} takes no value`);
-    const value = option.value &&
-      (attached ?? rest.pop() ?? usageError(`${spelt} needs ${option.value}`));
-    if (option.forNames) idle.push(spelt);
-    option.apply(state, value ?? "");
-  };
-
-  for (let word; (word = rest.pop()) !== undefined;) {
-    if (word === "--") {
-      for (const name of rest.splice(0).reverse()) operand(name);
-    } else if (word[0] !== "-" || word === "-") {
-      operand(word);
-    } else {
-      const [spelt = ""] = word.split("=", 1);
-      const attached = spelt === word ? undefined : word.slice(spelt.length + 1);
-      const name = spelt.slice(spelt[1] === "-" ? 2 : 1);
-      const long = name.length > 1 ? named(name) : undefined;
-      if (long) {
-        apply(long, spelt, attached);
-        if (long.final) break;
-        continue;
-      }
-      if (word.startsWith("--")) unknownLongOption(spelt, options);
-      for (let letters = word.slice(1); letters;) {
-        const [letter = ""] = letters;
-        const option = named(letter) ?? usageError(`unknown option -${letter}`);
-        letters = letters.slice(letter.length);
-        apply(option, `-${letter}`, option.value && letters || undefined);
-        if (option.final) {
-          return { rest: [...letters ? [`-${letters}`] : [], ...rest.reverse()], idle };
-        }
-        if (option.value) break;
-      }
+  while (unread.length) {
+    const word = unread.pop() ?? "";
+    if (word === "--" || word === "-" || !word.startsWith("-")) {
+      const operands = word === "--" ? unread.splice(0).reverse() : [word];
+      if (operands.length) idle = [];
+      for (const operand of operands) onOperand(operand);
+      continue;
+    }
+    const long = longOption(word, options);
+    for (const use of long ? [long] : shortOptions(word, options, unread)) {
+      const { option, spelt } = use;
+      option.apply(state, takeValue(use, unread));
+      if (option.forNames) idle.push(spelt);
+      if (option.final) return { rest: unread.reverse(), idle };
     }
   }
-  return { rest: rest.reverse(), idle };
+  return { rest: [], idle };
 }
 
 /** The spellings of an option, as documentation gives them: `-m`, `--mountpoint`. */
