@@ -31,9 +31,10 @@ export class LockerError extends Error {
 
 /** Whether the operating system, rather than a mistake in this code, raised `error`. */
 export function isSystemError(error: unknown): error is Error & { code?: string } {
-  return error instanceof Error && !(error instanceof LockerError) &&
-    ("code" in error && !(error instanceof TypeError) ||
-      /\(os error \d+\)|^E[A-Z]+: /.test(error.message) || error instanceof Deno.errors.NotCapable);
+  if (!(error instanceof Error) || error instanceof LockerError) return false;
+  if (error instanceof Deno.errors.NotCapable) return true;
+  const hasErrno = "code" in error && !(error instanceof TypeError);
+  return hasErrno || /\(os error \d+\)|^E[A-Z]+: /.test(error.message);
 }
 
 /** Whether `error` is Deno's refusal of a path, which no permission short of all would lift. */

@@ -10,6 +10,10 @@ const IPV4 = /(?<![\w.:])\d+\.\d+\.\d+\.\d+(?![\w.])/;
 // A server that is up accepts a connection at once, so there is no need to wait for `timeout`.
 const CONNECT_SECONDS = 5;
 
+function isIpv4(host: string): boolean {
+  return IPV4.exec(host)?.[0] === host;
+}
+
 /** Checks that `host` is a name or an address, and so cannot be read as an option. */
 export function validHost(host = ""): string {
   if (/^(?:[a-z\d][\w.-]*|\[[\da-f:.]+\])$/i.test(host)) return host;
@@ -19,14 +23,14 @@ export function validHost(host = ""): string {
 /** The directory that stands for `host` in a default mountpoint. */
 export function hostLabel(host: string): string {
   if (host.startsWith("[")) return host.slice(1, -1).replaceAll(":", "-");
-  return IPV4.exec(host)?.[0] === host ? host : host.replace(/\..*/, "").toLowerCase();
+  return isIpv4(host) ? host : host.replace(/\..*/, "").toLowerCase();
 }
 
 /** The IPv4 address of `host`, or `0.0.0.0` if it has only others. Throws if it has none. */
 export function addressOf(system: System, host: string): Promise<string> {
   return system.once(`address ${host}`, async () => {
     if (validHost(host).startsWith("[")) return NO_ADDRESS;
-    if (IPV4.exec(host)?.[0] === host) return host;
+    if (isIpv4(host)) return host;
     // Deno's own resolver would miss /etc/hosts and the other name services.
     const { stdout } = await runProgram(
       system,
@@ -39,6 +43,12 @@ export function addressOf(system: System, host: string): Promise<string> {
   });
 }
 
+async function accepts(options: Deno.ConnectOptions): Promise<boolean> {
+  const connection = await Deno.connect(options).catch(() => undefined);
+  connection?.close();
+  return connection !== undefined;
+}
+
 /** Throws if `host` is unknown or silent. A refusal gives false, for the real client to explain. */
 export async function checkAnswers(
   system: System,
@@ -49,8 +59,7 @@ export async function checkAnswers(
   const address = await addressOf(system, host);
   const abort = new AbortController();
   const hostname = address === NO_ADDRESS ? host.replace(/^\[|\]$/g, "") : address;
-  const attempt = Deno.connect({ hostname, port, signal: abort.signal })
-    .then((connection) => (connection.close(), true), () => false);
+  const attempt = accepts({ hostname, port, signal: abort.signal });
   return await system.wait(host, attempt, {
     seconds: Math.min(CONNECT_SECONDS, seconds),
     cancel: () => abort.abort(),

@@ -14,7 +14,11 @@ export interface Mount {
   options: string[];
 }
 
+type FindmntRow = Record<"target" | "source" | "fstype" | "options", string | null>;
+type LoopRow = { name: string; "back-file": string | null };
+
 const DEFAULT_MTAB = "/etc/mtab";
+const FINDMNT = ["findmnt", "--json", "--list", "--nofsroot", "-o", "TARGET,SOURCE,FSTYPE,OPTIONS"];
 
 async function outputOf(system: System, command: string[]): Promise<string> {
   const result = await runProgram(system, command, { from: "util-linux" });
@@ -35,31 +39,22 @@ export function parseBsdMounts(text: string): Mount[] {
   );
 }
 
+/** The file behind each loop device. */
+async function readLoopFiles(system: System): Promise<Map<string, string | undefined>> {
+  const json = await outputOf(system, ["losetup", "--json", "--list", "-O", "NAME,BACK-FILE"]);
+  const loops: LoopRow[] = JSON.parse(json || "{}").loopdevices ?? [];
+  return new Map(loops.map((loop) => [loop.name, loop["back-file"]?.replace(/ \(deleted\)$/, "")]));
+}
+
 // Deno may not read /proc without every permission there is, so programs are asked.
 async function readMounts(system: System): Promise<Mount[]> {
   if (Deno.build.os === "darwin") return parseBsdMounts(await outputOf(system, ["mount"]));
-  const rows: Record<Exclude<keyof Mount, "device">, string | null>[] = JSON.parse(
-    await outputOf(system, [
-      "findmnt",
-      "--json",
-      "--list",
-      "--nofsroot",
-      "-o",
-      "TARGET,SOURCE,FSTYPE,OPTIONS",
-    ]),
-  ).filesystems;
-  const loops: { name: string; "back-file": string | null }[] =
-    rows.some(({ source }) => source?.startsWith("/dev/loop"))
-      ? JSON.parse(
-        await outputOf(system, ["losetup", "--json", "--list", "-O", "NAME,BACK-FILE"]) || "{}",
-      ).loopdevices ?? []
-      : [];
-  const files = new Map(
-    loops.map((loop) => [loop.name, loop["back-file"]?.replace(/ \(deleted\)$/, "")]),
-  );
+  const rows: FindmntRow[] = JSON.parse(await outputOf(system, FINDMNT)).filesystems;
+  const hasLoops = rows.some(({ source }) => source?.startsWith("/dev/loop"));
+  const files = hasLoops ? await readLoopFiles(system) : undefined;
   return rows.map(({ target, source, fstype, options }) => ({
     target: target ?? "",
-    source: files.get(source ?? "") ?? source ?? "",
+    source: files?.get(source ?? "") ?? source ?? "",
     device: source ?? "",
     fstype: fstype ?? "",
     options: options?.split(",") ?? [],
@@ -69,10 +64,11 @@ async function readMounts(system: System): Promise<Mount[]> {
 /** What is mounted now. Callers who ask at the same moment share one reading. */
 export function mountTable(system: System): Promise<Mount[]> {
   const shared = system.once("mount table", (): { next?: Promise<Mount[]> } => ({}));
-  return shared.next ??= Promise.resolve().then(() => {
+  shared.next ??= Promise.resolve().then(() => {
     delete shared.next;
     return readMounts(system);
   });
+  return shared.next;
 }
 
 /** Whether `mount` is of the device or image file `path`. */

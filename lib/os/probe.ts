@@ -31,11 +31,25 @@ export function askServer<T>(
   return wait(path, ask().finally(() => unanswered--));
 }
 
-function statsAsDirectory(path: string): Promise<boolean> {
-  return Deno.stat(path).then(
-    (info) => info.isDirectory,
-    (error) => isOutOfReach(error) && Promise.reject(error),
-  );
+async function statsAsDirectory(path: string): Promise<boolean> {
+  try {
+    return (await Deno.stat(path)).isDirectory;
+  } catch (error) {
+    if (isOutOfReach(error)) throw error;
+    return false;
+  }
+}
+
+async function opensAsDirectory(path: string): Promise<boolean> {
+  try {
+    // `Deno.open` would resolve the path on the main thread, and hang there.
+    for await (const _ of Deno.readDir(path)) break;
+    return true;
+  } catch (error) {
+    if (isOutOfReach(error)) throw error;
+    // The refusal may come from a directory on the way.
+    return errnoOf(error) === "EACCES" && await statsAsDirectory(path);
+  }
 }
 
 /**
@@ -43,17 +57,8 @@ function statsAsDirectory(path: string): Promise<boolean> {
  * `stat` may be answered from a cache, so a blocking call on it is safe just afterwards.
  */
 export function reach(system: System, path: string): Promise<boolean> {
-  return askServer(system, path, async () => {
-    try {
-      // `Deno.open` would resolve the path on the main thread, and hang there.
-      for await (const _ of Deno.readDir(path)) break;
-      return true;
-    } catch (error) {
-      if (isOutOfReach(error)) throw error;
-      // The refusal may come from a directory on the way.
-      return errnoOf(error) === "EACCES" && await statsAsDirectory(path);
-    }
-  }, true);
+  const reads = true;
+  return askServer(system, path, () => opensAsDirectory(path), reads);
 }
 
 /** Whether `path` leads to a directory that the caller can see. */

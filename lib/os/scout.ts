@@ -6,6 +6,9 @@ import { everyTick } from "./waiting.ts";
 // one. So a scout makes the call first: a shell that holds none of our pipes, and can be left behind.
 // Once it is back, the kernel has what our own call needs.
 
+// The first tick may come at once, so only the second shows that an errand is slow.
+const SLOW_TICKS = 2;
+
 interface Errand {
   path: string;
   done(): void;
@@ -41,14 +44,17 @@ class Scout {
       });
     }
     this.#unsent += `${errand.path}\n`;
-    if (this.errands.push(errand) === 1) void this.#listen();
+    this.errands.push(errand);
+    if (this.errands.length === 1) this.#listen();
   }
 
   async #listen(): Promise<void> {
     this.#child.ref();
     while (this.errands.length) {
       const { value } = await this.#output.read().catch(() => ({ value: undefined }));
-      for (const { done } of this.errands.splice(0, value?.length ?? Infinity)) done();
+      // Each byte answers one errand. If the shell has gone, nobody need wait for it.
+      const answered = this.errands.splice(0, value?.length ?? Infinity);
+      for (const { done } of answered) done();
     }
     this.#child.unref();
   }
@@ -61,10 +67,28 @@ class Scout {
 
 let shared: Scout | undefined;
 
+function sharedScout(): Scout | undefined {
+  shared ??= ifPossible(() => new Scout());
+  return shared;
+}
+
+/** Keeps later errands away from a scout that is held up. */
+function retire(slow: Scout | undefined): void {
+  if (shared !== slow) return;
+  shared?.dismiss();
+  shared = undefined;
+}
+
 function sendTo(scout: Scout | undefined, errand: Errand): void {
   // Without the permission to run a program, the caller must take its chance.
   if (scout) scout.send(errand);
   else errand.done();
+}
+
+function sendAlone(errand: Errand): void {
+  const own = ifPossible(() => new Scout());
+  sendTo(own, errand);
+  own?.dismiss();
 }
 
 /**
@@ -74,18 +98,18 @@ function sendTo(scout: Scout | undefined, errand: Errand): void {
 export function scout(path: string): Promise<void> {
   const { promise, resolve } = Promise.withResolvers<void>();
   const errand = { path, done: resolve };
-  const first = path.includes("\n") ? undefined : shared ??= ifPossible(() => new Scout());
+  // A scout takes one path on each line.
+  const first = path.includes("\n") ? undefined : sharedScout();
   sendTo(first, errand);
-  // Behind a slow errand, each gets a scout of its own.
   let ticks = 0;
   const stop = everyTick(() => {
-    if (++ticks < 2) return;
+    ticks++;
+    if (ticks < SLOW_TICKS) return;
     stop();
-    if (shared === first) shared = void first?.dismiss();
-    if (first?.errands[0] === errand) return;
-    const own = ifPossible(() => new Scout());
-    sendTo(own, errand);
-    own?.dismiss();
+    retire(first);
+    // Behind a slow errand, each gets a scout of its own.
+    const isTheSlowOne = first?.errands[0] === errand;
+    if (!isTheSlowOne) sendAlone(errand);
   });
   return promise.finally(stop);
 }

@@ -4,6 +4,10 @@ import { unlessMissing } from "./files.ts";
 const MEBIBYTE = 1024 * 1024;
 const MAX_BYTES = 4 * MEBIBYTE;
 const SMALL_BYTES = 8192;
+const NEWLINE = 10;
+
+/** What a decoder puts in place of bytes that are not UTF-8. */
+const REPLACEMENT = "\ufffd";
 
 /** Whether `text` holds a character that would break a line of output or of the attachtab. */
 export function hasControlCharacter(text: string): boolean {
@@ -16,6 +20,22 @@ export function wordsOf(text: string): string[] {
   return text.match(/\S+/g) ?? [];
 }
 
+/** The lines of `bytes`, each with its newline. */
+function* splitLines(bytes: Uint8Array): Generator<Uint8Array> {
+  let start = 0;
+  while (start < bytes.length) {
+    const newline = bytes.indexOf(NEWLINE, start);
+    const end = newline < 0 ? bytes.length : newline + 1;
+    yield bytes.subarray(start, end);
+    start = end;
+  }
+}
+
+function decodeLine(bytes: Uint8Array): string {
+  const line = new TextDecoder().decode(bytes);
+  return line.includes(REPLACEMENT) ? new TextDecoder("latin1").decode(bytes) : line;
+}
+
 /** Bytes as UTF-8, or as Latin-1 where a line is not valid UTF-8. */
 export function decodeLeniently(bytes: Uint8Array): string {
   // `TextDecoder` takes two milliseconds to load, and short ASCII can do without it.
@@ -23,39 +43,33 @@ export function decodeLeniently(bytes: Uint8Array): string {
     return String.fromCharCode.apply(null, bytes as unknown as number[]);
   }
   const text = new TextDecoder().decode(bytes);
-  if (!text.includes("\ufffd")) return text;
-  const lines: string[] = [];
-  for (let start = 0, end = 0; end < bytes.length; start = end) {
-    end = bytes.indexOf(10, start) + 1 || bytes.length;
-    const line = new TextDecoder().decode(bytes.subarray(start, end));
-    lines.push(
-      line.includes("\ufffd") ? new TextDecoder("latin1").decode(bytes.subarray(start, end)) : line,
-    );
-  }
-  return lines.join("");
+  if (!text.includes(REPLACEMENT)) return text;
+  return Array.from(splitLines(bytes), decodeLine).join("");
 }
 
 function decode(bytes: Uint8Array): string {
   const [first, second] = bytes;
   // Without a byte-order mark, UTF-16 shows in the zero half of its first character.
-  if (first === 0xff && second === 0xfe || first !== 0 && second === 0) {
-    return new TextDecoder("utf-16le").decode(bytes);
-  }
-  if (first === 0xfe && second === 0xff || first === 0 && second !== 0) {
-    return new TextDecoder("utf-16be").decode(bytes);
-  }
+  const isLittleEndian = (first === 0xff && second === 0xfe) || (first !== 0 && second === 0);
+  const isBigEndian = (first === 0xfe && second === 0xff) || (first === 0 && second !== 0);
+  if (isLittleEndian) return new TextDecoder("utf-16le").decode(bytes);
+  if (isBigEndian) return new TextDecoder("utf-16be").decode(bytes);
   return decodeLeniently(bytes);
+}
+
+function enlarged(bytes: Uint8Array): Uint8Array {
+  const larger = new Uint8Array(4 * bytes.length);
+  larger.set(bytes);
+  return larger;
 }
 
 /** Reads until the limit rather than trusting the size, which pipes and devices do not have. */
 function readBounded(path: string): Uint8Array {
   using file = Deno.openSync(path);
-  let bytes = new Uint8Array(SMALL_BYTES);
-  for (let length = 0; length <= MAX_BYTES;) {
-    if (length === bytes.length) {
-      const start = bytes;
-      (bytes = new Uint8Array(4 * length)).set(start);
-    }
+  let bytes: Uint8Array = new Uint8Array(SMALL_BYTES);
+  let length = 0;
+  while (length <= MAX_BYTES) {
+    if (length === bytes.length) bytes = enlarged(bytes);
     const count = file.readSync(bytes.subarray(length));
     if (!count) return bytes.subarray(0, length);
     length += count;

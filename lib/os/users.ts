@@ -12,7 +12,9 @@ export interface LocalUser {
 /** The users in `/etc/passwd`, which can be read without running a program. */
 export function readLocalUsers(): LocalUser[] {
   const lines = ifPossible(() => Deno.readTextFileSync("/etc/passwd"))?.split("\n") ?? [];
-  return lines.map((line) => line.split(":")).filter((fields) => /^\d+$/.test(fields[2] ?? ""))
+  return lines
+    .map((line) => line.split(":"))
+    .filter((fields) => /^\d+$/.test(fields[2] ?? ""))
     .map(([name = "", , uid, , , home = ""]) => ({ name, uid: Number(uid), home }));
 }
 

@@ -54,6 +54,7 @@ export function createWait(
   timeout: number | (() => number),
   onSlow?: (what: string) => void,
 ): Wait {
+  const usualSeconds = typeof timeout === "number" ? () => timeout : timeout;
   const mentioned = new Set<string>();
   return (what, work, { seconds: given, code = ExitCode.unreachable, cancel } = {}) =>
     new Promise((resolve, reject) => {
@@ -61,7 +62,7 @@ export function createWait(
       let elapsed = -TICK_MS;
       const stop = everyTick(() => {
         elapsed += TICK_MS;
-        const seconds = given ?? (typeof timeout === "number" ? timeout : timeout());
+        const seconds = given ?? usualSeconds();
         if (elapsed >= seconds * 1000) {
           stop();
           cancel?.();
@@ -71,19 +72,22 @@ export function createWait(
           onSlow?.(what);
         }
       });
-      work.then((value) => (stop(), resolve(value)), (error) => (stop(), reject(error)));
+      work.then(stop, stop);
+      work.then(resolve, reject);
     });
 }
 
 /** Makes a gate through which at most `slots` pieces of work run at once. */
 export function createLimiter(slots: number): <T>(work: () => Promise<T>) => Promise<T> {
   const queue: (() => void)[] = [];
+  let runningOrQueued = 0;
   return async (work) => {
-    if (slots-- <= 0) await new Promise<void>((resolve) => queue.push(resolve));
+    runningOrQueued++;
+    if (runningOrQueued > slots) await new Promise<void>((resolve) => queue.push(resolve));
     try {
       return await work();
     } finally {
-      slots++;
+      runningOrQueued--;
       queue.shift()?.();
     }
   };

@@ -17,20 +17,26 @@ export interface Stop {
 export async function* wayTo(system: System, path: string): AsyncGenerator<Stop, void> {
   const ahead = path.split("/");
   let directory = "/";
-  for (let links = 0, name; (name = ahead.shift()) !== undefined;) {
-    const path = join(directory, name);
-    const info = await lookAt(system, path);
-    yield { path, info, parent: await lookAt(system, directory) };
-    if (info?.isSymlink && links++ < MAX_LINKS) {
-      const target = await system.wait(path, Deno.readLink(path));
+  let links = 0;
+  while (ahead.length) {
+    const here = join(directory, ahead.shift() ?? "");
+    const info = await lookAt(system, here);
+    yield { path: here, info, parent: await lookAt(system, directory) };
+    if (info?.isSymlink && links < MAX_LINKS) {
+      links++;
+      const target = await system.wait(here, Deno.readLink(here));
       ahead.unshift(...target.split("/"));
       if (target.startsWith("/")) directory = "/";
-    } else directory = path;
+    } else {
+      directory = here;
+    }
   }
 }
 
 /** Whether nobody but root and `uid` can change the directory that `info` describes. */
 export function isOnlyChangedBy(uid: number | null, info: Deno.FileInfo | undefined): boolean {
-  return info !== undefined && info.isDirectory && (info.uid === 0 || info.uid === uid) &&
-    !((info.mode ?? 0o022) & 0o022);
+  if (!info?.isDirectory) return false;
+  const isOwned = info.uid === 0 || info.uid === uid;
+  const othersMayWrite = ((info.mode ?? 0o022) & 0o022) !== 0;
+  return isOwned && !othersMayWrite;
 }

@@ -1,32 +1,42 @@
 import { ExitCode, LockerError } from "../os/error.ts";
 import { shellCode } from "../os/shell_code.ts";
 import { quoteExactly, quoteForUnquotedEval } from "./quoting.ts";
-import type { Saved, SavedVariable, Shell } from "./shell.ts";
+import type { Saved, SavedVariable, Setup, Shell } from "./shell.ts";
 
 // Only to fish is a quoted \\ a single backslash.
 const IN_FISH = String.raw`test '\\' = \\`;
 
-function resumeVariable(
-  { name, value, front, back, hasSystemElement, endsEmpty }: SavedVariable,
-): string {
-  if (value !== undefined) return `export ${name}=${quoteExactly(value)}`;
-  const ends = [front, back].map((list) =>
-    quoteExactly(list.map((element) => `${element}:`).join(""))
-  ).join(" ");
-  const edit = (list: string, result: string): string =>
-    `lockers_list "${list}" ${ends}; export ${name}="${result}"`;
-  const usual = edit(
-    hasSystemElement ? `\${${name}-}:` : `\${${name}:+\${${name}}:}`,
-    "${lockers_new%:}",
-  );
-  return endsEmpty
-    ? `case :\${${name}-} in *:) ${edit(`\${${name}-}`, "$lockers_new")} ;; *) ${usual} ;; esac`
-    : usual;
+type Quote = (value: string) => string;
+
+function exportExactly(name: string, value: string): string {
+  return `export ${name}=${quoteExactly(value)}`;
 }
 
-function resume(
-  { sysname, directories, variables, bookkeeping, command, needsCommand }: Saved,
-): string {
+/** An argument of `lockers_list`, in which a colon ends each element. */
+function listArgument(elements: string[]): string {
+  return quoteExactly(elements.map((element) => `${element}:`).join(""));
+}
+
+function resumeVariable(variable: SavedVariable): string {
+  const { name, value, front, back, hasSystemElement, endsEmpty } = variable;
+  if (value !== undefined) return exportExactly(name, value);
+  const ends = `${listArgument(front)} ${listArgument(back)}`;
+  const edit = (list: string, result: string): string =>
+    `lockers_list "${list}" ${ends}; export ${name}="${result}"`;
+  const current = `\${${name}-}`;
+  const withLastColon = hasSystemElement ? `${current}:` : `\${${name}:+\${${name}}:}`;
+  const usual = edit(withLastColon, "${lockers_new%:}");
+  if (!endsEmpty) return usual;
+  return `case :${current} in *:) ${edit(current, "$lockers_new")} ;; *) ${usual} ;; esac`;
+}
+
+function keepOldValue({ name, old, oldEnd, hasSystemElement }: SavedVariable): string {
+  const whenSet = hasSystemElement ? ":+" : "+";
+  return `case \${${name}${whenSet}set} in set) export ${old}="$${name}${oldEnd}" ;; esac`;
+}
+
+function resume(saved: Saved): string {
+  const { sysname, directories, variables, bookkeeping, command, needsCommand } = saved;
   const real = `eval "$(${command.map(quoteExactly).join(" ")} || echo "(exit $?)")"`;
   if (needsCommand) return real;
   const isFirst = `[ -z "\${${bookkeeping[0]?.[0]}-}" ]`;
@@ -41,19 +51,38 @@ function resume(
     shellCode("edit_list.sh"),
     `if ${conditions.join(" &&\n")}; then`,
     `if ${isFirst}; then`,
-    ...variables.map(({ name, old, oldEnd, hasSystemElement }) =>
-      `case \${${name}${
-        hasSystemElement ? ":" : ""
-      }+set} in set) export ${old}="$${name}${oldEnd}" ;; esac`
-    ),
-    ...bookkeeping.map(([name, value]) => `export ${name}=${quoteExactly(value)}`),
+    ...variables.map(keepOldValue),
+    ...bookkeeping.map(([name, value]) => exportExactly(name, value)),
     "fi",
     ...variables.map(resumeVariable),
     `else ${real}; fi`,
   ].join("\n");
 }
 
-function bourneShell(quote: (value: string) => string, flags: string): Shell {
+function init({ command, environment, variables }: Setup, quote: Quote, flags: string): string {
+  const defaults = Object.entries({ ...environment, ...variables })
+    .map(([name, value]) => `[ -n "\${${name}+set}" ] || ${name}=${quote(value)};`);
+  const call = [
+    "unset IFS",
+    "export PATH ${MANPATH:+MANPATH} ${INFOPATH:+INFOPATH}",
+    `set -- ${flags} "$@"`,
+    '[ "${lockers_pid-}" = $$ ] || set -- --inherited "$@"',
+    `${command.map(quote).join(" ")} "$@" || echo "return $?"`,
+  ];
+  const definition = `add() { eval "$(${call.join("; ")})"; }`;
+  return [
+    ...defaults,
+    `export ${Object.keys(environment).join(" ")};`,
+    "unalias add 2>/dev/null || :;",
+    "lockers_pid=$$;",
+    // zsh has read all of this before it has dropped the alias.
+    `eval ${quote(definition)};`,
+    '[ -z "${BASH_VERSION-}" ] || export -f add;',
+  ].join("\n");
+}
+
+/** @param flags How this shell spells the words of `$add_flags`. */
+function bourneShell(quote: Quote, flags: string): Shell {
   return {
     hasWordLists: false,
     seesStatus: true,
@@ -63,26 +92,7 @@ function bourneShell(quote: (value: string) => string, flags: string): Shell {
     fail: (status) => `(exit ${status});`,
     resume,
     setPath: (name, elements) => `${name}=${quote(elements.join(":"))};`,
-    init({ command, environment, variables }) {
-      const defaults = Object.entries({ ...environment, ...variables })
-        .map(([name, value]) => `[ -n "\${${name}+set}" ] || ${name}=${quote(value)};`);
-      const call = [
-        "unset IFS",
-        "export PATH ${MANPATH:+MANPATH} ${INFOPATH:+INFOPATH}",
-        `set -- ${flags} "$@"`,
-        '[ "${lockers_pid-}" = $$ ] || set -- --inherited "$@"',
-        `${command.map(quote).join(" ")} "$@" || echo "return $?"`,
-      ];
-      return [
-        ...defaults,
-        `export ${Object.keys(environment).join(" ")};`,
-        "unalias add 2>/dev/null || :;",
-        "lockers_pid=$$;",
-        // zsh has read all of this before it has dropped the alias.
-        `eval ${quote(`add() { eval "$(${call.join("; ")})"; }`)};`,
-        '[ -z "${BASH_VERSION-}" ] || export -f add;',
-      ].join("\n");
-    },
+    init: (setup) => init(setup, quote, flags),
   };
 }
 

@@ -28,47 +28,38 @@ function holds(list: string, element: string): string {
   return `":\${${list}}:" =~ *${quoteInFile(`:${element}:`)}*`;
 }
 
-function resumeVariable(
-  { name, value, front, back, hasSystemElement, endsEmpty }: SavedVariable,
-): string[] {
+function resumeVariable(variable: SavedVariable): string[] {
+  const { name, value, front, back, hasSystemElement, endsEmpty } = variable;
   if (value !== undefined) return [`setenv ${name} ${quoteInFile(value)}`];
   const unlessThere = (element: string, change: string): string =>
-    `if (! (${holds("lockers_new", element)})) set ${change}`;
+    `if (! (${holds("lockers_new", element)})) set lockers_new = ${change}`;
+  const prepend = (element: string): string =>
+    unlessThere(element, `${quoteInFile(element)}"$lockers_gap$lockers_new" lockers_gap = :`);
+  const nextGap = endsEmpty ? "" : " lockers_gap = :";
+  const append = (element: string): string =>
+    unlessThere(
+      element,
+      `"$lockers_new$lockers_gap"${quoteInFile(element)}"$lockers_end"${nextGap}`,
+    );
   return [
     "set lockers_new = '' lockers_gap = : lockers_end = ''",
     ...whenSet(name, `set lockers_new = "$${name}"`),
     ...hasSystemElement ? [] : [`if ("x$lockers_new" == x) set lockers_gap = ''`],
-    ...front.toReversed().map((element) =>
-      unlessThere(
-        element,
-        `lockers_new = ${quoteInFile(element)}"$lockers_gap$lockers_new" lockers_gap = :`,
-      )
-    ),
+    ...front.toReversed().map(prepend),
     ...endsEmpty ? [`if (":$lockers_new" =~ *:) set lockers_gap = '' lockers_end = :`] : [],
-    ...back.map((element) =>
-      unlessThere(
-        element,
-        `lockers_new = "$lockers_new$lockers_gap"${quoteInFile(element)}"$lockers_end"${
-          endsEmpty ? "" : " lockers_gap = :"
-        }`,
-      )
-    ),
+    ...back.map(append),
     `setenv ${name} "$lockers_new"`,
   ];
 }
 
-/** csh cannot take an element out of a list, nor look for one that seems a pattern. `add` does those. */
-function resume(
-  { sysname, directories, variables, bookkeeping, command, needsCommand }: Saved,
-): string {
-  const real = `set lockers_real = (${
-    command.map(quoteInFile).join(" ")
-  })\neval \`$lockers_real:q\``;
-  if (
-    needsCommand || variables.some(({ front, back }) => /[*?[{]/.test([...front, ...back].join()))
-  ) return real;
+function seemsPattern({ front, back }: SavedVariable): boolean {
+  return [...front, ...back].some((element) => /[*?[{]/.test(element));
+}
+
+/** Sets `lockers_real` if what was saved does not hold, and `lockers_first` if nothing is added. */
+function checkSaved({ sysname, directories, variables, bookkeeping }: Saved): string[] {
   const giveUpIf = (condition: string): string => `if (${condition}) set lockers_real = 1`;
-  const [[added = ""] = []] = bookkeeping;
+  const added = bookkeeping[0]?.[0] ?? "";
   return [
     "set lockers_real = 0 lockers_first = 1",
     giveUpIf(`"x$ATHENA_SYS" != ${quoteInFile(`x${sysname}`)}`),
@@ -77,12 +68,21 @@ function resume(
     ...bookkeeping.flatMap(([name, value]) =>
       whenSet(name, giveUpIf(`! $lockers_first && "x$${name}" != ${quoteInFile(`x${value}`)}`))
     ),
-    ...variables.flatMap(({ name, front }) =>
-      whenSet(
-        name,
-        ...front.map((element) => giveUpIf(`$lockers_first && ${holds(name, element)}`)),
-      )
-    ),
+    ...variables.flatMap(({ name, front }) => {
+      const checks = front.map((element) => giveUpIf(`$lockers_first && ${holds(name, element)}`));
+      return whenSet(name, ...checks);
+    }),
+  ];
+}
+
+/** csh cannot take an element out of a list, nor look for one that seems a pattern. `add` does those. */
+function resume(saved: Saved): string {
+  const { variables, bookkeeping, command, needsCommand } = saved;
+  const words = command.map(quoteInFile).join(" ");
+  const real = `set lockers_real = (${words})\neval \`$lockers_real:q\``;
+  if (needsCommand || variables.some(seemsPattern)) return real;
+  return [
+    ...checkSaved(saved),
     "if ($lockers_real) then",
     real,
     "else",

@@ -27,9 +27,9 @@ function resume(
   const real = `${command.map(quote).join(" ")} | source; return $pipestatus[1]`;
   if (needsCommand) return real;
   const isFirst = `test -z "$${bookkeeping[0]?.[0]}"`;
-  const isAgain = bookkeeping.map(([name, value]) => `test "$${name}" = ${quote(value)}`).join(
-    "; and ",
-  );
+  const isAgain = bookkeeping
+    .map(([name, value]) => `test "$${name}" = ${quote(value)}`)
+    .join("; and ");
   return [
     `if test "$ATHENA_SYS" = ${quote(sysname)}`,
     `and begin; ${isFirst}; or begin; ${isAgain}; end; end`,

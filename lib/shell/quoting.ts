@@ -22,13 +22,12 @@ function octalOf(text: string): string {
 /** One word that means `value`, evaluated with or without quotes. It must not end in a newline. */
 export function quoteForUnquotedEval(value: string, { escaped, printf }: Spelling): string {
   const special = new RegExp(`((?:${FRAGILE})+)|[${escaped} ]`, "gu");
-  return `'${
-    value.replace(special, (text, fragile?: string) => {
-      if (fragile) return `'${printf(octalOf(fragile))}'`;
-      // The empty quotes keep two spaces apart, and "~" from the start of a piece.
-      return text === " " ? " ''" : `'\\${text}'`;
-    })
-  }'`;
+  const inside = value.replace(special, (text, fragile?: string) => {
+    if (fragile) return `'${printf(octalOf(fragile))}'`;
+    // The empty quotes keep two spaces apart, and "~" from the start of a piece.
+    return text === " " ? " ''" : `'\\${text}'`;
+  });
+  return `'${inside}'`;
 }
 
 /** One word that means `value` to a Bourne shell that reads it as it stands. */
