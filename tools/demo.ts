@@ -56,11 +56,7 @@ async function demo(): Promise<number> {
   const { code } = await new Deno.Command("/bin/sh", {
     args: ["-ec", ["exec 2>&1", ...script].join("\n")],
     clearEnv: true,
-    env: {
-      ...env,
-
-      HESIOD_SERVERS: server.address,
-    },
+    env: { ...env, HESIOD_SERVERS: server.address },
   }).spawn().status;
   return code;
 }

@@ -1,9 +1,10 @@
 import { basename, dirname } from "@std/path";
-import { canonical, isWithin } from "../lib/os/files.ts";
+import { canonical } from "../lib/os/files.ts";
 import { formatCommand } from "../lib/shell/quoting.ts";
 import { hasInstalled, install } from "./install/installation.ts";
-import { lockerTree, prefixTree } from "./install/layout.ts";
+import { type Form, lockerTree, prefixTree } from "./install/layout.ts";
 import { AUTOMAP, automountTree, HELPER, helperTree } from "./install/root_install.ts";
+import type { Tree } from "./build/tree.ts";
 import { runTask, TaskError, userPath } from "./task.ts";
 
 function startUpLines(prefix: string): string {
@@ -24,34 +25,36 @@ function startUpLines(prefix: string): string {
   ).join("\n");
 }
 
-async function installLocker(locker: string, native: boolean): Promise<void> {
-  await install(locker, await lockerTree(native, isWithin(canonical(locker), "/afs")));
-  const add = `LOCKER_PATH=${formatCommand([dirname(locker)])} add ${
-    formatCommand([basename(locker)])
-  }`;
-  console.log(`Installed as a locker in ${locker}. Add it with:\n  ${add}`);
+async function installLocker(locker: string, form: Form): Promise<void> {
+  await install(locker, await lockerTree(form, locker));
+  const parent = formatCommand([dirname(locker)]);
+  const name = formatCommand([basename(locker)]);
+  console.log(
+    `Installed as a locker in ${locker}. Add it with:\n  LOCKER_PATH=${parent} add ${name}`,
+  );
 }
 
-async function installPrefix(
-  prefix: string,
-  native: boolean,
-  helper: boolean,
-  automount: boolean,
-): Promise<void> {
-  // An upgrade keeps the helper and the map, whether or not they are asked for again.
-  const [hadHelper, hadMap] = [
-    await hasInstalled(prefix, HELPER),
-    await hasInstalled(prefix, AUTOMAP),
-  ];
-  const forRoot = {
-    ...(helper || hadHelper) && await helperTree(canonical(prefix), hadHelper),
-    ...(automount || hadMap) && await automountTree(canonical(prefix), hadMap),
-  };
+/** Which of the parts that run as root are asked for. */
+interface RootParts {
+  helper: boolean;
+  automount: boolean;
+}
+
+/** An upgrade keeps the helper and the map, whether or not they are asked for again. */
+async function rootTree(prefix: string, { helper, automount }: RootParts): Promise<Tree> {
+  const hadHelper = await hasInstalled(prefix, HELPER);
+  const hadMap = await hasInstalled(prefix, AUTOMAP);
+  const tree: Tree = {};
+  if (helper || hadHelper) Object.assign(tree, await helperTree(canonical(prefix), hadHelper));
+  if (automount || hadMap) Object.assign(tree, await automountTree(canonical(prefix), hadMap));
+  return tree;
+}
+
+async function installPrefix(prefix: string, form: Form, parts: RootParts): Promise<void> {
+  const forRoot = await rootTree(prefix, parts);
   const hasRootFiles = Object.keys(forRoot).length > 0;
-  await install(hasRootFiles ? canonical(prefix) : prefix, {
-    ...await prefixTree(native),
-    ...forRoot,
-  });
+  const top = hasRootFiles ? canonical(prefix) : prefix;
+  await install(top, { ...await prefixTree(form), ...forRoot });
   console.log(`Installed in ${prefix}.\n${startUpLines(prefix)}`);
   if (HELPER in forRoot) console.log("Users can now attach through the helper.");
   if (AUTOMAP in forRoot) {
@@ -71,7 +74,8 @@ await runTask(
     if (locker && (prefix || helper || automount)) {
       throw new TaskError("--locker goes with none of --prefix, --helper and --automount");
     }
-    if (locker) await installLocker(userPath(locker), native);
-    else await installPrefix(userPath(prefix ?? "~/.local"), native, helper, automount);
+    const form = native ? "binaries" : "scripts";
+    if (locker) await installLocker(userPath(locker), form);
+    else await installPrefix(userPath(prefix ?? "~/.local"), form, { helper, automount });
   },
 );

@@ -4,9 +4,9 @@ import { userPath } from "./task.ts";
 
 const [directory, ...others] = Deno.args;
 if (directory === undefined) await bundleIntoDist();
-const target = directory?.startsWith("-")
-  ? directory
-  : userPath(directory ?? `${PROJECT}/dist/bin`);
+const first = directory ?? `${PROJECT}/dist/bin`;
+// An option is for the script to read.
+const target = first.startsWith("-") ? first : userPath(first);
 const { code } = await new Deno.Command("/bin/sh", {
   args: [`${PROJECT}/share/smoke`, target, ...others],
   env: { LOCKERS_DENO: Deno.execPath() },

@@ -10,63 +10,97 @@ const cases = CASES.filter((item) =>
   item.name === EMPTY || wanted.some((one) => one === item || one.peer === item.name)
 );
 
-/** Each case with our commands, and with those of the earlier revision. */
-const runs = cases.flatMap((item) => [
-  { ...item, path: "$PATH" },
-  ...item.alone ? [] : [{ ...item, name: `${against}: ${item.name}`, path: "/srv/against:$PATH" }],
-]);
-
-// bash holds the clock, as starting a process from Deno would add milliseconds to every case alike.
-// The cases take turns in a random order, so that no case always has the same one before it.
-function script(): string {
-  const each = (code: (item: Case, index: number) => string): string =>
-    `for turn in $(shuf -i 0-${runs.length - 1}); do case $turn in\n${
-      runs.map((item, index) =>
-        `${index}) command -v ${item.needs ?? "sh"} > /dev/null || continue
-          umount /afs 2> /dev/null || :; ${item.afs ? "mount --bind /srv/afs /afs" : ":"}
-          ${item.reset ?? ":"}; ${
-          code({ ...item, env: `PATH=${item.path} ${item.env ?? ""}` }, index)
-        } ;;`
-      ).join("\n")
-    }\nesac; done`;
-  const timed = ({ name, env, command, expect }: Case, index: number): string => `
-    start=$EPOCHREALTIME; ${env} ${command} > /srv/out; end=$EPOCHREALTIME
-    [[ $(< /srv/out) == *'${expect}'* ]] || { echo 'wrong output of ${name}' >&2; exit 1; }
-    ((round == 0)) || echo time ${index} $((\${end/./} - \${start/./}))`;
-  const weighed = ({ env, command }: Case, index: number): string => `
-    ${env} /usr/bin/time -o /srv/peak -f 'memory ${index} %M' ${command} > /srv/out; cat /srv/peak`;
-  return `set -e; cp -r /opt/project/dist/against/dist/bin /srv/against\n    . /opt/project/tools/bench/setup.sh
-    for round in {0..${rounds}}; do ${each(timed)}; done
-    [ -x /usr/bin/time ] || exit 0
-    for round in {1..3}; do ${each(weighed)}; done`;
+/** A case, with the `PATH` that chooses whose commands it runs. */
+interface Run extends Case {
+  path: string;
 }
 
-function report(samples: string): void {
-  const groups = Map.groupBy(samples.trim().split("\n"), (line) => line.replace(/ \d+$/, ""));
-  const medianOf = (kind: string, name?: string): number => {
-    const lines = groups.get(`${kind} ${runs.findIndex((item) => item.name === name)}`) ?? [];
-    const values = lines.map((line) => Number(line.split(" ")[2])).sort((a, b) => a - b);
-    return values[values.length >> 1] ?? NaN;
-  };
-  const shown = (value: number, digits: number, unit = ""): string =>
-    isNaN(value) ? "-" : value.toFixed(digits) + unit;
-  const rows = cases.map(({ name, peer, needs }) => {
-    const time = medianOf("time", name);
-    return isNaN(time) ? [name, `needs ${needs}`] : [
-      name,
-      shown(time / 1000, 1, " ms"),
-      ...[EMPTY, peer, `${against}: ${name}`].map((other) =>
-        shown(time / medianOf("time", other), 2)
-      ),
-      shown(medianOf("memory", name) / 1024, 0, " MiB"),
-    ];
+/** Bash code that measures a run, and prints `KIND INDEX VALUE`. */
+type Measure = (run: Run, index: number) => string;
+
+/** The name of a case when the earlier revision runs it. */
+function earlier(name: string): string {
+  return `${against}: ${name}`;
+}
+
+/** Each case with our commands, and with those of the earlier revision. */
+const runs = cases.flatMap((item): Run[] => {
+  const ours = { ...item, path: "$PATH" };
+  const theirs = { ...item, name: earlier(item.name), path: "/srv/against:$PATH" };
+  return item.alone ? [ours] : [ours, theirs];
+});
+
+// bash holds the clock, as starting a process from Deno would add milliseconds to every case alike.
+function timed({ name, path, env = "", command, expect }: Run, index: number): string {
+  return `
+    start=$EPOCHREALTIME; PATH=${path} ${env} ${command} > /srv/out; end=$EPOCHREALTIME
+    [[ $(< /srv/out) == *'${expect}'* ]] || { echo 'wrong output of ${name}' >&2; exit 1; }
+    ((round == 0)) || echo time ${index} $((\${end/./} - \${start/./}))`;
+}
+
+function weighed({ path, env = "", command }: Run, index: number): string {
+  return `
+    PATH=${path} ${env} /usr/bin/time -o /srv/peak -f 'memory ${index} %M' ${command} > /srv/out
+    cat /srv/peak`;
+}
+
+/** The runs take turns in a random order, so that none always has the same one before it. */
+function oneRound(measure: Measure): string {
+  const branches = runs.map((run, index) => {
+    const { needs = "sh", afs, reset = ":" } = run;
+    const mountAfs = afs ? "mount --bind /srv/afs /afs" : ":";
+    return `${index}) command -v ${needs} > /dev/null || continue
+      umount /afs 2> /dev/null || :; ${mountAfs}
+      ${reset}; ${measure(run, index)} ;;`;
   });
-  console.log(
-    `Deno ${Deno.version.deno}, ${navigator.hardwareConcurrency} cores, medians of ${rounds} rounds\n`,
-  );
-  console.log(
-    formatTable(["work", "median", "to E", "to its peer", `to ${against}`, "peak memory"], rows),
-  );
+  return `for turn in $(shuf -i 0-${runs.length - 1}); do
+    case $turn in ${branches.join("\n")} esac
+  done`;
+}
+
+function script(): string {
+  return `set -e
+    cp -r /opt/project/dist/against/dist/bin /srv/against
+    . /opt/project/tools/bench/setup.sh
+    for round in {0..${rounds}}; do ${oneRound(timed)}; done
+    [ -x /usr/bin/time ] || exit 0
+    for round in {1..3}; do ${oneRound(weighed)}; done`;
+}
+
+/** The median of what the script printed for the run `name`; `NaN` if it printed nothing. */
+function medianOf(samples: string[], kind: "time" | "memory", name?: string): number {
+  const prefix = `${kind} ${runs.findIndex((run) => run.name === name)} `;
+  const values = samples
+    .filter((line) => line.startsWith(prefix))
+    .map((line) => Number(line.slice(prefix.length)))
+    .sort((a, b) => a - b);
+  return values[Math.floor(values.length / 2)] ?? NaN;
+}
+
+function shown(value: number, digits: number, unit = ""): string {
+  return isNaN(value) ? "-" : value.toFixed(digits) + unit;
+}
+
+function rowFor({ name, peer, needs }: Case, samples: string[]): string[] {
+  const time = medianOf(samples, "time", name);
+  if (isNaN(time)) return [name, `needs ${needs}`];
+  const ratioTo = (other?: string): string => shown(time / medianOf(samples, "time", other), 2);
+  return [
+    name,
+    shown(time / 1000, 1, " ms"),
+    ratioTo(EMPTY),
+    ratioTo(peer),
+    ratioTo(earlier(name)),
+    shown(medianOf(samples, "memory", name) / 1024, 0, " MiB"),
+  ];
+}
+
+function report(output: string): void {
+  const samples = output.trim().split("\n");
+  const cores = navigator.hardwareConcurrency;
+  const headings = ["work", "median", "to E", "to its peer", `to ${against}`, "peak memory"];
+  console.log(`Deno ${Deno.version.deno}, ${cores} cores, medians of ${rounds} rounds\n`);
+  console.log(formatTable(headings, cases.map((item) => rowFor(item, samples))));
 }
 
 const respond = zoneResponder(ZONE);

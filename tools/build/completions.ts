@@ -3,9 +3,14 @@ import { FILESYSTEM_TYPES } from "../../lib/mount/types.ts";
 import { quoteExactly as quote } from "../../lib/shell/quoting.ts";
 import { SHELLS } from "../../lib/shell/shells.ts";
 import { COMMANDS, type Operands } from "./commands.ts";
-import type { Tree } from "./tree.ts";
+import type { Item, Tree } from "./tree.ts";
 
-type Writer = (name: string, options: Option<never>[], operands: Operands) => string[];
+/** What there is to complete for one command. */
+interface Command {
+  name: string;
+  options: Option<never>[];
+  operands: Operands;
+}
 
 /** The values that an option of `command` takes, or "files" where they are paths. */
 function valuesOf(command: string, { value = "" }: Option<never>): string[] | "files" {
@@ -28,135 +33,134 @@ function namesCommand(operands: Operands, start: string): string | undefined {
 // Matches a command line that has -r, after which only what is added is offered.
 const REMOVAL = " (-[a-z]*r|--?remove) ";
 
-// compgen -W would expand what it is given, and names come from directories that others can write.
-const bash: Writer = (name, options, operands) => {
-  const words = (list: string[]): string => `COMPREPLY=($(compgen -W '${list.join(" ")}' -- "$2"))`;
-  const files = "compopt -o default 2>/dev/null";
+const BASH_FILES = "compopt -o default 2>/dev/null";
+
+function bashOffer(values: string[] | "files"): string {
+  return values === "files"
+    ? BASH_FILES
+    : `COMPREPLY=($(compgen -W '${values.join(" ")}' -- "$2"))`;
+}
+
+/** The branches of a `case` on the word that is being typed, for when that is no option. */
+function bashOperands(operands: Operands): string[] {
+  if (operands === "directories") return [`    *) ${BASH_FILES} ;;`];
   const names = namesCommand(operands, '$removal --names "$2"');
+  if (!names) return [];
+  // compgen -W would expand what it is given, and names come from directories that others can write.
+  return [
+    `    [./~]*) ${BASH_FILES} ;;`,
+    "    *) while IFS= read -r name; do",
+    '         if [[ $name == "$2"* ]]; then COMPREPLY+=("$(printf %q "$name")"); fi',
+    `       done < <(${names}) ;;`,
+  ];
+}
+
+function bash({ name, options, operands }: Command): string[] {
+  const afterOption = (option: Option<never>): string =>
+    `    ${spellingsOf(option).join("|")}) ${bashOffer(valuesOf(name, option))}; return ;;`;
+  const afterLocker =
+    `  if ((COMP_CWORD > 2)) || [[ $3 != "$1" && $3 != -* ]]; then ${BASH_FILES}; return; fi`;
   return [
     `_lockers_${name}() {`,
     `  local name removal= pattern='${REMOVAL}'`,
     "  [[ ! ${COMP_LINE-} =~ $pattern ]] || removal=-r",
     "  COMPREPLY=()",
-    ...operands === "program"
-      ? [`  if ((COMP_CWORD > 2)) || [[ $3 != "$1" && $3 != -* ]]; then ${files}; return; fi`]
-      : [],
+    ...operands === "program" ? [afterLocker] : [],
     "  case $3 in",
-    ...options.filter(({ value }) => value).map((option) => {
-      const values = valuesOf(name, option);
-      return `    ${spellingsOf(option).join("|")}) ${
-        values === "files" ? files : words(values)
-      }; return ;;`;
-    }),
+    ...options.filter(({ value }) => value).map(afterOption),
     "  esac",
     "  case $2 in",
-    `    -*) ${words(options.flatMap(spellingsOf))} ;;`,
-    ...operands === "directories" ? [`    *) ${files} ;;`] : [],
-    ...names
-      ? [
-        `    [./~]*) ${files} ;;`,
-        "    *) while IFS= read -r name; do",
-        '         if [[ $name == "$2"* ]]; then COMPREPLY+=("$(printf %q "$name")"); fi',
-        `       done < <(${names}) ;;`,
-      ]
-      : [],
+    `    -*) ${bashOffer(options.flatMap(spellingsOf))} ;;`,
+    ...bashOperands(operands),
     "  esac",
     "}",
     `complete -F _lockers_${name} ${name}`,
   ];
-};
+}
 
-const zsh: Writer = (name, options, operands) => {
-  const names = namesCommand(
-    operands,
-    `$([[ ! $LBUFFER =~ '${REMOVAL}' ]] || echo -r) --names "$PREFIX"`,
-  );
+/** Which operands are lockers, as zsh and tcsh spell it. */
+function lockerPosition(operands: Operands): string {
+  return operands === "program" ? "1" : "*";
+}
+
+function zsh({ name, options, operands }: Command): string[] {
+  const start = `$([[ ! $LBUFFER =~ '${REMOVAL}' ]] || echo -r) --names "$PREFIX"`;
+  const names = namesCommand(operands, start);
   const specs = options.flatMap((option) => {
     const values = valuesOf(name, option);
     const action = values === "files" ? "_files" : `(${values.join(" ")})`;
+    const argument = option.value ? `:value:${action}` : "";
     const help = option.help.replace(/[[\]:]/g, "\\$&");
-    return spellingsOf(option).map((spelling) =>
-      `*${spelling}[${help}]${option.value ? `:value:${action}` : ""}`
-    );
+    return spellingsOf(option).map((spelling) => `*${spelling}[${help}]${argument}`);
   });
   if (names) {
-    specs.push(
-      `${
-        operands === "program" ? "1" : "*"
-      }:locker:{if [[ $PREFIX == [./~]* ]]; then _files -/; else compadd -- \${(f)"$(${names})"}; fi}`,
-    );
+    const action =
+      `if [[ $PREFIX == [./~]* ]]; then _files -/; else compadd -- \${(f)"$(${names})"}; fi`;
+    specs.push(`${lockerPosition(operands)}:locker:{${action}}`);
   }
   if (operands === "program") specs.push("*::argument:_files");
   if (operands === "directories") specs.push("*:directory:_files -/");
   return [`#compdef ${name}`, ["_arguments -s", ...specs.map(quote)].join(" \\\n  ")];
-};
+}
 
-const fish: Writer = (name, options, operands) => {
-  const names = namesCommand(
-    operands,
-    `(commandline -cp | string replace -rf -- ".*${REMOVAL}.*" -r) --names=(commandline -ct)`,
-  );
-  const when = operands === "program" ? " -n __fish_use_subcommand" : "";
-  return [
-    ...operands === "directories"
-      ? []
-      : [`complete -c ${name}${when} -f${names ? ` -a '(${names})'` : ""}`],
-    ...names ? [`complete -c ${name} -F -n 'string match -qr -- "^[./~]" (commandline -ct)'`] : [],
-    ...options.map((option) => {
-      const flags = option.names.split(" ").map((word) =>
-        `${word.length > 1 ? "-l" : "-s"} ${word}`
-      );
-      const values = valuesOf(name, option);
-      if (option.value) flags.push(values === "files" ? "-rF" : `-x -a '${values.join(" ")}'`);
-      return `complete -c ${name} ${flags.join(" ")} -d ${quote(option.help)}`;
-    }),
-  ];
-};
+function fish({ name, options, operands }: Command): string[] {
+  const start =
+    `(commandline -cp | string replace -rf -- ".*${REMOVAL}.*" -r) --names=(commandline -ct)`;
+  const names = namesCommand(operands, start);
+  const complete = `complete -c ${name}`;
+  const lines: string[] = [];
+  if (names) {
+    const when = operands === "program" ? " -n __fish_use_subcommand" : "";
+    lines.push(`${complete}${when} -f -a '(${names})'`);
+    lines.push(`${complete} -F -n 'string match -qr -- "^[./~]" (commandline -ct)'`);
+  }
+  if (operands === "none") lines.push(`${complete} -f`);
+  for (const option of options) {
+    const flags = option.names.split(" ").map((word) => `${word.length > 1 ? "-l" : "-s"} ${word}`);
+    const values = valuesOf(name, option);
+    if (option.value) flags.push(values === "files" ? "-rF" : `-x -a '${values.join(" ")}'`);
+    lines.push(`${complete} ${flags.join(" ")} -d ${quote(option.help)}`);
+  }
+  return lines;
+}
 
 // tcsh has no functions, so a script reads the line, which it is given in COMMAND_LINE.
-const tcsh: Writer = (name, options, operands) => {
+function tcsh({ name, options, operands }: Command): string[] {
   const start =
     `$(printf "%s" "$COMMAND_LINE" | grep -Eq -e "${REMOVAL}" && echo -r) --names "\${COMMAND_LINE##* }"`;
   const names = namesCommand(operands, start);
-  const rules = [
-    ...options.filter(({ value }) => value).flatMap((option) => {
-      const values = valuesOf(name, option);
-      return spellingsOf(option).map((spelling) =>
-        `n@${spelling}@${values === "files" ? "f" : `(${values.join(" ")})`}@`
-      );
-    }),
-    `C@-*@(${options.flatMap(spellingsOf).join(" ")})@`,
-    ...operands === "directories" ? ["p@*@d@"] : [],
-    ...names
-      ? ["C@[./~]*@d@", `p@${operands === "program" ? 1 : "*"}@\`sh -c $lockers_names_${name}:q\`@`]
-      : [],
-  ];
-  return [
-    ...names ? [`set lockers_names_${name} = ${quote(names)}`] : [],
-    `complete ${name} ${rules.map(quote).join(" ")}`,
-  ];
-};
+  const rules = options.filter(({ value }) => value).flatMap((option) => {
+    const values = valuesOf(name, option);
+    const offer = values === "files" ? "f" : `(${values.join(" ")})`;
+    return spellingsOf(option).map((spelling) => `n@${spelling}@${offer}@`);
+  });
+  rules.push(`C@-*@(${options.flatMap(spellingsOf).join(" ")})@`);
+  if (operands === "directories") rules.push("p@*@d@");
+  if (names) {
+    rules.push("C@[./~]*@d@", `p@${lockerPosition(operands)}@\`sh -c $lockers_names_${name}:q\`@`);
+  }
+  const complete = `complete ${name} ${rules.map(quote).join(" ")}`;
+  return names ? [`set lockers_names_${name} = ${quote(names)}`, complete] : [complete];
+}
+
+function fileOf(lines: string[]): Item {
+  return { content: `${lines.join("\n")}\n` };
+}
 
 /** The completions of every command, where each shell looks for them under `share/`. */
 export function completions(): Tree {
+  const commands = Object.entries(COMMANDS).map(([name, { syntax, operands }]): Command => {
+    // To a shell, -? is a pattern.
+    const options = withCommonOptions(syntax.options)
+      .map((option) => ({ ...option, names: option.names.replace("? ", "") }));
+    return { name, options, operands };
+  });
   const tree: Tree = {};
-  const forTcsh: string[] = [];
-  for (const [name, { syntax, operands }] of Object.entries(COMMANDS)) {
-    const options = withCommonOptions(syntax.options).map((option) => ({
-      ...option,
-      names: option.names.replace("? ", ""),
-    }));
-    forTcsh.push(...tcsh(name, options, operands));
-    const files = {
-      [`bash-completion/completions/${name}`]: bash,
-      [`zsh/site-functions/_${name}`]: zsh,
-      [`fish/vendor_completions.d/${name}.fish`]: fish,
-    };
-    for (const [path, write] of Object.entries(files)) {
-      tree[path] = {
-        content: `${write(name, options, operands).join("\n")}\n`,
-      };
-    }
+  for (const command of commands) {
+    tree[`bash-completion/completions/${command.name}`] = fileOf(bash(command));
+    tree[`zsh/site-functions/_${command.name}`] = fileOf(zsh(command));
+    tree[`fish/vendor_completions.d/${command.name}.fish`] = fileOf(fish(command));
   }
-  return { ...tree, "lockers/complete.tcsh": { content: `${forTcsh.join("\n")}\n` } };
+  tree["lockers/complete.tcsh"] = fileOf(commands.flatMap(tcsh));
+  return tree;
 }

@@ -9,13 +9,13 @@ import type { Tree } from "./tree.ts";
 
 const LINE_LENGTH = 78;
 
+function unicodeEscape(character: string): string {
+  const hexadecimal = (character.codePointAt(0) ?? 0).toString(16).toUpperCase();
+  return `\\[u${hexadecimal.padStart(4, "0")}]`;
+}
+
 function escape(text: string): string {
-  return text.replaceAll("\\", "\\e")
-    .replace(
-      /[^\n -~]/gu,
-      (character) =>
-        `\\[u${character.codePointAt(0)?.toString(16).toUpperCase().padStart(4, "0")}]`,
-    );
+  return text.replaceAll("\\", "\\e").replace(/[^\n -~]/gu, unicodeEscape);
 }
 
 /** Code must come out as it can be typed, without typographic dashes and quotes. */
@@ -72,15 +72,15 @@ function block(token: MarkedToken): string[] {
     case "code":
       return [".PP", ".RS 2", ".nf", ...literal(token.text).split("\n").map(asText), ".fi", ".RE"];
     case "list":
-      return token.items.flatMap((
-        { tokens },
-        index,
-      ) => [`.IP ${token.ordered ? `${index + 1}.` : "\\(bu"} 3`, ...filled(tokens)]);
+      return token.items.flatMap(({ tokens }, index) => {
+        const mark = token.ordered ? `${index + 1}.` : "\\(bu";
+        return [`.IP ${mark} 3`, ...filled(tokens)];
+      });
     case "table":
       if (token.header.length !== 2) unsupported(token);
-      return token.rows.flatMap((
-        [term, text],
-      ) => [".TP", `\\&${inline(term?.tokens)}`, ...filled(text?.tokens ?? [])]);
+      return token.rows.flatMap(([term, text]) => {
+        return [".TP", `\\&${inline(term?.tokens)}`, ...filled(text?.tokens ?? [])];
+      });
     default:
       return unsupported(token);
   }
@@ -88,8 +88,8 @@ function block(token: MarkedToken): string[] {
 
 function page(markdown: string): Tree {
   const [title, ...tokens] = lexer(markdown) as MarkedToken[];
-  const [, list = "", section, purpose = ""] = /^# (.*)\((\d)\) - (.*)/.exec(title?.raw ?? "") ??
-    [];
+  const heading = /^# (.*)\((\d)\) - (.*)/.exec(title?.raw ?? "");
+  const [, list = "", section, purpose = ""] = heading ?? [];
   const [name = "", ...aliases] = list.split(", ");
   if (!name) throw new TaskError('a manual page must begin "# name(1) - purpose"');
   const content = [
@@ -98,12 +98,10 @@ function page(markdown: string): Tree {
     ...tokens.flatMap(block),
     "",
   ].join("\n").replace(/^(\.S[HS] .*\n)\.PP\n/gm, "$1");
-  return Object.fromEntries([
-    [`man${section}/${name}.${section}`, { content }],
-    ...aliases.map((
-      alias,
-    ) => [`man${section}/${alias}.${section}`, { link: `${name}.${section}` }]),
-  ]);
+  const file = `${name}.${section}`;
+  const tree: Tree = { [`man${section}/${file}`]: { content } };
+  for (const alias of aliases) tree[`man${section}/${alias}.${section}`] = { link: file };
+  return tree;
 }
 
 /** The pages of `docs/man`, in roff, as they lie under a `man` directory. */

@@ -23,10 +23,11 @@ export function serveNames(respond: Responder, hostname = "127.0.0.1", port = 0)
       await socket.send(reply instanceof Uint8Array ? reply : codec.encode(reply), client);
     }
   };
-  void (async () => {
+  const serve = async (): Promise<void> => {
     // An answer that is still on its way when the server closes is simply lost.
     for await (const [bytes, client] of socket) answer(bytes, client).catch(() => {});
-  })();
+  };
+  serve();
   const host = hostname.includes(":") ? `[${hostname}]` : hostname;
   return {
     address: `${host}:${(socket.addr as Deno.NetAddr).port}`,
@@ -56,7 +57,8 @@ export function zoneResponder(zone: string): Responder {
     }),
   );
   const byName = Map.groupBy(records, ({ name }) => name);
-  return (
-    query,
-  ) => [replyWith(query, byName.get(query.questions[0]?.name.toLowerCase() ?? "") ?? [])];
+  return (query) => {
+    const name = query.questions[0]?.name.toLowerCase() ?? "";
+    return [replyWith(query, byName.get(name) ?? [])];
+  };
 }

@@ -19,7 +19,8 @@ function fingerprintOf(item: Item): string | Promise<string> {
 
 async function fingerprintAt(path: string): Promise<string | undefined> {
   const info = await Deno.lstat(path).catch(ignoreMissing);
-  if (!info || info.isDirectory) return info && "directory";
+  if (!info) return undefined;
+  if (info.isDirectory) return "directory";
   return await fingerprintOf(
     info.isSymlink ? { link: await Deno.readLink(path) } : { content: await Deno.readFile(path) },
   );
@@ -54,38 +55,55 @@ async function removeUnchanged(
   return changed;
 }
 
+/** The fingerprints of `tree`. Throws if writing it would replace a file that is not ours. */
+async function checkedFingerprints(
+  top: string,
+  tree: Tree,
+  before: Manifest,
+): Promise<Manifest["files"]> {
+  const files: Manifest["files"] = {};
+  for (const [name, item] of Object.entries(tree)) {
+    const path = resolve(top, name);
+    const found = await fingerprintAt(path);
+    files[name] = await fingerprintOf(item);
+    const isUnchanged = found === before.files[name] || found === files[name];
+    const amends = "amends" in item && item.amends;
+    const isOurs = name in before.files && (isUnchanged || amends);
+    if (found && !isOurs) {
+      throw new TaskError(`${path} exists, and is not as lockers installed it; move it away first`);
+    }
+  }
+  return files;
+}
+
+/** Makes the directories that the files `names` lack, and returns those that are within `top`. */
+async function makeDirectories(top: string, names: string[]): Promise<string[]> {
+  const made: string[] = [];
+  for (const name of names) {
+    for (const directory of ancestorsOf(resolve(top, name)).reverse()) {
+      if (await Deno.stat(directory).catch(ignoreMissing)) continue;
+      await Deno.mkdir(directory);
+      await Deno.chmod(directory, 0o755);
+      if (isWithin(directory, top)) made.push(relative(top, directory) || ".");
+    }
+  }
+  return made;
+}
+
 /**
  * Writes `tree` under `top`, in place of an earlier installation but of nobody else's files.
  * An absolute path in `tree` stands for itself.
  */
 export async function install(top: string, tree: Tree): Promise<void> {
   const before = await readManifest(top) ?? { files: {}, directories: [] };
-  const files: Manifest["files"] = {};
-  for (const [name, item] of Object.entries(tree)) {
-    const path = resolve(top, name);
-    const found = await fingerprintAt(path);
-    files[name] = await fingerprintOf(item);
-    const isOurs = name in before.files &&
-      (found === before.files[name] || found === files[name] || "amends" in item && item.amends);
-    if (found && !isOurs) {
-      throw new TaskError(`${path} exists, and is not as lockers installed it; move it away first`);
-    }
-  }
+  const files = await checkedFingerprints(top, tree, before);
   await removeUnchanged(top, Object.entries(before.files).filter(([name]) => !(name in files)));
+  const made = await makeDirectories(top, [MANIFEST, ...Object.keys(tree)]);
 
-  const directories = new Set(before.directories);
-  for (const name of [MANIFEST, ...Object.keys(tree)]) {
-    for (const directory of ancestorsOf(resolve(top, name)).reverse()) {
-      if (await Deno.stat(directory).catch(ignoreMissing)) continue;
-      await Deno.mkdir(directory);
-      await Deno.chmod(directory, 0o755);
-      if (isWithin(directory, top)) directories.add(relative(top, directory) || ".");
-    }
-  }
   // The manifest is kept true file by file, so that a failed installation can be removed or redone.
   const manifest: Manifest = {
     files: Object.fromEntries(Object.entries(before.files).filter(([name]) => name in files)),
-    directories: [...directories],
+    directories: [...new Set([...before.directories, ...made])],
   };
   try {
     for (const [name, item] of Object.entries(tree)) {
@@ -107,7 +125,8 @@ export async function uninstall(top: string): Promise<string[]> {
   const directories = manifest.directories.map((name) => resolve(top, name)).sort().reverse();
   // A directory that has gained other files stays.
   for (const directory of directories) {
-    ifPossible(() => Deno.lstatSync(directory).isDirectory && Deno.removeSync(directory));
+    const isDirectory = ifPossible(() => Deno.lstatSync(directory))?.isDirectory;
+    if (isDirectory) ifPossible(() => Deno.removeSync(directory));
   }
   return changed;
 }

@@ -44,9 +44,14 @@ async function checkWithVisudo(rule: string): Promise<void> {
   }
 }
 
+function textAt(path: string): string {
+  return unlessMissing(() => Deno.readTextFileSync(path)) ?? "";
+}
+
 /** An upgrade keeps what the administrator has made of the rule, and adds what it lacks. */
 function sudoersFor(helper: string, isUpgrade: boolean): string {
-  const rule = isUpgrade && unlessMissing(() => Deno.readTextFileSync(SUDOERS).trimEnd()) ||
+  const kept = isUpgrade ? textAt(SUDOERS).trimEnd() : "";
+  const rule = kept ||
     `# Written by lockers. attach.conf decides what users may do with this.\nALL ALL=(root) NOPASSWD: ${helper}`;
   const defaults = `Defaults!${helper} env_reset, !setenv, !env_keep, !env_check`;
   return rule.split("\n").includes(defaults)
@@ -60,7 +65,7 @@ export async function helperTree(prefix: string, isUpgrade: boolean): Promise<Tr
   const rule = sudoersFor(`${prefix}/${HELPER}`, isUpgrade);
   await checkWithVisudo(rule);
   return {
-    [HELPER]: await projectFile("share/attach-helper", true),
+    [HELPER]: await projectFile("share/attach-helper", { executable: true }),
     [SUDOERS]: { content: rule, mode: 0o440, amends: isUpgrade },
   };
 }
@@ -79,10 +84,11 @@ export async function automountTree(prefix: string, isUpgrade: boolean): Promise
     throw new TaskError("--automount needs the autofs of Linux; here, use attach or add");
   }
   checkFitForRoot(prefix, "the automounter's map");
-  const content = isUpgrade && unlessMissing(() => Deno.readTextFileSync(MASTER_MAP)) ||
+  const kept = isUpgrade ? textAt(MASTER_MAP) : "";
+  const content = kept ||
     `# Written by lockers.\n${masterLine(prefix)}\n`;
   return {
-    [AUTOMAP]: await projectFile("share/automap", true),
+    [AUTOMAP]: await projectFile("share/automap", { executable: true }),
     [MASTER_MAP]: { content, amends: isUpgrade },
   };
 }
