@@ -33,15 +33,9 @@
 /// <reference types="./lib/dependencies.d.ts" />
 
 export { add, type AddOptions, type AddResult } from "./lib/add/add.ts";
-export { capture } from "./lib/import/capture.ts";
 export { catalogue, type CatalogueItem } from "./lib/add/catalogue.ts";
-export { checkLocker } from "./lib/locker/check.ts";
-export type { Report } from "./lib/environment/editor.ts";
-export { findProgram } from "./lib/add/find_program.ts";
-export type { AddRequest } from "./lib/add/gather.ts";
-export { type Offering, offeringOf } from "./lib/add/offering.ts";
-export { editPath, type PathEdit, type SearchPath } from "./lib/environment/path_list.ts";
-export { type Added, readRecord } from "./lib/environment/added.ts";
+export { findProgram, type Offering, offeringOf } from "./lib/add/offering.ts";
+export type { AddRequest } from "./lib/add/request.ts";
 export {
   type Candidate,
   candidatesFor,
@@ -62,8 +56,13 @@ export {
   type Target,
 } from "./lib/attach/reauthenticate.ts";
 export { changeSubscriptions } from "./lib/attach/zephyr.ts";
+export { readAdditions as readRecord } from "./lib/environment/additions.ts";
+export type { Added, Report } from "./lib/environment/locker.ts";
+export { editPath, type PathEdit, type SearchPath } from "./lib/environment/path_list.ts";
 export { attach, rehearse } from "./lib/helper/attach.ts";
 export { detach } from "./lib/helper/detach.ts";
+export { capture } from "./lib/import/capture.ts";
+export { checkLocker } from "./lib/locker/check.ts";
 export { checkConfig } from "./lib/lookup/check_config.ts";
 export { knownNames } from "./lib/lookup/local.ts";
 export { resolve } from "./lib/lookup/resolve.ts";

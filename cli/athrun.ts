@@ -1,8 +1,8 @@
 import { add } from "../lib/add/add.ts";
-import { programAmong } from "../lib/add/find_program.ts";
-import { lockersIn } from "../lib/environment/locker.ts";
-import { parseLabel } from "../lib/environment/label.ts";
+import { programAmong } from "../lib/add/program.ts";
+import { parseLabel } from "../lib/add/request.ts";
 import { changeSubscriptions } from "../lib/attach/zephyr.ts";
+import { lockersIn } from "../lib/environment/locker.ts";
 import { splitDomain, validateRequest } from "../lib/model/request.ts";
 import { readForProgram } from "../lib/os/environment.ts";
 import { settle } from "../lib/os/error.ts";
@@ -24,7 +24,7 @@ async function printLaunch(
   terminal: Terminal,
   name: string,
   given: string | undefined,
-  check = false,
+  { check }: State = {},
 ): Promise<number> {
   const site = await openSiteFor(terminal);
   const platform = detectPlatform(site.env);
@@ -35,7 +35,8 @@ async function printLaunch(
   terminal.warn(await changeSubscriptions(site, "subscribe", attached));
   // An Athena locker's program gets the environment as it is.
   const isPackage = lockersIn(found).some(({ isPackage }) => isPackage);
-  for (const error of isPackage ? unreadable.values() : []) throw error;
+  const [problem] = unreadable.values();
+  if (isPackage && problem) throw problem;
   const status = exitStatus(reports.map(({ error }) => error), 1);
   if (status) return status;
   const program = given ?? splitDomain(parseLabel(site, { name }).name).base;
@@ -95,6 +96,6 @@ export const attachandrun: Command = {
       usageError("a locker and a program are needed");
     }
     if (argv0 === undefined && !state.check) usageError("ARGV0 must follow the program");
-    return printLaunch(terminal, name, program, state.check);
+    return printLaunch(terminal, name, program, state);
   },
 };

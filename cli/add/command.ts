@@ -1,16 +1,16 @@
-import { add } from "../../lib/add/add.ts";
-import { capture } from "../../lib/import/capture.ts";
-import type { Report } from "../../lib/environment/editor.ts";
-import { abbreviate } from "../../lib/add/recognise.ts";
-import type { ReadVariable } from "../../lib/environment/added.ts";
+import { add, type AddResult } from "../../lib/add/add.ts";
 import { save } from "../../lib/add/save.ts";
 import { detectPlatform } from "../../lib/arch/platform.ts";
 import type { AttachOutcome } from "../../lib/attach/attach.ts";
 import { changeSubscriptions } from "../../lib/attach/zephyr.ts";
 import { findRoot } from "../../lib/caller.ts";
+import type { ReadVariable } from "../../lib/environment/edit.ts";
+import type { Report } from "../../lib/environment/locker.ts";
+import { capture } from "../../lib/import/capture.ts";
 import { readEnvironment, readForProgram, readVariable } from "../../lib/os/environment.ts";
 import { ExitCode, LockerError, toLockerError } from "../../lib/os/error.ts";
 import { csh } from "../../lib/shell/csh.ts";
+import type { Shell } from "../../lib/shell/shell.ts";
 import type { Site } from "../../lib/site.ts";
 import { lookUp, lookupText } from "../attach/jobs.ts";
 import type { Command } from "../common/main.ts";
@@ -18,7 +18,8 @@ import { InfoRequest } from "../common/options.ts";
 import { onlyLook, openSiteFor, usableEnvironment } from "../common/site.ts";
 import { exitStatus, Terminal } from "../common/terminal.ts";
 import { loginShell, setupFor } from "./init.ts";
-import { namesFor, printCatalogue } from "./list.ts";
+import { printCatalogue } from "./list.ts";
+import { addedNames, knownLabels } from "./names.ts";
 import {
   ADD_OPTIONS,
   type AddArguments,
@@ -27,6 +28,18 @@ import {
   shellNamed,
 } from "./options.ts";
 import { codeFor, jsonLines, printCode, showText } from "./output.ts";
+import { abbreviate } from "./path.ts";
+
+/** In a script that has inherited `add`, output is printed by code that the function evaluates. */
+class RelayedTerminal extends Terminal {
+  constructor(program: string, readonly relay: Shell) {
+    super(program);
+  }
+
+  override out(text: string): void {
+    super.out(this.relay.print(text.split("\n")));
+  }
+}
 
 /** The calling shell's variables, where `-P` stands in for `PATH`. */
 function readerFor({ athenaPath, shell = csh, json }: AddArguments): ReadVariable {
@@ -51,105 +64,139 @@ async function lookUpAll(site: Site, items: Item[], terminal: Terminal): Promise
   return results.flatMap(({ outcomes }) => outcomes);
 }
 
-async function change(
+/** Prints the changes in the way that was asked for, and gives the errors of what is left alone. */
+function printChanges(
   args: AddArguments,
   terminal: Terminal,
-): Promise<{ status: number; path: string | undefined }> {
-  const { items, purge, restore, show, json, athenaPath } = args;
-  const site = await openSiteFor(terminal, args.debug);
-  const read = readerFor(args);
-  // -P is for dotfiles, where -f must not undo an order that the user has set up already.
-  const options = { read, purge, restore, dryRun: show, keepPlace: athenaPath !== undefined };
-  const result = await add(
-    site,
-    detectPlatform(site.env),
-    items.filter(({ lookup }) => !lookup),
-    options,
-  );
-  const reports: Report[] = [
-    ...await lookUpAll(site, items.filter(({ lookup }) => lookup), terminal),
-    ...result.reports,
-  ];
+  result: AddResult,
+): { errors: LockerError[]; isLost: boolean } {
+  const { show, json, athenaPath } = args;
+  const leftAlone = new Map(result.unreadable);
+  const code = show || json ? [] : codeFor(args, result, readerFor(args), leftAlone);
+  for (const [name, { message }] of leftAlone) {
+    const shown = name === "PATH" && athenaPath !== undefined ? "athena_path" : name;
+    terminal.complain(shown, `left alone: ${message}`);
+  }
+  if (show) terminal.err(showText(result));
+  else if (json) printData(args, terminal, jsonLines(result));
+  return { errors: [...leftAlone.values()], isLost: printCode(args, terminal, code) };
+}
+
+function printReports(terminal: Terminal, reports: Report[]): void {
   for (const report of reports) {
     if (report.notice) terminal.complain(report.name, report.notice);
     terminal.report(report);
     terminal.warn(report.remark);
   }
+}
+
+/** Adds and removes what `args` name, and gives the exit status and the variables that change. */
+async function change(
+  args: AddArguments,
+  terminal: Terminal,
+): Promise<{ status: number; variables: AddResult["variables"] }> {
+  const { items, purge, restore, show } = args;
+  const site = await openSiteFor(terminal, args.debug);
+  // -P is for dotfiles, where -f must not undo an order that the user has set up already.
+  const keepPlace = args.athenaPath !== undefined;
+  const options = { read: readerFor(args), purge, restore, dryRun: show, keepPlace };
+  const requests = items.filter(({ lookup }) => !lookup);
+  const result = await add(site, detectPlatform(site.env), requests, options);
+  const lookups = await lookUpAll(site, items.filter(({ lookup }) => lookup), terminal);
+  const reports: Report[] = [...lookups, ...result.reports];
+  printReports(terminal, reports);
   if (!show && items.some(({ zephyr }) => zephyr !== false)) {
     terminal.warn(await changeSubscriptions(site, "subscribe", result.attached));
   }
 
-  const leftAlone = new Map(result.unreadable);
-  const code = show || json ? [] : codeFor(args, result, read, leftAlone);
-  for (const [name, { message }] of leftAlone) {
-    terminal.complain(
-      name === "PATH" && athenaPath !== undefined ? "athena_path" : name,
-      `left alone: ${message}`,
-    );
-  }
-  if (show) terminal.err(showText(result));
-  else if (json) printData(args, terminal, jsonLines(result));
-  const isLost = printCode(args, terminal, code);
-  const status = exitStatus(
-    [...reports.map(({ error }) => error), ...leftAlone.values()],
-    items.length || 1,
-  );
+  const { errors, isLost } = printChanges(args, terminal, result);
+  const status = exitStatus([...reports.map(({ error }) => error), ...errors], items.length || 1);
   if (args.save !== undefined && status) {
     terminal.complain(args.save, "not written, as something failed");
   } else if (args.save !== undefined) {
-    const name = args.shellName ?? loginShell();
-    await save(site, args.save, name, shellNamed(name), setupFor(name, site.env), result.record);
+    const shellName = args.shellName ?? loginShell();
+    const target = {
+      shellName,
+      shell: shellNamed(shellName),
+      setup: setupFor(shellName, site.env),
+    };
+    await save(site, args.save, target, result.record);
   }
-  return { status: status || Number(isLost), path: result.variables.get("PATH") };
+  return { status: status || Number(isLost), variables: result.variables };
 }
 
-async function run(args: AddArguments, terminal: Terminal): Promise<number> {
+async function printCapture(
+  args: AddArguments,
+  terminal: Terminal,
+  command: string,
+): Promise<void> {
+  const { lines, omissions } = await capture(command);
+  for (const omission of omissions) terminal.warn(`left out: ${omission}`);
+  if (!lines.length && !omissions.length) {
+    terminal.warn(
+      "the command changed no variable; to source a script, put a dot and a space before it",
+    );
+  }
+  printData(args, terminal, lines);
+}
+
+async function printPath(
+  { shell = csh }: AddArguments,
+  terminal: Terminal,
+  read: ReadVariable,
+): Promise<void> {
+  const env = await usableEnvironment(terminal);
+  const [root, platform] = [findRoot(env), detectPlatform(env)];
+  const elements = read("PATH")?.split(":") ?? [];
+  const shown = elements.map((element) => abbreviate(root, platform, element));
+  terminal.err(shown.join(shell.hasWordLists ? " " : ":"));
+}
+
+/** Defines `add`, changes the environment and shows the path, as far as each is asked for. */
+async function edit(args: AddArguments, terminal: Terminal): Promise<number> {
   const { init, items, shell = csh } = args;
   const hasWork = items.length || args.purge || args.json || args.restore !== undefined ||
     args.save !== undefined;
-  if (
-    args.list || args.show ||
-    args.save === undefined && items.every(({ lookup }) => lookup) && args.restore === undefined
-  ) onlyLook();
+  if (init !== undefined) terminal.out(shell.init(setupFor(init, readEnvironment())));
+  const changed = hasWork ? await change(args, terminal) : undefined;
+  if (args.print || !hasWork && init === undefined) {
+    const read = readerFor(args);
+    await printPath(args, terminal, (name) => changed?.variables.get(name) ?? read(name));
+  }
+  return changed?.status ?? 0;
+}
+
+function onlyLooks({ list, show, save, restore, items }: AddArguments): boolean {
+  const attaches = restore !== undefined || items.some(({ lookup }) => !lookup);
+  return Boolean(list || show) || save === undefined && !attaches;
+}
+
+async function run(args: AddArguments, terminal: Terminal): Promise<number> {
+  if (onlyLooks(args)) onlyLook();
   terminal.warn(args.idle);
   if (args.capture !== undefined) {
-    const { lines, omissions } = await capture(args.capture);
-    for (const omission of omissions) terminal.warn(`left out: ${omission}`);
-    if (!lines.length && !omissions.length) {
-      terminal.warn(
-        "the command changed no variable; to source a script, put a dot and a space before it",
-      );
-    }
-    printData(args, terminal, lines);
-    return 0;
-  }
-  if (args.names !== undefined) {
+    await printCapture(args, terminal, args.capture);
+  } else if (args.names !== undefined) {
     const site = await openSiteFor(terminal);
-    printData(args, terminal, await namesFor(site, args.names, args.remove));
-    return 0;
+    const names = args.remove ? addedNames(site, args.names) : await knownLabels(site, args.names);
+    printData(args, terminal, names);
+  } else if (args.list) {
+    const site = await openSiteFor(terminal, args.debug);
+    await printCatalogue(site, readerFor(args), args.items[0]?.request.name, terminal);
+  } else {
+    return await edit(args, terminal);
   }
-  if (args.list) {
-    await printCatalogue(
-      await openSiteFor(terminal, args.debug),
-      readerFor(args),
-      items[0]?.request.name,
-      terminal,
-    );
-    return 0;
-  }
-  if (init !== undefined) terminal.out(shell.init(setupFor(init, readEnvironment())));
-  const { status = 0, path = undefined } = hasWork ? await change(args, terminal) : {};
-  if (args.print || !hasWork && init === undefined) {
-    const env = await usableEnvironment(terminal);
-    const [root, platform] = [findRoot(env), detectPlatform(env)];
-    const elements = (path ?? readerFor(args)("PATH"))?.split(":") ?? [];
-    terminal.err(
-      elements.map((element) => abbreviate(root, platform, element)).join(
-        shell.hasWordLists ? " " : ":",
-      ),
-    );
-  }
-  return status;
+  return 0;
+}
+
+/** Where the status of this process does not reach the calling shell, code must set it. */
+function passOn(
+  status: number,
+  { shell, init, viaInit, relay }: AddArguments,
+  terminal: Terminal,
+): void {
+  if (!status || !shell || relay) return;
+  if (init !== undefined || viaInit && !shell.seesStatus) terminal.out(shell.fail(status));
 }
 
 /** `add` */
@@ -173,20 +220,18 @@ export const command: Command = {
 
   async run(words, terminal) {
     const args: AddArguments = { items: [] };
-    let status = 0;
     try {
       parseAddArguments(words, args);
       const { relay } = args;
-      const out = (text: string): void => terminal.out(relay?.print(text.split("\n")) ?? text);
-      return status = await run(args, Object.create(terminal, { out: { value: out } }));
+      const status = await run(
+        args,
+        relay ? new RelayedTerminal(terminal.program, relay) : terminal,
+      );
+      passOn(status, args, terminal);
+      return status;
     } catch (error) {
-      if (!(error instanceof InfoRequest)) status = toLockerError(error).code;
+      if (!(error instanceof InfoRequest)) passOn(toLockerError(error).code, args, terminal);
       throw error;
-    } finally {
-      const { shell, init, viaInit } = args;
-      if (status && shell && !args.relay && (init !== undefined || viaInit && !shell.seesStatus)) {
-        terminal.out(shell.fail(status));
-      }
     }
   },
 };

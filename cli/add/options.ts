@@ -1,5 +1,4 @@
-import { isPathname } from "../../lib/add/add.ts";
-import type { AddRequest } from "../../lib/add/gather.ts";
+import { type AddRequest, isPathname } from "../../lib/add/request.ts";
 import { classicBourne } from "../../lib/shell/bourne.ts";
 import type { Shell } from "../../lib/shell/shell.ts";
 import { SHELLS } from "../../lib/shell/shells.ts";

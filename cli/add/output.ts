@@ -1,6 +1,7 @@
 import type { Changes } from "../../lib/environment/change.ts";
 import { OLD } from "../../lib/environment/history.ts";
-import { ADDED, type ReadVariable } from "../../lib/environment/added.ts";
+import { ADDED } from "../../lib/environment/additions.ts";
+import type { ReadVariable } from "../../lib/environment/edit.ts";
 import { LockerError, toLockerError } from "../../lib/os/error.ts";
 import { ifPossible } from "../../lib/os/files.ts";
 import { shellCode } from "../../lib/os/shell_code.ts";
@@ -79,16 +80,16 @@ export function jsonLines({ variables }: Changes): string[] {
 /** `--show` */
 export function showText({ reports, variables }: Changes): string {
   const rows = reports.flatMap(({ name, edits = [] }) =>
-    edits.map((
-      { action, variable, value, where = "" },
-    ) => [name, `${action === "offer" ? "prepend" : action} ${variable} ${value}`, where])
+    edits.map(({ action, variable, value, where = "" }) => {
+      const keyword = action === "offer" ? "prepend" : action;
+      return [name, `${keyword} ${variable} ${value}`, where];
+    })
   );
-  const results = [...variables].filter(([name]) => name === ADDED || !name.startsWith("LOCKERS_"))
+  const lines = [...variables].filter(([name]) => name === ADDED || !name.startsWith("LOCKERS_"))
     .map(([name, value]) => printable(`${name} would be ${value ?? "unset"}`));
-  return [
-    ...rows.length
-      ? [formatTable(["locker", "edit", "decided by"], rows, paintFor(Deno.stderr)), ""]
-      : [],
-    ...results.length ? results : ["Nothing would change."],
-  ].join("\n");
+  const results = lines.join("\n") || "Nothing would change.";
+  if (!rows.length) return results;
+  return `${
+    formatTable(["locker", "edit", "decided by"], rows, paintFor(Deno.stderr))
+  }\n\n${results}`;
 }

@@ -1,10 +1,13 @@
-import { checkLocker, seemsAccepted } from "../../lib/locker/check.ts";
-import { inspectLocker, openTree } from "../../lib/locker/read.ts";
-import { namesOfType } from "../../lib/locker/layout.ts";
-import { Versions } from "../../lib/locker/versions.ts";
 import { candidatesFor, isCompatibleOnly } from "../../lib/arch/layouts.ts";
 import type { Platform } from "../../lib/arch/platform.ts";
 import type { Shelf } from "../../lib/arch/survey.ts";
+import { namesOfType } from "../../lib/environment/belonging.ts";
+import { formatLabel } from "../../lib/environment/label.ts";
+import { checkLocker, seemsAccepted } from "../../lib/locker/check.ts";
+import { choose } from "../../lib/locker/choice.ts";
+import { readLocker } from "../../lib/locker/read.ts";
+import { Tree } from "../../lib/locker/tree.ts";
+import { Versions } from "../../lib/locker/versions.ts";
 import { error, type Finding, warning } from "../../lib/model/finding.ts";
 import { canLookAt, type Environment } from "../../lib/os/environment.ts";
 import { ExitCode, LockerError, settle } from "../../lib/os/error.ts";
@@ -40,23 +43,26 @@ async function packageText(
   findings: Finding[],
 ): Promise<string | undefined> {
   const system = bareSystem({ HOME: "/home/USER" }, createWait(Infinity));
-  const root = await openTree(system, top);
-  const place = { mountpoint: top, via: top, accepted: seemsAccepted(top) };
-  const contents = await settle(inspectLocker(system, platform, root, place, undefined, {}));
-  if (contents instanceof LockerError) {
-    const isKnown = findings.some(({ where }) => contents.message.startsWith(where));
+  const root = await Tree.require(system, top);
+  const isAccepted = seemsAccepted(top);
+  const choosing = choose(root, platform, { isAccepted });
+  const locker = await settle(
+    choosing.then((choice) => readLocker(choice, { name: top, mountpoint: top })),
+  );
+  if (locker instanceof LockerError) {
+    const isKnown = findings.some(({ where }) => locker.message.startsWith(where));
     if (!isKnown) {
       findings.push(
-        error(top, contents.message, "correct that; until then the locker cannot be added"),
+        error(top, locker.message, "correct that; until then the locker cannot be added"),
       );
     }
     return undefined;
   }
   const versions = (await new Versions(root, platform).all()).map((name) =>
-    name === contents.version ? `${name} (default)` : name
+    name === locker.version ? `${name} (default)` : name
   );
-  if (!contents.isPackage && !versions.length) return undefined;
-  if (place.accepted && versions.length && contents.support === "none" && !contents.version) {
+  if (!locker.isPackage && !versions.length) return undefined;
+  if (isAccepted && versions.length && locker.support === "none" && !locker.version) {
     findings.push(
       warning(
         top,
@@ -65,11 +71,11 @@ async function packageText(
       ),
     );
   }
-  const rows = contents.edits.map(({ action, variable, value }) => [action, variable, value]);
+  const rows = locker.edits.map(({ action, variable, value }) => [action, variable, value]);
   return [
     ...versions.length ? [printable(`versions: ${versions.join(", ")}`), ""] : [],
     formatTable(["add would", "variable", "value"], [
-      ...contents.needs.map((need) => ["need", "", need]),
+      ...locker.needs.map((need) => ["need", "", formatLabel(need)]),
       ...rows,
     ], paintFor(Deno.stdout)),
   ].join("\n");
@@ -104,10 +110,8 @@ export async function printCheck(
     formatTable(["type", `this machine (${platform.sysname}) gets`], choices, paint),
   ];
   const hasPlatforms = shelves.some(({ platform }) => platform !== undefined);
-  terminal.out(
-    [...hasPlatforms || !asPackage ? byPlatform : [], ...asPackage ? [asPackage] : []].join(
-      "\n\n",
-    ) + "\n",
-  );
+  const sections = hasPlatforms || !asPackage ? byPlatform : [];
+  if (asPackage) sections.push(asPackage);
+  terminal.out(`${sections.join("\n\n")}\n`);
   return printFindings(terminal, path, findings);
 }

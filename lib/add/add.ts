@@ -1,22 +1,21 @@
 import type { Platform } from "../arch/platform.ts";
-import { attachFully, rehearseFully } from "../helper/attach.ts";
-import type { AttachRequest } from "../model/request.ts";
+import { readAdditions } from "../environment/additions.ts";
+import { parseAdditions } from "../environment/additions_text.ts";
+import { type AddStep, changeEnvironment, type Changes } from "../environment/change.ts";
+import type { ReadVariable } from "../environment/edit.ts";
+import { formatLabel } from "../environment/label.ts";
+import type { Added, Failure, Locker } from "../environment/locker.ts";
+import { checkFitsPath } from "../locker/read.ts";
+import type { Filesystem } from "../model/filesystem.ts";
 import { absolutePath, canLookAt, readVariable } from "../os/environment.ts";
 import { ExitCode, LockerError, toLockerError } from "../os/error.ts";
 import { isDirectory } from "../os/probe.ts";
 import type { System } from "../os/system.ts";
 import type { Site } from "../site.ts";
-import { type AddStep, changeEnvironment, type Changes } from "../environment/change.ts";
-import { type AddRequest, gather, type Gathered } from "./gather.ts";
-import { checkFitsPath } from "../locker/read.ts";
-import { formatLabel, parseLabel } from "../environment/label.ts";
-import { type IsOnPath, possibleMountpoints, searchPathsHold } from "./recognise.ts";
-import {
-  type Added,
-  parseRecordText,
-  readRecord,
-  type ReadVariable,
-} from "../environment/added.ts";
+import { Finder } from "./finder.ts";
+import { Gatherer } from "./gather.ts";
+import { removalOf, searchPathsHold } from "./removal.ts";
+import { type AddRequest, isPathname, parseLabel } from "./request.ts";
 
 /** How one command differs from the usual. */
 export interface AddOptions {
@@ -24,7 +23,7 @@ export interface AddOptions {
   read?: ReadVariable;
   /** `--purge`: first take out all that is added. */
   purge?: boolean | undefined;
-  /** `--restore`: first add the lockers of this record. */
+  /** `--restore`: first add the lockers of a saved file. */
   restore?: string | undefined;
   /** `--show`: attach nothing. */
   dryRun?: boolean | undefined;
@@ -33,11 +32,33 @@ export interface AddOptions {
 }
 
 /** What a command does to an environment, and what it found on the way. */
-export type AddResult = Changes & Gathered;
+export interface AddResult extends Changes {
+  /** For each locker that was asked for. */
+  found: (Locker | Failure)[];
+  /** For each `needs`, by its text. */
+  needed: Map<string, Locker | Failure>;
+  attached: Filesystem[];
+}
 
-/** Whether `request` is a directory to add as it stands. */
-export function isPathname({ name, explicit }: AttachRequest): boolean {
-  return !explicit && /^[./]/.test(name);
+/** A request, and what a saved file remembers of its locker. */
+type Item = AddRequest & { saved?: Added };
+
+function purgeItem(locker: Added): Item {
+  const request = { name: formatLabel(locker), explicit: locker.options?.explicit };
+  return { request, remove: true };
+}
+
+function savedItems(text: string): Item[] {
+  const saved = parseAdditions(text);
+  if (!saved) {
+    const message = "the saved file is damaged; write it again with add --save";
+    throw new LockerError(ExitCode.usage, message);
+  }
+  return saved.lockers.map((locker) => ({
+    ...locker,
+    saved: locker,
+    request: { ...locker.options, name: formatLabel(locker) },
+  }));
 }
 
 async function pathnameStep(
@@ -52,87 +73,46 @@ async function pathnameStep(
   return { pathname: { add: name, front } };
 }
 
-async function removalStep(
-  site: Site,
-  request: AttachRequest,
-  added: readonly Added[],
-  isOnPath: IsOnPath,
-): Promise<AddStep> {
-  const label = added.find((locker) => formatLabel(locker) === request.name) ??
-    parseLabel(site, request);
-  const isRecorded = added.some(({ name, tops, isSet }) =>
-    name === label.name && (tops.length || isSet)
-  );
-  const isListed = added.some(({ name }) => name === label.name);
-  const mountpoints = isRecorded
-    ? []
-    : await possibleMountpoints(site, { ...request, name: label.name }, isOnPath)
-      .catch((error) => isListed ? [] : Promise.reject(error));
-  return { remove: label, mountpoints };
+/** The step that adds `found`. A saved `MUL` is not looked for, as its members were saved too. */
+function lockerStep(site: Site, { request, saved }: Item, found?: Locker | Failure): AddStep {
+  const locker = found ??
+    { name: request.name, tops: [], needs: [], conflicts: [], ...saved, edits: [], warnings: [] };
+  const { named = true, pinned = parseLabel(site, request).version !== undefined } = saved ?? {};
+  return { add: { ...locker, named, pinned } };
 }
 
-function savedLockers(text: string): Added[] {
-  const record = parseRecordText(text);
-  if (!record) {
-    throw new LockerError(
-      ExitCode.usage,
-      "the saved file is damaged; write it again with add --save",
-    );
-  }
-  return record.lockers;
-}
-
-/** Attaches what `items` name and need, and works out what becomes of the environment. */
+/** Attaches what `requests` name and need, and works out what becomes of the environment. */
 export async function add(
   site: Site,
   platform: Platform,
-  items: readonly (string | AddRequest)[],
+  requests: readonly (string | AddRequest)[],
   { read = readVariable, purge, restore = "", dryRun, keepPlace }: AddOptions = {},
 ): Promise<AddResult> {
-  const added = readRecord(read).lockers;
-  const saved = savedLockers(restore);
-  const requests: (AddRequest & { saved?: Added })[] = [
-    ...(purge ? added : []).map((locker) => ({
-      request: { name: formatLabel(locker), explicit: locker.options?.explicit },
-      remove: true,
-    })),
-    ...saved.map((locker) => ({
-      ...locker,
-      saved: locker,
-      request: { ...locker.options, name: formatLabel(locker) },
-    })),
-    ...items.map((item) => typeof item === "string" ? { request: { name: item } } : item),
+  const added = readAdditions(read).lockers;
+  const items: Item[] = [
+    ...purge ? added.map(purgeItem) : [],
+    ...savedItems(restore),
+    ...requests.map((one) => typeof one === "string" ? { request: { name: one } } : one),
   ];
-  const wanted = requests.filter(({ request, remove, saved }) =>
+  const toFind = items.filter(({ request, remove, saved }) =>
     !remove && !isPathname(request) && !saved?.isSet
   );
-  const gathered = await gather(
-    site,
-    platform,
-    wanted,
-    purge ? [] : added,
-    dryRun ? rehearseFully : attachFully,
-  );
-  const found = new Map(wanted.map((item, index) => [item, gathered.found[index]]));
+  const finder = new Finder(site, platform, { dryRun });
+  const gatherer = new Gatherer(finder, purge ? [] : added);
+  const found = await gatherer.gather(toFind);
+  const foundFor = new Map(toFind.map((item, index) => [item, found[index]]));
 
-  const stepFor = async (item: typeof requests[number]): Promise<AddStep> => {
-    const { request, remove, saved } = item;
-    if (isPathname(request)) return await pathnameStep(site, item);
-    if (remove) return await removalStep(site, request, added, searchPathsHold(platform, read));
-    const locker = found.get(item) ??
-      { name: request.name, tops: [], needs: [], conflicts: [], ...saved, edits: [], warnings: [] };
-    const { named = true, pinned = parseLabel(site, request).version !== undefined } = saved ?? {};
-    return { add: { ...locker, named, pinned } };
-  };
-  const steps = await Promise.all(
-    requests.map((item) =>
-      stepFor(item).catch((error): AddStep => ({
-        add: { name: item.request.name, error: toLockerError(error), warnings: [] },
-      }))
-    ),
-  );
-  return {
-    ...gathered,
-    ...changeEnvironment(read, steps, { platform, needed: gathered.needed, keepPlace }),
-  };
+  const isOnPath = searchPathsHold(platform, read);
+  const steps = await Promise.all(items.map(async (item): Promise<AddStep> => {
+    try {
+      if (isPathname(item.request)) return await pathnameStep(site, item);
+      if (item.remove) return await removalOf(site, item.request, added, isOnPath);
+      return lockerStep(site, item, foundFor.get(item));
+    } catch (error) {
+      return { add: { name: item.request.name, error: toLockerError(error), warnings: [] } };
+    }
+  }));
+  const { needed } = gatherer;
+  const changes = changeEnvironment(read, steps, { platform, needed, keepPlace });
+  return { found, needed, attached: finder.attached, ...changes };
 }

@@ -5,7 +5,12 @@ import { DRY_EFFECTS } from "../attach/dry_run.ts";
 import { expand } from "../attach/expand.ts";
 import type { Plan } from "../attach/plan.ts";
 import { placesOf } from "../caller.ts";
+import { isNumbered } from "../environment/label.ts";
 import { isForHelper } from "../helper/attach.ts";
+import { choose, isUsedWhereItLies } from "../locker/choice.ts";
+import { readLocker } from "../locker/read.ts";
+import { Tree } from "../locker/tree.ts";
+import { Versions } from "../locker/versions.ts";
 import { isDefined, knownNames, liveDirectories, subdirectoriesOf } from "../lookup/local.ts";
 import { reconcile } from "../lookup/resolve.ts";
 import type { Resolution } from "../model/record.ts";
@@ -15,10 +20,7 @@ import { ExitCode, LockerError, settle, toLockerError } from "../os/error.ts";
 import { runProgram } from "../os/program.ts";
 import { shellCode } from "../os/shell_code.ts";
 import { asHelperSees, type Site } from "../site.ts";
-import { placeOf } from "./gather.ts";
-import { inspectLocker } from "../locker/read.ts";
-import { Tree } from "../locker/tree.ts";
-import { isNumbered, Versions } from "../locker/versions.ts";
+import { attachedLocation, unattachedLocation } from "./location.ts";
 
 // More at once would be no quicker, and would hold every locker's listings in memory.
 const MAX_AT_ONCE = 16;
@@ -75,22 +77,27 @@ async function lookInside(
   plan: Plan,
   failure?: LockerError,
 ): Promise<Partial<CatalogueItem>> {
-  const place = placeOf(site, plan, plan.attached !== undefined);
-  const root = place && await Tree.open(site, place.via);
-  if (!place || !root) return failure ? Promise.reject(failure) : {};
-  const contents = await settle(inspectLocker(site, platform, root, place, undefined, {}));
-  if (failure && (contents instanceof LockerError || !contents.isDirect)) throw failure;
-  const hasPrograms = !(contents instanceof LockerError) && contents.support !== "none" &&
-    !contents.version;
+  const location = (plan.attached ? attachedLocation : unattachedLocation)(site, plan);
+  const root = location && await Tree.open(site, location.path);
+  if (!location || !root) return failure ? Promise.reject(failure) : {};
+  const locker = await settle(
+    choose(root, platform, location).then((choice) => {
+      if (failure && !(location.source && isUsedWhereItLies(choice))) throw failure;
+      return readLocker(choice, { ...location, name: plan.request.name });
+    }),
+  );
+  if (failure && locker instanceof LockerError) throw failure;
+  const isComplete = !(locker instanceof LockerError) && locker.support !== "none" &&
+    !locker.version;
   // The other directories of a locker that is complete in itself are not for add.
   const versions = await new Versions(root, platform).all((name) =>
-    isNumbered(name) || place.accepted && !hasPrograms
+    isNumbered(name) || location.isAccepted && !isComplete
   );
   const listed = versions.length ? { versions } : {};
-  if (contents instanceof LockerError) {
-    return { ...listed, support: "unavailable", reason: contents.message };
+  if (locker instanceof LockerError) {
+    return { ...listed, support: "unavailable", reason: locker.message };
   }
-  const { support, hint, version, about } = contents;
+  const { support = "none", hint, version, about } = locker;
   // It may open once there are tokens.
   if (support === "none" && typeOf(plan.filesystem).credential && !root.names) return {};
   return {
@@ -113,9 +120,8 @@ export async function catalogueItem(
     const seenBy = isForHelper(site, expansion) ? asHelperSees(site) : site;
     const { outcomes, attempts } = await startAttaching(seenBy, LISTING_EFFECTS, expansion)();
     const own = attempts.filter((attempt) => attempt.name === name);
-    const { expanded, plan, error } = own.find(({ error }) => !error) ?? own.find(({ isReady }) =>
-      isReady
-    ) ?? {};
+    const best = own.find(({ error }) => !error) ?? own.find(({ isReady }) => isReady);
+    const { expanded, plan, error } = best ?? {};
     if (expanded && "names" in expanded) {
       return { name, support: "unknown", members: expanded.names, mountpoints: [] };
     }
@@ -181,7 +187,8 @@ export async function catalogue(
     for (const name of pending) {
       const item = await catalogueItem(site, platform, name);
       if (matches(name) || matches(item.about)) items.set(name, item);
-      onProgress?.(++done, names.length);
+      done++;
+      onProgress?.(done, names.length);
     }
   }));
   return names.flatMap((name) => items.get(name) ?? []);

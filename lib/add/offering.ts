@@ -1,7 +1,13 @@
 import type { Platform } from "../arch/platform.ts";
-import type { Site } from "../site.ts";
-import { inspectLocker, openTree } from "../locker/read.ts";
+import type { Locker } from "../environment/locker.ts";
 import type { SearchPath } from "../environment/path_list.ts";
+import { choose } from "../locker/choice.ts";
+import { readLocker } from "../locker/read.ts";
+import { Tree } from "../locker/tree.ts";
+import type { Site } from "../site.ts";
+import { programAmong } from "./program.ts";
+
+// For programs that attach lockers themselves, and then ask what is in them.
 
 /** What an attached locker has for a platform. */
 export interface Offering {
@@ -10,23 +16,37 @@ export interface Offering {
   compatible: boolean;
 }
 
+async function readUnaccepted(root: Tree, platform: Platform): Promise<Locker> {
+  const choice = await choose(root, platform, { isAccepted: false });
+  return await readLocker(choice, { name: root.path, mountpoint: root.path });
+}
+
 /** Finds the directories that `add` takes from the locker at `mountpoint`, unless it is accepted. */
 export async function offeringOf(
   site: Site,
   platform: Platform,
   mountpoint: string,
 ): Promise<Offering> {
-  const place = { mountpoint, via: mountpoint, accepted: false };
-  const { edits, support } = await inspectLocker(
-    site,
-    platform,
-    await openTree(site, mountpoint),
-    place,
-    undefined,
-    {},
-  );
+  const { edits, support } = await readUnaccepted(await Tree.require(site, mountpoint), platform);
   return {
     directories: Object.fromEntries(edits.map(({ variable, value }) => [variable, value])),
     compatible: support === "compatible",
   };
+}
+
+/**
+ * The path of `program`, as `PATH` would give it after `add` of the lockers on `mountpoints`.
+ * A file that is not executable is returned only if there is no other. Throws if there is none.
+ */
+export async function findProgram(
+  site: Site,
+  platform: Platform,
+  mountpoints: readonly string[],
+  program: string,
+): Promise<string> {
+  const roots = await Promise.all(mountpoints.map((mountpoint) => Tree.open(site, mountpoint)));
+  const found = await Promise.all(
+    roots.flatMap((root) => root ? readUnaccepted(root, platform) : []),
+  );
+  return await programAmong(site, platform, { found, reports: [] }, program);
 }

@@ -1,13 +1,14 @@
+import { piecesOf, variablesFor } from "../environment/additions.ts";
+import { type Additions, formatAdditions } from "../environment/additions_text.ts";
+import { applyEdit, type Edit } from "../environment/edit.ts";
+import { OLD, OLD_END } from "../environment/history.ts";
+import { hasSystemElement } from "../environment/path_list.ts";
 import { absolutePath } from "../os/environment.ts";
 import { causeOf, ExitCode, LockerError } from "../os/error.ts";
 import { canonical, ifPossible, unlessMissing } from "../os/files.ts";
 import { isDirectory } from "../os/probe.ts";
 import type { System } from "../os/system.ts";
-import type { SavedVariable, Setup, Shell } from "../shell/shell.ts";
-import { applyEdit, OLD, OLD_END } from "../environment/history.ts";
-import type { Edit } from "../locker/locker_conf.ts";
-import { hasSystemElement } from "../environment/path_list.ts";
-import { type AddedRecord, recordVariables } from "../environment/added.ts";
+import type { Saved, SavedVariable, Setup, Shell } from "../shell/shell.ts";
 
 const HEADER = "# Written by add --save";
 
@@ -31,7 +32,7 @@ function summaryOf(name: string, edits: Edit[]): SavedVariable {
 }
 
 /** The directories whose absence shows that a link or mount is missing. */
-async function landmarksOf(system: System, { lockers, edits }: AddedRecord): Promise<string[]> {
+async function landmarksOf(system: System, { lockers, edits }: Additions): Promise<string[]> {
   const firsts = lockers.flatMap(({ name, tops }) =>
     tops.slice(0, 1).map((top) => ({ name, top }))
   );
@@ -43,36 +44,24 @@ async function landmarksOf(system: System, { lockers, edits }: AddedRecord): Pro
   }));
 }
 
-/** Writes a file that defines `add` in `shell` and adds the lockers of `record`. */
-export async function save(
-  system: System,
-  path: string,
-  shellName: string,
-  shell: Shell,
-  setup: Setup,
-  record: AddedRecord,
-): Promise<void> {
-  const nothing = (): undefined => undefined;
-  const pieces = recordVariables({ ...record, edits: [] }, nothing).slice(1);
-  const code = shell.resume({
+async function savedFrom(system: System, setup: Setup, additions: Additions): Promise<Saved> {
+  const { lockers, edits } = additions;
+  const pieces = piecesOf(formatAdditions({ lockers, edits: [] }));
+  const byVariable = Map.groupBy(edits, ({ variable }) => variable);
+  const bookkeeping = variablesFor(additions, () => undefined);
+  return {
     sysname: setup.environment.ATHENA_SYS ?? "",
-    directories: await landmarksOf(system, record),
-    bookkeeping: recordVariables(record, nothing).map(([name, value = ""]) => [name, value]),
-    variables: Array.from(
-      Map.groupBy(record.edits, ({ variable }) => variable),
-      ([name, edits]) => summaryOf(name, edits),
-    ),
-    command: [...setup.command, ...pieces.flatMap(([, piece = ""]) => ["--restore", piece])],
-    needsCommand: record.lockers.some(({ needsTokens, tops, isSet }) =>
+    directories: await landmarksOf(system, additions),
+    bookkeeping: Array.from(bookkeeping, ([name, value = ""]) => [name, value]),
+    variables: Array.from(byVariable, ([name, edits]) => summaryOf(name, edits)),
+    command: [...setup.command, ...pieces.flatMap((piece) => ["--restore", piece])],
+    needsCommand: lockers.some(({ needsTokens, tops, isSet }) =>
       needsTokens || !tops.length && !isSet
     ),
-  });
-  const text = [
-    `${HEADER} for ${shellName}. Source it.`,
-    shell.init(setup),
-    ...record.lockers.length ? [code] : [],
-    "",
-  ].join("\n");
+  };
+}
+
+function replaceFile(system: System, path: string, text: string): void {
   const real = canonical(absolutePath(system.env, path));
   // A thousand jobs may be reading the old one.
   const draft = `${real}.${Deno.pid}`;
@@ -88,4 +77,16 @@ export async function save(
     ifPossible(() => Deno.removeSync(draft));
     throw new LockerError(ExitCode.failure, `${path}: cannot be written: ${causeOf(error)}`);
   }
+}
+
+/** Writes a file that defines `add` in a shell, and adds the lockers of `additions`. */
+export async function save(
+  system: System,
+  path: string,
+  { shellName, shell, setup }: { shellName: string; shell: Shell; setup: Setup },
+  additions: Additions,
+): Promise<void> {
+  const lines = [`${HEADER} for ${shellName}. Source it.`, shell.init(setup)];
+  if (additions.lockers.length) lines.push(shell.resume(await savedFrom(system, setup, additions)));
+  replaceFile(system, path, `${lines.join("\n")}\n`);
 }

@@ -1,12 +1,13 @@
-import { LockerError } from "../os/error.ts";
-import { type Circumstances, Editor, type Removal, type Report } from "./editor.ts";
-import type { Found } from "./locker.ts";
-import { OLD, OLD_END } from "./history.ts";
+import type { LockerError } from "../os/error.ts";
+import { variablesFor } from "./additions.ts";
+import type { Additions } from "./additions_text.ts";
+import type { ReadVariable } from "./edit.ts";
+import { Editor, type EditorOptions, type Removal } from "./editor.ts";
+import type { Failure, Locker, Report } from "./locker.ts";
 import type { PathEdit } from "./path_list.ts";
-import { type AddedRecord, type ReadVariable, recordVariables } from "./added.ts";
 
 /** One thing that a command asks for. */
-export type AddStep = { add: Found } | Removal | { pathname: PathEdit };
+export type AddStep = { add: Locker | Failure } | Removal | { pathname: PathEdit };
 
 /** What a command does to an environment. */
 export interface Changes {
@@ -14,47 +15,47 @@ export interface Changes {
   variables: Map<string, string | undefined>;
   /** Those that cannot be read, and so are left alone. */
   unreadable: Map<string, LockerError>;
-  record: AddedRecord;
+  /** What is added afterwards. */
+  record: Additions;
   reports: Report[];
+}
+
+function take(editor: Editor, steps: readonly AddStep[]): void {
+  const { keepPlace = false } = editor.options;
+  const removals: Removal[] = [];
+  // Removals in a row are made together.
+  const finishRemovals = (): void => {
+    if (removals.length) editor.remove(removals.splice(0));
+  };
+  for (const step of steps) {
+    if ("remove" in step) {
+      removals.push(step);
+      continue;
+    }
+    finishRemovals();
+    if ("add" in step) editor.addWhole(step.add);
+    else editor.variables.editOutright("PATH", () => ({ ...step.pathname, keepPlace }));
+  }
+  finishRemovals();
 }
 
 /** What `steps` do to the environment that `read` gives. It looks at nothing else, and changes nothing. */
 export function changeEnvironment(
   read: ReadVariable,
   steps: readonly AddStep[],
-  circumstances: Circumstances,
+  options: EditorOptions,
 ): Changes {
-  const editor = new Editor(read, circumstances);
-  let removals: Removal[] = [];
-  for (const [index, step] of steps.entries()) {
-    if ("add" in step) editor.addWhole(step.add);
-    else if ("pathname" in step) {
-      editor.histories.editOutright(
-        "PATH",
-        () => ({ ...step.pathname, keepPlace: circumstances.keepPlace ?? false }),
-      );
-    } else if (removals.push(step) && !("remove" in (steps[index + 1] ?? {}))) {
-      editor.remove(removals);
-      removals = [];
-    }
-  }
+  const editor = new Editor(read, options);
+  take(editor, steps);
   editor.dropOrphans();
 
-  const { lockers, histories: { all: histories, unreadable }, reports } = editor;
-  const record = {
-    lockers: [...lockers.values()],
-    edits: [...histories.values()].flatMap(({ edits }) => edits),
-  };
-  const wanted: [string, string | undefined][] = [];
-  for (const [variable, { value }] of histories) wanted.push([variable, value]);
-  for (const [variable, { old, edits }] of histories) {
-    wanted.push([OLD + variable, edits.length && old !== undefined ? old + OLD_END : undefined]);
-  }
-  wanted.push(...recordVariables(record, read));
+  const { lockers, variables, reports } = editor;
+  const additions = { lockers: [...lockers.values()], edits: variables.edits };
+  const wanted = [...variables.values(), ...variablesFor(additions, read)];
   return {
     variables: new Map(wanted.filter(([name, value]) => value !== read(name))),
-    unreadable,
-    record,
+    unreadable: variables.unreadable,
+    record: additions,
     reports,
   };
 }

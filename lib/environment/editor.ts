@@ -1,255 +1,244 @@
 import type { Platform } from "../arch/platform.ts";
 import { ExitCode, LockerError } from "../os/error.ts";
 import { isWithin } from "../os/files.ts";
-import type { Found, Locker } from "./locker.ts";
-import { Histories } from "./variables.ts";
-import { formatLabel, type Label } from "./label.ts";
-import type { Edit } from "../locker/locker_conf.ts";
+import { readAdditions } from "./additions.ts";
+import { belongsTo } from "./belonging.ts";
+import type { Edit, OwnedEdit, ReadVariable } from "./edit.ts";
+import { fits, formatLabel, type Label, satisfies } from "./label.ts";
+import type { Added, Failure, Locker, Report } from "./locker.ts";
+import { areInConflict, clash, isNeedOf, needing, orphansAmong } from "./needs.ts";
 import { SEARCH_VARIABLES } from "./path_list.ts";
-import { belongsTo } from "../add/recognise.ts";
-import { type Added, readRecord, type ReadVariable } from "./added.ts";
-import { satisfies } from "../locker/versions.ts";
+import { Variables } from "./variables.ts";
 
 /** A locker to take out. */
 export interface Removal {
   remove: Label;
-  /** Where it may have been added without a record. */
+  /** Where it may have been added without a trace in the additions. */
   mountpoints: string[];
 }
 
-/** What there is to say of one locker. */
-export interface Report {
-  name: string;
-  error?: LockerError;
-  warnings: string[];
-  /** That it took the place of another version. */
-  notice?: string;
-  /** A warning that names the locker itself. */
-  remark?: string | undefined;
-  /** What it did. */
-  edits?: Edit[];
-}
-
 /** What the steps depend on, besides the environment. */
-export interface Circumstances {
+export interface EditorOptions {
   platform: Platform;
   /** What each `needs` stands for, by its text. */
-  needed: ReadonlyMap<string, Found>;
+  needed: ReadonlyMap<string, Locker | Failure>;
   /** Nothing that is in a list already is moved. */
   keepPlace?: boolean | undefined;
 }
 
-function fits(locker: Label, { name, version }: Label): boolean {
-  return locker.name === name && satisfies(locker.version, version);
+/** What is remembered of `locker`, which was added as `before`: nothing that it was given is lost. */
+function merged(locker: Locker, before: Added | undefined): Added {
+  const same = before?.version === locker.version ? before : undefined;
+  return {
+    ...locker,
+    named: Boolean(locker.named || before?.named),
+    pinned: Boolean(locker.pinned || same?.pinned),
+    front: Boolean(locker.front || same?.front),
+    libraries: Boolean(locker.libraries || same?.libraries),
+    accept: Boolean(locker.accept || same?.accept),
+    tops: same ? [...new Set([...same.tops, ...locker.tops])] : locker.tops,
+  };
 }
 
-function clash(message: string): LockerError {
-  return new LockerError(ExitCode.notAllowed, message);
+function withoutMoving(edit: Edit): Edit {
+  return edit.action === "prepend" ? { ...edit, action: "offer" } : edit;
 }
 
-/** Adds and removes lockers in a copy of an environment, minding needs and conflicts. */
+/**
+ * Adds and removes lockers in a copy of an environment, minding needs and conflicts. A `chain` is
+ * the lockers that are being added and wait for a need, the one that the user named first.
+ */
 export class Editor {
   readonly reports: Report[] = [];
-  readonly histories: Histories;
+  readonly variables: Variables;
   lockers: Map<string, Added>;
   /** The lockers whose edits this command has made. */
   #done = new Set<string>();
 
-  constructor(read: ReadVariable, readonly circumstances: Circumstances) {
-    const { lockers, edits } = readRecord(read);
+  constructor(read: ReadVariable, readonly options: EditorOptions) {
+    const { lockers, edits } = readAdditions(read);
     this.lockers = new Map(lockers.map((locker) => [locker.name, locker]));
-    this.histories = new Histories(
-      read,
-      edits,
-      ({ owner, value }) =>
-        this.lockers.get(owner)?.tops.some((top) => isWithin(value, top)) ?? false,
-    );
+    this.variables = new Variables(read, edits, (edit) => this.#isInsideOwner(edit));
+  }
+
+  #isInsideOwner({ owner, value }: OwnedEdit): boolean {
+    return this.lockers.get(owner)?.tops.some((top) => isWithin(value, top)) ?? false;
   }
 
   /** Undoes the lines that `locker` has lost since it was added, unless it is now asked for less. */
   #undoStale({ name, edits, isPackage, libraries, accept }: Locker, before: Added): void {
-    if (!isPackage || before.libraries && !libraries || before.accept && !accept) return;
-    this.histories.undo(({ owner, variable, value }) =>
+    const asksForLess = before.libraries && !libraries || before.accept && !accept;
+    if (!isPackage || asksForLess) return;
+    this.variables.undo(({ owner, variable, value }) =>
       owner === name && !edits.some((edit) => edit.variable === variable && edit.value === value)
     );
   }
 
   #drop(names: ReadonlySet<string>): void {
-    this.histories.undo(({ owner }) => names.has(owner));
-    for (const name of names) this.lockers.delete(name), this.#done.delete(name);
+    if (names.size) this.variables.undo(({ owner }) => names.has(owner));
+    for (const name of names) {
+      this.lockers.delete(name);
+      this.#done.delete(name);
+    }
   }
 
   /** Drops what came only as a need or a member, and that nothing holds any longer. */
   dropOrphans(): void {
-    const { lockers } = this;
-    const held = new Set(
-      [...lockers.values()].filter(({ named }) => named).map(({ name }) => name),
-    );
-    for (const name of held) lockers.get(name)?.needs.forEach((need) => held.add(need.name));
-    const orphans = [...lockers.keys()].filter((name) => !held.has(name));
-    if (orphans.length) this.#drop(new Set(orphans));
+    this.#drop(orphansAmong(this.lockers));
   }
 
-  #needing({ name }: Label, chain: Added[] = []): Added[] {
-    // What is being added says what it needs now, whatever it needed before.
-    const lockers = new Map([
-      ...this.lockers,
-      ...chain.map((one) => [one.name, one] as const),
-    ]);
-    return [...lockers.values()].filter(({ isSet, needs }) =>
-      !isSet && needs.some((need) => need.name === name)
-    );
-  }
-
-  #checkConflicts(locker: Added, isNeed: boolean): void {
-    const names = ({ conflicts }: Added, other: Added): boolean =>
-      conflicts.some((label) => fits(other, label));
+  #checkConflicts(locker: Added, chain: Locker[]): void {
     for (const other of this.lockers.values()) {
-      if (other.name === locker.name || !names(locker, other) && !names(other, locker)) continue;
-      const which = isNeed && !other.named && this.#done.has(other.name)
-        ? "needed too"
-        : `added; add -r ${other.name} takes that out`;
+      if (!areInConflict(locker, other)) continue;
+      const isNeededToo = chain.length > 0 && !other.named && this.#done.has(other.name);
+      const which = isNeededToo ? "needed too" : `added; add -r ${other.name} takes that out`;
       throw clash(`${formatLabel(locker)} conflicts with ${formatLabel(other)}, which is ${which}`);
     }
   }
 
-  #meet(need: Label, chain: Locker[]): void {
-    const way = (): string => [...chain, need].map(formatLabel).join(" > ");
-    if (chain.some(({ name }) => name === need.name)) {
-      throw new LockerError(ExitCode.badName, `its needs form a loop (${way()})`);
-    }
-    const present = this.lockers.get(need.name);
-    const found = this.circumstances.needed.get(formatLabel(need));
-    if (present && fits(present, need)) {
-      const isOther = !found || "error" in found || found.version !== present.version;
-      if (isOther || this.#done.has(need.name)) return;
-    }
-    if (!found) return;
-    if ("error" in found) {
-      throw new LockerError(found.error.code, `${way()}: ${found.error.message}`);
-    }
-    if (present && present.version !== found.version) {
-      const holder = this.#needing(need, chain).find(({ needs }) =>
-        needs.some((other) => other.name === need.name && !fits(found, other))
-      );
-      if (holder || present.pinned) {
-        const other = holder ? `${formatLabel(holder)} needs` : "you added";
-        throw clash(
-          `${formatLabel(chain.at(-1) ?? need)} needs ${formatLabel(need)}, but ${other} ${
-            formatLabel(present)
-          }`,
-        );
-      }
-    }
-    this.#add(found, chain);
+  /** Throws if the user or another locker holds on to `present`, whose place `found` would take. */
+  #checkReplaceable(present: Added, found: Locker, need: Label, chain: Locker[]): void {
+    // What is being added says what it needs now, whatever it needed before.
+    const lockers = new Map(this.lockers);
+    for (const locker of chain) lockers.set(locker.name, locker);
+    const holder = needing(lockers.values(), found.name).find(({ needs }) =>
+      needs.some((other) => isNeedOf(found.name, other) && !fits(found, other))
+    );
+    if (!holder && !present.pinned) return;
+    const wish = `${formatLabel(chain.at(-1) ?? need)} needs ${formatLabel(need)}`;
+    const reason = holder ? `${formatLabel(holder)} needs` : "you added";
+    throw clash(`${wish}, but ${reason} ${formatLabel(present)}`);
   }
 
-  #add(locker: Locker, chain: Locker[]): void {
-    const { name, version, members } = locker;
-    const before = this.lockers.get(name);
-    const same = before?.version === version ? before : undefined;
-    const report: Report = {
-      name: formatLabel(locker),
-      warnings: [...locker.warnings],
-      remark: locker.remark,
-    };
-    if (before && !same) {
-      report.notice = `takes the place of ${formatLabel(before)}`;
-      for (const other of chain.length ? [] : this.#needing(before)) {
-        const need = formatLabel(other.needs.find((need) => need.name === name) ?? before);
-        report.warnings.push(`${formatLabel(other)} needs ${need}, and had ${formatLabel(before)}`);
-      }
-      this.#drop(new Set([name]));
+  #meet(need: Label, chain: Locker[]): void {
+    const found = this.options.needed.get(formatLabel(need));
+    const locker = found && "error" in found ? undefined : found;
+    const name = locker?.name ?? need.name;
+    const way = (): string => [...chain, need].map(formatLabel).join(" > ");
+    if (chain.some((waiting) => waiting.name === name)) {
+      throw new LockerError(ExitCode.badName, `its needs form a loop (${way()})`);
     }
-    if (!members) locker.needs.forEach((need) => this.#meet(need, [...chain, locker]));
-    for (const member of members ?? []) {
+    const present = this.lockers.get(name);
+    const isSame = locker !== undefined && locker.version === present?.version;
+    // The very version that is there is added once more, in case a profile has reset PATH.
+    if (present && fits(present, need) && (!isSame || this.#done.has(name))) return;
+    if (found && "error" in found) {
+      throw new LockerError(found.error.code, `${way()}: ${found.error.message}`);
+    }
+    if (!locker) return;
+    if (present && !isSame) this.#checkReplaceable(present, locker, need, chain);
+    this.#add(locker, chain);
+  }
+
+  #addMembers(set: Locker, chain: Locker[]): void {
+    for (const member of set.members ?? []) {
       // The other members of a MUL that the user named are added all the same.
       if (!chain.length) this.addWhole(member);
       else if ("error" in member) throw member.error;
-      else if (!this.#done.has(member.name)) this.#add(member, [...chain, locker]);
+      else if (!this.#done.has(member.name)) this.#add(member, [...chain, set]);
     }
-    this.#checkConflicts(locker, chain.length > 0);
+  }
+
+  /** Takes out the version `old`, and says so in the `report` of the new one. */
+  #makeWay(old: Added, report: Report, chain: Locker[]): void {
+    report.notice = `takes the place of ${formatLabel(old)}`;
+    for (const other of chain.length ? [] : needing(this.lockers.values(), old.name)) {
+      const need = formatLabel(other.needs.find((need) => isNeedOf(old.name, need)) ?? old);
+      report.warnings.push(`${formatLabel(other)} needs ${need}, and had ${formatLabel(old)}`);
+    }
+    this.#drop(new Set([old.name]));
+  }
+
+  #add(locker: Locker, chain: Locker[]): void {
+    const { name, warnings, remark } = locker;
+    const report: Report = { name: formatLabel(locker), warnings: [...warnings], remark };
+    const before = this.lockers.get(name);
+    const same = before?.version === locker.version ? before : undefined;
+    if (before && !same) this.#makeWay(before, report, chain);
+
+    if (locker.members) this.#addMembers(locker, chain);
+    else for (const need of locker.needs) this.#meet(need, [...chain, locker]);
+    this.#checkConflicts(locker, chain);
+
     if (same && !chain.length) this.#undoStale(locker, same);
-    const either = (flag: "named" | "pinned" | "front" | "libraries" | "accept"): boolean =>
-      Boolean(locker[flag] || same?.[flag]);
     this.#done.add(name);
-    this.lockers.set(name, {
-      ...locker,
-      named: Boolean(locker.named || before?.named),
-      pinned: either("pinned"),
-      front: either("front"),
-      libraries: either("libraries"),
-      accept: either("accept"),
-      tops: [...new Set([...same?.tops ?? [], ...locker.tops])],
-    });
+    this.lockers.set(name, merged(locker, before));
     // A need that was there already only gets back what has been lost.
     const isRepair = same !== undefined && chain.length > 0;
-    report.edits = locker.edits.map((edit) =>
-      edit.action === "prepend" && (isRepair || this.circumstances.keepPlace)
-        ? { ...edit, action: "offer" }
-        : edit
-    );
-    for (const edit of report.edits) this.histories.edit({ ...edit, owner: name }, isRepair);
+    report.edits = isRepair || this.options.keepPlace
+      ? locker.edits.map(withoutMoving)
+      : locker.edits;
+    for (const edit of report.edits) {
+      if (isRepair) this.variables.repair({ ...edit, owner: name });
+      else this.variables.edit({ ...edit, owner: name });
+    }
     this.reports.push(report);
   }
 
   /** Adds a locker with all that it needs, or else nothing. */
-  addWhole(found: Found): void {
-    if ("error" in found) return void this.reports.push(found);
+  addWhole(found: Locker | Failure): void {
+    if ("error" in found) {
+      this.reports.push(found);
+      return;
+    }
     // The values never change, so copies are cheap.
-    const saved = [
-      new Map(this.lockers),
-      new Map(this.histories.all),
-      new Set(this.#done),
-    ] as const;
+    const lockers = new Map(this.lockers);
+    const histories = new Map(this.variables.histories);
+    const done = new Set(this.#done);
     const reported = this.reports.length;
     try {
       this.#add(found, []);
     } catch (error) {
       if (!(error instanceof LockerError)) throw error;
-      [this.lockers, this.histories.all, this.#done] = saved;
+      this.lockers = lockers;
+      this.variables.histories = histories;
+      this.#done = done;
       this.reports.splice(reported, Infinity, { name: formatLabel(found), error, warnings: [] });
+    }
+  }
+
+  /** The added lockers that `removal` means. It warns if that is another version, and gives none. */
+  #meantBy({ remove: label, mountpoints }: Removal): Added[] | undefined {
+    const added = this.lockers.get(label.name);
+    if (!added) {
+      // It may have been added under another of its names.
+      return [...this.lockers.values()].filter(({ tops, version }) =>
+        satisfies(version, label.version) &&
+        mountpoints.some((name) => tops.includes(formatLabel({ name, version })))
+      );
+    }
+    if (fits(added, label) || label.version === "default") return [added];
+    const warning = `it is not added, but ${formatLabel(added)} is`;
+    this.reports.push({ name: formatLabel(label), warnings: [warning] });
+  }
+
+  /** Without a trace in the additions, or under another sysname, a directory is known by its name. */
+  #sweep(tops: string[]): void {
+    for (const variable of SEARCH_VARIABLES) {
+      const belongs = belongsTo(this.options.platform, tops, variable);
+      this.variables.editOutright(variable, ({ edits }) => ({
+        remove: (element) => belongs(element) && !edits.some(({ value }) => value === element),
+      }));
     }
   }
 
   /** Takes out the lockers of `removals`, together, so that none warns of another. */
   remove(removals: Removal[]): void {
-    const { lockers } = this;
-    const [gone, mountpoints] = [new Map<string, Added>(), new Set<string>()];
-    for (const { remove: label, mountpoints: places } of removals) {
-      const added = lockers.get(label.name);
-      if (added && !fits(added, label) && label.version !== "default") {
-        this.reports.push({
-          name: formatLabel(label),
-          warnings: [`it is not added, but ${formatLabel(added)} is`],
-        });
-        continue;
-      }
-      // It may have been added under another of its names.
-      const meant = added
-        ? [added]
-        : [...lockers.values()].filter(({ tops, version }) =>
-          satisfies(version, label.version) &&
-          places.some((place) => tops.includes(formatLabel({ name: place, version })))
-        );
-      for (const locker of meant) gone.set(locker.name, locker);
-      for (const place of [...places, ...meant.flatMap(({ tops }) => tops)]) mountpoints.add(place);
+    const gone = new Set<Added>();
+    const tops: string[] = [];
+    for (const removal of removals) {
+      const meant = this.#meantBy(removal);
+      if (!meant) continue;
+      for (const locker of meant) gone.add(locker);
+      tops.push(...removal.mountpoints, ...meant.flatMap((locker) => locker.tops));
     }
-    this.#drop(new Set(gone.keys()));
+    this.#drop(new Set([...gone].map(({ name }) => name)));
     this.dropOrphans();
-    for (const locker of gone.values()) {
-      const warnings = this.#needing(locker).map((other) => `${formatLabel(other)} needs it`);
+    for (const locker of gone) {
+      const holders = needing(this.lockers.values(), locker.name);
+      const warnings = holders.map((other) => `${formatLabel(other)} needs it`);
       this.reports.push({ name: formatLabel(locker), warnings });
     }
-    // Without a record, or under another sysname, a directory is known by its name.
-    for (const variable of SEARCH_VARIABLES) {
-      const belongs = belongsTo(this.circumstances.platform, [...mountpoints], variable);
-      this.histories.editOutright(
-        variable,
-        ({ edits }) => ({
-          remove: (element) => belongs(element) && !edits.some(({ value }) => value === element),
-        }),
-      );
-    }
+    this.#sweep(tops);
   }
 }

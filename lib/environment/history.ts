@@ -1,6 +1,4 @@
-import type { Edit } from "../locker/locker_conf.ts";
-import { editList } from "./path_list.ts";
-import type { OwnedEdit } from "./added.ts";
+import { applyEdit, type Edit, type OwnedEdit } from "./edit.ts";
 
 /** What goes before a variable's name, for the one that keeps the value that it had before. */
 export const OLD = "LOCKERS_OLD_";
@@ -20,16 +18,6 @@ export interface History {
 /** Whether an element lies inside the locker that gave it. */
 export type IsOwn = (edit: OwnedEdit) => boolean;
 
-/** The value of a variable after `edit`. */
-export function applyEdit(
-  value: string | undefined,
-  { action, variable, value: add }: Edit,
-): string {
-  return action === "set"
-    ? add
-    : editList(variable, value, { add, front: action !== "append", keepPlace: action === "offer" });
-}
-
 function replay(old: string | undefined, edits: readonly Edit[]): string | undefined {
   return edits.reduce<string | undefined>(applyEdit, old);
 }
@@ -41,14 +29,12 @@ function stripped(
   isOwn: IsOwn,
 ): string | undefined {
   const before = new Set(old?.split(":"));
-  const given = new Set(
-    edits.filter((edit) => edit.action !== "set" && (!before.has(edit.value) || isOwn(edit))).map((
-      { value },
-    ) => value),
-  );
+  const isGiven = (edit: OwnedEdit): boolean =>
+    edit.action !== "set" && (!before.has(edit.value) || isOwn(edit));
+  const given = new Set(edits.filter(isGiven).map((edit) => edit.value));
   if (!value || !given.size) return value;
-  return value.split(":").filter((element) => !given.has(element)).join(":") ||
-    (old === undefined ? undefined : "");
+  const rest = value.split(":").filter((element) => !given.has(element)).join(":");
+  return rest === "" && old === undefined ? undefined : rest;
 }
 
 /** `history` after one more edit, which takes the place of the same one made earlier. */

@@ -1,24 +1,79 @@
-import { LockerError } from "../os/error.ts";
-import type { Edit } from "../locker/locker_conf.ts";
-import type { Added } from "./added.ts";
+import type { AttachRequest } from "../model/request.ts";
+import type { LockerError } from "../os/error.ts";
+import type { Edit } from "./edit.ts";
+import type { Label } from "./label.ts";
 
-/** A locker that is ready to be added. */
+/** The options of `add` that change what a locker does. */
+export interface AddFlags {
+  /** `-f` */
+  front?: boolean | undefined;
+  /** `-l` */
+  libraries?: boolean | undefined;
+  /** `--env` */
+  accept?: boolean | undefined;
+}
+
+/** A locker that is added: what the environment remembers of it. */
+export interface Added extends Label, AddFlags {
+  /** The user asked for it, so it stays when nothing else holds it. */
+  named?: boolean;
+  /** The user asked for this version. */
+  pinned?: boolean;
+  /** It is a `MUL`, and `needs` are its members. */
+  isSet?: boolean;
+  /** Attaching it takes authentication. */
+  needsTokens?: boolean;
+  /** The options of `attach` that it takes to find it again. */
+  options?: Omit<AttachRequest, "name">;
+  /** The directories that are its own. The first is the one that is used. */
+  tops: string[];
+  needs: Label[];
+  conflicts: Label[];
+}
+
+/** Whose programs this machine gets. `manuals`: no programs, but pages. */
+export type Support = "native" | "compatible" | "manuals" | "none";
+
+/** A locker that has been read, and is ready to be added. */
 export interface Locker extends Added {
   edits: Edit[];
   warnings: string[];
-  /** What `-w` has to say, or why it adds nothing. */
-  remark?: string | undefined;
+  about?: string | undefined;
+  support?: Support;
+  /** It is a prefix or a version, or has an accepted locker.conf. */
+  isPackage?: boolean;
   /** Why it has no programs, if more can be said. */
   hint?: string | undefined;
-  isPackage?: boolean;
+  /** What `-w` has to say, or why it adds nothing. */
+  remark?: string | undefined;
   /** For a `MUL`. */
-  members?: Found[];
+  members?: (Locker | Failure)[];
 }
 
-/** A locker, or why it cannot be added. */
-export type Found = Locker | { name: string; error: LockerError; warnings: string[] };
+/** What there is to say of one locker. */
+export interface Report {
+  name: string;
+  error?: LockerError;
+  warnings: string[];
+  /** That it took the place of another version. */
+  notice?: string;
+  /** A warning that names the locker itself. */
+  remark?: string | undefined;
+  /** What it did. */
+  edits?: Edit[];
+}
 
-/** The lockers among `found` that can be added, with each `MUL` replaced by its members. */
-export function lockersIn(found: readonly Found[]): Locker[] {
-  return found.flatMap((one) => "error" in one ? [] : one.members ? lockersIn(one.members) : [one]);
+/** The report of a locker that cannot be added. */
+export interface Failure {
+  name: string;
+  error: LockerError;
+  warnings: string[];
+}
+
+/** Those of `found` that can be added, with each `MUL` replaced by its members. */
+export function lockersIn(found: readonly (Locker | Failure)[]): Locker[] {
+  return found.flatMap((one) => {
+    if ("error" in one) return [];
+    return one.members ? lockersIn(one.members) : [one];
+  });
 }

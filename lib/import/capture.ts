@@ -1,7 +1,8 @@
 import { ExitCode, LockerError } from "../os/error.ts";
-import { hasControlCharacter } from "../os/text_file.ts";
 import { shellCode } from "../os/shell_code.ts";
-import { type Edit, valueIn } from "../locker/locker_conf.ts";
+import { hasControlCharacter } from "../os/text_file.ts";
+import type { Edit } from "../environment/edit.ts";
+import { valueIn } from "../locker/locker_conf.ts";
 import { hasSystemElement } from "../environment/path_list.ts";
 import { refusalOf } from "../locker/refused.ts";
 

@@ -2,6 +2,7 @@ import { checkPlatforms } from "../arch/check.ts";
 import { checkTree } from "../arch/check_tree.ts";
 import type { Platform } from "../arch/platform.ts";
 import { type Shelf, surveyLocker, visibleNames } from "../arch/survey.ts";
+import type { Edit } from "../environment/edit.ts";
 import { error, type Finding, warning } from "../model/finding.ts";
 import { causeOf, ExitCode, LockerError } from "../os/error.ts";
 import { ifPossible, isWithin, leadsToDirectory } from "../os/files.ts";
@@ -11,48 +12,37 @@ import { applyLockerConf, emptyConf } from "./locker_conf.ts";
 import { MAX_FILE_MEBIBYTES } from "./tree.ts";
 import { isVersion, mayBeVersion } from "./versions.ts";
 
+function doubtAbout({ action, value, where = "" }: Edit): Finding | undefined {
+  if (action === "set" ? /\$[{(A-Za-z_]|^~/.test(value) : /[$~]/.test(value)) {
+    const remedy = "use %p for the locker and %h for the home directory";
+    return warning(where, "$ and ~ are not expanded here", remedy);
+  }
+  if (action === "set" || /^(?:\/|%[ph])/.test(value)) return undefined;
+  const what = `${value} is relative, so it depends on the working directory`;
+  return warning(where, what, `write %p/${value}`);
+}
+
 /** What is wrong with the locker.conf in `directory`, if it has one. */
-function* checkConf(directory: string): Generator<Finding> {
+function checkConf(directory: string): Finding[] {
   const path = `${directory}/${LOCKER_CONF}`;
   const info = ifPossible(() => Deno.statSync(path));
-  const conf = emptyConf();
+  if (!info) return [];
+  let lines: string[];
   try {
-    if (info) checkReadable(info, MAX_FILE_MEBIBYTES);
-    for (
-      const { where, message } of applyLockerConf(
-        conf,
-        path,
-        info ? linesIn(Deno.readFileSync(path)) : [],
-      )
-    ) {
-      yield error(
-        where,
-        message,
-        "correct the line, or put # before it; until then the locker cannot be added",
-      );
-    }
+    checkReadable(info, MAX_FILE_MEBIBYTES);
+    lines = linesIn(Deno.readFileSync(path));
   } catch (thrown) {
-    yield error(
-      path,
-      `cannot be read: ${causeOf(thrown)}`,
-      "make it a text file that all may read",
-    );
+    const what = `cannot be read: ${causeOf(thrown)}`;
+    return [error(path, what, "make it a text file that all may read")];
   }
-  for (const { action, value, where = path } of conf.edits) {
-    if (action === "set" ? /\$[{(A-Za-z_]|^~/.test(value) : /[$~]/.test(value)) {
-      yield warning(
-        where,
-        "$ and ~ are not expanded here",
-        "use %p for the locker and %h for the home directory",
-      );
-    } else if (action !== "set" && !/^(?:\/|%[ph])/.test(value)) {
-      yield warning(
-        where,
-        `${value} is relative, so it depends on the working directory`,
-        `write %p/${value}`,
-      );
-    }
-  }
+  const conf = emptyConf();
+  const remedy = "correct the line, or put # before it; until then the locker cannot be added";
+  return [
+    ...applyLockerConf(conf, path, lines).map(({ where, message }) =>
+      error(where, message, remedy)
+    ),
+    ...conf.edits.flatMap((edit) => doubtAbout(edit) ?? []),
+  ];
 }
 
 /** Whether `add` accepts the locker at `path` unasked, as far as its place tells. */

@@ -1,7 +1,8 @@
 import { dirname } from "@std/path";
 import { candidatesFor, MACHTYPES } from "../arch/layouts.ts";
 import type { Platform } from "../arch/platform.ts";
-import { Tree } from "./tree.ts";
+import { namesOfType } from "../environment/belonging.ts";
+import type { Tree } from "./tree.ts";
 
 /** The file in which a locker says what it does to the environment. */
 export const LOCKER_CONF = "locker.conf";
@@ -39,11 +40,6 @@ export async function tellingNames(tree: Tree): Promise<string[]> {
   return names.filter((_, index) => found[index]);
 }
 
-/** The names under which a directory of `type` is looked for. For manuals, `share` is the last resort. */
-export function namesOfType(type: string): string[] {
-  return type === "man" || type === "info" ? [type, `share/${type}`] : [type];
-}
-
 /** A directory of a locker, by its path from the top. */
 export interface Directory {
   path: string;
@@ -62,13 +58,19 @@ export class Layout {
     readonly platform: Platform,
   ) {}
 
-  /** @param asPrefix Whether a plain `bin` and `lib` count. */
-  static async of(tree: Tree, platform: Platform, asPrefix: boolean): Promise<Layout> {
+  /** The layout of a stranger's locker, in which a plain `bin` or `lib` does not count. */
+  static async byPlatform(tree: Tree, platform: Platform): Promise<Layout> {
     const arch = await tree.child("arch");
     // Reading two directories spares trying eighty paths.
     const [sysname = "", ...compatible] = [platform.sysname, ...platform.compatible]
       .filter((name) => arch?.mayHold(name) || tree.mayHold(name));
-    return new Layout(tree, asPrefix, { ...platform, sysname, compatible });
+    return new Layout(tree, false, { ...platform, sysname, compatible });
+  }
+
+  /** The layout of a version or of an accepted locker, which may be a prefix. */
+  static async of(tree: Tree, platform: Platform): Promise<Layout> {
+    if (!isPrefix(platform, await tellingNames(tree))) return Layout.byPlatform(tree, platform);
+    return new Layout(tree, true, { ...platform, sysname: "", compatible: [] });
   }
 
   #candidates(type: string): Directory[] {
@@ -100,21 +102,28 @@ export class Layout {
     return !this.tree.mayHold("arch");
   }
 
+  /** The directory of one of {@link LIBRARY_PATHS}. */
+  async #library(path: string): Promise<Directory | undefined> {
+    if (path === ".") {
+      const inner = await this.find("lib") ?? await this.find("bin") ?? await this.find("lib64") ??
+        await this.find("include");
+      return inner && { ...inner, path: dirname(inner.path) };
+    }
+    const [type = "", below] = path.split("/");
+    if (!below || type === "share") return await this.find(path);
+    // It must be that of the libraries which are used, and not another platform's.
+    const parent = await this.find(type);
+    const inside = parent && { ...parent, path: `${parent.path}/${below}` };
+    return inside && await this.tree.has(inside.path) ? inside : undefined;
+  }
+
   /** The directories of `-l` for each variable. */
   async libraries(): Promise<[variable: string, directory: Directory][]> {
-    const [bin, lib] = [await this.find("bin"), await this.find("lib")];
-    const platforms = lib ?? bin ?? await this.find("lib64") ?? await this.find("include");
-    const home = platforms && { ...platforms, path: dirname(platforms.path) };
     const found: [string, Directory][] = [];
     for (const [variable, paths] of Object.entries(LIBRARY_PATHS)) {
       for (const path of paths) {
-        const [type = "", below] = path.split("/");
-        const parent = type === "." ? home : await this.find(type === "share" ? path : type);
-        const whole = parent &&
-          { ...parent, path: below && type !== "share" ? `${parent.path}/${below}` : parent.path };
-        if (whole && (type === "." || await this.tree.has(whole.path))) {
-          found.push([variable, whole]);
-        }
+        const directory = await this.#library(path);
+        if (directory) found.push([variable, directory]);
       }
     }
     return found;

@@ -1,17 +1,9 @@
+import type { Edit } from "../environment/edit.ts";
+import { type Label, splitLabel } from "../environment/label.ts";
 import { suggestionFor } from "../model/suggest.ts";
 import { ExitCode, LockerError } from "../os/error.ts";
 import { hasControlCharacter, type Problem, problemsIn, wordsOf } from "../os/text_file.ts";
 import { refusalOf } from "./refused.ts";
-
-/** One change to a variable. */
-export interface Edit {
-  /** `offer` is `prepend`, but leaves an element where it is if it is there already. */
-  action: "set" | "prepend" | "offer" | "append";
-  variable: string;
-  value: string;
-  /** The line or convention that decides it. */
-  where?: string;
-}
 
 /** What the locker.conf files of a locker and its version say. Values are not yet expanded. */
 export interface LockerConf {
@@ -19,8 +11,8 @@ export interface LockerConf {
   prefix?: { value: string; where: string };
   front?: boolean;
   libraries?: boolean;
-  needs: string[];
-  conflicts: string[];
+  needs: Label[];
+  conflicts: Label[];
   edits: Edit[];
 }
 
@@ -53,9 +45,8 @@ export function valueIn(rest: string): string | undefined {
 function template({ keyword }: Line, rest: string): string {
   const value = valueIn(rest) ?? fail(`${keyword} needs a value`);
   const odd = value.match(/%.?/gs)?.find((mark) => !/^%[pvsh%]/.test(mark));
-  return odd
-    ? fail(`${odd} stands for nothing; use %p, %v, %s or %h, or %% for a percent sign`)
-    : value;
+  if (odd) fail(`${odd} stands for nothing; use %p, %v, %s or %h, or %% for a percent sign`);
+  return value;
 }
 
 const flag = (key: "front" | "libraries"): Keyword => (conf, { keyword, rest }) => {
@@ -67,7 +58,8 @@ const names = (key: "needs" | "conflicts"): Keyword => (conf, { keyword, rest })
   const words = wordsOf(withoutComment(rest));
   if (!words.length) fail(`${keyword} needs the name of a locker`);
   for (const word of words) {
-    conf[key].push(/^[./]/.test(word) ? fail(`${word} is not the name of a locker`) : word);
+    if (/^[./]/.test(word)) fail(`${word} is not the name of a locker`);
+    conf[key].push(splitLabel(word));
   }
 };
 
@@ -85,7 +77,9 @@ const edit = (action: Edit["action"]): Keyword => (conf, line) => {
 
 const KEYWORDS = new Map<string, Keyword>(Object.entries(
   {
-    about: (conf, { rest }) => conf.about = valueIn(rest) ?? fail("about needs a text"),
+    about(conf, { rest }) {
+      conf.about = valueIn(rest) ?? fail("about needs a text");
+    },
     prefix(conf, line) {
       conf.prefix = { value: template(line, line.rest), where: line.where };
       if (!/^(?:\/|%[ph])/.test(conf.prefix.value)) fail("prefix must be an absolute path");
@@ -109,6 +103,12 @@ const FROM_MODULES = new Map([
   ["module-whatis", "about"],
 ]);
 
+function unknownKeyword(word: string): never {
+  const ours = FROM_MODULES.get(word.toLowerCase());
+  const advice = ours ? `write "${ours}"` : suggestionFor(word, KEYWORDS.keys());
+  fail(`unknown keyword "${word}"; ${advice ?? "see locker.conf(5)"}`);
+}
+
 /** A locker.conf that says nothing. */
 export function emptyConf(): LockerConf {
   return { needs: [], conflicts: [], edits: [] };
@@ -127,14 +127,7 @@ export function applyLockerConf(
       fail("the line holds a control character");
     }
     const keyword = word.toLowerCase();
-    const apply = KEYWORDS.get(keyword) ??
-      fail(
-        `unknown keyword "${word}"; ${
-          FROM_MODULES.has(keyword)
-            ? `write "${FROM_MODULES.get(keyword)}"`
-            : suggestionFor(word, KEYWORDS.keys()) ?? "see locker.conf(5)"
-        }`,
-      );
+    const apply = KEYWORDS.get(keyword) ?? unknownKeyword(word);
     apply(conf, { keyword, rest, where });
   });
 }
@@ -144,10 +137,9 @@ export function expandValue(
   { value, where }: Pick<Edit, "value" | "where">,
   placeholders: Placeholders,
 ): string {
-  return value.replace(
-    /%(.)/g,
-    (_, letter: keyof Placeholders | "%") =>
-      letter === "%" ? "%" : placeholders[letter] ??
-        fail(`${where}: %${letter} stands for the home directory, and there is none`),
-  );
+  return value.replace(/%(.)/g, (_, letter: keyof Placeholders | "%") => {
+    if (letter === "%") return "%";
+    return placeholders[letter] ??
+      fail(`${where}: %${letter} stands for the home directory, and there is none`);
+  });
 }

@@ -1,3 +1,4 @@
+import { isIdentifier } from "../environment/edit.ts";
 import { wordsOf } from "../os/text_file.ts";
 
 // The variables that no locker may touch. tests/commands/variables_test.ts asks each shell for its own.
@@ -29,11 +30,6 @@ const REFUSED: [reason: string, names: string][] = [
 ];
 
 let patterns: RegExp[] | undefined;
-
-/** Whether `name` can be that of a variable in every shell. */
-export function isIdentifier(name: string): boolean {
-  return /^[A-Za-z_]\w*$/.test(name);
-}
 
 /** Why a locker may not do `action` to the variable `name`, if it may not. */
 export function refusalOf(action: string, name: string): string | undefined {

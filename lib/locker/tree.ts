@@ -12,13 +12,11 @@ type Listing = Map<string, Deno.DirEntry> | null;
 
 /** A directory on a file server, read no further than is asked, and under the time limit. */
 export class Tree {
-  readonly #system: System;
   readonly #listing: Listing;
   readonly #children = new Map<string, Promise<Tree | undefined>>();
 
   /** Its server must just have answered: it is read in the blocking way, which is far quicker. */
-  private constructor(system: System, readonly path: string) {
-    this.#system = system;
+  private constructor(readonly system: System, readonly path: string) {
     this.#listing = new Map();
     try {
       for (const entry of Deno.readDirSync(path)) this.#listing.set(entry.name, entry);
@@ -30,6 +28,14 @@ export class Tree {
   /** The directory at `path`, if there is one. */
   static async open(system: System, path: string): Promise<Tree | undefined> {
     return await reach(system, path) ? new Tree(system, path) : undefined;
+  }
+
+  /** As {@link open}, but it throws if there is none. `where` names the line that asks for it. */
+  static async require(system: System, path: string, where?: string): Promise<Tree> {
+    const tree = await Tree.open(system, path);
+    if (tree) return tree;
+    const message = `${path} leads to no directory`;
+    throw new LockerError(ExitCode.noSource, where ? `${where}: ${message}` : message);
   }
 
   /** What it holds; `undefined` if the caller may not read that. */
@@ -48,7 +54,7 @@ export class Tree {
     if (!child) {
       // It may be a link to another server, or have one mounted on it.
       child = this.mayHold(name)
-        ? Tree.open(this.#system, `${this.path}/${name}`)
+        ? Tree.open(this.system, `${this.path}/${name}`)
         : Promise.resolve(undefined);
       this.#children.set(name, child);
     }
@@ -77,9 +83,9 @@ export class Tree {
     if (!this.mayHold(name)) return undefined;
     const path = `${this.path}/${name}`;
     try {
-      const info = await askServer(this.#system, path, () => Deno.stat(path));
+      const info = await askServer(this.system, path, () => Deno.stat(path));
       checkReadable(info, MAX_FILE_MEBIBYTES);
-      return linesIn(await askServer(this.#system, path, () => Deno.readFile(path)));
+      return linesIn(await askServer(this.system, path, () => Deno.readFile(path)));
     } catch (error) {
       if (error instanceof LockerError) throw error;
       // Where the directory cannot be read, there is no telling that the file is there.

@@ -1,60 +1,16 @@
 import { basename } from "@std/path";
 import type { Platform } from "../arch/platform.ts";
+import { isNumbered, satisfies, withoutV } from "../environment/label.ts";
 import { flawIn } from "../model/request.ts";
 import { ExitCode, LockerError } from "../os/error.ts";
 import { ifPossible } from "../os/files.ts";
 import { isPrefix, Layout, LOCKER_CONF, OLD_PLATFORM, tellingNames } from "./layout.ts";
-import { Tree } from "./tree.ts";
+import type { Tree } from "./tree.ts";
+import { compareVersions } from "./version_order.ts";
 
 // What a locker holds for itself is never a version, whatever lies inside it.
 const NEVER_VERSIONS =
   /^(?:\..*|default|OldFiles|arch|bin|etc|include|info|lib|lib64|libexec|man|sbin|share)$/;
-
-// In rising order. Other letters, as in 1.1.1w, come after the release.
-const PRE_RELEASES = [
-  /^(?:dev|snapshot|nightly|ea)/,
-  /^(?:alpha|a\d)/,
-  /^(?:beta|b\d)/,
-  /^pre/,
-  /^rc/,
-];
-
-/** Whether `name` begins with a digit, or `v` and a digit. */
-export function isNumbered(name: string): boolean {
-  return /^v?\d/.test(name);
-}
-
-function withoutV(version: string): string {
-  return version.replace(/^v(?=\d)/, "");
-}
-
-/** Each part of a version as a rank and what orders it within that rank. The end has rank 0. */
-function partsOf(version: string): [rank: number, value: bigint | string][] {
-  const text = withoutV(version).toLowerCase();
-  return Array.from(text.matchAll(/(\d+)|[a-z]+/g), ({ 0: part, 1: digits, index }) => {
-    if (digits) return [2, BigInt(digits)];
-    const stage = PRE_RELEASES.findIndex((pattern) => pattern.test(text.slice(index)));
-    return stage < 0 ? [1, part] : [stage - PRE_RELEASES.length, ""];
-  });
-}
-
-/** Orders versions from lowest to highest, with those that are not numbered first. */
-export function compareVersions(a: string, b: string): number {
-  const [left, right] = [partsOf(a), partsOf(b)];
-  let order = Number(isNumbered(a)) - Number(isNumbered(b));
-  for (let index = 0; !order && index < Math.max(left.length, right.length); index++) {
-    const [[rank, value] = [0, ""], [otherRank, other] = [0, ""]] = [left[index], right[index]];
-    order = rank - otherRank || (value < other ? -1 : value > other ? 1 : 0);
-  }
-  return order || (a < b ? -1 : a > b ? 1 : 0);
-}
-
-/** Whether `version` will do for someone who asks for `wanted`, which may be only its beginning. */
-export function satisfies(version: string | undefined, wanted: string | undefined): boolean {
-  if (wanted === undefined || version === undefined) return wanted === undefined;
-  const [whole, start] = [withoutV(version), withoutV(wanted)];
-  return whole.startsWith(start) && /^(?:[._+-]|$)/.test(whole.slice(start.length));
-}
 
 /** Whether a subdirectory called `name` may be a version. */
 export function mayBeVersion(name: string): boolean {
@@ -96,7 +52,7 @@ export class Versions {
   async #highest(test: (name: string) => boolean): Promise<string | undefined> {
     for (const name of this.#names().filter(test).reverse()) {
       const tree = await this.#has(name) && await this.top.child(name);
-      if (tree && await (await Layout.of(tree, this.platform, false)).isSupported()) return name;
+      if (tree && await (await Layout.byPlatform(tree, this.platform)).isSupported()) return name;
     }
   }
 

@@ -1,5 +1,6 @@
 import { assert, assertEquals } from "@std/assert";
-import { isIdentifier, refusalOf } from "../../lib/locker/refused.ts";
+import { isIdentifier } from "../../lib/environment/edit.ts";
+import { refusalOf } from "../../lib/locker/refused.ts";
 import { openBox } from "../support/commands.ts";
 import { testWith } from "../support/needs.ts";
 

@@ -18,12 +18,15 @@ const LAYERS = [
   ["cli/attach"],
   ["cli/common"],
   ["mod.ts"],
+  ["lib/import"],
   ["lib/add"],
   ["lib/helper"],
   ["lib/attach"],
   ["lib/lookup"],
   ["lib/mount"],
   ["lib/site.ts"],
+  ["lib/locker"],
+  ["lib/environment"],
   ["lib/caller.ts", "lib/attachtab", "lib/config", "lib/hesiod", "lib/arch"],
   ["lib/shell"],
   ["lib/model"],
@@ -67,4 +70,12 @@ Deno.test("no file imports itself by way of others", () => {
     cleared.add(file);
   };
   for (const file of IMPORTS.keys()) follow(file, []);
+});
+
+Deno.test("lib/environment neither calls Deno nor waits", () => {
+  const files = filesIn("lib/environment");
+  assert(files.length > 0);
+  const isImpure = (file: string) =>
+    /\b(?:Deno|await|async)\b/.test(Deno.readTextFileSync(`${PROJECT}/${file}`));
+  assertEquals(files.filter(isImpure), []);
 });

@@ -2,7 +2,7 @@ import { assert, assertEquals } from "@std/assert";
 import fc from "fast-check";
 import { type AddStep, changeEnvironment } from "../../lib/environment/change.ts";
 import type { Locker } from "../../lib/environment/locker.ts";
-import { readRecord } from "../../lib/environment/added.ts";
+import { readAdditions } from "../../lib/environment/additions.ts";
 import { runs, textOf } from "../support/property.ts";
 
 const platform = { sysname: "new", compatible: [], machtype: "linux" };
@@ -82,7 +82,7 @@ Deno.test("after any adds and removals, a purge gives back the first environment
           ),
         );
       }
-      const added = readRecord((name) => env.get(name)).lockers;
+      const added = readAdditions((name) => env.get(name)).lockers;
       most = Math.max(most, added.length);
       run(added.map(removal));
       assertEquals(Object.fromEntries(env), { ...first });

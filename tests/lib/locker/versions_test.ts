@@ -1,5 +1,6 @@
 import { assertEquals } from "@std/assert";
-import { compareVersions, satisfies } from "../../../lib/locker/versions.ts";
+import { satisfies } from "../../../lib/environment/label.ts";
+import { compareVersions } from "../../../lib/locker/version_order.ts";
 
 Deno.test("numbers compare as numbers, and a pre-release comes before its release", () => {
   const ordered =

@@ -1,31 +1,17 @@
-import { candidatesFor, isDirectoryOf } from "../arch/layouts.ts";
 import type { Platform } from "../arch/platform.ts";
-import { placesOf, type Root, withoutRoot } from "../caller.ts";
+import { placesOf, withoutRoot } from "../caller.ts";
+import { belongsTo } from "../environment/belonging.ts";
+import type { ReadVariable } from "../environment/edit.ts";
+import type { Removal } from "../environment/editor.ts";
+import { formatLabel } from "../environment/label.ts";
+import type { Added } from "../environment/locker.ts";
+import { SEARCH_VARIABLES } from "../environment/path_list.ts";
 import { findEntries } from "../lookup/attached.ts";
 import { resolve } from "../lookup/resolve.ts";
 import { membersOf } from "../model/entry.ts";
 import type { AttachRequest } from "../model/request.ts";
-import { ancestorsOf } from "../os/files.ts";
 import type { Site } from "../site.ts";
-import { namesOfType } from "../locker/layout.ts";
-import { SEARCH_PATHS, SEARCH_VARIABLES, type SearchPath } from "../environment/path_list.ts";
-import type { ReadVariable } from "../environment/added.ts";
-
-/** Tells whether an element of `variable` belongs to a locker on one of `mountpoints`. */
-export function belongsTo(
-  platform: Platform,
-  mountpoints: readonly string[],
-  variable: SearchPath,
-): (element: string) => boolean {
-  const types = namesOfType(SEARCH_PATHS[variable]);
-  const tops = new Set(mountpoints);
-  return (spelt) => {
-    const element = spelt.replace(/\/+$/, "");
-    return ancestorsOf(element).some((top) =>
-      tops.has(top) && types.some((type) => isDirectoryOf(top, type, element, platform))
-    );
-  };
-}
+import { parseLabel } from "./request.ts";
 
 /** Tells whether a search path has a directory of a locker on one of `mountpoints`. */
 export type IsOnPath = (mountpoints: string[]) => boolean;
@@ -49,7 +35,7 @@ export function searchPathsHold(platform: Platform, read: ReadVariable): IsOnPat
  * Where a locker is or may have been attached, without attaching it.
  * @param isOnPath Spares a lookup when the usual mountpoint is evidently the one.
  */
-export async function possibleMountpoints(
+async function possibleMountpoints(
   site: Site,
   request: AttachRequest,
   isOnPath: IsOnPath,
@@ -82,10 +68,18 @@ export async function possibleMountpoints(
   return found;
 }
 
-/** An element of `PATH` as `add -p` shows it: `{add NAME}`, with a star for a compatible platform. */
-export function abbreviate(root: Root, platform: Platform, element: string): string {
-  const [, name, path] = /^\/mit\/([^/]+)(\/.*)$/.exec(withoutRoot(root, element)) ?? [];
-  const found = name &&
-    candidatesFor(platform, { path: "", type: "bin" }).find((candidate) => candidate.path === path);
-  return found ? `{add ${name}${found.sysname === platform.sysname ? "" : "*"}}` : element;
+/** What `add -r` of `request` takes out. Only a locker of which too little is known is looked up. */
+export async function removalOf(
+  site: Site,
+  request: AttachRequest,
+  added: readonly Added[],
+  isOnPath: IsOnPath,
+): Promise<Removal> {
+  const label = added.find((locker) => formatLabel(locker) === request.name) ??
+    parseLabel(site, request);
+  const locker = added.find(({ name }) => name === label.name);
+  if (locker?.tops.length || locker?.isSet) return { remove: label, mountpoints: [] };
+  const mountpoints = await possibleMountpoints(site, { ...request, name: label.name }, isOnPath)
+    .catch((error) => locker ? [] : Promise.reject(error));
+  return { remove: label, mountpoints };
 }

@@ -1,0 +1,54 @@
+import type { Platform } from "../arch/platform.ts";
+import { applyEdit, type Edit } from "../environment/edit.ts";
+import { type Failure, type Locker, lockersIn, type Report } from "../environment/locker.ts";
+import { suggestionFor } from "../model/suggest.ts";
+import { ExitCode, LockerError } from "../os/error.ts";
+import { ifPossible, isExecutable, namesIn } from "../os/files.ts";
+import { askServer } from "../os/probe.ts";
+import type { System } from "../os/system.ts";
+
+const MAX_NAMES_SHOWN = 8;
+
+function alternativesTo(program: string, directories: string[]): string | undefined {
+  const names = directories.flatMap((directory) =>
+    ifPossible(() => namesIn(directory))
+      ?.filter((name) => ifPossible(() => Deno.statSync(`${directory}/${name}`))?.isFile) ?? []
+  ).sort();
+  const shown = names.length > MAX_NAMES_SHOWN
+    ? [...names.slice(0, MAX_NAMES_SHOWN), "..."]
+    : names;
+  return suggestionFor(program, names) ?? (shown.length ? `it has ${shown.join(", ")}` : undefined);
+}
+
+/** The directories that `edits` put on `PATH`, in the order in which they end up. */
+function directoriesOf(edits: Edit[]): string[] {
+  const path = edits.filter(({ variable }) => variable === "PATH").reduce(applyEdit, "");
+  return path.split(":").filter((directory) => directory[0] === "/");
+}
+
+/**
+ * The path of `program` in the lockers that `add` found, or else in those that they need.
+ * A file that is not executable is returned only if there is no other. Throws if there is none.
+ */
+export async function programAmong(
+  system: System,
+  platform: Platform,
+  { found, reports }: { found: (Locker | Failure)[]; reports: Report[] },
+  program: string,
+): Promise<string> {
+  const lockers = lockersIn(found);
+  const directories = new Set(
+    [...lockers, ...reports].flatMap(({ edits = [] }) => directoriesOf(edits)),
+  );
+  let notExecutable: string | undefined;
+  for (const directory of directories) {
+    const path = `${directory}/${program}`;
+    const info = await askServer(system, path, () => Deno.stat(path).catch(() => undefined));
+    if (isExecutable(info)) return path;
+    if (info?.isFile) notExecutable ??= path;
+  }
+  if (notExecutable) return notExecutable;
+  const advice = alternativesTo(program, [...directories]) ?? lockers[0]?.hint ??
+    `it has none for ${platform.sysname}`;
+  throw new LockerError(ExitCode.noProgram, `no program called ${program}; ${advice}`);
+}

@@ -1,0 +1,26 @@
+import { type Label, splitLabel } from "../environment/label.ts";
+import type { AddFlags } from "../environment/locker.ts";
+import { isDefined } from "../lookup/local.ts";
+import type { AttachRequest } from "../model/request.ts";
+import type { Site } from "../site.ts";
+
+/** One locker to add or remove. Its name may be `NAME/VERSION`. */
+export interface AddRequest extends AddFlags {
+  request: AttachRequest;
+  /** `-r` */
+  remove?: boolean | undefined;
+  /** `-w` */
+  warn?: boolean | undefined;
+}
+
+/** Whether `request` is a directory to add as it stands. */
+export function isPathname({ name, explicit }: AttachRequest): boolean {
+  return !explicit && /^[./]/.test(name);
+}
+
+/** Splits `NAME/VERSION`. A name with a slash that attach.conf defines is still that name. */
+export function parseLabel(site: Site, { name: text, explicit }: AttachRequest): Label {
+  if (explicit || text.indexOf("/") < 1 || isDefined(site, text)) return { name: text };
+  const last = text.lastIndexOf("/");
+  return isDefined(site, text.slice(0, last)) ? splitLabel(text, last) : splitLabel(text);
+}

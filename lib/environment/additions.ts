@@ -1,0 +1,63 @@
+import { type Additions, formatAdditions, parseAdditions } from "./additions_text.ts";
+import type { ReadVariable } from "./edit.ts";
+import { formatLabel, type Label, splitLabel } from "./label.ts";
+import type { Added } from "./locker.ts";
+
+// What is added is kept in the environment alone, so that subshells and jobs inherit it.
+
+/** The variable that lists what is added. */
+export const ADDED = "LOCKERS_ADDED";
+
+// Berkeley's csh takes no longer word, so the text is spread over numbered variables.
+const PIECE = "LOCKERS_RECORD_";
+const PIECE_LENGTH = 3000;
+
+function listed(locker: Label): string {
+  return formatLabel(locker).replaceAll("%", "%25").replaceAll(":", "%3A");
+}
+
+/** A locker of which only the label in `LOCKERS_ADDED` is known. */
+function unlisted(label: string): Added {
+  const { name, version } = splitLabel(label.replaceAll("%3A", ":").replaceAll("%25", "%"));
+  return { name, version, named: true, tops: [], needs: [], conflicts: [] };
+}
+
+function piecesIn(read: ReadVariable): string[] {
+  const pieces: string[] = [];
+  while (true) {
+    const piece = read(PIECE + (pieces.length + 1));
+    if (!piece) return pieces;
+    pieces.push(piece);
+  }
+}
+
+/** `text` in pieces that every shell can hold. */
+export function piecesOf(text: string): string[] {
+  const length = Math.ceil(text.length / PIECE_LENGTH);
+  return Array.from(
+    { length },
+    (_, index) => text.slice(index * PIECE_LENGTH).slice(0, PIECE_LENGTH),
+  );
+}
+
+/** What is added. `LOCKERS_ADDED` decides that; the rest only tells more. */
+export function readAdditions(read: ReadVariable): Additions {
+  const known = parseAdditions(piecesIn(read).join("")) ?? { lockers: [], edits: [] };
+  const byLabel = new Map(known.lockers.map((locker) => [listed(locker), locker]));
+  const labels = (read(ADDED) ?? "").split(":").filter(Boolean);
+  const lockers = labels.map((label) => byLabel.get(label) ?? unlisted(label));
+  const owners = new Set(lockers.filter(({ tops }) => tops.length).map(({ name }) => name));
+  return { lockers, edits: known.edits.filter(({ owner }) => owners.has(owner)) };
+}
+
+/** The variables that hold `additions`, in place of those that `read` has. */
+export function variablesFor(
+  additions: Additions,
+  read: ReadVariable,
+): Map<string, string | undefined> {
+  const variables = new Map([[ADDED, additions.lockers.map(listed).join(":") || undefined]]);
+  const pieces = piecesOf(formatAdditions(additions));
+  const count = Math.max(pieces.length, piecesIn(read).length);
+  for (let index = 0; index < count; index++) variables.set(PIECE + (index + 1), pieces[index]);
+  return variables;
+}
