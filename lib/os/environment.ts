@@ -30,6 +30,9 @@ export const VARIABLES = [
   "XDG_STATE_HOME",
 ] as const;
 
+/** In what is saved for later, this stands for the home of whoever uses it. */
+export const HOME_MARK = "\x01";
+
 type Variable = typeof VARIABLES[number];
 
 /** Environment variables by name. */

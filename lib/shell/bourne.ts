@@ -1,58 +1,65 @@
+import { HOME_MARK } from "../os/environment.ts";
 import { ExitCode, LockerError } from "../os/error.ts";
 import { shellCode } from "../os/shell_code.ts";
 import { quoteExactly, quoteForUnquotedEval } from "./quoting.ts";
-import type { Saved, SavedVariable, Setup, Shell } from "./shell.ts";
+import { type Saved, type SavedVariable, type Setup, type Shell, usesHome } from "./shell.ts";
 
 // Only to fish is a quoted \\ a single backslash.
 const IN_FISH = String.raw`test '\\' = \\`;
 
 type Quote = (value: string) => string;
 
-function exportExactly(name: string, value: string): string {
-  return `export ${name}=${quoteExactly(value)}`;
+function quoteSaved(value: string): string {
+  return value.split(HOME_MARK).map(quoteExactly).join('"$HOME"');
+}
+
+function exportSaved(name: string, value: string): string {
+  return `export ${name}=${quoteSaved(value)}`;
 }
 
 /** An argument of `lockers_list`, in which a colon ends each element. */
 function listArgument(elements: string[]): string {
-  return quoteExactly(elements.map((element) => `${element}:`).join(""));
+  return quoteSaved(elements.map((element) => `${element}:`).join(""));
 }
 
 function resumeVariable(variable: SavedVariable): string {
-  const { name, value, front, back, hasSystemElement, endsEmpty } = variable;
-  if (value !== undefined) return exportExactly(name, value);
+  const { name, value, front, back, fallback, hasSystemElement, endsEmpty } = variable;
+  if (value !== undefined) return exportSaved(name, value);
   const ends = `${listArgument(front)} ${listArgument(back)}`;
   const edit = (list: string, result: string): string =>
     `lockers_list "${list}" ${ends}; export ${name}="${result}"`;
   const current = `\${${name}-}`;
   const withLastColon = hasSystemElement ? `${current}:` : `\${${name}:+\${${name}}:}`;
   const usual = edit(withLastColon, "${lockers_new%:}");
-  if (!endsEmpty) return usual;
-  return `case :${current} in *:) ${edit(current, "$lockers_new")} ;; *) ${usual} ;; esac`;
+  const start = fallback ? `[ -n "${current}" ] || ${name}=${quoteSaved(fallback)}; ` : "";
+  if (!endsEmpty) return start + usual;
+  return `${start}case :${current} in *:) ${edit(current, "$lockers_new")} ;; *) ${usual} ;; esac`;
 }
 
-function keepOldValue({ name, old, oldEnd, hasSystemElement }: SavedVariable): string {
-  const whenSet = hasSystemElement ? ":+" : "+";
-  return `case \${${name}${whenSet}set} in set) export ${old}="$${name}${oldEnd}" ;; esac`;
+function keepOldValue({ name, old, oldEnd }: SavedVariable): string {
+  return `if lockers_has ${name}; then export ${old}="\${${name}}${oldEnd}"; fi`;
 }
 
 function resume(saved: Saved): string {
-  const { sysname, directories, variables, bookkeeping, command, needsCommand } = saved;
+  const { sysname, directories, owned = [], variables, bookkeeping, command } = saved;
   const real = `eval "$(${command.map(quoteExactly).join(" ")} || echo "(exit $?)")"`;
-  if (needsCommand) return real;
+  if (saved.needsCommand) return real;
   const isFirst = `[ -z "\${${bookkeeping[0]?.[0]}-}" ]`;
-  const isAgain = bookkeeping.map(([name, value]) => `[ "\${${name}-}" = ${quoteExactly(value)} ]`)
+  const isAgain = bookkeeping.map(([name, value]) => `[ "\${${name}-}" = ${quoteSaved(value)} ]`)
     .join(" && ");
   const conditions = [
     `[ "$ATHENA_SYS" = ${quoteExactly(sysname)} ]`,
+    ...usesHome(saved) ? ["lockers_has_plain_home"] : [],
     `{ ${isFirst} || { ${isAgain}; }; }`,
-    ...directories.map((directory) => `[ -d ${quoteExactly(directory)} ]`),
+    ...directories.map((directory) => `[ -d ${quoteSaved(directory)} ]`),
+    ...owned.map((path) => `[ -O ${quoteSaved(path)} ]`),
   ];
   return [
     shellCode("edit_list.sh"),
     `if ${conditions.join(" &&\n")}; then`,
     `if ${isFirst}; then`,
     ...variables.map(keepOldValue),
-    ...bookkeeping.map(([name, value]) => exportExactly(name, value)),
+    ...bookkeeping.map(([name, value]) => exportSaved(name, value)),
     "fi",
     ...variables.map(resumeVariable),
     `else ${real}; fi`,

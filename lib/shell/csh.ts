@@ -1,6 +1,7 @@
+import { HOME_MARK } from "../os/environment.ts";
 import { ExitCode, LockerError } from "../os/error.ts";
 import { quoteForUnquotedEval } from "./quoting.ts";
-import type { Saved, SavedVariable, Shell } from "./shell.ts";
+import { type Saved, type SavedVariable, type Shell, usesHome } from "./shell.ts";
 
 function checkOneLine(value: string): string {
   if (!value.includes("\n")) return value;
@@ -24,26 +25,31 @@ function whenSet(name: string, ...lines: string[]): string[] {
   return [`if ($?${name}) then`, ...lines, "endif"];
 }
 
+function quoteSaved(value: string): string {
+  return value.split(HOME_MARK).map(quoteInFile).join('"$lockers_home"');
+}
+
 function holds(list: string, element: string): string {
-  return `":\${${list}}:" =~ *${quoteInFile(`:${element}:`)}*`;
+  return `":\${${list}}:" =~ *${quoteSaved(`:${element}:`)}*`;
 }
 
 function resumeVariable(variable: SavedVariable): string[] {
-  const { name, value, front, back, hasSystemElement, endsEmpty } = variable;
-  if (value !== undefined) return [`setenv ${name} ${quoteInFile(value)}`];
+  const { name, value, front, back, fallback, hasSystemElement, endsEmpty } = variable;
+  if (value !== undefined) return [`setenv ${name} ${quoteSaved(value)}`];
   const unlessThere = (element: string, change: string): string =>
     `if (! (${holds("lockers_new", element)})) set lockers_new = ${change}`;
   const prepend = (element: string): string =>
-    unlessThere(element, `${quoteInFile(element)}"$lockers_gap$lockers_new" lockers_gap = :`);
+    unlessThere(element, `${quoteSaved(element)}"$lockers_gap$lockers_new" lockers_gap = :`);
   const nextGap = endsEmpty ? "" : " lockers_gap = :";
   const append = (element: string): string =>
     unlessThere(
       element,
-      `"$lockers_new$lockers_gap"${quoteInFile(element)}"$lockers_end"${nextGap}`,
+      `"$lockers_new$lockers_gap"${quoteSaved(element)}"$lockers_end"${nextGap}`,
     );
   return [
     "set lockers_new = '' lockers_gap = : lockers_end = ''",
     ...whenSet(name, `set lockers_new = "$${name}"`),
+    ...fallback ? [`if ("x$lockers_new" == x) set lockers_new = ${quoteSaved(fallback)}`] : [],
     ...hasSystemElement ? [] : [`if ("x$lockers_new" == x) set lockers_gap = ''`],
     ...front.toReversed().map(prepend),
     ...endsEmpty ? [`if (":$lockers_new" =~ *:) set lockers_gap = '' lockers_end = :`] : [],
@@ -56,22 +62,47 @@ function seemsPattern({ front, back }: SavedVariable): boolean {
   return [...front, ...back].some((element) => /[*?[{]/.test(element));
 }
 
+function giveUpIf(condition: string): string {
+  return `if (${condition}) set lockers_real = 1`;
+}
+
+/** Gives up on a home that a list or the record cannot hold as it is, or that seems a pattern. */
+function checkHome(): string[] {
+  return [
+    "set lockers_home = ''",
+    ...whenSet("HOME", 'set lockers_home = "$HOME"'),
+    `if ("x$lockers_home" =~ *[:,%*?['{']*) set lockers_home = ''`,
+    giveUpIf('"x$lockers_home" !~ x/*'),
+  ];
+}
+
+/** Gives up if an element that goes in front would have to leave another place. */
+function checkOrder({ name, front }: SavedVariable): string[] {
+  if (!front.length) return [];
+  const list = `":\${${name}}:"`;
+  const start = quoteSaved(`:${front.join(":")}`);
+  const isMisplaced = (element: string): string => {
+    const isBehind = `${list} =~ ${start}*${quoteSaved(`:${element}:`)}*`;
+    return `${holds(name, element)} && (${list} !~ ${start}:* || ${isBehind})`;
+  };
+  return whenSet(name, ...front.map(isMisplaced).map(giveUpIf));
+}
+
 /** Sets `lockers_real` if what was saved does not hold, and `lockers_first` if nothing is added. */
-function checkSaved({ sysname, directories, variables, bookkeeping }: Saved): string[] {
-  const giveUpIf = (condition: string): string => `if (${condition}) set lockers_real = 1`;
+function checkSaved(saved: Saved): string[] {
+  const { sysname, directories, owned = [], variables, bookkeeping } = saved;
   const added = bookkeeping[0]?.[0] ?? "";
   return [
     "set lockers_real = 0 lockers_first = 1",
     giveUpIf(`"x$ATHENA_SYS" != ${quoteInFile(`x${sysname}`)}`),
-    ...directories.map((directory) => giveUpIf(`! -d ${quoteInFile(directory)}`)),
+    ...usesHome(saved) ? checkHome() : [],
+    ...directories.map((directory) => giveUpIf(`! -d ${quoteSaved(directory)}`)),
+    ...owned.map((path) => giveUpIf(`! -o ${quoteSaved(path)}`)),
     ...whenSet(added, `if ("x$${added}" != x) set lockers_first = 0`),
     ...bookkeeping.flatMap(([name, value]) =>
-      whenSet(name, giveUpIf(`! $lockers_first && "x$${name}" != ${quoteInFile(`x${value}`)}`))
+      whenSet(name, giveUpIf(`! $lockers_first && "x$${name}" != ${quoteSaved(`x${value}`)}`))
     ),
-    ...variables.flatMap(({ name, front }) => {
-      const checks = front.map((element) => giveUpIf(`$lockers_first && ${holds(name, element)}`));
-      return whenSet(name, ...checks);
-    }),
+    ...variables.flatMap(checkOrder),
   ];
 }
 
@@ -91,7 +122,7 @@ function resume(saved: Saved): string {
       whenSet(name, `setenv ${old} "$${name}${oldEnd}"`)
     ),
     "endif",
-    ...bookkeeping.map(([name, value]) => `setenv ${name} ${quoteInFile(value)}`),
+    ...bookkeeping.map(([name, value]) => `setenv ${name} ${quoteSaved(value)}`),
     ...variables.flatMap(resumeVariable),
     "endif",
   ].join("\n");

@@ -1,15 +1,24 @@
-import type { Saved, SavedVariable, Shell } from "./shell.ts";
+import { HOME_MARK } from "../os/environment.ts";
+import { type Saved, type SavedVariable, type Shell, usesHome } from "./shell.ts";
 
 function quote(value: string): string {
   return `'${value.replace(/['\\]/g, "\\$&")}'`;
 }
 
-function resumeVariable(
-  { name, value, front, back, hasSystemElement, endsEmpty }: SavedVariable,
-): string[] {
-  if (value !== undefined) return [fish.export(name, value)];
-  const [first, last] = [front, back].map((list) => list.map(quote).join(" "));
+function quoteSaved(value: string): string {
+  return value.split(HOME_MARK).map(quote).join('"$HOME"');
+}
+
+function exportSaved(name: string, value: string): string {
+  return `set -gx ${name} ${quoteSaved(value)}`;
+}
+
+function resumeVariable(variable: SavedVariable): string[] {
+  const { name, value, front, back, fallback, hasSystemElement, endsEmpty } = variable;
+  if (value !== undefined) return [exportSaved(name, value)];
+  const [first, last] = [front, back].map((list) => list.map(quoteSaved).join(" "));
   return [
+    ...fallback ? [`test -n "$${name}"; or ${exportSaved(name, fallback)}`] : [],
     `set -l lockers_new ${first}; set -l lockers_end; set -l lockers_old (string split : -- "$${name}")`,
     ...hasSystemElement ? [] : [`test -n "$${name}"; or set lockers_old`],
     ...endsEmpty
@@ -21,24 +30,25 @@ function resumeVariable(
   ];
 }
 
-function resume(
-  { sysname, directories, variables, bookkeeping, command, needsCommand }: Saved,
-): string {
+function resume(saved: Saved): string {
+  const { sysname, directories, owned = [], variables, bookkeeping, command } = saved;
   const real = `${command.map(quote).join(" ")} | source; return $pipestatus[1]`;
-  if (needsCommand) return real;
+  if (saved.needsCommand) return real;
   const isFirst = `test -z "$${bookkeeping[0]?.[0]}"`;
   const isAgain = bookkeeping
-    .map(([name, value]) => `test "$${name}" = ${quote(value)}`)
+    .map(([name, value]) => `test "$${name}" = ${quoteSaved(value)}`)
     .join("; and ");
   return [
     `if test "$ATHENA_SYS" = ${quote(sysname)}`,
+    ...usesHome(saved) ? [`and string match -qr '^/[^:,%]*$' -- "$HOME"`] : [],
     `and begin; ${isFirst}; or begin; ${isAgain}; end; end`,
-    ...directories.map((directory) => `and test -d ${quote(directory)}`),
+    ...directories.map((directory) => `and test -d ${quoteSaved(directory)}`),
+    ...owned.map((path) => `and test -O ${quoteSaved(path)}`),
     `if ${isFirst}`,
     ...variables.map(({ name, old, oldEnd }) =>
       `set -qx ${name}; and set -gx ${old} "$${name}${oldEnd}"`
     ),
-    ...bookkeeping.map(([name, value]) => fish.export(name, value)),
+    ...bookkeeping.map(([name, value]) => exportSaved(name, value)),
     "end",
     ...variables.flatMap(resumeVariable),
     "true",

@@ -1,3 +1,5 @@
+import { HOME_MARK } from "../os/environment.ts";
+
 /** What `add --init` puts into a shell. */
 export interface Setup {
   /** The words that start `add` whatever `PATH` is, up to the user's own arguments. */
@@ -20,23 +22,33 @@ export interface SavedVariable {
   front: string[];
   /** Elements that go at the end, unless they are there. */
   back: string[];
+  /** The list, with colons, that it starts from if it is empty or unset. */
+  fallback?: string | undefined;
   /** Empty or unset, it counts as one empty element. */
   hasSystemElement: boolean;
   /** An empty element at its end stays last. */
   endsEmpty: boolean;
 }
 
-/** What `add --save` puts into a file. */
+/** What `add --save` puts into a file. Its values, elements and paths may hold `HOME_MARK`. */
 export interface Saved {
   /** The variables hold for this platform, and as long as these directories are there. */
   sysname: string;
   directories: string[];
+  /** Paths that must belong to whoever sources the file. */
+  owned?: string[] | undefined;
   variables: SavedVariable[];
   /** The variables that say what is added. The first lists it. */
   bookkeeping: [name: string, value: string][];
   /** Prints code that does the same, for when those do not hold. */
   command: string[];
   needsCommand: boolean;
+}
+
+/** Whether `saved` depends on the home of whoever sources it. */
+export function usesHome({ directories, owned = [], variables, bookkeeping }: Saved): boolean {
+  const edits = variables.flatMap(({ value = "", front, back }) => [value, ...front, ...back]);
+  return [...directories, ...owned, ...edits, ...bookkeeping.flat()].join().includes(HOME_MARK);
 }
 
 /** How to say things in one family of shells. A value that cannot be said safely throws. */
