@@ -1,6 +1,6 @@
-import { add } from "../lib/add/add.ts";
+import { basename } from "@std/path";
+import { add, type AddResult } from "../lib/add/add.ts";
 import { programAmong } from "../lib/add/program.ts";
-import { parseLabel } from "../lib/add/request.ts";
 import { changeSubscriptions } from "../lib/attach/zephyr.ts";
 import { lockersIn } from "../lib/environment/locker.ts";
 import { splitDomain, validateRequest } from "../lib/model/request.ts";
@@ -8,6 +8,7 @@ import { readForProgram } from "../lib/os/environment.ts";
 import { settle } from "../lib/os/error.ts";
 import { sh } from "../lib/shell/bourne.ts";
 import { quoteExactly } from "../lib/shell/quoting.ts";
+import type { Site } from "../lib/site.ts";
 import { detectPlatform, ExitCode, LockerError } from "../mod.ts";
 import type { Command } from "./common/main.ts";
 import { type Option, parseOptions, usageError } from "./common/options.ts";
@@ -18,6 +19,39 @@ import { exitStatus, type Terminal } from "./common/terminal.ts";
 
 interface State {
   check?: boolean;
+  lockers?: string[];
+}
+
+/** Adds `names` for a program, and reports on them. The status is that of the first failure. */
+async function addFor(
+  terminal: Terminal,
+  site: Site,
+  names: string[],
+): Promise<AddResult & { status: number }> {
+  const result = await add(site, detectPlatform(site.env), names, { read: readForProgram });
+  for (const report of result.reports) terminal.report(report);
+  terminal.warn(await changeSubscriptions(site, "subscribe", result.attached));
+  return { ...result, status: exitStatus(result.reports.map(({ error }) => error), 1) };
+}
+
+function environmentCode({ variables, unreadable }: AddResult): string[] {
+  const [problem] = unreadable.values();
+  if (problem) throw problem;
+  return Array.from(
+    variables,
+    ([name, value]) => value === undefined ? sh.unset(name) : sh.export(name, value),
+  );
+}
+
+/** For `--with`, where the script looks for the command. */
+async function printEnvironment(terminal: Terminal, names: string[]): Promise<number> {
+  const result = await addFor(terminal, await openSiteFor(terminal), names);
+  for (const { name, notice, remark } of result.reports) {
+    if (notice) terminal.complain(name, notice);
+    terminal.warn(remark);
+  }
+  if (!result.status) terminal.out(environmentCode(result).join("\n"));
+  return result.status;
 }
 
 async function printLaunch(
@@ -27,27 +61,18 @@ async function printLaunch(
   { check }: State = {},
 ): Promise<number> {
   const site = await openSiteFor(terminal);
-  const platform = detectPlatform(site.env);
   validateRequest({ name });
-  const result = await add(site, platform, [name], { read: readForProgram });
-  const { reports, found, variables, unreadable, attached } = result;
-  for (const report of reports) terminal.report(report);
-  terminal.warn(await changeSubscriptions(site, "subscribe", attached));
+  const result = await addFor(terminal, site, [name]);
+  if (result.status) return result.status;
   // An Athena locker's program gets the environment as it is.
-  const isPackage = lockersIn(found).some(({ isPackage }) => isPackage);
-  const [problem] = unreadable.values();
-  if (isPackage && problem) throw problem;
-  const status = exitStatus(reports.map(({ error }) => error), 1);
-  if (status) return status;
-  const program = given ?? splitDomain(parseLabel(site, { name }).name).base;
-  const path = await settle(programAmong(site, platform, result, program));
+  const isPackage = lockersIn(result.found).some(({ isPackage }) => isPackage);
+  const code = isPackage ? environmentCode(result) : [];
+  const program = given ?? splitDomain(basename(result.found[0]?.name ?? name)).base;
+  const path = await settle(programAmong(site, detectPlatform(site.env), result, program));
   if (path instanceof LockerError) {
     if (!check || path.code !== ExitCode.noProgram) terminal.complain(name, path.message);
     return path.code;
   }
-  const code = [...isPackage ? variables : []].map(([name, value]) =>
-    value === undefined ? sh.unset(name) : sh.export(name, value)
-  );
   terminal.out([...code, `lockers_program=${quoteExactly(path)}`].join("\n"));
   return 0;
 }
@@ -63,15 +88,25 @@ function operandsOf(args: string[], options: Option<State>[], state: State): str
   return rest[0] === "--" ? rest.slice(1) : rest;
 }
 
+const WITH: Option<State> = {
+  names: "with",
+  value: "LOCKER",
+  help: "add this locker, and run any command; it may be repeated",
+  apply: (s, name) => s.lockers = [...s.lockers ?? [], name],
+};
+
 /** `athrun` */
 export const athrun: Command = {
   summary: "Attach a locker, and run one of its programs: by default, the one named like it.",
-  usage: ["LOCKER[/VERSION] [PROGRAM [ARG ...]]"],
-  options: [],
+  usage: ["LOCKER[/VERSION] [PROGRAM [ARG ...]]", "--with LOCKER[/VERSION] ... COMMAND [ARG ...]"],
+  options: [WITH],
 
   run(args, terminal) {
-    const [name = usageError("a locker is needed"), program] = operandsOf(args, [], {});
-    return printLaunch(terminal, name, program);
+    const state: State = {};
+    const [first, program] = operandsOf(args, [WITH], state);
+    if (first === undefined) usageError(`a ${state.lockers ? "command" : "locker"} is needed`);
+    if (state.lockers) return printEnvironment(terminal, state.lockers);
+    return printLaunch(terminal, first, program);
   },
 };
 

@@ -8,6 +8,8 @@
 # drops that variable, so these go no further.
 set -f +eu
 
+. ./hide_libraries.sh
+
 # Deno will not start without a working directory.
 if [ ! -d "$PWD" ] && [ -z "$(pwd -P 2>/dev/null)" ]; then
   cd / || exit 2

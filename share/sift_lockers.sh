@@ -1,5 +1,7 @@
 # shellcheck shell=sh
 # For add --list WORD: prints each locker.conf in the directory $0 that may hold the pattern $1.
+# A grep that could not start would seem to have found nothing.
+unset LD_LIBRARY_PATH
 cd "$0" || exit 1
 # The second pattern is "about" in UTF-16, where the first would miss the word.
 printf '%s\0' */locker.conf */*/locker.conf | xargs -0 grep -ails -D skip -e "$1" -e a.b.o.u.t

@@ -182,7 +182,8 @@ async function run(args: AddArguments, terminal: Terminal): Promise<number> {
     printData(args, terminal, names);
   } else if (args.list) {
     const site = await openSiteFor(terminal, args.debug);
-    await printCatalogue(site, readerFor(args), args.items[0]?.request.name, terminal);
+    const caller = args.viaInit ? args.shell : undefined;
+    await printCatalogue(site, readerFor(args), args.items[0]?.request.name, terminal, caller);
   } else {
     return await edit(args, terminal);
   }

@@ -5,11 +5,12 @@ import { readAdditions } from "../../lib/environment/additions.ts";
 import type { ReadVariable } from "../../lib/environment/edit.ts";
 import { liveDirectories } from "../../lib/lookup/local.ts";
 import { isDirectory } from "../../lib/os/probe.ts";
+import type { Shell } from "../../lib/shell/shell.ts";
 import type { Site } from "../../lib/site.ts";
 import { catalogue, type CatalogueItem } from "../../mod.ts";
-import { paintFor } from "../common/colour.ts";
+import { type Paint, paintFor } from "../common/colour.ts";
 import { progressLine } from "../common/progress.ts";
-import { type Cell, formatTable } from "../common/table.ts";
+import { type Cell, formatTable, terminalWidth } from "../common/table.ts";
 import type { Terminal } from "../common/terminal.ts";
 
 function supportCell({ support, members, reason }: CatalogueItem): Cell {
@@ -66,12 +67,22 @@ function addedColumn(
   }];
 }
 
-/** `add --list` */
+function tableOf(columns: Column[], items: CatalogueItem[], paint?: Paint, width?: number): string {
+  const filled = columns.filter(([, cellOf]) => items.some(cellOf));
+  const rows = items.map((item) => filled.map(([, cellOf]) => cellOf(item)));
+  return formatTable(filled.map(([heading]) => heading), rows, paint, width);
+}
+
+/**
+ * `add --list`
+ * @param shell The one whose `add` function is the caller, if any.
+ */
 export async function printCatalogue(
   site: Site,
   read: ReadVariable,
   word: string | undefined,
   terminal: Terminal,
+  shell: Shell | undefined,
 ): Promise<void> {
   const platform = detectPlatform(site.env);
   const onProgress = progressLine((done, total) => `add: looked at ${done} of ${total} lockers`);
@@ -93,7 +104,12 @@ export async function printCatalogue(
     ["versions", versionsCell],
     ["about", ({ about = "" }) => about],
   ];
-  const filled = columns.filter(([, cellOf]) => items.some(cellOf));
-  const rows = items.map((item) => filled.map(([, cellOf]) => cellOf(item)));
-  terminal.err(formatTable(filled.map(([heading]) => heading), rows, paintFor(Deno.stderr)));
+  if (!Deno.stderr.isTerminal()) return terminal.err(tableOf(columns, items));
+  const isAllNative = items.every(({ support }) => support === "native");
+  const telling = columns.filter(([, cellOf]) => cellOf !== supportCell || !isAllNative);
+  const fitted = tableOf(telling, items, paintFor(Deno.stderr), terminalWidth());
+  if (!shell) return terminal.err(fitted);
+  // Only the shell knows where the output of its function goes.
+  const print = (table: string): string => shell.print(table.split("\n"));
+  terminal.out(shell.ifTerminal(print(fitted), print(tableOf(columns, items))));
 }

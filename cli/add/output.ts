@@ -1,7 +1,9 @@
+import { basename } from "@std/path";
 import type { Changes } from "../../lib/environment/change.ts";
 import { OLD } from "../../lib/environment/history.ts";
 import { ADDED } from "../../lib/environment/additions.ts";
 import type { ReadVariable } from "../../lib/environment/edit.ts";
+import { readVariable, SYSTEM_LIBRARIES } from "../../lib/os/environment.ts";
 import { LockerError, toLockerError } from "../../lib/os/error.ts";
 import { ifPossible } from "../../lib/os/files.ts";
 import { shellCode } from "../../lib/os/shell_code.ts";
@@ -43,20 +45,23 @@ export function codeFor(
   }).flat();
 }
 
+/** Where csh code has gone, as share/judge_output.sh tells it. */
+function judgeOutput(): number {
+  const userShell = basename(ifPossible(() => readVariable("SHELL")) || "csh");
+  const parent = userShell.includes("csh") ? "" : String(Deno.ppid);
+  return new Deno.Command("/bin/sh", {
+    args: ["-c", shellCode("judge_output.sh"), "sh", parent],
+    env: SYSTEM_LIBRARIES,
+    stdout: "inherit",
+    stderr: "inherit",
+  }).outputSync().code;
+}
+
 /** Prints `code` for the calling shell, and tells whether it is plain that none will evaluate it. */
 export function printCode({ shell }: AddArguments, terminal: Terminal, code: string[]): boolean {
   if (!code.length) return false;
   terminal.out(code.join("\n"));
-  // Deno may not look at its own output.
-  const verdict = shell
-    ? Number(Deno.stdout.isTerminal())
-    : ifPossible(() =>
-      new Deno.Command("/bin/sh", {
-        args: ["-c", shellCode("judge_output.sh")],
-        stdout: "inherit",
-        stderr: "inherit",
-      }).outputSync().code
-    );
+  const verdict = shell ? Number(Deno.stdout.isTerminal()) : ifPossible(judgeOutput);
   if (verdict) {
     terminal.complain(
       'nothing has changed, as no shell evaluates this; set add up with eval "$(command add --init bash)", or see add --help',

@@ -1,3 +1,5 @@
+import { readVariable } from "../../lib/os/environment.ts";
+import { ifPossible } from "../../lib/os/files.ts";
 import type { Colour, Paint } from "./colour.ts";
 import { printable } from "./terminal.ts";
 
@@ -12,28 +14,102 @@ function unicodeWidth(text: string): number {
 /** The text of one cell, perhaps with a colour. */
 export type Cell = string | [text: string, colour: Colour];
 
-/** Lines up `rows` under `headings` and a row of dashes. */
+const GAP = "  ";
+
+// In a table that is too wide, a column first shrinks to its longest word, and then further.
+const LONGEST_WHOLE_WORD = 24;
+const NARROWEST = 6;
+
+interface Text {
+  text: string;
+  colour: Colour | undefined;
+}
+
+function textOf(cell: Cell): Text {
+  const [raw, colour] = typeof cell === "string" ? [cell] : cell;
+  return { text: printable(raw), colour };
+}
+
+function widest(texts: string[]): number {
+  return texts.reduce((width, text) => Math.max(width, unicodeWidth(text)), 0);
+}
+
+/** A width for each of `columns`, so that together they fit `limit`. The widest gives way first. */
+function widthsFor(columns: string[][], limit: number): number[] {
+  const sizes = columns.map((texts) => ({ texts, width: widest(texts) }));
+  let excess = sizes.reduce((sum, { width }) => sum + GAP.length + width, -GAP.length) - limit;
+  for (const wordWidth of [LONGEST_WHOLE_WORD, NARROWEST]) {
+    if (excess <= 0) break;
+    const floors = sizes.map((size) => {
+      const longest = widest(size.texts.flatMap((text) => text.split(" ")));
+      return { size, least: Math.min(longest, wordWidth) };
+    });
+    for (; excess > 0; excess--) {
+      const [victim] = floors.filter(({ size, least }) => size.width > least)
+        .sort((a, b) => b.size.width - a.size.width);
+      if (!victim) break;
+      victim.size.width--;
+    }
+  }
+  return sizes.map(({ width }) => width);
+}
+
+/** `text` in lines of `width`, broken at a space where there is one. */
+function wrap(text: string, width: number): string[] {
+  if (unicodeWidth(text) <= width) return [text];
+  const lines: string[] = [];
+  let line = "";
+  for (const character of text) {
+    const isFull = unicodeWidth(line + character) > width;
+    line += character;
+    if (!isFull) continue;
+    const space = line.lastIndexOf(" ");
+    const end = space < 0 ? line.length - character.length : space;
+    lines.push(line.slice(0, end));
+    line = line.slice(end).trimStart();
+  }
+  return line ? [...lines, line] : lines;
+}
+
+function linesOf(row: Text[], widths: number[], paint: Paint): string[] {
+  const [name, ...rest] = row;
+  // A name is never broken. If it is too long, it gets a line to itself.
+  if (name && unicodeWidth(name.text) > (widths[0] ?? 0)) {
+    return [paint(name.text, name.colour), ...linesOf([textOf(""), ...rest], widths, paint)];
+  }
+  const cells = row.map(({ text, colour }, column) => {
+    const width = widths[column] ?? 0;
+    return { lines: wrap(text, width), colour, width };
+  });
+  const length = Math.max(...cells.map(({ lines }) => lines.length));
+  return Array.from({ length }, (_, index) =>
+    cells.map(({ lines, colour, width }) => {
+      const text = lines[index] ?? "";
+      return (text && paint(text, colour)) + " ".repeat(Math.max(0, width - unicodeWidth(text)));
+    }).join(GAP).trimEnd());
+}
+
+/** Lines up `rows` under `headings` and a row of dashes. Cells wrap to keep within `limit` columns. */
 export function formatTable(
   headings: readonly string[],
   rows: readonly Cell[][],
   paint: Paint = (text) => text,
+  limit = Infinity,
 ): string {
-  const lines = [
-    headings.map((heading): Cell => [heading, "bold"]),
-    headings.map((heading) => "-".repeat(unicodeWidth(heading))),
-    ...rows,
-  ].map((cells) =>
-    cells.map((cell) => {
-      const [raw, colour] = typeof cell === "string" ? [cell] : cell;
-      const text = printable(raw);
-      return { text: paint(text, colour), width: unicodeWidth(text) };
-    })
+  const top = headings.map((heading) => textOf([heading, "bold"]));
+  const body = rows.map((cells) => cells.map(textOf));
+  const columns = top.map((
+    { text },
+    column,
+  ) => [text, ...body.map((row) => row[column]?.text ?? "")]);
+  const widths = widthsFor(columns, limit);
+  const dashes = top.map(({ text }, column) =>
+    textOf("-".repeat(Math.min(unicodeWidth(text), widths[column] ?? 0)))
   );
-  const widths = headings.map((_, column) =>
-    lines.reduce((widest, cells) => Math.max(widest, cells[column]?.width ?? 0), 0)
-  );
-  return lines.map((cells) =>
-    cells.map(({ text, width }, column) => text + " ".repeat((widths[column] ?? 0) - width))
-      .join("  ").trimEnd()
-  ).join("\n");
+  return [top, dashes, ...body].flatMap((row) => linesOf(row, widths, paint)).join("\n");
+}
+
+/** The columns of the terminal. One that was given no size, as by `script`, counts as `COLUMNS` or 80. */
+export function terminalWidth(): number {
+  return ifPossible(() => Deno.consoleSize().columns || Number(readVariable("COLUMNS"))) || 80;
 }

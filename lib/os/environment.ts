@@ -33,22 +33,34 @@ export const VARIABLES = [
 /** In what is saved for later, this stands for the home of whoever uses it. */
 export const HOME_MARK = "\x01";
 
+/** Where the loader looks for libraries. A wrong one there keeps any program from starting. */
+export const LOADER_PATHS = Deno.build.os === "darwin"
+  ? ["DYLD_LIBRARY_PATH", "DYLD_FALLBACK_LIBRARY_PATH"]
+  : ["LD_LIBRARY_PATH"];
+
+/** For a tool of the system that only answers a question of ours, and so must always start. */
+export const SYSTEM_LIBRARIES = Object.fromEntries(LOADER_PATHS.map((name) => [name, ""]));
+
+/** What goes before a variable's name, for the one that holds its value while Deno starts. */
+export const KEPT = "LOCKERS_KEPT_";
+
 type Variable = typeof VARIABLES[number];
 
 /** Environment variables by name. */
 export type Environment = { readonly [Name in Variable]?: string | undefined };
 
-/** Brings back the variables that a script's first lines kept from Deno, but no shell options. */
+/** Brings back the variables that a shell kept from Deno, but no shell options. */
 export function restoreEnvironment(): void {
-  for (const name of new Set(Deno.env.get("LOCKERS_KEPT")?.split(" "))) {
+  // The launcher has put its own values in those that it lists.
+  const replaced = Deno.env.get("LOCKERS_KEPT")?.split(" ") ?? [];
+  for (const name of replaced) Deno.env.delete(name);
+  for (const name of new Set([...replaced, ...LOADER_PATHS])) {
     try {
-      const value = readVariable(`LOCKERS_KEPT_${name}`);
-      Deno.env.delete(`LOCKERS_KEPT_${name}`);
-      if (value === undefined) Deno.env.delete(name);
-      else Deno.env.set(name, value);
+      const value = readVariable(KEPT + name);
+      if (value !== undefined) Deno.env.set(name, value);
+      Deno.env.delete(KEPT + name);
     } catch {
       // Deno cannot pass on what is not UTF-8.
-      Deno.env.delete(name);
     }
   }
   Deno.env.delete("LOCKERS_KEPT");
@@ -60,6 +72,8 @@ export function restoreEnvironment(): void {
 /** One variable of the process. It throws if the value is not UTF-8. */
 export function readVariable(name: string): string | undefined {
   try {
+    // One that could not be brought back must not seem unset.
+    if (LOADER_PATHS.includes(name)) Deno.env.get(KEPT + name);
     const value = Deno.env.get(name);
     // A plain `deno run` puts its stand-in for node first on PATH. The shell has no such element.
     return name === "PATH" ? value?.replace(/^[^:]*\/node_compat_bin(?::|$)/, "") : value;

@@ -1,4 +1,4 @@
-import type { Environment } from "./environment.ts";
+import { type Environment, SYSTEM_LIBRARIES } from "./environment.ts";
 import { ExitCode, LockerError } from "./error.ts";
 import { ifPossible } from "./files.ts";
 import { shellCode } from "./shell_code.ts";
@@ -15,6 +15,9 @@ export const SYSTEM_DIRECTORIES = [
   "/sbin",
   "/bin",
 ];
+
+/** The tools that only answer a question. Any other program gets the caller's libraries. */
+const INFORMANTS = ["findmnt", "getent", "id", "readlink", "test"];
 
 const NOT_FOUND = 127;
 const SETSID = "/usr/bin/setsid";
@@ -57,20 +60,21 @@ export function programDirectories(env: Environment): string[] {
     .filter((directory) => directory.startsWith("/"));
 }
 
-function supervise(system: System, words: string[]): Deno.ChildProcess {
+function supervise(system: System, command: readonly string[], secretFile = ""): Deno.ChildProcess {
   // Either gives it a process group of its own. `detached` copies this process first, which is slow.
   const hasSetsid = system.once(
     SETSID,
     () => ifPossible(() => Deno.statSync(SETSID)) !== undefined,
   );
-  const args = ["-c", shellCode("supervisor.sh"), "sh", ...words];
+  const args = ["-c", shellCode("supervisor.sh"), "sh", secretFile, ...command];
+  const libraries = INFORMANTS.includes(command[0] ?? "") ? SYSTEM_LIBRARIES : {};
   return new Deno.Command(hasSetsid ? SETSID : "/bin/sh", {
     args: hasSetsid ? ["/bin/sh", ...args] : args,
     detached: !hasSetsid,
     // A program that stays behind must not keep the caller's directory busy.
     cwd: "/",
     // Messages are read by this code, so they must not be translated.
-    env: { PATH: programDirectories(system.env).join(":"), LC_ALL: "C" },
+    env: { PATH: programDirectories(system.env).join(":"), LC_ALL: "C", ...libraries },
     stdin: "piped",
     stdout: "piped",
     stderr: "piped",
@@ -84,7 +88,7 @@ export async function runProgram(
   options: ProgramOptions = {},
 ): Promise<ProgramResult> {
   system.debug(`running ${command.join(" ")}`);
-  const child = supervise(system, [options.secretFile ?? "", ...command]);
+  const child = supervise(system, command, options.secretFile);
   try {
     const { code, stdout, stderr } = await system.wait(
       options.what ?? command.join(" "),

@@ -1,6 +1,7 @@
-import { HOME_MARK } from "../os/environment.ts";
+import { HOME_MARK, LOADER_PATHS } from "../os/environment.ts";
 import { ExitCode, LockerError } from "../os/error.ts";
 import { shellCode } from "../os/shell_code.ts";
+import { oneLine } from "./one_line.ts";
 import { quoteExactly, quoteForUnquotedEval } from "./quoting.ts";
 import { type Saved, type SavedVariable, type Setup, type Shell, usesHome } from "./shell.ts";
 
@@ -8,6 +9,12 @@ import { type Saved, type SavedVariable, type Setup, type Shell, usesHome } from
 const IN_FISH = String.raw`test '\\' = \\`;
 
 type Quote = (value: string) => string;
+
+/** For the subshell that starts `add`. */
+function hideLibraries(): string {
+  const code = oneLine(shellCode("hide_libraries.sh"));
+  return LOADER_PATHS.map((name) => code.replaceAll("LD_LIBRARY_PATH", name)).join("; ");
+}
 
 function quoteSaved(value: string): string {
   return value.split(HOME_MARK).map(quoteExactly).join('"$HOME"');
@@ -42,7 +49,8 @@ function keepOldValue({ name, old, oldEnd }: SavedVariable): string {
 
 function resume(saved: Saved): string {
   const { sysname, directories, owned = [], variables, bookkeeping, command } = saved;
-  const real = `eval "$(${command.map(quoteExactly).join(" ")} || echo "(exit $?)")"`;
+  const words = command.map(quoteExactly).join(" ");
+  const real = `eval "$(${hideLibraries()}; ${words} || echo "(exit $?)")"`;
   if (saved.needsCommand) return real;
   const isFirst = `[ -z "\${${bookkeeping[0]?.[0]}-}" ]`;
   const isAgain = bookkeeping.map(([name, value]) => `[ "\${${name}-}" = ${quoteSaved(value)} ]`)
@@ -71,6 +79,7 @@ function init({ command, environment, variables }: Setup, quote: Quote, flags: s
     .map(([name, value]) => `[ -n "\${${name}+set}" ] || ${name}=${quote(value)};`);
   const call = [
     "unset IFS",
+    hideLibraries(),
     "export PATH ${MANPATH:+MANPATH} ${INFOPATH:+INFOPATH}",
     `set -- ${flags} "$@"`,
     '[ "${lockers_pid-}" = $$ ] || set -- --inherited "$@"',
@@ -96,6 +105,7 @@ function bourneShell(quote: Quote, flags: string): Shell {
     export: (name, value) => `export ${name}=${quote(value)};`,
     unset: (name) => `unset -v ${name};`,
     print: (lines) => `printf ${["%s\\n", ...lines].map(quote).join(" ")};`,
+    ifTerminal: (statement, otherwise) => `if [ -t 1 ]; then ${statement} else ${otherwise} fi;`,
     fail: (status) => `(exit ${status});`,
     resume,
     setPath: (name, elements) => `${name}=${quote(elements.join(":"))};`,

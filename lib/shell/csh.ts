@@ -1,7 +1,16 @@
-import { HOME_MARK } from "../os/environment.ts";
+import { HOME_MARK, KEPT, LOADER_PATHS } from "../os/environment.ts";
 import { ExitCode, LockerError } from "../os/error.ts";
 import { quoteForUnquotedEval } from "./quoting.ts";
 import { type Saved, type SavedVariable, type Shell, usesHome } from "./shell.ts";
+
+// For a subshell that starts a tool of the system, which a locker's libraries might stop.
+const DROP_LIBRARIES = LOADER_PATHS.map((name) => `unsetenv ${name};`).join(" ");
+
+// For the backquotes that start `add`. Only `eval` can put off the use of a variable that may be unset.
+const HIDE_LIBRARIES = LOADER_PATHS.map((name, index) =>
+  `if ($?${name}) eval $lockers_hide[${index + 1}]:q;`
+).join(" ");
+const HIDING = LOADER_PATHS.map((name) => `setenv ${KEPT}${name} $${name}:q; unsetenv ${name}`);
 
 function checkOneLine(value: string): string {
   if (!value.includes("\n")) return value;
@@ -11,7 +20,7 @@ function checkOneLine(value: string): string {
 function quote(value: string): string {
   return quoteForUnquotedEval(checkOneLine(value), {
     escaped: "'\\\\!",
-    printf: (octal) => `"\`/usr/bin/printf '${octal}'\`"`,
+    printf: (octal) => `"\`${DROP_LIBRARIES} /usr/bin/printf '${octal}'\`"`,
   });
 }
 
@@ -110,7 +119,11 @@ function checkSaved(saved: Saved): string[] {
 function resume(saved: Saved): string {
   const { variables, bookkeeping, command, needsCommand } = saved;
   const words = command.map(quoteInFile).join(" ");
-  const real = `set lockers_real = (${words})\neval \`$lockers_real:q\``;
+  const real = [
+    csh.setPath("lockers_hide", HIDING),
+    `set lockers_real = (${words})`,
+    `eval \`${HIDE_LIBRARIES} $lockers_real:q\``,
+  ].join("\n");
   if (needsCommand || variables.some(seemsPattern)) return real;
   return [
     ...checkSaved(saved),
@@ -129,8 +142,21 @@ function resume(saved: Saved): string {
 }
 
 // The command is kept in a variable, as no quoting survives both an alias and backquotes.
-const ALIAS =
-  "alias add 'eval `if (! $?add_flags) set add_flags = (); $lockers_add:q $add_flags \\!*`';";
+const CALL = "if (! $?add_flags) set add_flags = (); $lockers_add:q $add_flags \\!*";
+const ALIAS = `alias add 'eval \`${HIDE_LIBRARIES} ${CALL}\`';`;
+
+function print(lines: string[]): string {
+  // The one printf spells these, where `quote` would start another for each.
+  const escape = (character: string): string =>
+    `\\0${character.charCodeAt(0).toString(8).padStart(3, "0")}`;
+  // deno-lint-ignore no-control-regex
+  const escaped = lines.map((line) => line.replace(/[\x1b*?[{}\\]/g, escape));
+  return `(${DROP_LIBRARIES} /usr/bin/printf ${["%b\\n", ...escaped].map(quote).join(" ")});`;
+}
+
+function ifTerminal(statement: string, otherwise: string): string {
+  return `(${DROP_LIBRARIES} /bin/sh -c 'test -t 1') && (${statement}) || (${otherwise});`;
+}
 
 /** csh and tcsh. */
 export const csh: Shell = {
@@ -138,7 +164,8 @@ export const csh: Shell = {
   seesStatus: false,
   export: (name, value) => `setenv ${name} ${quote(value)};`,
   unset: (name) => `unsetenv ${name};`,
-  print: (lines) => `/usr/bin/printf ${["%s\\n", ...lines].map(quote).join(" ")};`,
+  print,
+  ifTerminal,
   resume,
   setPath: (name, elements) => `set ${name}=(${elements.map(quote).join(" ")});`,
   init: ({ command, environment, variables }) =>
@@ -150,6 +177,7 @@ export const csh: Shell = {
         `if (! $?${name}) set ${name}=${quote(value)};`
       ),
       csh.setPath("lockers_add", command),
+      csh.setPath("lockers_hide", HIDING),
       ALIAS,
     ].join("\n"),
   fail: (status) => `(exit ${status});`,

@@ -1,9 +1,14 @@
-import { HOME_MARK } from "../os/environment.ts";
+import { HOME_MARK, KEPT, LOADER_PATHS } from "../os/environment.ts";
 import { type Saved, type SavedVariable, type Shell, usesHome } from "./shell.ts";
 
 function quote(value: string): string {
   return `'${value.replace(/['\\]/g, "\\$&")}'`;
 }
+
+/** Keeps a locker's libraries from `add`, until the function or the file ends. */
+const HIDE_LIBRARIES = LOADER_PATHS.map((name) =>
+  `test -n "$${name}"; and set -lx ${KEPT}${name} "$${name}"; and set -lx ${name} '';`
+).join(" ");
 
 function quoteSaved(value: string): string {
   return value.split(HOME_MARK).map(quote).join('"$HOME"');
@@ -32,7 +37,8 @@ function resumeVariable(variable: SavedVariable): string[] {
 
 function resume(saved: Saved): string {
   const { sysname, directories, owned = [], variables, bookkeeping, command } = saved;
-  const real = `${command.map(quote).join(" ")} | source; return $pipestatus[1]`;
+  const words = command.map(quote).join(" ");
+  const real = `${HIDE_LIBRARIES} ${words} | source; return $pipestatus[1]`;
   if (saved.needsCommand) return real;
   const isFirst = `test -z "$${bookkeeping[0]?.[0]}"`;
   const isAgain = bookkeeping
@@ -63,6 +69,7 @@ export const fish: Shell = {
   export: (name, value) => `set -gx ${name} ${quote(value)};`,
   unset: (name) => `set -eg ${name};`,
   print: (lines) => `printf ${["%s\\n", ...lines].map(quote).join(" ")};`,
+  ifTerminal: (statement, otherwise) => `if isatty stdout; ${statement} else; ${otherwise} end;`,
   fail: (status) => `return ${status};`,
   resume,
   setPath: (name, elements) => `set -g ${name} ${elements.map(quote).join(" ")};`,
@@ -78,6 +85,7 @@ export const fish: Shell = {
       ...["PATH", "MANPATH", "INFOPATH"].map((name) =>
         `  set -q ${name}; and set -lx ${name} $${name};`
       ),
+      `  ${HIDE_LIBRARIES}`,
       `  ${command.map(quote).join(" ")} (string split -n ' ' -- "$add_flags") $argv | source;`,
       "  return $pipestatus[1];",
       "end;",

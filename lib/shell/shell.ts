@@ -64,6 +64,8 @@ export interface Shell {
   setPath(name: string, elements: string[]): string;
   /** Writes to standard output. */
   print(lines: string[]): string;
+  /** Runs one statement if standard output is a terminal, and else the other. */
+  ifTerminal(statement: string, otherwise: string): string;
   /** Ends the code with a failure. */
   fail(status: number): string;
   /** Defines `add`. */

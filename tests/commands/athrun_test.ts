@@ -72,3 +72,44 @@ transcript(
 `,
   ["bash"],
 );
+
+transcript(
+  "athrun --with runs any command in the environment that add gives",
+  String.raw`
+  $ mkdir -p lockers/cc/9/bin; echo 'set CC %v' > lockers/cc/locker.conf; program lockers/cc/9/bin/ls 'echo mine'
+  $ t athrun --with cc --with=editor sh -c 'echo $CC $LOCKERS_ADDED "$@"; ls; scribe; exit 7' - --with x
+  9 cc/9:editor --with x
+  mine
+  scribe, built for amd64_deb120
+  [7]
+  $ athrun --with editor -- printenv PATH; athrun --with cc bash -c 'echo $0'; program here 'echo here $CC'; athrun --with cc ./here
+  BASE:/mit/editor/arch/amd64_deb120/bin
+  bash
+  here 9
+  $ touch lockers/cc/9/bin/notes; for name in here ./none cd notes ./lockers; do t athrun --with cc $name; done
+  athrun: here: command not found
+  [127]
+  athrun: ./none: command not found
+  [127]
+  athrun: cd: command not found
+  [127]
+  athrun: ~/lockers/cc/9/bin/notes: you may not run this file
+  [126]
+  athrun: ./lockers: you may not run this file
+  [126]
+  $ run=$(command -v athrun); mkdir lockers/bare; echo 'set A 1' > lockers/bare/locker.conf; t env -u PATH $run --with bare here; env -u PATH $run --with bare printenv A
+  athrun: here: command not found
+  [127]
+  1
+  $ t athrun --with cc --with retired echo ran; code athrun --with cc/8 true; t athrun --with cc; code athrun --with; code athrun --with= true; code attachandrun --with cc a b c
+  athrun: retired: This locker was retired; use editor
+  [2]
+  20
+  athrun: a command is needed; see --help
+  [1]
+  1
+  20
+  1
+`,
+  ["bash"],
+);

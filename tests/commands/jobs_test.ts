@@ -33,6 +33,23 @@ transcript(
 );
 
 transcript(
+  "it says so through a pipe too, unless the user has a csh or a csh started it",
+  String.raw`
+  $ export SHELL=/bin/bash; { t add editor 2>&1 >&3 | cut -d, -f1; } 3>&1 | grep -v setenv
+  add: nothing has changed
+  $ add editor 2>/dev/null | cat > code; { add editor 2>/dev/null; echo "status $?"; } | tail -1
+  status 0
+  $ { SHELL=/bin/tcsh add editor; SHELL= add editor; add -b editor; } 2>&1 | grep -c nothing
+  0
+  $ for csh in tcsh bsd-csh; do printf '#!%s -f\n' $(command -v $csh) > job; chmod +x job
+  > printf "alias add 'eval \140attach -Padd \\\\!*\140'\nadd editor\nscribe\n" >> job; ./job; done
+  scribe, built for amd64_deb120
+  scribe, built for amd64_deb120
+`,
+  ["tcsh", "bsd-csh"],
+);
+
+transcript(
   "an option that no name follows is warned of",
   `
   $ add -b editor -r > /dev/null; add -b editor -a -n > /dev/null; attach -q editor -nr; detach -q editor -O; add -b -f -a -n editor -p docs > /dev/null

@@ -31,6 +31,7 @@ for (const [shell, completer] of Object.entries(COMPLETERS)) {
       await box.sh(
         "mkdir -p bash-completion fish zsh lockers/edge lockers/cc/9/bin lockers/cc/12/bin 'lockers/$(touch ran)'; attach -q oldtool",
       );
+      await box.sh("mkdir 'lockers/my tool'");
       for (const [path, item] of Object.entries(completions())) {
         await writeItem(`${box.directory}/${path.replace(/\/.*\//, "/")}`, item);
       }
@@ -56,7 +57,14 @@ for (const [shell, completer] of Object.entries(COMPLETERS)) {
       assertEquals(await offers("attach --mount"), ["--mountoptions", "--mountpoint"]);
       assertEquals(await offers("add --init f"), ["fish"]);
       assertEquals(await offers("athrun ol"), ["oldtool"]);
+      assertEquals(await offers("athrun --with docs --with ol"), ["oldtool"]);
+      const whole = shell === "bash" ? "my\\ tool" : "my tool";
+      assertEquals(await offers("add m"), [shell === "tcsh" ? "" : whole]);
       assert(!(await offers("athrun editor ol")).includes("oldtool"));
+      // Whatever add offers is passed on, however deep.
+      await box.sh(`program bin/add 'echo h5/1.14/mpich; echo h5/1.14/openmpi'`);
+      box.env.PATH = `${box.directory}/bin:${box.env.PATH}`;
+      assertEquals(await offers("add h5/1.14/"), ["h5/1.14/mpich", "h5/1.14/openmpi"]);
       assertEquals(await box.sh("ls ran 2>/dev/null"), "");
     },
   );

@@ -30,6 +30,11 @@ function namesCommand(operands: Operands, start: string): string | undefined {
     : `command attach --names ${operands} 2>/dev/null`;
 }
 
+/** Whether the value of an option is completed as the command's own lockers are. */
+function takesLocker({ value }: Option<never>): boolean {
+  return value === "LOCKER";
+}
+
 // Matches a command line that has -r, after which only what is added is offered.
 const REMOVAL = " (-[a-z]*r|--?remove) ";
 
@@ -44,13 +49,13 @@ function bashOffer(values: string[] | "files"): string {
 /** The branches of a `case` on the word that is being typed, for when that is no option. */
 function bashOperands(operands: Operands): string[] {
   if (operands === "directories") return [`    *) ${BASH_FILES} ;;`];
-  const names = namesCommand(operands, '$removal --names "$2"');
+  const names = namesCommand(operands, '$removal --names "$start"');
   if (!names) return [];
   // compgen -W would expand what it is given, and names come from directories that others can write.
   return [
     `    [./~]*) ${BASH_FILES} ;;`,
     "    *) while IFS= read -r name; do",
-    '         if [[ $name == "$2"* ]]; then COMPREPLY+=("$(printf %q "$name")"); fi',
+    '         if [[ $name == "$start"* ]]; then COMPREPLY+=("$(printf %q "$name")"); fi',
     `       done < <(${names}) ;;`,
   ];
 }
@@ -58,16 +63,16 @@ function bashOperands(operands: Operands): string[] {
 function bash({ name, options, operands }: Command): string[] {
   const afterOption = (option: Option<never>): string =>
     `    ${spellingsOf(option).join("|")}) ${bashOffer(valuesOf(name, option))}; return ;;`;
-  const afterLocker =
-    `  if ((COMP_CWORD > 2)) || [[ $3 != "$1" && $3 != -* ]]; then ${BASH_FILES}; return; fi`;
+  const isLate = '((COMP_CWORD > 2)) || [[ $3 != "$1" && $3 != -* ]]';
+  const afterLocker = `  if [[ $3 != --with ]] && { ${isLate}; }; then ${BASH_FILES}; return; fi`;
   return [
     `_lockers_${name}() {`,
-    `  local name removal= pattern='${REMOVAL}'`,
+    `  local name start=\${2//\\\\/} removal= pattern='${REMOVAL}'`,
     "  [[ ! ${COMP_LINE-} =~ $pattern ]] || removal=-r",
     "  COMPREPLY=()",
     ...operands === "program" ? [afterLocker] : [],
     "  case $3 in",
-    ...options.filter(({ value }) => value).map(afterOption),
+    ...options.filter((option) => option.value && !takesLocker(option)).map(afterOption),
     "  esac",
     "  case $2 in",
     `    -*) ${bashOffer(options.flatMap(spellingsOf))} ;;`,
@@ -84,20 +89,18 @@ function lockerPosition(operands: Operands): string {
 }
 
 function zsh({ name, options, operands }: Command): string[] {
-  const start = `$([[ ! $LBUFFER =~ '${REMOVAL}' ]] || echo -r) --names "$PREFIX"`;
+  const start = `$([[ ! $LBUFFER =~ '${REMOVAL}' ]] || echo -r) --names "\${(Q)PREFIX}"`;
   const names = namesCommand(operands, start);
+  const lockers =
+    `{if [[ $PREFIX == [./~]* ]]; then _files -/; else compadd -- \${(f)"$(${names})"}; fi}`;
   const specs = options.flatMap((option) => {
     const values = valuesOf(name, option);
     const action = values === "files" ? "_files" : `(${values.join(" ")})`;
-    const argument = option.value ? `:value:${action}` : "";
+    const argument = option.value ? `:value:${takesLocker(option) ? lockers : action}` : "";
     const help = option.help.replace(/[[\]:]/g, "\\$&");
     return spellingsOf(option).map((spelling) => `*${spelling}[${help}]${argument}`);
   });
-  if (names) {
-    const action =
-      `if [[ $PREFIX == [./~]* ]]; then _files -/; else compadd -- \${(f)"$(${names})"}; fi`;
-    specs.push(`${lockerPosition(operands)}:locker:{${action}}`);
-  }
+  if (names) specs.push(`${lockerPosition(operands)}:locker:${lockers}`);
   if (operands === "program") specs.push("*::argument:_files");
   if (operands === "directories") specs.push("*:directory:_files -/");
   return [`#compdef ${name}`, ["_arguments -s", ...specs.map(quote)].join(" \\\n  ")];
@@ -105,7 +108,7 @@ function zsh({ name, options, operands }: Command): string[] {
 
 function fish({ name, options, operands }: Command): string[] {
   const start =
-    `(commandline -cp | string replace -rf -- ".*${REMOVAL}.*" -r) --names=(commandline -ct)`;
+    `(commandline -cp | string replace -rf -- ".*${REMOVAL}.*" -r) --names=(commandline -ct | string unescape)`;
   const names = namesCommand(operands, start);
   const complete = `complete -c ${name}`;
   const lines: string[] = [];
@@ -118,7 +121,8 @@ function fish({ name, options, operands }: Command): string[] {
   for (const option of options) {
     const flags = option.names.split(" ").map((word) => `${word.length > 1 ? "-l" : "-s"} ${word}`);
     const values = valuesOf(name, option);
-    if (option.value) flags.push(values === "files" ? "-rF" : `-x -a '${values.join(" ")}'`);
+    if (takesLocker(option)) flags.push(`-x -a '(${names})'`);
+    else if (option.value) flags.push(values === "files" ? "-rF" : `-x -a '${values.join(" ")}'`);
     lines.push(`${complete} ${flags.join(" ")} -d ${quote(option.help)}`);
   }
   return lines;
@@ -129,18 +133,23 @@ function tcsh({ name, options, operands }: Command): string[] {
   const start =
     `$(printf "%s" "$COMMAND_LINE" | grep -Eq -e "${REMOVAL}" && echo -r) --names "\${COMMAND_LINE##* }"`;
   const names = namesCommand(operands, start);
+  const lockers = `\`sh -c $lockers_names_${name}:q\``;
   const rules = options.filter(({ value }) => value).flatMap((option) => {
     const values = valuesOf(name, option);
     const offer = values === "files" ? "f" : `(${values.join(" ")})`;
-    return spellingsOf(option).map((spelling) => `n@${spelling}@${offer}@`);
+    return spellingsOf(option).map((spelling) =>
+      `n@${spelling}@${takesLocker(option) ? lockers : offer}@`
+    );
   });
   rules.push(`C@-*@(${options.flatMap(spellingsOf).join(" ")})@`);
   if (operands === "directories") rules.push("p@*@d@");
   if (names) {
-    rules.push("C@[./~]*@d@", `p@${lockerPosition(operands)}@\`sh -c $lockers_names_${name}:q\`@`);
+    rules.push("C@[./~]*@d@", `p@${lockerPosition(operands)}@${lockers}@`);
   }
   const complete = `complete ${name} ${rules.map(quote).join(" ")}`;
-  return names ? [`set lockers_names_${name} = ${quote(names)}`, complete] : [complete];
+  if (!names) return [complete];
+  // tcsh cuts what it is offered at white space, however that is quoted, and the pieces are no names.
+  return [`set lockers_names_${name} = ${quote(`${names} | grep -v "[[:space:]]"`)}`, complete];
 }
 
 function fileOf(lines: string[]): Item {
