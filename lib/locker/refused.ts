@@ -13,7 +13,16 @@ const REFUSED: [reason: string, names: string][] = [
     "a shell or the loader would run something by it",
     `LD_PRELOAD LD_AUDIT DYLD_INSERT_LIBRARIES GCONV_PATH ENV BASH BASH_.* BASHOPTS SHELLOPTS SHELL IFS PS[0-4]
     PROMPT[2-4]? PROMPT_(?:COMMAND|EOL_MARK) prompt RPROMPT2? RPS[12] SPROMPT NULLCMD READNULLCMD STTY MAIL MAILPATH
-    HOME ZDOTDIR XDG_CONFIG_HOME INPUTRC HISTFILE EXECIGNORE GLOBIGNORE POSIXLY_CORRECT _*fish_.*`,
+    HOME ZDOTDIR XDG_CONFIG_HOME INPUTRC HISTFILE EXECIGNORE GLOBIGNORE POSIXLY_CORRECT _*fish_.*
+    (?:chpwd|periodic|precmd|preexec|zshaddhistory|zshexit)_functions`,
+  ],
+  [
+    "a shell would no longer read commands as they are typed",
+    "HISTCHARS histchars KEYBOARD_HACK",
+  ],
+  [
+    "the loader would stop every program, or make it write a report",
+    "LD_ASSUME_KERNEL LD_DEBUG LD_PROFILE LD_SHOW_AUXV LD_TRACE_(?:LOADED_OBJECTS|PRELINKING) DYLD_PRINT_.*",
   ],
   [
     "a shell keeps it as a number, read-only, or tied to another",
@@ -25,7 +34,8 @@ const REFUSED: [reason: string, names: string][] = [
     func(?:filetrace|sourcetrace|stack|trace) functions(?:_source)? history(?:words)? hostname job(?:dirs|states|texts)
     keymaps langinfo mailpath manpath mapfile module_path modules nameddirs options parameters patchars path pipestatus
     psvar reswords signals status(?:_generation)? sysparams termcap terminfo umask user(?:dirs|groups) version watch
-    widgets z(?:le|sh)_.*`,
+    widgets z(?:le|sh)_.* MENUSCROLL MENUSELECT ZCURSES_COLOR(?:S|_PAIRS) ZFTP_(?:SESSION|TMOUT|VERBOSE)
+    zcurses_.* zgdbm_tied`,
   ],
 ];
 
