@@ -9,6 +9,7 @@
 set -f +eu
 
 . ./hide_libraries.sh
+. ./keep_functions.sh
 
 # Deno will not start without a working directory.
 if [ ! -d "$PWD" ] && [ -z "$(pwd -P 2>/dev/null)" ]; then

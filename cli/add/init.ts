@@ -43,8 +43,9 @@ function launcher(env: Environment): string[] {
   }
   const settings = launchSettings(env);
   // A binary cannot make room for itself, and env would take a path with "=" for one more setting.
+  const preamble = oneLine(`${shellCode("keep_functions.sh")}\n${shellCode("address_limit.sh")}`);
   const start = standalone || program.includes("=")
-    ? ["/bin/sh", "-c", `${oneLine(shellCode("address_limit.sh"))}; exec "$0" "$@"`, program]
+    ? ["/bin/sh", "-c", `${preamble}; exec "$0" "$@"`, program]
     : [program];
   return [...settings.length ? ["/usr/bin/env", ...settings] : [], ...start];
 }

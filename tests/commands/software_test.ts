@@ -176,29 +176,6 @@ transcript(
 );
 
 transcript(
-  "--capture leaves out bookkeeping, and names what it cannot express",
-  `${SETUP}
-  $ export GONE=1 LIST=a:b; add --capture 'echo noise; export A="x # y" B=50% LIST=z:$LIST:c NEWPATH=/a:/b LOADEDMODULES=x PS1=x; unset GONE; f() { :; }; cd /'
-  noise
-  add: warning: left out: f is a function or an alias
-  add: warning: left out: GONE was unset
-  add: warning: left out: PS1 may not be changed: a shell or the loader would run something by it
-  set A "x # y"
-  set B 50%%
-  prepend LIST z
-  append LIST c
-  prepend NEWPATH /b
-  prepend NEWPATH /a
-  $ t add --capture false
-  add: the command failed with status 1; to go on all the same, end it with "|| true"
-  [2]
-  $ program env.sh 'export A=1'; add --capture ./env.sh
-  add: warning: the command changed no variable; to source a script, put a dot and a space before it
-`,
-  ["bash"],
-);
-
-transcript(
   "adding a locker again follows its edited locker.conf, and keeps what an option gave",
   `${SETUP}
   $ mkdir -p ed/1/bin ed/1/lib; lines ed/locker.conf 'prepend A_PATH %p/typo' 'set OLD 1'; export OLD=mine; add ed

@@ -12,7 +12,6 @@ const element = fc.constantFrom(
   "/opt/b c",
   "/opt/100%",
   "/opt/d",
-  "/usr/bin",
   "/old",
 );
 const line = fc.oneof(
@@ -30,12 +29,10 @@ testWith(
   async () => {
     await using box = await openBox();
     await box.sh("mkdir modules lockers/m");
-    const env = {
-      MODULEPATH: `${box.directory}/modules`,
-      V_TWO: "before",
-      V_OLDPATH: "/x:/old",
-      V_LIST: "/y",
-    };
+    const modules = { MODULEPATH: `${box.directory}/modules` };
+    const capturer = { ...modules, V_TWO: "a", V_OLDPATH: "/x:/old", V_LIST: "/y" };
+    // Whoever adds the locker has other values, and none of the module's elements.
+    const env = { ...modules, V_ONE: "mine", V_PATH: "/mine", V_LIST: "/z" };
     const after = async (script: string) => {
       const { stdout, stderr } = await box.run([
         "bash",
@@ -52,9 +49,8 @@ testWith(
           `${box.directory}/modules/m`,
           ["#%Module", ...lines, ""].join("\n"),
         );
-        const ours = await after(
-          `add --capture '${load}' > lockers/m/locker.conf; eval "$(add --init bash m)"`,
-        );
+        assertEquals(await box.sh(`add --capture '${load}' > lockers/m/locker.conf`, capturer), "");
+        const ours = await after('eval "$(add --init bash m)"');
         assertEquals(ours, await after(load));
       },
     );

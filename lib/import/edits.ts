@@ -1,0 +1,92 @@
+import type { Edit } from "../environment/edit.ts";
+import { valueIn } from "../locker/locker_conf.ts";
+import { refusalOf } from "../locker/refused.ts";
+import { hasControlCharacter } from "../os/text_file.ts";
+import type { Run, ShellState } from "./bash.ts";
+import { isBookkeeping } from "./markers.ts";
+import { givesDefault, reads } from "./trace.ts";
+import { type Change, type Findings, findingsOf } from "./variable.ts";
+
+/** What `add` starts these from when they are unset, so that a script's own copy needs no line. */
+const STARTS = new Map([
+  ["XDG_DATA_DIRS", "/usr/local/share:/usr/share"],
+  ["XDG_CONFIG_DIRS", "/etc/xdg"],
+]);
+
+/** `value` as a line must end to give it back, if there is a way. */
+function spelt(value: string): string | undefined {
+  if (hasControlCharacter(value.replaceAll("\t", "")) || value.includes("\ufffd")) return undefined;
+  return [value, `"${value}"`, `'${value}'`].find((text) => valueIn(text.trim()) === value);
+}
+
+/** The line of locker.conf for an edit that {@link editsFrom} gave. */
+export function lineFor({ action, variable, value }: Edit): string {
+  return `${action} ${variable} ${spelt(value)}`;
+}
+
+function firstChange(variable: string, from: string, to: string): Change {
+  const start = STARTS.get(variable);
+  const hasStart = start && `:${to}:`.replaceAll("/:", ":").includes(`:${start}:`);
+  return { from: !from && hasStart ? start : from, to };
+}
+
+function secondChange(variable: string, run: Run | undefined): Change | undefined {
+  const from = run?.before.variables.get(variable);
+  const to = run?.after?.variables.get(variable);
+  return to === undefined || to === from ? undefined : { from: from ?? "", to };
+}
+
+/** A modulefile reads variables out of the trace's sight, and mostly those that name the user. */
+function sourcesIn({ before, trace }: Run): Map<string, string> {
+  const isSource = (name: string): boolean =>
+    name === "USER" || name !== "HOME" && !isBookkeeping(name) && reads(trace, name);
+  return new Map([...before.variables].filter(([name]) => isSource(name)));
+}
+
+/** Why the change of a variable can have no line, whatever its kind. */
+function obstacleTo(variable: string, value: string | undefined): string | undefined {
+  return value === undefined ? `${variable} was unset` : refusalOf("prepend", variable);
+}
+
+function routinesLeftOut(before: ShellState, after: ShellState): string[] {
+  const changed = (old: Map<string, string>, now: Map<string, string>, kind: string): string[] =>
+    [...now].filter(([name, text]) => old.get(name) !== text).map(([name]) => `${name} is ${kind}`);
+  return [
+    ...changed(before.aliases, after.aliases, "an alias"),
+    ...changed(before.functions, after.functions, "a function"),
+  ];
+}
+
+/**
+ * The edits for what a command did in its `first` run. The `second`, with the variables of
+ * `markersFor`, tells their kinds and sources; what it does not tell is among the omissions.
+ */
+export function editsFrom(first: Run, second: Run | undefined): Findings {
+  const { before, after = before, trace } = first;
+  const context = { home: before.variables.get("HOME"), sources: sourcesIn(first) };
+  const edits: Edit[] = [];
+  const omissions = routinesLeftOut(before, after);
+  const names = new Set([...after.variables.keys(), ...before.variables.keys()].sort());
+  for (const variable of [...names].filter((name) => !isBookkeeping(name))) {
+    const [old, value] = [before.variables.get(variable), after.variables.get(variable)];
+    const marked = secondChange(variable, second);
+    const obstacle = obstacleTo(variable, value);
+    if (old === value && !marked && givesDefault(trace, variable)) {
+      omissions.push(`${variable} kept your own value; unset it to capture its default`);
+    }
+    if (old === value && (!marked || obstacle)) continue;
+    if (obstacle) {
+      omissions.push(obstacle);
+      continue;
+    }
+    const change = firstChange(variable, old ?? "", value ?? "");
+    const found = findingsOf({ variable, first: change, second: marked, ...context });
+    const writable = found.edits.filter((edit) => spelt(edit.value) !== undefined);
+    edits.push(...writable);
+    omissions.push(...found.omissions);
+    if (writable.length < found.edits.length) {
+      omissions.push(`${variable} has a value that no line can hold`);
+    }
+  }
+  return { edits, omissions };
+}

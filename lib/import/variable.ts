@@ -1,0 +1,159 @@
+import type { Edit } from "../environment/edit.ts";
+import { refusalOf } from "../locker/refused.ts";
+import { holds, isFromCaller, piecesAroundHome, unmarked } from "./markers.ts";
+
+/** Edits whose values are as locker.conf has them, with `%h` and `%%`, and what they leave out. */
+export interface Findings {
+  edits: Edit[];
+  omissions: string[];
+}
+
+/** What one run made of a variable. An unset one is empty. */
+export interface Change {
+  from: string;
+  to: string;
+}
+
+/** What is known of one variable. */
+export interface Evidence {
+  variable: string;
+  first: Change;
+  /** With markers. There is none if the command did not change the variable then. */
+  second: Change | undefined;
+  home: string | undefined;
+  /** The caller's variables that the command may have read. */
+  sources: ReadonlyMap<string, string>;
+}
+
+/** The value of one edit in the first run and, if that is known, in the second. */
+interface Part {
+  action: Edit["action"];
+  value: string;
+  marked?: string;
+}
+
+function leftOut(omission: string): Findings {
+  return { edits: [], omissions: [omission] };
+}
+
+/** An element as Lmod tidies it, to compare by. */
+function tidied(element: string): string {
+  return element.replace(/(?:\/\.?(?=\/))+/g, "").replace(/(?<=.)\/\.?$/, "");
+}
+
+function elementsOf(list: string): string[] {
+  return list.split(":").filter(Boolean);
+}
+
+/** Makes a test of whether an element is one of those of `list`. */
+function memberOf(list: string): (element: string) => boolean {
+  const members = new Set(elementsOf(list).map(tidied));
+  return (element) => members.has(tidied(element));
+}
+
+function isExtended({ from, to }: Change): boolean {
+  return elementsOf(to).some(memberOf(from));
+}
+
+function isJoinedOtherwise({ from, to }: Change): boolean {
+  const list = elementsOf(from).join(":");
+  return holds(to, list) && !`:${to}:`.includes(`:${list}:`);
+}
+
+/** The new elements of a list, in its order. If it was replaced, all count as prepended. */
+function newElements({ from, to }: Change): Part[] {
+  const isOld = memberOf(from);
+  const elements = elementsOf(to);
+  // A repetition of an old element says nothing of where the old list is.
+  const end = elements.findLastIndex((element, index) =>
+    isOld(element) && elements.indexOf(element) === index
+  );
+  return elements
+    .map((value, index): Part => ({ action: end < 0 || index < end ? "prepend" : "append", value }))
+    .filter(({ value }, index) => !isOld(value) && elements.indexOf(value) === index);
+}
+
+/** The second run's new elements with the first run's values, and the values that only that has. */
+function pairElements(first: Change, second: Change): { parts: Part[]; unpaired: string[] } {
+  const marked = newElements(second);
+  const isPaired = memberOf(marked.map(({ value }) => unmarked(value)).join(":"));
+  const unpaired = newElements(first).map(({ value }) => value).filter((value) => !isPaired(value));
+  const isInFirst = memberOf(first.to);
+  const parts: Part[] = [];
+  for (const { action, value: marker } of marked) {
+    const value = isInFirst(unmarked(marker)) ? unmarked(marker) : unpaired.shift();
+    if (value !== undefined) parts.push({ action, value, marked: marker });
+  }
+  return { parts, unpaired };
+}
+
+/** The value of `part` as locker.conf has it. */
+function templateOf({ value, marked }: Part, home: string | undefined): string {
+  let pieces = [value];
+  if (marked !== undefined && unmarked(marked) === value) pieces = piecesAroundHome(marked, home);
+  else if (home && home !== "/" && holds(value, home)) pieces = value.split(home);
+  return pieces.map((piece) => piece.replaceAll("%", "%%")).join("%h");
+}
+
+/** The name of the caller's variable that `part` was made of, if it was. */
+function sourceOf({ value, marked }: Part, { sources }: Evidence): string | undefined {
+  const [name] = [...sources].find(([, source]) => holds(value, source)) ?? [];
+  if (marked === undefined) return name;
+  return isFromCaller(marked) ? name ?? "environment" : undefined;
+}
+
+function findingsFor(parts: readonly Part[], evidence: Evidence): Findings {
+  const { variable, home } = evidence;
+  const findings: Findings = { edits: [], omissions: [] };
+  // The last line that prepends gives the first element.
+  const front = parts.filter(({ action }) => action === "prepend").reverse();
+  for (const part of [...front, ...parts.filter(({ action }) => action !== "prepend")]) {
+    const source = sourceOf(part, evidence);
+    const what = part.action === "set" ? variable : `${part.value} in ${variable}`;
+    if (source) findings.omissions.push(`${what} comes from your own ${source}`);
+    else findings.edits.push({ action: part.action, variable, value: templateOf(part, home) });
+  }
+  return findings;
+}
+
+function listFindings(evidence: Evidence): Findings {
+  const { variable, first, second } = evidence;
+  const paired = second && pairElements(first, second);
+  // The old value of the first run serves as a marker too.
+  const usesFirst = !paired || paired.unpaired.length > 0 && isExtended(first);
+  const findings = findingsFor(usesFirst ? newElements(first) : paired.parts, evidence);
+  if (!usesFirst && paired.unpaired.length) {
+    findings.omissions.push(`${paired.unpaired.join(":")} is not always put in ${variable}`);
+  }
+  const isKept = memberOf(first.to);
+  const lost = elementsOf(first.from).filter((element) => !isKept(element));
+  if (lost.length) findings.omissions.push(`${lost.join(":")} was taken out of ${variable}`);
+  return findings;
+}
+
+function setFindings(evidence: Evidence): Findings {
+  const { variable, first: { from, to: value }, second } = evidence;
+  // A value that the caller had is only the command's if the command gave it again.
+  if (from && from === value && second?.to !== value && unmarked(second?.to ?? "") !== value) {
+    return { edits: [], omissions: [] };
+  }
+  const findings = findingsFor(
+    [{ action: "set", value, ...second && { marked: second.to } }],
+    evidence,
+  );
+  if (!second && findings.edits.length) {
+    findings.omissions.push(`the condition on which ${variable} is set; its line always sets it`);
+  }
+  return findings;
+}
+
+/** The edits that do to one variable what the command did, whoever adds them. */
+export function findingsOf(evidence: Evidence): Findings {
+  const { variable, first, second } = evidence;
+  const change = second ?? first;
+  if (isJoinedOtherwise(change)) {
+    return leftOut(`${variable} is a list that is not joined with colons`);
+  }
+  const isList = isExtended(change) || refusalOf("set", variable) !== undefined;
+  return isList ? listFindings(evidence) : setFindings(evidence);
+}
