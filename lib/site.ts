@@ -16,7 +16,7 @@ export interface SiteOptions {
   env?: Environment;
   /** Hears what has been awaited for over a second. */
   onSlow?: ((what: string) => void) | undefined;
-  /** Hears of what went wrong but failed nothing, such as a stalled directory of `LOCKER_PATH`. */
+  /** Hears of what went wrong but failed nothing, such as a stalled directory of the search path. */
   onWarning?: (message: string) => void;
   /** Hears of each step, if `debug` is set here or in attach.conf. */
   onDebug?: (message: string) => void;
@@ -41,6 +41,8 @@ export interface Site extends Root, System {
   config: Config;
   /** The `filesystem` lines of the caller's own attach.conf. */
   ownFilesystems: Definitions;
+  /** The directories of its `locker-path` lines. */
+  ownLockerPath: Config["lockerPath"];
   uid: number;
   /** Whether root does the work. */
   privileged: boolean;
@@ -77,6 +79,7 @@ export function openSite(options: SiteOptions = {}): Site {
     policy: policyFor(realUid, place, { isHelper }),
     config,
     ownFilesystems: own.filesystems,
+    ownLockerPath: own.lockerPath,
     uid: options.helperFor ?? realUid,
     privileged,
     ...isHelper && { role: "helper" },

@@ -28,7 +28,7 @@ import {
   shellNamed,
 } from "./options.ts";
 import { codeFor, jsonLines, printCode, showText } from "./output.ts";
-import { abbreviate } from "./path.ts";
+import { abbreviatedPath } from "./path.ts";
 
 /** In a script that has inherited `add`, output is printed by code that the function evaluates. */
 class RelayedTerminal extends Terminal {
@@ -146,9 +146,7 @@ async function printPath(
   read: ReadVariable,
 ): Promise<void> {
   const env = await usableEnvironment(terminal);
-  const [root, platform] = [findRoot(env), detectPlatform(env)];
-  const elements = read("PATH")?.split(":") ?? [];
-  const shown = elements.map((element) => abbreviate(root, platform, element));
+  const shown = abbreviatedPath(findRoot(env), detectPlatform(env), read);
   terminal.err(shown.join(shell.hasWordLists ? " " : ":"));
 }
 
@@ -161,7 +159,9 @@ async function edit(args: AddArguments, terminal: Terminal): Promise<number> {
   const changed = hasWork ? await change(args, terminal) : undefined;
   if (args.print || !hasWork && init === undefined) {
     const read = readerFor(args);
-    await printPath(args, terminal, (name) => changed?.variables.get(name) ?? read(name));
+    const after = (name: string): string | undefined =>
+      changed?.variables.has(name) ? changed.variables.get(name) : read(name);
+    await printPath(args, terminal, after);
   }
   return changed?.status ?? 0;
 }
@@ -178,7 +178,7 @@ async function run(args: AddArguments, terminal: Terminal): Promise<number> {
     await printCapture(args, terminal, args.capture);
   } else if (args.names !== undefined) {
     const site = await openSiteFor(terminal);
-    const names = args.remove ? addedNames(site, args.names) : await knownLabels(site, args.names);
+    const names = args.remove ? addedNames(args.names) : await knownLabels(site, args.names);
     printData(args, terminal, names);
   } else if (args.list) {
     const site = await openSiteFor(terminal, args.debug);

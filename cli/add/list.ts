@@ -3,7 +3,9 @@ import { detectPlatform, type Platform } from "../../lib/arch/platform.ts";
 import { placesOf } from "../../lib/caller.ts";
 import { readAdditions } from "../../lib/environment/additions.ts";
 import type { ReadVariable } from "../../lib/environment/edit.ts";
-import { liveDirectories } from "../../lib/lookup/local.ts";
+import { formatLabel } from "../../lib/environment/label.ts";
+import type { Added } from "../../lib/environment/locker.ts";
+import { liveDirectories } from "../../lib/lookup/search_path.ts";
 import { isDirectory } from "../../lib/os/probe.ts";
 import type { Shell } from "../../lib/shell/shell.ts";
 import type { Site } from "../../lib/site.ts";
@@ -13,7 +15,8 @@ import { progressLine } from "../common/progress.ts";
 import { type Cell, formatTable, terminalWidth } from "../common/table.ts";
 import type { Terminal } from "../common/terminal.ts";
 
-function supportCell({ support, members, reason }: CatalogueItem): Cell {
+function supportCell({ support, members, reason, versions }: CatalogueItem): Cell {
+  if (support === "none" && versions) return ["name a version", "yellow"];
   const no: Cell = [reason ? `no: ${reason}` : "no", "red"];
   const cells: Record<typeof support, Cell> = {
     native: ["yes", "green"],
@@ -52,18 +55,21 @@ function addedColumn(
   read: ReadVariable,
   items: CatalogueItem[],
 ): Column {
-  const added = new Map(readAdditions(read).lockers.map((locker) => [locker.name, locker]));
+  const byName = new Map(items.map((item) => [item.name, item]));
+  // The row of apps/R is that of apps.
+  const rowOf = ({ name }: Added): string => byName.has(name) ? name : name.split("/")[0] ?? name;
+  const added = Map.groupBy(readAdditions(read).lockers, rowOf);
   const isOnPath = searchPathsHold(platform, read);
   const isAdded = ({ name, mountpoints }: CatalogueItem): boolean =>
     added.has(name) || isOnPath(mountpoints);
-  const byName = new Map(items.map((item) => [item.name, item]));
   return ["added", ({ name }) => {
     // A member with nothing to add does not count against its MUL.
     const leaves = leavesOf(site, byName, name)
       .filter((leaf) => leaf.name === name || leaf.support !== "none");
     if (!leaves.some(isAdded)) return "no";
     if (!leaves.every(isAdded)) return ["partly", "yellow"];
-    return [added.get(name)?.version ?? "yes", "green"];
+    const versions = added.get(name)?.map((locker) => formatLabel(locker).slice(name.length + 1));
+    return [versions?.join(", ") || "yes", "green"];
   }];
 }
 
@@ -87,14 +93,14 @@ export async function printCatalogue(
   const platform = detectPlatform(site.env);
   const onProgress = progressLine((done, total) => `add: looked at ${done} of ${total} lockers`);
   const items = await catalogue(site, platform, { word, onProgress });
-  for (const directory of await liveDirectories(site)) {
-    const isThere = await isDirectory(site, directory || "/").catch(() => false);
-    if (!isThere) terminal.warn(`LOCKER_PATH has ${directory}, which leads to no directory`);
+  for (const { path, where } of await liveDirectories(site)) {
+    const isThere = await isDirectory(site, path || "/").catch(() => false);
+    if (!isThere) terminal.warn(`${where} has ${path}, which leads to no directory`);
   }
   if (!items.length) {
     const what = word
       ? `no known locker matches ${word}`
-      : "no lockers are known: set LOCKER_PATH, or add filesystem lines to attach.conf";
+      : "no lockers are known: set LOCKER_PATH, or add locker-path or filesystem lines to attach.conf";
     return terminal.complain(`${what}. Hesiod cannot be listed`);
   }
   const columns: Column[] = [

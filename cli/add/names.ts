@@ -19,9 +19,8 @@ export async function knownLabels(site: Site, start: string): Promise<string[]> 
 }
 
 /** Those that are added. */
-export function addedNames(site: Site, start: string): string[] {
-  const hasVersion = parseLabel(site, { name: start }).name !== start;
+export function addedNames(start: string): string[] {
   return readAdditions(readVariable).lockers
-    .map((locker) => hasVersion ? formatLabel(locker) : locker.name)
+    .map((locker) => locker.name.startsWith(start) ? locker.name : formatLabel(locker))
     .filter((label) => label.startsWith(start));
 }

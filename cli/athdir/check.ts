@@ -2,12 +2,15 @@ import { candidatesFor, isCompatibleOnly } from "../../lib/arch/layouts.ts";
 import type { Platform } from "../../lib/arch/platform.ts";
 import type { Shelf } from "../../lib/arch/survey.ts";
 import { namesOfType } from "../../lib/environment/belonging.ts";
+import { changeEnvironment } from "../../lib/environment/change.ts";
 import { formatLabel } from "../../lib/environment/label.ts";
+import type { Locker } from "../../lib/environment/locker.ts";
 import { checkLocker, seemsAccepted } from "../../lib/locker/check.ts";
 import { choose } from "../../lib/locker/choice.ts";
 import { readLocker } from "../../lib/locker/read.ts";
 import { Tree } from "../../lib/locker/tree.ts";
-import { Versions } from "../../lib/locker/versions.ts";
+import { NoDefault } from "../../lib/locker/version_choice.ts";
+import { Folder } from "../../lib/locker/versions.ts";
 import { error, type Finding, warning } from "../../lib/model/finding.ts";
 import { canLookAt, type Environment } from "../../lib/os/environment.ts";
 import { ExitCode, LockerError, settle } from "../../lib/os/error.ts";
@@ -36,49 +39,79 @@ function choiceRow(platform: Platform, path: string, type: string): Cell[] {
   ];
 }
 
-/** What `add` would make of the locker, if that is more than its directories for this platform. */
-async function packageText(
-  platform: Platform,
-  top: string,
-  findings: Finding[],
-): Promise<string | undefined> {
-  const system = bareSystem({ HOME: "/home/USER" }, createWait(Infinity));
-  const root = await Tree.require(system, top);
-  const isAccepted = seemsAccepted(top);
-  const choosing = choose(root, platform, { isAccepted });
-  const locker = await settle(
-    choosing.then((choice) => readLocker(choice, { name: top, mountpoint: top })),
-  );
-  if (locker instanceof LockerError) {
-    const isKnown = findings.some(({ where }) => locker.message.startsWith(where));
-    if (!isKnown) {
-      findings.push(
-        error(top, locker.message, "correct that; until then the locker cannot be added"),
-      );
-    }
-    return undefined;
-  }
-  const versions = (await new Versions(root, platform).all()).map((name) =>
-    name === locker.version ? `${name} (default)` : name
-  );
-  if (!locker.isPackage && !versions.length) return undefined;
-  if (isAccepted && versions.length && locker.support === "none" && !locker.version) {
-    findings.push(
-      warning(
-        top,
-        "add takes none of its versions unless one is named",
-        "make a link called default to one",
-      ),
+/** What `add` makes of the locker at `root`, or of its version `wanted`. */
+async function tryAdding(
+  { tree: root, platform }: Folder,
+  wanted?: string,
+): Promise<Locker | LockerError> {
+  const isAccepted = seemsAccepted(root.path);
+  const options = { name: "", mountpoint: root.path, isSearched: isAccepted };
+  const choosing = choose(root, platform, { isAccepted, wanted });
+  const locker = await settle(choosing.then((choice) => readLocker(choice, options)));
+  if (locker instanceof LockerError) return locker;
+  // Whether its needs can be met depends on the search path, which is not ours to know.
+  const steps = [{ add: { ...locker, needs: [] } }];
+  const alone = { platform, searchPath: [], needed: new Map() };
+  return changeEnvironment(() => undefined, steps, alone).reports[0]?.error ?? locker;
+}
+
+/** What keeps `add` from giving anything of the locker or version at `path`. */
+function findingAbout(path: string, locker: Locker | LockerError): Finding | undefined {
+  if (locker instanceof NoDefault) {
+    return warning(
+      path,
+      "add takes none of its versions unless one is named",
+      "make a link called default to one",
     );
   }
-  const rows = locker.edits.map(({ action, variable, value }) => [action, variable, value]);
-  return [
-    ...versions.length ? [printable(`versions: ${versions.join(", ")}`), ""] : [],
-    formatTable(["add would", "variable", "value"], [
+  if (locker instanceof LockerError) {
+    return error(path, locker.message, "correct that; until then it cannot be added");
+  }
+  if (locker.isPackage && locker.support === "none") {
+    return warning(
+      path,
+      "add finds nothing to add here",
+      locker.hint ?? "give it a bin directory, or lines in a locker.conf",
+    );
+  }
+}
+
+/** Adds to `findings` what `add` would say of the locker and of each version, unless it is there. */
+async function tryAll(
+  top: Folder,
+  versions: string[],
+  findings: Finding[],
+): Promise<Locker | undefined> {
+  const said = findings.map(({ where }) => where);
+  const usual = await tryAdding(top);
+  for (const version of [undefined, ...versions]) {
+    const locker = version === undefined ? usual : await tryAdding(top, version);
+    const isError = locker instanceof LockerError;
+    if (isError && said.some((text) => locker.message.startsWith(text))) continue;
+    if (isError) said.push(locker.message);
+    // The default version has its own turn.
+    if (!isError && version === undefined && locker.version !== undefined) continue;
+    const finding = findingAbout(formatLabel({ name: top.tree.path, version }), locker);
+    // One version that is closed, or for another platform, leaves the locker in order.
+    const isMild = version !== undefined && isError && locker.code === ExitCode.noSource;
+    if (finding) findings.push(isMild ? { ...finding, severity: "warning" } : finding);
+  }
+  return usual instanceof LockerError ? undefined : usual;
+}
+
+/** What `add` would make of the locker, if that is more than its directories for this platform. */
+function packageText(locker: Locker | undefined, versions: string[]): string {
+  const usual = locker && formatLabel(locker).slice(1);
+  const marked = versions.map((path) => path === usual ? `${path} (default)` : path);
+  const sections = versions.length ? [printable(`versions: ${marked.join(", ")}`)] : [];
+  if (locker?.isPackage) {
+    const rows = [
       ...locker.needs.map((need) => ["need", "", formatLabel(need)]),
-      ...rows,
-    ], paintFor(Deno.stdout)),
-  ].join("\n");
+      ...locker.edits.map(({ action, variable, value }) => [action, variable, value]),
+    ];
+    sections.push(formatTable(["add would", "variable", "value"], rows, paintFor(Deno.stdout)));
+  }
+  return sections.join("\n\n");
 }
 
 /** `athdir --check` */
@@ -98,11 +131,14 @@ export async function printCheck(
       `${path}: no such directory${path.includes("/") ? "" : byName}`,
     );
   }
-  const { types, shelves, findings } = checkLocker(platform, path);
-  const paint = paintFor(Deno.stdout);
   const top = path.replace(/\/+$/, "");
+  const system = bareSystem({ HOME: "/home/USER" }, createWait(Infinity));
+  const folder = new Folder(await Tree.require(system, top || "/"), platform);
+  const versions = await folder.versions();
+  const { types, shelves, findings } = checkLocker(platform, path, versions);
+  const paint = paintFor(Deno.stdout);
   const choices = types.map((type) => choiceRow(platform, top, type));
-  const asPackage = await packageText(platform, top || "/", findings);
+  const asPackage = packageText(await tryAll(folder, versions, findings), versions);
   const byPlatform = [
     shelves.length
       ? formatTable(["platform", ...types], shelves.map((shelf) => shelfRow(shelf, types)), paint)

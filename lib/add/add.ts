@@ -1,20 +1,22 @@
 import type { Platform } from "../arch/platform.ts";
 import { readAdditions } from "../environment/additions.ts";
-import { parseAdditions } from "../environment/additions_text.ts";
+import { type Additions, parseAdditions } from "../environment/additions_text.ts";
 import { type AddStep, changeEnvironment, type Changes } from "../environment/change.ts";
 import type { ReadVariable } from "../environment/edit.ts";
 import { formatLabel } from "../environment/label.ts";
 import type { Added, Failure, Locker } from "../environment/locker.ts";
 import { checkFitsPath } from "../locker/read.ts";
+import { searchPathOf } from "../lookup/search_path.ts";
 import type { Filesystem } from "../model/filesystem.ts";
 import { absolutePath, canLookAt, readVariable } from "../os/environment.ts";
-import { ExitCode, LockerError, toLockerError } from "../os/error.ts";
+import { ExitCode, LockerError, settle } from "../os/error.ts";
 import { isDirectory } from "../os/probe.ts";
 import type { System } from "../os/system.ts";
 import type { Site } from "../site.ts";
+import { withFallbacks } from "./fallback.ts";
 import { Finder } from "./finder.ts";
 import { Gatherer } from "./gather.ts";
-import { removalOf, searchPathsHold } from "./removal.ts";
+import { type IsOnPath, removalOf, searchPathsHold } from "./removal.ts";
 import { type AddRequest, isPathname, parseLabel } from "./request.ts";
 
 /** How one command differs from the usual. */
@@ -44,21 +46,21 @@ export interface AddResult extends Changes {
 type Item = AddRequest & { saved?: Added };
 
 function purgeItem(locker: Added): Item {
-  const request = { name: formatLabel(locker), explicit: locker.options?.explicit };
+  const request = { name: locker.name, explicit: locker.options?.explicit };
   return { request, remove: true };
 }
 
-function savedItems(text: string): Item[] {
+function parseSaved(text: string): Additions {
   const saved = parseAdditions(text);
-  if (!saved) {
-    const message = "the saved file is damaged; write it again with add --save";
-    throw new LockerError(ExitCode.usage, message);
-  }
-  return saved.lockers.map((locker) => ({
-    ...locker,
-    saved: locker,
-    request: { ...locker.options, name: formatLabel(locker) },
-  }));
+  if (!saved.isDamaged) return saved;
+  const message = "the saved file is damaged; write it again with add --save";
+  throw new LockerError(ExitCode.usage, message);
+}
+
+function savedItem(saved: Added): Item {
+  const { front, libraries, accept, options, foundAt } = saved;
+  const request = { ...options, name: formatLabel(saved), foundAt };
+  return { front, libraries, accept, saved, request };
 }
 
 async function pathnameStep(
@@ -73,12 +75,41 @@ async function pathnameStep(
   return { pathname: { add: name, front } };
 }
 
-/** The step that adds `found`. A saved `MUL` is not looked for, as its members were saved too. */
-function lockerStep(site: Site, { request, saved }: Item, found?: Locker | Failure): AddStep {
-  const locker = found ??
-    { name: request.name, tops: [], needs: [], conflicts: [], ...saved, edits: [], warnings: [] };
-  const { named = true, pinned = parseLabel(site, request).version !== undefined } = saved ?? {};
-  return { add: { ...locker, named, pinned } };
+/** `found` as a saved file had it. A saved `MUL` is not looked for, as its members were saved too. */
+function asSaved(saved: Added, found: Locker | Failure | undefined): Locker | Failure {
+  if (!found) return { ...saved, edits: [], warnings: [], isSaved: true };
+  if ("error" in found) return found;
+  if (saved.version !== undefined && found.version !== saved.version) {
+    const error = new LockerError(ExitCode.badName, "that version has gone");
+    return { name: formatLabel(saved), error, warnings: [] };
+  }
+  return { ...found, named: Boolean(saved.named), pinned: Boolean(saved.pinned), isSaved: true };
+}
+
+/** The step that adds `found` for `item`. */
+function lockerStep(site: Site, { request, saved }: Item, found?: Locker | Failure): AddStep[] {
+  if (saved) return [{ add: asSaved(saved, found) }];
+  if (!found) return [];
+  const pinned = formatLabel(parseLabel(site, request)).startsWith(`${found.name}/`);
+  return [{ add: { ...found, named: true, pinned } }];
+}
+
+/** The steps of those `items` that take no locker to be found: removals and pathnames. */
+async function plainSteps(
+  site: Site,
+  items: Item[],
+  { added, isOnPath }: { added: Added[]; isOnPath: IsOnPath },
+): Promise<Map<Item, AddStep>> {
+  const stepOf = (item: Item): Promise<AddStep> =>
+    isPathname(item.request)
+      ? pathnameStep(site, item)
+      : removalOf(site, item.request, added, isOnPath);
+  const pairs = items.map(async (item): Promise<[Item, AddStep]> => {
+    const step = await settle(stepOf(item));
+    if (!(step instanceof LockerError)) return [item, step];
+    return [item, { add: { name: item.request.name, error: step, warnings: [] } }];
+  });
+  return new Map(await Promise.all(pairs));
 }
 
 /** Attaches what `requests` name and need, and works out what becomes of the environment. */
@@ -89,30 +120,28 @@ export async function add(
   { read = readVariable, purge, restore = "", dryRun, keepPlace }: AddOptions = {},
 ): Promise<AddResult> {
   const added = readAdditions(read).lockers;
-  const items: Item[] = [
-    ...purge ? added.map(purgeItem) : [],
-    ...savedItems(restore),
-    ...requests.map((one) => typeof one === "string" ? { request: { name: one } } : one),
-  ];
-  const toFind = items.filter(({ request, remove, saved }) =>
-    !remove && !isPathname(request) && !saved?.isSet
+  const saved = parseSaved(restore);
+  const first = [...purge ? added.map(purgeItem) : [], ...saved.lockers.map(savedItem)];
+  const rest = requests.map((one): Item =>
+    typeof one === "string" ? { request: { name: one } } : one
+  );
+  const { plain = [], lockers = [] } = Object.groupBy(
+    [...first, ...rest].filter(({ saved }) => !saved?.isSet),
+    ({ request, remove }) => remove || isPathname(request) ? "plain" : "lockers",
   );
   const finder = new Finder(site, platform, { dryRun });
   const gatherer = new Gatherer(finder, purge ? [] : added);
-  const found = await gatherer.gather(toFind);
-  const foundFor = new Map(toFind.map((item, index) => [item, found[index]]));
+  const gathered = await gatherer.gather(lockers);
+  const known = await plainSteps(site, plain, { added, isOnPath: searchPathsHold(platform, read) });
 
-  const isOnPath = searchPathsHold(platform, read);
-  const steps = await Promise.all(items.map(async (item): Promise<AddStep> => {
-    try {
-      if (isPathname(item.request)) return await pathnameStep(site, item);
-      if (item.remove) return await removalOf(site, item.request, added, isOnPath);
-      return lockerStep(site, item, foundFor.get(item));
-    } catch (error) {
-      return { add: { name: item.request.name, error: toLockerError(error), warnings: [] } };
-    }
-  }));
   const { needed } = gatherer;
-  const changes = changeEnvironment(read, steps, { platform, needed, keepPlace });
+  const searchPath = searchPathOf(site).map(({ path }) => path);
+  const { found, changes } = await withFallbacks(gatherer, gathered, (found) => {
+    const foundFor = new Map(lockers.map((item, index) => [item, found[index]]));
+    const stepsOf = (items: Item[]): AddStep[] =>
+      items.flatMap((item) => known.get(item) ?? lockerStep(site, item, foundFor.get(item)));
+    const steps = [...stepsOf(first), { order: saved.edits }, ...stepsOf(rest)];
+    return changeEnvironment(read, steps, { platform, searchPath, needed, keepPlace });
+  });
   return { found, needed, attached: finder.attached, ...changes };
 }

@@ -2,17 +2,15 @@ import type { Platform } from "../arch/platform.ts";
 import { type Effects, startAttaching } from "../attach/attach.ts";
 import { decideChange } from "../attach/change.ts";
 import { DRY_EFFECTS } from "../attach/dry_run.ts";
-import { expand } from "../attach/expand.ts";
-import type { Plan } from "../attach/plan.ts";
+import { expand, type Expansion } from "../attach/expand.ts";
 import { placesOf } from "../caller.ts";
-import { isNumbered } from "../environment/label.ts";
+import { formatLabel, isNumbered, labelOf } from "../environment/label.ts";
 import { isForHelper } from "../helper/attach.ts";
-import { choose, isUsedWhereItLies } from "../locker/choice.ts";
-import { readLocker } from "../locker/read.ts";
-import { Tree } from "../locker/tree.ts";
-import { Versions } from "../locker/versions.ts";
-import { isDefined, knownNames, liveDirectories, subdirectoriesOf } from "../lookup/local.ts";
+import { needsLink } from "../locker/choice.ts";
+import { NoDefault } from "../locker/version_choice.ts";
+import { isDefined, knownNames } from "../lookup/local.ts";
 import { reconcile } from "../lookup/resolve.ts";
+import { liveDirectories, lockersUnder } from "../lookup/search_path.ts";
 import type { Resolution } from "../model/record.ts";
 import type { AttachRequest } from "../model/request.ts";
 import { typeOf } from "../mount/types.ts";
@@ -20,7 +18,8 @@ import { ExitCode, LockerError, settle, toLockerError } from "../os/error.ts";
 import { runProgram } from "../os/program.ts";
 import { shellCode } from "../os/shell_code.ts";
 import { asHelperSees, type Site } from "../site.ts";
-import { attachedLocation, unattachedLocation } from "./location.ts";
+import { attachedLocation, locationInPlace, unattachedLocation } from "./location.ts";
+import { Reader } from "./reader.ts";
 
 // More at once would be no quicker, and would hold every locker's listings in memory.
 const MAX_AT_ONCE = 16;
@@ -38,7 +37,7 @@ export interface CatalogueItem {
   /** Where it is or would be attached. */
   mountpoints: string[];
   members?: string[];
-  /** Lowest first, if it has any. */
+  /** By their whole paths and lowest first, if it has any. */
   versions?: string[];
   /** The one that `add NAME` takes. */
   defaultVersion?: string;
@@ -71,42 +70,71 @@ function lookUpOffline(site: Site, { name }: AttachRequest): Promise<Resolution>
   });
 }
 
-async function lookInside(
-  site: Site,
-  platform: Platform,
-  plan: Plan,
-  failure?: LockerError,
-): Promise<Partial<CatalogueItem>> {
-  const location = (plan.attached ? attachedLocation : unattachedLocation)(site, plan);
-  const root = location && await Tree.open(site, location.path);
-  if (!location || !root) return failure ? Promise.reject(failure) : {};
-  const locker = await settle(
-    choose(root, platform, location).then((choice) => {
-      if (failure && !(location.source && isUsedWhereItLies(choice))) throw failure;
-      return readLocker(choice, { ...location, name: plan.request.name });
-    }),
-  );
-  if (failure && locker instanceof LockerError) throw failure;
+/** What `add NAME` would make of the locker that `reader` has open, and the versions that it has. */
+async function lookInside(reader: Reader): Promise<Partial<CatalogueItem>> {
+  const { request, isAccepted } = reader.location;
+  const locker = await settle(reader.choose({}).then((choice) => reader.read(choice, {})));
   const isComplete = !(locker instanceof LockerError) && locker.support !== "none" &&
     !locker.version;
   // The other directories of a locker that is complete in itself are not for add.
-  const versions = await new Versions(root, platform).all((name) =>
-    isNumbered(name) || location.isAccepted && !isComplete
-  );
+  const versions = await reader.versions((name) => isNumbered(name) || isAccepted && !isComplete);
   const listed = versions.length ? { versions } : {};
   if (locker instanceof LockerError) {
-    return { ...listed, support: "unavailable", reason: locker.message };
+    const lacksDefault = locker instanceof NoDefault;
+    const reason = lacksDefault ? "name one of its versions" : locker.message;
+    return { ...listed, support: lacksDefault ? "none" : "unavailable", reason };
   }
   const { support = "none", hint, version, about } = locker;
-  // It may open once there are tokens.
-  if (support === "none" && typeOf(plan.filesystem).credential && !root.names) return {};
   return {
     ...listed,
     support,
     ...support === "none" && { reason: hint },
-    ...version && { defaultVersion: version },
+    ...version && { defaultVersion: formatLabel(locker).slice(request.name.length + 1) },
     ...about && { about },
   };
+}
+
+/** What a dry run of attaching `expansion` tells. */
+async function rehearse(
+  site: Site,
+  platform: Platform,
+  expansion: Expansion,
+): Promise<Partial<CatalogueItem>> {
+  const seenBy = isForHelper(site, expansion) ? asHelperSees(site) : site;
+  const { outcomes, attempts } = await startAttaching(seenBy, LISTING_EFFECTS, expansion)();
+  const own = attempts.filter(({ name }) => name === expansion.request.name);
+  const best = own.find(({ error }) => !error) ?? own.find(({ isReady }) => isReady);
+  if (best && "names" in best.expanded) return { members: best.expanded.names, mountpoints: [] };
+  if (!best?.plan) throw outcomes[0]?.error;
+  const { plan } = best;
+  const linkFailure = best.error && outcomes[0]?.error;
+  const location = (plan.attached ? attachedLocation : unattachedLocation)(site, best, plan);
+  if (linkFailure && !location?.source) throw linkFailure;
+  const mountpoints = linkFailure ? [] : [plan.filesystem.mountpoint];
+  const reader = location &&
+    await settle(Reader.open(site, platform, { ...location, ...linkFailure && { linkFailure } }));
+  if (reader instanceof LockerError && reader.code !== ExitCode.noSource) throw reader;
+  if (!(reader instanceof Reader)) return { mountpoints };
+  const inside = await lookInside(reader);
+  // It may open once there are tokens.
+  const mayOpen = inside.support === "none" && typeOf(plan.filesystem).credential &&
+    !reader.root.names;
+  return mayOpen ? { mountpoints } : { mountpoints, ...inside };
+}
+
+/** What can be told of `expansion` without a dry run, if it is a locker that needs no link. */
+async function lookInPlace(
+  site: Site,
+  platform: Platform,
+  expansion: Expansion,
+): Promise<Partial<CatalogueItem> | undefined> {
+  const location = await locationInPlace(site, expansion);
+  const reader = location && await Reader.open(site, platform, location);
+  const choice = reader && await settle(reader.choose({}));
+  if (!reader || !choice) return undefined;
+  return choice instanceof LockerError || !await needsLink(choice)
+    ? await lookInside(reader)
+    : undefined;
 }
 
 /** What can be told of the locker `name`. It changes nothing. */
@@ -115,31 +143,18 @@ export async function catalogueItem(
   platform: Platform,
   name: string,
 ): Promise<CatalogueItem> {
+  const mountpoints = placesOf(site, `/mit/${name}`);
   try {
     const expansion = await expand(site, name, lookUpOffline);
-    const seenBy = isForHelper(site, expansion) ? asHelperSees(site) : site;
-    const { outcomes, attempts } = await startAttaching(seenBy, LISTING_EFFECTS, expansion)();
-    const own = attempts.filter((attempt) => attempt.name === name);
-    const best = own.find(({ error }) => !error) ?? own.find(({ isReady }) => isReady);
-    const { expanded, plan, error } = best ?? {};
-    if (expanded && "names" in expanded) {
-      return { name, support: "unknown", members: expanded.names, mountpoints: [] };
-    }
-    if (!plan) throw outcomes[0]?.error;
-    const inside = await lookInside(site, platform, plan, error && outcomes[0]?.error);
-    return {
-      name,
-      mountpoints: error ? [] : [plan.filesystem.mountpoint],
-      support: "unknown",
-      ...inside,
-    };
+    const known = await lookInPlace(site, platform, expansion) ??
+      await rehearse(site, platform, expansion);
+    return { name, mountpoints: mountpoints.slice(0, 1), support: "unknown", ...known };
   } catch (error) {
-    const mountpoints = placesOf(site, `/mit/${name}`);
     return { name, mountpoints, support: "unavailable", reason: toLockerError(error).message };
   }
 }
 
-/** The lockers of `LOCKER_PATH` in whose files `word` is nowhere. grep sifts ten times as fast. */
+/** The lockers of the search path in whose files `word` is nowhere. grep sifts ten times as fast. */
 async function withoutWord(site: Site, word: string): Promise<Set<string>> {
   // Only ASCII is the same in every encoding, and it takes a pattern of its own to find UTF-16.
   const [plain = ""] = (word.match(/[ -~]+/g) ?? []).sort((a, b) => b.length - a.length);
@@ -147,14 +162,14 @@ async function withoutWord(site: Site, word: string): Promise<Set<string>> {
   const lockers = await Promise.all(
     (await liveDirectories(site)).map(async (directory) => {
       const [names, { stdout = "" }] = await Promise.all([
-        subdirectoriesOf(site, directory),
+        lockersUnder(site, directory),
         runProgram(site, [
           "sh",
           "-c",
           script,
-          directory || "/",
+          directory.path || "/",
           plain.replace(/[$*.[\\^]/g, "\\$&"),
-        ], { what: directory })
+        ], { what: directory.path })
           .catch(() => ({ stdout: "" })),
       ]);
       const hits = new Set(stdout.split("\n").map((path) => path.split("/")[0]));
@@ -166,7 +181,7 @@ async function withoutWord(site: Site, word: string): Promise<Set<string>> {
   );
 }
 
-/** The lockers that attach.conf, `LOCKER_PATH` and the attachtab know. It changes nothing. */
+/** The lockers that attach.conf, the search path and the attachtab know. It changes nothing. */
 export async function catalogue(
   site: Site,
   platform: Platform,
@@ -186,7 +201,8 @@ export async function catalogue(
   await Promise.all(Array.from({ length: MAX_AT_ONCE }, async () => {
     for (const name of pending) {
       const item = await catalogueItem(site, platform, name);
-      if (matches(name) || matches(item.about)) items.set(name, item);
+      const names = item.versions?.map((version) => labelOf(name, version).name) ?? [];
+      if ([name, ...names, item.about].some(matches)) items.set(name, item);
       done++;
       onProgress?.(done, names.length);
     }

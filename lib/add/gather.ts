@@ -16,20 +16,23 @@ export class Gatherer {
   #requestFor(need: Label, first: AttachRequest | undefined): AddRequest {
     const { authenticate, reauthenticate } = first ?? {};
     const present = this.added.find((locker) => fits(locker, need));
-    const { front, libraries, accept, options } = present ?? {};
+    const { front, libraries, accept, options, foundAt } = present ?? {};
     const name = formatLabel(present ?? need);
     return {
       front,
       libraries,
       accept,
-      request: { authenticate, reauthenticate, ...options, name },
+      request: { authenticate, reauthenticate, ...options, name, foundAt },
     };
   }
 
   /** The lockers of `requests`. Those that they need, and so on, go into {@link needed}. */
-  async gather(requests: readonly AddRequest[]): Promise<(Locker | Failure)[]> {
+  async gather(
+    requests: readonly (AddRequest & { saved?: Added })[],
+  ): Promise<(Locker | Failure)[]> {
     const found = await this.finder.find(requests);
-    let level = found;
+    // A saved file names the needs of its lockers itself.
+    let level = found.filter((_, index) => !requests[index]?.saved);
     while (level.length) {
       const needs = lockersIn(level).flatMap(({ needs }) => needs);
       const byText = new Map(needs.map((need) => [formatLabel(need), need]));

@@ -3,12 +3,13 @@ import { placesOf, withoutRoot } from "../caller.ts";
 import { belongsTo } from "../environment/belonging.ts";
 import type { ReadVariable } from "../environment/edit.ts";
 import type { Removal } from "../environment/editor.ts";
-import { formatLabel } from "../environment/label.ts";
 import type { Added } from "../environment/locker.ts";
+import { isNeedOf } from "../environment/needs.ts";
 import { SEARCH_VARIABLES } from "../environment/path_list.ts";
 import { findEntries } from "../lookup/attached.ts";
 import { resolve } from "../lookup/resolve.ts";
 import { membersOf } from "../model/entry.ts";
+import type { Filesystem } from "../model/filesystem.ts";
 import type { AttachRequest } from "../model/request.ts";
 import type { Site } from "../site.ts";
 import { parseLabel } from "./request.ts";
@@ -31,38 +32,40 @@ export function searchPathsHold(platform: Platform, read: ReadVariable): IsOnPat
     });
 }
 
+/** Where a filesystem may be found. */
+type Place = Pick<Filesystem, "mountpoint"> & Partial<Filesystem>;
+
 /**
- * Where a locker is or may have been attached, without attaching it.
+ * Where a locker is or may have been attached, and from where, without attaching it.
  * @param isOnPath Spares a lookup when the usual mountpoint is evidently the one.
  */
-async function possibleMountpoints(
+async function possiblePlaces(
   site: Site,
   request: AttachRequest,
   isOnPath: IsOnPath,
   seen = new Set<string>(),
-): Promise<string[]> {
+): Promise<Place[]> {
   const { name, explicit, mountpoint } = request;
   if (seen.has(name)) return [];
   seen.add(name);
-  const ofMembers = async (members: string[]): Promise<string[]> =>
+  const ofMembers = async (members: string[]): Promise<Place[]> =>
     (await Promise.all(
-      members.map((name) => possibleMountpoints(site, { name }, isOnPath, seen).catch(() => [])),
+      members.map((name) => possiblePlaces(site, { name }, isOnPath, seen).catch(() => [])),
     )).flat();
-  if (mountpoint !== undefined) return placesOf(site, mountpoint);
+  if (mountpoint !== undefined) return [{ mountpoint }];
 
-  const found = explicit ? [] : placesOf(site, `/mit/${name}`);
-  let isKnown = isOnPath(found);
+  const found: Place[] = explicit ? [] : [{ mountpoint: `/mit/${name}` }];
+  let isKnown = !explicit && isOnPath(placesOf(site, `/mit/${name}`));
   for (const table of [site.table, site.machineTable]) {
     for (const entry of table ? await findEntries(site, table, name, explicit) : []) {
       const members = membersOf(entry);
-      found.push(
-        ...members ? await ofMembers(members) : placesOf(site, withoutRoot(site, entry.mountpoint)),
-      );
+      if (members) found.push(...await ofMembers(members));
+      else found.push({ ...entry, mountpoint: withoutRoot(site, entry.mountpoint) });
       isKnown = true;
     }
   }
   for (const record of isKnown ? [] : (await resolve(site, request)).records) {
-    if ("filesystem" in record) found.push(...placesOf(site, record.filesystem.mountpoint));
+    if ("filesystem" in record) found.push(record.filesystem);
     if ("members" in record) found.push(...await ofMembers(record.members));
   }
   return found;
@@ -75,11 +78,20 @@ export async function removalOf(
   added: readonly Added[],
   isOnPath: IsOnPath,
 ): Promise<Removal> {
-  const label = added.find((locker) => formatLabel(locker) === request.name) ??
-    parseLabel(site, request);
-  const locker = added.find(({ name }) => name === label.name);
-  if (locker?.tops.length || locker?.isSet) return { remove: label, mountpoints: [] };
-  const mountpoints = await possibleMountpoints(site, { ...request, name: label.name }, isOnPath)
-    .catch((error) => locker ? [] : Promise.reject(error));
-  return { remove: label, mountpoints };
+  const isWholeName = added.some(({ name, version }) =>
+    name === request.name && version === undefined
+  );
+  const label = isWholeName ? { name: request.name } : parseLabel(site, request);
+  const lockers = added.filter((locker) => isNeedOf(locker, label));
+  const isRecorded = lockers.length > 0 && lockers.every(({ tops, isSet }) => tops.length || isSet);
+  const places = isRecorded
+    ? []
+    : await possiblePlaces(site, { ...request, name: label.name }, isOnPath)
+      .catch((error) => lockers.length ? [] : Promise.reject(error));
+  return {
+    remove: label,
+    mountpoints: places.flatMap(({ mountpoint }) => placesOf(site, mountpoint)),
+    sources: places.filter(({ type }) => type === "LOC")
+      .map(({ source = "" }) => source.replace(/\/+$/, "")).filter(Boolean),
+  };
 }

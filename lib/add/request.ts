@@ -21,6 +21,9 @@ export function isPathname({ name, explicit }: AttachRequest): boolean {
 /** Splits `NAME/VERSION`. A name with a slash that attach.conf defines is still that name. */
 export function parseLabel(site: Site, { name: text, explicit }: AttachRequest): Label {
   if (explicit || text.indexOf("/") < 1 || isDefined(site, text)) return { name: text };
-  const last = text.lastIndexOf("/");
-  return isDefined(site, text.slice(0, last)) ? splitLabel(text, last) : splitLabel(text);
+  let slash = text.lastIndexOf("/");
+  while (slash > text.indexOf("/") && !isDefined(site, text.slice(0, slash))) {
+    slash = text.lastIndexOf("/", slash - 1);
+  }
+  return splitLabel(text, slash);
 }

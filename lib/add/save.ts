@@ -1,13 +1,14 @@
-import { piecesOf, variablesFor } from "../environment/additions.ts";
+import { HOME, piecesOf, variablesFor } from "../environment/additions.ts";
 import { type Additions, formatAdditions } from "../environment/additions_text.ts";
 import { applyEdit, type Edit } from "../environment/edit.ts";
 import { OLD, OLD_END } from "../environment/history.ts";
-import { hasSystemElement } from "../environment/path_list.ts";
-import { absolutePath } from "../os/environment.ts";
+import { fallbackOf, hasSystemElement } from "../environment/path_list.ts";
+import { absolutePath, HOME_MARK } from "../os/environment.ts";
 import { causeOf, ExitCode, LockerError } from "../os/error.ts";
-import { canonical, ifPossible, unlessMissing } from "../os/files.ts";
+import { canonical, ifPossible, isWithin, unlessMissing } from "../os/files.ts";
 import { isDirectory } from "../os/probe.ts";
 import type { System } from "../os/system.ts";
+import type { Site } from "../site.ts";
 import type { Saved, SavedVariable, Setup, Shell } from "../shell/shell.ts";
 
 const HEADER = "# Written by add --save";
@@ -20,9 +21,11 @@ function summaryOf(name: string, edits: Edit[]): SavedVariable {
     oldEnd: OLD_END,
     hasSystemElement: hasSystemElement(name),
     endsEmpty: name === "INFOPATH",
+    fallback: fallbackOf(name),
   };
+  const marked = edits.map((edit) => ({ ...edit, value: edit.fromHome?.marked ?? edit.value }));
   // No value holds this character, so it can stand for them all.
-  const [front = "", back] = edits.reduce(applyEdit, "\0").split("\0");
+  const [front = "", back] = marked.reduce(applyEdit, "\0").split("\0");
   if (back === undefined) return { ...common, value: front, front: [], back: [] };
   return {
     ...common,
@@ -31,28 +34,55 @@ function summaryOf(name: string, edits: Edit[]): SavedVariable {
   };
 }
 
-/** The directories whose absence shows that a link or mount is missing. */
+/** The directories whose absence shows that a link, a mount or a locker's programs are missing. */
 async function landmarksOf(system: System, { lockers, edits }: Additions): Promise<string[]> {
-  const firsts = lockers.flatMap(({ name, tops }) =>
-    tops.slice(0, 1).map((top) => ({ name, top }))
-  );
-  return await Promise.all(firsts.map(async ({ name, top }) => {
-    // An empty mountpoint is a directory too.
-    const inside = edits.find(({ owner, value }) => owner === name && value.startsWith(`${top}/`))
-      ?.value;
-    return inside && await isDirectory(system, inside) ? inside : top;
-  }));
+  const byOwner = Map.groupBy(edits.filter(({ fromHome }) => !fromHome), ({ owner }) => owner);
+  const landmarks = lockers.map(async ({ name, tops: [top] }) => {
+    if (top === undefined) return [];
+    // An empty mountpoint is a directory too, and programs may lie outside the locker.
+    const own = byOwner.get(name) ?? [];
+    const inside = own.find(({ value }) => value.startsWith(`${top}/`));
+    const programs = own.find(({ variable, value }) => variable === "PATH" && value[0] === "/");
+    const found = [top];
+    for (const path of new Set([inside?.value, programs?.value])) {
+      if (path && await isDirectory(system, path)) found.push(path);
+    }
+    return found.filter((path) => !found.some((other) => other.startsWith(`${path}/`)));
+  });
+  return (await Promise.all(landmarks)).flat();
 }
 
-async function savedFrom(system: System, setup: Setup, additions: Additions): Promise<Saved> {
+/** The variables that say what is added, for whoever sources the file. */
+function bookkeepingOf(additions: Additions): Saved["bookkeeping"] {
+  return [...variablesFor(additions, () => undefined)]
+    .flatMap(([name, value]) =>
+      value === undefined ? [] : [[name, name === HOME ? HOME_MARK : value]]
+    );
+}
+
+/** The text for `--restore`. The lockers are read again, so of their edits only the order is kept. */
+function restoreText({ lockers, edits }: Additions): string {
+  const turns = edits.map(({ owner, action, variable }) => ({
+    owner,
+    action,
+    variable,
+    value: "",
+  }));
+  return formatAdditions({ lockers, edits: turns });
+}
+
+async function savedFrom(site: Site, setup: Setup, additions: Additions): Promise<Saved> {
   const { lockers, edits } = additions;
-  const pieces = piecesOf(formatAdditions({ lockers, edits: [] }));
+  const pieces = piecesOf(restoreText(additions));
   const byVariable = Map.groupBy(edits, ({ variable }) => variable);
-  const bookkeeping = variablesFor(additions, () => undefined);
+  // Its owner can turn a personal link, so anyone else must get a link of their own.
+  const hasPersonalLink = site.personal &&
+    lockers.some(({ tops: [top = ""] }) => isWithin(top, site.root));
   return {
     sysname: setup.environment.ATHENA_SYS ?? "",
-    directories: await landmarksOf(system, additions),
-    bookkeeping: Array.from(bookkeeping, ([name, value = ""]) => [name, value]),
+    directories: await landmarksOf(site, additions),
+    owned: hasPersonalLink ? [site.root] : [],
+    bookkeeping: bookkeepingOf(additions),
     variables: Array.from(byVariable, ([name, edits]) => summaryOf(name, edits)),
     command: [...setup.command, ...pieces.flatMap((piece) => ["--restore", piece])],
     needsCommand: lockers.some(({ needsTokens, tops, isSet }) =>
@@ -81,12 +111,12 @@ function replaceFile(system: System, path: string, text: string): void {
 
 /** Writes a file that defines `add` in a shell, and adds the lockers of `additions`. */
 export async function save(
-  system: System,
+  site: Site,
   path: string,
   { shellName, shell, setup }: { shellName: string; shell: Shell; setup: Setup },
   additions: Additions,
 ): Promise<void> {
   const lines = [`${HEADER} for ${shellName}. Source it.`, shell.init(setup)];
-  if (additions.lockers.length) lines.push(shell.resume(await savedFrom(system, setup, additions)));
-  replaceFile(system, path, `${lines.join("\n")}\n`);
+  if (additions.lockers.length) lines.push(shell.resume(await savedFrom(site, setup, additions)));
+  replaceFile(site, path, `${lines.join("\n")}\n`);
 }

@@ -152,7 +152,7 @@ function startMembers(
   return async () => {
     const results = await Array.fromAsync(finishes, (finish) => finish());
     const outcomes = results.flatMap(({ outcomes }) => outcomes);
-    if (!outcomes.length || outcomes.some(({ error }) => !error)) {
+    if (!outcomes.length || outcomes.some(({ filesystem }) => filesystem)) {
       const isLookedUp = record.where !== ATTACHTAB;
       const error = await settle(effects.recordMembers(site, request, { names, isLookedUp }));
       if (error) outcomes.push({ name: request.name, error, warnings: [] });
@@ -168,9 +168,12 @@ function startMembers(
 export function startAttaching(
   site: Site,
   effects: Effects,
-  { request, records }: Expansion,
+  { request, records, isLeftAlone }: Expansion,
 ): Finish {
   const { name } = request;
+  if (isLeftAlone) {
+    return () => Promise.resolve({ outcomes: [{ name, warnings: [] }], attempts: [] });
+  }
   const start = (attempt: Attempt): Finish => {
     const { expanded } = attempt;
     if ("error" in expanded) return () => Promise.reject(expanded.error);

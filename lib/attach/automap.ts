@@ -1,5 +1,6 @@
+import { withPlainName } from "../lookup/local.ts";
 import type { Resolution } from "../model/record.ts";
-import type { AttachRequest } from "../model/request.ts";
+import { type AttachRequest, isExplicit } from "../model/request.ts";
 import { typeOf } from "../mount/types.ts";
 import { ExitCode, LockerError, settle } from "../os/error.ts";
 import { canonical } from "../os/files.ts";
@@ -60,9 +61,6 @@ async function mapLineOf(site: Site, plan: Plan): Promise<string> {
  * trusted, and the caller's own lockers do not count. It changes nothing.
  */
 export async function automapEntry(caller: Site, name: string): Promise<string> {
-  if (/[@/]/.test(name)) {
-    throw new LockerError(ExitCode.notAllowed, "the automounter takes no name with @ or /");
-  }
   const env = { ...caller.env, LOCKER_PATH: undefined };
   const site = asHelperSees({
     ...caller,
@@ -70,7 +68,11 @@ export async function automapEntry(caller: Site, name: string): Promise<string> 
     mit: canonical("/mit"),
     uid: STRANGER,
     ownFilesystems: new Map(),
+    ownLockerPath: [],
   });
+  if (name.includes("/") || isExplicit(await withPlainName(site, { name }))) {
+    throw new LockerError(ExitCode.notAllowed, "the automounter takes no name with @ or /");
+  }
   let line = "";
   const effects: Effects = {
     obtain,

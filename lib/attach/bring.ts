@@ -12,7 +12,7 @@ async function whyVacant(site: Site, mountpoint: string): Promise<string> {
   const name = basename(mountpoint);
   const entry = await settle(automapEntry(site, name));
   if (entry instanceof LockerError) {
-    // The usual advice names LOCKER_PATH, which the map does not read.
+    // The usual advice names LOCKER_PATH and add --list, which the map does not heed.
     const reason = entry.message.replace(/^(unknown locker);.*/, "$1");
     return `its map refuses ${name} (${reason})`;
   }

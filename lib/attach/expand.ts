@@ -1,3 +1,4 @@
+import { withPlainName } from "../lookup/local.ts";
 import { resolveForAttach } from "../lookup/resolve.ts";
 import type { Entry } from "../model/entry.ts";
 import type { Filesystem } from "../model/filesystem.ts";
@@ -19,6 +20,18 @@ export interface Expansion {
   records: ExpandedRecord[];
   /** The caller defined the name, in `LOCKER_PATH` or a personal attach.conf. */
   own?: boolean | undefined;
+  /** `add` uses it where it lies, so there is nothing to attach. */
+  isLeftAlone?: boolean;
+}
+
+/** `expansion` and its members, however deep. */
+export function partsOf(expansion: Expansion): Expansion[] {
+  return [
+    expansion,
+    ...expansion.records.flatMap((record) =>
+      "members" in record ? record.members.flatMap(partsOf) : []
+    ),
+  ];
 }
 
 /** A loop spoils every record on the way to it, not just the last. */
@@ -66,7 +79,10 @@ async function expandMembers(
 
 async function expandName(search: Search, name: string, outer: string[]): Promise<Expansion> {
   const { site, options, lookUp } = search;
-  const request = { ...options, name };
+  const request = await settle(withPlainName(site, { ...options, name }));
+  if (request instanceof LockerError) {
+    return { request: { ...options, name }, records: [{ error: request }] };
+  }
   // What the caller may not ask for is not looked up either.
   const found = await settle(ruleContextOf(site, request, "").then(() => lookUp(site, request)));
   if (found instanceof LockerError) return { request, records: [{ error: found }] };

@@ -31,6 +31,8 @@ export interface Config {
   forcedOptions: Rule<string[]>[];
   allowedOptions: Rule<string[]>[];
   filesystems: Definitions;
+  /** The directories of `locker-path` lines. */
+  lockerPath: Definition[];
 }
 
 /** The settings where attach.conf says nothing. */
@@ -61,5 +63,6 @@ export function defaultConfig(): Config {
     forcedOptions: [],
     allowedOptions: [],
     filesystems: new Map(),
+    lockerPath: [],
   };
 }

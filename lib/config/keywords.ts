@@ -41,10 +41,21 @@ const text = (key: KeysOf<string>): Keyword => (config, line) => {
   config[key] = value;
 };
 
+function absolute({ keyword }: Line, path: string): string {
+  if (!path.startsWith("/")) fail(`${keyword} must be an absolute path, not "${path}"`);
+  return path.replace(/(?<=[^/])\/+$/, "");
+}
+
 const directory = (key: KeysOf<string>): Keyword => (config, line) => {
   const [path] = required(line, "a directory");
-  if (!path.startsWith("/")) fail(`${line.keyword} must be an absolute path, not "${path}"`);
-  config[key] = path.replace(/(?<=[^/])\/+$/, "");
+  config[key] = absolute(line, path);
+};
+
+const lockerPath: Keyword = (config, line) => {
+  for (const path of required(line, "a directory")) {
+    if (path.includes(":")) fail("locker-path takes its directories with spaces, not colons");
+    config.lockerPath.push({ text: absolute(line, path), where: line.where });
+  }
 };
 
 function rule<Value>(
@@ -124,10 +135,13 @@ const KEYWORDS = new Map<string, Keyword>(Object.entries({
   "defoptions": options("defaultOptions"),
   "options": options("forcedOptions"),
   "allowoptions": options("allowedOptions"),
+  "locker-path": lockerPath,
   filesystem,
   timeout,
   trusted,
 }));
+
+const PERSONAL_KEYWORDS = ["filesystem", "environment", "locker-path"];
 
 /** Changes `config` as one line of attach.conf says. */
 export function applyLine(config: Config, line: string, where: string, personal: boolean): void {
@@ -138,9 +152,9 @@ export function applyLine(config: Config, line: string, where: string, personal:
   const apply = KEYWORDS.get(keyword) ?? fail(
     `unknown keyword "${first}"; ${suggestionFor(first, KEYWORDS.keys()) ?? "see attach.conf(5)"}`,
   );
-  if (personal && keyword !== "filesystem" && keyword !== "environment") {
+  if (personal && !PERSONAL_KEYWORDS.includes(keyword)) {
     fail(
-      `${keyword} belongs in the machine's attach.conf; this file may only have filesystem and environment lines`,
+      `${keyword} belongs in the machine's attach.conf; this file may only have filesystem, environment and locker-path lines`,
     );
   }
   apply(config, { keyword, words, text: line.trim(), where });

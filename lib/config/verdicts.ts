@@ -37,7 +37,8 @@ export function requireTrust(trusted: boolean, options: Record<string, unknown>)
 
 /** The filesystem's name as rules see it. */
 export function subjectOf({ request, type }: Pick<RuleContext, "request" | "type">): Subject {
-  const text = request.explicit ? request.name : splitDomain(request.name).base;
+  const { name, explicit, isPlainName } = request;
+  const text = explicit || isPlainName ? name : splitDomain(name).base;
   return { text, type, explicit: isExplicit(request) };
 }
 

@@ -1,12 +1,15 @@
-import { type Additions, formatAdditions, parseAdditions } from "./additions_text.ts";
+import { type Additions, formatAdditions, homeIn, parseAdditions } from "./additions_text.ts";
 import type { ReadVariable } from "./edit.ts";
-import { formatLabel, type Label, splitLabel } from "./label.ts";
+import { formatLabel, type Label, labelOf, splitLabel } from "./label.ts";
 import type { Added } from "./locker.ts";
 
 // What is added is kept in the environment alone, so that subshells and jobs inherit it.
 
 /** The variable that lists what is added. */
 export const ADDED = "LOCKERS_ADDED";
+
+/** The variable that keeps what `%h` stood for, so that a saved file can give it without a process. */
+export const HOME = "LOCKERS_HOME";
 
 // Berkeley's csh takes no longer word, so the text is spread over numbered variables.
 const PIECE = "LOCKERS_RECORD_";
@@ -19,7 +22,7 @@ function listed(locker: Label): string {
 /** A locker of which only the label in `LOCKERS_ADDED` is known. */
 function unlisted(label: string): Added {
   const { name, version } = splitLabel(label.replaceAll("%3A", ":").replaceAll("%25", "%"));
-  return { name, version, named: true, tops: [], needs: [], conflicts: [] };
+  return { ...labelOf(name, version), named: true, tops: [], needs: [], conflicts: [] };
 }
 
 function piecesIn(read: ReadVariable): string[] {
@@ -40,12 +43,28 @@ export function piecesOf(text: string): string[] {
   );
 }
 
+/** The text of the record, up to the first piece that is short or missing. */
+function recordIn(read: ReadVariable): string {
+  const pieces = piecesIn(read);
+  const last = pieces.findIndex(({ length }) => length < PIECE_LENGTH);
+  return pieces.slice(0, last < 0 ? Infinity : last + 1).join("");
+}
+
+/** The labels of `LOCKERS_ADDED`, or those that were `recorded` if it has been cut short. */
+function labelsIn(read: ReadVariable, recorded: string[]): string[] {
+  const text = read(ADDED) ?? "";
+  return text && recorded.join(":").startsWith(text) ? recorded : text.split(":").filter(Boolean);
+}
+
 /** What is added. `LOCKERS_ADDED` decides that; the rest only tells more. */
 export function readAdditions(read: ReadVariable): Additions {
-  const known = parseAdditions(piecesIn(read).join("")) ?? { lockers: [], edits: [] };
+  const known = parseAdditions(recordIn(read), read(HOME));
   const byLabel = new Map(known.lockers.map((locker) => [listed(locker), locker]));
-  const labels = (read(ADDED) ?? "").split(":").filter(Boolean);
-  const lockers = labels.map((label) => byLabel.get(label) ?? unlisted(label));
+  const lockers = labelsIn(read, [...byLabel.keys()]).map((label) => {
+    const locker = byLabel.get(label) ?? unlisted(label);
+    const isLost = !locker.isSet && (known.isDamaged || !locker.tops.length);
+    return isLost ? { ...locker, isPartial: true } : locker;
+  });
   const owners = new Set(lockers.filter(({ tops }) => tops.length).map(({ name }) => name));
   return { lockers, edits: known.edits.filter(({ owner }) => owners.has(owner)) };
 }
@@ -59,5 +78,5 @@ export function variablesFor(
   const pieces = piecesOf(formatAdditions(additions));
   const count = Math.max(pieces.length, piecesIn(read).length);
   for (let index = 0; index < count; index++) variables.set(PIECE + (index + 1), pieces[index]);
-  return variables;
+  return variables.set(HOME, homeIn(additions.edits));
 }

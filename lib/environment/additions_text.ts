@@ -1,4 +1,5 @@
-import { isIdentifier, type OwnedEdit } from "./edit.ts";
+import { HOME_MARK } from "../os/environment.ts";
+import { isIdentifier, type OwnedEdit, withHome } from "./edit.ts";
 import type { Label } from "./label.ts";
 import type { Added } from "./locker.ts";
 
@@ -19,6 +20,7 @@ const FLAGS = Object.entries(
     f: "front",
     l: "libraries",
     e: "accept",
+    x: "isPartial",
   } as const,
 );
 const ACTIONS = { s: "set", p: "prepend", o: "offer", a: "append" } as const;
@@ -47,7 +49,9 @@ function formatLocker(locker: Added): string {
     ...locker.tops.map((top) => `T${encode(top)}`),
     ...locker.needs.map((need) => `N${encodeLabel(need)}`),
     ...locker.conflicts.map((conflict) => `C${encodeLabel(conflict)}`),
+    ...locker.aliases?.map((alias) => `A${encodeLabel(alias)}`) ?? [],
   ];
+  if (locker.foundAt !== undefined) fields.push(`S${encode(locker.foundAt)}`);
   if (locker.options) fields.push(`O${encode(JSON.stringify(locker.options))}`);
   return fields.join();
 }
@@ -60,6 +64,8 @@ function parseLocker(fields: string[]): Added {
     tops: all("T").map(decodeURIComponent),
     needs: all("N").map(decodeLabel),
     conflicts: all("C").map(decodeLabel),
+    aliases: all("A").map(decodeLabel),
+    foundAt: all("S").map(decodeURIComponent)[0],
   };
   const letters = all("F").join();
   for (const [letter, flag] of FLAGS) locker[flag] = letters.includes(letter);
@@ -68,43 +74,61 @@ function parseLocker(fields: string[]): Added {
   return locker;
 }
 
-function formatEdit({ action, variable, value }: OwnedEdit, number: number, top?: string): string {
-  const isInside = top && value.startsWith(top);
-  const short = isInside ? `^${encode(value.slice(top.length))}` : encode(value);
-  return `${action[0]}${number},${variable},${short}`;
+/** The home directory that the marks in the text of `edits` stand for. */
+export function homeIn(edits: readonly OwnedEdit[]): string | undefined {
+  return edits.findLast(({ fromHome }) => fromHome)?.fromHome?.home;
 }
 
-function parseEdit([head = "", variable = "", short = ""]: string[], lockers: Added[]): OwnedEdit {
+function formatValue({ value, fromHome }: OwnedEdit, top?: string, home?: string): string {
+  if (fromHome && fromHome.home === home) return encode(fromHome.marked);
+  return top && value.startsWith(top) ? `^${encode(value.slice(top.length))}` : encode(value);
+}
+
+function parseEdit(fields: string[], lockers: Added[], home: string | undefined): OwnedEdit {
+  const [head = "", variable = "", short = ""] = fields;
   const action = ACTIONS[head[0] as keyof typeof ACTIONS];
   const locker = lockers[Number(head.slice(1))];
   if (!action || !locker || !isIdentifier(variable)) throw new SyntaxError("not an edit");
   const value = short[0] === "^"
     ? locker.tops[0] + decodeURIComponent(short.slice(1))
     : decodeURIComponent(short);
-  return { owner: locker.name, action, variable, value };
+  if (home === undefined && value.includes(HOME_MARK)) throw new SyntaxError("no home");
+  return withHome({ owner: locker.name, action, variable, value }, home ?? "");
 }
 
-/** The whole of `additions` as one text. */
+/** The whole of `additions` as one text. Its second field is the length of what follows. */
 export function formatAdditions({ lockers, edits }: Additions): string {
   const numbers = new Map(lockers.map(({ name }, number) => [name, number]));
+  const home = homeIn(edits);
   const rows = lockers.map(formatLocker);
   for (const edit of edits) {
     const number = numbers.get(edit.owner) ?? 0;
-    rows.push(formatEdit(edit, number, lockers[number]?.tops[0]));
+    const value = formatValue(edit, lockers[number]?.tops[0], home);
+    rows.push(`${edit.action[0]}${number},${edit.variable},${value}`);
   }
-  return rows.join(":");
+  return rows.join(":").replace(/,.*/, (rest) => `,Z${rest.length}${rest}`);
 }
 
-/** Reads what {@link formatAdditions} wrote; `undefined` if it is damaged. */
-export function parseAdditions(text: string): Additions | undefined {
+/** The rows of `text` that are whole. One that was written without its length passes for uncut. */
+function rowsOf(text: string): { rows: string[]; isCut: boolean } {
+  const [start = "", length = text.length] = /^[^,:]*,Z(\d+)/.exec(text) ?? [];
+  const end = start.length + Number(length);
+  const rows = text.slice(0, end).split(":");
+  const isCut = text.length < end;
+  return { rows: rows.slice(0, isCut ? -1 : Infinity).filter(Boolean), isCut };
+}
+
+/** Reads what {@link formatAdditions} wrote, up to any damage. */
+export function parseAdditions(text: string, home?: string): Additions & { isDamaged: boolean } {
   const { lockers, edits }: Additions = { lockers: [], edits: [] };
+  const { rows, isCut } = rowsOf(text);
   try {
-    for (const row of text.split(":").filter(Boolean)) {
+    for (const row of rows) {
       if (row[0] === "L") lockers.push(parseLocker(row.split(",")));
-      else edits.push(parseEdit(row.split(","), lockers));
+      else edits.push(parseEdit(row.split(","), lockers, home));
     }
-    return { lockers, edits };
+    return { lockers, edits, isDamaged: isCut };
   } catch {
-    return undefined;
+    return { lockers, edits, isDamaged: true };
   }
 }

@@ -1,13 +1,18 @@
 import type { LockerError } from "../os/error.ts";
 import { variablesFor } from "./additions.ts";
 import type { Additions } from "./additions_text.ts";
-import type { ReadVariable } from "./edit.ts";
+import type { OwnedEdit, ReadVariable } from "./edit.ts";
 import { Editor, type EditorOptions, type Removal } from "./editor.ts";
 import type { Failure, Locker, Report } from "./locker.ts";
 import type { PathEdit } from "./path_list.ts";
 
 /** One thing that a command asks for. */
-export type AddStep = { add: Locker | Failure } | Removal | { pathname: PathEdit };
+export type AddStep =
+  | { add: Locker | Failure }
+  | Removal
+  | { pathname: PathEdit }
+  /** The edits of a saved file, in whose order those of its lockers are to stand. */
+  | { order: OwnedEdit[] };
 
 /** What a command does to an environment. */
 export interface Changes {
@@ -34,6 +39,7 @@ function take(editor: Editor, steps: readonly AddStep[]): void {
     }
     finishRemovals();
     if ("add" in step) editor.addWhole(step.add);
+    else if ("order" in step) editor.variables.reorder(step.order);
     else editor.variables.editOutright("PATH", () => ({ ...step.pathname, keepPlace }));
   }
   finishRemovals();

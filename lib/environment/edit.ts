@@ -1,3 +1,4 @@
+import { HOME_MARK } from "../os/environment.ts";
 import { editList } from "./path_list.ts";
 
 /** One change to a variable. */
@@ -8,6 +9,8 @@ export interface Edit {
   value: string;
   /** The line or convention that decides it. */
   where?: string;
+  /** If `%h` went into the value: the home that it stood for, and the value with a mark in its place. */
+  fromHome?: { home: string; marked: string };
 }
 
 /** An edit, and the name of the locker that made it. */
@@ -21,6 +24,13 @@ export type ReadVariable = (name: string) => string | undefined;
 /** Whether `name` can be that of a variable in every shell. */
 export function isIdentifier(name: string): boolean {
   return /^[A-Za-z_]\w*$/.test(name);
+}
+
+/** `edit` with `home` in place of each {@link HOME_MARK} in its value. */
+export function withHome<Kind extends Edit>(edit: Kind, home: string): Kind {
+  const marked = edit.value;
+  if (!marked.includes(HOME_MARK)) return edit;
+  return { ...edit, value: marked.split(HOME_MARK).join(home), fromHome: { home, marked } };
 }
 
 /** The value of a variable after `edit`. */

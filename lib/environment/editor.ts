@@ -2,12 +2,11 @@ import type { Platform } from "../arch/platform.ts";
 import { ExitCode, LockerError } from "../os/error.ts";
 import { isWithin } from "../os/files.ts";
 import { readAdditions } from "./additions.ts";
-import { belongsTo } from "./belonging.ts";
 import type { Edit, OwnedEdit, ReadVariable } from "./edit.ts";
 import { fits, formatLabel, type Label, satisfies } from "./label.ts";
 import type { Added, Failure, Locker, Report } from "./locker.ts";
 import { areInConflict, clash, isNeedOf, needing, orphansAmong } from "./needs.ts";
-import { SEARCH_VARIABLES } from "./path_list.ts";
+import { homesOf, inSearchPath, sweep, type Traces } from "./sweep.ts";
 import { Variables } from "./variables.ts";
 
 /** A locker to take out. */
@@ -15,16 +14,22 @@ export interface Removal {
   remove: Label;
   /** Where it may have been added without a trace in the additions. */
   mountpoints: string[];
+  /** Where it may have been used without its link. */
+  sources: string[];
 }
 
 /** What the steps depend on, besides the environment. */
 export interface EditorOptions {
   platform: Platform;
+  /** The directories of the search path. */
+  searchPath: readonly string[];
   /** What each `needs` stands for, by its text. */
   needed: ReadonlyMap<string, Locker | Failure>;
   /** Nothing that is in a list already is moved. */
   keepPlace?: boolean | undefined;
 }
+
+const MAY_REMAIN = "its record has been cut or lost, so other variables that it set may remain";
 
 /** What is remembered of `locker`, which was added as `before`: nothing that it was given is lost. */
 function merged(locker: Locker, before: Added | undefined): Added {
@@ -36,6 +41,7 @@ function merged(locker: Locker, before: Added | undefined): Added {
     front: Boolean(locker.front || same?.front),
     libraries: Boolean(locker.libraries || same?.libraries),
     accept: Boolean(locker.accept || same?.accept),
+    isPartial: Boolean(same?.isPartial),
     tops: same ? [...new Set([...same.tops, ...locker.tops])] : locker.tops,
   };
 }
@@ -59,6 +65,7 @@ export class Editor {
     const { lockers, edits } = readAdditions(read);
     this.lockers = new Map(lockers.map((locker) => [locker.name, locker]));
     this.variables = new Variables(read, edits, (edit) => this.#isInsideOwner(edit));
+    for (const locker of lockers) locker.isPartial ||= this.variables.cutOwners.has(locker.name);
   }
 
   #isInsideOwner({ owner, value }: OwnedEdit): boolean {
@@ -101,13 +108,20 @@ export class Editor {
     // What is being added says what it needs now, whatever it needed before.
     const lockers = new Map(this.lockers);
     for (const locker of chain) lockers.set(locker.name, locker);
-    const holder = needing(lockers.values(), found.name).find(({ needs }) =>
-      needs.some((other) => isNeedOf(found.name, other) && !fits(found, other))
+    const holder = needing(lockers.values(), found).find(({ needs }) =>
+      needs.some((other) => isNeedOf(found, other) && !fits(found, other))
     );
     if (!holder && !present.pinned) return;
     const wish = `${formatLabel(chain.at(-1) ?? need)} needs ${formatLabel(need)}`;
     const reason = holder ? `${formatLabel(holder)} needs` : "you added";
     throw clash(`${wish}, but ${reason} ${formatLabel(present)}`);
+  }
+
+  /** The added locker that meets `need`. As a rule it is the one called `name`. */
+  #fitting(need: Label, name: string): Added | undefined {
+    const likely = this.lockers.get(name);
+    if (likely && fits(likely, need)) return likely;
+    return this.lockers.values().find((locker) => fits(locker, need));
   }
 
   #meet(need: Label, chain: Locker[]): void {
@@ -118,8 +132,8 @@ export class Editor {
     if (chain.some((waiting) => waiting.name === name)) {
       throw new LockerError(ExitCode.badName, `its needs form a loop (${way()})`);
     }
-    const present = this.lockers.get(name);
-    const isSame = locker !== undefined && locker.version === present?.version;
+    const present = this.#fitting(need, name) ?? this.lockers.get(name);
+    const isSame = locker && present && formatLabel(locker) === formatLabel(present);
     // The very version that is there is added once more, in case a profile has reset PATH.
     if (present && fits(present, need) && (!isSame || this.#done.has(name))) return;
     if (found && "error" in found) {
@@ -139,25 +153,37 @@ export class Editor {
     }
   }
 
-  /** Takes out the version `old`, and says so in the `report` of the new one. */
-  #makeWay(old: Added, report: Report, chain: Locker[]): void {
-    report.notice = `takes the place of ${formatLabel(old)}`;
-    for (const other of chain.length ? [] : needing(this.lockers.values(), old.name)) {
-      const need = formatLabel(other.needs.find((need) => isNeedOf(old.name, need)) ?? old);
+  /** Takes out the version `old` for the last of `chain`, and says so in the `report` of that. */
+  #makeWay(old: Added, chain: Locker[], report: Report): void {
+    const { platform, searchPath } = this.options;
+    const locker = chain.at(-1) ?? old;
+    const notices = [report.notice, `takes the place of ${formatLabel(old)}`];
+    report.notice = notices.filter(Boolean).join(", and ");
+    if (old.isPartial) report.warnings.push(`${formatLabel(old)}: ${MAY_REMAIN}`);
+    const isAlias = locker.aliases?.some((alias) => formatLabel(alias) === formatLabel(old));
+    for (const other of chain.length > 1 || isAlias ? [] : needing(this.lockers.values(), old)) {
+      const need = formatLabel(other.needs.find((need) => isNeedOf(old, need)) ?? old);
       report.warnings.push(`${formatLabel(other)} needs ${need}, and had ${formatLabel(old)}`);
     }
+
+    // What only the old one needed must not stand in the way of the new one.
+    const loose = orphansAmong(this.lockers);
     this.#drop(new Set([old.name]));
+    this.#drop(orphansAmong(this.lockers, chain).difference(loose));
+    const homes = [old, locker].flatMap(homesOf).map((home) => ({ home }));
+    const packages = [...homes, ...inSearchPath(searchPath, { name: old.name })];
+    sweep(this.variables, platform, { tops: old.tops, packages });
   }
 
   #add(locker: Locker, chain: Locker[]): void {
-    const { name, warnings, remark } = locker;
-    const report: Report = { name: formatLabel(locker), warnings: [...warnings], remark };
+    const { name, warnings, remark, notice, isSaved } = locker;
+    const report: Report = { name: formatLabel(locker), warnings: [...warnings], remark, notice };
     const before = this.lockers.get(name);
     const same = before?.version === locker.version ? before : undefined;
-    if (before && !same) this.#makeWay(before, report, chain);
+    if (before && !same) this.#makeWay(before, [...chain, locker], report);
 
     if (locker.members) this.#addMembers(locker, chain);
-    else for (const need of locker.needs) this.#meet(need, [...chain, locker]);
+    else for (const need of isSaved ? [] : locker.needs) this.#meet(need, [...chain, locker]);
     this.#checkConflicts(locker, chain);
 
     if (same && !chain.length) this.#undoStale(locker, same);
@@ -171,6 +197,7 @@ export class Editor {
     for (const edit of report.edits) {
       if (isRepair) this.variables.repair({ ...edit, owner: name });
       else this.variables.edit({ ...edit, owner: name });
+      this.variables.checkLength(edit.variable);
     }
     this.reports.push(report);
   }
@@ -197,48 +224,66 @@ export class Editor {
     }
   }
 
-  /** The added lockers that `removal` means. It warns if that is another version, and gives none. */
-  #meantBy({ remove: label, mountpoints }: Removal): Added[] | undefined {
-    const added = this.lockers.get(label.name);
-    if (!added) {
-      // It may have been added under another of its names.
-      return [...this.lockers.values()].filter(({ tops, version }) =>
-        satisfies(version, label.version) &&
-        mountpoints.some((name) => tops.includes(formatLabel({ name, version })))
-      );
+  /** The added lockers that `removal` means. It warns if only another version is added. */
+  #meantBy({ remove: label, mountpoints }: Removal): Added[] {
+    const lockers = [...this.lockers.values()];
+    const text = formatLabel(label);
+    const fitting = lockers.filter((locker) =>
+      fits(locker, label) || text === `${locker.name}/default`
+    );
+    if (fitting.length) return fitting;
+    const other = lockers.find((locker) => isNeedOf(locker, label));
+    if (other) {
+      this.reports.push({
+        name: text,
+        warnings: [`it is not added, but ${formatLabel(other)} is`],
+      });
     }
-    if (fits(added, label) || label.version === "default") return [added];
-    const warning = `it is not added, but ${formatLabel(added)} is`;
-    this.reports.push({ name: formatLabel(label), warnings: [warning] });
+    // It may have been added under another of its names.
+    return lockers.filter(({ tops, version }) =>
+      satisfies(version, label.version) &&
+      mountpoints.some((name) => tops.includes(formatLabel({ name, version })))
+    );
   }
 
-  /** Without a trace in the additions, or under another sysname, a directory is known by its name. */
-  #sweep(tops: string[]): void {
-    for (const variable of SEARCH_VARIABLES) {
-      const belongs = belongsTo(this.options.platform, tops, variable);
-      this.variables.editOutright(variable, ({ edits }) => ({
-        remove: (element) => belongs(element) && !edits.some(({ value }) => value === element),
-      }));
-    }
+  #tracesOf({ remove: label, mountpoints, sources }: Removal, meant: Added[]): Traces {
+    const hasVersions = [label, ...meant].some(({ version }) => version !== undefined);
+    const homes = hasVersions ? [...sources, ...mountpoints] : sources;
+    const namesVersion = ({ name }: Added): boolean => formatLabel(label).length > name.length;
+    return {
+      tops: [
+        ...label.version === undefined ? mountpoints : [],
+        ...meant.flatMap(({ tops }) => tops),
+      ],
+      packages: [
+        ...inSearchPath(this.options.searchPath, label),
+        ...homes.map((home) => ({ home, wanted: label.version })),
+        ...meant.flatMap((locker) => namesVersion(locker) ? locker.tops : homesOf(locker))
+          .map((home) => ({ home })),
+      ],
+    };
   }
 
   /** Takes out the lockers of `removals`, together, so that none warns of another. */
   remove(removals: Removal[]): void {
     const gone = new Set<Added>();
-    const tops: string[] = [];
+    const traces: Traces[] = [];
     for (const removal of removals) {
       const meant = this.#meantBy(removal);
-      if (!meant) continue;
       for (const locker of meant) gone.add(locker);
-      tops.push(...removal.mountpoints, ...meant.flatMap((locker) => locker.tops));
+      traces.push(this.#tracesOf(removal, meant));
     }
     this.#drop(new Set([...gone].map(({ name }) => name)));
     this.dropOrphans();
     for (const locker of gone) {
-      const holders = needing(this.lockers.values(), locker.name);
+      const holders = needing(this.lockers.values(), locker);
       const warnings = holders.map((other) => `${formatLabel(other)} needs it`);
+      if (locker.isPartial) warnings.push(MAY_REMAIN);
       this.reports.push({ name: formatLabel(locker), warnings });
     }
-    this.#sweep(tops);
+    sweep(this.variables, this.options.platform, {
+      tops: traces.flatMap(({ tops }) => tops),
+      packages: traces.flatMap(({ packages }) => packages),
+    });
   }
 }

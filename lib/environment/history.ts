@@ -1,4 +1,5 @@
 import { applyEdit, type Edit, type OwnedEdit } from "./edit.ts";
+import { fallbackOf } from "./path_list.ts";
 
 /** What goes before a variable's name, for the one that keeps the value that it had before. */
 export const OLD = "LOCKERS_OLD_";
@@ -28,7 +29,7 @@ function stripped(
   edits: readonly OwnedEdit[],
   isOwn: IsOwn,
 ): string | undefined {
-  const before = new Set(old?.split(":"));
+  const before = new Set((old || fallbackOf(edits[0]?.variable ?? ""))?.split(":"));
   const isGiven = (edit: OwnedEdit): boolean =>
     edit.action !== "set" && (!before.has(edit.value) || isOwn(edit));
   const given = new Set(edits.filter(isGiven).map((edit) => edit.value));

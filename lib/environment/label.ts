@@ -16,9 +16,20 @@ export function splitLabel(text: string, index = text.indexOf("/")): Label {
   return { name: text.slice(0, index), version: version || undefined };
 }
 
-/** Whether `name` begins with a digit, or `v` and a digit. */
+/** Whether `name` begins with a digit, or `v` and a digit. The dot that hides it does not count. */
 export function isNumbered(name: string): boolean {
-  return /^v?\d/.test(name);
+  return /^\.?v?\d/.test(name);
+}
+
+/** The version at `path` in a locker. Leading groups that are not numbered are part of its name. */
+export function labelOf(locker: string, path: string | undefined): Label {
+  if (path === undefined) return { name: locker };
+  const names = path.split("/");
+  const start = names.findIndex((name, index) => isNumbered(name) || index === names.length - 1);
+  return {
+    name: [locker, ...names.slice(0, start)].join("/"),
+    version: names.slice(start).join("/"),
+  };
 }
 
 /** `v1.2` and `1.2` are the same number. */
@@ -26,17 +37,34 @@ export function withoutV(version: string): string {
   return version.replace(/^v(?=\d)/, "");
 }
 
-/** Whether `version` will do for someone who asks for `wanted`, which may be only its beginning. */
-export function satisfies(version: string | undefined, wanted: string | undefined): boolean {
-  if (wanted === undefined || version === undefined) return wanted === undefined;
-  const [whole, start] = [withoutV(version), withoutV(wanted)];
+/** Whether the directory `name` will do for `wanted`, which may be only its beginning. */
+export function beginsWith(name: string, wanted: string): boolean {
+  const [whole, start] = [withoutV(name), withoutV(wanted)];
   return whole.startsWith(start) && /^(?:[._+-]|$)/.test(whole.slice(start.length));
 }
 
-/** Whether `locker` will do for someone who asks for `wanted`. */
-export function fits(locker: Label, wanted: Label): boolean {
+/** Whether `version` will do for `wanted`, which may name only its group, or its beginning. */
+export function satisfies(version: string | undefined, wanted: string | undefined): boolean {
+  if (wanted === undefined || version === undefined) return wanted === undefined;
+  const names = version.split("/");
+  return wanted.split("/").every((start, index) => {
+    const name = names[index] ?? "";
+    // The group python-tools is not a kind of python.
+    const mayBeLonger = isNumbered(name) || index === names.length - 1;
+    return mayBeLonger ? beginsWith(name, start) : name === start;
+  });
+}
+
+/** Whether `wanted` names a group that is part of the name of `locker`, as `apps` is of `apps/R`. */
+export function isInCategory({ name, version }: Label, wanted: string): boolean {
+  return version !== undefined && name.startsWith(`${wanted}/`);
+}
+
+/** Whether `locker`, under any of its names, will do for someone who asks for `wanted`. */
+export function fits(locker: Label & { aliases?: Label[] }, wanted: Label): boolean {
   const text = formatLabel(wanted);
-  if (text === locker.name) return true;
-  return text.startsWith(`${locker.name}/`) &&
+  if (text === locker.name || isInCategory(locker, text)) return true;
+  const isVersion = text.startsWith(`${locker.name}/`) &&
     satisfies(locker.version, text.slice(locker.name.length + 1));
+  return isVersion || (locker.aliases?.some((alias) => fits(alias, wanted)) ?? false);
 }

@@ -23,6 +23,12 @@ export interface Added extends Label, AddFlags {
   isSet?: boolean;
   /** Attaching it takes authentication. */
   needsTokens?: boolean;
+  /** Some of what it did has been lost from the environment's record. */
+  isPartial?: boolean;
+  /** The other names of its version's directory. */
+  aliases?: Label[];
+  /** The directory in which to find it again, whatever its name then stands for. */
+  foundAt?: string | undefined;
   /** The options of `attach` that it takes to find it again. */
   options?: Omit<AttachRequest, "name">;
   /** The directories that are its own. The first is the one that is used. */
@@ -46,6 +52,10 @@ export interface Locker extends Added {
   hint?: string | undefined;
   /** What `-w` has to say, or why it adds nothing. */
   remark?: string | undefined;
+  /** It comes from a saved file, which has its needs too. */
+  isSaved?: boolean;
+  /** That it was taken because another version was refused. */
+  notice?: string;
   /** For a `MUL`. */
   members?: (Locker | Failure)[];
 }
@@ -56,7 +66,7 @@ export interface Report {
   error?: LockerError;
   warnings: string[];
   /** That it took the place of another version. */
-  notice?: string;
+  notice?: string | undefined;
   /** A warning that names the locker itself. */
   remark?: string | undefined;
   /** What it did. */

@@ -22,12 +22,23 @@ export function hasSystemElement(variable: string): boolean {
   return variable === "MANPATH" || variable === "INFOPATH";
 }
 
+const XDG_DEFAULTS = new Map([
+  ["XDG_DATA_DIRS", "/usr/local/share:/usr/share"],
+  ["XDG_CONFIG_DIRS", "/etc/xdg"],
+]);
+
+/** What programs take the list `variable` for when it is unset or empty. An edit must not lose that. */
+export function fallbackOf(variable: string): string | undefined {
+  return XDG_DEFAULTS.get(variable);
+}
+
 /** A colon-separated list after `edit`. Every other element stays, empty ones too. */
 export function editList(variable: string, value: string | undefined, edit: PathEdit): string {
   if ("remove" in edit) {
     return (value ? value.split(":") : []).filter((element) => !edit.remove(element)).join(":");
   }
   const { add, front, keepPlace } = edit;
+  value ||= fallbackOf(variable);
   if (!value && !hasSystemElement(variable)) return add;
   value ??= "";
   if (`:${value}:`.includes(`:${add}:`)) {

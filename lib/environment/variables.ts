@@ -1,7 +1,14 @@
-import { LockerError } from "../os/error.ts";
+import { ExitCode, LockerError } from "../os/error.ts";
 import type { OwnedEdit, ReadVariable } from "./edit.ts";
 import { type History, type IsOwn, OLD, OLD_END, withEdit, withoutEdits } from "./history.ts";
 import { editList, type PathEdit } from "./path_list.ts";
+
+// With a longer NAME=VALUE in its environment, Linux starts no program at all.
+const MAX_BYTES = 128 * 1024 - 1;
+
+function isTooLong(text: string): boolean {
+  return 3 * text.length > MAX_BYTES && new TextEncoder().encode(text).length > MAX_BYTES;
+}
 
 /** The variables that an environment's lockers, or this command, have edited. */
 export class Variables {
@@ -9,14 +16,25 @@ export class Variables {
   /** Those that cannot be read, and so are left alone. */
   readonly unreadable = new Map<string, LockerError>();
 
+  /** The lockers that have edited a variable whose old value has been cut short. */
+  readonly cutOwners = new Set<string>();
+
   /** @param edits Those that the added lockers have made. */
   constructor(readonly read: ReadVariable, edits: readonly OwnedEdit[], readonly isOwn: IsOwn) {
     for (const [variable, own] of Map.groupBy(edits, ({ variable }) => variable)) {
-      this.#change(variable, ({ value }) => {
-        const old = read(OLD + variable)?.slice(0, -OLD_END.length);
-        return { old, edits: own, value };
-      });
+      this.#change(
+        variable,
+        ({ value }) => ({ old: this.#oldOf(variable, own), edits: own, value }),
+      );
     }
+  }
+
+  #oldOf(variable: string, edits: readonly OwnedEdit[]): string | undefined {
+    const kept = this.read(OLD + variable);
+    if (kept === undefined || kept.endsWith(OLD_END)) return kept?.slice(0, -OLD_END.length);
+    for (const { owner } of edits) this.cutOwners.add(owner);
+    // The beginning of a list still tells what was there before. That of a value is no value.
+    return edits.some(({ action }) => action === "set") ? undefined : kept;
   }
 
   #historyOf(variable: string): History {
@@ -46,6 +64,34 @@ export class Variables {
       const hasValue = edit.action === "set" && history.value !== undefined;
       return hasValue ? history : withEdit(history, edit, this.isOwn);
     });
+  }
+
+  /** Throws if `variable`, or the one that keeps its old value, is too long to be passed on. */
+  checkLength(variable: string): void {
+    const { value = "", old = "" } = this.histories.get(variable) ?? {};
+    if (isTooLong(`${variable}=${value}`) || isTooLong(`${OLD}${variable}=${old}${OLD_END}`)) {
+      const message = `${variable} would be over 128 KiB long, and then no program could start`;
+      throw new LockerError(ExitCode.failure, message);
+    }
+  }
+
+  /** Makes the edits of some lockers again, taking turns as their edits in `model` did. */
+  reorder(model: readonly OwnedEdit[]): void {
+    if (!model.length) return;
+    const keyOf = ({ owner, variable }: OwnedEdit): string => `${variable} ${owner}`;
+    const owners = new Set(model.map(({ owner }) => owner));
+    const goes = ({ owner }: OwnedEdit): boolean => owners.has(owner);
+    const turns = Map.groupBy(model.keys(), (index) => keyOf(model[index] as OwnedEdit));
+    const queue = [...Map.groupBy(this.edits.filter(goes), keyOf)].flatMap(([key, edits]) => {
+      const own = turns.get(key) ?? [];
+      // A locker may have gained or lost edits since. Its last keeps the last turn.
+      return edits.map((edit, index) => ({
+        edit,
+        turn: own.at(index - edits.length) ?? own[0] ?? 0,
+      }));
+    });
+    this.undo(goes);
+    for (const { edit } of queue.sort((a, b) => a.turn - b.turn)) this.edit(edit);
   }
 
   /** Makes an edit that no locker owns. */

@@ -8,7 +8,7 @@ import {
 } from "../attach/attach.ts";
 import { entryFor } from "../attach/change.ts";
 import { DRY_EFFECTS, forDryRun, type Rehearsal, trialsOf } from "../attach/dry_run.ts";
-import { expand, type Expansion } from "../attach/expand.ts";
+import { expand, type Expansion, partsOf } from "../attach/expand.ts";
 import { checkSource, obtain } from "../attach/prepare.ts";
 import { mend } from "../attach/transaction.ts";
 import type { AttachRequest } from "../model/request.ts";
@@ -17,26 +17,17 @@ import { isWithin } from "../os/files.ts";
 import { actingUid, asHelperSees, type Site } from "../site.ts";
 import { callHelper, mayCallHelper } from "./call.ts";
 
-/** `expansion` and its members, however deep. */
-function partsOf(expansion: Expansion): Expansion[] {
-  return [
-    expansion,
-    ...expansion.records.flatMap((record) =>
-      "members" in record ? record.members.flatMap(partsOf) : []
-    ),
-  ];
-}
-
 /** Whether `expansion` goes to the helper. That cannot find the caller's own lockers, and autofs needs none. */
 export function isForHelper(site: Site, expansion: Expansion): boolean {
   if (site.helper === undefined) return false;
-  const parts = partsOf(expansion);
+  const parts = partsOf(expansion).filter(({ isLeftAlone }) => !isLeftAlone);
   const isBeyondAutofs = ({ request, records }: Expansion): boolean =>
     records.some((record) =>
       "filesystem" in record &&
       !isWithin(request.mountpoint ?? record.filesystem.mountpoint, "/mit")
     );
-  return !parts.some(({ own }) => own) && (!site.automounted || parts.some(isBeyondAutofs));
+  if (!parts.length || parts.some(({ own }) => own)) return false;
+  return !site.automounted || parts.some(isBeyondAutofs);
 }
 
 /**
@@ -66,8 +57,9 @@ async function prepareForHelper(
   };
   const finish = startAttaching(asHelperSees(site), effects, expansion);
   const result = await finish();
-  // The helper would attach every member of a MUL, so after a failure it is only told of the others.
-  const isWhole = !result.outcomes.some(({ error }) => error) && (left.length || !isRecorded);
+  // The helper would attach every member of a MUL, so if some are not to be, it is told of the others.
+  const isWhole = result.outcomes.every(({ filesystem }) => filesystem) &&
+    (left.length || !isRecorded);
   return { ...result, requests: isWhole ? [expansion.request] : left };
 }
 
@@ -111,13 +103,20 @@ async function throughHelper(site: Site, all: Expansion[]): Promise<Map<Expansio
   return results;
 }
 
+/** Looks up the requests of one command. */
+export type Expander = () => Promise<Expansion>[];
+
+function expanderFor(site: Site, requests: readonly (string | AttachRequest)[]): Expander {
+  return () => requests.map((request) => expand(site, request));
+}
+
 /** As {@link attach}, with the records that were tried. */
 export async function* attachFully(
   site: Site,
-  requests: readonly (string | AttachRequest)[],
+  expandAll: Expander,
 ): AsyncGenerator<AttachResult, void> {
   await mend(site);
-  const expansions = requests.map((request) => expand(site, request));
+  const expansions = expandAll();
   const done = site.helper ? await throughHelper(site, await Promise.all(expansions)) : undefined;
   const finishes = expansions.map(async (pending): Promise<Finish> => {
     const result = done?.get(await pending);
@@ -136,16 +135,16 @@ export async function* attach(
   site: Site,
   requests: readonly (string | AttachRequest)[],
 ): AsyncGenerator<AttachOutcome[], void> {
-  for await (const { outcomes } of attachFully(site, requests)) yield outcomes;
+  for await (const { outcomes } of attachFully(site, expanderFor(site, requests))) yield outcomes;
 }
 
 /** As {@link attachFully}, but as a dry run. */
 export async function* rehearseFully(
   site: Site,
-  requests: readonly (string | AttachRequest)[],
+  expandAll: Expander,
 ): AsyncGenerator<AttachResult, void> {
   const dry = forDryRun(site);
-  const expansions = await Promise.all(requests.map((request) => expand(site, request)));
+  const expansions = await Promise.all(expandAll());
   const hasHelper = await mayCallHelper(site);
   const finishes = expansions.map((expansion) => {
     const view = hasHelper && isForHelper(site, expansion) ? asHelperSees(dry) : dry;
@@ -160,7 +159,7 @@ export async function* rehearse(
   requests: readonly (string | AttachRequest)[],
 ): AsyncGenerator<Rehearsal, void> {
   const obtained = new Set<string>();
-  for await (const { outcomes, attempts } of rehearseFully(site, requests)) {
+  for await (const { outcomes, attempts } of rehearseFully(site, expanderFor(site, requests))) {
     yield { outcomes, trials: attempts.flatMap((attempt) => trialsOf(attempt, obtained)) };
   }
 }

@@ -11,7 +11,11 @@ export interface Verbs {
   detach: { request: DetachRequest; outcome: DetachOutcome };
 }
 
-type Fields<Request> = Record<keyof Request, "string" | "boolean">;
+// The helper makes its own lookups, and takes nobody's word for what they give.
+type Fields<Request> = Record<
+  Exclude<keyof Request, "foundAt" | "isPlainName">,
+  "string" | "boolean"
+>;
 
 const COMMON = {
   name: "string",

@@ -1,4 +1,5 @@
 import type { Edit } from "../environment/edit.ts";
+import { fallbackOf } from "../environment/path_list.ts";
 import { valueIn } from "../locker/locker_conf.ts";
 import { refusalOf } from "../locker/refused.ts";
 import { hasControlCharacter } from "../os/text_file.ts";
@@ -6,12 +7,6 @@ import type { Run, ShellState } from "./bash.ts";
 import { isBookkeeping } from "./markers.ts";
 import { givesDefault, reads } from "./trace.ts";
 import { type Change, type Findings, findingsOf } from "./variable.ts";
-
-/** What `add` starts these from when they are unset, so that a script's own copy needs no line. */
-const STARTS = new Map([
-  ["XDG_DATA_DIRS", "/usr/local/share:/usr/share"],
-  ["XDG_CONFIG_DIRS", "/etc/xdg"],
-]);
 
 /** `value` as a line must end to give it back, if there is a way. */
 function spelt(value: string): string | undefined {
@@ -25,7 +20,8 @@ export function lineFor({ action, variable, value }: Edit): string {
 }
 
 function firstChange(variable: string, from: string, to: string): Change {
-  const start = STARTS.get(variable);
+  // add starts from this too, so a script's own copy needs no line.
+  const start = fallbackOf(variable);
   const hasStart = start && `:${to}:`.replaceAll("/:", ":").includes(`:${start}:`);
   return { from: !from && hasStart ? start : from, to };
 }

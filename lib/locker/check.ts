@@ -50,19 +50,25 @@ export function seemsAccepted(path: string): boolean {
   return !isWithin(Deno.realPathSync(path), "/afs");
 }
 
-/** What the locker at `path` has for each platform, and what is wrong with it or its versions. */
+/**
+ * What the locker at `path` has for each platform, and what is wrong with it or its versions.
+ * @param deepVersions The paths of versions to check besides those directly below it.
+ */
 export function checkLocker(
   platform: Platform,
   path: string,
+  deepVersions: readonly string[] = [],
 ): { types: string[]; shelves: Shelf[]; findings: Finding[] } {
   if (!leadsToDirectory(path)) throw new LockerError(ExitCode.usage, `${path} is not a directory`);
   const top = path.replace(/(?<=[^/])\/+$/, "");
   const names = visibleNames(top);
+  const hasTopConf = names.includes(LOCKER_CONF);
   const versions = names.filter((name) =>
     mayBeVersion(name) && leadsToDirectory(`${top}/${name}`) &&
-    isVersion(platform, name, visibleNames(`${top}/${name}`), names.includes(LOCKER_CONF))
+    isVersion(platform, { name, inside: visibleNames(`${top}/${name}`), hasTopConf })
   );
-  const findings = [top, ...versions.map((name) => `${top}/${name}`)].flatMap((directory) => {
+  const directories = [...new Set([...versions, ...deepVersions])].map((name) => `${top}/${name}`);
+  const findings = [top, ...directories].flatMap((directory) => {
     const asPrefix = (directory !== top || seemsAccepted(top)) &&
       isPrefix(platform, visibleNames(directory));
     return [...asPrefix ? [] : checkPlatforms(platform, directory), ...checkConf(directory)];

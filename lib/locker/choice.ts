@@ -1,37 +1,91 @@
 import type { Platform } from "../arch/platform.ts";
+import { ExitCode, LockerError } from "../os/error.ts";
 import { Layout } from "./layout.ts";
 import type { Tree } from "./tree.ts";
-import { Versions } from "./versions.ts";
+import { lackIn, missingFrom, namedIn, NoDefault, usualIn } from "./version_choice.ts";
+import { aliasesOf } from "./version_links.ts";
+import { Folder } from "./versions.ts";
 
 /** The part of a locker that is to be used. */
 export interface Choice {
-  /** The top of the locker. */
+  /** The top of the locker, in the tree that has decided. */
   root: Tree;
   platform: Platform;
   /** Whether its prefix, its default version and its locker.conf count. */
   isAccepted: boolean;
-  version: string | undefined;
+  /** Its whole path from the top. */
+  version?: string;
+  /** The other paths of that directory. */
+  aliases: string[];
   /** That of the version, or else of the top. */
   layout: Layout;
+  /** Why none of its versions was chosen, though it has no programs of its own. */
+  lack?: NoDefault | undefined;
 }
 
-/** Chooses the version `wanted` of the locker at `root`, or else what `add NAME` takes. */
+/** What is asked of a locker. */
+export interface ChoiceOptions {
+  /** A version, a group, or the beginning of either. Without it, what `add NAME` takes. */
+  wanted?: string | undefined;
+  isAccepted: boolean;
+  /** Gives its directories in the later trees of the search path. */
+  laterRoots?: () => Promise<Tree[]>;
+}
+
+/** The version `wanted`, from the first tree that has a match. */
+async function named(top: Folder, wanted: string, { laterRoots }: ChoiceOptions): Promise<Folder> {
+  const tops = [top];
+  for (const folder of tops) {
+    const found = await namedIn(folder, wanted.split("/"));
+    if (found) return found;
+    const roots = folder === top && await laterRoots?.() || [];
+    tops.push(...roots.map((root) => new Folder(root, top.platform)));
+  }
+  throw await missingFrom(tops, wanted);
+}
+
+async function choiceOf(version: Folder, { isAccepted }: ChoiceOptions): Promise<Choice> {
+  const { top, tree, platform, path } = version;
+  const [layout, aliases] = [await Layout.of(tree, platform), await aliasesOf(version)];
+  return { root: top.tree, platform, isAccepted, version: path, aliases, layout };
+}
+
+/** Chooses a part of the locker at `root`. Throws if what is asked for cannot be had. */
 export async function choose(
   root: Tree,
   platform: Platform,
-  { wanted, isAccepted }: { wanted?: string | undefined; isAccepted: boolean },
+  options: ChoiceOptions,
 ): Promise<Choice> {
-  const versions = new Versions(root, platform);
-  const top = await (isAccepted ? Layout.of : Layout.byPlatform)(root, platform);
-  let version: string | undefined;
-  if (wanted !== undefined) version = await versions.named(wanted);
-  else if (isAccepted && !await top.find("bin")) version = await versions.usual();
-  const tree = version === undefined ? undefined : await root.child(version);
-  const layout = tree ? await Layout.of(tree, platform) : top;
-  return { root, platform, isAccepted, version, layout };
+  const { wanted, isAccepted } = options;
+  const top = new Folder(root, platform);
+  if (wanted !== undefined) return await choiceOf(await named(top, wanted, options), options);
+
+  const layout = await (isAccepted ? Layout.of : Layout.byPlatform)(root, platform);
+  const itself = { root, platform, isAccepted, aliases: [], layout };
+  if (!isAccepted || await layout.find("bin")) return itself;
+  const usual = await usualIn(top);
+  if (usual) return await choiceOf(usual, options);
+  const lack = await lackIn(top);
+  if (lack && !(lack instanceof NoDefault)) throw lack;
+  return { ...itself, lack };
 }
 
 /** Whether it is a prefix or a version, which a `LOC` locker gives without its link. */
 export function isUsedWhereItLies({ version, layout }: Choice): boolean {
   return version !== undefined || layout.isPrefix;
+}
+
+/** Whether a link would be of any use. It is none to what is closed, or only holds versions. */
+export async function needsLink(choice: Choice): Promise<boolean> {
+  const { root, lack } = choice;
+  const holdsOnlyVersions = lack &&
+    !["arch", "man", "info", "share"].some((name) => root.mayHold(name));
+  return !isUsedWhereItLies(choice) && !holdsOnlyVersions && !await root.isClosed();
+}
+
+/** Throws if the caller may not enter what was chosen. A version has been looked into already. */
+export async function checkOpen({ version, layout, platform }: Choice): Promise<void> {
+  const isDoubtful = version === undefined && (layout.isPrefix || await layout.tree.isClosed());
+  const obstacle = isDoubtful && await layout.obstacle(platform.sysname);
+  if (obstacle) throw new LockerError(ExitCode.noSource, obstacle);
 }

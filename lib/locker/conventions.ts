@@ -2,6 +2,7 @@ import type { Edit } from "../environment/edit.ts";
 import type { AddFlags } from "../environment/locker.ts";
 import { SEARCH_PATHS } from "../environment/path_list.ts";
 import type { Directory, Layout } from "./layout.ts";
+import type { NoDefault } from "./version_choice.ts";
 
 /** The edits that follow from the layout alone. `top` is what the locker or version is called in them. */
 export async function conventionalEdits(
@@ -33,11 +34,10 @@ export async function sysnameOf(layout: Layout): Promise<string | undefined> {
 /** What more can be said of a locker that has no programs for this platform. */
 export async function hintAbout(
   { tree, isPrefix }: Layout,
-  top: string,
-  versions: string[],
+  lack: NoDefault | undefined,
 ): Promise<string | undefined> {
-  if (!isPrefix && await tree.has("bin")) return `to use its plain bin/, run: add ${top}/bin`;
-  if (versions.length) return `name one of its versions: ${versions.join(", ")}`;
+  if (!isPrefix && await tree.has("bin")) return `to use its plain bin/, run: add ${tree.path}/bin`;
+  if (lack) return lack.advice;
   if (isPrefix && ["lib", "lib64", "include"].some((name) => tree.mayHold(name))) {
     return "add -l takes its libraries";
   }

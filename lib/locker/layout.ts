@@ -94,12 +94,22 @@ export class Layout {
   }
 
   /** Whether it is a prefix, or has a directory for the platform. */
-  async isSupported(): Promise<boolean> {
+  async #isSupported(): Promise<boolean> {
     const { sysname, compatible } = this.platform;
     for (const name of sysname ? [sysname, ...compatible] : []) {
       if (await this.tree.has(`arch/${name}`)) return true;
     }
     return !this.tree.mayHold("arch");
+  }
+
+  /** Why the caller cannot have its programs on a machine of `sysname`, if that is so. */
+  async obstacle(sysname: string): Promise<string | undefined> {
+    const { tree } = this;
+    const { path } = await this.find("bin") ?? {};
+    if (!await tree.mayEnter(path)) {
+      return `you may not enter ${tree.path}${path ? `/${path}` : ""}`;
+    }
+    if (!await this.#isSupported()) return `${tree.path} has nothing for ${sysname}`;
   }
 
   /** The directory of one of {@link LIBRARY_PATHS}. */

@@ -8,6 +8,7 @@ import { refusalOf } from "./refused.ts";
 /** What the locker.conf files of a locker and its version say. Values are not yet expanded. */
 export interface LockerConf {
   about?: string;
+  warnings: string[];
   prefix?: { value: string; where: string };
   front?: boolean;
   libraries?: boolean;
@@ -80,6 +81,9 @@ const KEYWORDS = new Map<string, Keyword>(Object.entries(
     about(conf, { rest }) {
       conf.about = valueIn(rest) ?? fail("about needs a text");
     },
+    warn(conf, { rest }) {
+      conf.warnings.push(valueIn(rest) ?? fail("warn needs a text"));
+    },
     prefix(conf, line) {
       conf.prefix = { value: template(line, line.rest), where: line.where };
       if (!/^(?:\/|%[ph])/.test(conf.prefix.value)) fail("prefix must be an absolute path");
@@ -111,7 +115,7 @@ function unknownKeyword(word: string): never {
 
 /** A locker.conf that says nothing. */
 export function emptyConf(): LockerConf {
-  return { needs: [], conflicts: [], edits: [] };
+  return { warnings: [], needs: [], conflicts: [], edits: [] };
 }
 
 /** Adds what the locker.conf at `path` says to `conf`, and returns what is wrong with it. */

@@ -1,9 +1,11 @@
 import { homeOf } from "../caller.ts";
-import type { Edit } from "../environment/edit.ts";
+import { type Edit, withHome } from "../environment/edit.ts";
+import { labelOf } from "../environment/label.ts";
 import type { AddFlags, Locker, Support } from "../environment/locker.ts";
 import { SEARCH_PATHS } from "../environment/path_list.ts";
+import { HOME_MARK } from "../os/environment.ts";
 import { ExitCode, LockerError } from "../os/error.ts";
-import { type Choice, isUsedWhereItLies } from "./choice.ts";
+import { checkOpen, type Choice, isUsedWhereItLies } from "./choice.ts";
 import { conventionalEdits, hintAbout, sysnameOf } from "./conventions.ts";
 import { Layout, LOCKER_CONF } from "./layout.ts";
 import {
@@ -14,7 +16,6 @@ import {
   type Placeholders,
 } from "./locker_conf.ts";
 import { Tree } from "./tree.ts";
-import { Versions } from "./versions.ts";
 
 /** What a locker is called, and how the user asked for it. */
 export interface ReadOptions extends AddFlags {
@@ -22,6 +23,8 @@ export interface ReadOptions extends AddFlags {
   mountpoint: string;
   /** The source of a `LOC` locker, where a prefix or a version is used. */
   source?: string | undefined;
+  /** It is of the search path, where to get nothing for want of a version or of access is a failure. */
+  isSearched?: boolean | undefined;
 }
 
 /** Throws if `directory` would fall apart in a search path. */
@@ -33,19 +36,14 @@ export function checkFitsPath(directory: string): void {
   );
 }
 
-/** What the locker.conf of the top and of the version say, if it has either. `top` is for messages. */
-async function readConf(
-  { root, version, layout }: Choice,
-  top: string,
-): Promise<LockerConf | undefined> {
-  const files = new Map([[top, root]]);
-  if (version !== undefined) files.set(`${top}/${version}`, layout.tree);
+/** What the locker.conf of the top and of the version say, if it has either. */
+async function readConf({ root, layout }: Choice): Promise<LockerConf | undefined> {
   let conf: LockerConf | undefined;
-  for (const [directory, tree] of files) {
+  for (const tree of new Set([root, layout.tree])) {
     const lines = await tree.linesOf(LOCKER_CONF);
     if (!lines) continue;
     conf ??= emptyConf();
-    const [problem] = applyLockerConf(conf, `${directory}/${LOCKER_CONF}`, lines);
+    const [problem] = applyLockerConf(conf, `${tree.path}/${LOCKER_CONF}`, lines);
     if (problem) throw new LockerError(ExitCode.failure, `${problem.where}: ${problem.message}`);
   }
   return conf;
@@ -60,14 +58,17 @@ function unreadConfWarnings({ root, layout, isAccepted }: Choice): string[] {
 
 /** Where the software lies, and its layout: in the locker, unless a `prefix` line says otherwise. */
 async function softwareOf(
-  { root, platform, layout }: Choice,
+  { root, platform, layout, version }: Choice,
   { prefix }: LockerConf,
   placeholders: Placeholders & { p: string },
 ): Promise<{ top: string; layout: Layout }> {
   if (!prefix) return { top: placeholders.p, layout };
   const top = expandValue(prefix, placeholders).replace(/\/+$/, "");
-  const tree = await Tree.require(root.system, top || "/", prefix.where);
-  return { top, layout: await Layout.of(tree, platform) };
+  const path = top.split(HOME_MARK).join(homeOf(root.system.env) ?? "");
+  const own = await Layout.of(await Tree.require(root.system, path || "/", prefix.where), platform);
+  const obstacle = version !== undefined && await own.obstacle(platform.sysname);
+  if (obstacle) throw new LockerError(ExitCode.noSource, `${prefix.where}: ${obstacle}`);
+  return { top, layout: own };
 }
 
 function expandedEdits({ edits }: LockerConf, placeholders: Placeholders): Edit[] {
@@ -81,46 +82,66 @@ function supportOf(edits: Edit[], { needs }: LockerConf, ofPrograms: Support): S
   return edits.length ? "manuals" : "none";
 }
 
+/** All the edits of the chosen part, whose own directory is `directory`, and the layout they follow. */
+async function editsOf(
+  choice: Choice,
+  written: LockerConf | undefined,
+  { directory, front, libraries }: AddFlags & { directory: string },
+): Promise<{ edits: Edit[]; layout: Layout; sysname: string }> {
+  const { root, platform, version } = choice;
+  const conf = written ?? emptyConf();
+  const home = written && homeOf(root.system.env);
+  // The home goes in last, so that a saved file can put another in its place.
+  const placeholders = {
+    p: directory,
+    v: version ?? "",
+    s: platform.sysname,
+    h: home && HOME_MARK,
+  };
+  const { top, layout } = await softwareOf(choice, conf, placeholders);
+  const sysname = await sysnameOf(layout) ?? platform.sysname;
+  const conventional = await conventionalEdits(layout, top, {
+    front: front || conf.front || version !== undefined,
+    libraries: libraries || conf.libraries,
+  });
+  const edits = [...conventional, ...expandedEdits(conf, { ...placeholders, p: top, s: sysname })]
+    .map((edit) => withHome(edit, home ?? ""));
+  for (const { action, value } of edits) if (action !== "set") checkFitsPath(value);
+  return { edits, layout, sysname };
+}
+
 /** Reads what the chosen part of a locker does to an environment. */
 export async function readLocker(choice: Choice, options: ReadOptions): Promise<Locker> {
-  const { root, platform, version, isAccepted } = choice;
-  const { name, mountpoint, front, libraries, accept } = options;
+  const { platform, version, isAccepted, lack } = choice;
+  const { name, mountpoint, front, libraries, accept, isSearched } = options;
   const source = options.source?.replace(/\/+$/, "");
   const used = source !== undefined && isUsedWhereItLies(choice) ? source : mountpoint;
   const below = version === undefined ? "" : `/${version}`;
 
-  const written = isAccepted ? await readConf(choice, source ?? root.path) : undefined;
+  if (isSearched) await checkOpen(choice);
+  const written = isAccepted ? await readConf(choice) : undefined;
   const conf = written ?? emptyConf();
-  const home = written && homeOf(root.system.env);
-  const placeholders = { p: used + below, v: version ?? "", s: platform.sysname, h: home };
-  const { top, layout } = await softwareOf(choice, conf, placeholders);
-  const sysname = await sysnameOf(layout) ?? platform.sysname;
-
-  const edits = await conventionalEdits(layout, top, {
-    front: front || conf.front || version !== undefined,
-    libraries: libraries || conf.libraries,
+  const { edits, layout, sysname } = await editsOf(choice, written, {
+    front,
+    libraries,
+    directory: used + below,
   });
-  const hasBin = edits[0]?.variable === "PATH";
-  edits.push(...expandedEdits(conf, { ...placeholders, p: top, s: sysname }));
-  for (const { action, value } of edits) if (action !== "set") checkFitsPath(value);
-
   const support = supportOf(edits, conf, sysname === platform.sysname ? "native" : "compatible");
-  const mayHaveMore = isAccepted && version === undefined && support === "none";
-  const versions = mayHaveMore ? await new Versions(root, platform).all() : [];
+  if (lack && isSearched && support === "none") throw lack;
   return {
-    name,
-    version,
+    ...labelOf(name, version),
     front,
     libraries,
     accept,
     edits,
     support,
+    aliases: choice.aliases.map((path) => labelOf(name, path)),
     tops: [...new Set([used + below, mountpoint + below])],
     needs: conf.needs,
     conflicts: conf.conflicts,
     about: conf.about,
     isPackage: written !== undefined || layout.isPrefix || version !== undefined,
-    hint: hasBin ? undefined : await hintAbout(layout, top, versions),
-    warnings: unreadConfWarnings(choice),
+    hint: await layout.find("bin") ? undefined : await hintAbout(layout, lack),
+    warnings: [...conf.warnings, ...unreadConfWarnings(choice)],
   };
 }

@@ -43,6 +43,18 @@ export class Tree {
     return this.#listing ? [...this.#listing.keys()] : undefined;
   }
 
+  /** Those of its names that are, or may lead to, directories. */
+  get directories(): string[] {
+    return [...this.#listing?.values() ?? []].filter(({ isFile }) => !isFile).map(({ name }) =>
+      name
+    );
+  }
+
+  /** Those of its names that are links. */
+  get links(): string[] {
+    return this.directories.filter((name) => this.#listing?.get(name)?.isSymlink);
+  }
+
   /** False if it is known not to hold `name`. */
   mayHold(name: string): boolean {
     return this.#listing?.has(name) ?? true;
@@ -71,11 +83,22 @@ export class Tree {
     return child !== undefined && (slash < 0 || await child.has(path.slice(slash + 1)));
   }
 
+  /** Whether the caller may reach what is in it, or in its directory `path`. */
+  async mayEnter(path?: string): Promise<boolean> {
+    const inside = [this.path, path, "-"].filter(Boolean).join("/");
+    const refusal = await askServer(this.system, inside, () => Deno.lstat(inside).catch(errnoOf));
+    return refusal !== "EACCES";
+  }
+
+  /** Whether the caller may neither read nor enter it. */
+  async isClosed(): Promise<boolean> {
+    return !this.#listing && !await this.mayEnter();
+  }
+
   /** The text of the link `name`, if it is one. */
   linkAt(name: string): string | undefined {
-    return this.mayHold(name)
-      ? ifPossible(() => Deno.readLinkSync(`${this.path}/${name}`))
-      : undefined;
+    if (this.#listing && !this.#listing.get(name)?.isSymlink) return undefined;
+    return ifPossible(() => Deno.readLinkSync(`${this.path}/${name}`));
   }
 
   /** The lines of the text file `name`, if it is there. */

@@ -2,12 +2,14 @@ import { isNumbered, withoutV } from "../environment/label.ts";
 
 // In rising order. Other letters, as in 1.1.1w, come after the release.
 const PRE_RELEASES = [
-  /^(?:dev|snapshot|nightly|ea)/,
-  /^(?:alpha|a\d)/,
-  /^(?:beta|b\d)/,
-  /^pre/,
-  /^rc/,
+  /^(?:dev|devel|develop|development|snapshot|nightly|ea)(?![a-z])/,
+  /^(?:alpha(?![a-z])|a\d)/,
+  /^(?:beta(?![a-z])|b\d)/,
+  /^(?:pre|preview|prerelease)(?![a-z])/,
+  /^rc(?![a-z])/,
 ];
+
+const SET_ASIDE = /(?<![a-z])(?:debug|bak|old|orig|test)$/i;
 
 /** A number or a word of a version: its rank, and what orders it within that rank. */
 type Part = [rank: number, value: bigint | string];
@@ -23,7 +25,7 @@ function partsOf(version: string): Part[] {
   });
 }
 
-function compare(a: bigint | string, b: bigint | string): number {
+function compare<Value>(a: Value, b: Value): number {
   return Number(a > b) - Number(a < b);
 }
 
@@ -38,3 +40,34 @@ export function compareVersions(a: string, b: string): number {
   }
   return order || compare(a, b);
 }
+
+/** Whether `version` is a pre-release, or a copy that somebody has set aside. */
+function isLastResort(version: string): boolean {
+  return SET_ASIDE.test(version) || partsOf(version).some(([rank]) => rank < 0);
+}
+
+/** The letters before the first digit of a name such as `R2024a`. */
+export function lettersOf(name: string): string | undefined {
+  return /^[a-z]+(?=\d)/i.exec(name)?.[0];
+}
+
+function compareNames(a: string, b: string): number {
+  const seriesOf = (name: string): string => isNumbered(name) ? "" : lettersOf(name) ?? name;
+  return compare(isNumbered(b), isNumbered(a)) || compare(isLastResort(a), isLastResort(b)) ||
+    compare(seriesOf(a), seriesOf(b)) || compareVersions(b, a);
+}
+
+/** Applies the order of names to paths, level by level. */
+function byLevel(order: (a: string, b: string) => number): (a: string, b: string) => number {
+  return (a, b) => {
+    const others = b.split("/");
+    const orders = a.split("/").map((name, index) => order(name, others[index] ?? ""));
+    return orders.find(Boolean) ?? a.length - b.length;
+  };
+}
+
+/** Orders whole paths of versions from lowest to highest. */
+export const lowestFirst: (a: string, b: string) => number = byLevel(compareVersions);
+
+/** Orders them as they are tried: highest first, and then the unnumbered by name. */
+export const bestFirst: (a: string, b: string) => number = byLevel(compareNames);

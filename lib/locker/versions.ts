@@ -1,102 +1,131 @@
-import { basename } from "@std/path";
 import type { Platform } from "../arch/platform.ts";
-import { isNumbered, satisfies, withoutV } from "../environment/label.ts";
+import { MAX_DEPTH } from "../environment/belonging.ts";
+import { isNumbered } from "../environment/label.ts";
 import { flawIn } from "../model/request.ts";
-import { ExitCode, LockerError } from "../os/error.ts";
-import { ifPossible } from "../os/files.ts";
-import { isPrefix, Layout, LOCKER_CONF, OLD_PLATFORM, tellingNames } from "./layout.ts";
+import { isPrefix, LOCKER_CONF, OLD_PLATFORM, tellingNames } from "./layout.ts";
 import type { Tree } from "./tree.ts";
-import { compareVersions } from "./version_order.ts";
+import { bestFirst, lettersOf, lowestFirst } from "./version_order.ts";
+
+/** The link that names the version to take. */
+export const DEFAULT = "default";
 
 // What a locker holds for itself is never a version, whatever lies inside it.
 const NEVER_VERSIONS =
-  /^(?:\..*|default|OldFiles|arch|bin|etc|include|info|lib|lib64|libexec|man|sbin|share)$/;
+  /^(?:\.\.?|default|OldFiles|arch|bin|etc|include|info|lib|lib64|libexec|man|sbin|share)$/;
 
 /** Whether a subdirectory called `name` may be a version. */
 export function mayBeVersion(name: string): boolean {
-  return !NEVER_VERSIONS.test(name) && !OLD_PLATFORM.test(name) && !name.includes("/") &&
-    !flawIn(name);
+  return !NEVER_VERSIONS.test(name) && !OLD_PLATFORM.test(name) && !flawIn(name);
 }
 
 /** Whether the subdirectory `name`, which holds `inside`, is a version. */
 export function isVersion(
   platform: Platform,
-  name: string,
-  inside: string[],
-  hasTopConf: boolean,
+  { name, inside, hasTopConf }: { name: string; inside: string[]; hasTopConf: boolean },
 ): boolean {
   return hasTopConf && isNumbered(name) || inside.includes("arch") || isPrefix(platform, inside);
 }
 
-/** The versions of one locker. Only those that matter are looked into. */
-export class Versions {
-  constructor(readonly top: Tree, readonly platform: Platform) {}
+/** Whether `name` is numbered, or may count as such, as `R2024a` does. */
+function hasNumber(name: string): boolean {
+  return isNumbered(name) || lettersOf(name) !== undefined;
+}
 
-  async #has(name: string): Promise<boolean> {
-    const tree = mayBeVersion(name) && await this.top.child(name);
-    return !!tree &&
-      isVersion(this.platform, name, await tellingNames(tree), this.top.mayHold(LOCKER_CONF));
+/** The top of a locker, or a directory below it that may be a version or a group of them. */
+export class Folder {
+  readonly top: Folder;
+  /** From the top; empty for that. */
+  readonly path: string;
+  readonly #depth: number;
+
+  constructor(
+    readonly tree: Tree,
+    readonly platform: Platform,
+    readonly parent?: Folder,
+    readonly name = "",
+  ) {
+    this.top = parent?.top ?? this;
+    this.path = parent?.path ? `${parent.path}/${name}` : name;
+    this.#depth = parent ? parent.#depth + 1 : 0;
   }
 
-  #names(): string[] {
-    return (this.top.names ?? []).filter(mayBeVersion).sort(compareVersions);
+  /** The subdirectory `name`, if there is one in which a version may lie. */
+  async child(name: string): Promise<Folder | undefined> {
+    if (this.#depth === MAX_DEPTH || flawIn(name) || /^(?:\.\.?|arch)$/.test(name)) {
+      return undefined;
+    }
+    const tree = await this.tree.child(name);
+    return tree && new Folder(tree, this.platform, this, name);
   }
 
-  /** All of them that pass `test`, lowest first. */
-  async all(test: (name: string) => boolean = () => true): Promise<string[]> {
-    const found: string[] = [];
-    for (const name of this.#names()) if (test(name) && await this.#has(name)) found.push(name);
-    return found;
+  /** The same for a relative `path`. */
+  async at(path: string): Promise<Folder | undefined> {
+    const [name = "", ...rest] = path.split("/");
+    const child = await this.child(name);
+    return rest.length ? child?.at(rest.join("/")) : child;
   }
 
-  async #highest(test: (name: string) => boolean): Promise<string | undefined> {
-    for (const name of this.#names().filter(test).reverse()) {
-      const tree = await this.#has(name) && await this.top.child(name);
-      if (tree && await (await Layout.byPlatform(tree, this.platform)).isSupported()) return name;
+  /** The subdirectories that may be versions and are not hidden, best first. */
+  async *#children(test: (name: string) => boolean): AsyncGenerator<Folder, void> {
+    const names = this.tree.directories
+      .filter((name) => name[0] !== "." && test(name) && mayBeVersion(name));
+    for (const name of names.sort(bestFirst)) {
+      const child = await this.child(name);
+      if (child) yield child;
     }
   }
 
-  async #missing(what: string): Promise<LockerError> {
-    const all = await this.all();
-    return new LockerError(ExitCode.badName, `${what}; it has ${all.join(", ") || "no versions"}`);
+  async isVersion(): Promise<boolean> {
+    const { name, top, platform } = this;
+    // Deeper down, only a whole path leads to such a name, and then it is meant.
+    if (this.#depth <= 1 && !mayBeVersion(name)) return false;
+    const inside = await tellingNames(this.tree);
+    return isVersion(platform, { name, inside, hasTopConf: top.tree.mayHold(LOCKER_CONF) });
   }
 
-  /** Where the link `default` leads, if there is one. Links beside it are followed to their end. */
-  async #linked(): Promise<string | undefined> {
-    const isSound = await this.top.has("default");
-    const target = this.top.linkAt("default");
-    if (target === undefined) return undefined;
-    const chain = new Set([basename(target)]);
-    for (const name of chain) {
-      const next = this.top.linkAt(name);
-      if (next && !next.replace(/^\.\/|\/$/g, "").includes("/")) chain.add(basename(next));
+  /** Whether the choice of a version is made again in it. */
+  async isGroup(): Promise<boolean> {
+    if (this.tree.linkAt(DEFAULT) !== undefined) {
+      return !isPrefix(this.platform, await tellingNames(this.tree));
     }
-    const name = [...chain].at(-1) ?? "";
-    const realPathOf = (name: string): string | undefined =>
-      ifPossible(() => Deno.realPathSync(`${this.top.path}/${name}`));
-    if (
-      isSound && await this.#has(name) &&
-      realPathOf(name) === realPathOf("default")
-    ) return name;
-    throw await this.#missing(
-      `its link default leads to ${target}, which is not one of its versions`,
-    );
+    if (await this.isVersion()) return false;
+    const isOwnNumbered = isNumbered(this.name);
+    for await (const child of this.#children((name) => isOwnNumbered || hasNumber(name))) {
+      if (await child.isVersion()) return true;
+      // Names and numbers take turns in a tree of software. Numbers under numbers are dates.
+      if (isNumbered(child.name) !== isOwnNumbered && await child.isGroup()) return true;
+    }
+    return false;
   }
 
-  /** The version that `add NAME` takes, if any. */
-  async usual(): Promise<string | undefined> {
-    return await this.#linked() ?? await this.#highest(isNumbered);
+  /** Whether it is a version or a group, or is closed and named like a version. */
+  async isMember(): Promise<boolean> {
+    return await this.isVersion() || await this.isGroup() ||
+      hasNumber(this.name) && await this.tree.isClosed();
   }
 
-  /** The version that `add NAME/wanted` takes. */
-  async named(wanted: string): Promise<string> {
-    if (await this.#has(wanted)) return wanted;
-    const fits = (name: string): boolean => satisfies(name, wanted);
-    const found = wanted === "default"
-      ? await this.usual()
-      : (await this.all((name) => withoutV(name) === withoutV(wanted)))[0] ??
-        await this.#highest(fits) ?? (await this.all(fits)).at(-1);
-    if (found === undefined) throw await this.#missing(`there is no version ${wanted}`);
-    return found;
+  /** Its members that pass `test` and are not hidden, best first. Each is looked into in its turn. */
+  async *members(test: (name: string) => boolean = () => true): AsyncGenerator<Folder, void> {
+    for await (const child of this.#children(test)) if (await child.isMember()) yield child;
   }
+
+  /** The paths of the versions in those of its members that pass `test`, lowest first. */
+  async versions(test: (name: string) => boolean = () => true): Promise<string[]> {
+    const paths: string[] = [];
+    for await (const child of this.#children(test)) {
+      if (await child.isGroup()) paths.push(...await child.versions());
+      else if (await child.isVersion()) paths.push(child.path);
+    }
+    return paths.sort(lowestFirst);
+  }
+}
+
+/** The versions in several trees of one locker, lowest first. */
+export async function versionsIn(
+  folders: readonly Folder[],
+  test?: (name: string) => boolean,
+): Promise<string[]> {
+  const paths = new Set<string>();
+  for (const folder of folders) for (const path of await folder.versions(test)) paths.add(path);
+  return [...paths].sort(lowestFirst);
 }

@@ -3,17 +3,13 @@ import {
   type Definition,
   inPriorityOrder,
   type LockerRecord,
-  recordOf,
   type Resolution,
 } from "../model/record.ts";
-import { flawIn } from "../model/request.ts";
-import { absolutePath, canLookAt } from "../os/environment.ts";
-import { ExitCode, LockerError, toLockerError } from "../os/error.ts";
-import { ifPossible } from "../os/files.ts";
-import { isDirectory, reach } from "../os/probe.ts";
+import { type AttachRequest, flawInName } from "../model/request.ts";
 import type { Site } from "../site.ts";
 import { entriesOf } from "./attached.ts";
 import { parseRecord } from "./parse_record.ts";
+import { inSearchPath, liveDirectories, lockersUnder } from "./search_path.ts";
 
 /** DNS ignores case, so another spelling must not get past a `filesystem` line. */
 function definedIn(site: Site, whose: "own" | "site", name: string): LockerRecord[] | undefined {
@@ -31,76 +27,28 @@ export function isDefined(site: Site, name: string): boolean {
   return Boolean(definedIn(site, "own", name) ?? definedIn(site, "site", name));
 }
 
-/** The directories of `LOCKER_PATH`, as absolute paths. */
-function lockerDirectories({ env }: Site): string[] {
-  return (env.LOCKER_PATH ?? "").split(":").filter((path) => path && canLookAt(env, path))
-    .map((path) => absolutePath(env, path).replace(/\/+$/, ""));
-}
-
-/** Whether each directory of `LOCKER_PATH` answers. They are asked once, and side by side. */
-function answering(site: Site): Map<string, Promise<boolean>> {
-  const answers = (directory: string): Promise<boolean> =>
-    reach(site, directory || "/").then(() => true, (error) => {
-      site.warn(`passing over ${directory} in LOCKER_PATH: ${toLockerError(error).message}`);
-      return false;
-    });
-  return site.once("LOCKER_PATH", () => {
-    const directories = new Set(lockerDirectories(site));
-    return new Map(Array.from(directories, (directory) => [directory, answers(directory)]));
-  });
-}
-
-/** The directories of `LOCKER_PATH` that answer. */
-export async function liveDirectories(site: Site): Promise<string[]> {
-  const live: string[] = [];
-  for (const [directory, answers] of answering(site)) if (await answers) live.push(directory);
-  return live;
-}
-
-async function inLockerPath(site: Site, name: string): Promise<Resolution | undefined> {
-  if (name.includes("/")) return undefined;
-  for (const [directory, answers] of answering(site)) {
-    if (!await answers) continue;
-    const source = `${directory}/${name}`;
-    if (!await isDirectory(site, source)) continue;
-    const flaw = flawIn(source);
-    if (flaw) throw new LockerError(ExitCode.badName, `its directory in LOCKER_PATH ${flaw}`);
-    const record = recordOf(
-      { type: "LOC", source, mode: "w", mountpoint: `/mit/${name}` },
-      "LOCKER_PATH",
-    );
-    return { records: [record], own: true };
-  }
-}
-
-/** Looks a name up in attach.conf and `LOCKER_PATH`. */
+/** Looks a name up in attach.conf and the search path. */
 export async function withoutNetwork(site: Site, name: string): Promise<Resolution | undefined> {
   const own = definedIn(site, "own", name);
   if (own) return { records: own, own: true };
   const sites = definedIn(site, "site", name);
   if (sites) return { records: sites, own: false };
-  return await inLockerPath(site, name);
+  return await inSearchPath(site, name);
 }
 
-/** The lockers in one of the {@link liveDirectories}. */
-export function subdirectoriesOf(site: Site, directory: string): Promise<string[]> {
-  return site.once(`lockers in ${directory}`, async () => {
-    const entries = ifPossible(() => [...Deno.readDirSync(directory || "/")]);
-    const names: string[] = [];
-    for (const { name, isDirectory: plainly } of entries ?? []) {
-      if (name.startsWith(".") || flawIn(name)) continue;
-      if (plainly || await isDirectory(site, `${directory}/${name}`).catch(() => true)) {
-        names.push(name);
-      }
-    }
-    return names;
-  });
+/** `request`, marked if its name has an `@` but is that of a directory, as `python@3.12` may be. */
+export async function withPlainName(site: Site, request: AttachRequest): Promise<AttachRequest> {
+  const { name, explicit, foundAt } = request;
+  if (explicit || !name.includes("@") || flawInName(name)) return request;
+  const isDirectory = async (): Promise<boolean> =>
+    !isDefined(site, name) && await inSearchPath(site, name) !== undefined;
+  return { ...request, isPlainName: foundAt !== undefined || await isDirectory() };
 }
 
-/** The names that attach.conf, `LOCKER_PATH` and the attachtab know. Hesiod cannot be listed. */
+/** The names that attach.conf, the search path and the attachtab know. Hesiod cannot be listed. */
 export async function knownNames(site: Site): Promise<string[]> {
   const inPath = await Promise.all(
-    (await liveDirectories(site)).map((directory) => subdirectoriesOf(site, directory)),
+    (await liveDirectories(site)).map((directory) => lockersUnder(site, directory)),
   );
   const attached = entriesOf(site).entries.filter(({ named }) => named).map(({ name }) => name);
   return [

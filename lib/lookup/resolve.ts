@@ -12,13 +12,15 @@ import type { Site } from "../site.ts";
 import { ATTACHTAB, fromEntry } from "./attached.ts";
 import { knownNames, withoutNetwork } from "./local.ts";
 import { explicitRecord, parseRecord } from "./parse_record.ts";
+import { lockerAt } from "./search_path.ts";
 
 async function unknownLocker(site: Site, name: string, remedy?: string): Promise<LockerError> {
   // Root, for a user, has nobody to suggest a name to.
   const known = site.policy.guarded
     ? []
     : await site.once("known names", () => knownNames(site).catch(() => []));
-  const advice = [suggestionFor(name, known), remedy].filter(Boolean).join(" If not, ");
+  const remedies = [known.length > 0 && "see add --list", remedy].filter(Boolean).join(", or ");
+  const advice = [suggestionFor(name, known), remedies].filter(Boolean).join(" If not, ");
   return new LockerError(ExitCode.badName, advice ? `unknown locker; ${advice}` : "unknown locker");
 }
 
@@ -48,7 +50,7 @@ async function inHesiod(
   return { records: inPriorityOrder(texts.map((text) => parseRecord({ text, where }))) };
 }
 
-/** Looks a name up in attach.conf, `LOCKER_PATH` and Hesiod, whether it is attached or not. */
+/** Looks a name up in attach.conf, the search path and Hesiod, whether it is attached or not. */
 export async function resolve(site: Site, what: string | AttachRequest): Promise<Resolution> {
   const request = typeof what === "string" ? { name: what } : what;
   validateRequest(request);
@@ -157,10 +159,19 @@ export async function reconcile(
   return defined ?? await askHesiod(false);
 }
 
+/** Whether the name is still defined as the directory `source`. */
+async function standsFor(site: Site, name: string, source: string): Promise<boolean> {
+  const [record] = (await withoutNetwork(site, name))?.records ?? [];
+  return record !== undefined && "filesystem" in record && record.filesystem.source === source;
+}
+
 /** As {@link resolve}, but mindful of what is attached. */
 export async function resolveForAttach(site: Site, request: AttachRequest): Promise<Resolution> {
   validateRequest(request);
-  const { name, explicit, force, mountpoint } = request;
+  const { name, explicit, force, mountpoint, foundAt } = request;
+  if (foundAt !== undefined && !await standsFor(site, name, foundAt)) {
+    return lockerAt(name, { path: foundAt, where: "an earlier add", own: true });
+  }
   if (explicit || force || mountpoint !== undefined) return await resolve(site, request);
   return await site.once(
     `attached ${name}`,

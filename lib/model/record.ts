@@ -14,7 +14,11 @@ export interface Definition {
 /** What a record means, and where it was found. */
 export type LockerRecord =
   & Definition
-  & { priority?: number }
+  & {
+    priority?: number;
+    /** It stands for a directory of the search path. */
+    isSearched?: boolean;
+  }
   & (
     | { filesystem: Filesystem }
     | { members: string[] }

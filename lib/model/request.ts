@@ -32,6 +32,10 @@ export interface AttachRequest {
   master?: boolean | undefined;
   /** `-U` */
   user?: string | undefined;
+  /** The directory in which an earlier `add` found it. It counts, whatever the name now stands for. */
+  foundAt?: string | undefined;
+  /** A lookup sets this for a directory of the search path, in whose name `@` marks no domain. */
+  isPlainName?: boolean | undefined;
 }
 
 /** What to detach, with the options of detach(1) that apply to it. */
@@ -87,8 +91,8 @@ export function validateRequest({ name, explicit, mountpoint }: AttachRequest): 
 }
 
 /** Whether the user, rather than the site, chose where the record comes from. */
-export function isExplicit({ name, explicit }: AttachRequest): boolean {
-  return Boolean(explicit) || splitDomain(name).domain !== undefined;
+export function isExplicit({ name, explicit, isPlainName }: AttachRequest): boolean {
+  return Boolean(explicit) || !isPlainName && name.includes("@");
 }
 
 /** Whether the caller, rather than the site, chose the source or the mountpoint. */

@@ -47,7 +47,7 @@ transcript(
   add: warning: /mit/foreign has no binary directory
   add: warning: /mit/plain has no binary directory
   [2]
-  add: warning: /mit/plain has no binary directory; to use its plain bin/, run: add /mit/plain/bin
+  add: warning: /mit/plain has no binary directory; to use its plain bin/, run: add ~/lockers/plain/bin
   $ t add retired editor; scribe
   add: retired: This locker was retired; use editor
   [2]

@@ -38,7 +38,7 @@ transcript(
   [127]
   athrun: foreign: no program called foreign; it has none for amd64_deb120
   [127]
-  athrun: games: unknown locker; put a directory of that name in LOCKER_PATH, add a filesystem line to attach.conf, or set up Hesiod
+  athrun: games: unknown locker; see add --list, or put a directory of that name in LOCKER_PATH, add a filesystem line to attach.conf, or set up Hesiod
   [20]
   athrun: a locker is needed; see --help
   [1]

@@ -62,7 +62,7 @@ transcript(
   $ t attach -m /mit/../etc/x editor; t attach nosuch; ls root 2>/dev/null
   attach: editor: the mountpoint /etc/x is not allowed by ~/attach.conf:4 (nomountpoint ^/etc)
   [25]
-  attach: nosuch: unknown locker; put a directory of that name in LOCKER_PATH, add a filesystem line to attach.conf, or set up Hesiod
+  attach: nosuch: unknown locker; see add --list, or put a directory of that name in LOCKER_PATH, add a filesystem line to attach.conf, or set up Hesiod
   [20]
   $ code attach nosuch editor; names
   2

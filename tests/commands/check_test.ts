@@ -28,7 +28,7 @@ transcript(
   4994
   $ : > attach.conf; mkdir -p .config/lockers; echo 'allow x' > .config/lockers/attach.conf; t attach --check | grep -v mend
   No problems in ~/attach.conf
-  ~/.config/lockers/attach.conf:1: error: allow belongs in the machine's attach.conf; this file may only have filesystem and environment lines
+  ~/.config/lockers/attach.conf:1: error: allow belongs in the machine's attach.conf; this file may only have filesystem, environment and locker-path lines
   [1]
 `,
 );

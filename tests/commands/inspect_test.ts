@@ -114,7 +114,7 @@ transcript(
   games no no: not allowed by ~/attach.conf:3 (noallow ^games$)
   lost no no: /gone does not exist
   oldtool no yes, by compatibility
-  plain no no: to use its plain bin/, run: add /mit/plain/bin
+  plain no no: to use its plain bin/, run: add ~/lockers/plain/bin
   retired no no: This locker was retired; use editor
   set yes see editor, plain
   some partly see editor, hesiod
@@ -123,14 +123,14 @@ transcript(
   add: --list takes one word; see --help
   [1]
   add: warning: LOCKER_PATH has /nowhere, which leads to no directory
-  add: no lockers are known: set LOCKER_PATH, or add filesystem lines to attach.conf. Hesiod cannot be listed
+  add: no lockers are known: set LOCKER_PATH, or add locker-path or filesystem lines to attach.conf. Hesiod cannot be listed
 `,
 );
 
 transcript(
   "an unknown name suggests a near one, and only a near one",
   `
-  $ mkdir lockers/gsl-2.8 lockers/ab; for name in edtior Editor dcs retierd gsl ac compiler; do attach $name 2>&1 | sed -E 's/(;| If not,) put.*Hesiod//'; done
+  $ mkdir lockers/gsl-2.8 lockers/ab; for name in edtior Editor dcs retierd gsl ac compiler; do attach $name 2>&1 | sed -E 's/(;| If not,) see add --list, or put.*Hesiod//'; done
   attach: edtior: unknown locker; did you mean editor?
   attach: Editor: unknown locker; did you mean editor?
   attach: dcs: unknown locker; did you mean docs?

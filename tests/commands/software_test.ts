@@ -1,8 +1,4 @@
-import { transcript } from "../support/commands.ts";
-
-const SETUP = `$ eval "$(command add --init sh)"; cd lockers
-  $ lines() { file=$1; shift; mkdir -p "$(dirname "$file")"; printf '%s\\n' "$@" > "$file"; }
-  $ bins() { for top; do mkdir -p $top/bin; done; }`;
+import { SOFTWARE_SETUP as SETUP, transcript } from "../support/commands.ts";
 
 transcript(
   "a prefix is used where it lies, and a compiler's own directories are no platforms",
@@ -11,11 +7,10 @@ transcript(
   $ add gcc old; echo "$PATH $MANPATH $INFOPATH $LOCKERS_ADDED"; add -r gcc old; env | grep -c -e ^LOCKERS_[^DK] -e MANPATH
   BASE:~/lockers/gcc/bin:/mit/old/linuxbin :~/lockers/gcc/share/man ~/lockers/gcc/share/info: gcc:old
   0
-  $ mkdir -p blas/lib empty new/stable/bin; add blas empty new foreign docs; echo $?
+  $ mkdir -p blas/lib empty; add blas empty foreign docs; echo $?
   add: warning: ~/lockers/blas has no binary directory; add -l takes its libraries
-  add: warning: /mit/empty has no binary directory; it has nothing for amd64_deb120
-  add: warning: /mit/new has no binary directory; name one of its versions: stable
-  add: warning: /mit/foreign has no binary directory; it has nothing for amd64_deb120
+  add: warning: ~/lockers/empty has no binary directory; it has nothing for amd64_deb120
+  add: warning: ~/lockers/foreign has no binary directory; it has nothing for amd64_deb120
   0
   $ bins taken; touch ../root/mit/taken; add taken; conf "noallow taken"; code add taken; echo "$PATH"
   24
@@ -27,7 +22,7 @@ transcript(
   "versions are chosen by their link, their order and their platform",
   `${SETUP}
   $ bins py/3.9.1 py/3.13.0rc1 py/3.13.0 py/3.130 py/nightly node/v18.2 node/v9; mkdir -p py/4/arch/sun4x_510/bin py/5
-  $ pick() { (t add "$@"; printenv LOCKERS_ADDED); }; for name in py py/3.13 py/3.13.0rc1 py/nightly py/ node node/18; do pick $name; done | xargs
+  $ for name in py py/3.13 py/3.13.0rc1 py/nightly py/ node node/18; do pick $name; done | xargs
   py/3.130 py/3.13.0 py/3.13.0rc1 py/nightly py/3.130 node/v18.2 node/v18.2
   $ pick py/3.1; pick py/..; pick editor/1
   add: py: there is no version 3.1; it has nightly, 3.9.1, 3.13.0rc1, 3.13.0, 3.130, 4
@@ -83,9 +78,9 @@ transcript(
   front takes nothing after it
   ./x is not the name of a locker
   $ head -c 1048577 /dev/zero | tr '\\0' '#' > x/locker.conf; t add x; rm x/locker.conf; mkfifo x/locker.conf; t add x; echo "$PATH$OK"
-  add: x: /mit/x/locker.conf: cannot be read: it is larger than the limit of 1 MiB
+  add: x: ~/lockers/x/locker.conf: cannot be read: it is larger than the limit of 1 MiB
   [2]
-  add: x: /mit/x/locker.conf: cannot be read: it is not a plain file
+  add: x: ~/lockers/x/locker.conf: cannot be read: it is not a plain file
   [2]
   BASE
 `,
@@ -143,6 +138,7 @@ transcript(
   mine /bin
   /later
   $ unset LOCKERS_ADDED; eval "$(command add -b a)"; LOCKERS_RECORD_1=s9,%; t add --purge; echo "[$LOCKERS_ADDED]"
+  add: a: warning: its record has been cut or lost, so other variables that it set may remain
   []
 `,
 );
@@ -210,7 +206,7 @@ transcript(
   1
   1
   0
-  $ bins matlab/R2023a matlab/R2024a; athdir --check matlab | grep warning
+  $ bins matlab/stable matlab/nightly; athdir --check matlab | grep warning
   matlab: warning: add takes none of its versions unless one is named
 `,
 );

@@ -66,13 +66,18 @@ Deno.test("after any adds and removals, a purge gives back the first environment
       const run = (steps: AddStep[]) => {
         const { variables } = changeEnvironment((name) => env.get(name), steps, {
           platform,
+          searchPath: ["/sw"],
           needed,
         });
         for (const [name, value] of variables) {
           value === undefined ? env.delete(name) : env.set(name, value);
         }
       };
-      const removal = ({ name }: { name: string }) => ({ remove: { name }, mountpoints: [] });
+      const removal = ({ name }: { name: string }) => ({
+        remove: { name },
+        mountpoints: [],
+        sources: [],
+      });
       for (const words of commands) {
         run(
           words.map(([index, verb]) =>

@@ -82,3 +82,9 @@ export function transcript(name: string, text: string, needs: string[] = []) {
     check(await box.sh(script));
   });
 }
+
+/** The first lines of a transcript that defines `add`, and makes lockers of its own. */
+export const SOFTWARE_SETUP = `$ eval "$(command add --init sh)"; cd lockers
+  $ lines() { file=$1; shift; mkdir -p "$(dirname "$file")"; printf '%s\\n' "$@" > "$file"; }
+  $ bins() { for top; do mkdir -p $top/bin; done; }
+  $ pick() { (t add "$@"; printenv LOCKERS_ADDED); }`;

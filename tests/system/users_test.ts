@@ -78,7 +78,8 @@ systemTranscript(
   "a locker that is closed to a user adds nothing, and one that can only be entered is added",
   [],
   `
-  $ export LOCKER_PATH=/srv/lockers; attach -q editor oldtool; chmod 700 /srv/lockers/editor; chmod 711 /srv/lockers/oldtool{,/arch}
+  $ export LOCKER_PATH=/srv/lockers; conf "filesystem editor LOC /srv/lockers/editor w /mit/editor"
+  $ attach -q editor oldtool; chmod 700 /srv/lockers/editor; chmod 711 /srv/lockers/oldtool{,/arch}
   $ as alice add -b editor oldtool 2>/dev/null | grep -v LOCKERS_ | grep -o '/mit/[a-z0-9_/]*'
   /mit/oldtool/arch/amd64_deb110/bin
   $ conf "filesystem far NFS /x files.invalid r /mit/far"; as alice add -bw editor > /dev/null; t as alice athrun editor

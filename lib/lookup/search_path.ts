@@ -1,0 +1,100 @@
+import { type Definition, recordOf, type Resolution } from "../model/record.ts";
+import { flawIn } from "../model/request.ts";
+import { absolutePath, canLookAt } from "../os/environment.ts";
+import { ExitCode, LockerError, toLockerError } from "../os/error.ts";
+import { ifPossible } from "../os/files.ts";
+import { isDirectory, reach } from "../os/probe.ts";
+import type { Site } from "../site.ts";
+
+/** A directory whose subdirectories are lockers. */
+export interface SearchDirectory {
+  /** Absolute, and without a slash at the end. */
+  path: string;
+  /** `LOCKER_PATH`, or the line of an attach.conf. */
+  where: string;
+  /** The caller gave it, and not the machine's attach.conf. */
+  own: boolean;
+}
+
+function variableDirectories({ env }: Site): Definition[] {
+  return (env.LOCKER_PATH ?? "").split(":")
+    .filter((path) => path && canLookAt(env, path))
+    .map((path) => ({ text: absolutePath(env, path), where: "LOCKER_PATH" }));
+}
+
+/** `LOCKER_PATH`, then the user's `locker-path` lines, then the machine's. */
+export function searchPathOf(site: Site): SearchDirectory[] {
+  return site.once("search path", () => {
+    const own = [...variableDirectories(site), ...site.ownLockerPath];
+    const directories = new Map<string, SearchDirectory>();
+    for (const definition of [...own, ...site.config.lockerPath]) {
+      const path = definition.text.replace(/\/+$/, "");
+      if (directories.has(path)) continue;
+      directories.set(path, { path, where: definition.where, own: own.includes(definition) });
+    }
+    return [...directories.values()];
+  });
+}
+
+/** The directories that answer. They are asked once, and side by side. */
+async function* answering(site: Site): AsyncGenerator<SearchDirectory, void> {
+  const ask = async (directory: SearchDirectory): Promise<SearchDirectory | undefined> => {
+    const { path, where } = directory;
+    try {
+      await reach(site, path || "/");
+      return directory;
+    } catch (error) {
+      site.warn(`passing over ${path} in ${where}: ${toLockerError(error).message}`);
+    }
+  };
+  for (const answer of site.once("answering", () => searchPathOf(site).map(ask))) {
+    const directory = await answer;
+    if (directory) yield directory;
+  }
+}
+
+/** The directories of the search path that answer. */
+export function liveDirectories(site: Site): Promise<SearchDirectory[]> {
+  return Array.fromAsync(answering(site));
+}
+
+/** The directories called `name` in the search path, in its order. */
+export async function* directoriesCalled(
+  site: Site,
+  name: string,
+): AsyncGenerator<SearchDirectory, void> {
+  if (name.includes("/")) return;
+  for await (const directory of answering(site)) {
+    const path = `${directory.path}/${name}`;
+    if (!await isDirectory(site, path)) continue;
+    const flaw = flawIn(path);
+    if (flaw) {
+      throw new LockerError(ExitCode.badName, `its directory in ${directory.where} ${flaw}`);
+    }
+    yield { ...directory, path };
+  }
+}
+
+/** The locker `name`, whose files are the directory `path`. */
+export function lockerAt(name: string, { path, where, own }: SearchDirectory): Resolution {
+  const filesystem = { type: "LOC", source: path, mode: "w", mountpoint: `/mit/${name}` } as const;
+  return { records: [{ ...recordOf(filesystem, where), isSearched: true }], own };
+}
+
+/** Looks a name up in the search path. */
+export async function inSearchPath(site: Site, name: string): Promise<Resolution | undefined> {
+  for await (const directory of directoriesCalled(site, name)) return lockerAt(name, directory);
+}
+
+/** The lockers in one of the {@link liveDirectories}. */
+export function lockersUnder(site: Site, { path }: SearchDirectory): Promise<string[]> {
+  return site.once(`lockers in ${path}`, async () => {
+    const entries = ifPossible(() => [...Deno.readDirSync(path || "/")]);
+    const names: string[] = [];
+    for (const { name, isDirectory: plainly } of entries ?? []) {
+      if (name.startsWith(".") || flawIn(name)) continue;
+      if (plainly || await isDirectory(site, `${path}/${name}`).catch(() => true)) names.push(name);
+    }
+    return names;
+  });
+}
