@@ -59,7 +59,7 @@ async function tryAdding(
 function findingAbout(path: string, locker: Locker | LockerError): Finding | undefined {
   if (locker instanceof NoDefault) {
     return warning(
-      path,
+      locker.path,
       "add takes none of its versions unless one is named",
       "make a link called default to one",
     );

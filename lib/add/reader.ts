@@ -18,11 +18,12 @@ export interface Wish extends Omit<AddRequest, "request"> {
 /** What `-w` has to say of `locker`, or why it adds nothing if that may come as a surprise. */
 function remarkOn(locker: Locker, choice: Choice, wish: Wish): string | undefined {
   const { support, hint, tops: [top], edits } = locker;
-  const { root, layout, platform, isAccepted } = choice;
+  const { root, layout, platform, isAccepted, lack } = choice;
   if (wish.warn && support === "compatible") return `using compatibility for ${top}`;
   if (edits.some(({ variable }) => variable === "PATH")) return undefined;
   const isSurprise = support === "none" && (isAccepted || wish.wanted !== undefined || !root.names);
-  if (isSurprise) {
+  const holdsBuilds = lack !== undefined && locker.version !== undefined;
+  if (isSurprise || holdsBuilds) {
     const reason = hint ?? `it has nothing for ${platform.sysname}`;
     return `${wish.warn ? top : layout.tree.path} has no binary directory; ${reason}`;
   }

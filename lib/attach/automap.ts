@@ -71,7 +71,10 @@ export async function automapEntry(caller: Site, name: string): Promise<string> 
     ownLockerPath: [],
   });
   if (name.includes("/") || isExplicit(await withPlainName(site, { name }))) {
-    throw new LockerError(ExitCode.notAllowed, "the automounter takes no name with @ or /");
+    throw new LockerError(
+      ExitCode.notAllowed,
+      "the automounter takes no NAME@DOMAIN, and no name with /",
+    );
   }
   let line = "";
   const effects: Effects = {

@@ -47,7 +47,10 @@ async function named(top: Folder, wanted: string, { laterRoots }: ChoiceOptions)
 async function choiceOf(version: Folder, { isAccepted }: ChoiceOptions): Promise<Choice> {
   const { top, tree, platform, path } = version;
   const [layout, aliases] = [await Layout.of(tree, platform), await aliasesOf(version)];
-  return { root: top.tree, platform, isAccepted, version: path, aliases, layout };
+  // Under a top locker.conf a numbered directory is a version, even one that only holds builds.
+  const lack = layout.isPrefix || tree.mayHold("arch") ? undefined : await lackIn(version);
+  const choice = { root: top.tree, platform, isAccepted, version: path, aliases, layout };
+  return lack instanceof NoDefault ? { ...choice, lack } : choice;
 }
 
 /** Chooses a part of the locker at `root`. Throws if what is asked for cannot be had. */

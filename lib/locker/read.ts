@@ -127,7 +127,7 @@ export async function readLocker(choice: Choice, options: ReadOptions): Promise<
     directory: used + below,
   });
   const support = supportOf(edits, conf, sysname === platform.sysname ? "native" : "compatible");
-  if (lack && isSearched && support === "none") throw lack;
+  if (lack && support === "none" && (isSearched || version !== undefined)) throw lack;
   return {
     ...labelOf(name, version),
     front,

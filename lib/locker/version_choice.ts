@@ -11,8 +11,8 @@ type Folders = Iterable<Folder> | AsyncIterable<Folder>;
 
 /** There are versions that can be had, but the user must name one. */
 export class NoDefault extends LockerError {
-  constructor({ tree }: Folder, readonly advice: string) {
-    super(ExitCode.badName, `${tree.path} has no default; ${advice}`);
+  constructor(readonly path: string, readonly advice: string) {
+    super(ExitCode.badName, `${path} has no default; ${advice}`);
   }
 }
 
@@ -84,7 +84,10 @@ export async function lackIn(folder: Folder): Promise<LockerError | undefined> {
   const best = await settle(firstUsable(folder.members()));
   if (isUnusable(best)) return new LockerError(best.code, `no version can be had: ${best.message}`);
   if (!best) return undefined;
-  return new NoDefault(folder, `name one of its versions: ${listOf(await folder.versions())}`);
+  return new NoDefault(
+    folder.tree.path,
+    `name one of its versions: ${listOf(await folder.versions())}`,
+  );
 }
 
 /** The subdirectory `name`. A link to a group is followed, or it would pass for another locker. */

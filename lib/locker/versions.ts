@@ -90,7 +90,7 @@ export class Folder {
     }
     if (await this.isVersion()) return false;
     const isOwnNumbered = isNumbered(this.name);
-    for await (const child of this.#children((name) => isOwnNumbered || hasNumber(name))) {
+    for await (const child of this.#children((name) => hasNumber(this.name) || hasNumber(name))) {
       if (await child.isVersion()) return true;
       // Names and numbers take turns in a tree of software. Numbers under numbers are dates.
       if (isNumbered(child.name) !== isOwnNumbered && await child.isGroup()) return true;

@@ -35,6 +35,12 @@ transcript(
   1.12/gnu
   add: h5: there is no version 3; it has 1.12/gnu, 1.14/gnu, 1.14/intel-19; ~/lockers/h5/3 is there, but a version has a bin, lib, include or arch directory, or a locker.conf
   [20]
+  $ bins m/R2024a/a m/R2024a/b; lines h5/locker.conf 'about H'; rm h5/default h5/1.14/default; code add m; code add h5/1.14
+  20
+  20
+  $ lines h5/locker.conf 'set H %p'; pick h5/1.14; rm h5/locker.conf
+  add: warning: ~/lockers/h5/1.14 has no binary directory; name one of its versions: 1.14/gnu, 1.14/intel-19
+  h5/1.14
   $ bins data/2020/01/02; add --list data 2>&1 | grep -c 2020; add --names h5/1.14/
   0
   h5/1.14/gnu
@@ -125,7 +131,7 @@ transcript(
   [1]
   26
   deep/1/b/locker.conf:1: error: unknown keyword "nonsense"; see locker.conf(5)
-  deep: warning: add takes none of its versions unless one is named
+  deep/1: warning: add takes none of its versions unless one is named
   [1]
   20
   huge: error: A would be over 128 KiB long, and then no program could start

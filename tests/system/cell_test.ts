@@ -24,7 +24,7 @@ guestTranscripts("a real AFS cell, Kerberos and autofs", {
     0
     alice-afs
     $ ticket bob; as bob add -b alice 2>&1 > /dev/null | short
-    add: warning: ~/mit/alice has no binary directory; you may not read the locker
+    add: warning: /afs/lab.example/user/alice has no binary directory; you may not read the locker
     $ athdir --check /afs/lab.example/sw/hello | tail -1
     No problems in /afs/lab.example/sw/hello
   `,
