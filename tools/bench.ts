@@ -4,7 +4,7 @@ import { PROJECT } from "./build/programs.ts";
 import { denoDirectory, mustRun, runTask, TaskError } from "./task.ts";
 import { replaceDirectory } from "./build/tree.ts";
 
-const RELEASE = "662796a";
+const RELEASE = "a6f91c0";
 
 /** Builds the scripts of `revision` in `dist/against`. */
 async function buildAgainst(revision: string): Promise<void> {

@@ -24,8 +24,19 @@ function canUnshare() {
     new Deno.Command(which("unshare")!, { args: ["-mnpf", "true"] }).outputSync().success;
 }
 
+/** The last release, and the need of a test that builds it. */
+export const RELEASE = "a6f91c0";
+export const RELEASE_HISTORY = `the git history back to ${RELEASE}`;
+
+function hasRelease() {
+  const git = which("git");
+  const args = ["-C", import.meta.dirname!, "cat-file", "-e", `${RELEASE}^{commit}`];
+  return git !== undefined && new Deno.Command(git, { args }).outputSync().success;
+}
+
 const CONDITIONS: Record<string, (need: string) => unknown> = {
   root: canUnshare,
+  [RELEASE_HISTORY]: hasRelease,
   "Debian 12 on amd64": () =>
     Deno.build.arch === "x86_64" && which("/etc/debian_version") !== undefined &&
     Deno.readTextFileSync("/etc/debian_version").startsWith("12."),
