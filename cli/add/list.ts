@@ -15,8 +15,8 @@ import { progressLine } from "../common/progress.ts";
 import { type Cell, formatTable, terminalWidth } from "../common/table.ts";
 import type { Terminal } from "../common/terminal.ts";
 
-function supportCell({ support, members, reason, versions }: CatalogueItem): Cell {
-  if (support === "none" && versions) return ["name a version", "yellow"];
+function supportCell({ support, members, reason, versions, defaultVersion }: CatalogueItem): Cell {
+  if (support === "none" && versions && !defaultVersion) return ["name a version", "yellow"];
   const no: Cell = [reason ? `no: ${reason}` : "no", "red"];
   const cells: Record<typeof support, Cell> = {
     native: ["yes", "green"],

@@ -6,7 +6,7 @@ import { changeEnvironment } from "../../lib/environment/change.ts";
 import { formatLabel } from "../../lib/environment/label.ts";
 import type { Locker } from "../../lib/environment/locker.ts";
 import { checkLocker, seemsAccepted } from "../../lib/locker/check.ts";
-import { choose } from "../../lib/locker/choice.ts";
+import { choose, passesOverVersions } from "../../lib/locker/choice.ts";
 import { readLocker } from "../../lib/locker/read.ts";
 import { Tree } from "../../lib/locker/tree.ts";
 import { NoDefault } from "../../lib/locker/version_choice.ts";
@@ -49,6 +49,8 @@ async function tryAdding(
   const choosing = choose(root, platform, { isAccepted, wanted });
   const locker = await settle(choosing.then((choice) => readLocker(choice, options)));
   if (locker instanceof LockerError) return locker;
+  const choice = await choosing;
+  if (choice.lack && passesOverVersions(choice, locker)) return choice.lack;
   // Whether its needs can be met depends on the search path, which is not ours to know.
   const steps = [{ add: { ...locker, needs: [] } }];
   const alone = { platform, searchPath: [], needed: new Map() };

@@ -1,6 +1,6 @@
 import type { Platform } from "../arch/platform.ts";
 import type { Added, Locker } from "../environment/locker.ts";
-import { type Choice, choose, isUsedWhereItLies } from "../locker/choice.ts";
+import { type Choice, choose, isUsedWhereItLies, passesOverVersions } from "../locker/choice.ts";
 import { readLocker } from "../locker/read.ts";
 import { Tree } from "../locker/tree.ts";
 import { Folder, versionsIn } from "../locker/versions.ts";
@@ -18,12 +18,11 @@ export interface Wish extends Omit<AddRequest, "request"> {
 /** What `-w` has to say of `locker`, or why it adds nothing if that may come as a surprise. */
 function remarkOn(locker: Locker, choice: Choice, wish: Wish): string | undefined {
   const { support, hint, tops: [top], edits } = locker;
-  const { root, layout, platform, isAccepted, lack } = choice;
+  const { root, layout, platform, isAccepted } = choice;
   if (wish.warn && support === "compatible") return `using compatibility for ${top}`;
   if (edits.some(({ variable }) => variable === "PATH")) return undefined;
   const isSurprise = support === "none" && (isAccepted || wish.wanted !== undefined || !root.names);
-  const holdsBuilds = lack !== undefined && locker.version !== undefined;
-  if (isSurprise || holdsBuilds) {
+  if (isSurprise || passesOverVersions(choice, locker)) {
     const reason = hint ?? `it has nothing for ${platform.sysname}`;
     return `${wish.warn ? top : layout.tree.path} has no binary directory; ${reason}`;
   }

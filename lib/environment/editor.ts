@@ -108,9 +108,10 @@ export class Editor {
     // What is being added says what it needs now, whatever it needed before.
     const lockers = new Map(this.lockers);
     for (const locker of chain) lockers.set(locker.name, locker);
-    const holder = needing(lockers.values(), found).find(({ needs }) =>
-      needs.some((other) => isNeedOf(found, other) && !fits(found, other))
-    );
+    // No label tells that a version is the default, so the need itself is known by its text.
+    const isUnmet = (other: Label): boolean =>
+      isNeedOf(found, other) && !fits(found, other) && formatLabel(other) !== formatLabel(need);
+    const holder = needing(lockers.values(), found).find(({ needs }) => needs.some(isUnmet));
     if (!holder && !present.pinned) return;
     const wish = `${formatLabel(chain.at(-1) ?? need)} needs ${formatLabel(need)}`;
     const reason = holder ? `${formatLabel(holder)} needs` : "you added";

@@ -10,7 +10,7 @@ import { checkReadable, linesIn } from "../os/text_file.ts";
 import { isPrefix, LOCKER_CONF } from "./layout.ts";
 import { applyLockerConf, emptyConf } from "./locker_conf.ts";
 import { MAX_FILE_MEBIBYTES } from "./tree.ts";
-import { isVersion, mayBeVersion } from "./versions.ts";
+import { DEFAULT, isVersion, mayBeVersion } from "./versions.ts";
 
 function doubtAbout({ action, value, where = "" }: Edit): Finding | undefined {
   if (action === "set" ? /\$[{(A-Za-z_]|^~/.test(value) : /[$~]/.test(value)) {
@@ -64,7 +64,7 @@ export function checkLocker(
   const names = visibleNames(top);
   const hasTopConf = names.includes(LOCKER_CONF);
   const versions = names.filter((name) =>
-    mayBeVersion(name) && leadsToDirectory(`${top}/${name}`) &&
+    mayBeVersion(name) && name !== DEFAULT && leadsToDirectory(`${top}/${name}`) &&
     isVersion(platform, { name, inside: visibleNames(`${top}/${name}`), hasTopConf })
   );
   const directories = [...new Set([...versions, ...deepVersions])].map((name) => `${top}/${name}`);

@@ -1,6 +1,7 @@
 import type { Platform } from "../arch/platform.ts";
+import type { Locker } from "../environment/locker.ts";
 import { ExitCode, LockerError } from "../os/error.ts";
-import { Layout } from "./layout.ts";
+import { holdsSoftware, Layout, LOCKER_CONF } from "./layout.ts";
 import type { Tree } from "./tree.ts";
 import { lackIn, missingFrom, namedIn, NoDefault, usualIn } from "./version_choice.ts";
 import { aliasesOf } from "./version_links.ts";
@@ -44,11 +45,21 @@ async function named(top: Folder, wanted: string, { laterRoots }: ChoiceOptions)
   throw await missingFrom(tops, wanted);
 }
 
+/** Whether `version` only holds builds. A locker.conf in it or at the top makes it a version still. */
+async function holdsOnlyBuilds(version: Folder): Promise<boolean> {
+  if (holdsSoftware(version.tree)) return false;
+  // A number is not enough here, as data is numbered too.
+  for await (const member of version.members()) {
+    const { tree } = member;
+    if (holdsSoftware(tree) || tree.mayHold(LOCKER_CONF) || await member.isGroup()) return true;
+  }
+  return false;
+}
+
 async function choiceOf(version: Folder, { isAccepted }: ChoiceOptions): Promise<Choice> {
   const { top, tree, platform, path } = version;
   const [layout, aliases] = [await Layout.of(tree, platform), await aliasesOf(version)];
-  // Under a top locker.conf a numbered directory is a version, even one that only holds builds.
-  const lack = layout.isPrefix || tree.mayHold("arch") ? undefined : await lackIn(version);
+  const lack = await holdsOnlyBuilds(version) ? await lackIn(version) : undefined;
   const choice = { root: top.tree, platform, isAccepted, version: path, aliases, layout };
   return lack instanceof NoDefault ? { ...choice, lack } : choice;
 }
@@ -91,4 +102,13 @@ export async function checkOpen({ version, layout, platform }: Choice): Promise<
   const isDoubtful = version === undefined && (layout.isPrefix || await layout.tree.isClosed());
   const obstacle = isDoubtful && await layout.obstacle(platform.sysname);
   if (obstacle) throw new LockerError(ExitCode.noSource, obstacle);
+}
+
+/** Whether `locker`, as read from `choice`, gives nothing of the versions that are all it holds. */
+export function passesOverVersions({ lack, layout }: Choice, locker: Locker): boolean {
+  const { isPackage, edits, tops: [top] } = locker;
+  if (!lack || !isPackage || holdsSoftware(layout.tree)) return false;
+  return !edits.some(({ variable, action, value }) =>
+    variable === "PATH" || action !== "set" && value.startsWith(`${top}/`)
+  );
 }

@@ -32,6 +32,11 @@ export function isPrefix({ sysname, compatible }: Platform, names: readonly stri
     );
 }
 
+/** Whether `tree` has programs or libraries of its own. A locker.conf does not count. */
+export function holdsSoftware(tree: Tree): boolean {
+  return ["arch", ...PREFIX_NAMES].some((name) => name !== LOCKER_CONF && tree.mayHold(name));
+}
+
 /** The names in `tree`. Where it cannot be read, the telling ones are tried. */
 export async function tellingNames(tree: Tree): Promise<string[]> {
   if (tree.names) return tree.names;

@@ -92,7 +92,7 @@ export async function lackIn(folder: Folder): Promise<LockerError | undefined> {
 
 /** The subdirectory `name`. A link to a group is followed, or it would pass for another locker. */
 async function stepInto(folder: Folder, name: string): Promise<Folder | undefined> {
-  if (name === DEFAULT) return await defaultIn(folder);
+  if (name === DEFAULT) return await defaultIn(folder) ?? await folder.child(name);
   const child = await folder.child(name);
   const isAlias = !isNumbered(name) && folder.tree.linkAt(name) && !await child?.isVersion();
   return isAlias && await linkedFrom(folder, name) || child;
@@ -114,8 +114,8 @@ export async function namedIn(folder: Folder, names: string[]): Promise<Folder |
     throw new LockerError(ExitCode.noSource, `you may not enter ${folder.tree.path}`);
   }
   if (wanted === undefined) return await folder.isMember() ? await versionFrom(folder) : undefined;
-  if (wanted === DEFAULT && !rest.length) return await usualIn(folder);
   const exact = await stepInto(folder, wanted);
+  if (wanted === DEFAULT && !exact && !rest.length) return await usualIn(folder);
   const found = exact && await namedIn(exact, rest);
   if (found || await exact?.isMember()) return found;
   const best = await firstUsable(beginningWith(folder, wanted), (one) => namedIn(one, rest));

@@ -11,7 +11,7 @@ export const DEFAULT = "default";
 
 // What a locker holds for itself is never a version, whatever lies inside it.
 const NEVER_VERSIONS =
-  /^(?:\.\.?|default|OldFiles|arch|bin|etc|include|info|lib|lib64|libexec|man|sbin|share)$/;
+  /^(?:\.\.?|OldFiles|arch|bin|etc|include|info|lib|lib64|libexec|man|sbin|share)$/;
 
 /** Whether a subdirectory called `name` may be a version. */
 export function mayBeVersion(name: string): boolean {
@@ -68,7 +68,8 @@ export class Folder {
   /** The subdirectories that may be versions and are not hidden, best first. */
   async *#children(test: (name: string) => boolean): AsyncGenerator<Folder, void> {
     const names = this.tree.directories
-      .filter((name) => name[0] !== "." && test(name) && mayBeVersion(name));
+      .filter((name) => name[0] !== "." && test(name) && mayBeVersion(name))
+      .filter((name) => name !== DEFAULT || this.tree.linkAt(name) === undefined);
     for (const name of names.sort(bestFirst)) {
       const child = await this.child(name);
       if (child) yield child;

@@ -139,3 +139,43 @@ transcript(
   2
 `,
 );
+
+transcript(
+  "a directory called default is a version like another, and the default can be needed",
+  `${SETUP}
+  $ bins a/1 a/default b/default c/1/default c/1/gnu gcc/9 gcc/12; lines n/locker.conf 'needs gcc/default'
+  $ pick a/default; pick a; pick b; pick c/1/default; pick gcc/default
+  a/default
+  a/1
+  add: b: ~/lockers/b has no default; name one of its versions: default
+  [20]
+  c/1/default
+  gcc/12
+  $ (add gcc/9; t add n); mv gcc/12 gcc/.12; add gcc; mv gcc/.12 gcc/12; pick n
+  add: n: n needs gcc/default, but you added gcc/9
+  [24]
+  add: gcc/12: takes the place of gcc/9
+  gcc/12:n
+`,
+);
+
+transcript(
+  "a locker.conf that hides the versions below it does not do so in silence",
+  `${SETUP}
+  $ bins apps/R/3 apps/R/4 h5/1.14/gnu h5/1.14/intel m/stable m/testing py/site boost/tools
+  $ mkdir -p boost/lib data/2024/01; lines py/locker.conf 'prepend PYTHONPATH %p/site'
+  $ for top in apps/R h5 m boost data; do lines $top/locker.conf 'set WHERE %p'; done
+  $ pick apps/R h5 m; pick apps/R/4 h5/1.14/gnu m/stable py boost data; t athrun h5
+  add: warning: ~/lockers/apps/R has no binary directory; name one of its versions: R/3, R/4
+  add: warning: ~/lockers/h5/1.14 has no binary directory; name one of its versions: 1.14/gnu, 1.14/intel
+  add: warning: ~/lockers/m has no binary directory; name one of its versions: stable, testing
+  apps/R:h5/1.14:m
+  apps/R/4:h5/1.14/gnu:m/stable:py:boost:data/2024
+  athrun: h5: no program called h5; name one of its versions: 1.14/gnu, 1.14/intel
+  [127]
+  $ athdir --check h5 | grep -c 'h5/1.14: warning: add takes none'
+  1
+  $ mkdir -p only/1/lib; add --list only 2>&1 | grep '^only'
+  only no no: add -l takes its libraries 1 (default)
+`,
+);
