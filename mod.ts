@@ -62,6 +62,7 @@ export { editPath, type PathEdit, type SearchPath } from "./lib/environment/path
 export { attach, rehearse } from "./lib/helper/attach.ts";
 export { detach } from "./lib/helper/detach.ts";
 export { capture } from "./lib/import/capture.ts";
+export { importModules, type ImportOptions, type Verdict } from "./lib/import/import.ts";
 export { checkLocker } from "./lib/locker/check.ts";
 export { checkConfig } from "./lib/lookup/check_config.ts";
 export { knownNames } from "./lib/lookup/local.ts";

@@ -17,8 +17,10 @@ import type { Command } from "../common/main.ts";
 import { InfoRequest } from "../common/options.ts";
 import { onlyLook, openSiteFor, usableEnvironment } from "../common/site.ts";
 import { exitStatus, Terminal } from "../common/terminal.ts";
+import { runImport } from "./import.ts";
 import { loginShell, setupFor } from "./init.ts";
 import { printCatalogue } from "./list.ts";
+import { addedLabels } from "./module.ts";
 import { addedNames, knownLabels } from "./names.ts";
 import {
   ADD_OPTIONS,
@@ -109,8 +111,12 @@ async function change(
     terminal.warn(await changeSubscriptions(site, "subscribe", result.attached));
   }
 
+  const failures = reports.flatMap(({ error }) => error ?? []);
+  if (args.isAllOrNothing && failures.length) {
+    return { status: exitStatus(failures, 1), variables: new Map() };
+  }
   const { errors, isLost } = printChanges(args, terminal, result);
-  const status = exitStatus([...reports.map(({ error }) => error), ...errors], items.length || 1);
+  const status = exitStatus([...failures, ...errors], items.length || 1);
   if (args.save !== undefined && status) {
     terminal.complain(args.save, "not written, as something failed");
   } else if (args.save !== undefined) {
@@ -140,6 +146,18 @@ async function printCapture(
   printData(args, terminal, lines);
 }
 
+async function printImport(
+  args: AddArguments,
+  terminal: Terminal,
+  directory: string,
+): Promise<number> {
+  const names = args.items.map(({ request }) => request.name);
+  const site = await openSiteFor(terminal);
+  const { lines, isComplete } = await runImport(site, { directory, names }, terminal);
+  printData(args, terminal, lines);
+  return isComplete ? 0 : ExitCode.failure;
+}
+
 async function printPath(
   { shell = csh }: AddArguments,
   terminal: Terminal,
@@ -153,7 +171,8 @@ async function printPath(
 /** Defines `add`, changes the environment and shows the path, as far as each is asked for. */
 async function edit(args: AddArguments, terminal: Terminal): Promise<number> {
   const { init, items, shell = csh } = args;
-  const hasWork = items.length || args.purge || args.json || args.restore !== undefined ||
+  const hasWork = items.length || args.purge || args.json || args.module ||
+    args.restore !== undefined ||
     args.save !== undefined;
   if (init !== undefined) terminal.out(shell.init(setupFor(init, readEnvironment())));
   const changed = hasWork ? await change(args, terminal) : undefined;
@@ -172,9 +191,12 @@ function onlyLooks({ list, show, save, restore, items }: AddArguments): boolean 
 }
 
 async function run(args: AddArguments, terminal: Terminal): Promise<number> {
-  if (onlyLooks(args)) onlyLook();
   terminal.warn(args.idle);
-  if (args.capture !== undefined) {
+  if (args.import !== undefined) return await printImport(args, terminal, args.import);
+  if (onlyLooks(args)) onlyLook();
+  if (args.listsAdded) {
+    printData(args, terminal, addedLabels());
+  } else if (args.capture !== undefined) {
     await printCapture(args, terminal, args.capture);
   } else if (args.names !== undefined) {
     const site = await openSiteFor(terminal);
@@ -215,6 +237,8 @@ export const command: Command = {
     "[-p]",
     "--list [WORD]",
     "--purge | --save FILE | --capture COMMAND",
+    "--import DIR [MODULE ...]",
+    "--module SUBCOMMAND [NAME ...]",
   ],
   options: ADD_OPTIONS,
   printsCode: true,

@@ -13,6 +13,7 @@ import {
   usageError,
   valued,
 } from "../common/options.ts";
+import { moduleWork } from "./module.ts";
 
 /** One locker or pathname on the command line. */
 export interface Item extends Job, AddRequest {}
@@ -37,6 +38,12 @@ export interface AddArguments extends Omit<AddRequest, "request">, Pick<AttachAr
   save?: string;
   restore?: string;
   capture?: string;
+  import?: string;
+  /** The arguments that follow are those of `module`. */
+  module?: boolean;
+  listsAdded?: boolean;
+  /** If any of it fails, nothing changes. */
+  isAllOrNothing?: boolean;
   names?: string;
   athenaPath?: string;
 }
@@ -72,6 +79,11 @@ export const ADD_OPTIONS: Option<AddArguments>[] = [
     apply: (s, v) => s.restore = (s.restore ?? "") + v,
   },
   valued("capture", "COMMAND", "print a locker.conf for what COMMAND does in bash", "capture"),
+  valued("import", "DIR", "turn modulefiles into lockers in DIR, and check them", "import"),
+  {
+    ...flag("module", "take the remaining arguments as module does", { module: true }),
+    final: true,
+  },
   valued("names", "START", "print names or versions, for completion", "names"),
   { ...flag("a attachopts", "pass the remaining arguments to attach", {}), final: true },
   { names: "b bourne", help: "print Bourne shell code, not csh", apply: preferBourne },
@@ -97,12 +109,12 @@ export const ADD_OPTIONS: Option<AddArguments>[] = [
   },
 ];
 
-const TASKS = ["list", "show", "json", "save", "capture", "names", "init"] as const;
+const TASKS = ["list", "show", "json", "save", "capture", "import", "names", "init"] as const;
 
 function checkCombination(state: AddArguments): void {
   const { items } = state;
   const tasks = TASKS.filter((task) => state[task] !== undefined);
-  if (state.purge && ["list", "capture", "names"].includes(tasks.join())) {
+  if (state.purge && ["list", "capture", "import", "names"].includes(tasks.join())) {
     usageError(`--${tasks} and --purge exclude each other`);
   }
   if (tasks.length > 1) usageError(`--${tasks[0]} and --${tasks[1]} exclude each other`);
@@ -116,6 +128,16 @@ function checkCombination(state: AddArguments): void {
   }
 }
 
+function takeModuleArguments(args: string[], state: AddArguments): void {
+  const { add = [], remove = [], flags } = moduleWork(args);
+  const { front, warn, libraries, accept } = state;
+  state.items.push(
+    ...remove.map((name) => ({ request: { name }, remove: true })),
+    ...add.map((name) => ({ request: { name }, front, warn, libraries, accept })),
+  );
+  Object.assign(state, flags);
+}
+
 /** Reads the arguments of `add` into `state`, which keeps what was read before an error. */
 export function parseAddArguments(args: readonly string[], state: AddArguments): void {
   const addItem = (job: Job): void => {
@@ -126,6 +148,10 @@ export function parseAddArguments(args: readonly string[], state: AddArguments):
   const { rest, idle } = parseOptions(args, ADD_OPTIONS, state, addName);
   if (!state.shell && state.relay) {
     Object.assign(state, { shell: state.relay, relay: undefined, viaInit: true });
+  }
+  if (state.module) {
+    takeModuleArguments(rest, state);
+    return checkCombination(state);
   }
   const { jobs, task, json, debug = false, idle: passed, unused } = parseAttachArguments(rest);
   if (state.items.length) state.idle = jobs.length ? passed : idleWarning([...idle, ...unused]);

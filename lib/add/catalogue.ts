@@ -193,7 +193,7 @@ export async function catalogue(
   ]);
   const matches = (text = ""): boolean => text.toLowerCase().includes(word.toLowerCase());
   const names = known.filter((name) =>
-    !cleared?.has(name) || matches(name) || isDefined(site, name)
+    !cleared?.has(name) || matches(name) || word.includes("/") || isDefined(site, name)
   );
   const items = new Map<string, CatalogueItem>();
   const pending = names.values();
@@ -201,7 +201,10 @@ export async function catalogue(
   await Promise.all(Array.from({ length: MAX_AT_ONCE }, async () => {
     for (const name of pending) {
       const item = await catalogueItem(site, platform, name);
-      const names = item.versions?.map((version) => labelOf(name, version).name) ?? [];
+      // A number alone is not to find every locker that has such a version.
+      const names = (item.versions ?? []).map((version) =>
+        word.includes("/") ? `${name}/${version}` : labelOf(name, version).name
+      );
       if ([name, ...names, item.about].some(matches)) items.set(name, item);
       done++;
       onProgress?.(done, names.length);

@@ -9,7 +9,7 @@ import { givesDefault, reads } from "./trace.ts";
 import { type Change, type Findings, findingsOf } from "./variable.ts";
 
 /** `value` as a line must end to give it back, if there is a way. */
-function spelt(value: string): string | undefined {
+export function spelt(value: string): string | undefined {
   if (hasControlCharacter(value.replaceAll("\t", "")) || value.includes("\ufffd")) return undefined;
   return [value, `"${value}"`, `'${value}'`].find((text) => valueIn(text.trim()) === value);
 }
@@ -44,7 +44,8 @@ function obstacleTo(variable: string, value: string | undefined): string | undef
   return value === undefined ? `${variable} was unset` : refusalOf("prepend", variable);
 }
 
-function routinesLeftOut(before: ShellState, after: ShellState): string[] {
+/** Says which aliases and functions are new or changed. */
+export function routinesLeftOut(before: ShellState, after: ShellState): string[] {
   const changed = (old: Map<string, string>, now: Map<string, string>, kind: string): string[] =>
     [...now].filter(([name, text]) => old.get(name) !== text).map(([name]) => `${name} is ${kind}`);
   return [

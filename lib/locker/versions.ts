@@ -13,9 +13,14 @@ export const DEFAULT = "default";
 const NEVER_VERSIONS =
   /^(?:\.\.?|OldFiles|arch|bin|etc|include|info|lib|lib64|libexec|man|sbin|share)$/;
 
+/** Whether `name` has a meaning of its own in a locker. */
+export function isReserved(name: string): boolean {
+  return NEVER_VERSIONS.test(name);
+}
+
 /** Whether a subdirectory called `name` may be a version. */
 export function mayBeVersion(name: string): boolean {
-  return !NEVER_VERSIONS.test(name) && !OLD_PLATFORM.test(name) && !flawIn(name);
+  return !isReserved(name) && !OLD_PLATFORM.test(name) && !flawIn(name);
 }
 
 /** Whether the subdirectory `name`, which holds `inside`, is a version. */

@@ -141,10 +141,7 @@ captures(
 `,
 );
 
-// Lmod is tried only where it is installed, as its package takes over every login shell's module.
-const LMOD = ["/usr/share/lmod/lmod"].filter((home) => which(`${home}/init/bash`));
-
-for (const home of ["/usr/share/modules", ...LMOD]) {
+for (const home of ["/usr/share/modules", "/usr/share/lmod/lmod"]) {
   captures(
     `gets module from ${home}`,
     `

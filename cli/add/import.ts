@@ -1,0 +1,52 @@
+import { importModules, type Site, type Verdict } from "../../mod.ts";
+import { progressLine } from "../common/progress.ts";
+import { printable, type Terminal } from "../common/terminal.ts";
+
+const LOGGED_EVERY_MS = 10_000;
+
+type OnProgress = (step: string, done: number, total: number) => void;
+
+/** A terminal gets a line that counts, and a log a line now and then. */
+function progressOn(terminal: Terminal): OnProgress {
+  let text = "";
+  let due = 0;
+  const show = progressLine(() => `add: ${text}`);
+  return (step, done, total) => {
+    text = `${step} ${done} of ${total}`;
+    show(done, total);
+    if (Deno.stderr.isTerminal() || performance.now() < due) return;
+    terminal.complain(text);
+    due = performance.now() + LOGGED_EVERY_MS;
+  };
+}
+
+function lineOf({ name, result, details }: Verdict): string {
+  return result === "reordered"
+    ? `${name}: same but for the order of ${details.join(", ")}`
+    : `${name}: ${result}: ${details.join("; ")}`;
+}
+
+/** `add --import`: the lines of its report, and whether every modulefile has moved. */
+export async function runImport(
+  site: Site,
+  { directory, names }: { directory: string; names: string[] },
+  terminal: Terminal,
+): Promise<{ lines: string[]; isComplete: boolean }> {
+  const verdicts = await importModules(site, directory, {
+    names,
+    onProgress: progressOn(terminal),
+  });
+  const count = (wanted: Verdict["result"]): number =>
+    verdicts.filter(({ result }) => result === wanted).length;
+  const totals = [
+    `${count("same")} same`,
+    `${count("reordered")} same but for order`,
+    `${count("differs")} different`,
+    `${count("does not load")} not loading`,
+  ];
+  const lines = verdicts.filter(({ result }) => result !== "same").map(lineOf).map(printable);
+  return {
+    lines: [...lines, totals.join(", ")],
+    isComplete: !count("differs") && !count("does not load"),
+  };
+}

@@ -1,0 +1,113 @@
+import { MAX_DEPTH } from "../environment/belonging.ts";
+import type { Edit } from "../environment/edit.ts";
+import { fits, labelOf, splitLabel } from "../environment/label.ts";
+import { LOCKER_CONF } from "../locker/layout.ts";
+import { isReserved, mayBeVersion } from "../locker/versions.ts";
+import { flawInName } from "../model/request.ts";
+import { LockerError } from "../os/error.ts";
+import { lineFor, spelt } from "./edits.ts";
+import { holds } from "./markers.ts";
+import type { Loading, Observer } from "./observer.ts";
+import type { Requirement, Shown } from "./shown.ts";
+
+/** A modulefile as a locker.conf. */
+export interface Conversion {
+  name: string;
+  loading: Loading;
+  lines: string[];
+  /** What the lines cannot say. */
+  omissions: string[];
+}
+
+/** Whether a locker or a version can be called `name`. */
+export function suitsLocker(name: string): boolean {
+  const [, first, ...deeper] = name.split("/");
+  if (flawInName(name) || name.startsWith("-") || deeper.length >= MAX_DEPTH) return false;
+  return first === undefined ||
+    mayBeVersion(first) &&
+      ![first, ...deeper].some((one) => isReserved(one) || one === LOCKER_CONF);
+}
+
+/** The name under which only one version is added at a time: `gcc`, or `apps/R`. */
+export function lockerNameOf(module: string): string {
+  const { name, version } = splitLabel(module);
+  return labelOf(name, version).name;
+}
+
+function isSameEdit(a: Edit, b: Edit): boolean {
+  return a.variable === b.variable && a.value === b.value && a.action === b.action;
+}
+
+/** The edits of `loading`, less those that only the modules which came along have made. */
+async function ownEdits(observer: Observer, name: string, loading: Loading): Promise<Edit[]> {
+  const theirs: Edit[] = [];
+  for (const other of loading.loaded.filter((other) => other !== name)) {
+    const alone = await observer.loading(other);
+    if (!(alone instanceof LockerError)) theirs.push(...alone.edits);
+  }
+  const lines = (await observer.shown(name)).text.split("\n");
+  const isShown = ({ variable, value }: Edit): boolean =>
+    lines.some((line) =>
+      line.split(/[\s"{}:]+/).includes(value) && holds(line.replace(value, ""), variable)
+    );
+  return loading.edits.filter((edit) =>
+    !theirs.some((other) => isSameEdit(edit, other)) || isShown(edit)
+  );
+}
+
+/** The one of its names that a requirement comes to. */
+function needFor({ names, kind }: Requirement, loaded: string[]): string | undefined {
+  const isLoaded = (name: string): boolean =>
+    loaded.some((module) => fits(splitLabel(module), { name }));
+  return names.find(isLoaded) ?? (kind === "optional" ? undefined : names[0]);
+}
+
+/** The line that gives `keyword` those `names` that it can hold, and what is said of the others. */
+function namesLine(keyword: string, names: string[]): Pick<Conversion, "lines" | "omissions"> {
+  const { plain = [], odd = [] } = Object.groupBy(
+    new Set(names),
+    (name) => flawInName(name) || /^#|\s/.test(name) ? "odd" : "plain",
+  );
+  return {
+    lines: plain.length ? [`${keyword} ${plain.join(" ")}`] : [],
+    omissions: odd.map((name) => `it ${keyword} ${name}, a name that no locker can have`),
+  };
+}
+
+/**
+ * The locker.conf of the module `name`, with its own edits alone.
+ * @param relatives The lockers that are of one of its families.
+ */
+export async function convert(
+  observer: Observer,
+  name: string,
+  { loading, shown, relatives }: { loading: Loading; shown: Shown; relatives: string[] },
+): Promise<Conversion> {
+  const own = lockerNameOf(name);
+  const others = loading.loaded.filter((other) => other !== name);
+  const needs = namesLine("needs", shown.requirements.flatMap((one) => needFor(one, others) ?? []));
+  const conflicts = namesLine(
+    "conflicts",
+    [...shown.conflicts, ...relatives].filter((other) => !`${other}/`.startsWith(`${own}/`)),
+  );
+  const about = shown.about && spelt(shown.about);
+  const edits = await ownEdits(observer, name, loading);
+  return {
+    name,
+    loading,
+    lines: [
+      ...about ? [`about ${about}`] : [],
+      ...needs.lines,
+      ...conflicts.lines,
+      ...edits.filter(({ variable }) => variable !== "MODULEPATH").map(lineFor),
+    ],
+    omissions: [
+      ...loading.omissions,
+      ...loading.touched.includes("MODULEPATH") ? ["it changes MODULEPATH"] : [],
+      ...shown.requirements.filter(({ names }) => names.length > 1)
+        .map(({ names }) => `it has a prereq with alternatives (${names.join(", ")})`),
+      ...needs.omissions,
+      ...conflicts.omissions,
+    ],
+  };
+}
