@@ -2,7 +2,7 @@ import { MAX_DEPTH } from "../environment/belonging.ts";
 import type { Edit } from "../environment/edit.ts";
 import { fits, labelOf, splitLabel } from "../environment/label.ts";
 import { LOCKER_CONF } from "../locker/layout.ts";
-import { isReserved, mayBeVersion } from "../locker/versions.ts";
+import { DEFAULT, isReserved, mayBeVersion } from "../locker/versions.ts";
 import { flawInName } from "../model/request.ts";
 import { LockerError } from "../os/error.ts";
 import { lineFor, spelt } from "./edits.ts";
@@ -25,7 +25,7 @@ export function suitsLocker(name: string): boolean {
   if (flawInName(name) || name.startsWith("-") || deeper.length >= MAX_DEPTH) return false;
   return first === undefined ||
     mayBeVersion(first) &&
-      ![first, ...deeper].some((one) => isReserved(one) || one === LOCKER_CONF);
+      ![first, ...deeper].some((one) => isReserved(one) || [DEFAULT, LOCKER_CONF].includes(one));
 }
 
 /** The name under which only one version is added at a time: `gcc`, or `apps/R`. */
