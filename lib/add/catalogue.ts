@@ -6,9 +6,9 @@ import { expand, type Expansion } from "../attach/expand.ts";
 import { placesOf } from "../caller.ts";
 import { formatLabel, isNumbered, labelOf } from "../environment/label.ts";
 import { isForHelper } from "../helper/attach.ts";
-import { needsLink } from "../locker/choice.ts";
+import { type Choice, needsLink } from "../locker/choice.ts";
 import { NoDefault } from "../locker/version_choice.ts";
-import { isDefined, knownNames } from "../lookup/local.ts";
+import { attachedNames, isDefined, knownNames, withoutNetwork } from "../lookup/local.ts";
 import { reconcile } from "../lookup/resolve.ts";
 import { liveDirectories, lockersUnder } from "../lookup/search_path.ts";
 import type { Resolution } from "../model/record.ts";
@@ -51,6 +51,8 @@ export interface CatalogueOptions {
   onProgress?: (done: number, total: number) => void;
 }
 
+const GLANCE = { isGlance: true };
+
 /** A dry run that asks no server whether it would mount, and no program whether it is installed. */
 const LISTING_EFFECTS: Effects = {
   ...DRY_EFFECTS,
@@ -61,8 +63,11 @@ const LISTING_EFFECTS: Effects = {
 };
 
 /** As `attach` finds a name, but without Hesiod. */
-function lookUpOffline(site: Site, { name }: AttachRequest): Promise<Resolution> {
-  return reconcile(site, name, (isAttached) => {
+async function lookUpOffline(site: Site, { name }: AttachRequest): Promise<Resolution> {
+  // A listing changes nothing, so the attachtab is read once and not for each name.
+  const attached = site.once("attached names", () => attachedNames(site));
+  const defined = !attached.has(name) && await withoutNetwork(site, name);
+  return defined || await reconcile(site, name, (isAttached) => {
     const what = isAttached ? "Hesiod is not asked" : "it was attached, but has gone";
     return Promise.reject(
       new LockerError(isAttached ? ExitCode.unreachable : ExitCode.noSource, what),
@@ -71,9 +76,12 @@ function lookUpOffline(site: Site, { name }: AttachRequest): Promise<Resolution>
 }
 
 /** What `add NAME` would make of the locker that `reader` has open, and the versions that it has. */
-async function lookInside(reader: Reader): Promise<Partial<CatalogueItem>> {
+async function lookInside(
+  reader: Reader,
+  choice: Choice | LockerError,
+): Promise<Partial<CatalogueItem>> {
   const { request, isAccepted } = reader.location;
-  const locker = await settle(reader.choose({}).then((choice) => reader.read(choice, {})));
+  const locker = choice instanceof LockerError ? choice : await settle(reader.read(choice, GLANCE));
   const isComplete = !(locker instanceof LockerError) && locker.support !== "none" &&
     !locker.version;
   // The other directories of a locker that is complete in itself are not for add.
@@ -115,7 +123,7 @@ async function rehearse(
     await settle(Reader.open(site, platform, { ...location, ...linkFailure && { linkFailure } }));
   if (reader instanceof LockerError && reader.code !== ExitCode.noSource) throw reader;
   if (!(reader instanceof Reader)) return { mountpoints };
-  const inside = await lookInside(reader);
+  const inside = await lookInside(reader, await settle(reader.choose({})));
   // It may open once there are tokens.
   const mayOpen = inside.support === "none" && typeOf(plan.filesystem).credential &&
     !reader.root.names;
@@ -133,7 +141,7 @@ async function lookInPlace(
   const choice = reader && await settle(reader.choose({}));
   if (!reader || !choice) return undefined;
   return choice instanceof LockerError || !await needsLink(choice)
-    ? await lookInside(reader)
+    ? await lookInside(reader, choice)
     : undefined;
 }
 

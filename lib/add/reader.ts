@@ -13,6 +13,8 @@ import type { AddRequest } from "./request.ts";
 /** What the user asks of a locker, once its name has been split from the version. */
 export interface Wish extends Omit<AddRequest, "request"> {
   wanted?: string | undefined;
+  /** Only whether it can be added and has programs matters, as for a listing. */
+  isGlance?: boolean;
 }
 
 /** What `-w` has to say of `locker`, or why it adds nothing if that may come as a surprise. */

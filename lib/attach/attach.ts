@@ -106,7 +106,8 @@ async function prepare(job: Job): Promise<Prepared> {
 /** The entry that gives `plan` all that it asks for already, if one does. */
 function satisfyingEntry(site: Site, { attached, request, owner }: Plan): Entry | undefined {
   if (!attached || request.lock) return undefined;
-  const entry = entryAt(site, attached.mountpoint);
+  const isFresh = site.table.isFresh(attached) && !site.rehearsedEntries?.size;
+  const entry = isFresh ? attached : entryAt(site, attached.mountpoint);
   return entry?.source === attached.source && entry.owners.includes(owner) ? entry : undefined;
 }
 

@@ -36,6 +36,8 @@ export interface Origin {
 /** The directory that records what is attached, in Athena's format. */
 export class Attachtab {
   #prepared = false;
+  /** The entries that {@link named} has given since this process last took a lock. */
+  #fresh = new WeakSet<Entry>();
   /** The keys of entries whose name link has been turned to another entry. */
   readonly displaced: string[] = [];
 
@@ -64,10 +66,19 @@ export class Attachtab {
 
   /** The entry that has a name link. No other entry is read. */
   named(name: string): Entry | undefined {
-    const entry = this.#read(this.file("locker", escapeName(name)), "");
+    const link = this.file("locker", escapeName(name));
+    // Before it opens a file, Deno resolves every directory on the way, which takes far longer.
+    const entry = ifPossible(() => Deno.lstatSync(link)) && this.#read(link, "");
     if (entry?.name !== name) return undefined;
     const key = entry.type === "MUL" ? this.#keyLinkedBy(name) : escapeName(entry.mountpoint);
-    return { ...entry, key: key ?? escapeName(name) };
+    entry.key = key ?? escapeName(name);
+    this.#fresh.add(entry);
+    return entry;
+  }
+
+  /** Whether `entry` was read from this table, to which this process has done nothing since. */
+  isFresh(entry: Entry): boolean {
+    return this.#fresh.has(entry);
   }
 
   /** Every sound entry, and the paths of the damaged ones. */
@@ -130,6 +141,7 @@ export class Attachtab {
 
   /** Takes the lock of `key`, unless another process has it. */
   tryLock(key: string): Lock | undefined {
+    this.#fresh = new WeakSet();
     return this.writing(() => {
       this.#prepare();
       return Lock.tryAcquire(this.file(".locks", key));

@@ -8,13 +8,14 @@ import type { NoDefault } from "./version_choice.ts";
 export async function conventionalEdits(
   layout: Layout,
   top: string,
-  { front, libraries }: AddFlags,
+  { front, libraries, isGlance }: AddFlags & { isGlance?: boolean | undefined },
 ): Promise<Edit[]> {
   const edits: Edit[] = [];
   for (const [variable, type] of Object.entries(SEARCH_PATHS)) {
     const { path } = await layout.find(type) ?? {};
     const action = front ? "prepend" : "append";
     if (path) edits.push({ action, variable, value: `${top}/${path}`, where: `its ${path}/` });
+    if (path && isGlance) return edits;
   }
   for (const [variable, { path }] of libraries ? (await layout.libraries()).reverse() : []) {
     const [value, what] = path === "." ? [top, "top"] : [`${top}/${path}`, `${path}/`];

@@ -25,6 +25,8 @@ export interface ReadOptions extends AddFlags {
   source?: string | undefined;
   /** It is of the search path, where to get nothing for want of a version or of access is a failure. */
   isSearched?: boolean | undefined;
+  /** Of the directories that its layout gives, only the first is looked for. */
+  isGlance?: boolean | undefined;
 }
 
 /** Throws if `directory` would fall apart in a search path. */
@@ -86,7 +88,8 @@ function supportOf(edits: Edit[], { needs }: LockerConf, ofPrograms: Support): S
 async function editsOf(
   choice: Choice,
   written: LockerConf | undefined,
-  { directory, front, libraries }: AddFlags & { directory: string },
+  directory: string,
+  { front, libraries, isGlance }: ReadOptions,
 ): Promise<{ edits: Edit[]; layout: Layout; sysname: string }> {
   const { root, platform, version } = choice;
   const conf = written ?? emptyConf();
@@ -103,6 +106,7 @@ async function editsOf(
   const conventional = await conventionalEdits(layout, top, {
     front: front || conf.front || version !== undefined,
     libraries: libraries || conf.libraries,
+    isGlance,
   });
   const edits = [...conventional, ...expandedEdits(conf, { ...placeholders, p: top, s: sysname })]
     .map((edit) => withHome(edit, home ?? ""));
@@ -121,11 +125,7 @@ export async function readLocker(choice: Choice, options: ReadOptions): Promise<
   if (isSearched) await checkOpen(choice);
   const written = isAccepted ? await readConf(choice) : undefined;
   const conf = written ?? emptyConf();
-  const { edits, layout, sysname } = await editsOf(choice, written, {
-    front,
-    libraries,
-    directory: used + below,
-  });
+  const { edits, layout, sysname } = await editsOf(choice, written, used + below, options);
   const support = supportOf(edits, conf, sysname === platform.sysname ? "native" : "compatible");
   if (lack && support === "none" && (isSearched || version !== undefined)) throw lack;
   return {

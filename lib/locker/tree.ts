@@ -1,6 +1,6 @@
 import { causeOf, ExitCode, LockerError } from "../os/error.ts";
 import { errnoOf, ifPossible } from "../os/files.ts";
-import { askServer, reach } from "../os/probe.ts";
+import { askServer, readDirectory } from "../os/probe.ts";
 import type { System } from "../os/system.ts";
 import { checkReadable, linesIn } from "../os/text_file.ts";
 
@@ -12,22 +12,24 @@ type Listing = Map<string, Deno.DirEntry> | null;
 
 /** A directory on a file server, read no further than is asked, and under the time limit. */
 export class Tree {
+  /** What it holds; `undefined` if the caller may not read that. */
+  readonly names: string[] | undefined;
   readonly #listing: Listing;
   readonly #children = new Map<string, Promise<Tree | undefined>>();
 
-  /** Its server must just have answered: it is read in the blocking way, which is far quicker. */
-  private constructor(readonly system: System, readonly path: string) {
-    this.#listing = new Map();
-    try {
-      for (const entry of Deno.readDirSync(path)) this.#listing.set(entry.name, entry);
-    } catch (error) {
-      if (errnoOf(error) === "EACCES") this.#listing = null;
-    }
+  private constructor(
+    readonly system: System,
+    readonly path: string,
+    entries: Deno.DirEntry[] | null,
+  ) {
+    this.#listing = entries && new Map(entries.map((entry) => [entry.name, entry]));
+    this.names = entries?.map(({ name }) => name);
   }
 
   /** The directory at `path`, if there is one. */
   static async open(system: System, path: string): Promise<Tree | undefined> {
-    return await reach(system, path) ? new Tree(system, path) : undefined;
+    const entries = await readDirectory(system, path);
+    return entries === undefined ? undefined : new Tree(system, path, entries);
   }
 
   /** As {@link open}, but it throws if there is none. `where` names the line that asks for it. */
@@ -36,11 +38,6 @@ export class Tree {
     if (tree) return tree;
     const message = `${path} leads to no directory`;
     throw new LockerError(ExitCode.noSource, where ? `${where}: ${message}` : message);
-  }
-
-  /** What it holds; `undefined` if the caller may not read that. */
-  get names(): string[] | undefined {
-    return this.#listing ? [...this.#listing.keys()] : undefined;
   }
 
   /** Those of its names that are, or may lead to, directories. */
@@ -106,7 +103,10 @@ export class Tree {
     if (!this.mayHold(name)) return undefined;
     const path = `${this.path}/${name}`;
     try {
-      const info = await askServer(this.system, path, () => Deno.stat(path));
+      // A plain file is on the server that has just listed it. A link may lead to another.
+      const info = this.#listing?.get(name)?.isFile
+        ? Deno.statSync(path)
+        : await askServer(this.system, path, () => Deno.stat(path));
       checkReadable(info, MAX_FILE_MEBIBYTES);
       return linesIn(await askServer(this.system, path, () => Deno.readFile(path)));
     } catch (error) {

@@ -1,28 +1,35 @@
 import { isNumbered, withoutV } from "../environment/label.ts";
 
-// In rising order. Other letters, as in 1.1.1w, come after the release.
-const PRE_RELEASES = [
-  /^(?:dev|devel|develop|development|snapshot|nightly|ea)(?![a-z])/,
-  /^(?:alpha(?![a-z])|a\d)/,
-  /^(?:beta(?![a-z])|b\d)/,
-  /^(?:pre|preview|prerelease)(?![a-z])/,
-  /^rc(?![a-z])/,
-];
+// Each has a rank below that of a release. Other letters, as in 1.1.1w, come after the release.
+const PRE_RELEASES = new Map(
+  [
+    "dev devel develop development snapshot nightly ea",
+    "alpha",
+    "beta",
+    "pre preview prerelease",
+    "rc",
+  ]
+    .flatMap((words, index, all) => words.split(" ").map((word) => [word, index - all.length])),
+);
 
 const SET_ASIDE = /(?<![a-z])(?:debug|bak|old|orig|test)$/i;
 
 /** A number or a word of a version: its rank, and what orders it within that rank. */
-type Part = [rank: number, value: bigint | string];
+type Part = [rank: number, value: string];
 
 const END: Part = [0, ""];
+const MOST_DIGITS = 24;
+
+function partOf(word: string): Part {
+  if (word < "a") return [2, word.padStart(MOST_DIGITS, "0")];
+  const rank = PRE_RELEASES.get(word);
+  return rank ? [rank, ""] : [1, word];
+}
 
 function partsOf(version: string): Part[] {
-  const text = withoutV(version).toLowerCase();
-  return Array.from(text.matchAll(/(\d+)|[a-z]+/g), ({ 0: part, 1: digits, index }) => {
-    if (digits) return [2, BigInt(digits)];
-    const stage = PRE_RELEASES.findIndex((pattern) => pattern.test(text.slice(index)));
-    return stage < 0 ? [1, part] : [stage - PRE_RELEASES.length, ""];
-  });
+  const text = withoutV(version).toLowerCase()
+    .replace(/(?<![a-z])[ab](?=\d)/g, (letter) => letter === "a" ? "alpha" : "beta");
+  return text.match(/\d+|[a-z]+/g)?.map(partOf) ?? [];
 }
 
 function compare<Value>(a: Value, b: Value): number {

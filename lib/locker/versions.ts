@@ -70,22 +70,19 @@ export class Folder {
     return rest.length ? child?.at(rest.join("/")) : child;
   }
 
-  /** The subdirectories that may be versions and are not hidden, best first. */
-  async *#children(test: (name: string) => boolean): AsyncGenerator<Folder, void> {
-    const names = this.tree.directories
-      .filter((name) => name[0] !== "." && test(name) && mayBeVersion(name))
-      .filter((name) => name !== DEFAULT || this.tree.linkAt(name) === undefined);
-    for (const name of names.sort(bestFirst)) {
-      const child = await this.child(name);
-      if (child) yield child;
-    }
+  /** The names that pass `test`, may be those of versions, and are not hidden. */
+  #candidates(test: (name: string) => boolean): string[] {
+    return this.tree.directories.filter((name) =>
+      name[0] !== "." && test(name) && mayBeVersion(name) &&
+      (name !== DEFAULT || this.tree.linkAt(name) === undefined)
+    );
   }
 
   async isVersion(): Promise<boolean> {
     const { name, top, platform } = this;
     // Deeper down, only a whole path leads to such a name, and then it is meant.
     if (this.#depth <= 1 && !mayBeVersion(name)) return false;
-    const inside = await tellingNames(this.tree);
+    const inside = this.tree.names ?? await tellingNames(this.tree);
     return isVersion(platform, { name, inside, hasTopConf: top.tree.mayHold(LOCKER_CONF) });
   }
 
@@ -96,7 +93,9 @@ export class Folder {
     }
     if (await this.isVersion()) return false;
     const isOwnNumbered = isNumbered(this.name);
-    for await (const child of this.#children((name) => hasNumber(this.name) || hasNumber(name))) {
+    for (const name of this.#candidates((name) => hasNumber(this.name) || hasNumber(name))) {
+      const child = await this.child(name);
+      if (!child) continue;
       if (await child.isVersion()) return true;
       // Names and numbers take turns in a tree of software. Numbers under numbers are dates.
       if (isNumbered(child.name) !== isOwnNumbered && await child.isGroup()) return true;
@@ -112,13 +111,18 @@ export class Folder {
 
   /** Its members that pass `test` and are not hidden, best first. Each is looked into in its turn. */
   async *members(test: (name: string) => boolean = () => true): AsyncGenerator<Folder, void> {
-    for await (const child of this.#children(test)) if (await child.isMember()) yield child;
+    for (const name of this.#candidates(test).sort(bestFirst)) {
+      const child = await this.child(name);
+      if (child && await child.isMember()) yield child;
+    }
   }
 
   /** The paths of the versions in those of its members that pass `test`, lowest first. */
   async versions(test: (name: string) => boolean = () => true): Promise<string[]> {
     const paths: string[] = [];
-    for await (const child of this.#children(test)) {
+    for (const name of this.#candidates(test)) {
+      const child = await this.child(name);
+      if (!child) continue;
       if (await child.isGroup()) paths.push(...await child.versions());
       else if (await child.isVersion()) paths.push(child.path);
     }
@@ -131,7 +135,6 @@ export async function versionsIn(
   folders: readonly Folder[],
   test?: (name: string) => boolean,
 ): Promise<string[]> {
-  const paths = new Set<string>();
-  for (const folder of folders) for (const path of await folder.versions(test)) paths.add(path);
-  return [...paths].sort(lowestFirst);
+  const lists = await Promise.all(folders.map((folder) => folder.versions(test)));
+  return lists.reduce((all, more) => [...new Set([...all, ...more])].sort(lowestFirst));
 }

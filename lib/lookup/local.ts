@@ -45,18 +45,22 @@ export async function withPlainName(site: Site, request: AttachRequest): Promise
   return { ...request, isPlainName: foundAt !== undefined || await isDirectory() };
 }
 
+/** The names that are attached. */
+export function attachedNames(site: Site): Set<string> {
+  return new Set(entriesOf(site).entries.filter(({ named }) => named).map(({ name }) => name));
+}
+
 /** The names that attach.conf, the search path and the attachtab know. Hesiod cannot be listed. */
 export async function knownNames(site: Site): Promise<string[]> {
   const inPath = await Promise.all(
     (await liveDirectories(site)).map((directory) => lockersUnder(site, directory)),
   );
-  const attached = entriesOf(site).entries.filter(({ named }) => named).map(({ name }) => name);
   return [
     ...new Set([
       ...site.ownFilesystems.keys(),
       ...site.config.filesystems.keys(),
       ...inPath.flat(),
-      ...attached,
+      ...attachedNames(site),
     ]),
   ].sort();
 }

@@ -14,6 +14,8 @@ export interface SearchDirectory {
   where: string;
   /** The caller gave it, and not the machine's attach.conf. */
   own: boolean;
+  /** Its lockers, once they have been listed. Others may still come when they are asked for. */
+  listed?: ReadonlySet<string>;
 }
 
 function variableDirectories({ env }: Site): Definition[] {
@@ -66,7 +68,7 @@ export async function* directoriesCalled(
   if (name.includes("/")) return;
   for await (const directory of answering(site)) {
     const path = `${directory.path}/${name}`;
-    if (!await isDirectory(site, path)) continue;
+    if (!directory.listed?.has(name) && !await isDirectory(site, path)) continue;
     const flaw = flawIn(path);
     if (flaw) {
       throw new LockerError(ExitCode.badName, `its directory in ${directory.where} ${flaw}`);
@@ -87,7 +89,8 @@ export async function inSearchPath(site: Site, name: string): Promise<Resolution
 }
 
 /** The lockers in one of the {@link liveDirectories}. */
-export function lockersUnder(site: Site, { path }: SearchDirectory): Promise<string[]> {
+export function lockersUnder(site: Site, directory: SearchDirectory): Promise<string[]> {
+  const { path } = directory;
   return site.once(`lockers in ${path}`, async () => {
     const entries = ifPossible(() => [...Deno.readDirSync(path || "/")]);
     const names: string[] = [];
@@ -95,6 +98,9 @@ export function lockersUnder(site: Site, { path }: SearchDirectory): Promise<str
       if (name.startsWith(".") || flawIn(name)) continue;
       if (plainly || await isDirectory(site, `${path}/${name}`).catch(() => true)) names.push(name);
     }
+    directory.listed = new Set(
+      entries?.filter((entry) => entry.isDirectory).map(({ name }) => name),
+    );
     return names;
   });
 }

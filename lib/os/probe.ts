@@ -18,15 +18,15 @@ function needsScout(): boolean {
 /**
  * Asks a file server about the absolute `path`. However many servers hang, others are served, and
  * the process can end.
- * @param reads Whether `ask` reads the directory there.
+ * @param errand What a scout is to look at first. With a slash at its end, it reads the directory.
  */
 export function askServer<T>(
   { wait }: System,
   path: string,
   ask: () => Promise<T>,
-  reads = false,
+  errand = path,
 ): Promise<T> {
-  if (needsScout()) return wait(path, scout(reads ? `${path}/` : path).then(ask));
+  if (needsScout()) return wait(path, scout(errand).then(ask));
   unanswered++;
   return wait(path, ask().finally(() => unanswered--));
 }
@@ -40,25 +40,38 @@ async function statsAsDirectory(path: string): Promise<boolean> {
   }
 }
 
-async function opensAsDirectory(path: string): Promise<boolean> {
+/** Up to `limit` entries of a directory; `null` if it cannot be read, and none if it is no directory. */
+async function entriesAt(path: string, limit: number): Promise<Deno.DirEntry[] | null | undefined> {
+  const entries: Deno.DirEntry[] = [];
   try {
     // `Deno.open` would resolve the path on the main thread, and hang there.
-    for await (const _ of Deno.readDir(path)) break;
-    return true;
+    for await (const entry of Deno.readDir(path)) {
+      entries.push(entry);
+      if (entries.length === limit) break;
+    }
+    return entries;
   } catch (error) {
     if (isOutOfReach(error)) throw error;
     // The refusal may come from a directory on the way.
-    return errnoOf(error) === "EACCES" && await statsAsDirectory(path);
+    return errnoOf(error) === "EACCES" && await statsAsDirectory(path) ? null : undefined;
   }
+}
+
+/** The entries of the directory at `path`, if there is one; `null` if it cannot be read. */
+export function readDirectory(
+  system: System,
+  path: string,
+  limit = Infinity,
+): Promise<Deno.DirEntry[] | null | undefined> {
+  return askServer(system, path, () => entriesAt(path, limit), `${path}/`);
 }
 
 /**
  * Whether `path` leads to a directory, even one that cannot be read. Its server is asked, where
  * `stat` may be answered from a cache, so a blocking call on it is safe just afterwards.
  */
-export function reach(system: System, path: string): Promise<boolean> {
-  const reads = true;
-  return askServer(system, path, () => opensAsDirectory(path), reads);
+export async function reach(system: System, path: string): Promise<boolean> {
+  return await readDirectory(system, path, 1) !== undefined;
 }
 
 /** Whether `path` leads to a directory that the caller can see. */

@@ -1,7 +1,7 @@
 import { assertEquals, assertRejects } from "@std/assert";
 import { runInBash } from "../../lib/import/bash.ts";
 import { openBox, transcript } from "../support/commands.ts";
-import { testWith, which } from "../support/needs.ts";
+import { testWith } from "../support/needs.ts";
 
 const SETUP = `
   $ export HOME=$PWD/me USER=alice; mkdir -p me
