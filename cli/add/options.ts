@@ -76,6 +76,7 @@ export const ADD_OPTIONS: Option<AddArguments>[] = [
     names: "restore",
     value: "RECORD",
     help: "add what was saved; such a file runs this",
+    internal: true,
     apply: (s, v) => s.restore = (s.restore ?? "") + v,
   },
   valued("capture", "COMMAND", "print a locker.conf for what COMMAND does in bash", "capture"),
@@ -84,7 +85,7 @@ export const ADD_OPTIONS: Option<AddArguments>[] = [
     ...flag("module", "take the remaining arguments as module does", { module: true }),
     final: true,
   },
-  valued("names", "START", "print names or versions, for completion", "names"),
+  { ...valued("names", "START", "print names, for completion", "names"), internal: true },
   { ...flag("a attachopts", "pass the remaining arguments to attach", {}), final: true },
   { names: "b bourne", help: "print Bourne shell code, not csh", apply: preferBourne },
   valued("P path", "LIST", "edit athena_path, whose value is LIST, not PATH", "athenaPath"),
@@ -99,12 +100,14 @@ export const ADD_OPTIONS: Option<AddArguments>[] = [
     names: "shell",
     value: "SHELL",
     help: "print code for the add that --init defines",
+    internal: true,
     apply: (s, name) =>
       Object.assign(s, { shell: shellNamed(name), shellName: name, viaInit: true }),
   },
   {
     names: "inherited",
     help: "the function of --init passes this in a bash script",
+    internal: true,
     apply: (s) => Object.assign(s, { relay: s.shell, shell: undefined, viaInit: false }),
   },
 ];

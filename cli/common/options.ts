@@ -13,6 +13,8 @@ export interface Option<State> {
   forNames?: boolean;
   /** The arguments after it are not for this table. */
   final?: boolean;
+  /** Only our own code passes it, so nothing offers it to the user. */
+  internal?: boolean;
 }
 
 /** What `--help` and the completions say of a command. */
@@ -82,6 +84,11 @@ export function withCommonOptions<State>(options: readonly Option<State>[]): Opt
   return [...options, info("help", "show this help", letters), info("version", "show the version")];
 }
 
+/** The options that `--help`, completions and corrections offer. */
+export function offeredOptions<State>(options: readonly Option<State>[]): Option<State>[] {
+  return withCommonOptions(options).filter(({ internal }) => !internal);
+}
+
 /** The warning for options that no name follows, if there are any. */
 export function idleWarning(idle: string[]): string | undefined {
   return idle.length
@@ -95,7 +102,7 @@ export function usageError(message: string): never {
 }
 
 function unknownLongOption(spelt: string, options: readonly Option<never>[]): never {
-  const suggestion = suggestionFor(spelt, withCommonOptions(options).flatMap(spellingsOf));
+  const suggestion = suggestionFor(spelt, offeredOptions(options).flatMap(spellingsOf));
   throw new LockerError(ExitCode.usage, `unknown option ${spelt}; ${suggestion ?? "see --help"}`);
 }
 
@@ -193,7 +200,7 @@ export function spellingsOf({ names }: Option<never>): string[] {
 
 /** The text of `--help`. */
 export function helpText(name: string, { summary, usage, options }: Syntax): string {
-  const rows = withCommonOptions(options).map((option) => ({
+  const rows = offeredOptions(options).map((option) => ({
     head: [spellingsOf(option).join(", "), option.value].filter(Boolean).join(" "),
     help: option.help,
   }));

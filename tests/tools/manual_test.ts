@@ -1,10 +1,11 @@
 import { assert, assertEquals, assertStringIncludes } from "@std/assert";
 import { dirname } from "@std/path";
+import { lexer, type MarkedToken } from "marked";
 import { spellingsOf } from "../../cli/common/options.ts";
 import { COMMANDS } from "../../tools/build/commands.ts";
 import { manualPages } from "../../tools/build/manual.ts";
 import { PROJECT } from "../../tools/build/programs.ts";
-import { run } from "../support/commands.ts";
+import { openBox, run } from "../support/commands.ts";
 import { testWith } from "../support/needs.ts";
 
 async function roffOf(page: string): Promise<string> {
@@ -38,17 +39,40 @@ Deno.test("every command has a page that names each of its options", async () =>
   }
 });
 
-Deno.test("every link in the documentation leads to a file", async () => {
+Deno.test("only add(1) tells of the options that our own code passes", async () => {
+  await using box = await openBox();
+  const help = await box.sh("add --help 2>&1");
+  assertStringIncludes(help, "--init SHELL");
+  const page = (await roffOf("man1/add.1")).replaceAll("\\-", "-");
+  const sections = page.split(/^\.SH /m);
+  const sectionOf = (title: string) => sections.find((text) => text.startsWith(title)) ?? "";
+  for (const option of ["--inherited", "--restore", "--names", "--shell"]) {
+    assert(!help.includes(option), option);
+    assert(!sectionOf("OPTIONS").includes(option), option);
+    assertStringIncludes(sectionOf("INTERNAL OPTIONS"), option);
+    const complaint = await box.sh(`add ${option}x 2>&1`);
+    assertStringIncludes(complaint, `unknown option ${option}x`);
+    assert(!complaint.replace(`${option}x`, "").includes(option), complaint);
+  }
+  assertStringIncludes(await box.sh("add --removex 2>&1"), "--remove?");
+});
+
+/** The anchors that the headings of `markdown` get. */
+function anchorsOf(markdown: string): string[] {
+  return (lexer(markdown) as MarkedToken[])
+    .filter((token) => token.type === "heading")
+    .map(({ text }) => text.toLowerCase().replace(/[^\w -]/g, "").replaceAll(" ", "-"));
+}
+
+Deno.test("every link in the documentation leads to a file, and to a heading if it names one", () => {
   for (const directory of ["", "/docs", "/docs/man"].map((path) => PROJECT + path)) {
-    for (
-      const { name } of [...Deno.readDirSync(directory)].filter(({ name }) => name.endsWith(".md"))
-    ) {
-      for (
-        const [, target] of (await Deno.readTextFile(`${directory}/${name}`)).matchAll(
-          /\]\(([^)#]+)[^)]*\)/g,
-        )
-      ) {
-        assert((await Deno.stat(`${directory}/${target}`)).isFile);
+    const pages = [...Deno.readDirSync(directory)].filter(({ name }) => name.endsWith(".md"));
+    for (const { name } of pages) {
+      const links = Deno.readTextFileSync(`${directory}/${name}`).matchAll(/\]\(([^)]+)\)/g);
+      for (const [, link = ""] of links) {
+        const [file, anchor] = link.split("#");
+        const target = Deno.readTextFileSync(`${directory}/${file || name}`);
+        if (anchor) assert(anchorsOf(target).includes(anchor), `${name}: ${link}`);
       }
     }
   }
