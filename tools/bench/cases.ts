@@ -1,28 +1,54 @@
-/** One thing to time. Its shell code runs in the private machine that setup.sh prepares. */
+/** One thing to time. Its shell code runs as alice, in the private machine that setup.sh prepares. */
 export interface Case {
   name: string;
+  /** One simple command. Its standard output and error go to a file. */
   command: string;
   /** What its output must hold, so that a failure cannot pass for speed. */
   expect: string;
+  /** How many times the output must hold that, if it matters. */
+  times?: number;
+  /** Runs once before the rounds. Each case has a personal root of its own for each build. */
+  prepare?: string;
   /** Runs before it each time, off the clock. */
   reset?: string;
   /** Variables for it alone. */
-  env?: string;
+  env?: Record<string, string>;
   /** It runs on a machine with `/afs` mounted, where every look at a locker is scouted. */
   afs?: boolean;
   /** A program without which it is left out. */
   needs?: string;
   /** The case that it is compared with, besides the empty program. */
   peer?: string;
-  /** It is not ours, or the earlier revision cannot do it. */
-  alone?: boolean;
+  /** It runs no command of ours, so it is the same for every build. */
+  foreign?: boolean;
+  /** The binaries do it too. */
+  main?: boolean;
 }
 
 /** How late each DNS answer comes. */
 export const DNS_DELAY_MS = 20;
 
-/** The case that the others are compared with. */
-export const EMPTY = "empty Deno program (E)";
+/** What the scripts are compared with. Its cache and variables are like those of the launcher. */
+export const EMPTY: Case = {
+  name: "empty Deno program (E)",
+  command: "deno run -q --no-config --no-lock --no-prompt /srv/empty.js",
+  expect: "",
+  env: {
+    HOME: "/nonexistent",
+    DENO_DIR: "/tmp/empty-cache",
+    DENO_NO_UPDATE_CHECK: "1",
+    DENO_DISABLE_NODE_SHIM: "1",
+    DENO_LOG: "off",
+  },
+  foreign: true,
+};
+
+/** What the binaries are compared with. */
+export const EMPTY_BINARY: Case = {
+  name: "empty compiled program (C)",
+  command: "empty",
+  expect: "",
+};
 
 const packages = (count: number): string =>
   Array.from({ length: count }, (_, index) => `pkg${index + 1}`).join(" ");
@@ -34,136 +60,157 @@ export const ZONE = packages(200).split(" ")
     "\n",
   );
 
-const LAB = "LOCKER_PATH=/srv/lab/sw MODULEPATH=/srv/lab/modules";
+const LAB = { LOCKER_PATH: "/srv/lab/sw", MODULEPATH: "/srv/lab/modules" };
+const MODULES = { env: LAB, needs: "modulecmd", foreign: true };
 const labPackages = (count: number): string => packages(count).replaceAll("pkg", "p");
 
 /** A whole login: bash starts, runs `code`, and shows what the last of `count` packages set. */
 const login = (code: string, count = 20): Omit<Case, "name"> => ({
-  command: `bash -c '${code}; echo $P${count}_HOME'`,
+  command: `bash -c '${code}; echo "home=$P${count}_HOME"'`,
   env: LAB,
-  expect: `/p${count}/2.0`,
-  alone: true,
+  expect: `home=/srv/lab/sw/p${count}/2.0`,
 });
+
+const init = (count: number): string => `eval "$(add --init bash ${labPackages(count)})"`;
 
 const search = (size: number, tree: string): Case => ({
   name: `add --list WORD among ${size}`,
-  command: `sh -c 'exec add --list "number 77." 2>&1'`,
-  env: `LOCKER_PATH=${tree}/sw ATTACH_ROOT=/srv/none`,
-  expect: "p77 ",
-  alone: true,
+  command: `add --list "number 77."`,
+  env: { LOCKER_PATH: `${tree}/sw` },
+  expect: "Package number 77.",
 });
 
-const fresh = { env: "ATTACH_ROOT=/srv/new", reset: "rm -rf /srv/new", afs: true };
+const chain = (length: number): Case => ({
+  name: `a chain of ${length} needs`,
+  command: `add -b c${length}`,
+  env: { LOCKER_PATH: "/srv/chain" },
+  expect: "/c1/bin",
+});
+
+/** `add` with `flags`, of `count` Athena lockers that are attached already. */
+const attached = (flags: string, count: number): Omit<Case, "name"> => ({
+  prepare: `attach -qn ${packages(count)}`,
+  command: `add ${flags} ${packages(count)}`,
+  expect: lastBin(count),
+});
+
+const fresh = (count: number): Case => ({
+  name: `add of ${count} new AFS lockers`,
+  command: `add -b ${packages(count)}`,
+  expect: lastBin(count),
+  reset: 'rm -rf "$XDG_STATE_HOME"',
+  afs: true,
+});
+
+const LARGE_TABLE = "LOCKER_PATH=/srv/many attach -q l{1..2000}";
 
 /** What is measured, in the order of the table. */
 export const CASES: Case[] = [
+  EMPTY,
   {
-    name: EMPTY,
-    command: "deno run -q --no-config --no-lock --no-prompt /srv/empty.js",
-    expect: "",
-    alone: true,
+    name: "add --list of 1000",
+    command: "add --list",
+    env: LAB,
+    expect: "1.0, 2.0 (default)",
+    times: 1000,
+    peer: "modules: avail of 1000",
+    main: true,
+  },
+  {
+    name: "modules: avail of 1000",
+    command: "modulecmd bash avail",
+    expect: "/2.0",
+    times: 1000,
+    ...MODULES,
   },
   {
     name: "login with 20 packages",
-    ...login(`eval "$(add --init bash ${labPackages(20)})"`),
+    ...login(init(20)),
     peer: "modules: login with 20",
+    main: true,
   },
   {
     name: "modules: login with 20",
     ...login(
       `. /usr/share/modules/init/bash; MODULEPATH=/srv/lab/modules; module load ${labPackages(20)}`,
     ),
-    needs: "modulecmd",
+    ...MODULES,
   },
   {
-    name: "login with 200 packages",
-    ...login(`eval "$(add --init bash ${labPackages(200)})"`, 200),
-    peer: "login with 20 packages",
+    name: "add of one package",
+    command: "add -b p1",
+    env: LAB,
+    expect: "/srv/lab/sw/p1/2.0/bin",
+    peer: "modules: load of one package",
+    main: true,
   },
-  { name: "login from a saved file", ...login(". /srv/saved"), peer: "a bare bash" },
-  { name: "a bare bash", ...login(":"), expect: "" },
+  {
+    name: "modules: load of one package",
+    command: "modulecmd bash load p1",
+    expect: "/srv/lab/sw/p1/2.0/bin",
+    ...MODULES,
+  },
+  {
+    name: "add -a -n of 20 attached",
+    ...attached("-b -a -n", 20),
+    peer: "modules: load of 20 lockers",
+    main: true,
+  },
+  {
+    name: "modules: load of 20 lockers",
+    command: `modulecmd bash load ${packages(20)}`,
+    expect: lastBin(20),
+    ...MODULES,
+    env: { MODULEPATH: "/srv/modules" },
+  },
+  { name: "login with 200 packages", ...login(init(200), 200), peer: "login with 20 packages" },
+  {
+    name: "login from a saved file",
+    prepare: `mkdir -p "$XDG_STATE_HOME" && ${init(20)} && add --save "$XDG_STATE_HOME/saved"`,
+    ...login('. "$XDG_STATE_HOME/saved"'),
+    peer: "a bare bash",
+  },
+  { name: "a bare bash", ...login(":"), expect: "home=", foreign: true },
   { ...search(1000, "/srv/lab"), peer: "modules: search among 1000" },
   {
     name: "modules: search among 1000",
-    command: `sh -c 'exec modulecmd sh search "number 77." 2>&1'`,
-    env: LAB,
+    command: `modulecmd bash search "number 77."`,
     expect: "p77/2.0",
-    needs: "modulecmd",
-    alone: true,
+    ...MODULES,
   },
   { ...search(10000, "/srv/large"), peer: "add --list WORD among 1000" },
-  ...[10, 100].map((length) => ({
-    name: `a chain of ${length} needs`,
-    command: `add -b c${length}`,
-    env: "LOCKER_PATH=/srv/chain",
-    expect: "/c1/bin",
-    alone: true,
-    ...length > 10 && { peer: "a chain of 10 needs" },
-  })),
-  { name: "athdir on one locker", command: "athdir /mit/pkg1", expect: lastBin(1) },
-  ...[1, 20].flatMap((count) => [
-    {
-      name: `add -a -n of ${count} attached`,
-      command: `add -b -a -n ${packages(count)}`,
-      expect: lastBin(count),
-      peer: `modules: load ${count}`,
-    },
-    {
-      name: `modules: load ${count}`,
-      command: `modulecmd sh load ${packages(count)}`,
-      expect: lastBin(count),
-      needs: "modulecmd",
-      alone: true,
-    },
-  ]),
+  chain(10),
+  { ...chain(100), peer: "a chain of 10 needs" },
   {
-    name: "add -a -n of 20 attached, in AFS",
-    command: `add -b -a -n ${packages(20)}`,
-    expect: lastBin(20),
-    afs: true,
+    name: "athdir on one locker",
+    prepare: "attach -qn pkg1",
+    command: 'athdir "$XDG_STATE_HOME/lockers/mit/pkg1"',
+    expect: lastBin(1),
+    main: true,
   },
-  {
-    afs: true,
-    name: "add of 20 attached, with aklog",
-    command: `add -b ${packages(20)}`,
-    expect: lastBin(20),
-  },
-  {
-    name: "add of 20 new AFS lockers",
-    command: `add -b ${packages(20)}`,
-    expect: lastBin(20),
-    peer: "hesinfo and aklog, 20 in turn",
-    ...fresh,
-  },
+  { name: "add -a -n of 1 attached", ...attached("-b -a -n", 1) },
+  { name: "add -a -n of 20 attached, in AFS", ...attached("-b -a -n", 20), afs: true },
+  { name: "add of 20 attached, with aklog", ...attached("-b", 20), afs: true },
+  { ...fresh(20), peer: "hesinfo and aklog, 20 in turn" },
   {
     name: "hesinfo and aklog, 20 in turn",
     command: `sh -c 'for p in ${packages(20)}; do hesinfo $p filsys && aklog; done'`,
-    expect: "/mit/pkg20",
+    expect: "/mit/pkg",
+    times: 20,
     needs: "hesinfo",
-    alone: true,
+    foreign: true,
   },
+  { ...fresh(200), peer: "add of 20 new AFS lockers" },
   {
-    name: "add of 200 new AFS lockers",
-    command: `add -b ${packages(200)}`,
-    expect: lastBin(200),
-    ...fresh,
-  },
-  {
-    name: "add of 1 among 2,000 entries",
+    name: "add of 1 among 2000 entries",
+    prepare: LARGE_TABLE,
     command: "add -b l1",
-    env: "ATTACH_ROOT=/srv/table2000",
     expect: "/l1/arch",
   },
-  ...[1000, 2000].map((size) => ({
-    name: `list ${size} entries`,
-    command: "attach",
-    env: `ATTACH_ROOT=/srv/table${size}`,
-    expect: `l${size}`,
-  })),
-  ...[5000, 10000].map((size) => ({
-    name: `attach.conf of ${size} lines`,
-    command: "add -b -a -n pkg1",
-    env: `ATTACH_CONF=/srv/${size}.conf`,
-    expect: lastBin(1),
-  })),
+  { name: "list 2000 entries", prepare: LARGE_TABLE, command: "attach", expect: "l2000" },
+  {
+    name: "attach.conf of 10000 lines",
+    ...attached("-b -a -n", 1),
+    env: { ATTACH_CONF: "/srv/large.conf" },
+  },
 ];

@@ -1,30 +1,40 @@
 # shellcheck shell=bash disable=SC2046,SC2086 # No name here holds a space or a pattern.
-# Prepares the private machine for the cases of cases.ts. The shell that times them sources this.
+# Root's part in preparing the private machine for the cases of cases.ts.
+# Arguments: the builds to install, of scripts, earlier and binaries.
+set -e
+umask 022
+
+# Each build has a directory, so that none can answer for a command that another lacks.
+find /opt/bin -mindepth 1 ! -name deno -delete
+dist=/opt/project/dist
+for build; do
+  mkdir /opt/$build
+  case $build in
+    scripts) cp -P $dist/bin/* /opt/$build ;;
+    earlier) cp -P $dist/against/dist/bin/* /opt/$build ;;
+    binaries) cp -P $dist/native/* $dist/empty/empty /opt/$build ;;
+  esac
+  chmod -R go=rX /opt/$build
+done
+# The checkout may be closed to other users.
+install -m 644 /opt/project/tools/bench/clock.sh /opt
+install -m 644 /opt/project/fixtures/hesiod.conf /etc
+chmod go=rX /etc/{resolv.conf,hosts,athena,athena/attach.conf} /opt/bin
 
 # The machine passes for Debian 12.
-unset DENO_DIR ATHENA_SYS ATHENA_SYS_COMPAT
-export DENO_NO_UPDATE_CHECK=1 DENO_DISABLE_NODE_SHIM=1 MODULEPATH=/srv/modules
 printf 'ID=debian\nVERSION_ID=12\n' > /srv/os-release; mount --bind /srv/os-release /etc/os-release
-export ATHENA_SYS=amd64_deb120
-ATHENA_SYS_COMPAT=$(machtype -C)
-export ATHENA_SYS_COMPAT
-cp /opt/project/fixtures/hesiod.conf /etc
 
 # Packages in AFS, modulefiles for twenty of them, and an aklog that takes 30 ms.
-mkdir -p /afs /srv/modules /srv/many; mount -t tmpfs -o mode=755 mit /mit
+mkdir -p /afs /srv/modules /srv/many
 mkdir -p /afs/lab.example/pkg{1..200}/{arch/amd64_deb120/bin,man} /srv/many/l{1..2000}/arch/amd64_deb120/bin
 for name in pkg{1..20}; do
   printf '#%%Module\nappend-path PATH %s/arch/amd64_deb120/bin\nappend-path MANPATH %s/man\n' /afs/lab.example/$name{,} > /srv/modules/$name
 done
 printf '#!/bin/sh\nexec sleep 0.03\n' > /opt/bin/aklog; chmod +x /opt/bin/aklog
 : > /srv/empty.js
-attach -qn pkg{1..20}
 
-# Large attachtabs and large attach.conf files.
-for size in 1000 2000; do LOCKER_PATH=/srv/many ATTACH_ROOT=/srv/table$size attach -q $(seq -f l%g $size); done
-for size in 5000 10000; do
-  for n in $(seq $((size / 2))); do echo "noallow ^no${n}[a-z]*$"; echo "filesystem f$n LOC /srv/many/l1 w /mit/f$n"; done > /srv/$size.conf
-done
+# A large attach.conf.
+for n in {1..5000}; do echo "noallow ^no${n}[a-z]*$"; echo "filesystem f$n LOC /srv/many/l1 w /mit/f$n"; done > /srv/large.conf
 
 # Makes COUNT packages of two versions, as lockers and as modulefiles. Arguments: DIRECTORY COUNT
 make_packages() {
@@ -42,7 +52,5 @@ make_packages /srv/lab 1000; make_packages /srv/large 10000
 # A chain in which each locker needs the one before.
 for n in {1..100}; do mkdir -p /srv/chain/c$n/bin; ((n == 1)) || echo "needs c$((n - 1))" > /srv/chain/c$n/locker.conf; done
 
-# A saved file, and a copy of /afs for the cases that need it to be a mount.
-(eval "$(LOCKER_PATH=/srv/lab/sw add --init bash p{1..20})"; add --save /srv/saved)
+# A copy of /afs for the cases that need it to be a mount.
 cp -r /afs /srv/afs
-cd /home/admin || exit

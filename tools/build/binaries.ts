@@ -1,5 +1,5 @@
 import { buildJavaScript } from "./javascript.ts";
-import { commandTree, PROGRAMS, PROJECT, runtimeFlags } from "./programs.ts";
+import { commandTree, type Program, PROGRAMS, PROJECT, runtimeFlags } from "./programs.ts";
 import { digestOf, mustRun, TaskError } from "../task.ts";
 import { replaceDirectory, type Tree } from "./tree.ts";
 
@@ -36,29 +36,31 @@ async function stampFor(platform: string): Promise<string> {
   return `${platform} ${await digestOf(inputs)}\n`;
 }
 
+/** `source` as a binary for `platform`, with the name and the permissions of `program`. */
+export async function compileSource(
+  source: string,
+  program: Program,
+  platform: string,
+): Promise<Uint8Array<ArrayBuffer>> {
+  const { name } = program;
+  const flags = [...COMPILE_FLAGS, "--target", TARGETS[platform] ?? "", ...runtimeFlags(program)];
+  const cwd = await Deno.makeTempDir();
+  try {
+    await Deno.writeTextFile(`${cwd}/${name}.js`, source);
+    await mustRun([Deno.execPath(), "compile", ...flags, "--output", name, `${name}.js`], { cwd });
+    return await Deno.readFile(`${cwd}/${name}`);
+  } finally {
+    await Deno.remove(cwd, { recursive: true });
+  }
+}
+
 /** Writes the binaries for `platform` to `dist/native`. */
 export async function compile(platform: string): Promise<void> {
-  const scratch = await Deno.makeTempDir();
-  try {
-    const tree = await commandTree(async (program) => {
-      const { name } = program;
-      await Deno.writeTextFile(`${scratch}/${name}.js`, await buildJavaScript(name));
-      const flags = [
-        ...COMPILE_FLAGS,
-        "--target",
-        TARGETS[platform] ?? "",
-        ...runtimeFlags(program),
-      ];
-      await mustRun([Deno.execPath(), "compile", ...flags, "--output", name, `${name}.js`], {
-        cwd: scratch,
-      });
-      return await Deno.readFile(`${scratch}/${name}`);
-    });
-    await replaceDirectory(NATIVE, tree);
-    await Deno.writeTextFile(STAMP, await stampFor(platform));
-  } finally {
-    await Deno.remove(scratch, { recursive: true });
-  }
+  const tree = await commandTree(async (program) =>
+    compileSource(await buildJavaScript(program.name), program, platform)
+  );
+  await replaceDirectory(NATIVE, tree);
+  await Deno.writeTextFile(STAMP, await stampFor(platform));
 }
 
 /** The binaries and their links: those of `dist/native`, compiled again if they are out of date. */
