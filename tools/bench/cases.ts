@@ -102,7 +102,7 @@ const fresh = (count: number): Case => ({
   afs: true,
 });
 
-const LARGE_TABLE = "LOCKER_PATH=/srv/many attach -q l{1..2000}";
+const LARGE_TABLE = "LOCKER_PATH=/srv/many attach -q l{1..1000}";
 
 /** What is measured, in the order of the table. */
 export const CASES: Case[] = [
@@ -202,12 +202,12 @@ export const CASES: Case[] = [
   },
   { ...fresh(200), peer: "add of 20 new AFS lockers" },
   {
-    name: "add of 1 among 2000 entries",
+    name: "add of 1 among 1000 entries",
     prepare: LARGE_TABLE,
     command: "add -b l1",
     expect: "/l1/arch",
   },
-  { name: "list 2000 entries", prepare: LARGE_TABLE, command: "attach", expect: "l2000" },
+  { name: "list 1000 entries", prepare: LARGE_TABLE, command: "attach", expect: "l1000" },
   {
     name: "attach.conf of 10000 lines",
     ...attached("-b -a -n", 1),

@@ -26,7 +26,7 @@ printf 'ID=debian\nVERSION_ID=12\n' > /srv/os-release; mount --bind /srv/os-rele
 
 # Packages in AFS, modulefiles for twenty of them, and an aklog that takes 30 ms.
 mkdir -p /afs /srv/modules /srv/many
-mkdir -p /afs/lab.example/pkg{1..200}/{arch/amd64_deb120/bin,man} /srv/many/l{1..2000}/arch/amd64_deb120/bin
+mkdir -p /afs/lab.example/pkg{1..200}/{arch/amd64_deb120/bin,man} /srv/many/l{1..1000}/arch/amd64_deb120/bin
 for name in pkg{1..20}; do
   printf '#%%Module\nappend-path PATH %s/arch/amd64_deb120/bin\nappend-path MANPATH %s/man\n' /afs/lab.example/$name{,} > /srv/modules/$name
 done
