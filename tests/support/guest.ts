@@ -2,7 +2,7 @@ import { assert, assertEquals } from "@std/assert";
 import { PROJECT } from "../../tools/build/programs.ts";
 import { masterLine } from "../../tools/install/root_install.ts";
 import { PRELUDE, readTranscript, run } from "./commands.ts";
-import { testWith } from "./needs.ts";
+import { GUEST_WANTED, testWith } from "./needs.ts";
 import { SYSTEM_PRELUDE } from "./workstation.ts";
 
 const SUPPORT = `${PROJECT}/tests/support`;
@@ -51,7 +51,7 @@ export function guestTranscripts(
 ) {
   const compiler = flags.includes("--afs") ? ["gcc", "make", "perl"] : [];
   const host = ["root", "Debian 12 on amd64", "qemu-system-x86_64", "depmod", ...compiler];
-  testWith([...host, ...needs], name, async (t) => {
+  testWith([...host, ...needs, GUEST_WANTED], name, async (t) => {
     const steps = Object.entries(texts).map(([name, text]) => ({ name, ...readTranscript(text) }));
     const { turns, code, log } = await play(steps.map(({ script }) => script), flags, seconds);
     for (const [index, { name, check }] of steps.entries()) {

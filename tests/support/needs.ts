@@ -34,9 +34,13 @@ function hasRelease() {
   return git !== undefined && new Deno.Command(git, { args }).outputSync().success;
 }
 
+/** The need of a test that boots the QEMU guest, which is too slow to run unasked. */
+export const GUEST_WANTED = "LOCKERS_TEST_GUEST=1, and a quarter of an hour for all such tests";
+
 const CONDITIONS: Record<string, (need: string) => unknown> = {
   root: canUnshare,
   [RELEASE_HISTORY]: hasRelease,
+  [GUEST_WANTED]: () => Deno.env.get("LOCKERS_TEST_GUEST") || Deno.env.get("LOCKERS_TEST_ALL"),
   "Debian 12 on amd64": () =>
     Deno.build.arch === "x86_64" && which("/etc/debian_version") !== undefined &&
     Deno.readTextFileSync("/etc/debian_version").startsWith("12."),
