@@ -102,7 +102,10 @@ export const ATTACH_OPTIONS: Option<State>[] = [
   flag("json", "print JSON", { json: true }),
   chooses("check", "check attach.conf, or the files that follow", "--check"),
   chooses("automap", "print the autofs map entry for /mit/NAME", "--automap", "NAME"),
-  chooses("names", "print names, for completion; no network", "--names", "known|attached"),
+  {
+    ...chooses("names", "print names, for completion; no network", "--names", "known|attached"),
+    internal: true,
+  },
 ];
 
 function addJob(state: State, name: string): void {

@@ -39,13 +39,19 @@ function likeness(name: string, [ours, theirs]: Variables[]): "same" | "reordere
   return new Set(mine).symmetricDifference(new Set(yours)).size ? "other" : "reordered";
 }
 
-/** A value for each variable that the module changes and that has none, and another home. */
-function valuesFor({ loading }: Conversion, { modules, site }: Bench): Record<string, string> {
+/** Another home, and values on which every edit and removal of the module shows. */
+function valuesFor(
+  { loading, removals }: Conversion,
+  { modules, site }: Bench,
+): Record<string, string> {
   const home = site.env.HOME ?? "";
-  const names = loading.touched.filter((name) =>
-    !modules.options.environment[name] && !isBookkeeping(name) && !refusalOf("prepend", name)
-  );
-  return { ...Object.fromEntries(names.map((name) => [name, `${home}/old/${name}`])), HOME: home };
+  const values = new Map([["HOME", home]]);
+  for (const [name, element] of [...loading.touched.map((name) => [name] as const), ...removals]) {
+    if (isBookkeeping(name) || refusalOf("prepend", name)) continue;
+    const value = values.get(name) || modules.options.environment[name] || `${home}/old/${name}`;
+    values.set(name, element ? `${value}:${element}` : value);
+  }
+  return Object.fromEntries(values);
 }
 
 function otherValues(names: string[]): string[] {

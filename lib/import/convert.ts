@@ -4,7 +4,7 @@ import { fits, labelOf, splitLabel } from "../environment/label.ts";
 import { LOCKER_CONF } from "../locker/layout.ts";
 import { DEFAULT, isReserved, mayBeVersion } from "../locker/versions.ts";
 import { flawInName } from "../model/request.ts";
-import { LockerError } from "../os/error.ts";
+import { LockerError, settle } from "../os/error.ts";
 import { lineFor, spelt } from "./edits.ts";
 import { holds } from "./markers.ts";
 import type { Loading, Observer } from "./observer.ts";
@@ -14,6 +14,8 @@ import type { Requirement, Shown } from "./shown.ts";
 export interface Conversion {
   name: string;
   loading: Loading;
+  /** Those of every module that is loaded. They only show where there is something to remove. */
+  removals: Shown["removals"];
   lines: string[];
   /** What the lines cannot say. */
   omissions: string[];
@@ -92,9 +94,11 @@ export async function convert(
   );
   const about = shown.about && spelt(shown.about);
   const edits = await ownEdits(observer, name, loading);
+  const allShown = await Array.fromAsync(loading.loaded, (one) => settle(observer.shown(one)));
   return {
     name,
     loading,
+    removals: allShown.flatMap((one) => one instanceof LockerError ? [] : one.removals),
     lines: [
       ...about ? [`about ${about}`] : [],
       ...needs.lines,

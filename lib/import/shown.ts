@@ -17,6 +17,8 @@ export interface Shown {
   requirements: Requirement[];
   conflicts: string[];
   families: string[];
+  /** The variables that it unsets, and the elements that it takes out of lists. */
+  removals: [variable: string, element?: string][];
 }
 
 type Call = [command: string, args: string[]];
@@ -71,6 +73,12 @@ function requirementsIn([command, args]: Call): Requirement[] {
   return count === "any" ? [{ names, kind }] : names.map((name) => ({ names: [name], kind }));
 }
 
+function removalsIn([command, args]: Call): Shown["removals"] {
+  const [variable = "", ...elements] = args;
+  if (/^unsetenv\(?$/.test(command)) return [[variable]];
+  return /^remove[-_]path\(?$/.test(command) ? elements.map((one) => [variable, one]) : [];
+}
+
 /** The line that describes the software, among those that may give its name, version and address. */
 function descriptionIn(lines: string[]): string | undefined {
   const label = /^\s*description\s*:/i;
@@ -90,5 +98,6 @@ export function readShown(text: string): Shown {
     requirements: calls.flatMap(requirementsIn),
     conflicts: argumentsOf("conflict", "conflict("),
     families: argumentsOf("family", "family("),
+    removals: calls.flatMap(removalsIn),
   };
 }

@@ -44,13 +44,14 @@ for (const [tool, home] of Object.entries(TOOLS)) {
     $ conf 'timeout 6'; mf ok/1 'setenv OK 1'; mf hang/1 'after 600000'; mf bad/1 'error boom'; mf bad/2 'error boom'; mf half/1 'setenv H 1'; mf half/2 'error boom'
     $ mf alias/1 'set-alias ll ls'; mf user/1 'module load alias'; mf pre/1 'setenv LD_PRELOAD {}'; mf tree/1 'prepend-path MODULEPATH /more'; mf odd/bin 'setenv O 1'
     $ mf late/1 'prepend-path PATH /late' 'module load early'; mf early/1 'prepend-path PATH /early'; mf cond/1 'if {![info exists env(C)]} {setenv C 1}'
-    $ mf either/1 'prereq ok early'; mf flags/1 'append-path -d " " FLAGS -g'; import | sed 's/load: .*boom.*/load: boom/'; ls sw | xargs; code add half; code add half/1
+    $ mf gone/1 'unsetenv G' 'remove-path R /r'; mf either/1 'prereq ok early'; mf flags/1 'append-path -d " " FLAGS -g'; import | sed 's/load: .*boom.*/load: boom/'; ls sw | xargs; code add half; code add half/1
     alias/1: differs: ll is an alias
     bad/1: does not load: boom
     bad/2: does not load: boom
     cond/1: differs: the condition on which C is set; its line always sets it
     either/1: differs: it has a prereq with alternatives (ok, early)
     flags/1: differs: FLAGS is a list that is not joined with colons
+    gone/1: differs: add gives another G, R
     half/2: does not load: boom
     hang/1: does not load: timed out after 6 s waiting for module show 'hang/1'
     late/1: same but for the order of PATH
@@ -58,9 +59,9 @@ for (const [tool, home] of Object.entries(TOOLS)) {
     pre/1: differs: LD_PRELOAD may not be changed: a shell or the loader would run something by it
     tree/1: differs: it changes MODULEPATH
     user/1: differs: ll is an alias
-    3 same, 1 same but for order, 8 different, 4 not loading
+    3 same, 1 same but for order, 9 different, 4 not loading
     [2]
-    alias cond early either flags half late ok pre tree user
+    alias cond early either flags gone half late ok pre tree user
     20
     0
     `,
@@ -69,7 +70,7 @@ for (const [tool, home] of Object.entries(TOOLS)) {
   imports(
     "a second run replaces only what the first wrote",
     `
-    $ for name in a/1 a/2 b/1 b/2 c/1 d/1; do mf $name 'setenv V old'; done; mkdir sw; : > sw/d; import
+    $ for name in a/1 a/2 b/1 b/2 c/1 d/1; do mf $name 'setenv V old'; done; mkdir -p sw/.a.import/left-by-a-kill; : > sw/d; import
     d/1: differs: a file is in the way of ~/sw/d/default; a file is in the way of ~/sw/d/1/locker.conf
     5 same, 0 same but for order, 1 different, 0 not loading
     [2]
@@ -79,12 +80,12 @@ for (const [tool, home] of Object.entries(TOOLS)) {
     nosuch: does not load: module avail does not show it
     3 same, 0 same but for order, 2 different, 1 not loading
     [2]
-    $ body a/2 c/1; pick a b; ls sw | xargs
+    $ body a/2 c/1; pick a b; ls -A sw sw/a | xargs
     set V new
     set V old
     set MINE 1
     a/1:b/1
-    a b c
+    sw: a b c sw/a: 1 2 default
     `,
   );
 }
