@@ -40,14 +40,18 @@ function isSameEdit(a: Edit, b: Edit): boolean {
   return a.variable === b.variable && a.value === b.value && a.action === b.action;
 }
 
-/** The edits of `loading`, less those that only the modules which came along have made. */
-async function ownEdits(observer: Observer, name: string, loading: Loading): Promise<Edit[]> {
+/** The edits of `loading`, less those that only the `others` have made. `text` is what it shows. */
+async function ownEdits(
+  observer: Observer,
+  loading: Loading,
+  { others, text }: { others: string[]; text: string },
+): Promise<Edit[]> {
   const theirs: Edit[] = [];
-  for (const other of loading.loaded.filter((other) => other !== name)) {
+  for (const other of others) {
     const alone = await observer.loading(other);
     if (!(alone instanceof LockerError)) theirs.push(...alone.edits);
   }
-  const lines = (await observer.shown(name)).text.split("\n");
+  const lines = text.split("\n");
   const isShown = ({ variable, value }: Edit): boolean =>
     lines.some((line) =>
       line.split(/[\s"{}:]+/).includes(value) && holds(line.replace(value, ""), variable)
@@ -76,6 +80,16 @@ function namesLine(keyword: string, names: string[]): Pick<Conversion, "lines" |
   };
 }
 
+/** What each of `modules` shows, unless that hangs. */
+async function shownOf(observer: Observer, modules: string[]): Promise<Map<string, Shown>> {
+  const all = new Map<string, Shown>();
+  for (const module of modules) {
+    const shown = await settle(observer.shown(module));
+    if (!(shown instanceof LockerError)) all.set(module, shown);
+  }
+  return all;
+}
+
 /**
  * The locker.conf of the module `name`, with its own edits alone.
  * @param relatives The lockers that are of one of its families.
@@ -86,19 +100,29 @@ export async function convert(
   { loading, shown, relatives }: { loading: Loading; shown: Shown; relatives: string[] },
 ): Promise<Conversion> {
   const own = lockerNameOf(name);
-  const others = loading.loaded.filter((other) => other !== name);
-  const needs = namesLine("needs", shown.requirements.flatMap((one) => needFor(one, others) ?? []));
+  const isOwn = (other: string): boolean => `${other}/`.startsWith(`${own}/`);
+  const allShown = await shownOf(observer, loading.loaded);
+  // No locker can need another version of itself, so what such a version does counts as its own.
+  const { kin = [], others = [] } = Object.groupBy(
+    loading.loaded,
+    (module) => lockerNameOf(module) === own ? "kin" : "others",
+  );
+  const wanted = kin.flatMap((module) => allShown.get(module)?.requirements ?? [])
+    .flatMap((requirement) => needFor(requirement, others) ?? []);
+  const needs = namesLine(
+    "needs",
+    wanted.filter((need) => lockerNameOf(need) !== own && need !== own),
+  );
   const conflicts = namesLine(
     "conflicts",
-    [...shown.conflicts, ...relatives].filter((other) => !`${other}/`.startsWith(`${own}/`)),
+    [...shown.conflicts, ...relatives].filter((other) => !isOwn(other)),
   );
   const about = shown.about && spelt(shown.about);
-  const edits = await ownEdits(observer, name, loading);
-  const allShown = await Array.fromAsync(loading.loaded, (one) => settle(observer.shown(one)));
+  const edits = await ownEdits(observer, loading, { others, text: shown.text });
   return {
     name,
     loading,
-    removals: allShown.flatMap((one) => one instanceof LockerError ? [] : one.removals),
+    removals: [...allShown.values()].flatMap(({ removals }) => removals),
     lines: [
       ...about ? [`about ${about}`] : [],
       ...needs.lines,

@@ -91,6 +91,18 @@ for (const [tool, home] of Object.entries(TOOLS)) {
 }
 
 transcript(
+  "Modules: a module that loads another version of itself takes in what that does",
+  `${setupFor(TOOLS.Modules)}
+  $ mf lib/1 'setenv L 1'; mf py/3 'prereq lib' 'setenv PY 3'; mf py/best 'module load py/3' 'setenv BEST 1'; import; body py/best
+  3 same, 0 same but for order, 0 different, 0 not loading
+  needs lib
+  set BEST 1
+  set PY 3
+`,
+  [`${TOOLS.Modules}/init/bash`],
+);
+
+transcript(
   "Lmod: Lua files, families and what the caller has loaded",
   `${setupFor(TOOLS.Lmod)}
   $ lines mf/gcc/1.lua 'family("cc")' 'setenv("CC", "gcc")' 'whatis("GNU")' 'help([[' 'load("nothing")' ']])'; lines mf/icc/1.lua 'family("cc")'; lines mf/icc/2.lua ''
