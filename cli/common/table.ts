@@ -7,6 +7,7 @@ const WIDE = /[\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uf900-\ufaff\uff00-\uff60
 
 /** The columns that `text` fills. The npm copy of `@std/cli` lacks the data for its own. */
 function unicodeWidth(text: string): number {
+  if (!/[^ -~]/.test(text)) return text.length;
   // An emoji is two code units, and two columns too.
   return text.normalize().length + (text.match(WIDE)?.length ?? 0);
 }
@@ -72,6 +73,13 @@ function wrap(text: string, width: number): string[] {
 }
 
 function linesOf(row: Text[], widths: number[], paint: Paint): string[] {
+  const gaps = row.map(({ text }, column) => (widths[column] ?? 0) - unicodeWidth(text));
+  if (gaps.every((gap) => gap >= 0)) {
+    const padded = row.map(({ text, colour }, column) =>
+      (text && paint(text, colour)) + " ".repeat(gaps[column] ?? 0)
+    );
+    return [padded.join(GAP).trimEnd()];
+  }
   const [name, ...rest] = row;
   // A name is never broken. If it is too long, it gets a line to itself.
   if (name && unicodeWidth(name.text) > (widths[0] ?? 0)) {

@@ -47,7 +47,7 @@ async function named(top: Folder, wanted: string, { laterRoots }: ChoiceOptions)
 
 /** Whether `version` only holds builds. A locker.conf in it or at the top makes it a version still. */
 async function holdsOnlyBuilds(version: Folder): Promise<boolean> {
-  if (holdsSoftware(version.tree)) return false;
+  if (holdsSoftware(version.tree) || !version.tree.directories.length) return false;
   // A number is not enough here, as data is numbered too.
   for await (const member of version.members()) {
     const { tree } = member;

@@ -57,6 +57,8 @@ const candidates = new Map<string, Directory[]>();
 
 /** Finds the directories of one locker or version that suit a platform. */
 export class Layout {
+  readonly #found = new Map<string, Promise<Directory | undefined>>();
+
   private constructor(
     readonly tree: Tree,
     readonly isPrefix: boolean,
@@ -89,13 +91,21 @@ export class Layout {
     return known;
   }
 
-  /** The directory of `type`, as `athdir` finds it, under each of its names in turn. */
-  async find(type: string): Promise<Directory | undefined> {
+  async #search(type: string): Promise<Directory | undefined> {
     for (const spelling of namesOfType(type)) {
       for (const candidate of this.#candidates(spelling)) {
-        if (await this.tree.has(candidate.path)) return candidate;
+        if (this.tree.mayHave(candidate.path) && await this.tree.has(candidate.path)) {
+          return candidate;
+        }
       }
     }
+  }
+
+  /** The directory of `type`, as `athdir` finds it, under each of its names in turn. */
+  find(type: string): Promise<Directory | undefined> {
+    const found = this.#found.get(type) ?? this.#search(type);
+    this.#found.set(type, found);
+    return found;
   }
 
   /** Whether it is a prefix, or has a directory for the platform. */

@@ -39,7 +39,15 @@ const REFUSED: [reason: string, names: string][] = [
   ],
 ];
 
-let patterns: RegExp[] | undefined;
+/** Makes a test for `names`. Only those that are patterns go into a regex, which is slow to compile. */
+function testFor(names: string): (name: string) => boolean {
+  const words = wordsOf(names);
+  const patterns = words.filter((word) => !isIdentifier(word));
+  const pattern = new RegExp(`^(?:${patterns.join("|")})$`);
+  return (name) => words.includes(name) || pattern.test(name);
+}
+
+let tests: ((name: string) => boolean)[] | undefined;
 
 /** Why a locker may not do `action` to the variable `name`, if it may not. */
 export function refusalOf(action: string, name: string): string | undefined {
@@ -47,7 +55,7 @@ export function refusalOf(action: string, name: string): string | undefined {
   if (action === "set" && (name === "PATH" || name === "MANPATH")) {
     return `${name} cannot be set; use prepend or append`;
   }
-  patterns ??= REFUSED.map(([, names]) => new RegExp(`^(?:${wordsOf(names).join("|")})$`));
-  const [reason] = REFUSED.find((_, index) => patterns?.[index]?.test(name)) ?? [];
+  tests ??= REFUSED.map(([, names]) => testFor(names));
+  const [reason] = REFUSED.find((_, index) => tests?.[index]?.(name)) ?? [];
   return reason && `${name} may not be changed: ${reason}`;
 }

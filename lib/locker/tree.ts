@@ -57,6 +57,11 @@ export class Tree {
     return this.#listing?.has(name) ?? true;
   }
 
+  /** False if it is known not to hold the first name of the relative `path`. */
+  mayHave(path: string): boolean {
+    return this.mayHold(path.split("/", 1)[0] ?? "");
+  }
+
   /** The subdirectory `name`, if there is one. */
   child(name: string): Promise<Tree | undefined> {
     let child = this.#children.get(name);

@@ -47,16 +47,22 @@ export async function linkedFrom(folder: Folder, name: string): Promise<Folder |
   return members.findLast(({ path }) => !`/${path}`.includes("/.")) ?? members.at(-1);
 }
 
+/** The links other than `default` in `folder` and above it. */
+function linksDownTo(folder: Folder | undefined): [folder: Folder, name: string][] {
+  if (!folder) return [];
+  const names = folder.tree.links.filter((name) => name !== DEFAULT);
+  return [...names.map((name): [Folder, string] => [folder, name]), ...linksDownTo(folder.parent)];
+}
+
 /** The other paths of `version`: where it leads, and the links on its way down that lead there too. */
-export async function aliasesOf(version: Folder): Promise<string[]> {
-  const { parent, name, path } = version;
-  const way = parent ? await wayFrom(parent, name) : [];
+export async function aliasesOf({ parent, name, path }: Folder): Promise<string[]> {
+  const links = linksDownTo(parent);
+  if (!parent || !links.length) return [];
+  const way = await wayFrom(parent, name);
   const aliases = new Set(way);
-  for (let folder = parent; folder; folder = folder.parent) {
-    for (const link of folder.tree.links.filter((link) => link !== DEFAULT)) {
-      const other = await wayFrom(folder, link);
-      if (other.at(-1) === way.at(-1)) aliases.add(other[0] ?? path);
-    }
+  for (const [folder, link] of links) {
+    const other = await wayFrom(folder, link);
+    if (other.at(-1) === way.at(-1)) aliases.add(other[0] ?? path);
   }
   return [...aliases].filter((alias) => alias !== path && alias[0] !== "/");
 }

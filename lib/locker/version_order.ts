@@ -50,6 +50,7 @@ export function compareVersions(a: string, b: string): number {
 
 /** Whether `version` is a pre-release, or a copy that somebody has set aside. */
 function isLastResort(version: string): boolean {
+  if (!/[a-z]/i.test(version)) return false;
   return SET_ASIDE.test(version) || partsOf(version).some(([rank]) => rank < 0);
 }
 
