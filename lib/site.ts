@@ -68,7 +68,7 @@ export function openSite(options: SiteOptions = {}): Site {
   const privileged = realUid === 0;
   const config = loadConfig(configPath(env));
   const ownPath = personalConfigPath(env);
-  const own = ownPath ? loadConfig(ownPath, true) : defaultConfig();
+  const own = ownPath ? loadConfig(ownPath, { personal: true }) : defaultConfig();
   config.environment.push(...own.environment);
   const place = findRoot(env, realUid);
   const { root, personal } = place;

@@ -67,7 +67,7 @@ async function lookUpOffline(site: Site, { name }: AttachRequest): Promise<Resol
   // A listing changes nothing, so the attachtab is read once and not for each name.
   const attached = site.once("attached names", () => attachedNames(site));
   const defined = !attached.has(name) && await withoutNetwork(site, name);
-  return defined || await reconcile(site, name, (isAttached) => {
+  return defined || await reconcile(site, name, ({ isAttached }) => {
     const what = isAttached ? "Hesiod is not asked" : "it was attached, but has gone";
     return Promise.reject(
       new LockerError(isAttached ? ExitCode.unreachable : ExitCode.noSource, what),

@@ -45,7 +45,7 @@ export function personalConfigPath(env: Environment): string | undefined {
 }
 
 /** Reads an attach.conf, and throws for its first bad line. */
-export function loadConfig(path: string, personal = false): Config {
+export function loadConfig(path: string, { personal = false } = {}): Config {
   const { config, problems: [problem] } = parseConfig(path, readConfigLines(path), personal);
   if (problem) throw new LockerError(ExitCode.usage, `${problem.where}: ${problem.message}`);
   return config;

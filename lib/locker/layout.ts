@@ -124,6 +124,10 @@ export class Layout {
     if (!await tree.mayEnter(path)) {
       return `you may not enter ${tree.path}${path ? `/${path}` : ""}`;
     }
+    // Such a link may also lead through a directory that is closed.
+    if (this.isPrefix && !path && tree.linkAt("bin") !== undefined) {
+      return `${tree.path}/bin leads to no directory that you may enter`;
+    }
     if (!await this.#isSupported()) return `${tree.path} has nothing for ${sysname}`;
   }
 

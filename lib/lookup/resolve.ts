@@ -140,7 +140,7 @@ function answerOr(answer: Promise<Resolution>, standing: Resolution): Promise<Re
 export async function reconcile(
   site: Site,
   name: string,
-  askHesiod: (isAttached: boolean) => Promise<Resolution>,
+  askHesiod: (state: { isAttached: boolean }) => Promise<Resolution>,
 ): Promise<Resolution> {
   const defined = await withoutNetwork(site, name);
   // What the helper can attach belongs in the machine's attachtab, whatever the user's own says.
@@ -154,9 +154,9 @@ export async function reconcile(
     if (!known) continue;
     const standing = isBeside ? { records: known.records } : known;
     const isDue = site.policy.renewsEntries && table === site.table && table.isOld(entry.key);
-    return isDue ? await answerOr(askHesiod(true), standing) : standing;
+    return isDue ? await answerOr(askHesiod({ isAttached: true }), standing) : standing;
   }
-  return defined ?? await askHesiod(false);
+  return defined ?? await askHesiod({ isAttached: false });
 }
 
 /** Whether the name is still defined as the directory `source`. */
@@ -175,6 +175,6 @@ export async function resolveForAttach(site: Site, request: AttachRequest): Prom
   if (explicit || force || mountpoint !== undefined) return await resolve(site, request);
   return await site.once(
     `attached ${name}`,
-    () => reconcile(site, name, (isAttached) => inHesiod(site, name, { isAttached })),
+    () => reconcile(site, name, (state) => inHesiod(site, name, state)),
   );
 }

@@ -53,6 +53,9 @@ systemTranscript(
   add: pre: you may not enter /srv/sw/pre/bin
   26
   4
+  $ mkdir /srv/sw/d/9; ln -s ../7/bin /srv/sw/d/9/bin; as alice athrun d; code as alice athrun d/9
+  4
+  26
   $ ln -s 7 /srv/sw/d/default; code as alice athrun d; code as alice athrun d/4
   26
   0
