@@ -19,6 +19,7 @@ lockers_state() {
   for lockers_name in $(compgen -a); do
     printf 'a%s=' "$lockers_name"; alias -- "$lockers_name"; printf '\0'
   done
+  printf oumask=; umask; printf '\0oulimit='; ulimit -a; printf '\0'
   printf 's%s\0' "$1"
 }
 

@@ -1,6 +1,7 @@
 import { readAdditions } from "../../lib/environment/additions.ts";
 import { fits, formatLabel } from "../../lib/environment/label.ts";
 import { readVariable } from "../../lib/os/environment.ts";
+import { ancestorsOf } from "../../lib/os/files.ts";
 import { usageError } from "../common/options.ts";
 
 // add --module takes the words of Environment Modules, for the sake of a site's job scripts.
@@ -32,6 +33,18 @@ function thoseAdded(names: string[]): string[] {
   return names.filter(isAdded);
 }
 
+/** What a switch to `name` replaces: the added locker whose name begins most like it. */
+function closestTo(name: string): string[] {
+  const names = readAdditions(readVariable).lockers.map(({ name }) => name);
+  for (const start of [name, ...ancestorsOf(`/${name}`).map((path) => path.slice(1))]) {
+    // Another version of the same locker makes way by itself.
+    if (names.includes(start)) break;
+    const closest = names.findLast((other) => other.startsWith(`${start}/`));
+    if (closest) return [closest];
+  }
+  return [];
+}
+
 const SUBCOMMANDS: Subcommand[] = [
   { words: ["load", "add"], counts: [1, Infinity], work: (add) => ({ add }) },
   {
@@ -42,9 +55,9 @@ const SUBCOMMANDS: Subcommand[] = [
   {
     words: ["switch", "swap"],
     counts: [1, 2],
-    work: (names) => ({
-      remove: thoseAdded(names.slice(0, -1)),
-      add: names.slice(-1),
+    work: ([first = "", second]) => ({
+      remove: second === undefined ? closestTo(first) : thoseAdded([first]),
+      add: [second ?? first],
       flags: { isAllOrNothing: true },
     }),
   },

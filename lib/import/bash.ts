@@ -10,6 +10,8 @@ export interface ShellState {
   variables: Map<string, string>;
   aliases: Map<string, string>;
   functions: Map<string, string>;
+  /** What `umask` and `ulimit` say. */
+  settings: Map<string, string>;
 }
 
 /** One run of a command. */
@@ -51,7 +53,7 @@ function nameAndValue(text: string): [string, string] {
 }
 
 function emptyState(): ShellState {
-  return { variables: new Map(), aliases: new Map(), functions: new Map() };
+  return { variables: new Map(), aliases: new Map(), functions: new Map(), settings: new Map() };
 }
 
 /** The items that share/capture.sh prints, up to its last, which may be long before the pipe closes. */
@@ -75,6 +77,7 @@ function runFrom(items: readonly string[], shellStatus: number): Run {
     if (letter === "v") state.variables.set(...nameAndValue(text));
     else if (letter === "a") state.aliases.set(...nameAndValue(text));
     else if (letter === "f") state.functions.set(...nameAndValue(text));
+    else if (letter === "o") state.settings.set(...nameAndValue(text));
     else if (letter === "t") commands.add(text);
     else if (letter === "e" && states.length < 2) status = Number(text);
     else if (letter === "s") {

@@ -4,9 +4,10 @@ import { type BashOptions, callerEnvironment, type Run, runInBash } from "./bash
 import { editsFrom, lineFor } from "./edits.ts";
 import { markersFor } from "./markers.ts";
 
-/** Defines `module`, of Environment Modules or of Lmod, in a shell that lacks it. */
-export const DEFINE_MODULE =
-  'declare -F module || . "${MODULESHOME:-/usr/share/modules}/init/bash"';
+/** Defines `module`, of Environment Modules or of Lmod, in a shell that lacks it or has ours. */
+export const DEFINE_MODULE = `case $(declare -f module) in '' | *' --module'*)
+  . "\${MODULESHOME:-/usr/share/modules}/init/bash"
+esac`;
 
 /** The lines of a locker.conf, and what they leave out. */
 export interface Captured {

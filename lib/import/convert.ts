@@ -72,7 +72,7 @@ function needFor({ names, kind }: Requirement, loaded: string[]): string | undef
 function namesLine(keyword: string, names: string[]): Pick<Conversion, "lines" | "omissions"> {
   const { plain = [], odd = [] } = Object.groupBy(
     new Set(names),
-    (name) => flawInName(name) || /^#|\s/.test(name) ? "odd" : "plain",
+    (name) => flawInName(name) || /^#|[\s@]/.test(name) ? "odd" : "plain",
   );
   return {
     lines: plain.length ? [`${keyword} ${plain.join(" ")}`] : [],

@@ -44,13 +44,14 @@ function obstacleTo(variable: string, value: string | undefined): string | undef
   return value === undefined ? `${variable} was unset` : refusalOf("prepend", variable);
 }
 
-/** Says which aliases and functions are new or changed. */
+/** Says which aliases, functions and settings are new or changed. */
 export function routinesLeftOut(before: ShellState, after: ShellState): string[] {
   const changed = (old: Map<string, string>, now: Map<string, string>, kind: string): string[] =>
     [...now].filter(([name, text]) => old.get(name) !== text).map(([name]) => `${name} is ${kind}`);
   return [
     ...changed(before.aliases, after.aliases, "an alias"),
     ...changed(before.functions, after.functions, "a function"),
+    ...changed(before.settings, after.settings, "a setting of the shell"),
   ];
 }
 

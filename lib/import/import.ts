@@ -1,14 +1,23 @@
 import { detectPlatform } from "../arch/platform.ts";
+import { checkFitsPath } from "../locker/read.ts";
 import { absolutePath } from "../os/environment.ts";
 import { ExitCode, LockerError, settle } from "../os/error.ts";
-import { ancestorsOf, ifPossible, leadsToDirectory } from "../os/files.ts";
+import { ifPossible, leadsToDirectory } from "../os/files.ts";
 import { createLimiter } from "../os/waiting.ts";
 import { openSite, type Site } from "../site.ts";
 import { type Bench, compare } from "./compare.ts";
 import { type Conversion, convert, lockerNameOf, suitsLocker } from "./convert.ts";
 import { Modules } from "./modules.ts";
 import { Observer } from "./observer.ts";
-import { confPiece, linkPiece, type Piece, prepareDirectory, storeLocker } from "./store.ts";
+import { beginsVersion, groupsOf, type OtherName, otherNamesOf } from "./other_names.ts";
+import {
+  confPiece,
+  isOurLink,
+  linkPiece,
+  type Piece,
+  prepareDirectory,
+  storeLocker,
+} from "./store.ts";
 
 const MAX_AT_ONCE = 16;
 
@@ -29,11 +38,6 @@ export interface ImportOptions {
 
 function isAtOrBelow(module: string, name: string): boolean {
   return `${module}/`.startsWith(`${name.replace(/\/+$/, "")}/`);
-}
-
-/** The directories above `module`, each of which is a name that `module load` may take. */
-function groupsOf(module: string): string[] {
-  return ancestorsOf(`/${module}`).slice(0, -1).map((path) => path.slice(1));
 }
 
 function indexBy(modules: string[], keysOf: (module: string) => string[]): Map<string, string[]> {
@@ -83,7 +87,10 @@ class Import {
       // A locker.conf at the top would apply to the versions too.
       const isTopOfOthers = !name.includes("/") && this.#below.has(name);
       if (!suitsLocker(name) || isTopOfOthers) {
-        this.note(name, "differs", "no locker can have that name");
+        const why = isTopOfOthers
+          ? "other modules lie below its name"
+          : "no locker can have that name";
+        this.note(name, "differs", why);
         return [];
       }
       const shown = await settle(this.#observer.shown(name));
@@ -126,20 +133,28 @@ class Import {
     });
   }
 
-  /** The link `default` of each directory above one of `names`. */
-  defaults(names: string[]): Promise<Piece[]> {
-    return this.#each(
-      "found the default of",
-      [...new Set(names.flatMap(groupsOf))],
-      async (group) => {
-        const candidates = this.#below.get(group) ?? [];
-        const isPlain = candidates.length === 1 && !candidates.join().includes("/.");
-        const module = isPlain
-          ? candidates[0]
-          : await this.modules.defaultOf(group, candidates).catch(() => undefined);
-        return module === undefined ? [] : [linkPiece(module, group)];
-      },
+  /** The module that the tool takes for `other`, if it takes one. */
+  async #meaningOf({ name, path, candidates }: OtherName): Promise<string | undefined> {
+    const [only = "", ...more] = candidates;
+    const isPlain = name !== path && !more.length && !only.includes("/.") &&
+      !this.all.includes(name);
+    return isPlain ? only : await this.modules.meaningOf(name, candidates).catch(() => undefined);
+  }
+
+  /** The links in `directory` that make each other name of the modules `names` mean what it did. */
+  async links(directory: string, names: string[], aliases: string[]): Promise<Piece[]> {
+    const others = otherNamesOf(names, aliases, this.#below);
+    const links = await this.#each("found the meaning of", others, async (other) => {
+      const module = await this.#meaningOf(other);
+      const isNeedless = module === other.unlinked && !isOurLink(`${directory}/${other.path}`);
+      return module === undefined || isNeedless ? [] : [linkPiece(module, other.path)];
+    });
+    // gcc/12.1 must not pass for a gcc/12 that does not load.
+    const failed = [...this.verdicts.keys()].filter((name) =>
+      this.all.includes(name) && names.some((module) => beginsVersion(name, module)) &&
+      !leadsToDirectory(`${directory}/${name}`)
     );
+    return [...links, ...failed.map((name) => linkPiece(name, name))];
   }
 
   /** Writes `pieces`, and gives the modules whose locker.conf could not be. */
@@ -164,6 +179,13 @@ class Import {
       return [];
     });
   }
+}
+
+function directoryFor({ env }: Site, path: string): string {
+  if (!path) throw new LockerError(ExitCode.usage, "the directory to import into is an empty word");
+  const directory = absolutePath(env, path).replace(/\/+$/, "");
+  checkFitsPath(directory);
+  return directory;
 }
 
 /** Runs `work` on a site whose search path begins with `directory`, for a user with another home. */
@@ -193,13 +215,7 @@ export async function importModules(
   path: string,
   options: ImportOptions = {},
 ): Promise<Verdict[]> {
-  const directory = absolutePath(site.env, path).replace(/\/+$/, "");
-  if (directory.includes(":")) {
-    throw new LockerError(
-      ExitCode.failure,
-      `${path} has a colon in it, so it cannot go on a search path`,
-    );
-  }
+  const directory = directoryFor(site, path);
   const modules = await Modules.open(site.config.timeout);
   const { modulefiles, aliases } = await modules.available();
   prepareDirectory(directory);
@@ -208,15 +224,18 @@ export async function importModules(
     !names.length || names.some((name) => isAtOrBelow(module, name));
 
   const work = new Import(modules, modulefiles, options);
-  for (const alias of aliases.filter(isWanted)) work.note(alias, "differs", "it is an alias");
   for (const name of names) {
     const isKnown = [...modulefiles, ...aliases].some((module) => isAtOrBelow(module, name));
     if (!isKnown) work.note(name, "does not load", "module avail does not show it");
   }
   const loadable = await work.loadable(modulefiles.filter(isWanted));
   const conversions = await work.convert(loadable);
-  const links = (await work.defaults(loadable))
+  const links = (await work.links(directory, loadable, aliases))
     .filter(({ module }) => isWanted(module) || leadsToDirectory(`${directory}/${module}`));
+  const linked = new Set(links.map(({ path }) => path));
+  for (const alias of aliases.filter((alias) => isWanted(alias) && !linked.has(alias))) {
+    work.note(alias, "differs", "it is an alias");
+  }
   const confs = conversions.map(({ name, lines }) => confPiece(name, lines));
   const unwritten = work.store(directory, [...confs, ...links]);
   const written = conversions.filter(({ name }) => !unwritten.has(name));

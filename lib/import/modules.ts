@@ -1,4 +1,6 @@
+import { DEFAULT } from "../locker/versions.ts";
 import { ExitCode, LockerError } from "../os/error.ts";
+import { canonical } from "../os/files.ts";
 import { quoteExactly } from "../shell/quoting.ts";
 import { type BashOptions, callerEnvironment, type Run, runInBash } from "./bash.ts";
 import { DEFINE_MODULE } from "./capture.ts";
@@ -24,7 +26,8 @@ function availableIn(text: string): Available {
       [];
     // The others are headings, directories and messages.
     if (!name || /[:/.!]$|: /.test(name)) continue;
-    (marks.startsWith("@") ? aliases : modulefiles).add(name);
+    const isAlias = marks.startsWith("@") || name.endsWith(`/${DEFAULT}`);
+    (isAlias ? aliases : modulefiles).add(name);
     const symbols = marks.split(":").filter((mark) => /^(?!default$|@)./.test(mark));
     for (const symbol of symbols) aliases.add(name.replace(/[^/]*$/, symbol));
   }
@@ -53,7 +56,7 @@ export class Modules {
     const environment = { ...Object.fromEntries(own), MODULES_COLOR: "never", LMOD_COLORIZE: "no" };
     const options = { environment, setUp: UNLOAD_ALL, quiet: true, seconds };
     const { before: { variables, functions } } = await runInBash(":", options);
-    if (!functions.has("module")) {
+    if (functions.get("module")?.includes(" --module") ?? true) {
       const remedy =
         "export the function, or set MODULESHOME to where Modules or Lmod is installed";
       throw new LockerError(ExitCode.failure, `there is no module command; ${remedy}`);
@@ -97,11 +100,13 @@ export class Modules {
     return (await this.outputOf(`module show ${quoteExactly(name)}`)).text;
   }
 
-  /** Which of `candidates` is loaded for `name`, which is a directory above them all. */
-  async defaultOf(name: string, candidates: readonly string[]): Promise<string | undefined> {
+  /** Which of `candidates` is loaded for `name`, which is no modulefile itself. */
+  async meaningOf(name: string, candidates: readonly string[]): Promise<string | undefined> {
     // Both tools name the file first, even if it then fails.
     const files = (await this.show(name)).match(/\/.*?(?=(?:\.lua)?:(?:\s|$))/g) ?? [];
     const byLength = candidates.toSorted((a, b) => b.length - a.length);
-    return files.map((file) => byLength.find((one) => file.endsWith(`/${one}`))).find(Boolean);
+    return files.flatMap((file) => [file, canonical(file)]).map((file) =>
+      byLength.find((one) => file.endsWith(`/${one}`))
+    ).find(Boolean);
   }
 }

@@ -1,8 +1,7 @@
 import { basename, dirname } from "@std/path";
 import { LOCKER_CONF } from "../locker/layout.ts";
-import { DEFAULT } from "../locker/versions.ts";
 import { causeOf, ExitCode, LockerError } from "../os/error.ts";
-import { canonical, encode, errnoOf, ifPossible, unlessMissing } from "../os/files.ts";
+import { ancestorsOf, canonical, encode, errnoOf, ifPossible, unlessMissing } from "../os/files.ts";
 
 // Nobody spells a link like this by hand, so it shows that an import made it.
 const OUR_LINK = "././";
@@ -21,10 +20,15 @@ export function confPiece(module: string, lines: string[]): Piece {
   return { module, path: `${module}/${LOCKER_CONF}`, content: { lines } };
 }
 
-/** The link that makes `module` the default of `group`. */
-export function linkPiece(module: string, group: string): Piece {
-  const target = module.slice(group.length + 1);
-  return { module, path: `${group}/${DEFAULT}`, content: { target } };
+/** The link at `path` to `module`. One in the place of `module` itself leads nowhere. */
+export function linkPiece(module: string, path: string): Piece {
+  const target = module === path ? ".does-not-load" : module.slice(dirname(path).length + 1);
+  return { module, path, content: { target } };
+}
+
+/** Whether an import made a link at `path`. */
+export function isOurLink(path: string): boolean {
+  return ifPossible(() => Deno.readLinkSync(path))?.startsWith(OUR_LINK) ?? false;
 }
 
 /** `body` under a line with its checksum, by which a later import sees that nobody has edited it. */
@@ -38,7 +42,7 @@ function draftOf(path: string): string {
 }
 
 function isOurs(path: string, { isSymlink, isFile }: Deno.FileInfo): boolean {
-  if (isSymlink) return Deno.readLinkSync(path).startsWith(OUR_LINK);
+  if (isSymlink) return isOurLink(path);
   const text = isFile ? Deno.readTextFileSync(path) : "";
   return text === signed(text.slice(text.indexOf("\n") + 1));
 }
@@ -62,8 +66,12 @@ function place(path: string, content: Piece["content"]): boolean {
 /** Why `piece` is not at its place below `top`, which stands for `directory`, if it is not. */
 function problemOf(piece: Piece, top: string, directory: string): string | undefined {
   const path = `${directory}/${piece.path}`;
+  const real = piece.path.replace(/^[^/]*/, () => top);
   try {
-    if (place(piece.path.replace(/^[^/]*/, () => top), piece.content)) return undefined;
+    // What was only another name for a version may have become a module.
+    const link = ancestorsOf(real).findLast((one) => one.length > top.length && isOurLink(one));
+    if (link) Deno.removeSync(link);
+    if (place(real, piece.content)) return undefined;
     return `${path} is in the way`;
   } catch (error) {
     if (["ENOTDIR", "EEXIST"].includes(errnoOf(error) ?? "")) {

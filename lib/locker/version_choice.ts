@@ -117,7 +117,9 @@ export async function namedIn(folder: Folder, names: string[]): Promise<Folder |
   const exact = await stepInto(folder, wanted);
   if (wanted === DEFAULT && !exact && !rest.length) return await usualIn(folder);
   const found = exact && await namedIn(exact, rest);
-  if (found || await exact?.isMember()) return found;
+  // A link that leads nowhere names a version that has gone, and no other may pass for it.
+  const hasGone = !exact && folder.tree.linkAt(wanted) !== undefined;
+  if (found || hasGone || await exact?.isMember()) return found;
   const best = await firstUsable(beginningWith(folder, wanted), (one) => namedIn(one, rest));
   if (best instanceof LockerError) throw best;
   return best;

@@ -68,6 +68,26 @@ for (const [tool, home] of Object.entries(TOOLS)) {
   );
 
   imports(
+    "the beginning of a version, a symbol and a link mean what they did",
+    `
+    $ for name in py/3.1.1 py/3.1.5 py/3.2 gc/12.1 gc/12.2 b/1.2.1 sym/1 sym/2; do mf $name "setenv V $name"; done; mf b/1.2 'error boom'; ln -s 1 mf/sym/default
+    $ mf py/.version 'set ModulesVersion 3.1.1'; mf gc/.modulerc 'module-version gc/12.1 12 old'; mf no/1 'conflict gc/old'
+    $ import | sed 's/load: .*/load/'; by() { bash -c '. $MODULESHOME/init/bash; module load $0; echo $V' $1; }
+    b/1.2: does not load
+    9 same, 0 same but for order, 0 different, 1 not loading
+    [2]
+    $ for name in py py/3 py/3.1 gc/12 gc/old sym; do [ "$(add $name; echo $V)" = "$(by $name)" ] || echo "not $name"; done; by gc/12; code add b/1.2; (add gc/12.1; code add no)
+    gc/12.1
+    20
+    24
+    $ rm mf/gc/.modulerc; mf gc/12 'setenv V real'; import gc; body gc/12 gc/12.1
+    3 same, 0 same but for order, 0 different, 0 not loading
+    set V real
+    set V gc/12.1
+    `,
+  );
+
+  imports(
     "a second run replaces only what the first wrote",
     `
     $ for name in a/1 a/2 b/1 b/2 c/1 d/1; do mf $name 'setenv V old'; done; mkdir -p sw/.a.import/left-by-a-kill; : > sw/d; import
@@ -123,7 +143,7 @@ transcript(
 );
 
 transcript(
-  "an import that cannot begin says why in one line",
+  "an import that cannot begin says why, and our own module is not taken for the tool",
   `${setupFor(TOOLS.Modules)}
   $ MODULESHOME=/nowhere t add --import sw; t add --import sw; mf a/1; : > file; t add --import file/sw; ls -d sw 2>/dev/null
   add: there is no module command; export the function, or set MODULESHOME to where Modules or Lmod is installed
@@ -132,6 +152,11 @@ transcript(
   [2]
   add: ~/file/sw: cannot be written: Not a directory
   [2]
+  $ t add --import ''; mf mask/1 'puts stdout {umask 077;}' 'conflict a@:1'; bash -c 'module() { add --module "$@"; }; export -f module; add --import sw' 2>/dev/null
+  add: the directory to import into is an empty word
+  [1]
+  mask/1: differs: umask is a setting of the shell; it conflicts a@:1, a name that no locker can have
+  1 same, 0 same but for order, 1 different, 0 not loading
 `,
   [`${TOOLS.Modules}/init/bash`],
 );

@@ -15,6 +15,9 @@ transcript(
   $ for word in avail search spider; do module $word gcc/1 2>&1 | awk 'NR > 2 { print $1 }'; done | xargs; module display mpi/open 2>&1 | grep ^LOCKERS
   gcc gcc gcc
   LOCKERS_ADDED would be clang/1:mpi/open/4
+  $ bins mpi/intel/1; (module load mpi/open; module switch mpi/intel; module list)
+  clang/1
+  mpi/intel/1
   $ t module use /x; t module load; t module load -x a; t module swap a b c
   add: --module takes one of load, add, unload, rm, switch, swap, purge, list, avail, search, spider, show, display, not use; see --help
   [1]
