@@ -170,7 +170,7 @@ transcript(
   $ mkdir -p .config/lockers; echo "filesystem retired LOC $HOME/lockers/docs w /mit/r" > .config/lockers/attach.conf
   $ attach -p retired; echo "allow ." >> .config/lockers/attach.conf; attach retired
   /mit/r
-  attach: ~/.config/lockers/attach.conf:2: allow belongs in the machine's attach.conf; this file may only have filesystem and environment lines
+  attach: ~/.config/lockers/attach.conf:2: allow belongs in the machine's attach.conf; this file may only have filesystem, environment and locker-path lines
 `,
 );
 

@@ -32,7 +32,7 @@ testWith(
 ~/lockers/editor /mit/mirror
 ~/lockers/plain /mit/wide
 ~/lockers/docs /mit/guest
-attach: nosuch: unknown locker
+attach: nosuch: unknown locker; see add --list
 [20]
 `,
     );

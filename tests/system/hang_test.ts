@@ -26,7 +26,7 @@ systemTranscript(
   editor
   [2]
   add: l2: timed out after 5 s waiting for /srv/remote/l2
-  add: part: timed out after 5 s waiting for /mit/part/arch/amd64_deb120
+  add: part: timed out after 5 s waiting for /srv/part/arch/amd64_deb120
   oldtool
   [2]
   $ ln -s l1/arch /srv/export; added /srv/remote/l4 /mit/editor/arch; LOCKER_PATH=/srv/remote:/srv added export
@@ -95,7 +95,7 @@ systemTranscript(
   $ mkdir -p /srv/nest/arch /srv/back/amd64_deb120/bin; bindfs -f /srv/back /srv/nest/arch & server=$!; disown
   $ await test -d /srv/nest/arch/amd64_deb120; conf "filesystem nest LOC /srv/nest w /mit/nest"; kill -STOP $server
   $ added nest editor; kill -CONT $server
-  add: nest: timed out after 5 s waiting for /mit/nest/arch
+  add: nest: timed out after 5 s waiting for /srv/nest/arch
   editor
   [2]
 `,
