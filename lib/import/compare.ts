@@ -7,7 +7,7 @@ import type { Site } from "../site.ts";
 import type { Conversion } from "./convert.ts";
 import { routinesLeftOut } from "./edits.ts";
 import { holds, isBookkeeping } from "./markers.ts";
-import type { Modules } from "./modules.ts";
+import { loadedAfter, type Modules } from "./modules.ts";
 
 const MAX_VARIABLES_NAMED = 5;
 
@@ -70,7 +70,9 @@ export async function compare(conversion: Conversion, bench: Bench): Promise<Com
   const run = await settle(bench.modules.run(loading.command, valuesFor(conversion, bench)));
   if (run instanceof LockerError) return failed(run.message);
   const { before, after, status } = run;
-  if (status || !after) return failed("it does not load with other variables and another home");
+  if (status || !after || !loadedAfter(run).includes(name)) {
+    return failed("it does not load with other variables and another home");
+  }
 
   const read = (name: string): string | undefined => before.variables.get(name);
   const added = await add(bench.site, bench.platform, [name], { read, dryRun: true });
