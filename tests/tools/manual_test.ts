@@ -68,7 +68,9 @@ Deno.test("every link in the documentation leads to a file, and to a heading if 
   for (const directory of ["", "/docs", "/docs/man"].map((path) => PROJECT + path)) {
     const pages = [...Deno.readDirSync(directory)].filter(({ name }) => name.endsWith(".md"));
     for (const { name } of pages) {
-      const links = Deno.readTextFileSync(`${directory}/${name}`).matchAll(/\]\(([^)]+)\)/g);
+      const links = Deno.readTextFileSync(`${directory}/${name}`).matchAll(
+        /\]\((?!https:)([^)]+)\)/g,
+      );
       for (const [, link = ""] of links) {
         const [file, anchor] = link.split("#");
         const target = Deno.readTextFileSync(`${directory}/${file || name}`);
