@@ -1,7 +1,6 @@
 import { readAdditions } from "../../lib/environment/additions.ts";
-import { fits, formatLabel } from "../../lib/environment/label.ts";
+import { fits, formatLabel, groupsOf } from "../../lib/environment/label.ts";
 import { readVariable } from "../../lib/os/environment.ts";
-import { ancestorsOf } from "../../lib/os/files.ts";
 import { usageError } from "../common/options.ts";
 
 // add --module takes the words of Environment Modules, for the sake of a site's job scripts.
@@ -36,7 +35,7 @@ function thoseAdded(names: string[]): string[] {
 /** What a switch to `name` replaces: the added locker whose name begins most like it. */
 function closestTo(name: string): string[] {
   const names = readAdditions(readVariable).lockers.map(({ name }) => name);
-  for (const start of [name, ...ancestorsOf(`/${name}`).map((path) => path.slice(1))]) {
+  for (const start of [name, ...groupsOf(name)]) {
     // Another version of the same locker makes way by itself.
     if (names.includes(start)) break;
     const closest = names.findLast((other) => other.startsWith(`${start}/`));

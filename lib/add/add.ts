@@ -4,7 +4,7 @@ import { type Additions, parseAdditions } from "../environment/additions_text.ts
 import { type AddStep, changeEnvironment, type Changes } from "../environment/change.ts";
 import type { ReadVariable } from "../environment/edit.ts";
 import { formatLabel } from "../environment/label.ts";
-import type { Added, Failure, Locker } from "../environment/locker.ts";
+import { type Added, type Failure, failureOf, type Locker } from "../environment/locker.ts";
 import { checkFitsPath } from "../locker/read.ts";
 import { searchPathOf } from "../lookup/search_path.ts";
 import type { Filesystem } from "../model/filesystem.ts";
@@ -81,7 +81,7 @@ function asSaved(saved: Added, found: Locker | Failure | undefined): Locker | Fa
   if ("error" in found) return found;
   if (saved.version !== undefined && found.version !== saved.version) {
     const error = new LockerError(ExitCode.badName, "that version has gone");
-    return { name: formatLabel(saved), error, warnings: [] };
+    return failureOf(formatLabel(saved), error);
   }
   return { ...found, named: Boolean(saved.named), pinned: Boolean(saved.pinned), isSaved: true };
 }
@@ -107,7 +107,7 @@ async function plainSteps(
   const pairs = items.map(async (item): Promise<[Item, AddStep]> => {
     const step = await settle(stepOf(item));
     if (!(step instanceof LockerError)) return [item, step];
-    return [item, { add: { name: item.request.name, error: step, warnings: [] } }];
+    return [item, { add: failureOf(item.request.name, step) }];
   });
   return new Map(await Promise.all(pairs));
 }

@@ -2,12 +2,12 @@ import type { Platform } from "../arch/platform.ts";
 import type { AttachResult } from "../attach/attach.ts";
 import { expand, type Expansion, partsOf } from "../attach/expand.ts";
 import { fits, formatLabel, labelOf } from "../environment/label.ts";
-import type { Failure, Locker } from "../environment/locker.ts";
+import { type Failure, failureOf, type Locker } from "../environment/locker.ts";
 import { attachFully, rehearseFully } from "../helper/attach.ts";
 import { type Choice, needsLink } from "../locker/choice.ts";
 import { bestFirst } from "../locker/version_order.ts";
 import type { Filesystem } from "../model/filesystem.ts";
-import { ExitCode, LockerError, toLockerError } from "../os/error.ts";
+import { ExitCode, LockerError } from "../os/error.ts";
 import type { Site } from "../site.ts";
 import { linksAnyway, locationAfter, locationInPlace } from "./location.ts";
 import { Reader, type Wish } from "./reader.ts";
@@ -17,10 +17,6 @@ import { type AddRequest, parseLabel } from "./request.ts";
 interface Job extends AddRequest, Wish {
   /** What has come of it, or of its members, without attaching. */
   inPlace: Map<string, Locker | Failure>;
-}
-
-function failureOf(name: string, error: unknown, warnings: string[] = []): Failure {
-  return { name, warnings, error: toLockerError(error) };
 }
 
 function setOf(name: string, members: (Locker | Failure)[]): Locker {

@@ -1,3 +1,5 @@
+import { ancestorsOf } from "../os/files.ts";
+
 /** A locker's name, perhaps with a version. */
 export interface Label {
   name: string;
@@ -30,6 +32,11 @@ export function labelOf(locker: string, path: string | undefined): Label {
     name: [locker, ...names.slice(0, start)].join("/"),
     version: names.slice(start).join("/"),
   };
+}
+
+/** The names above `text`, nearest first: `apps/R` and `apps`, for `apps/R/4`. */
+export function groupsOf(text: string): string[] {
+  return ancestorsOf(`/${text}`).slice(0, -1).map((path) => path.slice(1));
 }
 
 /** `v1.2` and `1.2` are the same number. */

@@ -1,5 +1,5 @@
 import type { AttachRequest } from "../model/request.ts";
-import type { LockerError } from "../os/error.ts";
+import { type LockerError, toLockerError } from "../os/error.ts";
 import type { Edit } from "./edit.ts";
 import type { Label } from "./label.ts";
 
@@ -78,6 +78,11 @@ export interface Failure {
   name: string;
   error: LockerError;
   warnings: string[];
+}
+
+/** The report that `name` cannot be added, because of what was `thrown`. */
+export function failureOf(name: string, thrown: unknown, warnings: string[] = []): Failure {
+  return { name, warnings, error: toLockerError(thrown) };
 }
 
 /** Those of `found` that can be added, with each `MUL` replaced by its members. */

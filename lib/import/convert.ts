@@ -5,6 +5,7 @@ import { LOCKER_CONF } from "../locker/layout.ts";
 import { DEFAULT, isReserved, mayBeVersion } from "../locker/versions.ts";
 import { flawInName } from "../model/request.ts";
 import { LockerError, settle } from "../os/error.ts";
+import { isWithin } from "../os/files.ts";
 import { lineFor, spelt } from "./edits.ts";
 import { holds } from "./markers.ts";
 import type { Loading, Observer } from "./observer.ts";
@@ -100,7 +101,6 @@ export async function convert(
   { loading, shown, relatives }: { loading: Loading; shown: Shown; relatives: string[] },
 ): Promise<Conversion> {
   const own = lockerNameOf(name);
-  const isOwn = (other: string): boolean => `${other}/`.startsWith(`${own}/`);
   const allShown = await shownOf(observer, loading.loaded);
   // No locker can need another version of itself, so what such a version does counts as its own.
   const { kin = [], others = [] } = Object.groupBy(
@@ -115,7 +115,7 @@ export async function convert(
   );
   const conflicts = namesLine(
     "conflicts",
-    [...shown.conflicts, ...relatives].filter((other) => !isOwn(other)),
+    [...shown.conflicts, ...relatives].filter((other) => !isWithin(other, own)),
   );
   const about = shown.about && spelt(shown.about);
   const edits = await ownEdits(observer, loading, { others, text: shown.text });

@@ -1,15 +1,16 @@
 import { detectPlatform } from "../arch/platform.ts";
+import { groupsOf } from "../environment/label.ts";
 import { checkFitsPath } from "../locker/read.ts";
 import { absolutePath } from "../os/environment.ts";
 import { ExitCode, LockerError, settle } from "../os/error.ts";
-import { ifPossible, leadsToDirectory } from "../os/files.ts";
+import { ifPossible, isWithin, leadsToDirectory } from "../os/files.ts";
 import { createLimiter } from "../os/waiting.ts";
 import { openSite, type Site } from "../site.ts";
 import { type Bench, compare } from "./compare.ts";
 import { type Conversion, convert, lockerNameOf, suitsLocker } from "./convert.ts";
 import { Modules } from "./modules.ts";
 import { Observer } from "./observer.ts";
-import { beginsVersion, groupsOf, type OtherName, otherNamesOf } from "./other_names.ts";
+import { beginsVersion, type OtherName, otherNamesOf } from "./other_names.ts";
 import {
   confPiece,
   isOurLink,
@@ -37,7 +38,7 @@ export interface ImportOptions {
 }
 
 function isAtOrBelow(module: string, name: string): boolean {
-  return `${module}/`.startsWith(`${name.replace(/\/+$/, "")}/`);
+  return isWithin(module, name.replace(/\/+$/, ""));
 }
 
 function indexBy(modules: string[], keysOf: (module: string) => string[]): Map<string, string[]> {

@@ -1,8 +1,7 @@
 import { basename, dirname } from "@std/path";
-import { beginsWith } from "../environment/label.ts";
+import { beginsWith, groupsOf } from "../environment/label.ts";
 import { bestFirst } from "../locker/version_order.ts";
 import { DEFAULT } from "../locker/versions.ts";
-import { ancestorsOf } from "../os/files.ts";
 
 // Scripts also name a module by its directory, the beginning of its version, or a symbol. Where add
 // would take another module for such a name, a link makes it take the same.
@@ -16,11 +15,6 @@ export interface OtherName {
   candidates: string[];
   /** The one that `add` takes without the link, if that is known. */
   unlinked?: string | undefined;
-}
-
-/** The directories above `module`, nearest first. */
-export function groupsOf(module: string): string[] {
-  return ancestorsOf(`/${module}`).slice(0, -1).map((path) => path.slice(1));
 }
 
 /** Whether `add name` may take `module` by the beginning of its version. */
