@@ -11,6 +11,7 @@ import { resolve } from "../lookup/resolve.ts";
 import { membersOf } from "../model/entry.ts";
 import type { Filesystem } from "../model/filesystem.ts";
 import type { AttachRequest } from "../model/request.ts";
+import { ExitCode, toLockerError } from "../os/error.ts";
 import type { Site } from "../site.ts";
 import { parseLabel } from "./request.ts";
 
@@ -35,6 +36,12 @@ export function searchPathsHold(platform: Platform, read: ReadVariable): IsOnPat
 /** Where a filesystem may be found. */
 type Place = Pick<Filesystem, "mountpoint"> & Partial<Filesystem>;
 
+/** For `catch`: a member that is no longer known has no places. */
+function unlessUnknown(error: unknown): Place[] {
+  if (toLockerError(error).code !== ExitCode.badName) throw error;
+  return [];
+}
+
 /**
  * Where a locker is or may have been attached, and from where, without attaching it.
  * @param isOnPath Spares a lookup when the usual mountpoint is evidently the one.
@@ -50,7 +57,7 @@ async function possiblePlaces(
   seen.add(name);
   const ofMembers = async (members: string[]): Promise<Place[]> =>
     (await Promise.all(
-      members.map((name) => possiblePlaces(site, { name }, isOnPath, seen).catch(() => [])),
+      members.map((name) => possiblePlaces(site, { name }, isOnPath, seen).catch(unlessUnknown)),
     )).flat();
   if (mountpoint !== undefined) return [{ mountpoint }];
 

@@ -1,4 +1,4 @@
-import { ifPossible } from "../os/files.ts";
+import { ifSeen } from "../os/files.ts";
 import type { Platform } from "./platform.ts";
 
 /** Whether a directory's content depends on the platform. */
@@ -86,7 +86,7 @@ export function isCompatibleOnly(platform: Platform, { sysname }: Candidate): bo
 /** The directory that `query` asks for, if the locker has one for `platform`. */
 export function findDirectory(platform: Platform, query: DirectoryQuery): string | undefined {
   return candidatesFor(platform, query).find(({ path, complete }) =>
-    complete && (query.conventional || ifPossible(() => Deno.statSync(path)))
+    complete && (query.conventional || ifSeen(() => Deno.statSync(path)))
   )?.path;
 }
 

@@ -10,7 +10,7 @@ import { isPlainlyVacant } from "../mount/loc.ts";
 import { occupantOf } from "../mount/mountpoint.ts";
 import { FILESYSTEM_TYPES, typeOf } from "../mount/types.ts";
 import { ExitCode, LockerError } from "../os/error.ts";
-import { ifPossible, ignoreMissing } from "../os/files.ts";
+import { ignoreMissing, linkText } from "../os/files.ts";
 import { NO_ADDRESS } from "../os/hosts.ts";
 import { mountAt } from "../os/mount_table.ts";
 import { isStrangers, type Site } from "../site.ts";
@@ -103,7 +103,7 @@ async function clearingSteps(site: Site, plan: Plan): Promise<Step[]> {
 /** What replaces a stranger's link with the site's own, if its text is the source of `plan`. */
 function takeoverOf(site: Site, plan: Plan, holder: Entry | undefined): Change | undefined {
   const { filesystem, filesystem: { source, mountpoint }, owner, request } = plan;
-  if (ifPossible(() => Deno.readLinkSync(mountpoint)) !== source) return undefined;
+  if (linkText(mountpoint) !== source) return undefined;
   const entry = {
     ...entryFor(plan),
     owners: holder?.owners ?? [],

@@ -3,7 +3,7 @@ import { resolve } from "../lookup/resolve.ts";
 import type { LockerRecord } from "../model/record.ts";
 import { typeOf } from "../mount/types.ts";
 import { ExitCode, LockerError, settle } from "../os/error.ts";
-import { ifPossible } from "../os/files.ts";
+import { linkText } from "../os/files.ts";
 import { runProgram } from "../os/program.ts";
 import type { Site } from "../site.ts";
 
@@ -22,7 +22,7 @@ export async function mappedRecords(site: Site, name: string): Promise<LockerRec
 /** The link of that name in `local-dir`, if there is one. It is not followed. */
 export function localLinkOf({ config }: Site, name: string): string | undefined {
   const link = `${config.localDir}/${name}`;
-  return ifPossible(() => Deno.readLinkSync(link)) && link;
+  return linkText(link) && link;
 }
 
 /** A program reads the link, as that can be left behind on a server that is frozen. */

@@ -1,5 +1,5 @@
 import { isChosen } from "../model/entry.ts";
-import { ifPossible, unlessMissing } from "../os/files.ts";
+import { ifPossible, ifSeen, linkText, unlessMissing } from "../os/files.ts";
 import { escapeName } from "./format.ts";
 import type { Attachtab } from "./table.ts";
 
@@ -10,20 +10,24 @@ const NOTES = "/var/lib/lockers/links";
 /** Who chose what a link leads to, or where it lies. `user` is one who is not trusted. */
 export type Chooser = "site" | "user";
 
-function noteOf(mountpoint: string): string {
+/**
+ * Where the note of `mountpoint` lies. That of a user's link leads to its source by way of the link
+ * `user:`, so a shell can tell it from the site's without a process.
+ */
+export function noteOf(mountpoint: string): string {
   return `${NOTES}/${escapeName(mountpoint)}`;
 }
 
 /** Who chose the link at `mountpoint`, if root's `attach` made it and it is still as it was. */
 export function chooserOf(mountpoint: string): Chooser | undefined {
-  const note = ifPossible(() => Deno.readLinkSync(noteOf(mountpoint)));
-  const target = note && ifPossible(() => Deno.readLinkSync(mountpoint));
+  const note = linkText(noteOf(mountpoint));
+  const target = note && linkText(mountpoint);
   return (["site", "user"] as const).find((chooser) => target && note === `${chooser}:${target}`);
 }
 
 /** Whether a link of the site's was at `mountpoint` until a user detached it. */
 export function wasSitesLink(mountpoint: string): boolean {
-  const note = ifPossible(() => Deno.readLinkSync(noteOf(mountpoint)));
+  const note = linkText(noteOf(mountpoint));
   return note !== undefined && note.startsWith("site:") && !chooserOf(mountpoint);
 }
 
@@ -38,8 +42,9 @@ export function noteLink(mountpoint: string, source: string, chooser: Chooser): 
     unlessMissing(() => Deno.removeSync(noteOf(mountpoint)));
     Deno.symlinkSync(`${chooser}:${source}`, noteOf(mountpoint));
   };
-  if (chooser === "user") write();
-  else ifPossible(write);
+  if (chooser === "site") return ifPossible(write);
+  ifPossible(() => Deno.symlinkSync("/", `${NOTES}/user:`));
+  write();
 }
 
 /** Whether what stands at `path` was chosen by some user other than `uid`. */
@@ -55,7 +60,7 @@ export function isStrangersToChange(table: Attachtab, mountpoint: string, uid: n
   const [chooser] = table.at(escapeName(mountpoint))?.owners ?? [];
   if (chooser !== uid && isStrangersChoice(table, mountpoint, uid)) return true;
   // Reading a link does not touch what may be mounted there.
-  const link = ifPossible(() => Deno.readLinkSync(mountpoint) && Deno.lstatSync(mountpoint));
+  const link = linkText(mountpoint) && ifSeen(() => Deno.lstatSync(mountpoint));
   return link ? link.uid !== 0 && link.uid !== uid : false;
 }
 
@@ -66,7 +71,7 @@ export function startNotes(table: Attachtab): void {
     Deno.mkdirSync(NOTES, { recursive: true });
     for (const path of [NOTES, `${NOTES}/..`]) Deno.chmodSync(path, 0o755);
     for (const { mountpoint, source, keep } of table.all().entries) {
-      if (keep || ifPossible(() => Deno.readLinkSync(mountpoint)) !== source) continue;
+      if (keep || linkText(mountpoint) !== source) continue;
       noteLink(mountpoint, source, isStrangersChoice(table, mountpoint, 0) ? "user" : "site");
     }
   });

@@ -2,7 +2,7 @@ import { basename, dirname } from "@std/path";
 import type { Entry } from "../model/entry.ts";
 import type { Mode } from "../model/filesystem.ts";
 import { causeOf, ExitCode, isSystemError, LockerError } from "../os/error.ts";
-import { errnoOf, ifPossible, namesIn, unlessMissing } from "../os/files.ts";
+import { errnoOf, ifPossible, ifSeen, linkText, namesIn, unlessMissing } from "../os/files.ts";
 import { sleep, type Wait } from "../os/waiting.ts";
 import { escapeName, formatEntry, parseEntry } from "./format.ts";
 import { Lock } from "./lock.ts";
@@ -50,7 +50,8 @@ export class Attachtab {
   }
 
   #read(path: string, key: string): Entry | undefined {
-    const text = ifPossible(() => Deno.readTextFileSync(path));
+    // Whatever else stands in the place of an entry counts as a damaged one.
+    const text = ifSeen(() => Deno.statSync(path).isDirectory ? "" : Deno.readTextFileSync(path));
     return text === undefined ? undefined : parseEntry(text, key);
   }
 
@@ -60,7 +61,7 @@ export class Attachtab {
   }
 
   #keyLinkedBy(name: string): string | undefined {
-    const target = ifPossible(() => Deno.readLinkSync(this.file("locker", escapeName(name))));
+    const target = linkText(this.file("locker", escapeName(name)));
     return target && basename(target);
   }
 
@@ -68,7 +69,7 @@ export class Attachtab {
   named(name: string): Entry | undefined {
     const link = this.file("locker", escapeName(name));
     // Before it opens a file, Deno resolves every directory on the way, which takes far longer.
-    const entry = ifPossible(() => Deno.lstatSync(link)) && this.#read(link, "");
+    const entry = ifSeen(() => Deno.lstatSync(link)) && this.#read(link, "");
     if (entry?.name !== name) return undefined;
     const key = entry.type === "MUL" ? this.#keyLinkedBy(name) : escapeName(entry.mountpoint);
     entry.key = key ?? escapeName(name);
@@ -227,7 +228,7 @@ export class Attachtab {
 
   /** What the record of `entry` said, where a user's option or a local copy made the entry differ. */
   originOf({ key }: Entry): Origin | undefined {
-    const note = ifPossible(() => Deno.readLinkSync(`${this.path}/.modes/${key}`));
+    const note = linkText(`${this.path}/.modes/${key}`);
     const [, mode, type, source] = /^([rwnm])(?: (\S+) (.+))?$/.exec(note ?? "") ?? [];
     if (!mode) return undefined;
     return type && source ? { mode: mode as Mode, type, source } : { mode: mode as Mode };

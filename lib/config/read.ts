@@ -1,6 +1,6 @@
 import { absolutePath, type Environment } from "../os/environment.ts";
 import { ExitCode, LockerError } from "../os/error.ts";
-import { ifPossible } from "../os/files.ts";
+import { ifSeen } from "../os/files.ts";
 import { type Problem, problemsIn, readLines } from "../os/text_file.ts";
 import { type Config, defaultConfig } from "./config.ts";
 import { applyLine } from "./keywords.ts";
@@ -41,7 +41,7 @@ export function personalConfigPath(env: Environment): string | undefined {
     ? env.XDG_CONFIG_HOME
     : env.HOME && `${env.HOME}/.config`;
   const path = `${directory}/lockers/attach.conf`;
-  return directory && ifPossible(() => Deno.statSync(path)) ? path : undefined;
+  return directory && ifSeen(() => Deno.statSync(path)) ? path : undefined;
 }
 
 /** Reads an attach.conf, and throws for its first bad line. */

@@ -13,7 +13,8 @@ const MAX_ALIASES = 8;
 const HEAD_START_MS = 200;
 
 // More at once would overflow the receive buffer of a small server.
-const MAX_QUESTIONS_AT_ONCE = 64;
+// Each takes a descriptor, and 128 must do for any number of lockers.
+const MAX_QUESTIONS_AT_ONCE = 48;
 
 /** No server gave an answer. */
 export class NoAnswer extends LockerError {

@@ -1,5 +1,5 @@
 import { causeOf, ExitCode, LockerError } from "../os/error.ts";
-import { errnoOf, ifPossible } from "../os/files.ts";
+import { isAbsence, isRefusal, linkText } from "../os/files.ts";
 import { askServer, readDirectory } from "../os/probe.ts";
 import type { System } from "../os/system.ts";
 import { checkReadable, linesIn } from "../os/text_file.ts";
@@ -88,8 +88,13 @@ export class Tree {
   /** Whether the caller may reach what is in it, or in its directory `path`. */
   async mayEnter(path?: string): Promise<boolean> {
     const inside = [this.path, path, "-"].filter(Boolean).join("/");
-    const refusal = await askServer(this.system, inside, () => Deno.lstat(inside).catch(errnoOf));
-    return refusal !== "EACCES";
+    try {
+      await askServer(this.system, inside, () => Deno.lstat(inside));
+    } catch (error) {
+      if (isRefusal(error)) return false;
+      if (!isAbsence(error)) throw error;
+    }
+    return true;
   }
 
   /** Whether the caller may neither read nor enter it. */
@@ -100,7 +105,7 @@ export class Tree {
   /** The text of the link `name`, if it is one. */
   linkAt(name: string): string | undefined {
     if (this.#listing && !this.#listing.get(name)?.isSymlink) return undefined;
-    return ifPossible(() => Deno.readLinkSync(`${this.path}/${name}`));
+    return linkText(`${this.path}/${name}`);
   }
 
   /** The lines of the text file `name`, if it is there. */
@@ -117,7 +122,7 @@ export class Tree {
     } catch (error) {
       if (error instanceof LockerError) throw error;
       // Where the directory cannot be read, there is no telling that the file is there.
-      if (!this.#listing && ["ENOENT", "EACCES"].includes(errnoOf(error) ?? "")) return undefined;
+      if (!this.#listing && (isAbsence(error) || isRefusal(error))) return undefined;
       throw new LockerError(ExitCode.failure, `${path}: cannot be read: ${causeOf(error)}`);
     }
   }

@@ -49,10 +49,14 @@ export function parseRecord(definition: Definition): LockerRecord {
   }
 }
 
+function impliedType({ name, mountpoint }: AttachRequest): string {
+  if (name.startsWith("/afs/")) return "AFS";
+  return name.startsWith("/") && mountpoint !== undefined ? "LOC" : "NFS";
+}
+
 /** The record that `attach -e` spells out on the command line. */
 export function explicitRecord(config: Config, request: AttachRequest): LockerRecord {
-  const typeName = request.type?.toUpperCase() ??
-    (request.name.startsWith("/afs/") ? "AFS" : "NFS");
+  const typeName = request.type?.toUpperCase() ?? impliedType(request);
   const type = FILESYSTEM_TYPES.get(typeName);
   if (!type) {
     const known = [...FILESYSTEM_TYPES.keys()].join(", ");

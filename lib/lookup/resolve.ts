@@ -128,7 +128,7 @@ function tablesOf(
 /** Hesiod's `answer`, or what is `standing` if it gives none. That a name has gone is an answer. */
 function answerOr(answer: Promise<Resolution>, standing: Resolution): Promise<Resolution> {
   return answer.catch((error) => {
-    if (error.code === ExitCode.badName) throw error;
+    if (error.code !== ExitCode.unreachable) throw error;
     return standing;
   });
 }

@@ -1,8 +1,8 @@
 import { type Definition, recordOf, type Resolution } from "../model/record.ts";
 import { flawIn } from "../model/request.ts";
 import { absolutePath, canLookAt } from "../os/environment.ts";
-import { ExitCode, LockerError, toLockerError } from "../os/error.ts";
-import { ifPossible } from "../os/files.ts";
+import { ExitCode, isOutOfReach, LockerError, toLockerError } from "../os/error.ts";
+import { ifSeen } from "../os/files.ts";
 import { isDirectory, reach } from "../os/probe.ts";
 import type { Site } from "../site.ts";
 
@@ -46,7 +46,10 @@ async function* answering(site: Site): AsyncGenerator<SearchDirectory, void> {
       await reach(site, path || "/");
       return directory;
     } catch (error) {
-      site.warn(`passing over ${path} in ${where}: ${toLockerError(error).message}`);
+      const { code, message } = toLockerError(error);
+      // Any other error comes again for each name, and fails it. A later tree must not stand in.
+      if (code !== ExitCode.unreachable && !isOutOfReach(error)) return directory;
+      site.warn(`passing over ${path} in ${where}: ${message}`);
     }
   };
   for (const answer of site.once("answering", () => searchPathOf(site).map(ask))) {
@@ -92,7 +95,7 @@ export async function inSearchPath(site: Site, name: string): Promise<Resolution
 export function lockersUnder(site: Site, directory: SearchDirectory): Promise<string[]> {
   const { path } = directory;
   return site.once(`lockers in ${path}`, async () => {
-    const entries = ifPossible(() => [...Deno.readDirSync(path || "/")]);
+    const entries = ifSeen(() => [...Deno.readDirSync(path || "/")]);
     const names: string[] = [];
     for (const { name, isDirectory: plainly } of entries ?? []) {
       if (name.startsWith(".") || flawIn(name)) continue;

@@ -3,7 +3,7 @@ import { isAutomounted, withoutRoot } from "../caller.ts";
 import type { Filesystem } from "../model/filesystem.ts";
 import { flawIn } from "../model/request.ts";
 import { ExitCode, LockerError } from "../os/error.ts";
-import { ancestorsOf, canonical, ignoreMissing, isWithin } from "../os/files.ts";
+import { ancestorsOf, canonical, ignoreMissing, ignoreUnseen, isWithin } from "../os/files.ts";
 import { lookAt } from "../os/probe.ts";
 import { runProgram } from "../os/program.ts";
 import { isStrangers, type Site } from "../site.ts";
@@ -69,12 +69,16 @@ async function resolveUnder(site: Site, root: string, mountpoint: string): Promi
   return real;
 }
 
-/** What is at `path`, if the caller can see it. Only a server that does not answer is an error. */
+/** What is at `path`, if the caller can see it. */
 function visibleAt(site: Site, path: string): Promise<Deno.FileInfo | undefined> {
-  return lookAt(site, path).catch((error) => {
-    if (error instanceof LockerError) throw error;
-    return undefined;
-  });
+  return lookAt(site, path).catch(ignoreUnseen);
+}
+
+/** Whether the mode of `directory` shows that the caller cannot write there, which spares a process. */
+function isPlainlyClosed(site: Site, directory: string, info: Deno.FileInfo): boolean {
+  if (site.policy.mounts || info.uid === site.uid || (info.mode ?? 0) & 0o022) return false;
+  // A filesystem of its own on /mit, as Debathena has, need not go by its mode.
+  return directory !== site.mit || Deno.statSync(dirname(directory)).dev === info.dev;
 }
 
 /** Whether the caller may write in the nearest directory above `path` that exists. */
@@ -82,8 +86,7 @@ export async function canCreate(site: Site, path: string): Promise<boolean> {
   for (const directory of ancestorsOf(path)) {
     const info = await visibleAt(site, directory);
     if (!info) continue;
-    if (info.isFile) return false;
-    if (!site.policy.mounts && info.uid !== site.uid && !((info.mode ?? 0) & 0o022)) return false;
+    if (info.isFile || isPlainlyClosed(site, directory, info)) return false;
     // Groups, access lists and read-only mounts have a say too, and only the kernel knows them.
     return await site.once(
       `writable ${directory}`,

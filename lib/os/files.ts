@@ -22,7 +22,43 @@ export function unlessMissing<T>(action: () => T): T | undefined {
   }
 }
 
-/** The result of `action`, or `undefined` if the system refuses it for any reason. */
+/** Whether `error` only says that nothing is there. A name that is too long can name nothing. */
+export function isAbsence(error: unknown): boolean {
+  return ["ENOENT", "ENOTDIR", "ENAMETOOLONG"].includes(errnoOf(error) ?? "");
+}
+
+/** Whether `error` says that the caller may not look. */
+export function isRefusal(error: unknown): boolean {
+  return errnoOf(error) === "EACCES" || errnoOf(error) === "EPERM";
+}
+
+/** For `catch`: what is absent or closed gives `undefined`. No other error may pass for those. */
+export function ignoreUnseen(error: unknown): undefined {
+  if (!isAbsence(error) && !isRefusal(error)) throw error;
+}
+
+/** The result of `look`, or `undefined` if its path is absent, closed or beyond Deno's reach. */
+export function ifSeen<T>(look: () => T): T | undefined {
+  try {
+    return look();
+  } catch (error) {
+    if (!(error instanceof Deno.errors.NotCapable)) ignoreUnseen(error);
+  }
+}
+
+/** The text of the link `path`, if the caller sees one there. */
+export function linkText(path: string): string | undefined {
+  try {
+    return Deno.readLinkSync(path);
+  } catch (error) {
+    if (errnoOf(error) !== "EINVAL" && !isOutOfReach(error)) ignoreUnseen(error);
+  }
+}
+
+/**
+ * The result of `action`, or `undefined` if the system refuses it for any reason. It is for what may
+ * be left undone. A look that decides anything takes {@link ifSeen}.
+ */
 export function ifPossible<T>(action: () => T): T | undefined {
   try {
     return action();

@@ -1,10 +1,12 @@
-import { isOutOfReach } from "./error.ts";
-import { errnoOf, ifPossible, ignoreMissing } from "./files.ts";
+import { ifPossible, ignoreMissing, ignoreUnseen, isAbsence, isRefusal } from "./files.ts";
 import { scout } from "./scout.ts";
 import type { System } from "./system.ts";
+import { createLimiter } from "./waiting.ts";
 
 // Deno has 32 threads for work on files, and a hung server keeps one for each question put to it.
-const MAX_AT_ONCE = 24;
+// So the last eight are kept for questions that a scout has had answered.
+const MAX_UNSCOUTED = 24;
+const afterScout = createLimiter(8);
 
 let unanswered = 0;
 let hasAfs: boolean | undefined;
@@ -12,12 +14,12 @@ let hasAfs: boolean | undefined;
 /** Any path may lead into AFS by a link, so all are scouted on a machine that has it mounted. */
 function needsScout(): boolean {
   hasAfs ??= ifPossible(() => Deno.statSync("/afs").dev !== Deno.statSync("/").dev) ?? false;
-  return hasAfs || unanswered >= MAX_AT_ONCE;
+  return hasAfs || unanswered >= MAX_UNSCOUTED;
 }
 
 /**
- * Asks a file server about the absolute `path`. However many servers hang, others are served, and
- * the process can end.
+ * Asks a file server about the absolute `path`. While some servers hang, others are served, and the
+ * process can end.
  * @param errand What a scout is to look at first. With a slash at its end, it reads the directory.
  */
 export function askServer<T>(
@@ -26,18 +28,13 @@ export function askServer<T>(
   ask: () => Promise<T>,
   errand = path,
 ): Promise<T> {
-  if (needsScout()) return wait(path, scout(errand).then(ask));
+  if (needsScout()) return wait(path, scout(errand).then(() => afterScout(ask)));
   unanswered++;
   return wait(path, ask().finally(() => unanswered--));
 }
 
 async function statsAsDirectory(path: string): Promise<boolean> {
-  try {
-    return (await Deno.stat(path)).isDirectory;
-  } catch (error) {
-    if (isOutOfReach(error)) throw error;
-    return false;
-  }
+  return (await Deno.stat(path).catch(ignoreUnseen))?.isDirectory ?? false;
 }
 
 /** Up to `limit` entries of a directory; `null` if it cannot be read, and none if it is no directory. */
@@ -51,9 +48,10 @@ async function entriesAt(path: string, limit: number): Promise<Deno.DirEntry[] |
     }
     return entries;
   } catch (error) {
-    if (isOutOfReach(error)) throw error;
+    if (isAbsence(error)) return undefined;
+    if (!isRefusal(error)) throw error;
     // The refusal may come from a directory on the way.
-    return errnoOf(error) === "EACCES" && await statsAsDirectory(path) ? null : undefined;
+    return await statsAsDirectory(path) ? null : undefined;
   }
 }
 

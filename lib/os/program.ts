@@ -4,7 +4,7 @@ import { ifPossible } from "./files.ts";
 import { shellCode } from "./shell_code.ts";
 import type { System } from "./system.ts";
 import { decodeLeniently } from "./text_file.ts";
-import type { WaitOptions } from "./waiting.ts";
+import { createLimiter, type WaitOptions } from "./waiting.ts";
 
 /** Searched after `PATH`, which at login may not be complete yet. */
 export const SYSTEM_DIRECTORIES = [
@@ -18,6 +18,9 @@ export const SYSTEM_DIRECTORIES = [
 
 /** The tools that only answer a question. Any other program gets the caller's libraries. */
 const INFORMANTS = ["findmnt", "getent", "id", "readlink", "test"];
+
+/** Each takes four descriptors, and 128 must do for any number of lockers. */
+const limitPrograms = createLimiter(12);
 
 const NOT_FOUND = 127;
 const SETSID = "/usr/bin/setsid";
@@ -82,10 +85,18 @@ function supervise(system: System, command: readonly string[], secretFile = ""):
 }
 
 /** Runs a program without a terminal, and ends it if it outlasts `timeout`. */
-export async function runProgram(
+export function runProgram(
   system: System,
   command: readonly string[],
   options: ProgramOptions = {},
+): Promise<ProgramResult> {
+  return limitPrograms(() => runNow(system, command, options));
+}
+
+async function runNow(
+  system: System,
+  command: readonly string[],
+  options: ProgramOptions,
 ): Promise<ProgramResult> {
   system.debug(`running ${command.join(" ")}`);
   const child = supervise(system, command, options.secretFile);

@@ -1,6 +1,7 @@
 import { encode, ifPossible } from "./files.ts";
 import { shellCode } from "./shell_code.ts";
-import { everyTick } from "./waiting.ts";
+import { decodeLeniently } from "./text_file.ts";
+import { createLimiter, everyTick } from "./waiting.ts";
 
 // A call on a frozen AFS server cannot be killed, and a process cannot end while a thread of it is in
 // one. So a scout makes the call first: a shell that holds none of our pipes, and can be left behind.
@@ -9,33 +10,33 @@ import { everyTick } from "./waiting.ts";
 // The first tick may come at once, so only the second shows that an errand is slow.
 const SLOW_TICKS = 2;
 
-interface Errand {
-  path: string;
-  done(): void;
-}
+/** Each errand that is run apart is a process, for as long as its server hangs. */
+const limitApart = createLimiter(100);
 
-/** One shell, which runs its errands in turn. */
+/** One shell. It runs its errands in turn, which is quick, or each apart from the others. */
 class Scout {
-  readonly errands: Errand[] = [];
+  /** What to call when each is done, by its number. */
+  readonly #errands = new Map<string, () => void>();
+  #count = 0;
   #unsent = "";
+  readonly #child: Deno.ChildProcess;
   readonly #input: WritableStreamDefaultWriter<Uint8Array>;
   readonly #output: ReadableStreamDefaultReader<Uint8Array>;
-  readonly #child = new Deno.Command("/bin/sh", {
-    args: ["-c", shellCode("scout.sh")],
-    cwd: "/",
-    clearEnv: true,
-    stdin: "piped",
-    stdout: "piped",
-    stderr: "null",
-  }).spawn();
 
-  constructor() {
+  constructor(manner: Manner) {
+    this.#child = new Deno.Command("/bin/sh", {
+      args: ["-c", shellCode("scout.sh"), manner],
+      cwd: "/",
+      clearEnv: true,
+      stdin: "piped",
+      stdout: "piped",
+      stderr: "null",
+    }).spawn();
     this.#input = this.#child.stdin.getWriter();
     this.#output = this.#child.stdout.getReader();
-    this.#child.unref();
   }
 
-  send(errand: Errand): void {
+  visit(path: string): Promise<void> {
     // Errands of the same moment go in one write.
     if (!this.#unsent) {
       queueMicrotask(() => {
@@ -43,52 +44,42 @@ class Scout {
         this.#unsent = "";
       });
     }
-    this.#unsent += `${errand.path}\n`;
-    this.errands.push(errand);
-    if (this.errands.length === 1) this.#listen();
+    this.#count++;
+    this.#unsent += `${this.#count} ${path}\n`;
+    return new Promise((done) => {
+      this.#errands.set(String(this.#count), done);
+      if (this.#errands.size === 1) this.#listen();
+    });
   }
 
   async #listen(): Promise<void> {
     this.#child.ref();
-    while (this.errands.length) {
+    let rest = "";
+    while (this.#errands.size) {
       const { value } = await this.#output.read().catch(() => ({ value: undefined }));
-      // Each byte answers one errand. If the shell has gone, nobody need wait for it.
-      const answered = this.errands.splice(0, value?.length ?? Infinity);
-      for (const { done } of answered) done();
+      const lines = (rest + (value ? decodeLeniently(value) : "")).split("\n");
+      rest = lines.pop() ?? "";
+      // If the shell has gone, nobody need wait for it.
+      for (const number of value ? lines : this.#errands.keys()) {
+        this.#errands.get(number)?.();
+        this.#errands.delete(number);
+      }
     }
     this.#child.unref();
   }
-
-  /** It ends once it has run the errands that it has. */
-  dismiss(): void {
-    queueMicrotask(() => this.#input.close().catch(() => {}));
-  }
 }
 
-let shared: Scout | undefined;
+type Manner = "in turn" | "apart";
 
-function sharedScout(): Scout | undefined {
-  shared ??= ifPossible(() => new Scout());
-  return shared;
-}
+const scouts: { [Kind in Manner]?: Scout | undefined } = {};
 
-/** Keeps later errands away from a scout that is held up. */
-function retire(slow: Scout | undefined): void {
-  if (shared !== slow) return;
-  shared?.dismiss();
-  shared = undefined;
-}
+/** How many errands of the scout that takes them in turn are overdue. */
+let overdue = 0;
 
-function sendTo(scout: Scout | undefined, errand: Errand): void {
-  // Without the permission to run a program, the caller must take its chance.
-  if (scout) scout.send(errand);
-  else errand.done();
-}
-
-function sendAlone(errand: Errand): void {
-  const own = ifPossible(() => new Scout());
-  sendTo(own, errand);
-  own?.dismiss();
+/** Where no scout can be started, the caller must take its chance. */
+async function send(manner: Manner, path: string): Promise<void> {
+  scouts[manner] ??= ifPossible(() => new Scout(manner));
+  await scouts[manner]?.visit(path);
 }
 
 /**
@@ -96,20 +87,19 @@ function sendAlone(errand: Errand): void {
  * @param path With a slash at its end, the directory is read too.
  */
 export function scout(path: string): Promise<void> {
-  const { promise, resolve } = Promise.withResolvers<void>();
-  const errand = { path, done: resolve };
   // A scout takes one path on each line.
-  const first = path.includes("\n") ? undefined : sharedScout();
-  sendTo(first, errand);
+  if (path.includes("\n")) return Promise.resolve();
+  if (overdue) return limitApart(() => send("apart", path));
+  const { promise, resolve } = Promise.withResolvers<void>();
+  const inTurn = send("in turn", path).then(resolve);
   let ticks = 0;
   const stop = everyTick(() => {
     ticks++;
-    if (ticks < SLOW_TICKS) return;
-    stop();
-    retire(first);
-    // Behind a slow errand, each gets a scout of its own.
-    const isTheSlowOne = first?.errands[0] === errand;
-    if (!isTheSlowOne) sendAlone(errand);
+    if (ticks !== SLOW_TICKS) return;
+    // It may only be waiting behind a server that hangs.
+    overdue++;
+    inTurn.then(() => overdue--);
+    limitApart(() => send("apart", path)).then(resolve);
   });
   return promise.finally(stop);
 }

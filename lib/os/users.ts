@@ -1,4 +1,4 @@
-import { ifPossible } from "./files.ts";
+import { ifSeen } from "./files.ts";
 import { runProgram } from "./program.ts";
 import type { System } from "./system.ts";
 
@@ -11,7 +11,7 @@ export interface LocalUser {
 
 /** The users in `/etc/passwd`, which can be read without running a program. */
 export function readLocalUsers(): LocalUser[] {
-  const lines = ifPossible(() => Deno.readTextFileSync("/etc/passwd"))?.split("\n") ?? [];
+  const lines = ifSeen(() => Deno.readTextFileSync("/etc/passwd"))?.split("\n") ?? [];
   return lines
     .map((line) => line.split(":"))
     .filter((fields) => /^\d+$/.test(fields[2] ?? ""))

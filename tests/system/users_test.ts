@@ -92,3 +92,16 @@ systemTranscript(
   far no no: only root can mount NFS, unless the administrator lets you use the helper
 `,
 );
+
+systemTranscript(
+  "a /mit that lets users make links gets them, whatever its mode says",
+  ["/usr/lib/python3/dist-packages/fusepy.py"],
+  `
+  $ /usr/bin/python3 /opt/project/tests/support/open_mit.py /mit; stat -c '%U %a' /mit
+  root 755
+  $ as alice attach -p -m /mit/mine -e /srv/lockers/editor; readlink /mit/mine; as alice detach -q /mit/mine; code readlink /mit/mine
+  /mit/mine
+  /srv/lockers/editor
+  1
+`,
+);
