@@ -1,6 +1,7 @@
 import { basename } from "@std/path";
 import { add, type AddResult } from "../lib/add/add.ts";
 import { programAmong } from "../lib/add/program.ts";
+import type { AddRequest } from "../lib/add/request.ts";
 import { changeSubscriptions } from "../lib/attach/zephyr.ts";
 import { lockersIn } from "../lib/environment/locker.ts";
 import { splitDomain, validateRequest } from "../lib/model/request.ts";
@@ -22,13 +23,13 @@ interface State {
   lockers?: string[];
 }
 
-/** Adds `names` for a program, and reports on them. The status is that of the first failure. */
+/** Adds `requests` for a program, and reports on them. The status is that of the first failure. */
 async function addFor(
   terminal: Terminal,
   site: Site,
-  names: string[],
+  requests: (string | AddRequest)[],
 ): Promise<AddResult & { status: number }> {
-  const result = await add(site, detectPlatform(site.env), names, { read: readForProgram });
+  const result = await add(site, detectPlatform(site.env), requests, { read: readForProgram });
   for (const report of result.reports) terminal.report(report);
   terminal.warn(await changeSubscriptions(site, "subscribe", result.attached));
   return { ...result, status: exitStatus(result.reports.map(({ error }) => error), 1) };
@@ -45,7 +46,8 @@ function environmentCode({ variables, unreadable }: AddResult): string[] {
 
 /** For `--with`, where the script looks for the command. */
 async function printEnvironment(terminal: Terminal, names: string[]): Promise<number> {
-  const result = await addFor(terminal, await openSiteFor(terminal), names);
+  const requests = names.map((name) => ({ request: { name }, front: true }));
+  const result = await addFor(terminal, await openSiteFor(terminal), requests);
   for (const { name, notice, remark } of result.reports) {
     if (notice) terminal.complain(name, notice);
     terminal.warn(remark);

@@ -8,6 +8,7 @@
 # drops that variable, so these go no further.
 set -f +eu
 
+. ./report_failure.sh
 . ./hide_libraries.sh
 . ./keep_functions.sh
 
@@ -97,4 +98,5 @@ lockers_settle() {
 lockers_settle ${lockers_report##*@@}
 
 # shellcheck disable=SC2086
-exec "$lockers_deno" run $lockers_flags "$lockers_script" "$@"
+$lockers_exec "$lockers_deno" run $lockers_flags "$lockers_script" "$@"
+exit

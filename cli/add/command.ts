@@ -1,6 +1,6 @@
 import { add, type AddResult } from "../../lib/add/add.ts";
 import { save } from "../../lib/add/save.ts";
-import { detectPlatform } from "../../lib/arch/platform.ts";
+import { correctionsFor, detectPlatform } from "../../lib/arch/platform.ts";
 import type { AttachOutcome } from "../../lib/attach/attach.ts";
 import { changeSubscriptions } from "../../lib/attach/zephyr.ts";
 import { findRoot } from "../../lib/caller.ts";
@@ -20,7 +20,7 @@ import { exitStatus, Terminal } from "../common/terminal.ts";
 import { runImport } from "./import.ts";
 import { loginShell, setupFor } from "./init.ts";
 import { printCatalogue } from "./list.ts";
-import { addedLabels } from "./module.ts";
+import { takeModuleArguments } from "./module.ts";
 import { addedNames, knownLabels } from "./names.ts";
 import {
   ADD_OPTIONS,
@@ -107,9 +107,7 @@ async function change(
   const lookups = await lookUpAll(site, items.filter(({ lookup }) => lookup), terminal);
   const reports: Report[] = [...lookups, ...result.reports];
   printReports(terminal, reports);
-  if (!show && items.some(({ zephyr }) => zephyr !== false)) {
-    terminal.warn(await changeSubscriptions(site, "subscribe", result.attached));
-  }
+  if (!show) terminal.warn(await changeSubscriptions(site, "subscribe", result.attached));
 
   const failures = reports.flatMap(({ error }) => error ?? []);
   if (args.isAllOrNothing && failures.length) {
@@ -174,7 +172,12 @@ async function edit(args: AddArguments, terminal: Terminal): Promise<number> {
   const hasWork = items.length || args.purge || args.json || args.module ||
     args.restore !== undefined ||
     args.save !== undefined;
-  if (init !== undefined) terminal.out(shell.init(setupFor(init, readEnvironment())));
+  if (init !== undefined) {
+    const env = readEnvironment();
+    const corrections = hasWork ? [] : correctionsFor(detectPlatform(env), readVariable);
+    const exports = corrections.map(([name, value]) => shell.export(name, value));
+    terminal.out([...exports, shell.init(setupFor(init, env))].join("\n"));
+  }
   const changed = hasWork ? await change(args, terminal) : undefined;
   if (args.print || !hasWork && init === undefined) {
     const read = readerFor(args);
@@ -194,8 +197,10 @@ async function run(args: AddArguments, terminal: Terminal): Promise<number> {
   terminal.warn(args.idle);
   if (args.import !== undefined) return await printImport(args, terminal, args.import);
   if (onlyLooks(args)) onlyLook();
-  if (args.listsAdded) {
-    printData(args, terminal, addedLabels());
+  if (args.question) {
+    const { lines = [], status = 0 } = await args.question();
+    printData(args, terminal, lines);
+    return status;
   } else if (args.capture !== undefined) {
     await printCapture(args, terminal, args.capture);
   } else if (args.names !== undefined) {
@@ -213,13 +218,13 @@ async function run(args: AddArguments, terminal: Terminal): Promise<number> {
 }
 
 /** Where the status of this process does not reach the calling shell, code must set it. */
-function passOn(
-  status: number,
-  { shell, init, viaInit, relay }: AddArguments,
-  terminal: Terminal,
-): void {
-  if (!status || !shell || relay) return;
+function passOn(status: number, { shell, init, viaInit }: AddArguments, terminal: Terminal): void {
+  if (!status || !shell) return;
   if (init !== undefined || viaInit && !shell.seesStatus) terminal.out(shell.fail(status));
+}
+
+function terminalFor({ relay }: AddArguments, terminal: Terminal): Terminal {
+  return relay ? new RelayedTerminal(terminal.program, relay) : terminal;
 }
 
 /** `add` */
@@ -247,15 +252,13 @@ export const command: Command = {
     const args: AddArguments = { items: [] };
     try {
       parseAddArguments(words, args);
-      const { relay } = args;
-      const status = await run(
-        args,
-        relay ? new RelayedTerminal(terminal.program, relay) : terminal,
-      );
-      passOn(status, args, terminal);
+      if (args.module) await takeModuleArguments(args, terminal);
+      const status = await run(args, terminalFor(args, terminal));
+      passOn(status, args, terminalFor(args, terminal));
       return status;
     } catch (error) {
-      if (!(error instanceof InfoRequest)) passOn(toLockerError(error).code, args, terminal);
+      if (error instanceof InfoRequest) throw error;
+      passOn(toLockerError(error).code, args, terminalFor(args, terminal));
       throw error;
     }
   },

@@ -1,4 +1,5 @@
 import { basename, dirname } from "@std/path";
+import { variablesOf } from "../../lib/arch/platform.ts";
 import { readVariable } from "../../lib/os/environment.ts";
 import { ifPossible } from "../../lib/os/files.ts";
 import { programDirectories, SYSTEM_DIRECTORIES } from "../../lib/os/program.ts";
@@ -43,9 +44,8 @@ function launcher(env: Environment): string[] {
   }
   const settings = launchSettings(env);
   // A binary cannot make room for itself, and env would take a path with "=" for one more setting.
-  const preamble = oneLine(`${shellCode("keep_functions.sh")}\n${shellCode("address_limit.sh")}`);
   const start = standalone || program.includes("=")
-    ? ["/bin/sh", "-c", `${preamble}; exec "$0" "$@"`, program]
+    ? ["/bin/sh", "-c", oneLine(shellCode("start_binary.sh")), program]
     : [program];
   return [...settings.length ? ["/usr/bin/env", ...settings] : [], ...start];
 }
@@ -58,11 +58,11 @@ function selector(): string[] {
 
 /** What `add --init` defines in the shell called `shellName`. */
 export function setupFor(shellName: string, env: Environment): Setup {
-  const { sysname, compatible } = detectPlatform(env);
+  const platform = detectPlatform(env);
   return {
     command: [...launcher(env), ...selector(), "--shell", shellName],
-    environment: { ATHENA_SYS: sysname, ATHENA_SYS_COMPAT: compatible.join(":") },
-    variables: { bindir: `arch/${sysname}/bin` },
+    environment: variablesOf(platform),
+    variables: { bindir: `arch/${platform.sysname}/bin` },
   };
 }
 

@@ -5,14 +5,15 @@ import { readAdditions } from "../../lib/environment/additions.ts";
 import type { ReadVariable } from "../../lib/environment/edit.ts";
 import { formatLabel } from "../../lib/environment/label.ts";
 import type { Added } from "../../lib/environment/locker.ts";
-import { liveDirectories } from "../../lib/lookup/search_path.ts";
+import { liveDirectories, searchPathOf } from "../../lib/lookup/search_path.ts";
+import { toLockerError } from "../../lib/os/error.ts";
 import { isDirectory } from "../../lib/os/probe.ts";
 import type { Shell } from "../../lib/shell/shell.ts";
 import type { Site } from "../../lib/site.ts";
 import { catalogue, type CatalogueItem } from "../../mod.ts";
 import { type Paint, paintFor } from "../common/colour.ts";
 import { progressLine } from "../common/progress.ts";
-import { type Cell, formatTable, terminalWidth } from "../common/table.ts";
+import { type Cell, type Fit, formatTable, terminalWidth } from "../common/table.ts";
 import type { Terminal } from "../common/terminal.ts";
 
 function supportCell({ support, members, reason, versions, defaultVersion }: CatalogueItem): Cell {
@@ -73,10 +74,17 @@ function addedColumn(
   }];
 }
 
-function tableOf(columns: Column[], items: CatalogueItem[], paint?: Paint, width?: number): string {
+function tableOf(columns: Column[], items: CatalogueItem[], paint?: Paint, fit?: Fit): string {
   const filled = columns.filter(([, cellOf]) => items.some(cellOf));
   const rows = items.map((item) => filled.map(([, cellOf]) => cellOf(item)));
-  return formatTable(filled.map(([heading]) => heading), rows, paint, width);
+  return formatTable(filled.map(([heading]) => heading), rows, paint, fit);
+}
+
+function adviceFor(site: Site): string {
+  const trees = searchPathOf(site).map(({ path }) => path);
+  return trees.length
+    ? `there are none in ${trees.join(" or ")}`
+    : "set LOCKER_PATH, or add locker-path or filesystem lines to attach.conf";
 }
 
 /**
@@ -94,13 +102,14 @@ export async function printCatalogue(
   const onProgress = progressLine((done, total) => `add: looked at ${done} of ${total} lockers`);
   const items = await catalogue(site, platform, { word, onProgress });
   for (const { path, where } of await liveDirectories(site)) {
-    const isThere = await isDirectory(site, path || "/").catch(() => false);
-    if (!isThere) terminal.warn(`${where} has ${path}, which leads to no directory`);
+    const isThere = await isDirectory(site, path || "/").catch(toLockerError);
+    if (isThere === true) continue;
+    terminal.warn(isThere ? isThere.message : `${where} has ${path}, which leads to no directory`);
   }
   if (!items.length) {
     const what = word
       ? `no known locker matches ${word}`
-      : "no lockers are known: set LOCKER_PATH, or add locker-path or filesystem lines to attach.conf";
+      : `no lockers are known: ${adviceFor(site)}`;
     return terminal.complain(`${what}. Hesiod cannot be listed`);
   }
   const columns: Column[] = [
@@ -113,7 +122,8 @@ export async function printCatalogue(
   if (!Deno.stderr.isTerminal()) return terminal.err(tableOf(columns, items));
   const isAllNative = items.every(({ support }) => support === "native");
   const telling = columns.filter(([, cellOf]) => cellOf !== supportCell || !isAllNative);
-  const fitted = tableOf(telling, items, paintFor(Deno.stderr), terminalWidth());
+  const fit = { width: terminalWidth(), unbroken: ["added", "versions"] };
+  const fitted = tableOf(telling, items, paintFor(Deno.stderr), fit);
   if (!shell) return terminal.err(fitted);
   // Only the shell knows where the output of its function goes.
   const print = (table: string): string => shell.print(table.split("\n"));

@@ -1,40 +1,48 @@
+import { catalogue } from "../../lib/add/catalogue.ts";
+import { Finder } from "../../lib/add/finder.ts";
+import { detectPlatform } from "../../lib/arch/platform.ts";
 import { readAdditions } from "../../lib/environment/additions.ts";
 import { fits, formatLabel, groupsOf } from "../../lib/environment/label.ts";
+import type { Added } from "../../lib/environment/locker.ts";
+import { NoDefault } from "../../lib/locker/version_choice.ts";
+import { withoutNetwork } from "../../lib/lookup/local.ts";
 import { readVariable } from "../../lib/os/environment.ts";
+import { ExitCode } from "../../lib/os/error.ts";
+import type { Site } from "../../lib/site.ts";
 import { usageError } from "../common/options.ts";
+import { openSiteFor } from "../common/site.ts";
+import type { Terminal } from "../common/terminal.ts";
+import { type AddArguments, checkCombination } from "./options.ts";
 
 // add --module takes the words of Environment Modules, for the sake of a site's job scripts.
 
-/** What a subcommand asks of `add`. */
-export interface ModuleWork {
-  add?: string[];
-  remove?: string[];
-  /** The other arguments of `add` that it stands for. */
-  flags?: Partial<Record<"purge" | "list" | "show" | "listsAdded" | "isAllOrNothing", boolean>>;
+/** What a subcommand is given. */
+interface Call {
+  names: string[];
+  isTerse: boolean;
+  added: Added[];
+  openSite(): Promise<Site>;
 }
 
-interface Subcommand {
-  words: string[];
-  /** The fewest and the most names that it takes. */
-  counts: [number, number];
-  work(names: string[]): ModuleWork;
-}
+/** What it asks of `add`: names, and the other arguments that it stands for. */
+type Work = Partial<AddArguments> & { load?: string[]; unload?: string[] };
 
 // Scripts pass these, and none of them changes what is loaded.
 const IDLE_SWITCH =
   /^(?:-[fqst]|--(?:force|quiet|silent|terse|auto|ignore[_-]cache|(?:no[_-]?)?redirect))$/;
 
-/** To unload what is not loaded is no failure, even if there is no such name. */
-function thoseAdded(names: string[]): string[] {
-  const { lockers } = readAdditions(readVariable);
-  const isAdded = (name: string): boolean =>
-    lockers.some((locker) => fits(locker, { name: name.replace(/\/(?:default)?$/, "") }));
-  return names.filter(isAdded);
+const UNAVAILABLE: number[] = [ExitCode.badName, ExitCode.notAllowed, ExitCode.noSource];
+
+/** Those of `names` that are added. To unload another is no failure, even if it is unknown. */
+function thoseAdded(names: string[], added: Added[]): string[] {
+  return names.filter((name) =>
+    added.some((locker) => fits(locker, { name: name.replace(/\/(?:default)?$/, "") }))
+  );
 }
 
 /** What a switch to `name` replaces: the added locker whose name begins most like it. */
-function closestTo(name: string): string[] {
-  const names = readAdditions(readVariable).lockers.map(({ name }) => name);
+function closestTo(name: string, added: Added[]): string[] {
+  const names = added.map(({ name }) => name);
   for (const start of [name, ...groupsOf(name)]) {
     // Another version of the same locker makes way by itself.
     if (names.includes(start)) break;
@@ -44,53 +52,89 @@ function closestTo(name: string): string[] {
   return [];
 }
 
-const SUBCOMMANDS: Subcommand[] = [
-  { words: ["load", "add"], counts: [1, Infinity], work: (add) => ({ add }) },
-  {
-    words: ["unload", "rm"],
-    counts: [1, Infinity],
-    work: (names) => ({ remove: thoseAdded(names) }),
-  },
-  {
-    words: ["switch", "swap"],
-    counts: [1, 2],
-    work: ([first = "", second]) => ({
-      remove: second === undefined ? closestTo(first) : thoseAdded([first]),
-      add: [second ?? first],
-      flags: { isAllOrNothing: true },
-    }),
-  },
-  { words: ["purge"], counts: [0, 0], work: () => ({ flags: { purge: true } }) },
-  { words: ["list"], counts: [0, 0], work: () => ({ flags: { listsAdded: true } }) },
-  {
-    words: ["avail", "search", "spider"],
-    counts: [0, 1],
-    work: (add) => ({ add, flags: { list: true } }),
-  },
-  {
-    words: ["show", "display"],
-    counts: [1, Infinity],
-    work: (add) => ({ add, flags: { show: true } }),
-  },
-];
-
-/** What `module ARGS` asks for. */
-export function moduleWork(args: readonly string[]): ModuleWork {
-  const [word = "", ...names] = args.filter((word) => !IDLE_SWITCH.test(word));
-  const subcommand = SUBCOMMANDS.find(({ words }) => words.includes(word));
-  if (!subcommand) {
-    const known = SUBCOMMANDS.flatMap(({ words }) => words).join(", ");
-    usageError(`--module takes one of ${known}${word && `, not ${word}`}`);
-  }
-  const option = names.find((name) => name.startsWith("-"));
-  if (option) usageError(`--module ${word} does not take ${option}`);
-  const [fewest, most] = subcommand.counts;
-  if (names.length < fewest) usageError(`--module ${word} needs a name`);
-  if (names.length > most) usageError(`--module ${word} does not take ${names[most]}`);
-  return subcommand.work(names);
+/** Whether any of the names is there. An error that does not tell must not pass for a no. */
+async function isAvailable({ names, openSite }: Call): Promise<boolean> {
+  const site = await openSite();
+  const finder = new Finder(site, detectPlatform(site.env), { dryRun: true });
+  const found = await finder.find(names.map((name) => ({ request: { name } })));
+  const errors = found.flatMap((one) => "error" in one ? one.error : [])
+    .filter((error) => !(error instanceof NoDefault));
+  if (errors.length < found.length) return true;
+  const doubt = errors.find(({ code }) => !UNAVAILABLE.includes(code));
+  if (doubt) throw doubt;
+  return false;
 }
 
-/** `module list` */
-export function addedLabels(): string[] {
-  return readAdditions(readVariable).lockers.map(formatLabel);
+async function terseList({ names: [word = ""], openSite }: Call): Promise<string[]> {
+  const site = await openSite();
+  const items = await catalogue(site, detectPlatform(site.env), { word });
+  return items
+    .flatMap(({ name, versions }) => versions?.map((version) => `${name}/${version}`) ?? name)
+    .filter((label) => !word.includes("/") || label.toLowerCase().includes(word.toLowerCase()));
+}
+
+/** Each subcommand's words, the fewest and the most names that it takes, and its work. */
+const SUBCOMMANDS: [words: string, fewest: number, most: number, work: (call: Call) => Work][] = [
+  ["load add", 1, Infinity, ({ names }) => ({ load: names })],
+  ["unload rm", 1, Infinity, ({ names, added }) => ({ unload: thoseAdded(names, added) })],
+  ["switch swap", 1, 2, ({ names: [first = "", second], added }) => ({
+    unload: second === undefined ? closestTo(first, added) : thoseAdded([first], added),
+    load: [second ?? first],
+    isAllOrNothing: true,
+  })],
+  ["purge", 0, 0, () => ({ purge: true })],
+  ["list", 0, 0, ({ added }) => ({ question: () => ({ lines: added.map(formatLabel) }) })],
+  ["is-loaded", 0, Infinity, ({ names, added }) => ({
+    question: () => ({ status: Number(!(names.length ? thoseAdded(names, added) : added).length) }),
+  })],
+  ["is-avail", 1, Infinity, (call) => ({
+    question: async () => ({ status: Number(!await isAvailable(call)) }),
+  })],
+  ["avail search spider", 0, 1, (call) => {
+    if (!call.isTerse) return { load: call.names, list: true };
+    return { question: async () => ({ lines: await terseList(call) }) };
+  }],
+  ["show display", 1, Infinity, ({ names }) => ({ load: names, show: true })],
+];
+
+/** `NAME@VERSION` as `NAME/VERSION`, unless a locker has that name. */
+async function respelt(word: string, { added, openSite }: Call): Promise<string> {
+  if (!word.includes("@") || thoseAdded([word], added).length) return word;
+  const [name = word] = /^[^/]*@[^/]*/.exec(word) ?? [];
+  return await withoutNetwork(await openSite(), name) ? word : word.replace(/@(?=[^@]*$)/, "/");
+}
+
+/** The work of the subcommand `word`. Throws unless it takes `names`. */
+function workOf(word: string, names: string[]): (call: Call) => Work {
+  const subcommand = SUBCOMMANDS.find(([words]) => words.split(" ").includes(word));
+  if (!subcommand) {
+    const known = SUBCOMMANDS.flatMap(([words]) => words.split(" ")).join(", ");
+    usageError(`--module takes one of ${known}${word && `, not ${word}`}`);
+  }
+  const [, fewest, most, work] = subcommand;
+  const surplus = names.find((name) => name.startsWith("-")) ?? names[most];
+  if (surplus !== undefined) usageError(`--module ${word} does not take ${surplus}`);
+  if (names.length < fewest) usageError(`--module ${word} needs a name`);
+  return work;
+}
+
+/** Puts into `args` what the arguments of `module` stand for. */
+export async function takeModuleArguments(args: AddArguments, terminal: Terminal): Promise<void> {
+  const { module: words = [], warn, libraries, accept } = args;
+  const [word = "", ...names] = words.filter((word) => !IDLE_SWITCH.test(word));
+  const work = workOf(word, names);
+  let site: Promise<Site> | undefined;
+  const call: Call = {
+    names,
+    isTerse: words.includes("-t") || words.includes("--terse"),
+    added: readAdditions(readVariable).lockers,
+    openSite: () => site ??= openSiteFor(terminal),
+  };
+  call.names = await Promise.all(names.map((name) => respelt(name, call)));
+  const { load = [], unload = [], ...flags } = work(call);
+  args.items.push(
+    ...unload.map((name) => ({ request: { name }, remove: true })),
+    ...load.map((name) => ({ request: { name }, front: true, warn, libraries, accept })),
+  );
+  checkCombination(Object.assign(args, flags));
 }

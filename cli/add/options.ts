@@ -13,10 +13,14 @@ import {
   usageError,
   valued,
 } from "../common/options.ts";
-import { moduleWork } from "./module.ts";
 
 /** One locker or pathname on the command line. */
-export interface Item extends Job, AddRequest {}
+export type Item = Job & AddRequest;
+
+interface Answer {
+  lines?: string[];
+  status?: number;
+}
 
 /** The arguments of `add`. The manner is that for the names that follow. */
 export interface AddArguments extends Omit<AddRequest, "request">, Pick<AttachArguments, "debug"> {
@@ -39,9 +43,10 @@ export interface AddArguments extends Omit<AddRequest, "request">, Pick<AttachAr
   restore?: string;
   capture?: string;
   import?: string;
-  /** The arguments that follow are those of `module`. */
-  module?: boolean;
-  listsAdded?: boolean;
+  /** The arguments of `module`. */
+  module?: string[];
+  /** What one of its words only asks. */
+  question?: () => Answer | Promise<Answer>;
   /** If any of it fails, nothing changes. */
   isAllOrNothing?: boolean;
   names?: string;
@@ -82,7 +87,7 @@ export const ADD_OPTIONS: Option<AddArguments>[] = [
   valued("capture", "COMMAND", "print a locker.conf for what COMMAND does in bash", "capture"),
   valued("import", "DIR", "turn modulefiles into lockers in DIR, and check them", "import"),
   {
-    ...flag("module", "take the remaining arguments as module does", { module: true }),
+    ...flag("module", "take the remaining arguments as module does", { module: [] }),
     final: true,
   },
   { ...valued("names", "START", "print names, for completion", "names"), internal: true },
@@ -94,7 +99,11 @@ export const ADD_OPTIONS: Option<AddArguments>[] = [
     names: "init",
     value: "SHELL",
     help: "print the code that defines add in SHELL",
-    apply: (s, name) => Object.assign(s, { shell: shellNamed(name), shellName: name, init: name }),
+    apply(s, name) {
+      // Its caller evaluates what it prints, so the function must not do that in the caller's place.
+      if (s.viaInit) s.relay = s.shell;
+      Object.assign(s, { shell: shellNamed(name), shellName: name, init: name });
+    },
   },
   {
     names: "shell",
@@ -114,7 +123,8 @@ export const ADD_OPTIONS: Option<AddArguments>[] = [
 
 const TASKS = ["list", "show", "json", "save", "capture", "import", "names", "init"] as const;
 
-function checkCombination(state: AddArguments): void {
+/** Throws if the options of `state` do not go together. */
+export function checkCombination(state: AddArguments): void {
   const { items } = state;
   const tasks = TASKS.filter((task) => state[task] !== undefined);
   if (state.purge && ["list", "capture", "import", "names"].includes(tasks.join())) {
@@ -131,16 +141,6 @@ function checkCombination(state: AddArguments): void {
   }
 }
 
-function takeModuleArguments(args: string[], state: AddArguments): void {
-  const { add = [], remove = [], flags } = moduleWork(args);
-  const { front, warn, libraries, accept } = state;
-  state.items.push(
-    ...remove.map((name) => ({ request: { name }, remove: true })),
-    ...add.map((name) => ({ request: { name }, front, warn, libraries, accept })),
-  );
-  Object.assign(state, flags);
-}
-
 /** Reads the arguments of `add` into `state`, which keeps what was read before an error. */
 export function parseAddArguments(args: readonly string[], state: AddArguments): void {
   const addItem = (job: Job): void => {
@@ -153,8 +153,8 @@ export function parseAddArguments(args: readonly string[], state: AddArguments):
     Object.assign(state, { shell: state.relay, relay: undefined, viaInit: true });
   }
   if (state.module) {
-    takeModuleArguments(rest, state);
-    return checkCombination(state);
+    state.module = rest;
+    return;
   }
   const { jobs, task, json, debug = false, idle: passed, unused } = parseAttachArguments(rest);
   if (state.items.length) state.idle = jobs.length ? passed : idleWarning([...idle, ...unused]);

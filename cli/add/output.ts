@@ -48,9 +48,8 @@ export function codeFor(
 /** Where csh code has gone, as share/judge_output.sh tells it. */
 function judgeOutput(): number {
   const userShell = basename(ifPossible(() => readVariable("SHELL")) || "csh");
-  const parent = userShell.includes("csh") ? "" : String(Deno.ppid);
   return new Deno.Command("/bin/sh", {
-    args: ["-c", shellCode("judge_output.sh"), "sh", parent],
+    args: ["-c", shellCode("judge_output.sh"), "sh", String(Deno.ppid), userShell],
     env: SYSTEM_LIBRARIES,
     stdout: "inherit",
     stderr: "inherit",

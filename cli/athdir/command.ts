@@ -115,10 +115,8 @@ export const command: Command = {
   run(args, terminal) {
     const settings = parse(args);
     const env = readEnvironment(PLATFORM_VARIABLES);
-    const platform = detectPlatform({
-      ATHENA_SYS: settings.sysname ?? env.ATHENA_SYS,
-      ATHENA_SYS_COMPAT: env.ATHENA_SYS_COMPAT,
-    });
+    const asked = { ATHENA_SYS: settings.sysname, LOCKERS_DETECTED_ATHENA_SYS: undefined };
+    const platform = detectPlatform(settings.sysname === undefined ? env : { ...env, ...asked });
     platform.machtype = settings.machtype ?? platform.machtype;
     if (settings.check !== undefined) return printCheck(terminal, env, platform, settings.check);
 

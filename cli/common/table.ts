@@ -15,6 +15,13 @@ function unicodeWidth(text: string): number {
 /** The text of one cell, perhaps with a colour. */
 export type Cell = string | [text: string, colour: Colour];
 
+/** How a table is to fit a terminal. */
+export interface Fit {
+  width: number;
+  /** The headings of the columns whose words stay whole, even if the table is then too wide. */
+  unbroken: string[];
+}
+
 const GAP = "  ";
 
 // In a table that is too wide, a column first shrinks to its longest word, and then further.
@@ -35,15 +42,16 @@ function widest(texts: string[]): number {
   return texts.reduce((width, text) => Math.max(width, unicodeWidth(text)), 0);
 }
 
-/** A width for each of `columns`, so that together they fit `limit`. The widest gives way first. */
-function widthsFor(columns: string[][], limit: number): number[] {
+/** A width for each of `columns`, so that together they fit. The widest gives way first. */
+function widthsFor(columns: string[][], { width: limit, unbroken }: Fit): number[] {
   const sizes = columns.map((texts) => ({ texts, width: widest(texts) }));
   let excess = sizes.reduce((sum, { width }) => sum + GAP.length + width, -GAP.length) - limit;
   for (const wordWidth of [LONGEST_WHOLE_WORD, NARROWEST]) {
     if (excess <= 0) break;
     const floors = sizes.map((size) => {
       const longest = widest(size.texts.flatMap((text) => text.split(" ")));
-      return { size, least: Math.min(longest, wordWidth) };
+      const mayBreak = !unbroken.includes(size.texts[0] ?? "");
+      return { size, least: mayBreak ? Math.min(longest, wordWidth) : longest };
     });
     for (; excess > 0; excess--) {
       const [victim] = floors.filter(({ size, least }) => size.width > least)
@@ -97,12 +105,12 @@ function linesOf(row: Text[], widths: number[], paint: Paint): string[] {
     }).join(GAP).trimEnd());
 }
 
-/** Lines up `rows` under `headings` and a row of dashes. Cells wrap to keep within `limit` columns. */
+/** Lines up `rows` under `headings` and a row of dashes. Cells wrap to `fit`. */
 export function formatTable(
   headings: readonly string[],
   rows: readonly Cell[][],
   paint: Paint = (text) => text,
-  limit = Infinity,
+  fit: Fit = { width: Infinity, unbroken: [] },
 ): string {
   const top = headings.map((heading) => textOf([heading, "bold"]));
   const body = rows.map((cells) => cells.map(textOf));
@@ -110,7 +118,7 @@ export function formatTable(
     { text },
     column,
   ) => [text, ...body.map((row) => row[column]?.text ?? "")]);
-  const widths = widthsFor(columns, limit);
+  const widths = widthsFor(columns, fit);
   const dashes = top.map(({ text }, column) =>
     textOf("-".repeat(Math.min(unicodeWidth(text), widths[column] ?? 0)))
   );

@@ -3,7 +3,7 @@ import { readAdditions } from "../environment/additions.ts";
 import { type Additions, parseAdditions } from "../environment/additions_text.ts";
 import { type AddStep, changeEnvironment, type Changes } from "../environment/change.ts";
 import type { ReadVariable } from "../environment/edit.ts";
-import { formatLabel } from "../environment/label.ts";
+import { fits, formatLabel, type Label } from "../environment/label.ts";
 import { type Added, type Failure, failureOf, type Locker } from "../environment/locker.ts";
 import { checkFitsPath } from "../locker/read.ts";
 import { searchPathOf } from "../lookup/search_path.ts";
@@ -136,12 +136,27 @@ export async function add(
 
   const { needed } = gatherer;
   const searchPath = searchPathOf(site).map(({ path }) => path);
-  const { found, changes } = await withFallbacks(gatherer, gathered, (found) => {
+  const change = (found: (Locker | Failure)[]): Changes => {
     const foundFor = new Map(lockers.map((item, index) => [item, found[index]]));
     const stepsOf = (items: Item[]): AddStep[] =>
       items.flatMap((item) => known.get(item) ?? lockerStep(site, item, foundFor.get(item)));
     const steps = [...stepsOf(first), { order: saved.edits }, ...stepsOf(rest)];
     return changeEnvironment(read, steps, { platform, searchPath, needed, keepPlace });
-  });
+  };
+  let { found, changes } = await withFallbacks(gatherer, gathered, change);
+  // No saved locker is added without the needs that were saved with it.
+  while (true) {
+    const isLost = (need: Label): boolean =>
+      saved.lockers.some((one) => fits(one, need)) &&
+      !changes.record.lockers.some((one) => fits(one, need));
+    const index = found.findIndex((one, index) =>
+      lockers[index]?.saved && !("error" in one) && one.needs.some(isLost)
+    );
+    const locker = found[index];
+    if (!locker) break;
+    const error = new LockerError(ExitCode.notAllowed, "a locker that it needs cannot be added");
+    found = found.with(index, failureOf(locker.name, error));
+    changes = change(found);
+  }
   return { found, needed, attached: finder.attached, ...changes };
 }

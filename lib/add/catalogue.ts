@@ -210,10 +210,10 @@ export async function catalogue(
     for (const name of pending) {
       const item = await catalogueItem(site, platform, name);
       // A number alone is not to find every locker that has such a version.
-      const names = (item.versions ?? []).map((version) =>
+      const labels = (item.versions ?? []).map((version) =>
         word.includes("/") ? `${name}/${version}` : labelOf(name, version).name
       );
-      if ([name, ...names, item.about].some(matches)) items.set(name, item);
+      if ([name, ...labels, item.about].some(matches)) items.set(name, item);
       done++;
       onProgress?.(done, names.length);
     }

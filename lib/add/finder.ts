@@ -70,7 +70,9 @@ export class Finder {
 
   async #readAll({ outcomes, attempts }: AttachResult, job: Job): Promise<Locker | Failure> {
     const { name } = job.request;
-    this.attached.push(...outcomes.flatMap(({ filesystem }) => filesystem ?? []));
+    if (job.zephyr !== false) {
+      this.attached.push(...outcomes.flatMap(({ filesystem }) => filesystem ?? []));
+    }
     const isSet = attempts.some((attempt) => "members" in attempt.expanded && !attempt.error);
     if (isSet && job.wanted !== undefined) {
       const message = `there is no version ${job.wanted}; a MUL has no versions`;

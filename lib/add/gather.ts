@@ -1,6 +1,5 @@
 import { fits, formatLabel, type Label } from "../environment/label.ts";
 import { type Added, type Failure, type Locker, lockersIn } from "../environment/locker.ts";
-import type { AttachRequest } from "../model/request.ts";
 import type { Finder } from "./finder.ts";
 import type { AddRequest } from "./request.ts";
 
@@ -13,8 +12,8 @@ export class Gatherer {
   constructor(readonly finder: Finder, readonly added: readonly Added[]) {}
 
   /** A need is authenticated as the command's first name is, and otherwise asked for as before. */
-  #requestFor(need: Label, first: AttachRequest | undefined): AddRequest {
-    const { authenticate, reauthenticate } = first ?? {};
+  #requestFor(need: Label, first: AddRequest | undefined): AddRequest {
+    const { authenticate, reauthenticate } = first?.request ?? {};
     const present = this.added.find((locker) => fits(locker, need));
     const { front, libraries, accept, options, foundAt } = present ?? {};
     const name = formatLabel(present ?? need);
@@ -22,6 +21,7 @@ export class Gatherer {
       front,
       libraries,
       accept,
+      zephyr: first?.zephyr,
       request: { authenticate, reauthenticate, ...options, name, foundAt },
     };
   }
@@ -38,7 +38,7 @@ export class Gatherer {
       const byText = new Map(needs.map((need) => [formatLabel(need), need]));
       const fresh = [...byText].filter(([text]) => !this.needed.has(text));
       level = await this.finder.find(
-        fresh.map(([, need]) => this.#requestFor(need, requests[0]?.request)),
+        fresh.map(([, need]) => this.#requestFor(need, requests[0])),
       );
       level.forEach((one, index) => this.needed.set(fresh[index]?.[0] ?? "", one));
     }

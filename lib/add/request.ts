@@ -11,6 +11,8 @@ export interface AddRequest extends AddFlags {
   remove?: boolean | undefined;
   /** `-w` */
   warn?: boolean | undefined;
+  /** False for `-h`, which keeps it out of the result's `attached`. */
+  zephyr?: boolean | undefined;
 }
 
 /** Whether `request` is a directory to add as it stands. */

@@ -5,11 +5,11 @@ import { OLD, OLD_END } from "../environment/history.ts";
 import { fallbackOf, hasSystemElement } from "../environment/path_list.ts";
 import { absolutePath, HOME_MARK } from "../os/environment.ts";
 import { causeOf, ExitCode, LockerError } from "../os/error.ts";
-import { canonical, ifPossible, isWithin, unlessMissing } from "../os/files.ts";
-import { isDirectory } from "../os/probe.ts";
+import { canonical, ifPossible, unlessMissing } from "../os/files.ts";
 import type { System } from "../os/system.ts";
-import type { Site } from "../site.ts";
 import type { Saved, SavedVariable, Setup, Shell } from "../shell/shell.ts";
+import type { Site } from "../site.ts";
+import { conditionsFor } from "./save_conditions.ts";
 
 const HEADER = "# Written by add --save";
 
@@ -34,24 +34,6 @@ function summaryOf(name: string, edits: Edit[]): SavedVariable {
   };
 }
 
-/** The directories whose absence shows that a link, a mount or a locker's programs are missing. */
-async function landmarksOf(system: System, { lockers, edits }: Additions): Promise<string[]> {
-  const byOwner = Map.groupBy(edits.filter(({ fromHome }) => !fromHome), ({ owner }) => owner);
-  const landmarks = lockers.map(async ({ name, tops: [top] }) => {
-    if (top === undefined) return [];
-    // An empty mountpoint is a directory too, and programs may lie outside the locker.
-    const own = byOwner.get(name) ?? [];
-    const inside = own.find(({ value }) => value.startsWith(`${top}/`));
-    const programs = own.find(({ variable, value }) => variable === "PATH" && value[0] === "/");
-    const found = [top];
-    for (const path of new Set([inside?.value, programs?.value])) {
-      if (path && await isDirectory(system, path)) found.push(path);
-    }
-    return found.filter((path) => !found.some((other) => other.startsWith(`${path}/`)));
-  });
-  return (await Promise.all(landmarks)).flat();
-}
-
 /** The variables that say what is added, for whoever sources the file. */
 function bookkeepingOf(additions: Additions): Saved["bookkeeping"] {
   return [...variablesFor(additions, () => undefined)]
@@ -72,22 +54,21 @@ function restoreText({ lockers, edits }: Additions): string {
 }
 
 async function savedFrom(site: Site, setup: Setup, additions: Additions): Promise<Saved> {
-  const { lockers, edits } = additions;
   const pieces = piecesOf(restoreText(additions));
-  const byVariable = Map.groupBy(edits, ({ variable }) => variable);
-  // Its owner can turn a personal link, so anyone else must get a link of their own.
-  const hasPersonalLink = site.personal &&
-    lockers.some(({ tops: [top = ""] }) => isWithin(top, site.root));
+  const byVariable = Map.groupBy(additions.edits, ({ variable }) => variable);
+  const bookkeeping = bookkeepingOf(additions);
+  const [name = "", labels = ""] = bookkeeping[0] ?? [];
+  const listing = labels.split(":").map((value): Edit => ({
+    action: "append",
+    variable: name,
+    value,
+  }));
   return {
-    sysname: setup.environment.ATHENA_SYS ?? "",
-    directories: await landmarksOf(site, additions),
-    owned: hasPersonalLink ? [site.root] : [],
-    bookkeeping: bookkeepingOf(additions),
+    conditions: await conditionsFor(site, setup.environment.ATHENA_SYS ?? "", additions),
+    bookkeeping,
+    listing: summaryOf(name, listing),
     variables: Array.from(byVariable, ([name, edits]) => summaryOf(name, edits)),
     command: [...setup.command, ...pieces.flatMap((piece) => ["--restore", piece])],
-    needsCommand: lockers.some(({ needsTokens, tops, isSet }) =>
-      needsTokens || !tops.length && !isSet
-    ),
   };
 }
 

@@ -1,5 +1,5 @@
-import type { Environment } from "../os/environment.ts";
-import { ifPossible } from "../os/files.ts";
+import { DETECTED, type Environment } from "../os/environment.ts";
+import { ifSeen } from "../os/files.ts";
 import { wordsOf } from "../os/text_file.ts";
 
 /** What decides which of a locker's directories suit a machine. */
@@ -11,6 +11,8 @@ export interface Platform {
   /** `linux` or `darwin`. */
   machtype: string;
 }
+
+type PlatformVariable = "ATHENA_SYS" | "ATHENA_SYS_COMPAT";
 
 /** The facts about an operating system that sysnames are made from. */
 export interface OperatingSystem {
@@ -133,8 +135,7 @@ function parentReleases({ parents, version, major, minor, codeNames }: Distribut
 }
 
 /** This release and the older ones, newest first, and then those of the distribution that it is built on. */
-function linuxReleases(osRelease: string): string[] {
-  const distribution = parseOsRelease(osRelease);
+function linuxReleases(distribution: Distribution): string[] {
   const { id, major, minor, codeNames } = distribution;
   if (!id) return [];
   if (id === "debian") return debianNames(major, codeNames);
@@ -151,14 +152,17 @@ export function sysnamesOf({ os, cpu, release }: OperatingSystem): string[] {
       .map((major) => `${arch}_darwin_${major}0`);
   }
   const arch = { x86_64: "amd64", aarch64: "arm64" }[cpu] ?? cpu;
-  const sysnames = linuxReleases(release).flatMap((name, age) =>
-    arch === "amd64" && age > 0 ? [`amd64_${name}`, `i386_${name}`] : [`${arch}_${name}`]
-  );
-  return [...sysnames, `${arch}_linux26`];
+  const distribution = parseOsRelease(release);
+  const twins = arch === "amd64" ? [arch, "i386"] : [arch];
+  const sysnames = linuxReleases(distribution)
+    .flatMap((name) => twins.map((twin) => `${twin}_${name}`));
+  // Many of Athena's old lockers keep their only build there.
+  const isDebathenas = arch === "amd64" && ["debian", "ubuntu"].includes(distribution.id);
+  return [...sysnames, `${arch}_linux26`, ...isDebathenas ? ["i386_rhel4"] : []];
 }
 
 function thisSystem(): OperatingSystem {
-  const read = (path: string): string | undefined => ifPossible(() => Deno.readTextFileSync(path));
+  const read = (path: string): string | undefined => ifSeen(() => Deno.readTextFileSync(path));
   const { os, arch: cpu } = Deno.build;
   const release = os === "darwin"
     ? Deno.osRelease()
@@ -172,9 +176,15 @@ export function releaseName(): string {
   return os === "darwin" ? `Darwin ${release}` : fieldOf(release, "PRETTY_NAME") || "Linux";
 }
 
-/** This machine's platform. `ATHENA_SYS` and `ATHENA_SYS_COMPAT` win over detection. */
+/** The value of a platform variable, unless it is one that was detected, perhaps on another machine. */
+function chosenIn(env: Environment, name: PlatformVariable): string | undefined {
+  return env[name] === env[`${DETECTED}${name}`] ? undefined : env[name];
+}
+
+/** This machine's platform. `ATHENA_SYS` and `ATHENA_SYS_COMPAT` win, where the user has set them. */
 export function detectPlatform(env: Environment): Platform {
-  const { ATHENA_SYS: given, ATHENA_SYS_COMPAT: list } = env;
+  const given = chosenIn(env, "ATHENA_SYS");
+  const list = chosenIn(env, "ATHENA_SYS_COMPAT");
   const [native = "", ...older] = given && list !== undefined ? [] : sysnamesOf(thisSystem());
   const sysname = given || native;
   return {
@@ -182,4 +192,26 @@ export function detectPlatform(env: Environment): Platform {
     compatible: list?.split(":").filter(Boolean) ?? (sysname === native ? older : []),
     machtype: Deno.build.os,
   };
+}
+
+/** The variables that tell of `platform`. */
+export function variablesOf({ sysname, compatible }: Platform): Record<PlatformVariable, string> {
+  return { ATHENA_SYS: sysname, ATHENA_SYS_COMPAT: compatible.join(":") };
+}
+
+/** New values for the variables that were detected on another machine, and for their notes. */
+export function correctionsFor(
+  platform: Platform,
+  read: (name: string) => string | undefined,
+): [name: string, value: string][] {
+  return Object.entries(variablesOf(platform)).flatMap(([name, value]): [string, string][] => {
+    const noted = read(DETECTED + name);
+    const isStale = noted !== undefined && noted !== value && noted === read(name);
+    return isStale ? [[name, value], [DETECTED + name, value]] : [];
+  });
+}
+
+/** The lines of `os-release` from which the sysname follows. */
+export function releaseLines(): string[] {
+  return thisSystem().release.match(/^(?:ID|ID_LIKE|VERSION_ID|\w*_CODENAME)=.*/gm) ?? [];
 }

@@ -60,12 +60,14 @@ function labelsIn(read: ReadVariable, recorded: string[]): string[] {
 export function readAdditions(read: ReadVariable): Additions {
   const known = parseAdditions(recordIn(read), read(HOME));
   const byLabel = new Map(known.lockers.map((locker) => [listed(locker), locker]));
-  const lockers = labelsIn(read, [...byLabel.keys()]).map((label) => {
+  const all = labelsIn(read, [...byLabel.keys()]).map((label) => {
     const locker = byLabel.get(label) ?? unlisted(label);
     const isLost = !locker.isSet && (known.isDamaged || !locker.tops.length);
     return isLost ? { ...locker, isPartial: true } : locker;
   });
-  const owners = new Set(lockers.filter(({ tops }) => tops.length).map(({ name }) => name));
+  // A saved file that could not run add may have listed a second version of a locker.
+  const lockers = [...new Map(all.map((locker) => [locker.name, locker])).values()];
+  const owners = new Set(all.filter(({ tops }) => tops.length).map(({ name }) => name));
   return { lockers, edits: known.edits.filter(({ owner }) => owners.has(owner)) };
 }
 

@@ -51,6 +51,7 @@ function formatLocker(locker: Added): string {
     ...locker.conflicts.map((conflict) => `C${encodeLabel(conflict)}`),
     ...locker.aliases?.map((alias) => `A${encodeLabel(alias)}`) ?? [],
   ];
+  if (locker.sysname !== undefined) fields.push(`P${encode(locker.sysname)}`);
   if (locker.foundAt !== undefined) fields.push(`S${encode(locker.foundAt)}`);
   if (locker.options) fields.push(`O${encode(JSON.stringify(locker.options))}`);
   return fields.join();
@@ -65,6 +66,7 @@ function parseLocker(fields: string[]): Added {
     needs: all("N").map(decodeLabel),
     conflicts: all("C").map(decodeLabel),
     aliases: all("A").map(decodeLabel),
+    sysname: all("P").map(decodeURIComponent)[0],
     foundAt: all("S").map(decodeURIComponent)[0],
   };
   const letters = all("F").join();

@@ -1,10 +1,15 @@
-import type { LockerError } from "../os/error.ts";
+import { correctionsFor } from "../arch/platform.ts";
+import { ExitCode, LockerError } from "../os/error.ts";
 import { variablesFor } from "./additions.ts";
 import type { Additions } from "./additions_text.ts";
 import type { OwnedEdit, ReadVariable } from "./edit.ts";
 import { Editor, type EditorOptions, type Removal } from "./editor.ts";
 import type { Failure, Locker, Report } from "./locker.ts";
 import type { PathEdit } from "./path_list.ts";
+import { isLongerThan } from "./variables.ts";
+
+// Linux gives arguments and variables 2 MiB together, as a rule.
+const MAX_TOTAL_BYTES = 1024 * 1024;
 
 /** One thing that a command asks for. */
 export type AddStep =
@@ -45,6 +50,27 @@ function take(editor: Editor, steps: readonly AddStep[]): void {
   finishRemovals();
 }
 
+function additionsOf({ lockers, variables }: Editor): Additions {
+  return { lockers: [...lockers.values()], edits: variables.edits };
+}
+
+/** The variables that lockers edit, and our own. */
+function valuesOf(editor: Editor): [name: string, value: string | undefined][] {
+  const { variables } = editor;
+  return [...variables.values(), ...variablesFor(additionsOf(editor), variables.read)];
+}
+
+function isTooLarge(values: [name: string, value: string | undefined][]): boolean {
+  const texts = values.map(([name, value]) => value === undefined ? "" : `${name}=${value} `);
+  return isLongerThan(texts.join(""), MAX_TOTAL_BYTES);
+}
+
+function checkSize(editor: Editor): void {
+  if (!isTooLarge(valuesOf(editor))) return;
+  const message = "the variables of the lockers would pass 1 MiB, and programs might not start";
+  throw new LockerError(ExitCode.failure, message);
+}
+
 /** What `steps` do to the environment that `read` gives. It looks at nothing else, and changes nothing. */
 export function changeEnvironment(
   read: ReadVariable,
@@ -55,13 +81,16 @@ export function changeEnvironment(
   take(editor, steps);
   editor.dropOrphans();
 
-  const { lockers, variables, reports } = editor;
-  const additions = { lockers: [...lockers.values()], edits: variables.edits };
-  const wanted = [...variables.values(), ...variablesFor(additions, read)];
+  const values = valuesOf(editor);
+  // To measure after each locker is slow, so that is only done once it is known to be needed.
+  if (!options.check && isTooLarge(values)) {
+    return changeEnvironment(read, steps, { ...options, check: checkSize });
+  }
+  const wanted = [...values, ...correctionsFor(options.platform, read)];
   return {
     variables: new Map(wanted.filter(([name, value]) => value !== read(name))),
-    unreadable: variables.unreadable,
-    record: additions,
-    reports,
+    unreadable: editor.variables.unreadable,
+    record: additionsOf(editor),
+    reports: editor.reports,
   };
 }

@@ -27,6 +27,8 @@ export interface EditorOptions {
   needed: ReadonlyMap<string, Locker | Failure>;
   /** Nothing that is in a list already is moved. */
   keepPlace?: boolean | undefined;
+  /** Throws if the locker that has just been added must go again. */
+  check?: (editor: Editor) => void;
 }
 
 const MAY_REMAIN = "its record has been cut or lost, so other variables that it set may remain";
@@ -73,9 +75,11 @@ export class Editor {
   }
 
   /** Undoes the lines that `locker` has lost since it was added, unless it is now asked for less. */
-  #undoStale({ name, edits, isPackage, libraries, accept }: Locker, before: Added): void {
+  #undoStale(locker: Locker, before: Added, chain: Locker[]): void {
+    const { name, edits, isPackage, libraries, accept, sysname } = locker;
     const asksForLess = before.libraries && !libraries || before.accept && !accept;
-    if (!isPackage || asksForLess) return;
+    const hasMoved = before.sysname && before.sysname !== sysname;
+    if (!hasMoved && (chain.length || !isPackage || asksForLess)) return;
     this.variables.undo(({ owner, variable, value }) =>
       owner === name && !edits.some((edit) => edit.variable === variable && edit.value === value)
     );
@@ -184,10 +188,10 @@ export class Editor {
     if (before && !same) this.#makeWay(before, [...chain, locker], report);
 
     if (locker.members) this.#addMembers(locker, chain);
-    else for (const need of isSaved ? [] : locker.needs) this.#meet(need, [...chain, locker]);
+    else if (!isSaved) { for (const need of locker.needs) this.#meet(need, [...chain, locker]); }
     this.#checkConflicts(locker, chain);
 
-    if (same && !chain.length) this.#undoStale(locker, same);
+    if (same) this.#undoStale(locker, same, chain);
     this.#done.add(name);
     this.lockers.set(name, merged(locker, before));
     // A need that was there already only gets back what has been lost.
@@ -216,6 +220,7 @@ export class Editor {
     const reported = this.reports.length;
     try {
       this.#add(found, []);
+      this.options.check?.(this);
     } catch (error) {
       if (!(error instanceof LockerError)) throw error;
       this.lockers = lockers;

@@ -25,6 +25,8 @@ export interface Added extends Label, AddFlags {
   needsTokens?: boolean;
   /** Some of what it did has been lost from the environment's record. */
   isPartial?: boolean;
+  /** The platform for which it was read, or empty if it is the same on all. Old records do not tell. */
+  sysname?: string | undefined;
   /** The other names of its version's directory. */
   aliases?: Label[];
   /** The directory in which to find it again, whatever its name then stands for. */

@@ -6,8 +6,9 @@ import { editList, type PathEdit } from "./path_list.ts";
 // With a longer NAME=VALUE in its environment, Linux starts no program at all.
 const MAX_BYTES = 128 * 1024 - 1;
 
-function isTooLong(text: string): boolean {
-  return 3 * text.length > MAX_BYTES && new TextEncoder().encode(text).length > MAX_BYTES;
+/** Whether `text` takes more than `bytes` in UTF-8. */
+export function isLongerThan(text: string, bytes: number): boolean {
+  return 3 * text.length > bytes && new TextEncoder().encode(text).length > bytes;
 }
 
 /** The variables that an environment's lockers, or this command, have edited. */
@@ -69,7 +70,8 @@ export class Variables {
   /** Throws if `variable`, or the one that keeps its old value, is too long to be passed on. */
   checkLength(variable: string): void {
     const { value = "", old = "" } = this.histories.get(variable) ?? {};
-    if (isTooLong(`${variable}=${value}`) || isTooLong(`${OLD}${variable}=${old}${OLD_END}`)) {
+    const settings = [`${variable}=${value}`, `${OLD}${variable}=${old}${OLD_END}`];
+    if (settings.some((text) => isLongerThan(text, MAX_BYTES))) {
       const message = `${variable} would be over 128 KiB long, and then no program could start`;
       throw new LockerError(ExitCode.failure, message);
     }

@@ -25,11 +25,15 @@ const LIBRARY_PATHS = {
 };
 
 /** Whether a directory that holds `names` is laid out as `./configure --prefix` leaves it. */
-export function isPrefix({ sysname, compatible }: Platform, names: readonly string[]): boolean {
-  return PREFIX_NAMES.some((name) => names.includes(name)) &&
-    !names.some((name) =>
-      name === "arch" || name === sysname || compatible.includes(name) || OLD_PLATFORM.test(name)
-    );
+export function isPrefix(platform: Platform, names: readonly string[]): boolean {
+  return PREFIX_NAMES.some((name) => names.includes(name)) && !hasPlatforms(platform, names);
+}
+
+/** Whether a directory that holds `names` has a place for each platform. */
+export function hasPlatforms({ sysname, compatible }: Platform, names: readonly string[]): boolean {
+  return names.some((name) =>
+    name === "arch" || name === sysname || compatible.includes(name) || OLD_PLATFORM.test(name)
+  );
 }
 
 /** Whether `tree` has programs or libraries of its own. A locker.conf does not count. */

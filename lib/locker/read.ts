@@ -7,7 +7,7 @@ import { HOME_MARK } from "../os/environment.ts";
 import { ExitCode, LockerError } from "../os/error.ts";
 import { checkOpen, type Choice, isUsedWhereItLies } from "./choice.ts";
 import { conventionalEdits, hintAbout, sysnameOf } from "./conventions.ts";
-import { Layout, LOCKER_CONF } from "./layout.ts";
+import { hasPlatforms, Layout, LOCKER_CONF } from "./layout.ts";
 import {
   applyLockerConf,
   emptyConf,
@@ -80,7 +80,9 @@ function expandedEdits({ edits }: LockerConf, placeholders: Placeholders): Edit[
 
 function supportOf(edits: Edit[], { needs }: LockerConf, ofPrograms: Support): Support {
   if (edits.some(({ variable }) => variable === "PATH")) return ofPrograms;
-  if (needs.length || edits.some(({ variable }) => !(variable in SEARCH_PATHS))) return "native";
+  if (needs.length || edits.some(({ variable }) => !Object.hasOwn(SEARCH_PATHS, variable))) {
+    return "native";
+  }
   return edits.length ? "manuals" : "none";
 }
 
@@ -114,6 +116,12 @@ async function editsOf(
   return { edits, layout, sysname };
 }
 
+/** Whether another platform might get other edits from `layout` and `conf`. */
+function dependsOnPlatform({ platform }: Choice, { tree }: Layout, conf: LockerConf): boolean {
+  const values = [conf.prefix, ...conf.edits].map((line) => line?.value.replaceAll("%%", ""));
+  return hasPlatforms(platform, tree.names ?? ["arch"]) || values.join().includes("%s");
+}
+
 /** Reads what the chosen part of a locker does to an environment. */
 export async function readLocker(choice: Choice, options: ReadOptions): Promise<Locker> {
   const { platform, version, isAccepted, lack } = choice;
@@ -135,6 +143,7 @@ export async function readLocker(choice: Choice, options: ReadOptions): Promise<
     accept,
     edits,
     support,
+    sysname: dependsOnPlatform(choice, layout, conf) ? platform.sysname : "",
     aliases: choice.aliases.map((path) => labelOf(name, path)),
     tops: [...new Set([used + below, mountpoint + below])],
     needs: conf.needs,

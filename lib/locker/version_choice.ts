@@ -50,10 +50,13 @@ async function firstUsable(
   return obstacle;
 }
 
-/** Where the link `default` leads, if there is one. */
+/** The version called `default`, or where the link of that name leads, if there is either. */
 async function defaultIn(folder: Folder): Promise<Folder | undefined> {
   const target = folder.tree.linkAt(DEFAULT);
-  if (target === undefined) return undefined;
+  if (target === undefined) {
+    const plain = await folder.child(DEFAULT);
+    return await plain?.isMember() ? plain : undefined;
+  }
   const linked = await linkedFrom(folder, DEFAULT);
   if (linked) return linked;
   const link = folder.path ? `${folder.path}/${DEFAULT}` : DEFAULT;
@@ -74,6 +77,8 @@ async function unnumberedIn(folder: Folder): Promise<Folder[]> {
 export async function usualIn(folder: Folder): Promise<Folder | undefined> {
   const linked = await defaultIn(folder);
   if (linked) return await versionFrom(linked);
+  // Beside arch/, a folder such as 2020 is likelier a year's work than a release.
+  if (folder === folder.top && await folder.tree.has("arch")) return undefined;
   const highest = await firstUsable(folder.members(isNumbered)) ??
     await firstUsable(await unnumberedIn(folder));
   return highest instanceof LockerError ? undefined : highest;

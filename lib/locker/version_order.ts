@@ -1,16 +1,17 @@
 import { isNumbered, withoutV } from "../environment/label.ts";
 
 // Each has a rank below that of a release. Other letters, as in 1.1.1w, come after the release.
-const PRE_RELEASES = new Map(
-  [
-    "dev devel develop development snapshot nightly ea",
-    "alpha",
-    "beta",
-    "pre preview prerelease",
-    "rc",
-  ]
-    .flatMap((words, index, all) => words.split(" ").map((word) => [word, index - all.length])),
-);
+const MARKS = [
+  "dev devel develop development snapshot nightly ea",
+  "alpha a",
+  "beta b",
+  "milestone m",
+  "pre preview prerelease",
+  "rc",
+].map((words) => words.split(" "));
+
+/** A release, a separator, a word, and digits that no letter follows, as one would in a hash. */
+const MARKED = /^([a-z]*\d+(?:\.\d+)*)([._+-]?)([a-z]+)(\d*)(?![a-z\d])/;
 
 const SET_ASIDE = /(?<![a-z])(?:debug|bak|old|orig|test)$/i;
 
@@ -20,16 +21,20 @@ type Part = [rank: number, value: string];
 const END: Part = [0, ""];
 const MOST_DIGITS = 24;
 
-function partOf(word: string): Part {
-  if (word < "a") return [2, word.padStart(MOST_DIGITS, "0")];
-  const rank = PRE_RELEASES.get(word);
-  return rank ? [rank, ""] : [1, word];
+function plainParts(text: string): Part[] {
+  return (text.match(/\d+|[a-z]+/g) ?? [])
+    .map((word) => word < "a" ? [2, word.padStart(MOST_DIGITS, "0")] : [1, word]);
 }
 
 function partsOf(version: string): Part[] {
-  const text = withoutV(version).toLowerCase()
-    .replace(/(?<![a-z])[ab](?=\d)/g, (letter) => letter === "a" ? "alpha" : "beta");
-  return text.match(/\d+|[a-z]+/g)?.map(partOf) ?? [];
+  const text = withoutV(version).toLowerCase();
+  const [, release = "", gap = "", word = "", digits] = MARKED.exec(text) ?? [];
+  const rank = MARKS.findIndex((words) => words.includes(word));
+  // One letter needs a number after it. 5.2-a100 is a build, where 5.2a1 is an alpha.
+  const isMark = rank >= 0 && (word.length > 1 || digits && (word === "m" || !gap));
+  if (!isMark) return plainParts(text);
+  const rest = text.slice((release + gap + word).length);
+  return [...plainParts(release), [rank - MARKS.length, ""], ...plainParts(rest)];
 }
 
 function compare<Value>(a: Value, b: Value): number {

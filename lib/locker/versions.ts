@@ -2,7 +2,7 @@ import type { Platform } from "../arch/platform.ts";
 import { MAX_DEPTH } from "../environment/belonging.ts";
 import { isNumbered } from "../environment/label.ts";
 import { flawIn } from "../model/request.ts";
-import { isPrefix, LOCKER_CONF, OLD_PLATFORM, tellingNames } from "./layout.ts";
+import { holdsSoftware, isPrefix, LOCKER_CONF, OLD_PLATFORM, tellingNames } from "./layout.ts";
 import type { Tree } from "./tree.ts";
 import { bestFirst, lettersOf, lowestFirst } from "./version_order.ts";
 
@@ -42,6 +42,7 @@ export class Folder {
   /** From the top; empty for that. */
   readonly path: string;
   readonly #depth: number;
+  #hasSoftwareBelow: Promise<boolean> | undefined;
 
   constructor(
     readonly tree: Tree,
@@ -83,7 +84,24 @@ export class Folder {
     // Deeper down, only a whole path leads to such a name, and then it is meant.
     if (this.#depth <= 1 && !mayBeVersion(name)) return false;
     const inside = this.tree.names ?? await tellingNames(this.tree);
-    return isVersion(platform, { name, inside, hasTopConf: top.tree.mayHold(LOCKER_CONF) });
+    const hasTopConf = top.tree.mayHold(LOCKER_CONF);
+    if (!isVersion(platform, { name, inside, hasTopConf })) return false;
+    // A retirement leaves an empty directory, and so does the first step of an installation.
+    return this.tree.names?.length !== 0 || !await this.parent?.hasSoftwareBelow();
+  }
+
+  /** Whether one of its subdirectories has programs or libraries, itself or in its builds. */
+  hasSoftwareBelow(): Promise<boolean> {
+    const look = async (): Promise<boolean> => {
+      for (const name of this.tree.directories.filter(mayBeVersion)) {
+        const child = await this.child(name);
+        if (!child?.tree.names) continue;
+        if (holdsSoftware(child.tree) || child.tree.linkAt(DEFAULT)) return true;
+      }
+      return false;
+    };
+    this.#hasSoftwareBelow ??= look();
+    return this.#hasSoftwareBelow;
   }
 
   /** Whether the choice of a version is made again in it. */

@@ -5,6 +5,8 @@ export const PLATFORM_VARIABLES = [
   "ATHENA_SYS",
   "ATHENA_SYS_COMPAT",
   "LOCKERS_CWD_GONE",
+  "LOCKERS_DETECTED_ATHENA_SYS",
+  "LOCKERS_DETECTED_ATHENA_SYS_COMPAT",
   "NO_COLOR",
 ] as const;
 
@@ -29,6 +31,9 @@ export const VARIABLES = [
   "XDG_CONFIG_HOME",
   "XDG_STATE_HOME",
 ] as const;
+
+/** What goes before a platform variable's name, for the one that notes a value that we gave it. */
+export const DETECTED = "LOCKERS_DETECTED_";
 
 /** In what is saved for later, this stands for the home of whoever uses it. */
 export const HOME_MARK = "\x01";

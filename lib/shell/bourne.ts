@@ -1,14 +1,22 @@
-import { HOME_MARK, LOADER_PATHS } from "../os/environment.ts";
+import { DETECTED, LOADER_PATHS } from "../os/environment.ts";
 import { ExitCode, LockerError } from "../os/error.ts";
 import { shellCode } from "../os/shell_code.ts";
 import { oneLine } from "./one_line.ts";
 import { quoteExactly, quoteForUnquotedEval } from "./quoting.ts";
-import { type Saved, type SavedVariable, type Setup, type Shell, usesHome } from "./shell.ts";
+import {
+  type Conditions,
+  limitTest,
+  type Quote,
+  type Saved,
+  type SavedVariable,
+  type Setup,
+  type Shell,
+  usesHome,
+  withHomeAs,
+} from "./shell.ts";
 
 // Only to fish is a quoted \\ a single backslash.
 const IN_FISH = String.raw`test '\\' = \\`;
-
-type Quote = (value: string) => string;
 
 /** For the subshell that starts `add`. */
 function hideLibraries(): string {
@@ -16,9 +24,7 @@ function hideLibraries(): string {
   return LOADER_PATHS.map((name) => code.replaceAll("LD_LIBRARY_PATH", name)).join("; ");
 }
 
-function quoteSaved(value: string): string {
-  return value.split(HOME_MARK).map(quoteExactly).join('"$HOME"');
-}
+const quoteSaved = withHomeAs('"$HOME"', quoteExactly);
 
 function exportSaved(name: string, value: string): string {
   return `export ${name}=${quoteSaved(value)}`;
@@ -47,36 +53,56 @@ function keepOldValue({ name, old, oldEnd }: SavedVariable): string {
   return `if lockers_has ${name}; then export ${old}="\${${name}}${oldEnd}"; fi`;
 }
 
+function testsOf({ platform, directories, owned, absent, links }: Conditions): string[] {
+  const { sysname = "", release = "", loader = "", otherLoader = "" } = platform ?? {};
+  const words = [sysname, release, loader, otherLoader].map(quoteExactly).join(" ");
+  return [
+    ...platform ? [`lockers_is_platform ${words}`] : [],
+    ...directories.map((path) => `[ -d ${quoteExactly(path)} ]`),
+    ...owned.map((path) => `[ -O ${quoteExactly(path)} ]`),
+    ...absent.map((path) => `[ ! -e ${quoteExactly(path)} ]`),
+    ...links.map(({ path, target }) => `[ ${quoteExactly(path)} -ef ${quoteExactly(target)} ]`),
+  ];
+}
+
 function resume(saved: Saved): string {
-  const { sysname, directories, owned = [], variables, bookkeeping, command } = saved;
-  const words = command.map(quoteExactly).join(" ");
-  const real = `eval "$(${hideLibraries()}; ${words} || echo "(exit $?)")"`;
-  if (saved.needsCommand) return real;
-  const isFirst = `[ -z "\${${bookkeeping[0]?.[0]}-}" ]`;
-  const isAgain = bookkeeping.map(([name, value]) => `[ "\${${name}-}" = ${quoteSaved(value)} ]`)
-    .join(" && ");
-  const conditions = [
-    `[ "$ATHENA_SYS" = ${quoteExactly(sysname)} ]`,
+  const { conditions, variables, bookkeeping, listing, command } = saved;
+  const start = (words: string[]): string =>
+    `${hideLibraries()}; ${words.map(quoteExactly).join(" ")}`;
+  const real = `eval "$(${start(command)} || echo "(exit $?)")"`;
+  if (!conditions) return real;
+  const isSame = bookkeeping.map(([name, value]) => `[ "\${${name}-}" = ${quoteSaved(value)} ]`);
+  const tests = [
     ...usesHome(saved) ? ["lockers_has_plain_home"] : [],
-    `{ ${isFirst} || { ${isAgain}; }; }`,
-    ...directories.map((directory) => `[ -d ${quoteSaved(directory)} ]`),
-    ...owned.map((path) => `[ -O ${quoteSaved(path)} ]`),
+    ...testsOf(conditions),
+    `{ [ $lockers_added != others ] || (${start(limitTest())}); }`,
   ];
   return [
     shellCode("edit_list.sh"),
-    `if ${conditions.join(" &&\n")}; then`,
-    `if ${isFirst}; then`,
+    ...conditions.platform ? [shellCode("same_platform.sh")] : [],
+    `if [ -z "\${${listing.name}-}" ]; then lockers_added=none`,
+    `elif ${isSame.join(" && ")}; then lockers_added=same`,
+    "else lockers_added=others; fi",
+    `if ${tests.join(" &&\n")}; then`,
+    "case $lockers_added in none)",
     ...variables.map(keepOldValue),
     ...bookkeeping.map(([name, value]) => exportSaved(name, value)),
-    "fi",
+    `;; others) ${resumeVariable(listing)} ;; esac`,
     ...variables.map(resumeVariable),
     `else ${real}; fi`,
   ].join("\n");
 }
 
 function init({ command, environment, variables }: Setup, quote: Quote, flags: string): string {
-  const defaults = Object.entries({ ...environment, ...variables })
-    .map(([name, value]) => `[ -n "\${${name}+set}" ] || ${name}=${quote(value)};`);
+  const unlessSet = (name: string, statement: string): string =>
+    `[ -n "\${${name}+set}" ] || ${statement};`;
+  const defaults = [
+    ...Object.entries(environment).flatMap(([name, value]) => [
+      unlessSet(name, `export ${name}=${quote(value)} ${DETECTED}${name}=${quote(value)}`),
+      `export ${name};`,
+    ]),
+    ...Object.entries(variables).map(([name, value]) => unlessSet(name, `${name}=${quote(value)}`)),
+  ];
   const call = [
     "unset IFS",
     hideLibraries(),
@@ -88,7 +114,6 @@ function init({ command, environment, variables }: Setup, quote: Quote, flags: s
   const definition = `add() { eval "$(${call.join("; ")})"; }`;
   return [
     ...defaults,
-    `export ${Object.keys(environment).join(" ")};`,
     "unalias add 2>/dev/null || :;",
     "lockers_pid=$$;",
     // zsh has read all of this before it has dropped the alias.

@@ -1,7 +1,15 @@
-import { HOME_MARK, KEPT, LOADER_PATHS } from "../os/environment.ts";
+import { DETECTED, KEPT, LOADER_PATHS } from "../os/environment.ts";
 import { ExitCode, LockerError } from "../os/error.ts";
 import { quoteForUnquotedEval } from "./quoting.ts";
-import { type Saved, type SavedVariable, type Shell, usesHome } from "./shell.ts";
+import {
+  type Conditions,
+  limitTest,
+  type Saved,
+  type SavedVariable,
+  type Shell,
+  usesHome,
+  withHomeAs,
+} from "./shell.ts";
 
 // For a subshell that starts a tool of the system, which a locker's libraries might stop.
 const DROP_LIBRARIES = LOADER_PATHS.map((name) => `unsetenv ${name};`).join(" ");
@@ -11,6 +19,9 @@ const HIDE_LIBRARIES = LOADER_PATHS.map((name, index) =>
   `if ($?${name}) eval $lockers_hide[${index + 1}]:q;`
 ).join(" ");
 const HIDING = LOADER_PATHS.map((name) => `setenv ${KEPT}${name} $${name}:q; unsetenv ${name}`);
+
+// Where the program cannot start, it cannot print the code that sets the status.
+const OR_FAIL = "|| echo \\(exit $status\\)";
 
 function checkOneLine(value: string): string {
   if (!value.includes("\n")) return value;
@@ -34,9 +45,7 @@ function whenSet(name: string, ...lines: string[]): string[] {
   return [`if ($?${name}) then`, ...lines, "endif"];
 }
 
-function quoteSaved(value: string): string {
-  return value.split(HOME_MARK).map(quoteInFile).join('"$lockers_home"');
-}
+const quoteSaved = withHomeAs('"$lockers_home"', quoteInFile);
 
 function holds(list: string, element: string): string {
   return `":\${${list}}:" =~ *${quoteSaved(`:${element}:`)}*`;
@@ -47,8 +56,10 @@ function resumeVariable(variable: SavedVariable): string[] {
   if (value !== undefined) return [`setenv ${name} ${quoteSaved(value)}`];
   const unlessThere = (element: string, change: string): string =>
     `if (! (${holds("lockers_new", element)})) set lockers_new = ${change}`;
+  // Where add cannot be asked to move an element, that goes in front once more.
   const prepend = (element: string): string =>
-    unlessThere(element, `${quoteSaved(element)}"$lockers_gap$lockers_new" lockers_gap = :`);
+    `if ($lockers_others || ! (${holds("lockers_new", element)})) ` +
+    `set lockers_new = ${quoteSaved(element)}"$lockers_gap$lockers_new" lockers_gap = :`;
   const nextGap = endsEmpty ? "" : " lockers_gap = :";
   const append = (element: string): string =>
     unlessThere(
@@ -85,7 +96,11 @@ function checkHome(): string[] {
   ];
 }
 
-/** Gives up if an element that goes in front would have to leave another place. */
+function wantAddIf(condition: string): string {
+  return `if (${condition}) set lockers_others = 1`;
+}
+
+/** An element that goes in front may have to leave another place. */
 function checkOrder({ name, front }: SavedVariable): string[] {
   if (!front.length) return [];
   const list = `":\${${name}}:"`;
@@ -94,39 +109,63 @@ function checkOrder({ name, front }: SavedVariable): string[] {
     const isBehind = `${list} =~ ${start}*${quoteSaved(`:${element}:`)}*`;
     return `${holds(name, element)} && (${list} !~ ${start}:* || ${isBehind})`;
   };
-  return whenSet(name, ...front.map(isMisplaced).map(giveUpIf));
+  return whenSet(name, ...front.map(isMisplaced).map(wantAddIf));
 }
 
-/** Sets `lockers_real` if what was saved does not hold, and `lockers_first` if nothing is added. */
-function checkSaved(saved: Saved): string[] {
-  const { sysname, directories, owned = [], variables, bookkeeping } = saved;
-  const added = bookkeeping[0]?.[0] ?? "";
+/** csh can read no file without a process, so only an `ATHENA_SYS` that the user set tells. */
+function checkPlatform(sysname: string): string[] {
+  const note = `${DETECTED}ATHENA_SYS`;
   return [
-    "set lockers_real = 0 lockers_first = 1",
     giveUpIf(`"x$ATHENA_SYS" != ${quoteInFile(`x${sysname}`)}`),
+    ...whenSet(note, giveUpIf(`"x$ATHENA_SYS" == "x$${note}"`)),
+  ];
+}
+
+/** Only tcsh can tell where a link leads. */
+function checkLinks(links: Conditions["links"]): string[] {
+  const tests = links.map(({ path, target }) =>
+    giveUpIf(`-F ${quoteInFile(path)} != -F ${quoteInFile(target)}`)
+  );
+  return links.length ? [giveUpIf("! $?tcsh"), ...whenSet("tcsh", ...tests)] : [];
+}
+
+/**
+ * Sets `lockers_real` unless the conditions hold, `lockers_first` if nothing is added, and
+ * `lockers_others` if `add` is wanted for the sake of what is there.
+ */
+function checkSaved(saved: Saved, conditions: Conditions): string[] {
+  const { variables, bookkeeping, listing: { name: added } } = saved;
+  const { platform, directories, owned, absent, links } = conditions;
+  return [
+    "set lockers_real = 0 lockers_first = 1 lockers_others = 0",
+    ...platform ? checkPlatform(platform.sysname) : [],
     ...usesHome(saved) ? checkHome() : [],
-    ...directories.map((directory) => giveUpIf(`! -d ${quoteSaved(directory)}`)),
-    ...owned.map((path) => giveUpIf(`! -o ${quoteSaved(path)}`)),
+    ...directories.map((path) => giveUpIf(`! -d ${quoteInFile(path)}`)),
+    ...owned.map((path) => giveUpIf(`! -o ${quoteInFile(path)}`)),
+    ...absent.map((path) => giveUpIf(`-e ${quoteInFile(path)}`)),
+    ...checkLinks(links),
     ...whenSet(added, `if ("x$${added}" != x) set lockers_first = 0`),
     ...bookkeeping.flatMap(([name, value]) =>
-      whenSet(name, giveUpIf(`! $lockers_first && "x$${name}" != ${quoteSaved(`x${value}`)}`))
+      whenSet(name, wantAddIf(`! $lockers_first && "x$${name}" != ${quoteSaved(`x${value}`)}`))
     ),
     ...variables.flatMap(checkOrder),
+    "if ($lockers_others && ! $lockers_real) then",
+    `(${DROP_LIBRARIES} ${limitTest().map(quoteInFile).join(" ")}) || set lockers_real = 1`,
+    "endif",
   ];
 }
 
 /** csh cannot take an element out of a list, nor look for one that seems a pattern. `add` does those. */
 function resume(saved: Saved): string {
-  const { variables, bookkeeping, command, needsCommand } = saved;
-  const words = command.map(quoteInFile).join(" ");
+  const { conditions, variables, bookkeeping, listing, command } = saved;
   const real = [
     csh.setPath("lockers_hide", HIDING),
-    `set lockers_real = (${words})`,
-    `eval \`${HIDE_LIBRARIES} $lockers_real:q\``,
+    `set lockers_real = (${command.map(quoteInFile).join(" ")})`,
+    `eval \`${HIDE_LIBRARIES} $lockers_real:q ${OR_FAIL}\``,
   ].join("\n");
-  if (needsCommand || variables.some(seemsPattern)) return real;
+  if (!conditions || [listing, ...variables].some(seemsPattern)) return real;
   return [
-    ...checkSaved(saved),
+    ...checkSaved(saved, conditions),
     "if ($lockers_real) then",
     real,
     "else",
@@ -134,8 +173,10 @@ function resume(saved: Saved): string {
     ...variables.flatMap(({ name, old, oldEnd }) =>
       whenSet(name, `setenv ${old} "$${name}${oldEnd}"`)
     ),
-    "endif",
     ...bookkeeping.map(([name, value]) => `setenv ${name} ${quoteSaved(value)}`),
+    "else if ($lockers_others) then",
+    ...resumeVariable(listing),
+    "endif",
     ...variables.flatMap(resumeVariable),
     "endif",
   ].join("\n");
@@ -143,7 +184,7 @@ function resume(saved: Saved): string {
 
 // The command is kept in a variable, as no quoting survives both an alias and backquotes.
 const CALL = "if (! $?add_flags) set add_flags = (); $lockers_add:q $add_flags \\!*";
-const ALIAS = `alias add 'eval \`${HIDE_LIBRARIES} ${CALL}\`';`;
+const ALIAS = `alias add 'eval \`${HIDE_LIBRARIES} ${CALL} ${OR_FAIL}\`';`;
 
 function print(lines: string[]): string {
   // The one printf spells these, where `quote` would start another for each.
@@ -170,8 +211,8 @@ export const csh: Shell = {
   setPath: (name, elements) => `set ${name}=(${elements.map(quote).join(" ")});`,
   init: ({ command, environment, variables }) =>
     [
-      ...Object.entries(environment).map(([name, value]) =>
-        `if (! $?${name}) ${csh.export(name, value)}`
+      ...Object.entries(environment).flatMap(([name, value]) =>
+        [DETECTED + name, name].map((one) => `if (! $?${name}) ${csh.export(one, value)}`)
       ),
       ...Object.entries(variables).map(([name, value]) =>
         `if (! $?${name}) set ${name}=${quote(value)};`

@@ -1,5 +1,13 @@
-import { HOME_MARK, KEPT, LOADER_PATHS } from "../os/environment.ts";
-import { type Saved, type SavedVariable, type Shell, usesHome } from "./shell.ts";
+import { DETECTED, KEPT, LOADER_PATHS } from "../os/environment.ts";
+import {
+  type Conditions,
+  limitTest,
+  type Saved,
+  type SavedVariable,
+  type Shell,
+  usesHome,
+  withHomeAs,
+} from "./shell.ts";
 
 function quote(value: string): string {
   return `'${value.replace(/['\\]/g, "\\$&")}'`;
@@ -10,9 +18,7 @@ const HIDE_LIBRARIES = LOADER_PATHS.map((name) =>
   `test -n "$${name}"; and set -lx ${KEPT}${name} "$${name}"; and set -lx ${name} '';`
 ).join(" ");
 
-function quoteSaved(value: string): string {
-  return value.split(HOME_MARK).map(quote).join('"$HOME"');
-}
+const quoteSaved = withHomeAs('"$HOME"', quote);
 
 function exportSaved(name: string, value: string): string {
   return `set -gx ${name} ${quoteSaved(value)}`;
@@ -35,26 +41,53 @@ function resumeVariable(variable: SavedVariable): string[] {
   ];
 }
 
-function resume(saved: Saved): string {
-  const { sysname, directories, owned = [], variables, bookkeeping, command } = saved;
-  const words = command.map(quote).join(" ");
-  const real = `${HIDE_LIBRARIES} ${words} | source; return $pipestatus[1]`;
-  if (saved.needsCommand) return real;
-  const isFirst = `test -z "$${bookkeeping[0]?.[0]}"`;
-  const isAgain = bookkeeping
-    .map(([name, value]) => `test "$${name}" = ${quoteSaved(value)}`)
-    .join("; and ");
+function isPlatform(
+  { sysname, release, loader, otherLoader }: NonNullable<Conditions["platform"]>,
+): string {
+  const lines = "string match -r '^(?:ID|ID_LIKE|VERSION_ID|\\w*_CODENAME)=.*' < /etc/os-release";
   return [
-    `if test "$ATHENA_SYS" = ${quote(sysname)}`,
-    ...usesHome(saved) ? [`and string match -qr '^/[^:,%]*$' -- "$HOME"`] : [],
-    `and begin; ${isFirst}; or begin; ${isAgain}; end; end`,
-    ...directories.map((directory) => `and test -d ${quoteSaved(directory)}`),
-    ...owned.map((path) => `and test -O ${quoteSaved(path)}`),
-    `if ${isFirst}`,
+    `if contains -- "$ATHENA_SYS" '' "$${DETECTED}ATHENA_SYS"`,
+    `test -e ${quote(loader)} -a ! -e ${quote(otherLoader)} -a -r /etc/os-release`,
+    `and contains -- ${quote(release)} (${lines} | string join ' ')`,
+    `else; test "$ATHENA_SYS" = ${quote(sysname)}; end`,
+  ].join("; ");
+}
+
+function testsOf({ platform, directories, owned, absent, links }: Conditions): string[] {
+  return [
+    ...platform ? [isPlatform(platform)] : [],
+    ...directories.map((path) => `test -d ${quote(path)}`),
+    ...owned.map((path) => `test -O ${quote(path)}`),
+    ...absent.map((path) => `test ! -e ${quote(path)}`),
+    ...links.map(({ path, target }) =>
+      `contains -- ${quote(target)} (builtin realpath ${quote(path)})`
+    ),
+  ];
+}
+
+function resume(saved: Saved): string {
+  const { conditions, variables, bookkeeping, listing, command } = saved;
+  const start = (words: string[]): string => `${HIDE_LIBRARIES} ${words.map(quote).join(" ")}`;
+  const real = `${start(command)} | source; return $pipestatus[1]`;
+  if (!conditions) return real;
+  const isSame = bookkeeping.map(([name, value]) => `test "$${name}" = ${quoteSaved(value)}`);
+  const tests = [
+    ...usesHome(saved) ? [`string match -qr '^/[^:,%]*$' -- "$HOME"`] : [],
+    ...testsOf(conditions),
+    `begin; test $lockers_added != others; or begin; ${start(limitTest())}; end; end`,
+  ];
+  return [
+    "set -l lockers_added others",
+    `${isSame.join("; and ")}; and set lockers_added same`,
+    `test -n "$${listing.name}"; or set lockers_added none`,
+    `if ${tests.join("\nand ")}`,
+    "switch $lockers_added; case none",
     ...variables.map(({ name, old, oldEnd }) =>
       `set -qx ${name}; and set -gx ${old} "$${name}${oldEnd}"`
     ),
     ...bookkeeping.map(([name, value]) => exportSaved(name, value)),
+    "case others",
+    ...resumeVariable(listing),
     "end",
     ...variables.flatMap(resumeVariable),
     "true",
@@ -76,7 +109,9 @@ export const fish: Shell = {
   init: ({ command, environment, variables }) =>
     [
       ...Object.entries(environment).map(([name, value]) =>
-        `set -q ${name}; or ${fish.export(name, value)}`
+        `if not set -q ${name}; ${fish.export(name, value)} ${
+          fish.export(DETECTED + name, value)
+        } end;`
       ),
       ...Object.entries(variables).map(([name, value]) =>
         `set -q ${name}; or set -g ${name} ${quote(value)};`

@@ -1,10 +1,15 @@
 import { HOME_MARK } from "../os/environment.ts";
+import { shellCode } from "../os/shell_code.ts";
+import { oneLine } from "./one_line.ts";
+
+/** Gives one word that means `value`. */
+export type Quote = (value: string) => string;
 
 /** What `add --init` puts into a shell. */
 export interface Setup {
   /** The words that start `add` whatever `PATH` is, up to the user's own arguments. */
   command: string[];
-  /** Exported, where they are unset. */
+  /** Exported where they are unset, with a note that they were detected. */
   environment: Record<string, string>;
   /** Set but not exported, where they are unset. */
   variables: Record<string, string>;
@@ -30,25 +35,57 @@ export interface SavedVariable {
   endsEmpty: boolean;
 }
 
-/** What `add --save` puts into a file. Its values, elements and paths may hold `HOME_MARK`. */
-export interface Saved {
-  /** The variables hold for this platform, and as long as these directories are there. */
-  sysname: string;
+/** What must hold for a saved file to make its edits itself. */
+export interface Conditions {
+  /**
+   * If a locker was chosen by platform. An `ATHENA_SYS` that the user set must be `sysname`. Without
+   * one, `os-release` must have the lines of `release`, and only the first of the loaders be there.
+   */
+  platform: { sysname: string; release: string; loader: string; otherLoader: string } | undefined;
   directories: string[];
   /** Paths that must belong to whoever sources the file. */
-  owned?: string[] | undefined;
+  owned: string[];
+  absent: string[];
+  links: { path: string; target: string }[];
+}
+
+/**
+ * What `add --save` puts into a file. Its values and elements may hold `HOME_MARK`.
+ *
+ * | The conditions | What is added | `add` can start | The file                           |
+ * | -------------- | ------------- | --------------- | ---------------------------------- |
+ * | hold           | nothing       |                 | edits, and sets the bookkeeping    |
+ * | hold           | the same      |                 | edits                              |
+ * | hold           | anything else | no              | edits, extends the listing, warns  |
+ * | hold           | anything else | yes             | runs the command                   |
+ * | do not hold    |               |                 | runs the command                   |
+ */
+export interface Saved {
+  /** Without them, it always runs the command. */
+  conditions: Conditions | undefined;
   variables: SavedVariable[];
-  /** The variables that say what is added. The first lists it. */
+  /** The variables that say what is added. */
   bookkeeping: [name: string, value: string][];
-  /** Prints code that does the same, for when those do not hold. */
+  /** The edit of the one that lists it. */
+  listing: SavedVariable;
+  /** Prints code that does the same. */
   command: string[];
-  needsCommand: boolean;
 }
 
 /** Whether `saved` depends on the home of whoever sources it. */
-export function usesHome({ directories, owned = [], variables, bookkeeping }: Saved): boolean {
+export function usesHome({ variables, bookkeeping }: Saved): boolean {
   const edits = variables.flatMap(({ value = "", front, back }) => [value, ...front, ...back]);
-  return [...directories, ...owned, ...edits, ...bookkeeping.flat()].join().includes(HOME_MARK);
+  return [...edits, ...bookkeeping.flat()].join().includes(HOME_MARK);
+}
+
+/** A command that succeeds, with a warning, if `add` cannot start for a limit on addresses. */
+export function limitTest(): string[] {
+  return ["/bin/sh", "-c", oneLine(shellCode("cannot_start.sh"))];
+}
+
+/** Makes a `quote` that also spells `HOME_MARK`, as the word `home`. */
+export function withHomeAs(home: string, quote: Quote): Quote {
+  return (value) => value.split(HOME_MARK).map(quote).join(home);
 }
 
 /** How to say things in one family of shells. A value that cannot be said safely throws. */

@@ -83,7 +83,7 @@ transcript(
   scribe, built for amd64_deb120
   [7]
   $ athrun --with editor -- printenv PATH; athrun --with cc bash -c 'echo $0'; program here 'echo here $CC'; athrun --with cc ./here
-  BASE:/mit/editor/arch/amd64_deb120/bin
+  /mit/editor/arch/amd64_deb120/bin:BASE
   bash
   here 9
   $ touch lockers/cc/9/bin/notes; for name in here ./none cd notes ./lockers; do t athrun --with cc $name; done

@@ -42,7 +42,7 @@ transcript(
   "adding a locker reads no other entry of the attachtab",
   `
   $ attach -q editor; mkfifo root/var/run/attachtab/mountpoint/blocks-whoever-reads-it
-  $ for locker in editor docs; do code timeout 60 add $locker; done; code timeout 1 attach
+  $ for locker in editor docs; do code timeout 60 add -b $locker; done; code timeout 1 attach
   0
   0
   124

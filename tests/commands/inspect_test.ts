@@ -123,7 +123,7 @@ transcript(
   add: --list takes one word; see --help
   [1]
   add: warning: LOCKER_PATH has /nowhere, which leads to no directory
-  add: no lockers are known: set LOCKER_PATH, or add locker-path or filesystem lines to attach.conf. Hesiod cannot be listed
+  add: no lockers are known: there are none in /nowhere. Hesiod cannot be listed
 `,
 );
 

@@ -19,26 +19,26 @@ transcript(
 transcript(
   "the program says so when nothing takes its csh code",
   String.raw`
-  $ add editor 2>&1 | grep -c nothing; add editor > log 2>&1; echo $?; grep -c 'nothing has changed' log
+  $ add editor 2>&1 | grep -c nothing; sh -c 'add editor; exit' > log 2> errors; echo $?; grep -c 'nothing has changed' errors
   0
   1
   1
-  $ add editor 2>&1 > code | grep -c 'nothing has changed'; code add editor; add -b editor > log 2>&1; echo $?; script -qec 'add editor' /dev/null < /dev/null > /dev/null; echo $?
-  1
+  $ bash -c 'add editor > code; echo $?' 2>&1 | cut -d, -f1; add -b editor > log 2>&1; echo $?; script -qec 'add editor' /dev/null < /dev/null > /dev/null; echo $?
+  add: nothing has changed
   0
   0
   1
 `,
-  ["script"],
+  ["script", "bash"],
 );
 
 transcript(
   "it says so through a pipe too, unless the user has a csh or a csh started it",
   String.raw`
-  $ export SHELL=/bin/bash; { t add editor 2>&1 >&3 | cut -d, -f1; } 3>&1 | grep -v setenv
+  $ export SHELL=/bin/bash; { add editor 2>&1 >&3 | cut -d, -f1; } 3>&1 | grep -v setenv
   add: nothing has changed
-  $ add editor 2>/dev/null | cat > code; { add editor 2>/dev/null; echo "status $?"; } | tail -1
-  status 0
+  $ { add editor 2>/dev/null; echo "status $?"; } | tail -1
+  status 1
   $ { SHELL=/bin/tcsh add editor; SHELL= add editor; add -b editor; } 2>&1 | grep -c nothing
   0
   $ for csh in tcsh bsd-csh; do printf '#!%s -f\n' $(command -v $csh) > job; chmod +x job

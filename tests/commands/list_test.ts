@@ -1,4 +1,5 @@
 import { assert, assertEquals, assertMatch } from "@std/assert";
+import { catalogue, detectPlatform, openSite } from "../../mod.ts";
 import { openBox } from "../support/commands.ts";
 import { testWith } from "../support/needs.ts";
 import { SHELLS } from "../support/shells.ts";
@@ -63,4 +64,25 @@ testWith(["script", "bsd-csh"], "csh can print a long list", async () => {
   const { init, command } = SHELLS.find(({ name }) => name === "csh")!;
   const shown = await screenOf(command, [init, "add --list"], setup);
   assertEquals(shown.filter((line) => line.startsWith("many")).length, 400, shown[0]);
+});
+
+testWith(["script"], "a version is never broken to fit", async () => {
+  const long = "2.4.1-gcc-11.3.0-kq7b2xdzzqwertyu";
+  const shown = await screenOf(["sh"], ["add --list"], `mkdir -p sw/gsl/${long}/bin`);
+  assert(shown.some((line) => line.includes(long)), shown.join("\n"));
+});
+
+Deno.test("progress counts the lockers, and an empty tree is named", async () => {
+  await using box = await openBox();
+  await box.sh("mkdir -p sw/a/1/bin sw/a/2/bin sw/a/3/bin sw/b/bin empty; : > conf");
+  const env = { ...box.env, LOCKER_PATH: `${box.directory}/sw`, ATTACH_CONF: "/dev/null" };
+  const heard: string[] = [];
+  await catalogue(openSite({ env }), detectPlatform(env), {
+    onProgress: (done, total) => heard.push(`${done} of ${total}`),
+  });
+  assertEquals(heard, ["1 of 2", "2 of 2"]);
+  assertEquals(
+    await box.sh("ATTACH_CONF=conf LOCKER_PATH=empty add --list"),
+    "add: no lockers are known: there are none in ~/empty. Hesiod cannot be listed\n",
+  );
 });

@@ -19,7 +19,7 @@ transcript(
   clang/1
   mpi/intel/1
   $ t module use /x; t module load; t module load -x a; t module swap a b c
-  add: --module takes one of load, add, unload, rm, switch, swap, purge, list, avail, search, spider, show, display, not use; see --help
+  add: --module takes one of load, add, unload, rm, switch, swap, purge, list, is-loaded, is-avail, avail, search, spider, show, display, not use; see --help
   [1]
   add: --module load needs a name; see --help
   [1]
@@ -32,4 +32,28 @@ transcript(
   20
 `,
   ["bash"],
+);
+
+transcript(
+  "a job script can ask, write NAME@VERSION, and count on what it loads coming first",
+  `${SOFTWARE_SETUP}
+  $ bins fit/1 fit/2 py@3/3.1 mine h5/1/a h5/1/b; program mine/bin/uname 'echo mine'; module() { add --module "$@"; }
+  $ for words in 'is-avail fit@1' 'is-avail h5' 'is-avail fit/3' 'is-avail nosuch' 'is-avail nosuch fit' is-loaded; do t module $words | xargs echo "$words:"; done
+  is-avail fit@1:
+  is-avail h5:
+  is-avail fit/3: [1]
+  is-avail nosuch: [1]
+  is-avail nosuch fit:
+  is-loaded: [1]
+  $ module load fit@1 py@3 mine; uname; t module is-loaded fit/1; t module is-loaded fit@2; module unload fit@1 py@3@3.1; module list
+  mine
+  [1]
+  mine
+  $ module -t avail fit; module avail --terse h5/1/b; module -t avail mine; module purge; athrun --with mine uname
+  fit/1
+  fit/2
+  h5/1/b
+  mine
+  mine
+`,
 );

@@ -1,5 +1,5 @@
 import { assertEquals } from "@std/assert";
-import { openBox, transcript } from "../support/commands.ts";
+import { openBox, SOFTWARE_SETUP, transcript } from "../support/commands.ts";
 import { testWith } from "../support/needs.ts";
 import { SHELLS } from "../support/shells.ts";
 
@@ -26,7 +26,8 @@ for (const shell of SHELLS) {
       await box.sh(LOCKERS);
       assertEquals(await play([shell.init, "add app editor", "add --save saved"]), "");
       // With this, the program itself fails.
-      const broken = { ATTACH_CONF: "/nonexistent" };
+      // Berkeley's csh cannot see where a link leads, and so needs it.
+      const broken = shell.name === "csh" ? {} : { ATTACH_CONF: "/nonexistent" };
       const starts = [{}, { CC: "old", MANPATH: "/m::/n", INFOPATH: "/i", NEW_PATH: "/z:/y" }];
       for (const env of starts) {
         const expected = await play([shell.init, "add app editor", SHOW], env);
@@ -76,5 +77,18 @@ transcript(
   BASE:/mit/oldtool/arch/vax/bin
   $ mkdir -p lockers/x/bin; printf 'prepend PATH /bin\\n' > lockers/x/locker.conf; (add x --save saved); (. ./saved; echo "$PATH" | tr : '\\n' | grep -nx /bin)
   1:/bin
+`,
+);
+
+transcript(
+  "a saved file adds no locker whose need has gone, or is refused",
+  `${SOFTWARE_SETUP}
+  $ bins mpich/1 open/1 h5/1 top/1 other; lines h5/locker.conf 'needs mpich'; lines top/locker.conf 'needs h5'; lines mpich/locker.conf 'conflicts open'
+  $ (add top other --save saved); (add open; . ./saved 2> /dev/null || echo $LOCKERS_ADDED)
+  open/1:other
+  $ (add top; add -r mpich 2> /dev/null; add --save without); rm -r mpich; (. ./saved 2> /dev/null || echo $LOCKERS_ADDED)
+  other
+  $ (add other; . ./without && echo $LOCKERS_ADDED)
+  other:h5/1:top/1
 `,
 );

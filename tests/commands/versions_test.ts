@@ -141,14 +141,13 @@ transcript(
 );
 
 transcript(
-  "a directory called default is a version like another, and the default can be needed",
+  "a directory called default is the usual version, and the default can be needed",
   `${SETUP}
   $ bins a/1 a/default b/default c/1/default c/1/gnu gcc/9 gcc/12; lines n/locker.conf 'needs gcc/default'
   $ pick a/default; pick a; pick b; pick c/1/default; pick gcc/default
   a/default
-  a/1
-  add: b: ~/lockers/b has no default; name one of its versions: default
-  [20]
+  a/default
+  b/default
   c/1/default
   gcc/12
   $ (add gcc/9; t add n); mv gcc/12 gcc/.12; add gcc; mv gcc/.12 gcc/12; pick n
@@ -177,5 +176,35 @@ transcript(
   1
   $ mkdir -p only/1/lib; add --list only 2>&1 | grep '^only'
   only no no: add -l takes its libraries 1 (default)
+`,
+);
+
+transcript(
+  "an empty directory is no version beside software, and no folder is chosen beside arch",
+  `${SETUP}
+  $ bins fit/2 fit/1.5 course/2020; mkdir -p fit/1 fit/3 bare/1 bare/2 course/arch/vax course/man
+  $ lines fit/locker.conf 'set FIT %v'; lines bare/locker.conf 'set constructor %v'
+  $ pick fit bare; pick fit/1; code add fit/3; add --list fit 2>&1 | tail -1; pick course; pick course/2020
+  fit/2:bare/2
+  fit/1.5
+  20
+  fit no yes 1.5, 2 (default)
+  course
+  course/2020
+  $ add --list bare 2>&1 | tail -1
+  bare no yes 1, 2 (default)
+`,
+);
+
+transcript(
+  "lockers cannot make the environment too large together",
+  `${SETUP}
+  $ for n in 1 2 3 4 5 6 7; do lines l$n/locker.conf "set V$n $(printf %099000d 1)"; done; bins small
+  $ t add l1 l2 l3 l4 l5 l6 small; code add l7; echo $LOCKERS_ADDED; add -r l1; pick l7
+  add: l6: the variables of the lockers would pass 1 MiB, and programs might not start
+  [2]
+  2
+  l1:l2:l3:l4:l5:small
+  l2:l3:l4:l5:small:l7
 `,
 );

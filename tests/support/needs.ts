@@ -24,13 +24,13 @@ function canUnshare() {
     new Deno.Command(which("unshare")!, { args: ["-mnpf", "true"] }).outputSync().success;
 }
 
-/** The last release, and the need of a test that builds it. */
-export const RELEASE = "a6f91c0";
-export const RELEASE_HISTORY = `the git history back to ${RELEASE}`;
+/** The releases that have a record and saved files, and the need of a test that builds them. */
+export const RELEASES = ["a6f91c0", "0a1fe05"];
+export const RELEASE_HISTORY = `the git history back to ${RELEASES[0]}`;
 
 function hasRelease() {
   const git = which("git");
-  const args = ["-C", import.meta.dirname!, "cat-file", "-e", `${RELEASE}^{commit}`];
+  const args = ["-C", import.meta.dirname!, "cat-file", "-e", `${RELEASES[0]}^{commit}`];
   return git !== undefined && new Deno.Command(git, { args }).outputSync().success;
 }
 

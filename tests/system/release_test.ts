@@ -2,7 +2,7 @@ import { formatCommand } from "../../lib/shell/quoting.ts";
 import { releaseTranscript } from "../support/release.ts";
 import { SHELLS } from "../support/shells.ts";
 
-// What the last release left in environments, files and attachtabs, in the hands of today's commands.
+// What each release left in environments, files and attachtabs, in the hands of today's commands.
 
 const SOFTWARE = `$ tool() { mkdir -p "\${1%/*}"; program "$1" "echo $2"; }
   $ for v in 1 2; do tool /srv/sw/lib/$v/bin/lib lib$v; mkdir /srv/sw/lib/$v/{lib,include}; done
@@ -144,4 +144,6 @@ releaseTranscript(
   $ find /home/alice /mit /run/attachtab -type l; code as alice athrun app
   20
 `,
+  // Later releases attach less.
+  ["a6f91c0"],
 );

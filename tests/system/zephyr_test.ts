@@ -16,6 +16,8 @@ systemTranscript(
   $ attach -q -h docs; subs; attach -q editor docs; subs
   subs:
   subs: lab.example lab.example:vol.docs lab.example:vol.editor
+  $ detach -q docs editor; add -b -a -h editor -z docs > /dev/null; subs; attach -q editor
+  subs: lab.example lab.example:vol.docs
   $ detach -q editor; subs; detach -q -h docs; subs
   subs: lab.example lab.example:vol.docs
   subs: lab.example lab.example:vol.docs

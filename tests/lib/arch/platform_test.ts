@@ -3,9 +3,10 @@ import { detectPlatform, sysnamesOf } from "../../../lib/arch/platform.ts";
 
 const linux = (release: string, cpu = "x86_64") => sysnamesOf({ os: "linux", cpu, release });
 
-Deno.test("Debian: older releases with their i386 twins, then linux26", () => {
+Deno.test("Debian: older releases with their i386 twins, then linux26 and rhel4", () => {
   assertEquals(linux('ID=debian\nVERSION_ID="6"\n'), [
-    ...["amd64_deb60", "amd64_deb50", "i386_deb50", "amd64_deb40", "i386_deb40", "amd64_linux26"],
+    ...["amd64_deb60", "i386_deb60", "amd64_deb50", "i386_deb50", "amd64_deb40", "i386_deb40"],
+    ...["amd64_linux26", "i386_rhel4"],
   ]);
   assertEquals(linux("ID=debian\nVERSION_ID=17", "aarch64").slice(0, 2), [
     "arm64_deb170",
@@ -25,10 +26,10 @@ Deno.test("Ubuntu: older Ubuntu and Debian releases by date", () => {
 Deno.test("other systems", () => {
   assertEquals(linux('ID="rocky"\nVERSION_ID="9.4"').slice(0, 3), [
     "amd64_rocky9",
+    "i386_rocky9",
     "amd64_rocky8",
-    "i386_rocky8",
   ]);
-  assertEquals(linux("ID=arch"), ["amd64_arch", "amd64_linux26"]);
+  assertEquals(linux("ID=arch"), ["amd64_arch", "i386_arch", "amd64_linux26"]);
   assertEquals(linux(""), ["amd64_linux26"]);
   assert(linux("ID=rolling\nVERSION_ID=20260101").length < 100);
   const mac = (cpu: string) => sysnamesOf({ os: "darwin", cpu, release: "25.1.0" }).slice(0, 2);
@@ -42,6 +43,10 @@ Deno.test("the variables win, and a foreign sysname gets no detected list", () =
   assertEquals(detectPlatform({ ATHENA_SYS: "sun4x_510" }).compatible, []);
   assertEquals(detectPlatform({ ATHENA_SYS_COMPAT: "a::b" }).compatible, ["a", "b"]);
   assertEquals(detectPlatform({ ATHENA_SYS_COMPAT: "" }).compatible, []);
+  const carried = { ATHENA_SYS: "vax", ATHENA_SYS_COMPAT: "pdp" };
+  const notes = { LOCKERS_DETECTED_ATHENA_SYS: "vax", LOCKERS_DETECTED_ATHENA_SYS_COMPAT: "pdp" };
+  assertEquals(detectPlatform({ ...carried, ...notes }), native);
+  assertEquals(detectPlatform({ ...carried, ...notes, ATHENA_SYS: "rt" }).sysname, "rt");
 });
 
 Deno.test("a derived distribution goes on with its parent's releases", () => {

@@ -2,13 +2,21 @@ import { assertEquals } from "@std/assert";
 import { applyEdit, type Edit } from "../../../lib/environment/edit.ts";
 import { hasSystemElement } from "../../../lib/environment/path_list.ts";
 import { HOME_MARK } from "../../../lib/os/environment.ts";
-import type { Saved, SavedVariable } from "../../../lib/shell/shell.ts";
+import type { Conditions, Saved, SavedVariable } from "../../../lib/shell/shell.ts";
 import { SHELLS as SYNTAXES } from "../../../lib/shell/shells.ts";
 import { run } from "../../support/commands.ts";
 import { testWith } from "../../support/needs.ts";
 import { SHELLS } from "../../support/shells.ts";
 
 type Variables = Record<string, string | undefined>;
+
+const CONDITIONS: Conditions = {
+  platform: { sysname: "vax", release: "none", loader: "/", otherLoader: "/nonexistent" },
+  directories: ["/"],
+  owned: [],
+  absent: ["/nonexistent"],
+  links: [],
+};
 
 function variable(name: string, more: Partial<SavedVariable>): SavedVariable {
   return {
@@ -37,12 +45,11 @@ for (const shell of SHELLS) {
   /** The environment after the code has run twice. `REAL` is set if it has called the command. */
   const resume = async (more: Partial<Saved>, start: Variables, first = "") => {
     const code = syntax.resume({
-      sysname: "vax",
-      directories: ["/"],
+      conditions: CONDITIONS,
+      listing: variable("ADDED", { back: ["x"] }),
       variables: [],
       bookkeeping: [["ADDED", "x"]],
       command: ["/bin/echo", syntax.export("REAL", "1")],
-      needsCommand: false,
       ...more,
     });
     const file = await Deno.makeTempFile();
@@ -126,7 +133,7 @@ for (const shell of SHELLS) {
     if (Deno.uid() === 0) await Deno.chown(others, 1, 1);
     const results = [];
     for (const path of [mine, Deno.uid() === 0 ? others : "/", "/nonexistent"]) {
-      results.push((await resume({ owned: [mine, path] }, {})).REAL);
+      results.push((await resume({ conditions: { ...CONDITIONS, owned: [mine, path] } }, {})).REAL);
     }
     await Promise.all([Deno.remove(mine), Deno.remove(others)]);
     assertEquals(results, [undefined, "1", "1"]);
