@@ -14,7 +14,7 @@ const HEAD_START_MS = 200;
 
 // More at once would overflow the receive buffer of a small server.
 // Each takes a descriptor, and 128 must do for any number of lockers.
-const MAX_QUESTIONS_AT_ONCE = 48;
+const MAX_QUESTIONS_AT_ONCE = 32;
 
 /** No server gave an answer. */
 export class NoAnswer extends LockerError {

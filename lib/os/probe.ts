@@ -4,8 +4,8 @@ import type { System } from "./system.ts";
 import { createLimiter } from "./waiting.ts";
 
 // Deno has 32 threads for work on files, and a hung server keeps one for each question put to it.
-// So the last eight are kept for questions that a scout has had answered.
-const MAX_UNSCOUTED = 24;
+// So some are kept for questions that a scout has had answered. Each may also take a descriptor.
+const MAX_UNSCOUTED = 16;
 const afterScout = createLimiter(8);
 
 let unanswered = 0;

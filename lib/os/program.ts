@@ -20,7 +20,7 @@ export const SYSTEM_DIRECTORIES = [
 const INFORMANTS = ["findmnt", "getent", "id", "readlink", "test"];
 
 /** Each takes four descriptors, and 128 must do for any number of lockers. */
-const limitPrograms = createLimiter(12);
+const limitPrograms = createLimiter(8);
 
 const NOT_FOUND = 127;
 const SETSID = "/usr/bin/setsid";

@@ -33,8 +33,10 @@ for (const shell of SHELLS) {
       const login = `eval "$(add -b fit/1 course)"; eval "$(add -b fit/2 2>/dev/null)"; ${limit}`;
       const job = [`${source} ./saved && fit`, "course", "printenv FIT"];
       assertEquals(await play(login, job), "fit/1\ncourse/1\n1\nwarning\n");
-      await box.sh("rm -r lockers/fit/1");
-      assertEquals(await play(login, [shell.status(`${source} ./saved`)]), "2\ncannot start\n");
+      assertEquals(
+        await play(`${login}; rm -r lockers/fit/1`, [shell.status(`${source} ./saved`)]),
+        "2\ncannot start\n",
+      );
     },
   );
 }
