@@ -168,6 +168,7 @@ function resume(saved: Saved): string {
     ...checkSaved(saved, conditions),
     "if ($lockers_real) then",
     real,
+    "set lockers_real = $status",
     "else",
     "if ($lockers_first) then",
     ...variables.flatMap(({ name, old, oldEnd }) =>
@@ -179,6 +180,8 @@ function resume(saved: Saved): string {
     "endif",
     ...variables.flatMap(resumeVariable),
     "endif",
+    // `endif` has set the status to 0.
+    'if ($lockers_real) eval "(exit $lockers_real)"',
   ].join("\n");
 }
 
