@@ -17,6 +17,7 @@ import type { Command } from "../common/main.ts";
 import { InfoRequest } from "../common/options.ts";
 import { onlyLook, openSiteFor, usableEnvironment } from "../common/site.ts";
 import { exitStatus, Terminal } from "../common/terminal.ts";
+import { check } from "./check.ts";
 import { runImport } from "./import.ts";
 import { loginShell, setupFor } from "./init.ts";
 import { printCatalogue } from "./list.ts";
@@ -101,7 +102,8 @@ async function change(
   const site = await openSiteFor(terminal, args.debug);
   // -P is for dotfiles, where -f must not undo an order that the user has set up already.
   const keepPlace = args.athenaPath !== undefined;
-  const options = { read: readerFor(args), purge, restore, dryRun: show, keepPlace };
+  const checksNeeds = args.save !== undefined;
+  const options = { read: readerFor(args), purge, restore, dryRun: show, keepPlace, checksNeeds };
   const requests = items.filter(({ lookup }) => !lookup);
   const result = await add(site, detectPlatform(site.env), requests, options);
   const lookups = await lookUpAll(site, items.filter(({ lookup }) => lookup), terminal);
@@ -188,29 +190,33 @@ async function edit(args: AddArguments, terminal: Terminal): Promise<number> {
   return changed?.status ?? 0;
 }
 
-function onlyLooks({ list, show, save, restore, items }: AddArguments): boolean {
+function onlyLooks({ list, show, check, save, restore, items }: AddArguments): boolean {
   const attaches = restore !== undefined || items.some(({ lookup }) => !lookup);
-  return Boolean(list || show) || save === undefined && !attaches;
+  return Boolean(list || show || check) || save === undefined && !attaches;
 }
 
 async function run(args: AddArguments, terminal: Terminal): Promise<number> {
   terminal.warn(args.idle);
   if (args.import !== undefined) return await printImport(args, terminal, args.import);
   if (onlyLooks(args)) onlyLook();
-  if (args.question) {
-    const { lines = [], status = 0 } = await args.question();
-    printData(args, terminal, lines);
-    return status;
+  const names = args.items.map(({ request }) => request.name);
+  const answer = args.check
+    ? await check(await openSiteFor(terminal), names)
+    : await args.question?.();
+  if (answer) {
+    printData(args, terminal, answer.lines ?? []);
+    return answer.status ?? 0;
   } else if (args.capture !== undefined) {
     await printCapture(args, terminal, args.capture);
   } else if (args.names !== undefined) {
-    const site = await openSiteFor(terminal);
-    const names = args.remove ? addedNames(args.names) : await knownLabels(site, args.names);
-    printData(args, terminal, names);
+    const offered = args.remove
+      ? addedNames(args.names)
+      : await knownLabels(await openSiteFor(terminal), args.names);
+    printData(args, terminal, offered);
   } else if (args.list) {
     const site = await openSiteFor(terminal, args.debug);
     const caller = args.viaInit ? args.shell : undefined;
-    await printCatalogue(site, readerFor(args), args.items[0]?.request.name, terminal, caller);
+    await printCatalogue(site, readerFor(args), names[0], terminal, caller);
   } else {
     return await edit(args, terminal);
   }
@@ -241,6 +247,7 @@ export const command: Command = {
     "[-f] [-r] PATHNAME ...",
     "[-p]",
     "--list [WORD]",
+    "--check [LOCKER ...]",
     "--purge | --save FILE | --capture COMMAND",
     "--import DIR [MODULE ...]",
     "--module SUBCOMMAND [NAME ...]",

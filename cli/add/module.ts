@@ -1,5 +1,5 @@
 import { catalogue } from "../../lib/add/catalogue.ts";
-import { Finder } from "../../lib/add/finder.ts";
+import { DRY_RUN, Finder } from "../../lib/add/finder.ts";
 import { detectPlatform } from "../../lib/arch/platform.ts";
 import { readAdditions } from "../../lib/environment/additions.ts";
 import { fits, formatLabel, groupsOf } from "../../lib/environment/label.ts";
@@ -55,9 +55,9 @@ function closestTo(name: string, added: Added[]): string[] {
 /** Whether any of the names is there. An error that does not tell must not pass for a no. */
 async function isAvailable({ names, openSite }: Call): Promise<boolean> {
   const site = await openSite();
-  const finder = new Finder(site, detectPlatform(site.env), { dryRun: true });
+  const finder = new Finder(site, detectPlatform(site.env), DRY_RUN);
   const found = await finder.find(names.map((name) => ({ request: { name } })));
-  const errors = found.flatMap((one) => "error" in one ? one.error : [])
+  const errors = found.flatMap(({ usual }) => "error" in usual ? usual.error : [])
     .filter((error) => !(error instanceof NoDefault));
   if (errors.length < found.length) return true;
   const doubt = errors.find(({ code }) => !UNAVAILABLE.includes(code));

@@ -37,6 +37,7 @@ export interface AddArguments extends Omit<AddRequest, "request">, Pick<AttachAr
   print?: boolean;
   list?: boolean;
   show?: boolean;
+  check?: boolean;
   json?: boolean;
   purge?: boolean;
   save?: string;
@@ -75,6 +76,7 @@ export const ADD_OPTIONS: Option<AddArguments>[] = [
   flag("purge", "take out all that is added", { purge: true }),
   flag("list", "show the known lockers, or those that match a word", { list: true }),
   flag("show", "say what would change, and why; change nothing", { show: true }),
+  flag("check", "try every version of the names, or of the search path", { check: true }),
   flag("json", "print the variables that would change, as JSON", { json: true }),
   valued("save", "FILE", "write what is added to a file to source", "save"),
   {
@@ -121,13 +123,23 @@ export const ADD_OPTIONS: Option<AddArguments>[] = [
   },
 ];
 
-const TASKS = ["list", "show", "json", "save", "capture", "import", "names", "init"] as const;
+const TASKS = [
+  "list",
+  "show",
+  "check",
+  "json",
+  "save",
+  "capture",
+  "import",
+  "names",
+  "init",
+] as const;
 
 /** Throws if the options of `state` do not go together. */
 export function checkCombination(state: AddArguments): void {
   const { items } = state;
   const tasks = TASKS.filter((task) => state[task] !== undefined);
-  if (state.purge && ["list", "capture", "import", "names"].includes(tasks.join())) {
+  if (state.purge && ["list", "check", "capture", "import", "names"].includes(tasks.join())) {
     usageError(`--${tasks} and --purge exclude each other`);
   }
   if (tasks.length > 1) usageError(`--${tasks[0]} and --${tasks[1]} exclude each other`);

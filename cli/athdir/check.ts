@@ -3,17 +3,18 @@ import type { Platform } from "../../lib/arch/platform.ts";
 import type { Shelf } from "../../lib/arch/survey.ts";
 import { namesOfType } from "../../lib/environment/belonging.ts";
 import { changeEnvironment } from "../../lib/environment/change.ts";
-import { formatLabel } from "../../lib/environment/label.ts";
+import { formatLabel, isNumbered } from "../../lib/environment/label.ts";
 import type { Locker } from "../../lib/environment/locker.ts";
 import { checkLocker, seemsAccepted } from "../../lib/locker/check.ts";
 import { choose, passesOverVersions } from "../../lib/locker/choice.ts";
+import { holdsSoftware, LOCKER_CONF } from "../../lib/locker/layout.ts";
 import { readLocker } from "../../lib/locker/read.ts";
 import { Tree } from "../../lib/locker/tree.ts";
 import { NoDefault } from "../../lib/locker/version_choice.ts";
-import { Folder } from "../../lib/locker/versions.ts";
+import { DEFAULT, Folder, hasNumber } from "../../lib/locker/versions.ts";
 import { error, type Finding, warning } from "../../lib/model/finding.ts";
 import { canLookAt, type Environment } from "../../lib/os/environment.ts";
-import { ExitCode, LockerError, settle } from "../../lib/os/error.ts";
+import { ExitCode, LockerError, settle, toLockerError } from "../../lib/os/error.ts";
 import { checkInReach, leadsToDirectory } from "../../lib/os/files.ts";
 import { bareSystem } from "../../lib/os/system.ts";
 import { createWait } from "../../lib/os/waiting.ts";
@@ -52,18 +53,43 @@ async function tryAdding(
   const choice = await choosing;
   if (choice.lack && passesOverVersions(choice, locker)) return choice.lack;
   // Whether its needs can be met depends on the search path, which is not ours to know.
-  const steps = [{ add: { ...locker, needs: [] } }];
-  const alone = { platform, searchPath: [], needed: new Map() };
-  return changeEnvironment(() => undefined, steps, alone).reports[0]?.error ?? locker;
+  const step = { kind: "add", locker, role: "name", named: true, pinned: false } as const;
+  const alone = { platform, searchPath: [], before: { lockers: [], edits: [] } };
+  try {
+    changeEnvironment(() => undefined, [step], alone);
+    return locker;
+  } catch (error) {
+    return toLockerError(error);
+  }
+}
+
+function treeAdvice(path: string): string {
+  return `run: LOCKER_PATH=${formatCommand([path])} add --check`;
+}
+
+/** Whether `top` has nothing but names in it, under which versions lie. */
+async function seemsTree(top: Folder, versions: string[]): Promise<boolean> {
+  const { tree } = top;
+  if (holdsSoftware(tree) || [LOCKER_CONF, DEFAULT].some((name) => tree.mayHold(name))) {
+    return false;
+  }
+  if (versions.some(isNumbered)) return false;
+  for await (const member of top.members()) {
+    if ((await member.versions({ most: 1 })).length && !hasNumber(member.name)) return true;
+  }
+  return false;
 }
 
 /** What keeps `add` from giving anything of the locker or version at `path`. */
 function findingAbout(path: string, locker: Locker | LockerError): Finding | undefined {
   if (locker instanceof NoDefault) {
+    const { tree, parent } = locker.folder;
+    const unless = parent ? "one is named, or is the only one that fits" : "one is named";
+    const remedy = "make a link called default to one";
     return warning(
-      locker.path,
-      "add takes none of its versions unless one is named",
-      "make a link called default to one",
+      tree.path,
+      `add takes none of its versions unless ${unless}`,
+      parent ? remedy : `${remedy}; if this is a tree of lockers, ${treeAdvice(tree.path)}`,
     );
   }
   if (locker instanceof LockerError) {
@@ -113,6 +139,7 @@ function packageText(locker: Locker | undefined, versions: string[]): string {
     ];
     sections.push(formatTable(["add would", "variable", "value"], rows, paintFor(Deno.stdout)));
   }
+  if (locker?.needs.length) sections.push("Its needs are not tried here. add --check does that.");
   return sections.join("\n\n");
 }
 
@@ -138,6 +165,11 @@ export async function printCheck(
   const folder = new Folder(await Tree.require(system, top || "/"), platform);
   const versions = await folder.versions();
   const { types, shelves, findings } = checkLocker(platform, path, versions);
+  if (await seemsTree(folder, versions)) {
+    const what = "this seems to be a tree of lockers, so only its files were checked";
+    const errors = findings.filter(({ severity }) => severity === "error");
+    return printFindings(terminal, path, [...errors, warning(path, what, treeAdvice(path))]);
+  }
   const paint = paintFor(Deno.stdout);
   const choices = types.map((type) => choiceRow(platform, top, type));
   const asPackage = packageText(await tryAll(folder, versions, findings), versions);

@@ -2,11 +2,10 @@ import type { Platform } from "../arch/platform.ts";
 import { type Effects, startAttaching } from "../attach/attach.ts";
 import { decideChange } from "../attach/change.ts";
 import { DRY_EFFECTS } from "../attach/dry_run.ts";
-import { expand, type Expansion } from "../attach/expand.ts";
 import { placesOf } from "../caller.ts";
 import { formatLabel, isNumbered, labelOf } from "../environment/label.ts";
+import { failureOf, type Found } from "../environment/locker.ts";
 import { isForHelper } from "../helper/attach.ts";
-import { type Choice, needsLink } from "../locker/choice.ts";
 import { NoDefault } from "../locker/version_choice.ts";
 import { attachedNames, isDefined, knownNames, withoutNetwork } from "../lookup/local.ts";
 import { reconcile } from "../lookup/resolve.ts";
@@ -14,12 +13,12 @@ import { liveDirectories, lockersUnder } from "../lookup/search_path.ts";
 import type { Resolution } from "../model/record.ts";
 import type { AttachRequest } from "../model/request.ts";
 import { typeOf } from "../mount/types.ts";
-import { ExitCode, LockerError, settle, toLockerError } from "../os/error.ts";
+import { ExitCode, LockerError } from "../os/error.ts";
 import { runProgram } from "../os/program.ts";
 import { shellCode } from "../os/shell_code.ts";
 import { asHelperSees, type Site } from "../site.ts";
-import { attachedLocation, locationInPlace, unattachedLocation } from "./location.ts";
-import { Reader } from "./reader.ts";
+import { Finder, type Manner, type Offer } from "./finder.ts";
+import { Unseen } from "./location.ts";
 
 // More at once would be no quicker, and would hold every locker's listings in memory.
 const MAX_AT_ONCE = 16;
@@ -51,8 +50,6 @@ export interface CatalogueOptions {
   onProgress?: (done: number, total: number) => void;
 }
 
-const GLANCE = { isGlance: true };
-
 /** A dry run that asks no server whether it would mount, and no program whether it is installed. */
 const LISTING_EFFECTS: Effects = {
   ...DRY_EFFECTS,
@@ -75,74 +72,55 @@ async function lookUpOffline(site: Site, { name }: AttachRequest): Promise<Resol
   });
 }
 
-/** What `add NAME` would make of the locker that `reader` has open, and the versions that it has. */
-async function lookInside(
-  reader: Reader,
-  choice: Choice | LockerError,
-): Promise<Partial<CatalogueItem>> {
-  const { request, isAccepted } = reader.location;
-  const locker = choice instanceof LockerError ? choice : await settle(reader.read(choice, GLANCE));
-  const isComplete = !(locker instanceof LockerError) && locker.support !== "none" &&
-    !locker.version;
-  // The other directories of a locker that is complete in itself are not for add.
-  const versions = await reader.versions((name) => isNumbered(name) || isAccepted && !isComplete);
-  const listed = versions.length ? { versions } : {};
-  if (locker instanceof LockerError) {
-    const lacksDefault = locker instanceof NoDefault;
-    const reason = lacksDefault ? "name one of its versions" : locker.message;
-    return { ...listed, support: lacksDefault ? "none" : "unavailable", reason };
+const LISTING: Manner = {
+  kind: "listing",
+  lookUp: lookUpOffline,
+  async *attach(site, expandAll) {
+    for (const expansion of await Promise.all(expandAll())) {
+      const seenBy = isForHelper(site, expansion) ? asHelperSees(site) : site;
+      yield await startAttaching(seenBy, LISTING_EFFECTS, expansion)();
+    }
+  },
+};
+
+type Description = Omit<CatalogueItem, "name">;
+
+/** What `add NAME` makes of a locker, given that it would take `usual`. */
+function verdictOn(usual: Found, name: string): Omit<Description, "mountpoints"> {
+  if ("error" in usual) {
+    if (usual.error instanceof NoDefault) {
+      return { support: "none", reason: "name one of its versions" };
+    }
+    return { support: "unavailable", reason: usual.error.message };
   }
-  const { support = "none", hint, version, about } = locker;
+  const { support, hint, version, about } = usual;
   return {
-    ...listed,
     support,
     ...support === "none" && { reason: hint },
-    ...version && { defaultVersion: formatLabel(locker).slice(request.name.length + 1) },
+    ...version && { defaultVersion: formatLabel(usual).slice(name.length + 1) },
     ...about && { about },
   };
 }
 
-/** What a dry run of attaching `expansion` tells. */
-async function rehearse(
-  site: Site,
-  platform: Platform,
-  expansion: Expansion,
-): Promise<Partial<CatalogueItem>> {
-  const seenBy = isForHelper(site, expansion) ? asHelperSees(site) : site;
-  const { outcomes, attempts } = await startAttaching(seenBy, LISTING_EFFECTS, expansion)();
-  const own = attempts.filter(({ name }) => name === expansion.request.name);
-  const best = own.find(({ error }) => !error) ?? own.find(({ isReady }) => isReady);
-  if (best && "names" in best.expanded) return { members: best.expanded.names, mountpoints: [] };
-  if (!best?.plan) throw outcomes[0]?.error;
-  const { plan } = best;
-  const linkFailure = best.error && outcomes[0]?.error;
-  const location = (plan.attached ? attachedLocation : unattachedLocation)(site, best, plan);
-  if (linkFailure && !location?.source) throw linkFailure;
-  const mountpoints = linkFailure ? [] : [plan.filesystem.mountpoint];
-  const reader = location &&
-    await settle(Reader.open(site, platform, { ...location, ...linkFailure && { linkFailure } }));
-  if (reader instanceof LockerError && reader.code !== ExitCode.noSource) throw reader;
-  if (!(reader instanceof Reader)) return { mountpoints };
-  const inside = await lookInside(reader, await settle(reader.choose({})));
-  // It may open once there are tokens.
-  const mayOpen = inside.support === "none" && typeOf(plan.filesystem).credential &&
-    !reader.root.names;
-  return mayOpen ? { mountpoints } : { mountpoints, ...inside };
-}
+async function describe(site: Site, offer: Offer): Promise<Description> {
+  const { usual, label: { name } } = offer;
+  if (offer.kind === "set") return { support: "unknown", members: offer.names, mountpoints: [] };
+  if ("error" in usual && usual.error instanceof Unseen) {
+    return { support: "unknown", mountpoints: usual.error.mountpoints };
+  }
+  const verdict = verdictOn(usual, name);
+  if (offer.kind === "fixed") return { ...verdict, mountpoints: placesOf(site, `/mit/${name}`) };
 
-/** What can be told of `expansion` without a dry run, if it is a locker that needs no link. */
-async function lookInPlace(
-  site: Site,
-  platform: Platform,
-  expansion: Expansion,
-): Promise<Partial<CatalogueItem> | undefined> {
-  const location = await locationInPlace(site, expansion);
-  const reader = location && await Reader.open(site, platform, location);
-  const choice = reader && await settle(reader.choose({}));
-  if (!reader || !choice) return undefined;
-  return choice instanceof LockerError || !await needsLink(choice)
-    ? await lookInside(reader, choice)
-    : undefined;
+  const { reader, reader: { root, location: { mountpoints, isAccepted, needsTokens } } } = offer;
+  // It may open once there are tokens.
+  if (verdict.support === "none" && needsTokens && !root.names) {
+    return { support: "unknown", mountpoints };
+  }
+  // The other directories of a locker that is complete in itself are not for add.
+  const isComplete = !("error" in usual) && usual.support !== "none" && !usual.version;
+  const test = (name: string): boolean => isNumbered(name) || isAccepted && !isComplete;
+  const versions = await reader.versions({ test });
+  return { ...verdict, mountpoints, ...versions.length > 0 && { versions } };
 }
 
 /** What can be told of the locker `name`. It changes nothing. */
@@ -151,15 +129,10 @@ export async function catalogueItem(
   platform: Platform,
   name: string,
 ): Promise<CatalogueItem> {
-  const mountpoints = placesOf(site, `/mit/${name}`);
-  try {
-    const expansion = await expand(site, name, lookUpOffline);
-    const known = await lookInPlace(site, platform, expansion) ??
-      await rehearse(site, platform, expansion);
-    return { name, mountpoints: mountpoints.slice(0, 1), support: "unknown", ...known };
-  } catch (error) {
-    return { name, mountpoints, support: "unavailable", reason: toLockerError(error).message };
-  }
+  const [offer] = await new Finder(site, platform, LISTING).find([{ request: { name } }]);
+  const failed = (error: unknown): Promise<Description> =>
+    describe(site, { kind: "fixed", label: { name }, usual: failureOf(name, error) });
+  return { name, ...await describe(site, offer as Offer).catch(failed) };
 }
 
 /** The lockers of the search path in whose files `word` is nowhere. grep sifts ten times as fast. */

@@ -1,128 +1,156 @@
 import type { Platform } from "../arch/platform.ts";
-import type { AttachResult } from "../attach/attach.ts";
+import type { AttachOutcome, AttachResult } from "../attach/attach.ts";
 import { expand, type Expansion, partsOf } from "../attach/expand.ts";
-import { fits, formatLabel, labelOf } from "../environment/label.ts";
-import { type Failure, failureOf, type Locker } from "../environment/locker.ts";
+import type { Label } from "../environment/label.ts";
+import { type Failure, failureOf, type Found, type Locker, setOf } from "../environment/locker.ts";
 import { attachFully, rehearseFully } from "../helper/attach.ts";
-import { type Choice, needsLink } from "../locker/choice.ts";
-import { bestFirst } from "../locker/version_order.ts";
+import { Tree } from "../locker/tree.ts";
+import type { resolveForAttach } from "../lookup/resolve.ts";
 import type { Filesystem } from "../model/filesystem.ts";
 import { ExitCode, LockerError } from "../os/error.ts";
 import type { Site } from "../site.ts";
-import { linksAnyway, locationAfter, locationInPlace } from "./location.ts";
+import { linksAnyway, type Location, locationAfter, locationInPlace, Unseen } from "./location.ts";
 import { Reader, type Wish } from "./reader.ts";
 import { type AddRequest, parseLabel } from "./request.ts";
+
+/** What a name has to offer. `label` is what was asked for, and `usual` what that gives by itself. */
+export type Offer =
+  & { label: Label }
+  & (
+    /** `reader` has the other versions. */
+    | { kind: "directory"; usual: Found; reader: Reader }
+    /** A `MUL`, whose record has `names`. `members` are what those come to in the end. */
+    | { kind: "set"; usual: Locker; names: string[]; members: Offer[] }
+    /** There is nothing to choose. */
+    | { kind: "fixed"; usual: Found }
+  );
+
+/** How lockers are looked up and attached. */
+export interface Manner {
+  kind: "real" | "dry run" | "listing";
+  attach: typeof attachFully;
+  lookUp?: typeof resolveForAttach;
+}
+
+/** The manner of `add`. */
+export const REAL: Manner = { kind: "real", attach: attachFully };
+
+/** The manner of `add --show`. */
+export const DRY_RUN: Manner = { kind: "dry run", attach: rehearseFully };
 
 /** One name of a command. */
 interface Job extends AddRequest, Wish {
   /** What has come of it, or of its members, without attaching. */
-  inPlace: Map<string, Locker | Failure>;
+  inPlace: Map<string, Offer>;
 }
 
-function setOf(name: string, members: (Locker | Failure)[]): Locker {
-  const needs = members.filter((member) => !("error" in member)).map(({ name }) => ({ name }));
-  return { name, isSet: true, members, needs, conflicts: [], tops: [], edits: [], warnings: [] };
+function failed(failure: Failure): Offer {
+  return { kind: "fixed", label: { name: failure.name }, usual: failure };
 }
 
-/** Attaches lockers if need be, for real or as a dry run, and reads them. */
+async function offerOf(reader: Reader): Promise<Offer> {
+  const { location: { request: { name } }, wish: { wanted: version } } = reader;
+  return { kind: "directory", label: { name, version }, usual: await reader.read(version), reader };
+}
+
+/** Attaches lockers if need be, and reads them. */
 export class Finder {
-  /** All that it has attached. */
+  /** All that it has attached, and whose notices are wanted. */
   readonly attached: Filesystem[] = [];
-  readonly #isDryRun: boolean;
-  readonly #origins = new Map<Locker, { reader: Reader; job: Job }>();
+  readonly #trees = new Map<string, Promise<Tree | undefined>>();
 
-  constructor(
-    readonly site: Site,
-    readonly platform: Platform,
-    { dryRun = false }: { dryRun?: boolean | undefined } = {},
-  ) {
-    this.#isDryRun = dryRun;
+  constructor(readonly site: Site, readonly platform: Platform, readonly manner: Manner) {}
+
+  async #open(path: string): Promise<Tree | undefined> {
+    const opening = this.#trees.get(path) ?? Tree.open(this.site, path);
+    this.#trees.set(path, opening);
+    const tree = await opening;
+    // Another locker of the command may yet bring it.
+    if (!tree) this.#trees.delete(path);
+    return tree;
   }
 
-  async #read(reader: Reader, choice: Choice, job: Job): Promise<Locker> {
-    const locker = await reader.read(choice, job);
-    this.#origins.set(locker, { reader, job });
-    return locker;
+  async #readerAt(location: Location, job: Job): Promise<Reader> {
+    const { site, platform } = this;
+    const { files, mountpoints } = location;
+    const root = await this.#open(files);
+    if (!root) throw new Unseen(ExitCode.noSource, `${files} leads to no directory`, mountpoints);
+    return new Reader({ site, platform, open: (path) => this.#open(path) }, location, root, job);
   }
 
   /** Reads a locker that is not to be attached, if `part` is one. */
-  async #readInPlace(part: Expansion, job: Job): Promise<Locker | undefined> {
+  async #readInPlace(part: Expansion, job: Job): Promise<Offer | undefined> {
     const location = await locationInPlace(this.site, part);
-    if (!location || await linksAnyway(this.site, part)) return undefined;
-    const reader = await Reader.open(this.site, this.platform, location);
-    const choice = await reader.choose(job);
-    return await needsLink(choice) ? undefined : await this.#read(reader, choice, job);
+    if (!location || !job.isGlance && await linksAnyway(this.site, part)) return undefined;
+    const reader = await this.#readerAt(location, job);
+    return await reader.needsLink() ? undefined : await offerOf(reader);
   }
 
   /** Looks up the name of `job`, and reads at once what there is no need to attach. */
   async #expand(job: Job): Promise<Expansion> {
-    const expansion = await expand(this.site, job.request);
+    const expansion = await expand(this.site, job.request, this.manner.lookUp);
     await Promise.all(
       partsOf(expansion).map(async (part) => {
         const { name } = part.request;
-        const found = await this.#readInPlace(part, job).catch((error) => failureOf(name, error));
-        if (found) job.inPlace.set(name, found);
-        part.isLeftAlone = found !== undefined;
+        const offer = await this.#readInPlace(part, job)
+          .catch((error) => failed(failureOf(name, error)));
+        if (offer) job.inPlace.set(name, offer);
+        part.isLeftAlone = offer !== undefined;
       }),
     );
     return expansion;
   }
 
-  async #readAll({ outcomes, attempts }: AttachResult, job: Job): Promise<Locker | Failure> {
+  async #readAttached(
+    outcome: AttachOutcome,
+    { attempts }: AttachResult,
+    job: Job,
+  ): Promise<Offer> {
+    const { name, warnings } = outcome;
+    try {
+      const isDryRun = this.manner.kind !== "real";
+      const location = locationAfter(this.site, outcome, { attempts, isDryRun });
+      return await offerOf(await this.#readerAt(location, job));
+    } catch (error) {
+      return failed(failureOf(name, error, warnings));
+    }
+  }
+
+  async #readAll(result: AttachResult, job: Job): Promise<Offer> {
+    const { outcomes, attempts } = result;
     const { name } = job.request;
     if (job.zephyr !== false) {
       this.attached.push(...outcomes.flatMap(({ filesystem }) => filesystem ?? []));
     }
-    const isSet = attempts.some((attempt) => "members" in attempt.expanded && !attempt.error);
-    if (isSet && job.wanted !== undefined) {
+    const [names] = attempts
+      .flatMap(({ expanded, error }) => "names" in expanded && !error ? [expanded.names] : []);
+    if (names && job.wanted !== undefined) {
       const message = `there is no version ${job.wanted}; a MUL has no versions`;
-      return failureOf(name, new LockerError(ExitCode.badName, message));
+      return failed(failureOf(name, new LockerError(ExitCode.badName, message)));
     }
-    const members = await Promise.all(outcomes.map(async (outcome) => {
-      const known = job.inPlace.get(outcome.name);
-      if (known) return known;
-      try {
-        const location = locationAfter(this.site, outcome, { attempts, isDryRun: this.#isDryRun });
-        const reader = await Reader.open(this.site, this.platform, location);
-        const locker = await this.#read(reader, await reader.choose(job), job);
-        locker.warnings.unshift(...outcome.warnings);
-        return locker;
-      } catch (error) {
-        return failureOf(outcome.name, error, outcome.warnings);
-      }
-    }));
-    return !isSet && members[0] ? members[0] : setOf(name, members);
+    const members = await Promise.all(
+      outcomes.map((outcome) =>
+        job.inPlace.get(outcome.name) ?? this.#readAttached(outcome, result, job)
+      ),
+    );
+    if (!names && members[0]) return members[0];
+    const usual = setOf(name, members.map(({ label }) => label));
+    return { kind: "set", label: { name }, usual, names: names ?? [], members };
   }
 
   /** Attaches `requests` side by side, and reads each as soon as it is there. */
-  async find(requests: readonly AddRequest[]): Promise<(Locker | Failure)[]> {
+  async find(requests: readonly AddRequest[]): Promise<Offer[]> {
+    const isGlance = this.manner.kind === "listing";
     const jobs = requests.map((item): Job => {
-      const { name, version } = parseLabel(this.site, item.request);
-      return { ...item, request: { ...item.request, name }, wanted: version, inPlace: new Map() };
+      const { name, version: wanted } = parseLabel(this.site, item.request);
+      return { ...item, request: { ...item.request, name }, wanted, isGlance, inPlace: new Map() };
     });
-    const attach = this.#isDryRun ? rehearseFully : attachFully;
-    const results = attach(this.site, () => jobs.map((job) => this.#expand(job)));
-    const found: Promise<Locker | Failure>[] = [];
+    const results = this.manner.attach(this.site, () => jobs.map((job) => this.#expand(job)));
+    const offers: Promise<Offer>[] = [];
     for (const job of jobs) {
       const { value } = await results.next();
-      if (value) found.push(this.#readAll(value, job));
+      if (value) offers.push(this.#readAll(value, job));
     }
-    return await Promise.all(found);
-  }
-
-  /** The other versions that would have done for the command that found `locker`, best first. */
-  async alternativesTo(locker: Locker): Promise<AddRequest[]> {
-    const origin = this.#origins.get(locker);
-    if (!origin || locker.version === undefined) return [];
-    const { reader, job: { wanted, front, libraries, accept, warn } } = origin;
-    const { request } = reader.location;
-    const asked = { name: request.name, version: wanted };
-    if (formatLabel(asked) === formatLabel(locker)) return [];
-    return (await reader.versions()).sort(bestFirst)
-      .map((path) => labelOf(request.name, path))
-      .filter((other) => other.name === locker.name && other.version !== locker.version)
-      .filter((other) => fits(other, asked))
-      .map((other) => ({ ...request, name: formatLabel(other) }))
-      .map((request) => ({ request, front, libraries, accept, warn }));
+    return await Promise.all(offers);
   }
 }

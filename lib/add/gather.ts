@@ -1,47 +1,57 @@
-import { fits, formatLabel, type Label } from "../environment/label.ts";
-import { type Added, type Failure, type Locker, lockersIn } from "../environment/locker.ts";
-import type { Finder } from "./finder.ts";
+import { formatLabel, type Label } from "../environment/label.ts";
+import { type Added, type Found, lockersIn } from "../environment/locker.ts";
+import { type ByName, meeting } from "../environment/needs.ts";
+import type { Finder, Offer } from "./finder.ts";
 import type { AddRequest } from "./request.ts";
 
-/** Finds the lockers of one command, and all that they need. */
+/** The request that finds `locker` again, as it was added. */
+export function requestFor(locker: Label & Partial<Added>): AddRequest {
+  const { front, libraries, accept, options, foundAt } = locker;
+  return { front, libraries, accept, request: { ...options, name: formatLabel(locker), foundAt } };
+}
+
+/** Finds the lockers that a command does not name itself, each once. */
 export class Gatherer {
   /** What each `needs` stands for, by its text. */
-  readonly needed = new Map<string, Locker | Failure>();
+  readonly needed = new Map<string, Found>();
+  readonly #offers = new Map<string, Promise<Offer>>();
 
-  /** @param added A need that one of these meets is looked at in that version. */
-  constructor(readonly finder: Finder, readonly added: readonly Added[]) {}
+  /** @param first The command's first name. They are authenticated and subscribed to as that is. */
+  constructor(readonly finder: Finder, readonly first: AddRequest | undefined) {}
 
-  /** A need is authenticated as the command's first name is, and otherwise asked for as before. */
-  #requestFor(need: Label, first: AddRequest | undefined): AddRequest {
-    const { authenticate, reauthenticate } = first?.request ?? {};
-    const present = this.added.find((locker) => fits(locker, need));
-    const { front, libraries, accept, options, foundAt } = present ?? {};
-    const name = formatLabel(present ?? need);
-    return {
-      front,
-      libraries,
-      accept,
-      zephyr: first?.zephyr,
-      request: { authenticate, reauthenticate, ...options, name, foundAt },
-    };
+  /** What each of `wanted`, which are needs or added lockers, has to offer. */
+  offersFor(wanted: readonly Label[]): Promise<Offer[]> {
+    const { request: { authenticate, reauthenticate } = {}, zephyr } = this.first ?? {};
+    const keyed = wanted.map(requestFor).map((item): [string, AddRequest] => [
+      JSON.stringify(item),
+      { ...item, zephyr, request: { authenticate, reauthenticate, ...item.request } },
+    ]);
+    const fresh = [...new Map(keyed)].filter(([key]) => !this.#offers.has(key));
+    const finding = this.finder.find(fresh.map(([, item]) => item));
+    for (const [index, [key]] of fresh.entries()) {
+      this.#offers.set(key, finding.then((offers) => offers[index] as Offer));
+    }
+    return Promise.all(keyed.flatMap(([key]) => this.#offers.get(key) ?? []));
   }
 
-  /** The lockers of `requests`. Those that they need, and so on, go into {@link needed}. */
-  async gather(
-    requests: readonly (AddRequest & { saved?: Added })[],
-  ): Promise<(Locker | Failure)[]> {
-    const found = await this.finder.find(requests);
-    // A saved file names the needs of its lockers itself.
-    let level = found.filter((_, index) => !requests[index]?.saved);
+  /** The same for one. */
+  async offerFor(wanted: Label): Promise<Offer> {
+    return (await this.offersFor([wanted]))[0] as Offer;
+  }
+
+  /**
+   * Finds the first candidate of each need of `found`, and so on down. A search would ask for one
+   * after another, where this attaches each level side by side.
+   */
+  async gather(found: Found[], added: ByName): Promise<void> {
+    let level = found;
     while (level.length) {
       const needs = lockersIn(level).flatMap(({ needs }) => needs);
       const byText = new Map(needs.map((need) => [formatLabel(need), need]));
       const fresh = [...byText].filter(([text]) => !this.needed.has(text));
-      level = await this.finder.find(
-        fresh.map(([, need]) => this.#requestFor(need, requests[0])),
-      );
+      const offers = await this.offersFor(fresh.map(([, need]) => meeting(added, need) ?? need));
+      level = offers.map(({ usual }) => usual);
       level.forEach((one, index) => this.needed.set(fresh[index]?.[0] ?? "", one));
     }
-    return found;
   }
 }

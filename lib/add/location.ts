@@ -2,6 +2,7 @@ import { canDoWithout } from "../attach/apply.ts";
 import type { AttachOutcome, Attempt } from "../attach/attach.ts";
 import type { Expansion } from "../attach/expand.ts";
 import { applyAllowRules, applyMountpointRules, type Plan } from "../attach/plan.ts";
+import { placesOf } from "../caller.ts";
 import { acceptsEnvironment } from "../config/verdicts.ts";
 import { localCopyOf } from "../lookup/local_copy.ts";
 import { isChosen } from "../model/entry.ts";
@@ -12,22 +13,41 @@ import { ExitCode, LockerError } from "../os/error.ts";
 import { isWithin } from "../os/files.ts";
 import { isStrangers, type Site } from "../site.ts";
 
-/** Where the files of a locker are. */
+/**
+ * Where the files of a locker are.
+ *
+ * | The locker is                          | `files`                             | `link`         |
+ * | -------------------------------------- | ----------------------------------- | -------------- |
+ * | used where it lies                     | its source                          | its source     |
+ * | attached                               | its mountpoint, or a link's source  | its mountpoint |
+ * | to be attached, after a dry run        | its source                          | its mountpoint |
+ * | one for which the user has no place    | its source                          | its source     |
+ * | one whose link has failed              | its source                          | the failure    |
+ */
 export interface Location {
   request: AttachRequest;
   /** Where they can be looked at now, by the name that suits a message. */
-  path: string;
-  /** What stands for the locker in a search path. */
-  mountpoint: string;
-  /** The source of a `LOC` locker, where a prefix or a version is used. */
+  files: string;
+  /** What stands for the locker on a search path, unless it is a prefix or version of `source`. */
+  link: string | LockerError;
+  /** The directory that a `LOC` record names. */
   source: string | undefined;
+  /** Where it is or would be attached, if that is possible. */
+  mountpoints: string[];
   /** Whether its prefix, its default version and its locker.conf count, even without `--env`. */
   isAccepted: boolean;
   /** It is a directory of the search path. */
   isSearched: boolean;
   needsTokens: boolean;
-  /** Why there is no link. That only matters if it is not used where it lies. */
-  linkFailure?: LockerError;
+  /** What attaching it had to say. */
+  warnings: string[];
+}
+
+/** A locker's files cannot be seen, though they may be once it is attached on `mountpoints`. */
+export class Unseen extends LockerError {
+  constructor(code: ExitCode, message: string, readonly mountpoints: string[]) {
+    super(code, message);
+  }
 }
 
 // After these, all that has failed is making the link.
@@ -48,8 +68,9 @@ export async function locationInPlace(
   applyMountpointRules(site, context, first.filesystem.mountpoint);
   const copy = request.master ? undefined : localCopyOf(site, request.name);
   const source = copy ?? first.filesystem.source;
-  const place = { path: source, mountpoint: source, source };
-  return { request, ...place, isAccepted: true, isSearched, needsTokens: false };
+  const mountpoints = placesOf(site, first.filesystem.mountpoint).slice(0, 1);
+  const place = { files: source, link: source, source, mountpoints };
+  return { request, ...place, isAccepted: true, isSearched, needsTokens: false, warnings: [] };
 }
 
 /** Whether `add` links a locker of the search path that it uses where it lies: in a writable `/mit`. */
@@ -60,19 +81,25 @@ export async function linksAnyway(site: Site, { request, own }: Expansion): Prom
   return await site.once("may link in /mit", () => canCreate(site, `${site.mit}/${request.name}`));
 }
 
-/** Where the files of an attempt are once it is attached as `plan` says. */
-export function attachedLocation(site: Site, { expanded }: Attempt, plan: Plan): Location {
+/** Where the files are once `plan` has been carried out. */
+function attachedLocation(
+  site: Site,
+  { expanded }: Attempt,
+  plan: Plan,
+): Omit<Location, "warnings"> {
   const { request, filesystem, recorded, attached, credential } = plan;
+  const { source, mountpoint } = filesystem;
   const isLoc = recorded.type === "LOC";
   const mayBeChosen = !typeOf(filesystem).mounts && (!attached || isChosen(attached));
-  const mayTurn = mayBeChosen && isStrangers(site, filesystem.mountpoint);
-  const mountpoint = mayTurn ? filesystem.source : filesystem.mountpoint;
-  const isPersonal = site.personal && isWithin(mountpoint, site.root);
+  // A link that another user can turn is never put on a search path.
+  const link = mayBeChosen && isStrangers(site, mountpoint) ? source : mountpoint;
+  const isPersonal = site.personal && isWithin(link, site.root);
   return {
     request,
-    path: isLoc || isPersonal ? filesystem.source : mountpoint,
-    mountpoint,
-    source: isLoc ? filesystem.source : undefined,
+    files: isLoc || isPersonal ? source : link,
+    link,
+    source: isLoc ? source : undefined,
+    mountpoints: [mountpoint],
     isAccepted: isLoc && !isExplicit(request) ||
       acceptsEnvironment(site.config, request, recorded.type),
     isSearched: expanded.record?.isSearched ?? false,
@@ -80,42 +107,33 @@ export function attachedLocation(site: Site, { expanded }: Attempt, plan: Plan):
   };
 }
 
-/** Where they are before that. What must be mounted cannot be seen yet. */
-export function unattachedLocation(site: Site, attempt: Attempt, plan: Plan): Location | undefined {
-  if (typeOf(plan.filesystem).mounts) return undefined;
-  return { ...attachedLocation(site, attempt, plan), path: plan.filesystem.source };
-}
-
-/** Where they are if all that failed, with `error`, was making the link. Otherwise it throws that. */
-function locationWithoutLink(
-  site: Site,
-  attempt: Attempt | undefined,
-  error: LockerError,
-): Location {
-  const plan = LINK_FAILURES.includes(error.code) ? attempt?.plan : undefined;
-  const location = attempt && plan && unattachedLocation(site, attempt, plan);
-  if (!location) throw error;
-  // Where a user has no place for a link, its source does instead.
-  if (canDoWithout(site, attempt?.error)) return { ...location, mountpoint: location.path };
-  if (!location.source || location.request.mountpoint !== undefined) throw error;
-  return { ...location, linkFailure: error };
-}
-
 /** Where the files of one outcome of attaching, or of a dry run, are. Throws if they cannot be had. */
 export function locationAfter(
   site: Site,
-  { name, filesystem, error }: AttachOutcome,
+  outcome: AttachOutcome,
   { attempts, isDryRun }: { attempts: Attempt[]; isDryRun: boolean },
 ): Location {
+  const { name, error, warnings } = outcome;
   const ready = attempts.filter((attempt) => attempt.name === name && attempt.isReady);
-  if (error) return locationWithoutLink(site, ready[0], error);
-  const attempt = ready.at(-1);
-  const { plan: foreseen, change } = attempt ?? {};
+  const attempt = error ? ready[0] : ready.at(-1);
+  if (!attempt?.plan) throw error;
   // The helper has the last word on where it went.
-  const plan = foreseen && { ...foreseen, filesystem: filesystem ?? foreseen.filesystem };
-  const isThere = !isDryRun || !change?.steps.length;
-  const locate = isThere ? attachedLocation : unattachedLocation;
-  const location = attempt && plan && locate(site, attempt, plan);
-  if (location) return location;
-  throw new LockerError(ExitCode.failure, "what it holds is not known until it is attached");
+  const filesystem = outcome.filesystem ?? attempt.plan.filesystem;
+  const attached = {
+    ...attachedLocation(site, attempt, { ...attempt.plan, filesystem }),
+    warnings,
+  };
+  if (!error && !(isDryRun && attempt.change?.steps.length)) return attached;
+
+  const { mounts } = typeOf(filesystem);
+  const unlinked = { ...attached, files: filesystem.source };
+  if (!error && !mounts) return unlinked;
+  if (!error) {
+    const message = "what it holds is not known until it is attached";
+    throw new Unseen(ExitCode.failure, message, attached.mountpoints);
+  }
+  if (mounts || !LINK_FAILURES.includes(error.code)) throw error;
+  if (canDoWithout(site, attempt.error)) return { ...unlinked, link: filesystem.source };
+  if (!attached.source || attached.request.mountpoint !== undefined) throw error;
+  return { ...unlinked, link: error, mountpoints: [] };
 }

@@ -1,5 +1,5 @@
 import type { Platform } from "../arch/platform.ts";
-import type { Locker } from "../environment/locker.ts";
+import type { Contents } from "../environment/locker.ts";
 import type { SearchPath } from "../environment/path_list.ts";
 import { choose } from "../locker/choice.ts";
 import { readLocker } from "../locker/read.ts";
@@ -16,7 +16,7 @@ export interface Offering {
   compatible: boolean;
 }
 
-async function readUnaccepted(root: Tree, platform: Platform): Promise<Locker> {
+async function readUnaccepted(root: Tree, platform: Platform): Promise<Contents> {
   const choice = await choose(root, platform, { isAccepted: false });
   return await readLocker(choice, { name: root.path, mountpoint: root.path });
 }

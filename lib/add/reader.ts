@@ -1,11 +1,27 @@
 import type { Platform } from "../arch/platform.ts";
-import type { Added, Locker } from "../environment/locker.ts";
-import { type Choice, choose, isUsedWhereItLies, passesOverVersions } from "../locker/choice.ts";
+import { type Label, labelOf } from "../environment/label.ts";
+import {
+  type Added,
+  type Contents,
+  failureOf,
+  type Found,
+  type Locker,
+} from "../environment/locker.ts";
+import {
+  type Choice,
+  choose,
+  isUsedWhereItLies,
+  needsLink,
+  passesOverVersions,
+} from "../locker/choice.ts";
 import { readLocker } from "../locker/read.ts";
-import { Tree } from "../locker/tree.ts";
-import { Folder, versionsIn } from "../locker/versions.ts";
+import type { Tree } from "../locker/tree.ts";
+import { NoDefault } from "../locker/version_choice.ts";
+import { bestFirst } from "../locker/version_order.ts";
+import { Folder, type VersionQuery, versionsIn } from "../locker/versions.ts";
 import { directoriesCalled } from "../lookup/search_path.ts";
 import type { AttachRequest } from "../model/request.ts";
+import { LockerError } from "../os/error.ts";
 import type { Site } from "../site.ts";
 import type { Location } from "./location.ts";
 import type { AddRequest } from "./request.ts";
@@ -14,11 +30,11 @@ import type { AddRequest } from "./request.ts";
 export interface Wish extends Omit<AddRequest, "request"> {
   wanted?: string | undefined;
   /** Only whether it can be added and has programs matters, as for a listing. */
-  isGlance?: boolean;
+  isGlance?: boolean | undefined;
 }
 
 /** What `-w` has to say of `locker`, or why it adds nothing if that may come as a surprise. */
-function remarkOn(locker: Locker, choice: Choice, wish: Wish): string | undefined {
+function remarkOn(locker: Contents, choice: Choice, wish: Wish): string | undefined {
   const { support, hint, tops: [top], edits } = locker;
   const { root, layout, platform, isAccepted } = choice;
   if (wish.warn && support === "compatible") return `using compatibility for ${top}`;
@@ -39,62 +55,115 @@ function lastingOptions(
   return Object.values(options).some((value) => value !== undefined) ? { options } : {};
 }
 
+/** The group of builds that `found` stands for, if it is one that has no usual version. */
+export function groupOf(found: Found): Folder | undefined {
+  const folder = "error" in found && found.error instanceof NoDefault && found.error.folder;
+  return folder && folder.parent ? folder : undefined;
+}
+
+/** What a reader works with. */
+export interface Surroundings {
+  site: Site;
+  platform: Platform;
+  /** The directory at a path. No command reads one twice. */
+  open(path: string): Promise<Tree | undefined>;
+}
+
 /** Reads the locker at one location, and in the later trees of the search path if it is of that. */
 export class Reader {
-  private constructor(
-    readonly site: Site,
-    readonly platform: Platform,
+  readonly #choices = new Map<string | undefined, Promise<Choice>>();
+  readonly #lockers = new Map<string | undefined, Promise<Found>>();
+  #paths: Promise<string[]> | undefined;
+
+  constructor(
+    readonly surroundings: Surroundings,
     readonly location: Location,
     readonly root: Tree,
+    readonly wish: Wish,
   ) {}
 
-  /** Throws if there is no directory at `location`. */
-  static async open(site: Site, platform: Platform, location: Location): Promise<Reader> {
-    return new Reader(site, platform, location, await Tree.require(site, location.path));
-  }
-
   async #laterRoots(): Promise<Tree[]> {
-    const { site, location: { request, isSearched } } = this;
+    const { surroundings: { site, open }, location: { request, isSearched } } = this;
     if (!isSearched || request.foundAt !== undefined) return [];
     const [, ...later] = await Array.fromAsync(directoriesCalled(site, request.name));
-    const roots = await Promise.all(later.map(({ path }) => Tree.open(site, path)));
+    const roots = await Promise.all(later.map(({ path }) => open(path)));
     return roots.filter((root) => root !== undefined);
   }
 
-  /** Its versions in every tree, lowest first. `test` narrows the directories at the top. */
-  async versions(test?: (name: string) => boolean): Promise<string[]> {
+  /** The paths of its versions in every tree, lowest first. */
+  async versions(query?: VersionQuery): Promise<string[]> {
     const roots = [this.root, ...await this.#laterRoots()];
-    return await versionsIn(roots.map((root) => new Folder(root, this.platform)), test);
+    return await versionsIn(
+      roots.map((root) => new Folder(root, this.surroundings.platform)),
+      query,
+    );
   }
 
-  /** The part that `wish` asks for. */
-  choose({ wanted, accept }: Wish): Promise<Choice> {
-    const isAccepted = Boolean(accept) || this.location.isAccepted;
+  #choose(wanted: string | undefined): Promise<Choice> {
+    const isAccepted = Boolean(this.wish.accept) || this.location.isAccepted;
     const laterRoots = (): Promise<Tree[]> => this.#laterRoots();
-    return choose(this.root, this.platform, { wanted, isAccepted, laterRoots });
+    const choice = this.#choices.get(wanted) ??
+      choose(this.root, this.surroundings.platform, { wanted, isAccepted, laterRoots });
+    this.#choices.set(wanted, choice);
+    return choice;
+  }
+
+  /** Whether what is wished for is used through a link. What cannot be had needs none. */
+  needsLink(): Promise<boolean> {
+    return this.#choose(this.wish.wanted).then(needsLink, () => false);
   }
 
   /** What `choice` does to an environment, and what it takes to find that again. */
-  async read(choice: Choice, wish: Wish): Promise<Locker> {
-    const { request, isAccepted, isSearched, needsTokens, linkFailure } = this.location;
-    const isInPlace = isUsedWhereItLies(choice);
-    if (linkFailure && !isInPlace) throw linkFailure;
+  async #lockerFrom(choice: Choice): Promise<Locker> {
+    const { wish, location: { request, isAccepted, isSearched, needsTokens } } = this;
     const { path } = choice.root;
-    const { source, mountpoint } = choice.root === this.root
+    const { source, link } = choice.root === this.root
       ? this.location
-      : { source: path, mountpoint: path };
+      : { source: path, link: path };
+    const isInPlace = isUsedWhereItLies(choice);
+    if (link instanceof LockerError && !isInPlace) throw link;
+    const mountpoint = link instanceof LockerError ? path : link;
+    const { name } = request;
+    const contents = await readLocker(choice, { ...wish, name, mountpoint, source, isSearched });
     const isPlain = isAccepted && !request.explicit && source !== undefined;
-    const locker = await readLocker(choice, {
-      ...wish,
+    return {
+      ...contents,
+      warnings: [...this.location.warnings, ...contents.warnings],
+      front: wish.front,
+      libraries: wish.libraries,
       // Whoever finds it again may lack the line that accepts it.
       accept: wish.accept || isAccepted && !isPlain,
-      name: request.name,
-      mountpoint,
-      source,
-      isSearched,
-    });
-    const foundAt = isPlain && (isSearched || isInPlace) ? source : undefined;
-    const remark = remarkOn(locker, choice, wish);
-    return { ...locker, ...lastingOptions(request), foundAt, needsTokens, remark };
+      foundAt: isPlain && (isSearched || isInPlace) ? source : undefined,
+      ...lastingOptions(request),
+      needsTokens,
+      remark: remarkOn(contents, choice, wish),
+    };
+  }
+
+  /** The version `wanted`, or without one what `add NAME` takes. Each is read once. */
+  read(wanted: string | undefined): Promise<Found> {
+    const { request, warnings } = this.location;
+    const found = this.#lockers.get(wanted) ??
+      this.#choose(wanted).then((choice) => this.#lockerFrom(choice))
+        .catch((error) => failureOf(request.name, error, warnings));
+    this.#lockers.set(wanted, found);
+    return found;
+  }
+
+  /** The builds of `found`, best first, if it is a group that has no usual one. Otherwise itself. */
+  async buildsOf(found: Found): Promise<Found[]> {
+    const paths = await groupOf(found)?.versions();
+    return paths
+      ? await Array.fromAsync(paths.sort(bestFirst), (path) => this.read(path))
+      : [found];
+  }
+
+  /** Its versions whose labels pass `test`, best first. Each is read in its turn. */
+  async *versionsThat(test: (label: Label) => boolean): AsyncGenerator<Found, void> {
+    this.#paths ??= this.versions().then((paths) => paths.sort(bestFirst));
+    for (const path of await this.#paths) {
+      if (!test(labelOf(this.location.request.name, path))) continue;
+      yield* await this.buildsOf(await this.read(path));
+    }
   }
 }

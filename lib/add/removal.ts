@@ -96,7 +96,8 @@ export async function removalOf(
     : await possiblePlaces(site, { ...request, name: label.name }, isOnPath)
       .catch((error) => lockers.length ? [] : Promise.reject(error));
   return {
-    remove: label,
+    kind: "remove",
+    label,
     mountpoints: places.flatMap(({ mountpoint }) => placesOf(site, mountpoint)),
     sources: places.filter(({ type }) => type === "LOC")
       .map(({ source = "" }) => source.replace(/\/+$/, "")).filter(Boolean),

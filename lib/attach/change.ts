@@ -176,7 +176,19 @@ async function successorOf(
   return claimed({ ...entry, owners: holder.owners, locked: holder.locked }, owner, request.lock);
 }
 
-/** Works out what `plan` must change. It only looks. */
+/**
+ * Works out what `plan` must change. It only looks. The first row that fits decides, and the holder
+ * is the entry whose link or mount is there.
+ *
+ * | The mountpoint                                          | The change                          |
+ * | ------------------------------------------------------- | ----------------------------------- |
+ * | is the automounter's                                    | only the entry                      |
+ * | is plainly vacant                                       | attach                              |
+ * | has a stranger's link to the source, and root is here   | make the link anew, as the site's   |
+ * | leads to the source, and need not be made anew          | join the holder, or record it       |
+ * | has a holder that `attach` made                         | replace it, if that may go          |
+ * | has anything else                                       | clear it, if that may go; attach    |
+ */
 export async function decideChange(site: Site, plan: Plan): Promise<Change> {
   const { filesystem } = plan;
   const type = typeOf(filesystem);

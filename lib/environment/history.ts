@@ -12,8 +12,6 @@ export interface History {
   old: string | undefined;
   edits: readonly OwnedEdit[];
   value: string | undefined;
-  /** Whether the edits lead from `old` to `value`, once that has been looked into. */
-  isAsLeft?: boolean;
 }
 
 /** Whether an element lies inside the locker that gave it. */
@@ -38,24 +36,42 @@ function stripped(
   return rest === "" && old === undefined ? undefined : rest;
 }
 
-/** `history` after one more edit, which takes the place of the same one made earlier. */
-export function withEdit(history: History, edit: OwnedEdit, isOwn: IsOwn): History {
-  const { edits, value } = history;
-  let { old, isAsLeft = replay(old, edits) === value } = history;
-  if (!isAsLeft && history.isAsLeft === undefined) {
-    // What the user has made of it since is what a removal must give back.
-    old = stripped(history, edits, isOwn);
-    isAsLeft = replay(old, edits) === value;
+/** Whether the variable is as the lockers left it. */
+function isAsLeft({ old, edits, value }: History): boolean {
+  return replay(old, edits) === value;
+}
+
+/** `history`, where what the user has made of the variable since is what a removal will give back. */
+export function rebased(history: History, isOwn: IsOwn): History {
+  if (isAsLeft(history)) return history;
+  return { ...history, old: stripped(history, history.edits, isOwn) };
+}
+
+/** Two edits with one key are the same edit, made twice. */
+function keyOf({ owner, action, value }: OwnedEdit): string {
+  return `${action === "set"}\0${owner}\0${value}`;
+}
+
+/** `history` after `more` edits, each of which takes the place of the same one made earlier. */
+export function withEdits(history: History, more: readonly OwnedEdit[]): History {
+  const { old } = history;
+  let { value } = history;
+  const edits = [...history.edits];
+  const known = new Set(edits.map(keyOf));
+  const repeated = new Map<string, OwnedEdit>();
+  for (const edit of more) {
+    const [key, next] = [keyOf(edit), applyEdit(value, edit)];
+    if (known.has(key) && next === value) continue;
+    if (known.has(key)) repeated.set(key, edit);
+    known.add(key);
+    edits.push(edit);
+    value = next;
   }
-  const next = applyEdit(value, edit);
-  const others = edits.filter(({ owner, action, value }) =>
-    value !== edit.value || owner !== edit.owner || (action === "set") !== (edit.action === "set")
-  );
-  const isRepeated = others.length < edits.length;
-  if (isRepeated && next === value) return { old, edits, value, isAsLeft };
-  // The earlier edit only goes if the outcome stays the same without it.
-  const stays = isRepeated && isAsLeft && replay(old, [...others, edit]) !== next;
-  return { old, edits: [...stays ? edits : others, edit], value: next, isAsLeft };
+  if (!repeated.size) return { old, edits, value };
+  const latest = edits.filter((edit) => (repeated.get(keyOf(edit)) ?? edit) === edit);
+  // The earlier ones only go if the outcome stays the same without them.
+  const areNeeded = replay(old, latest) !== value && isAsLeft(history);
+  return { old, edits: areNeeded ? edits : latest, value };
 }
 
 /**
@@ -72,7 +88,6 @@ export function withoutEdits(
   const others = new Set(edits.map(({ value }) => value));
   const gone = history.edits.filter((edit) => goes(edit) && !others.has(edit.value));
   const old = stripped({ ...history, value: history.old }, gone, isOwn);
-  const isAsLeft = replay(history.old, history.edits) === history.value;
-  const value = isAsLeft ? replay(old, edits) : stripped(history, gone, isOwn);
+  const value = isAsLeft(history) ? replay(old, edits) : stripped(history, gone, isOwn);
   return { old, edits, value };
 }

@@ -13,26 +13,30 @@ export interface AddFlags {
   accept?: boolean | undefined;
 }
 
+/** What it takes to find and read a locker again. */
+export interface Origin extends AddFlags {
+  /** The directory in which to find it, whatever its name then stands for. */
+  foundAt?: string | undefined;
+  /** The options of `attach`. */
+  options?: Omit<AttachRequest, "name"> | undefined;
+  /** Attaching it takes authentication. */
+  needsTokens?: boolean | undefined;
+}
+
 /** A locker that is added: what the environment remembers of it. */
-export interface Added extends Label, AddFlags {
+export interface Added extends Label, Origin {
   /** The user asked for it, so it stays when nothing else holds it. */
   named?: boolean;
   /** The user asked for this version. */
   pinned?: boolean;
   /** It is a `MUL`, and `needs` are its members. */
   isSet?: boolean;
-  /** Attaching it takes authentication. */
-  needsTokens?: boolean;
   /** Some of what it did has been lost from the environment's record. */
   isPartial?: boolean;
   /** The platform for which it was read, or empty if it is the same on all. Old records do not tell. */
   sysname?: string | undefined;
   /** The other names of its version's directory. */
   aliases?: Label[];
-  /** The directory in which to find it again, whatever its name then stands for. */
-  foundAt?: string | undefined;
-  /** The options of `attach` that it takes to find it again. */
-  options?: Omit<AttachRequest, "name">;
   /** The directories that are its own. The first is the one that is used. */
   tops: string[];
   needs: Label[];
@@ -42,24 +46,45 @@ export interface Added extends Label, AddFlags {
 /** Whose programs this machine gets. `manuals`: no programs, but pages. */
 export type Support = "native" | "compatible" | "manuals" | "none";
 
-/** A locker that has been read, and is ready to be added. */
-export interface Locker extends Added {
+/** What the files of a locker or version say. */
+export interface Contents
+  extends
+    Label,
+    Required<Pick<Added, "isSet" | "sysname" | "aliases" | "tops" | "needs" | "conflicts">> {
   edits: Edit[];
   warnings: string[];
-  about?: string | undefined;
-  support?: Support;
+  about: string | undefined;
+  support: Support;
   /** It is a prefix or a version, or has an accepted locker.conf. */
-  isPackage?: boolean;
+  isPackage: boolean;
   /** Why it has no programs, if more can be said. */
-  hint?: string | undefined;
+  hint: string | undefined;
+}
+
+/** A locker that has been read, and is ready to be added. */
+export interface Locker extends Contents, Origin {
   /** What `-w` has to say, or why it adds nothing. */
   remark?: string | undefined;
-  /** It comes from a saved file, which has its needs too. */
-  isSaved?: boolean;
-  /** That it was taken because another version was refused. */
-  notice?: string;
   /** For a `MUL`. */
-  members?: (Locker | Failure)[];
+  members?: Found[];
+}
+
+/** What has come of looking for a locker. */
+export type Found = Locker | Failure;
+
+/** The `MUL` called `name`, which holds `needs` and does nothing else. */
+export function setOf(name: string, needs: Label[]): Locker {
+  const relations = { needs, aliases: [], conflicts: [], tops: [] };
+  const description = { about: undefined, hint: undefined, isPackage: false, sysname: "" };
+  return {
+    name,
+    isSet: true,
+    support: "none",
+    edits: [],
+    warnings: [],
+    ...relations,
+    ...description,
+  };
 }
 
 /** What there is to say of one locker. */
@@ -67,7 +92,7 @@ export interface Report {
   name: string;
   error?: LockerError;
   warnings: string[];
-  /** That it took the place of another version. */
+  /** Which version it took, or whose place. */
   notice?: string | undefined;
   /** A warning that names the locker itself. */
   remark?: string | undefined;
@@ -88,7 +113,7 @@ export function failureOf(name: string, thrown: unknown, warnings: string[] = []
 }
 
 /** Those of `found` that can be added, with each `MUL` replaced by its members. */
-export function lockersIn(found: readonly (Locker | Failure)[]): Locker[] {
+export function lockersIn(found: readonly Found[]): Locker[] {
   return found.flatMap((one) => {
     if ("error" in one) return [];
     return one.members ? lockersIn(one.members) : [one];

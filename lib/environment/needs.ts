@@ -1,10 +1,12 @@
-import { ExitCode, LockerError } from "../os/error.ts";
 import { fits, formatLabel, isInCategory, type Label } from "./label.ts";
-import type { Added } from "./locker.ts";
+import type { Added, Report } from "./locker.ts";
 
-/** Two lockers cannot be had together. */
-export function clash(message: string): LockerError {
-  return new LockerError(ExitCode.notAllowed, message);
+/** Lockers by their names. */
+export type ByName = ReadonlyMap<string, Added>;
+
+/** `lockers` by their names. Of two with one name, the later counts. */
+export function byName(lockers: readonly Added[]): Map<string, Added> {
+  return new Map(lockers.map((locker) => [locker.name, locker]));
 }
 
 /** Whether `need` is for some version of `locker`. */
@@ -13,21 +15,28 @@ export function isNeedOf(locker: Label, need: Label): boolean {
   return `${text}/`.startsWith(`${locker.name}/`) || isInCategory(locker, text);
 }
 
-/** Those of `lockers` that need some version of `needed`. A `MUL` needs nothing. */
-export function needing(lockers: Iterable<Added>, needed: Label): Added[] {
-  return [...lockers].filter(({ isSet, needs }) =>
-    !isSet && needs.some((need) => isNeedOf(needed, need))
-  );
+/** The one of `lockers` that meets `need`. As a rule it is the one of that name. */
+export function meeting(lockers: ByName, need: Label): Added | undefined {
+  const likely = lockers.get(need.name);
+  if (likely && fits(likely, need)) return likely;
+  return lockers.values().find((locker) => fits(locker, need));
+}
+
+/** The needs of `locker` that none of `lockers` meets. A `MUL` needs nothing. */
+export function unmetNeeds({ isSet, needs }: Added, lockers: ByName): Label[] {
+  return isSet ? [] : needs.filter((need) => !meeting(lockers, need));
+}
+
+/** Whether `other` is `locker`, under the same name for its directory or another. */
+export function isSameVersion(locker: Label & { aliases?: Label[] }, other: Label): boolean {
+  return [locker, ...locker.aliases ?? []].map(formatLabel).includes(formatLabel(other));
 }
 
 /**
  * The names of those that came only as a need or a member, and that nothing holds any longer.
  * @param coming Lockers that are being added, and hold what they need already.
  */
-export function orphansAmong(
-  lockers: ReadonlyMap<string, Added>,
-  coming: readonly Added[] = [],
-): Set<string> {
+export function orphansAmong(lockers: ByName, coming: readonly Added[] = []): Set<string> {
   const held = new Set([...[...lockers.values()].filter(({ named }) => named), ...coming]);
   const loose = new Set(lockers.values()).difference(held);
   for (const { needs } of held) {
@@ -42,10 +51,39 @@ export function orphansAmong(
   return new Set([...loose].map(({ name }) => name));
 }
 
-/** Whether either of two lockers refuses to be added with the other. */
-export function areInConflict(one: Added, other: Added): boolean {
-  if (!one.conflicts.length && !other.conflicts.length) return false;
-  const refuses = ({ conflicts }: Added, locker: Added): boolean =>
-    conflicts.some((label) => fits(locker, label));
-  return one.name !== other.name && (refuses(one, other) || refuses(other, one));
+/** What a command has done, as far as the needs of other lockers are concerned. */
+export interface Upheaval {
+  before: ByName;
+  after: ByName;
+  /** The names of the lockers that it has added. */
+  fresh: ReadonlySet<string>;
+  /** Those that it has given another version at the user's wish. */
+  switched: ReadonlySet<string>;
+  /** Whether to speak of needs that were not met before it, too. */
+  isThorough: boolean;
+}
+
+function warningOf(holder: Added, need: Label, upheaval: Upheaval): Report | undefined {
+  const { before, after, fresh, switched, isThorough } = upheaval;
+  const warning = (about: Label, text: string): Report => (
+    { name: formatLabel(about), warnings: [text] }
+  );
+  const had = fresh.has(holder.name) ? undefined : meeting(before, need);
+  const successor = had && after.get(had.name);
+  const wish = `${formatLabel(holder)} needs`;
+  if (had && successor && switched.has(had.name) && !isSameVersion(successor, had)) {
+    return warning(successor, `${wish} ${formatLabel(need)}, and had ${formatLabel(had)}`);
+  }
+  if (meeting(after, need)) return undefined;
+  const gone = had ?? before.get(need.name);
+  if (gone && !after.has(gone.name)) return warning(gone, `${wish} it`);
+  return isThorough
+    ? warning(holder, `it needs ${formatLabel(need)}, which is not added`)
+    : undefined;
+}
+
+/** A warning for each need whose locker has gone, or has been switched. */
+export function warningsOfNeeds(upheaval: Upheaval): Report[] {
+  return [...upheaval.after.values()].filter(({ isSet }) => !isSet)
+    .flatMap((holder) => holder.needs.flatMap((need) => warningOf(holder, need, upheaval) ?? []));
 }

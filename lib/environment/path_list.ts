@@ -43,7 +43,9 @@ export function editList(variable: string, value: string | undefined, edit: Path
   value ??= "";
   if (`:${value}:`.includes(`:${add}:`)) {
     if (!front || keepPlace) return value;
-    return [add, ...value.split(":").filter((element) => element !== add)].join(":");
+    let rest = `:${value}:`;
+    while (rest.includes(`:${add}:`)) rest = rest.split(`:${add}:`).join(":");
+    return add + rest.slice(0, -1);
   }
   if (front) return `${add}:${value}`;
   // info only heeds an empty element at the very end.

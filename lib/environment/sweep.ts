@@ -32,9 +32,9 @@ export function sweep(variables: Variables, platform: Platform, { tops, packages
       belongsTo(platform, tops, variable),
       ...packages.map((one) => belongsToPackage(platform, one, variable)),
     ];
-    variables.editOutright(variable, ({ edits }) => ({
-      remove: (element) =>
-        tests.some((belongs) => belongs(element)) && !edits.some(({ value }) => value === element),
-    }));
+    variables.editOutright(variable, ({ edits }) => {
+      const given = new Set(edits.map(({ value }) => value));
+      return { remove: (element) => !given.has(element) && tests.some((test) => test(element)) };
+    });
   }
 }

@@ -1,6 +1,14 @@
-import { ExitCode, LockerError } from "../os/error.ts";
+import { LockerError } from "../os/error.ts";
 import type { OwnedEdit, ReadVariable } from "./edit.ts";
-import { type History, type IsOwn, OLD, OLD_END, withEdit, withoutEdits } from "./history.ts";
+import {
+  type History,
+  type IsOwn,
+  OLD,
+  OLD_END,
+  rebased,
+  withEdits,
+  withoutEdits,
+} from "./history.ts";
 import { editList, type PathEdit } from "./path_list.ts";
 
 // With a longer NAME=VALUE in its environment, Linux starts no program at all.
@@ -13,12 +21,14 @@ export function isLongerThan(text: string, bytes: number): boolean {
 
 /** The variables that an environment's lockers, or this command, have edited. */
 export class Variables {
-  histories = new Map<string, History>();
+  readonly histories = new Map<string, History>();
   /** Those that cannot be read, and so are left alone. */
   readonly unreadable = new Map<string, LockerError>();
 
   /** The lockers that have edited a variable whose old value has been cut short. */
   readonly cutOwners = new Set<string>();
+  /** Those that this command has edited, and that the user therefore has not changed since. */
+  readonly #edited = new Set<string>();
 
   /** @param edits Those that the added lockers have made. */
   constructor(readonly read: ReadVariable, edits: readonly OwnedEdit[], readonly isOwn: IsOwn) {
@@ -54,27 +64,23 @@ export class Variables {
     }
   }
 
-  /** Makes a locker's edit. */
-  edit(edit: OwnedEdit): void {
-    this.#change(edit.variable, (history) => withEdit(history, edit, this.isOwn));
-  }
-
-  /** Makes a locker's edit again, unless that would set a variable that has a value. */
-  repair(edit: OwnedEdit): void {
-    this.#change(edit.variable, (history) => {
-      const hasValue = edit.action === "set" && history.value !== undefined;
-      return hasValue ? history : withEdit(history, edit, this.isOwn);
-    });
-  }
-
-  /** Throws if `variable`, or the one that keeps its old value, is too long to be passed on. */
-  checkLength(variable: string): void {
-    const { value = "", old = "" } = this.histories.get(variable) ?? {};
-    const settings = [`${variable}=${value}`, `${OLD}${variable}=${old}${OLD_END}`];
-    if (settings.some((text) => isLongerThan(text, MAX_BYTES))) {
-      const message = `${variable} would be over 128 KiB long, and then no program could start`;
-      throw new LockerError(ExitCode.failure, message);
+  /** Makes edits of lockers. In a repair, none sets a variable that has a value. */
+  edit(edits: readonly OwnedEdit[], { isRepair = false } = {}): void {
+    for (const [variable, own] of Map.groupBy(edits, ({ variable }) => variable)) {
+      this.#change(variable, (history) => {
+        const start = this.#edited.has(variable) ? history : rebased(history, this.isOwn);
+        this.#edited.add(variable);
+        const keepsValue = isRepair && history.value !== undefined;
+        return withEdits(start, own.filter(({ action }) => action !== "set" || !keepsValue));
+      });
     }
+  }
+
+  /** Whether `variable`, or the one that keeps its old value, is too long to be passed on. */
+  isTooLong(variable: string): boolean {
+    const { value = "", old = "" } = this.histories.get(variable) ?? {};
+    return [`${variable}=${value}`, `${OLD}${variable}=${old}${OLD_END}`]
+      .some((text) => isLongerThan(text, MAX_BYTES));
   }
 
   /** Makes the edits of some lockers again, taking turns as their edits in `model` did. */
@@ -93,7 +99,7 @@ export class Variables {
       }));
     });
     this.undo(goes);
-    for (const { edit } of queue.sort((a, b) => a.turn - b.turn)) this.edit(edit);
+    this.edit(queue.sort((a, b) => a.turn - b.turn).map(({ edit }) => edit));
   }
 
   /** Makes an edit that no locker owns. */
@@ -101,7 +107,8 @@ export class Variables {
     this.#change(variable, (history) => {
       const value = editList(variable, history.value, editFor(history));
       if (value === (history.value ?? "")) return history;
-      return { old: history.old, edits: history.edits, value };
+      this.#edited.delete(variable);
+      return { ...history, value };
     });
   }
 

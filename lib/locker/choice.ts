@@ -1,9 +1,15 @@
 import type { Platform } from "../arch/platform.ts";
-import type { Locker } from "../environment/locker.ts";
-import { ExitCode, LockerError } from "../os/error.ts";
+import type { Contents } from "../environment/locker.ts";
 import { holdsSoftware, Layout, LOCKER_CONF } from "./layout.ts";
 import type { Tree } from "./tree.ts";
-import { lackIn, missingFrom, namedIn, NoDefault, usualIn } from "./version_choice.ts";
+import {
+  lackIn,
+  missingFrom,
+  namedIn,
+  NoDefault,
+  type Sighting,
+  usualIn,
+} from "./version_choice.ts";
 import { aliasesOf } from "./version_links.ts";
 import { Folder } from "./versions.ts";
 
@@ -24,6 +30,8 @@ export interface Choice {
   lack?: NoDefault | undefined;
 }
 
+type Match = Exclude<Sighting, { kind: "absent" }>;
+
 /** What is asked of a locker. */
 export interface ChoiceOptions {
   /** A version, a group, or the beginning of either. Without it, what `add NAME` takes. */
@@ -33,12 +41,12 @@ export interface ChoiceOptions {
   laterRoots?: () => Promise<Tree[]>;
 }
 
-/** The version `wanted`, from the first tree that has a match. */
-async function named(top: Folder, wanted: string, { laterRoots }: ChoiceOptions): Promise<Folder> {
+/** The version `wanted`, from the first tree that has a match. Throws if none has. */
+async function named(top: Folder, wanted: string, { laterRoots }: ChoiceOptions): Promise<Match> {
   const tops = [top];
   for (const folder of tops) {
-    const found = await namedIn(folder, wanted.split("/"));
-    if (found) return found;
+    const sighting = await namedIn(folder, wanted.split("/"));
+    if (sighting.kind !== "absent") return sighting;
     const roots = folder === top && await laterRoots?.() || [];
     tops.push(...roots.map((root) => new Folder(root, top.platform)));
   }
@@ -56,12 +64,15 @@ async function holdsOnlyBuilds(version: Folder): Promise<boolean> {
   return false;
 }
 
-async function choiceOf(version: Folder, { isAccepted }: ChoiceOptions): Promise<Choice> {
-  const { top, tree, platform, path } = version;
-  const [layout, aliases] = [await Layout.of(tree, platform), await aliasesOf(version)];
-  const lack = await holdsOnlyBuilds(version) ? await lackIn(version) : undefined;
-  const choice = { root: top.tree, platform, isAccepted, version: path, aliases, layout };
-  return lack instanceof NoDefault ? { ...choice, lack } : choice;
+/** The version of `match`. Throws if that is none. */
+async function choiceOf(match: Match, { isAccepted }: ChoiceOptions): Promise<Choice> {
+  if (match.kind === "undecided") throw await NoDefault.in(match.folder);
+  if (match.kind !== "version") throw match.error;
+  const { folder, folder: { top, platform, path }, layout } = match;
+  const aliases = await aliasesOf(folder);
+  const hasBuilds = await holdsOnlyBuilds(folder) && (await lackIn(folder)).kind === "undecided";
+  const lack = hasBuilds ? await NoDefault.in(folder) : undefined;
+  return { root: top.tree, platform, isAccepted, version: path, aliases, layout, lack };
 }
 
 /** Chooses a part of the locker at `root`. Throws if what is asked for cannot be had. */
@@ -78,10 +89,12 @@ export async function choose(
   const itself = { root, platform, isAccepted, aliases: [], layout };
   if (!isAccepted || await layout.find("bin")) return itself;
   const usual = await usualIn(top);
-  if (usual) return await choiceOf(usual, options);
-  const lack = await lackIn(top);
-  if (lack && !(lack instanceof NoDefault)) throw lack;
-  return { ...itself, lack };
+  if (usual.kind === "absent") return itself;
+  // The top may still have manuals or a locker.conf to give.
+  if (usual.kind === "undecided" && usual.folder === top) {
+    return { ...itself, lack: await NoDefault.in(top) };
+  }
+  return await choiceOf(usual, options);
 }
 
 /** Whether it is a prefix or a version, which a `LOC` locker gives without its link. */
@@ -101,11 +114,11 @@ export async function needsLink(choice: Choice): Promise<boolean> {
 export async function checkOpen({ version, layout, platform }: Choice): Promise<void> {
   const isDoubtful = version === undefined && (layout.isPrefix || await layout.tree.isClosed());
   const obstacle = isDoubtful && await layout.obstacle(platform.sysname);
-  if (obstacle) throw new LockerError(ExitCode.noSource, obstacle);
+  if (obstacle) throw obstacle;
 }
 
 /** Whether `locker`, as read from `choice`, gives nothing of the versions that are all it holds. */
-export function passesOverVersions({ lack, layout }: Choice, locker: Locker): boolean {
+export function passesOverVersions({ lack, layout }: Choice, locker: Contents): boolean {
   const { isPackage, edits, tops: [top] } = locker;
   if (!lack || !isPackage || holdsSoftware(layout.tree)) return false;
   return !edits.some(({ variable, action, value }) =>

@@ -2,6 +2,7 @@ import { dirname } from "@std/path";
 import { candidatesFor, MACHTYPES } from "../arch/layouts.ts";
 import type { Platform } from "../arch/platform.ts";
 import { namesOfType } from "../environment/belonging.ts";
+import { ExitCode, LockerError } from "../os/error.ts";
 import type { Tree } from "./tree.ts";
 
 /** The file in which a locker says what it does to the environment. */
@@ -47,6 +48,14 @@ export async function tellingNames(tree: Tree): Promise<string[]> {
   const names = ["arch", ...PREFIX_NAMES];
   const found = await Promise.all(names.map((name) => tree.has(name)));
   return names.filter((_, index) => found[index]);
+}
+
+/** A version has builds, but none for this machine. */
+export class ForOtherPlatforms extends LockerError {}
+
+/** That the caller may not enter `path`. */
+export function closed(path: string): LockerError {
+  return new LockerError(ExitCode.noSource, `you may not enter ${path}`);
 }
 
 /** A directory of a locker, by its path from the top. */
@@ -122,17 +131,17 @@ export class Layout {
   }
 
   /** Why the caller cannot have its programs on a machine of `sysname`, if that is so. */
-  async obstacle(sysname: string): Promise<string | undefined> {
+  async obstacle(sysname: string): Promise<LockerError | undefined> {
     const { tree } = this;
     const { path } = await this.find("bin") ?? {};
-    if (!await tree.mayEnter(path)) {
-      return `you may not enter ${tree.path}${path ? `/${path}` : ""}`;
-    }
+    if (!await tree.mayEnter(path)) return closed(path ? `${tree.path}/${path}` : tree.path);
     // Such a link may also lead through a directory that is closed.
     if (this.isPrefix && !path && tree.linkAt("bin") !== undefined) {
-      return `${tree.path}/bin leads to no directory that you may enter`;
+      const message = `${tree.path}/bin leads to no directory that you may enter`;
+      return new LockerError(ExitCode.noSource, message);
     }
-    if (!await this.#isSupported()) return `${tree.path} has nothing for ${sysname}`;
+    if (await this.#isSupported()) return undefined;
+    return new ForOtherPlatforms(ExitCode.noSource, `${tree.path} has nothing for ${sysname}`);
   }
 
   /** The directory of one of {@link LIBRARY_PATHS}. */

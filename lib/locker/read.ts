@@ -1,7 +1,7 @@
 import { homeOf } from "../caller.ts";
 import { type Edit, withHome } from "../environment/edit.ts";
 import { labelOf } from "../environment/label.ts";
-import type { AddFlags, Locker, Support } from "../environment/locker.ts";
+import type { AddFlags, Contents, Support } from "../environment/locker.ts";
 import { SEARCH_PATHS } from "../environment/path_list.ts";
 import { HOME_MARK } from "../os/environment.ts";
 import { ExitCode, LockerError } from "../os/error.ts";
@@ -69,8 +69,9 @@ async function softwareOf(
   const path = top.split(HOME_MARK).join(homeOf(root.system.env) ?? "");
   const own = await Layout.of(await Tree.require(root.system, path || "/", prefix.where), platform);
   const obstacle = version !== undefined && await own.obstacle(platform.sysname);
-  if (obstacle) throw new LockerError(ExitCode.noSource, `${prefix.where}: ${obstacle}`);
-  return { top, layout: own };
+  if (!obstacle) return { top, layout: own };
+  obstacle.message = `${prefix.where}: ${obstacle.message}`;
+  throw obstacle;
 }
 
 function expandedEdits({ edits }: LockerConf, placeholders: Placeholders): Edit[] {
@@ -123,9 +124,9 @@ function dependsOnPlatform({ platform }: Choice, { tree }: Layout, conf: LockerC
 }
 
 /** Reads what the chosen part of a locker does to an environment. */
-export async function readLocker(choice: Choice, options: ReadOptions): Promise<Locker> {
+export async function readLocker(choice: Choice, options: ReadOptions): Promise<Contents> {
   const { platform, version, isAccepted, lack } = choice;
-  const { name, mountpoint, front, libraries, accept, isSearched } = options;
+  const { name, mountpoint, isSearched } = options;
   const source = options.source?.replace(/\/+$/, "");
   const used = source !== undefined && isUsedWhereItLies(choice) ? source : mountpoint;
   const below = version === undefined ? "" : `/${version}`;
@@ -138,9 +139,7 @@ export async function readLocker(choice: Choice, options: ReadOptions): Promise<
   if (lack && support === "none" && (isSearched || version !== undefined)) throw lack;
   return {
     ...labelOf(name, version),
-    front,
-    libraries,
-    accept,
+    isSet: false,
     edits,
     support,
     sysname: dependsOnPlatform(choice, layout, conf) ? platform.sysname : "",

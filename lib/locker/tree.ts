@@ -1,5 +1,5 @@
-import { causeOf, ExitCode, LockerError } from "../os/error.ts";
-import { isAbsence, isRefusal, linkText } from "../os/files.ts";
+import { causeOf, ExitCode, LockerError, SystemFailure } from "../os/error.ts";
+import { errnoOf, isAbsence, isRefusal, linkText } from "../os/files.ts";
 import { askServer, readDirectory } from "../os/probe.ts";
 import type { System } from "../os/system.ts";
 import { checkReadable, linesIn } from "../os/text_file.ts";
@@ -14,7 +14,12 @@ type Listing = Map<string, Deno.DirEntry> | null;
 export class Tree {
   /** What it holds; `undefined` if the caller may not read that. */
   readonly names: string[] | undefined;
+  /** Those of its names that are, or may lead to, directories. */
+  readonly directories: string[] = [];
+  /** Those of its names that are links. */
+  readonly links: string[] = [];
   readonly #listing: Listing;
+  readonly #files = new Map<string, Promise<string[] | undefined>>();
   readonly #children = new Map<string, Promise<Tree | undefined>>();
 
   private constructor(
@@ -24,6 +29,10 @@ export class Tree {
   ) {
     this.#listing = entries && new Map(entries.map((entry) => [entry.name, entry]));
     this.names = entries?.map(({ name }) => name);
+    for (const { name, isFile, isSymlink } of entries ?? []) {
+      if (!isFile) this.directories.push(name);
+      if (isSymlink) this.links.push(name);
+    }
   }
 
   /** The directory at `path`, if there is one. */
@@ -38,18 +47,6 @@ export class Tree {
     if (tree) return tree;
     const message = `${path} leads to no directory`;
     throw new LockerError(ExitCode.noSource, where ? `${where}: ${message}` : message);
-  }
-
-  /** Those of its names that are, or may lead to, directories. */
-  get directories(): string[] {
-    return [...this.#listing?.values() ?? []].filter(({ isFile }) => !isFile).map(({ name }) =>
-      name
-    );
-  }
-
-  /** Those of its names that are links. */
-  get links(): string[] {
-    return this.directories.filter((name) => this.#listing?.get(name)?.isSymlink);
   }
 
   /** False if it is known not to hold `name`. */
@@ -109,7 +106,13 @@ export class Tree {
   }
 
   /** The lines of the text file `name`, if it is there. */
-  async linesOf(name: string): Promise<string[] | undefined> {
+  linesOf(name: string): Promise<string[] | undefined> {
+    const lines = this.#files.get(name) ?? this.#read(name);
+    this.#files.set(name, lines);
+    return lines;
+  }
+
+  async #read(name: string): Promise<string[] | undefined> {
     if (!this.mayHold(name)) return undefined;
     const path = `${this.path}/${name}`;
     try {
@@ -123,7 +126,11 @@ export class Tree {
       if (error instanceof LockerError) throw error;
       // Where the directory cannot be read, there is no telling that the file is there.
       if (!this.#listing && (isAbsence(error) || isRefusal(error))) return undefined;
-      throw new LockerError(ExitCode.failure, `${path}: cannot be read: ${causeOf(error)}`);
+      const message = `${path}: cannot be read: ${causeOf(error)}`;
+      if (errnoOf(error) && !isAbsence(error) && !isRefusal(error)) {
+        throw new SystemFailure(message);
+      }
+      throw new LockerError(ExitCode.failure, message);
     }
   }
 }

@@ -1,67 +1,83 @@
 import { beginsWith, isNumbered, withoutV } from "../environment/label.ts";
-import { ExitCode, LockerError, settle } from "../os/error.ts";
-import { Layout } from "./layout.ts";
+import { ExitCode, LockerError } from "../os/error.ts";
+import { closed, Layout } from "./layout.ts";
 import { linkedFrom } from "./version_links.ts";
 import { lettersOf } from "./version_order.ts";
 import { DEFAULT, type Folder, versionsIn } from "./versions.ts";
 
 const MAX_VERSIONS_SHOWN = 40;
 
-type Folders = Iterable<Folder> | AsyncIterable<Folder>;
+/** What a look for a version finds. Only an error of the system is thrown. */
+export type Sighting =
+  | { kind: "version"; folder: Folder; layout: Layout }
+  /** Nothing matches, so the look goes on elsewhere. */
+  | { kind: "absent" }
+  /** It is closed, or for other platforms, so the look goes on to the next best. */
+  | { kind: "barred"; error: LockerError }
+  /** `folder` has versions that can be had, but no usual one. */
+  | { kind: "undecided"; folder: Folder }
+  /** A link `default` leads to no version, and no other may pass for that. */
+  | { kind: "broken"; error: LockerError };
 
-/** There are versions that can be had, but the user must name one. */
+const ABSENT: Sighting = { kind: "absent" };
+
+/** `folder` has versions that can be had, but no usual one. */
 export class NoDefault extends LockerError {
-  constructor(readonly path: string, readonly advice: string) {
-    super(ExitCode.badName, `${path} has no default; ${advice}`);
+  constructor(readonly folder: Folder, readonly advice: string) {
+    super(ExitCode.badName, `${folder.tree.path} has no default; ${advice}`);
+  }
+
+  static async in(folder: Folder): Promise<NoDefault> {
+    return new NoDefault(folder, `name one of its versions: ${await listOf([folder])}`);
   }
 }
 
-function listOf(versions: string[]): string {
-  const more = versions.length - MAX_VERSIONS_SHOWN;
-  const shown = versions.slice(-MAX_VERSIONS_SHOWN).join(", ");
-  return more > 0 ? `${shown} and ${more} more, which add --list shows` : shown || "no versions";
+/** The best versions of `folders`, in words. */
+async function listOf(folders: Folder[]): Promise<string> {
+  const versions = await versionsIn(folders, { most: MAX_VERSIONS_SHOWN + 1 });
+  const shown = versions.slice(-MAX_VERSIONS_SHOWN).join(", ") || "no versions";
+  return versions.length > MAX_VERSIONS_SHOWN ? `${shown} and more, which add --list shows` : shown;
 }
 
-function isUnusable(outcome: unknown): outcome is LockerError {
-  return outcome instanceof LockerError && outcome.code === ExitCode.noSource;
-}
-
-/** The version that `member` is or, as a group, gives. Throws if the caller cannot have one. */
-async function versionFrom(member: Folder): Promise<Folder> {
+/** The version that `member` is or, as a group, gives. */
+async function versionFrom(member: Folder): Promise<Sighting> {
   const { tree, platform } = member;
-  if (await member.isGroup()) return await usualIn(member) ?? Promise.reject(await lackIn(member));
-  const obstacle = await (await Layout.of(tree, platform)).obstacle(platform.sysname);
-  if (obstacle) throw new LockerError(ExitCode.noSource, obstacle);
-  return member;
+  if (await member.isGroup()) return await usualIn(member);
+  const layout = await Layout.of(tree, platform);
+  const error = await layout.obstacle(platform.sysname);
+  return error ? { kind: "barred", error } : { kind: "version", folder: member, layout };
 }
 
-/** The first version that `take` finds in one of `folders`, or else why the best cannot be had. */
-async function firstUsable(
-  folders: Folders,
-  take: (folder: Folder) => Promise<Folder | undefined> = versionFrom,
-): Promise<Folder | LockerError | undefined> {
-  let obstacle: LockerError | undefined;
+/** What `look` finds in the first of `folders` that settles the matter, or else what bars the best. */
+async function firstIn(
+  folders: Iterable<Folder> | AsyncIterable<Folder>,
+  look: (folder: Folder) => Promise<Sighting> = versionFrom,
+): Promise<Sighting> {
+  let best = ABSENT;
   for await (const folder of folders) {
-    const outcome = await settle(take(folder));
-    if (isUnusable(outcome)) obstacle ??= outcome;
-    else if (outcome instanceof LockerError) throw outcome;
-    else if (outcome) return outcome;
+    const sighting = await look(folder);
+    if (isSettled(sighting)) return sighting;
+    if (best.kind === "absent") best = sighting;
   }
-  return obstacle;
+  return best;
 }
 
-/** The version called `default`, or where the link of that name leads, if there is either. */
+function isSettled({ kind }: Sighting): boolean {
+  return kind !== "absent" && kind !== "barred";
+}
+
+/** The member called `default`, or the one that a link of that name leads to. */
 async function defaultIn(folder: Folder): Promise<Folder | undefined> {
-  const target = folder.tree.linkAt(DEFAULT);
-  if (target === undefined) {
-    const plain = await folder.child(DEFAULT);
-    return await plain?.isMember() ? plain : undefined;
-  }
-  const linked = await linkedFrom(folder, DEFAULT);
-  if (linked) return linked;
+  if (folder.tree.linkAt(DEFAULT) !== undefined) return await linkedFrom(folder, DEFAULT);
+  const plain = await folder.child(DEFAULT);
+  return await plain?.isMember() ? plain : undefined;
+}
+
+async function brokenDefault(folder: Folder, target: string): Promise<Sighting> {
   const link = folder.path ? `${folder.path}/${DEFAULT}` : DEFAULT;
   const what = `its link ${link} leads to ${target}, which is not one of its versions`;
-  throw new LockerError(ExitCode.badName, `${what}; it has ${listOf(await folder.versions())}`);
+  const error = new LockerError(ExitCode.badName, `${what}; it has ${await listOf([folder])}`);
+  return { kind: "broken", error };
 }
 
 /** The members that can be chosen where none is numbered. */
@@ -73,26 +89,30 @@ async function unnumberedIn(folder: Folder): Promise<Folder[]> {
   return isSeries || isAlone ? members : [];
 }
 
-/** The version that is taken in `folder` when none is named, if there is one. */
-export async function usualIn(folder: Folder): Promise<Folder | undefined> {
-  const linked = await defaultIn(folder);
-  if (linked) return await versionFrom(linked);
+async function highestIn(folder: Folder): Promise<Sighting> {
   // Beside arch/, a folder such as 2020 is likelier a year's work than a release.
-  if (folder === folder.top && await folder.tree.has("arch")) return undefined;
-  const highest = await firstUsable(folder.members(isNumbered)) ??
-    await firstUsable(await unnumberedIn(folder));
-  return highest instanceof LockerError ? undefined : highest;
+  if (folder === folder.top && await folder.tree.has("arch")) return ABSENT;
+  const numbered = await firstIn(folder.members(isNumbered));
+  return numbered.kind === "absent" ? await firstIn(await unnumberedIn(folder)) : numbered;
 }
 
-/** Why {@link usualIn} finds none, if `folder` has any members. */
-export async function lackIn(folder: Folder): Promise<LockerError | undefined> {
-  const best = await settle(firstUsable(folder.members()));
-  if (isUnusable(best)) return new LockerError(best.code, `no version can be had: ${best.message}`);
-  if (!best) return undefined;
-  return new NoDefault(
-    folder.tree.path,
-    `name one of its versions: ${listOf(await folder.versions())}`,
-  );
+/** What `folder` has, given that it has no usual version. */
+export async function lackIn(folder: Folder): Promise<Sighting> {
+  const best = await firstIn(folder.members());
+  if (best.kind === "absent") return best;
+  if (best.kind !== "barred") return { kind: "undecided", folder };
+  const { code, message } = best.error;
+  return { kind: "barred", error: new LockerError(code, `no version can be had: ${message}`) };
+}
+
+/** The version that is taken in `folder` when none is named. */
+export async function usualIn(folder: Folder): Promise<Sighting> {
+  const marked = await defaultIn(folder);
+  if (marked) return await versionFrom(marked);
+  const target = folder.tree.linkAt(DEFAULT);
+  if (target !== undefined) return await brokenDefault(folder, target);
+  const highest = await highestIn(folder);
+  return isSettled(highest) ? highest : await lackIn(folder);
 }
 
 /** The subdirectory `name`. A link to a group is followed, or it would pass for another locker. */
@@ -112,32 +132,41 @@ async function* beginningWith(folder: Folder, wanted: string): AsyncGenerator<Fo
   }
 }
 
-/** The version that `names` lead to from `folder`; none if nothing there matches them. */
-export async function namedIn(folder: Folder, names: string[]): Promise<Folder | undefined> {
-  const [wanted, ...rest] = names;
-  if (await folder.tree.isClosed()) {
-    throw new LockerError(ExitCode.noSource, `you may not enter ${folder.tree.path}`);
-  }
-  if (wanted === undefined) return await folder.isMember() ? await versionFrom(folder) : undefined;
+/**
+ * The version that `names` lead to from `folder`. The first row that fits decides.
+ *
+ * | The first name is                                | The result is                         |
+ * | ------------------------------------------------ | ------------------------------------- |
+ * | `default`, and the last                          | the usual version                     |
+ * | a directory in which the other names are found   | that                                  |
+ * | a member, or a link to a version that has gone   | absent, as no other may pass for it   |
+ * | anything else                                    | the best member that begins with it   |
+ */
+export async function namedIn(folder: Folder, [wanted, ...rest]: string[]): Promise<Sighting> {
+  if (await folder.tree.isClosed()) return { kind: "barred", error: closed(folder.tree.path) };
+  if (wanted === undefined) return await folder.isMember() ? await versionFrom(folder) : ABSENT;
+  if (wanted === DEFAULT && !rest.length) return await usualIn(folder);
   const exact = await stepInto(folder, wanted);
-  if (wanted === DEFAULT && !exact && !rest.length) return await usualIn(folder);
-  const found = exact && await namedIn(exact, rest);
-  // A link that leads nowhere names a version that has gone, and no other may pass for it.
-  const hasGone = !exact && folder.tree.linkAt(wanted) !== undefined;
-  if (found || hasGone || await exact?.isMember()) return found;
-  const best = await firstUsable(beginningWith(folder, wanted), (one) => namedIn(one, rest));
-  if (best instanceof LockerError) throw best;
-  return best;
+  const inside = exact ? await namedIn(exact, rest) : ABSENT;
+  if (inside.kind !== "absent") return inside;
+  const isTaken = exact ? await exact.isMember() : folder.tree.linkAt(wanted) !== undefined;
+  if (isTaken) return ABSENT;
+  return await firstIn(beginningWith(folder, wanted), (member) => namedIn(member, rest));
+}
+
+/** The last group on the way from `folder` along `names`, or else that. */
+async function nearestTo(folder: Folder, [name = "", ...rest]: string[]): Promise<Folder> {
+  const child = await folder.child(name);
+  return child && await child.isGroup() ? await nearestTo(child, rest) : folder;
 }
 
 /** That none of the trees `tops` of a locker has the version `wanted`, and what they have instead. */
 export async function missingFrom(tops: Folder[], wanted: string): Promise<LockerError> {
-  const versions = await versionsIn(tops);
-  const [group] = wanted.split("/");
-  const near = versions.filter((version) => version.startsWith(`${group}/`));
+  const nearest = await Promise.all(tops.map((top) => nearestTo(top, wanted.split("/"))));
+  const groups = nearest.filter(({ parent }) => parent);
   const parts = [
     `there is no version ${wanted}`,
-    `it has ${listOf(near.length ? near : versions)}`,
+    `it has ${await listOf(groups.length ? groups : tops)}`,
   ];
   const directory = (await Promise.all(tops.map((top) => top.at(wanted)))).find(Boolean);
   if (directory) {

@@ -1,4 +1,4 @@
-import { isNumbered, withoutV } from "../environment/label.ts";
+import { isNumbered, type Label, withoutV } from "../environment/label.ts";
 
 // Each has a rank below that of a release. Other letters, as in 1.1.1w, come after the release.
 const MARKS = [
@@ -26,7 +26,7 @@ function plainParts(text: string): Part[] {
     .map((word) => word < "a" ? [2, word.padStart(MOST_DIGITS, "0")] : [1, word]);
 }
 
-function partsOf(version: string): Part[] {
+function parse(version: string): Part[] {
   const text = withoutV(version).toLowerCase();
   const [, release = "", gap = "", word = "", digits] = MARKED.exec(text) ?? [];
   const rank = MARKS.findIndex((words) => words.includes(word));
@@ -35,6 +35,20 @@ function partsOf(version: string): Part[] {
   if (!isMark) return plainParts(text);
   const rest = text.slice((release + gap + word).length);
   return [...plainParts(release), [rank - MARKS.length, ""], ...plainParts(rest)];
+}
+
+// A sort asks for each name a dozen times.
+const parsed = new Map<string, Part[]>();
+
+function partsOf(version: string): Part[] {
+  const parts = parsed.get(version) ?? parse(version);
+  parsed.set(version, parts);
+  return parts;
+}
+
+/** The first number of a version, with its dots: `1.14` for `1.14/mpich`, and `3.9` for `3.9-gcc11`. */
+export function releaseOf({ version = "" }: Label): string | undefined {
+  return /(?:^|\/)\.?[a-z]*(\d+(?:\.\d+)*)/i.exec(version)?.[1];
 }
 
 function compare<Value>(a: Value, b: Value): number {

@@ -32,7 +32,7 @@ export function isVersion(
 }
 
 /** Whether `name` is numbered, or may count as such, as `R2024a` does. */
-function hasNumber(name: string): boolean {
+export function hasNumber(name: string): boolean {
   return isNumbered(name) || lettersOf(name) !== undefined;
 }
 
@@ -135,24 +135,33 @@ export class Folder {
     }
   }
 
-  /** The paths of the versions in those of its members that pass `test`, lowest first. */
-  async versions(test: (name: string) => boolean = () => true): Promise<string[]> {
+  /** The paths of its versions, lowest first. */
+  async versions({ test = () => true, most = Infinity }: VersionQuery = {}): Promise<string[]> {
+    const names = this.#candidates(test);
     const paths: string[] = [];
-    for (const name of this.#candidates(test)) {
-      const child = await this.child(name);
+    for (const name of most < Infinity ? names.sort(bestFirst) : names) {
+      const child = paths.length < most && await this.child(name);
       if (!child) continue;
-      if (await child.isGroup()) paths.push(...await child.versions());
+      if (await child.isGroup()) paths.push(...await child.versions({ most: most - paths.length }));
       else if (await child.isVersion()) paths.push(child.path);
     }
     return paths.sort(lowestFirst);
   }
 }
 
+/** Which of a folder's versions are wanted. */
+export interface VersionQuery {
+  /** Only those in the members that pass this. */
+  test?: (name: string) => boolean;
+  /** Only so many of the best, for which the rest of the tree is not read. */
+  most?: number;
+}
+
 /** The versions in several trees of one locker, lowest first. */
 export async function versionsIn(
   folders: readonly Folder[],
-  test?: (name: string) => boolean,
+  query?: VersionQuery,
 ): Promise<string[]> {
-  const lists = await Promise.all(folders.map((folder) => folder.versions(test)));
+  const lists = await Promise.all(folders.map((folder) => folder.versions(query)));
   return lists.reduce((all, more) => [...new Set([...all, ...more])].sort(lowestFirst));
 }

@@ -135,7 +135,16 @@ function answerOr(answer: Promise<Resolution>, standing: Resolution): Promise<Re
 
 /**
  * What a name stands for, given what is attached. A local definition always counts, but Hesiod is
- * only asked if there is no entry, or an old one of a user's own.
+ * only asked if there is no entry, or an old one of a user's own. The first attachtab with an entry
+ * that still holds decides. One that is `beside` the helper's gives records, but is not yet attached.
+ *
+ * | Defined locally | The entry                    | The name stands for                         |
+ * | --------------- | ---------------------------- | ------------------------------------------- |
+ * | yes             | none, or beside the helper's | the definition                              |
+ * | yes             | any other                    | the definition, or a mount that outlasts it |
+ * | no              | none that holds              | Hesiod's answer                             |
+ * | no              | the user's own, and old      | Hesiod's answer, or without one the entry   |
+ * | no              | any other                    | the entry                                   |
  */
 export async function reconcile(
   site: Site,

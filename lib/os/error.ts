@@ -29,6 +29,13 @@ export class LockerError extends Error {
   }
 }
 
+/** The system has failed. That says nothing of the locker, so it is no reason to take another. */
+export class SystemFailure extends LockerError {
+  constructor(message: string) {
+    super(ExitCode.failure, message);
+  }
+}
+
 /** Whether the operating system, rather than a mistake in this code, raised `error`. */
 export function isSystemError(error: unknown): error is Error & { code?: string } {
   if (!(error instanceof Error) || error instanceof LockerError) return false;
@@ -55,7 +62,7 @@ export function toLockerError(error: unknown): LockerError {
   if (error instanceof LockerError) return error;
   if (isOutOfReach(error)) return new LockerError(ExitCode.failure, causeOf(error));
   return isSystemError(error)
-    ? new LockerError(ExitCode.failure, error.message.replace(/ \(os error \d+\)/, ""))
+    ? new SystemFailure(error.message.replace(/ \(os error \d+\)/, ""))
     : new LockerError(ExitCode.internal, `internal error: ${causeOf(error)}`);
 }
 

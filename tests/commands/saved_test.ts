@@ -87,8 +87,9 @@ transcript(
   $ (add top other --save saved); (add open; . ./saved 2> /dev/null || echo $LOCKERS_ADDED)
   open/1:other
   $ (add top; add -r mpich 2> /dev/null; add --save without); rm -r mpich; (. ./saved 2> /dev/null || echo $LOCKERS_ADDED)
+  add: h5/1: warning: it needs mpich, which is not added
   other
-  $ (add other; . ./without && echo $LOCKERS_ADDED)
+  $ (add other; . ./without 2> /dev/null && echo $LOCKERS_ADDED)
   other:h5/1:top/1
 `,
 );

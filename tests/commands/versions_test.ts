@@ -83,17 +83,17 @@ transcript(
 );
 
 transcript(
-  "an open choice falls back after a conflict, and a switch first drops what only the old one needed",
+  "an open choice passes over a conflict, and a switch first drops what only the old one needed",
   `${SETUP}
   $ bins mpich/4 open/4; lines open/locker.conf 'conflicts mpich'; lines top/locker.conf 'needs h5'
   $ for v in 2/open 1/open 1/mpich; do bins h5/$v; lines h5/$v/locker.conf "needs \${v#*/}"; program h5/$v/bin/h5 "echo $v"; done
   $ pick mpich h5; athrun --with mpich --with h5 h5 2>/dev/null; (add mpich; code add h5/2; code add h5/2/open; code add top)
-  add: h5/1/mpich: is taken, as h5/2/open is refused (open/4 conflicts with mpich/4, which is added; add -r mpich takes that out)
+  add: h5: took 1/mpich, to go with mpich/4
   mpich/4:h5/1/mpich
   1/mpich
   24
   24
-  24
+  0
   $ add h5/1/mpich; pick h5/2; (add mpich; t add h5/2/open 2>/dev/null; h5)
   add: h5/2/open: takes the place of h5/1/mpich
   open/4:h5/2/open
@@ -131,9 +131,9 @@ transcript(
   [1]
   26
   deep/1/b/locker.conf:1: error: unknown keyword "nonsense"; see locker.conf(5)
-  deep/1: warning: add takes none of its versions unless one is named
+  deep/1: warning: add takes none of its versions unless one is named, or is the only one that fits
   [1]
-  20
+  0
   huge: error: A would be over 128 KiB long, and then no program could start
   [1]
   2

@@ -1,7 +1,7 @@
 import { assert, assertEquals } from "@std/assert";
 import fc from "fast-check";
 import { type AddStep, changeEnvironment } from "../../lib/environment/change.ts";
-import type { Locker } from "../../lib/environment/locker.ts";
+import { type Locker, setOf } from "../../lib/environment/locker.ts";
 import { readAdditions } from "../../lib/environment/additions.ts";
 import { runs, textOf } from "../support/property.ts";
 
@@ -35,18 +35,18 @@ const lockerCalled = (name: string, version: string) =>
     ),
     conflicts: fc.constantFrom([], [], [], [{ name: "c" }]),
   }).map((parts): Locker => ({
+    ...setOf(name, []),
     ...parts,
-    name,
+    isSet: false,
     version,
     tops: [`/sw/${name[0]}/${version}`],
-    warnings: [],
   }));
 
 const lockers = fc.tuple(
   ...NAMES.flatMap((name) => ["1", "2"].map((version) => lockerCalled(name, version))),
 );
 const command = fc.array(
-  fc.tuple(fc.nat(NAMES.length * 2 - 1), fc.constantFrom("add", "add", "pin", "remove")),
+  fc.tuple(fc.nat(NAMES.length * 2 - 1), fc.constantFrom("add", "add", "need", "pin", "remove")),
   { minLength: 1, maxLength: 3 },
 );
 
@@ -58,32 +58,30 @@ Deno.test("after any adds and removals, a purge gives back the first environment
     fc.array(command, { maxLength: 8 }),
     (first, lockers, commands) => {
       const env = new Map(Object.entries(first));
-      const needed = new Map(
-        lockers.flatMap((
-          locker,
-        ) => [[locker.name, locker], [`${locker.name}/${locker.version}`, locker]]),
-      );
+      const read = (name: string) => env.get(name);
       const run = (steps: AddStep[]) => {
-        const { variables } = changeEnvironment((name) => env.get(name), steps, {
-          platform,
-          searchPath: ["/sw"],
-          needed,
-        });
+        const options = { platform, searchPath: ["/sw"], before: readAdditions(read) };
+        const { variables } = changeEnvironment(read, steps, options);
         for (const [name, value] of variables) {
           value === undefined ? env.delete(name) : env.set(name, value);
         }
       };
-      const removal = ({ name }: { name: string }) => ({
-        remove: { name },
+      const removal = ({ name }: { name: string }): AddStep => ({
+        kind: "remove",
+        label: { name },
         mountpoints: [],
         sources: [],
       });
       for (const words of commands) {
         run(
-          words.map(([index, verb]) =>
-            verb === "remove"
-              ? removal(lockers[index]!)
-              : { add: { ...lockers[index]!, named: true, pinned: verb === "pin" } }
+          words.map(([index, verb]): AddStep =>
+            verb === "remove" ? removal(lockers[index]!) : {
+              kind: "add",
+              locker: lockers[index]!,
+              role: verb === "need" ? "need" : "name",
+              named: verb !== "need",
+              pinned: verb === "pin",
+            }
           ),
         );
       }
