@@ -2,7 +2,7 @@
 # Starts Deno on the script that begins with this code. The build joins it into one line,
 # so a comment takes a whole line, and no string spans two. It runs at every login, and as a rule
 # starts one other process. The build sets these first:
-: "${lockers_runtime:?path or installed}" "${lockers_flags:?the flags for deno run}"
+: "${lockers_runtime:?path or installed}" "${lockers_flags:?for deno run}" "${lockers_v8:?the flags for V8}"
 
 # bash takes options from an exported SHELLOPTS, and hands its own on in it. restoreEnvironment
 # drops that variable, so these go no further.
@@ -87,6 +87,8 @@ export DENO_DIR=/dev/null/none
 lockers_settle() {
   if [ "$1" != unlimited ]; then
     . ./address_limit.sh
+    # Below 49 GiB, V8 draws lots for a place that fits, and loses once in 16. This seed wins.
+    [ "$lockers_hard" = unlimited ] || lockers_v8=$lockers_v8,--random-seed=1
   fi
   # A write to the cache that passed the limit would kill the command.
   [ "$2" = unlimited ] || return
@@ -98,5 +100,5 @@ lockers_settle() {
 lockers_settle ${lockers_report##*@@}
 
 # shellcheck disable=SC2086
-$lockers_exec "$lockers_deno" run $lockers_flags "$lockers_script" "$@"
+$lockers_exec "$lockers_deno" run $lockers_flags --v8-flags=$lockers_v8 "$lockers_script" "$@"
 exit

@@ -1,5 +1,5 @@
 import { assertEquals } from "@std/assert";
-import { openBox } from "../support/commands.ts";
+import { openBox, transcript } from "../support/commands.ts";
 import { testWith } from "../support/needs.ts";
 import { SHELLS } from "../support/shells.ts";
 
@@ -50,3 +50,11 @@ testWith(["bash"], "--init prints its code, or a failure, through the function t
     (ulimit -v 8000000; bash -ec '${job}' - fit); echo $?; set fit/1; ${job}`;
   assertEquals((await box.run(["bash", "-c", script])).stdout, "fit/2\n20\n2\nfit/1\n");
 });
+
+transcript(
+  "under a limit that leaves just enough room, every start succeeds",
+  String.raw`
+  $ (ulimit -v 34603008; for n in $(seq 80); do code machtype; done) | uniq -c
+  80 0
+`,
+);

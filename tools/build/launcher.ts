@@ -13,8 +13,9 @@ export type Runtime = "path" | "installed";
  * permissions; to Deno they are a string and a comment. A plain `#!` line could not hold them.
  */
 export function launcher(program: Program, runtime: Runtime): string {
-  const flags = ["-q", "--ext=js", `--v8-flags=${V8_FLAGS}`, ...runtimeFlags(program)].join(" ");
+  const flags = ["-q", "--ext=js", ...runtimeFlags(program)].join(" ");
   // Under a caller's allexport, these would reach every program.
-  const settings = `set +a; lockers_runtime=${runtime} lockers_flags='${flags}'`;
+  const settings =
+    `set +a; lockers_runtime=${runtime} lockers_flags='${flags}' lockers_v8=${V8_FLAGS}`;
   return `#!/bin/sh\n":" //; ${settings}; ${oneLine(shellCode("launcher.sh"))}\n`;
 }
