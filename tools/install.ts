@@ -56,6 +56,10 @@ async function installPrefix(prefix: string, form: Form, parts: RootParts): Prom
   const top = hasRootFiles ? canonical(prefix) : prefix;
   await install(top, { ...await prefixTree(form), ...forRoot });
   console.log(`Installed in ${prefix}.\n${startUpLines(prefix)}`);
+  if (Deno.uid() === 0) {
+    const setup = formatCommand([`${prefix}/share/lockers/setup`]);
+    console.log(`Or define add for all of this machine's users, with:\n  ${setup} [DIR ...]`);
+  }
   if (HELPER in forRoot) console.log("Users can now attach through the helper.");
   if (AUTOMAP in forRoot) {
     console.log(

@@ -19,7 +19,7 @@ import { onlyLook, openSiteFor, usableEnvironment } from "../common/site.ts";
 import { exitStatus, Terminal } from "../common/terminal.ts";
 import { check } from "./check.ts";
 import { runImport } from "./import.ts";
-import { loginShell, setupFor } from "./init.ts";
+import { loginShell, setupFor, staticSetup } from "./init.ts";
 import { printCatalogue } from "./list.ts";
 import { takeModuleArguments } from "./module.ts";
 import { addedNames, knownLabels } from "./names.ts";
@@ -98,12 +98,13 @@ async function change(
   args: AddArguments,
   terminal: Terminal,
 ): Promise<{ status: number; variables: AddResult["variables"] }> {
-  const { items, purge, restore, show } = args;
+  const { items, purge, refresh, restore, show } = args;
   const site = await openSiteFor(terminal, args.debug);
   // -P is for dotfiles, where -f must not undo an order that the user has set up already.
   const keepPlace = args.athenaPath !== undefined;
   const checksNeeds = args.save !== undefined;
-  const options = { read: readerFor(args), purge, restore, dryRun: show, keepPlace, checksNeeds };
+  const read = readerFor(args);
+  const options = { read, purge, refresh, restore, dryRun: show, keepPlace, checksNeeds };
   const requests = items.filter(({ lookup }) => !lookup);
   const result = await add(site, detectPlatform(site.env), requests, options);
   const lookups = await lookUpAll(site, items.filter(({ lookup }) => lookup), terminal);
@@ -171,14 +172,15 @@ async function printPath(
 /** Defines `add`, changes the environment and shows the path, as far as each is asked for. */
 async function edit(args: AddArguments, terminal: Terminal): Promise<number> {
   const { init, items, shell = csh } = args;
-  const hasWork = items.length || args.purge || args.json || args.module ||
-    args.restore !== undefined ||
-    args.save !== undefined;
+  const hasWork = items.length || args.purge || args.refresh || args.json || args.module ||
+    args.restore !== undefined || args.save !== undefined;
   if (init !== undefined) {
     const env = readEnvironment();
-    const corrections = hasWork ? [] : correctionsFor(detectPlatform(env), readVariable);
+    const setup = setupFor(init, env);
+    const corrects = !hasWork && !args.isStatic;
+    const corrections = corrects ? correctionsFor(detectPlatform(env), readVariable) : [];
     const exports = corrections.map(([name, value]) => shell.export(name, value));
-    terminal.out([...exports, shell.init(setupFor(init, env))].join("\n"));
+    terminal.out([...exports, shell.init(args.isStatic ? staticSetup(setup) : setup)].join("\n"));
   }
   const changed = hasWork ? await change(args, terminal) : undefined;
   if (args.print || !hasWork && init === undefined) {
@@ -190,8 +192,8 @@ async function edit(args: AddArguments, terminal: Terminal): Promise<number> {
   return changed?.status ?? 0;
 }
 
-function onlyLooks({ list, show, check, save, restore, items }: AddArguments): boolean {
-  const attaches = restore !== undefined || items.some(({ lookup }) => !lookup);
+function onlyLooks({ list, show, check, save, restore, refresh, items }: AddArguments): boolean {
+  const attaches = refresh || restore !== undefined || items.some(({ lookup }) => !lookup);
   return Boolean(list || show || check) || save === undefined && !attaches;
 }
 
@@ -248,7 +250,7 @@ export const command: Command = {
     "[-p]",
     "--list [WORD]",
     "--check [LOCKER ...]",
-    "--purge | --save FILE | --capture COMMAND",
+    "--purge | --refresh | --save FILE | --capture COMMAND",
     "--import DIR [MODULE ...]",
     "--module SUBCOMMAND [NAME ...]",
   ],

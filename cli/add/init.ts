@@ -66,6 +66,11 @@ export function setupFor(shellName: string, env: Environment): Setup {
   };
 }
 
+/** `setup` for a file that outlives an upgrade of the system, and so must not name the platform. */
+export function staticSetup({ command }: Setup): Setup {
+  return { command, environment: {}, variables: {}, isForFile: true };
+}
+
 /** The shell to take for the caller's when none is named. */
 export function loginShell(): string {
   const name = basename(readVariable("SHELL") || "/");

@@ -82,6 +82,7 @@ const SUBCOMMANDS: [words: string, fewest: number, most: number, work: (call: Ca
     load: [second ?? first],
     isAllOrNothing: true,
   })],
+  ["refresh reload", 0, 0, () => ({ refresh: true })],
   ["purge", 0, 0, () => ({ purge: true })],
   ["list", 0, 0, ({ added }) => ({ question: () => ({ lines: added.map(formatLabel) }) })],
   ["is-loaded", 0, Infinity, ({ names, added }) => ({

@@ -34,12 +34,15 @@ export interface AddArguments extends Omit<AddRequest, "request">, Pick<AttachAr
   /** A warning of options that came too late. */
   idle?: string | undefined;
   init?: string;
+  /** The code of `init` is for a start-up file of the machine's. */
+  isStatic?: boolean;
   print?: boolean;
   list?: boolean;
   show?: boolean;
   check?: boolean;
   json?: boolean;
   purge?: boolean;
+  refresh?: boolean;
   save?: string;
   restore?: string;
   capture?: string;
@@ -74,6 +77,7 @@ export const ADD_OPTIONS: Option<AddArguments>[] = [
   nameFlag("l libraries", "also add headers and libraries", { libraries: true }),
   nameFlag("env", "accept the locker, and so read its locker.conf", { accept: true }),
   flag("purge", "take out all that is added", { purge: true }),
+  flag("refresh", "add again all that is added", { refresh: true }),
   flag("list", "show the known lockers, or those that match a word", { list: true }),
   flag("show", "say what would change, and why; change nothing", { show: true }),
   flag("check", "try every version of the names, or of the search path", { check: true }),
@@ -108,6 +112,10 @@ export const ADD_OPTIONS: Option<AddArguments>[] = [
     },
   },
   {
+    ...flag("static", "with --init, only define add; setup passes this", { isStatic: true }),
+    internal: true,
+  },
+  {
     names: "shell",
     value: "SHELL",
     help: "print code for the add that --init defines",
@@ -135,19 +143,23 @@ const TASKS = [
   "init",
 ] as const;
 
+/** What is done to the added lockers, before any name. */
+const STARTS = ["purge", "refresh"] as const;
+
 /** Throws if the options of `state` do not go together. */
 export function checkCombination(state: AddArguments): void {
   const { items } = state;
   const tasks = TASKS.filter((task) => state[task] !== undefined);
-  if (state.purge && ["list", "check", "capture", "import", "names"].includes(tasks.join())) {
-    usageError(`--${tasks} and --purge exclude each other`);
+  const starts = STARTS.filter((start) => state[start]);
+  const editsNothing = ["list", "check", "capture", "import", "names"].includes(tasks.join());
+  for (const [one, other] of [tasks, editsNothing ? [...tasks, ...starts] : starts]) {
+    if (other) usageError(`--${one} and --${other} exclude each other`);
   }
-  if (tasks.length > 1) usageError(`--${tasks[0]} and --${tasks[1]} exclude each other`);
   if (state.list && items.length > 1) usageError("--list takes one word");
   if (state.capture !== undefined && items.length) {
     usageError("--capture takes one COMMAND; put it in quotes");
   }
-  if (state.show && !items.length && !state.purge) usageError("--show needs a name");
+  if (state.show && !items.length && !starts.length) usageError("--show needs a name");
   if (new Set(items.map(({ request }) => isPathname(request))).size > 1) {
     usageError("lockers and pathnames cannot be mixed in one command");
   }

@@ -30,6 +30,8 @@ export interface AddOptions {
   purge?: boolean | undefined;
   /** `--restore`: first add the lockers of a saved file. */
   restore?: string | undefined;
+  /** `--refresh`: first add again all that is added. */
+  refresh?: boolean | undefined;
   /** `--show`: attach nothing. */
   dryRun?: boolean | undefined;
   /** `-P`: move nothing that is in a list already. */
@@ -96,10 +98,10 @@ export async function add(
   site: Site,
   platform: Platform,
   requests: readonly (string | AddRequest)[],
-  { read = readVariable, purge, restore = "", dryRun, ...options }: AddOptions = {},
+  { read = readVariable, purge, restore = "", refresh, dryRun, ...options }: AddOptions = {},
 ): Promise<AddResult> {
   const before = readAdditions(read);
-  const saved = parseSaved(restore);
+  const saved = refresh ? before : parseSaved(restore);
   const items = requests.map((one) => typeof one === "string" ? { request: { name: one } } : one);
   const savedItems = new Map(
     saved.lockers.filter(({ isSet }) => !isSet).map((record) => [record, requestFor(record)]),

@@ -16,7 +16,7 @@ export function parseSaved(text: string): Additions {
 function asSaved(record: Added, found: Found | undefined): Found {
   if (!found) return setOf(record.name, record.needs);
   if ("error" in found) return found;
-  if (record.version === undefined || found.version === record.version) {
+  if (record.version === undefined || formatLabel(found) === formatLabel(record)) {
     return { ...found, aliases: record.aliases ?? found.aliases };
   }
   return failureOf(formatLabel(record), new LockerError(ExitCode.badName, "that version has gone"));

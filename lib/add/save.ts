@@ -97,7 +97,8 @@ export async function save(
   { shellName, shell, setup }: { shellName: string; shell: Shell; setup: Setup },
   additions: Additions,
 ): Promise<void> {
-  const lines = [`${HEADER} for ${shellName}. Source it.`, shell.init(setup)];
+  const definition = shell.init({ ...setup, isForFile: true });
+  const lines = [`${HEADER} for ${shellName}. Source it.`, definition];
   if (additions.lockers.length) lines.push(shell.resume(await savedFrom(site, setup, additions)));
   replaceFile(site, path, `${lines.join("\n")}\n`);
 }

@@ -79,10 +79,12 @@ function checkTotal(editor: Editor, locker: Locker): void {
 function take(editor: Editor, steps: readonly AddStep[], check: typeof checkEach): void {
   const { keepPlace = false } = editor.options;
   const removals: Removal[] = [];
+  const fresh = new Set<string>();
   for (const [index, step] of steps.entries()) {
     switch (step.kind) {
       case "add":
         editor.add(step);
+        fresh.add(step.locker.name);
         check(editor, step.locker);
         break;
       case "remove":
@@ -93,7 +95,8 @@ function take(editor: Editor, steps: readonly AddStep[], check: typeof checkEach
         editor.variables.editOutright("PATH", () => ({ ...step.edit, keepPlace }));
         break;
       case "order":
-        editor.variables.reorder(step.edits);
+        // A locker that has failed must not get its old edits back.
+        editor.variables.reorder(step.edits.filter(({ owner }) => fresh.has(owner)));
         break;
       case "report":
         editor.reports.push(step.report);

@@ -212,7 +212,7 @@ export const csh: Shell = {
   ifTerminal,
   resume,
   setPath: (name, elements) => `set ${name}=(${elements.map(quote).join(" ")});`,
-  init: ({ command, environment, variables }) =>
+  init: ({ command, environment, variables, isForFile }) =>
     [
       ...Object.entries(environment).flatMap(([name, value]) =>
         [DETECTED + name, name].map((one) => `if (! $?${name}) ${csh.export(one, value)}`)
@@ -220,7 +220,7 @@ export const csh: Shell = {
       ...Object.entries(variables).map(([name, value]) =>
         `if (! $?${name}) set ${name}=${quote(value)};`
       ),
-      csh.setPath("lockers_add", command),
+      `set lockers_add=(${command.map(isForFile ? quoteInFile : quote).join(" ")});`,
       csh.setPath("lockers_hide", HIDING),
       ALIAS,
     ].join("\n"),

@@ -13,6 +13,8 @@ export interface Setup {
   environment: Record<string, string>;
   /** Set but not exported, where they are unset. */
   variables: Record<string, string>;
+  /** The code goes into a file, where it must start no process. */
+  isForFile?: boolean;
 }
 
 /** What a saved file does to one variable. */

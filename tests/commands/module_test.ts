@@ -19,7 +19,7 @@ transcript(
   clang/1
   mpi/intel/1
   $ t module use /x; t module load; t module load -x a; t module swap a b c
-  add: --module takes one of load, add, unload, rm, switch, swap, purge, list, is-loaded, is-avail, avail, search, spider, show, display, not use; see --help
+  add: --module takes one of load, add, unload, rm, switch, swap, refresh, reload, purge, list, is-loaded, is-avail, avail, search, spider, show, display, not use; see --help
   [1]
   add: --module load needs a name; see --help
   [1]

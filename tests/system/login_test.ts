@@ -1,10 +1,6 @@
 // Sets a machine up with the very blocks of docs/site.md, and logs in to it.
-import { denoDirectory } from "../../tools/task.ts";
+import { INSTALLING, MACHINE } from "../support/machine.ts";
 import { systemTranscript } from "../support/workstation.ts";
-
-// The workstation has no network, so the install uses the packages that Deno has fetched.
-const denoDir = denoDirectory();
-await import("../../tools/install/layout.ts");
 
 const SHELLS = ["dash", "bash", "ksh", "zsh", "bsd-csh", "tcsh", "fish"];
 
@@ -13,17 +9,9 @@ function each(shells: string[], line: string): string {
   return shells.map((shell) => `${shell}: ${line}`).join("\n");
 }
 
-/** `blocks FROM TO LANGUAGE` prints the page's code between two headings. */
-const PAGE = String.raw`
-  $ fence=$(printf '\140\140\140')
-  $ blocks() { sed -n "/^## $1/,/^## $2/p" /opt/project/docs/site.md |
-  >   awk -v fence=$fence -v language=$3 'index($0, fence) == 1 { inside = !inside; wanted = inside && $0 == fence language; next } wanted'; }
-  $ follow() { blocks "$1" "$2" sh > /run/steps; (cd /opt/project; PATH=/usr/local/bin:$PATH DENO_DIR=/opt/cache bash -e /run/steps &> /run/said) || cat /run/said; }`;
-
-/** A machine without Modules, with a user named after each shell, some software, and an sshd. */
-const MACHINE = String.raw`
-  $ rm -f /opt/bin/a* /etc/profile.d/{modules,lmod}.sh /etc/csh/login.d/{modules,lmod}* /etc/ssh/ssh_host_* /etc/ssh/ssh{,d}_config.d/*; rm -r /etc/athena
-  $ for top in hello/1.9 hello/1.10 course/1 course/2; do mkdir -p /opt/apps/$top/bin; program /opt/apps/$top/bin/$(dirname $top) "echo ran $top"; done
+/** A user named after each shell, and an sshd. */
+const USERS = String.raw`
+  $ rm -f /etc/ssh/ssh_host_* /etc/ssh/ssh{,d}_config.d/*
   $ for key in host user; do ssh-keygen -qt ed25519 -N '' -f /run/$key; done; echo "localhost $(cat /run/host.pub)" > /run/known
   $ shells='${SHELLS.join(" ")}'
   $ for shell in $shells; do useradd -lm -p '*' -s /bin/$shell $shell; install -Dm 644 /run/user.pub /home/$shell/.ssh/authorized_keys; done
@@ -47,32 +35,33 @@ const WITH_LATER = SHELLS.filter((shell) => shell !== "dash");
 const WITH_REMOTE = WITH_LATER.filter((shell) => shell !== "ksh");
 const BOTH = "ran hello/1.9 ran course/2";
 
+const NEEDS = [...SHELLS, "sshd", "ssh", "scp", "su", "script", "useradd"];
+const START = `${MACHINE}${USERS}${LOGINS}
+  $ with_later='${WITH_LATER.join(" ")}' with_remote='${WITH_REMOTE.join(" ")}'`;
+
 systemTranscript(
-  "the set-up of site.md reaches each shell, at a login and through sshd",
-  [...SHELLS, "sshd", "ssh", "scp", "su", "script", "useradd"],
+  "setup reaches each shell, at a login and through sshd",
+  NEEDS,
   String.raw`
-  ${PAGE}
-  ${MACHINE}
-  ${LOGINS}
-  $ follow 1 Cron; with_later='${WITH_LATER.join(" ")}' with_remote='${WITH_REMOTE.join(" ")}'
+  ${START}
+  $ follow Setting What
   $ for_each "$shells" console 'add hello; hello'
   ${each(SHELLS, "ran hello/1.10")}
   $ for_each "$with_later" later 'add hello; hello'
   ${each(WITH_LATER, "ran hello/1.10")}
-  $ for_each "$with_remote" remote 'add hello; hello'
+  $ for_each "$with_remote" remote 'add hello; hello; env | grep ATHENA_SYS'
   ${each(WITH_REMOTE, "ran hello/1.10")}
   $ for_each 'dash ksh' remote 'athrun hello/1.9; . /etc/profile.d/lockers.sh; add hello; hello'
   ${each(["dash", "ksh"], "ran hello/1.9 ran hello/1.10")}
   $ for_each fish remote 'complete -C "add hello/" | cut -f1 | sort'; for_each zsh remote 'echo $^fpath/_add(N)'
   fish: hello/1.10 hello/1.9
   zsh: /usr/local/share/zsh/site-functions/_add
+  $ for_each bash console 'complete -p add | grep -q _add && /usr/bin/hello'
+  bash: ran system/0
+  $ for_each tcsh console 'complete add | grep -q refresh && /usr/bin/hello'
+  tcsh: ran system/0
 
-  $ blocks Cron Lockers > /run/jobs; tail -n +2 /run/jobs | install /dev/stdin /run/job
-  $ for job in "$(head -1 /run/jobs | cut -d' ' -f6-)" /run/job; do as alice env -i PATH=/usr/bin:/bin sh -c "$job"; done
-  ran hello/1.9
-  ran hello/1.9
-
-  $ follow Lockers 'the end'
+  $ $setup --module > /dev/null; follow Lockers If
   $ for_each "$shells" terminal 'module load hello/1.9; hello; course'
   ${each(SHELLS, BOTH)}
   $ for_each "$with_remote" remote 'module load hello/1.9; hello; course'
@@ -81,11 +70,74 @@ systemTranscript(
   ${each(WITH_REMOTE, "ran course/1")}
   $ for_each bash remote 'bash -lc course; echo "module load hello; hello" | bash'
   bash: ran course/2 ran hello/1.10
-  $ for shell in $shells; do scp -q /run/job $shell@localhost:sftp; scp -qO $shell@localhost:sftp /run/back; cmp /run/job /run/back; rm /run/back; done
+  $ for shell in $shells; do scp -q /run/steps $shell@localhost:sftp; scp -qO $shell@localhost:sftp /run/back; cmp /run/steps /run/back; rm /run/back; done
 
   $ echo 'echo ran once >> ~/count' >> /etc/profile.d/lockers.sh; for shell in bash ksh; do console :; cat /home/$shell/count; done
   ran once
   ran once
 `,
-  { denoDir },
+  INSTALLING,
+);
+
+systemTranscript(
+  "a shell's start costs no process, and a login refreshes what it inherits",
+  [...NEEDS, "strace", "tmux"],
+  String.raw`
+  ${START}
+  $ start() { echo 'exit 0' | as $shell env -i HOME=/home/$shell PATH=/usr/bin:/bin TERM=dumb $tracer bash -c 'ulimit -v 4000000; exec -a "$0" "$@"' "$@"; }
+  $ processes() { rm -f /tmp/trace; tracer='strace -qfo /tmp/trace -e trace=fork,vfork,clone,clone3' start "$@" &> /dev/null; grep -E '(fork|clone3?)\(' /tmp/trace | grep -vc CLONE_THREAD; }
+  $ costs() { for shell in $shells; do echo $shell $(processes -$shell $shell) $(processes $shell $shell) $(processes $shell $shell -i); done; }
+  $ costs > /dev/null; costs > /run/bare; follow Setting What; $setup --module > /dev/null; costs | diff /run/bare -
+  $ awk '$1 == "bash" { print ($2 > 0) }' /run/bare
+  1
+  $ for shell in $shells; do start -$shell $shell; start $shell $shell; done 2>&1 | grep -vi -e 'no job control' -e 'no access to tty' -e '^logout'
+
+  $ for file in /etc/csh.login /etc/zsh/zprofile /etc/fish/config.fish; do cp $file /run/rest; { echo 'export PATH=/usr/bin:/bin'; cat /run/rest; } > $file; done
+  $ sed -i '1s/.*/set path = (\/usr\/bin \/bin)/' /etc/csh.login
+  $ . /etc/profile.d/lockers.sh; add hello/1.9
+  $ login() { echo "$1" | as $shell bash -c "$limit"' exec -a -$0 $0' $shell 2>&1 | grep -e ^ran -e ^add: | cut -d' ' -f1-3; echo ${"${PIPESTATUS[1]}"}; }
+  $ for_each "$shells" login hello
+  ${each(SHELLS, "ran hello/1.9 0")}
+  $ limit='ulimit -v 4000000;' for_each "$shells" login hello
+  ${each(SHELLS, "add: cannot start 2")}
+  $ bash -c 'ulimit -v 4000000; . /etc/profile.d/lockers.sh; hello'
+  ran hello/1.9
+  $ as bash env SHELL=/bin/bash tmux -S /tmp/tmux new -d \; send 'hello > /tmp/in_tmux; exit' Enter; await grep ran /tmp/in_tmux; cat /tmp/in_tmux
+  ran hello/1.9
+  $ rm -r /opt/apps/hello/1.9; for_each "$shells" login hello
+  ${each(SHELLS, "add: hello: there 20")}
+  $ for shell in $shells; do echo $shell: $(typed /usr/bin/hello script -qec "setpriv --reuid $shell env HOME=/home/$shell bash -c 'exec -a -$shell $shell'" /dev/null | grep ^ran); done
+  ${each(SHELLS, "ran system/0")}
+`,
+  INSTALLING,
+);
+
+systemTranscript(
+  "start-up files that run add --init keep working, before setup and after it",
+  NEEDS,
+  String.raw`
+  ${START}
+  $ in_checkout deno task install --prefix /usr/local; mkdir /etc/athena; conf 'locker-path /opt/apps'
+  $ init() { echo "eval \"\$(/usr/local/bin/add --init $1)\""; echo '[ -n "$LAB_READY" ] || add course; export LAB_READY=1'; }
+  $ init sh > /etc/profile.d/lockers.sh; init zsh >> /etc/zsh/zshenv; echo 'unset LAB_READY' > /etc/profile.d/00-lockers.sh
+  $ sed -i '1i shopt -q login_shell || . /etc/profile.d/lockers.sh' /etc/bash.bashrc
+  $ echo '[[ -o login_shell ]] || . /etc/profile.d/lockers.sh' >> /etc/ksh.kshrc
+  $ printf 'eval "\140/usr/local/bin/add --init csh\140"\nadd course\n' > /etc/csh/cshrc.d/lockers.csh
+  $ printf '/usr/local/bin/add --init fish | source\nadd course\n' > /etc/fish/conf.d/lockers.fish
+  $ try() { for_each "$shells" terminal 'add hello/1.9; hello; course' | cut -d' ' -f2- | uniq -c; }
+  $ try; $setup /opt/apps 2> /run/said > /dev/null; try
+  7 ${BOTH}
+  7 ${BOTH}
+  $ sed -n 's/^setup: \(.*\):\([0-9]*\) defines add a second time.*/\1 \2/p' /run/said | while read -r file line; do sed -i $line'd' $file; echo $file; done
+  /etc/bash.bashrc
+  /etc/csh/cshrc.d/lockers.csh
+  /etc/fish/conf.d/lockers.fish
+  /etc/ksh.kshrc
+  /etc/profile.d/lockers.sh
+  /etc/zsh/zshenv
+  $ $setup > /dev/null; try; cat /etc/athena/attach.conf
+  7 ${BOTH}
+  locker-path /opt/apps
+`,
+  INSTALLING,
 );

@@ -55,7 +55,7 @@ for (const [shell, completer] of Object.entries(COMPLETERS)) {
       assertEquals(await offers("attach re"), ["retired"]);
       assertEquals(await offers("detach o"), ["oldtool"]);
       assertEquals(await offers("attach --mount"), ["--mountoptions", "--mountpoint"]);
-      assertEquals(await offers("add --re"), ["--remove"]);
+      assertEquals(await offers("add --rem"), ["--remove"]);
       assertEquals(await offers("add --sh"), ["--show"]);
       assertEquals(await offers("add --init f"), ["fish"]);
       assertEquals(await offers("athrun ol"), ["oldtool"]);

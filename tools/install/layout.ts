@@ -1,4 +1,5 @@
 import { canonical, isWithin } from "../../lib/os/files.ts";
+import { readShellFile } from "../../lib/os/shell_code.ts";
 import { detectPlatform, readEnvironment } from "../../mod.ts";
 import { bundles } from "../build/bundles.ts";
 import { binaries, platformOf } from "../build/binaries.ts";
@@ -22,6 +23,7 @@ async function sharedFiles(): Promise<Tree> {
   return under("share", {
     ...completions(),
     "lockers/attach.conf": await projectFile("share/attach.conf"),
+    "lockers/setup": { content: readShellFile("setup"), executable: true },
     "lockers/smoke": await projectFile("share/smoke", { executable: true }),
     "lockers/LICENSE": await projectFile("LICENSE"),
     "lockers/NOTICE": await projectFile("share/NOTICE"),

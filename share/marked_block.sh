@@ -1,0 +1,87 @@
+# shellcheck shell=sh disable=SC2154 # setup sets work.
+# For setup, which owns one marked block in each file that it edits, and no other line.
+# The first line of a block also tells what else was done to make room, so that it can be undone.
+BEGIN='# BEGIN lockers setup'
+END='# END lockers setup'
+MADE_FILE=', which made this file'
+MADE_DIRECTORY=', which made this file and its directory'
+ENDED_LINE=', which ended the line above'
+
+# block_in FILE prints the lines between the marks.
+block_in() {
+  [ ! -f "$1" ] || sed -n "/^$BEGIN/,/^$END\$/{/^$BEGIN/d; /^$END\$/d; p;}" "$1"
+}
+
+# note_in FILE prints what follows the first mark.
+note_in() { sed -n "s/^$BEGIN//p" "$1"; }
+
+has_block() { [ -f "$1" ] && grep -q "^$BEGIN" "$1"; }
+
+# check_editable FILE ends the script if an edit could lose something.
+check_editable() {
+  [ -e "$1" ] || [ -L "$1" ] || return 0
+  [ -f "$1" ] || fail "$1 is not a plain file"
+  # shellcheck disable=SC2094 # Both only read it.
+  tr -d '\000' < "$1" | cmp -s - "$1" || fail "$1 is not plain text; save it as UTF-8"
+  case $(grep -e "^$BEGIN" -e "^$END\$" "$1" | cut -c3-5 | tr -d '\n') in
+    '' | BEGEND) ;;
+    *) fail "$1 must have one line '$BEGIN' and then one '$END', or neither" ;;
+  esac
+}
+
+# lines_before FILE and lines_after FILE print what lies around the block, byte for byte.
+lines_before() { sed "/^$BEGIN/,\$d" "$1"; }
+lines_after() { sed "1,/^$END\$/d" "$1"; }
+
+# replace FILE puts $work/new in its place in one step, as a shell may be reading it.
+replace() {
+  real=$(readlink -f -- "$1")
+  draft=${real%/*}/.lockers-setup.$$
+  [ ! -e "$real" ] || cp -p "$real" "$draft"
+  cat "$work/new" > "$draft"
+  mv "$draft" "$real"
+}
+
+marked() { printf '%s\n' "$BEGIN$1" "$2" "$END"; }
+
+# put FILE first|last TEXT makes TEXT the block of FILE. One that is there keeps its place.
+put() {
+  if has_block "$1"; then
+    lines_before "$1"; marked "$(note_in "$1")" "$3"; lines_after "$1"
+  elif [ ! -d "${1%/*}" ]; then
+    mkdir "${1%/*}"; marked "$MADE_DIRECTORY" "$3"
+  elif [ ! -e "$1" ]; then
+    marked "$MADE_FILE" "$3"
+  elif [ "$2" = first ]; then
+    marked '' "$3"; cat "$1"
+  elif [ -n "$(tail -c 1 "$1")" ]; then
+    cat "$1"; echo; marked "$ENDED_LINE" "$3"
+  else
+    cat "$1"; marked '' "$3"
+  fi > "$work/new"
+  cmp -s "$work/new" "$1" && return
+  replace "$1"
+  echo "Wrote $1"
+  has_changed=yes
+}
+
+# take_out FILE undoes put. A file that has gained other lines stays.
+take_out() {
+  has_block "$1" || return 0
+  note=$(note_in "$1")
+  if [ "$note" = "$ENDED_LINE" ] && [ -z "$(lines_after "$1")" ]; then
+    printf %s "$(lines_before "$1")"
+  else
+    lines_before "$1"; lines_after "$1"
+  fi > "$work/new"
+  if [ -s "$work/new" ] || [ "${note#"$MADE_FILE"}" = "$note" ]; then
+    replace "$1"
+    echo "Took its lines out of $1"
+  else
+    rm "$1"
+    [ "$note" != "$MADE_DIRECTORY" ] || rmdir "${1%/*}" 2>/dev/null || :
+    echo "Removed $1"
+  fi
+  # shellcheck disable=SC2034 # setup reads it.
+  has_changed=yes
+}
