@@ -35,6 +35,7 @@ export async function runImport(
   const verdicts = await importModules(site, directory, {
     names,
     onProgress: progressOn(terminal),
+    onNote: (text) => terminal.complain(text),
   });
   const count = (wanted: Verdict["result"]): number =>
     verdicts.filter(({ result }) => result === wanted).length;
@@ -44,9 +45,10 @@ export async function runImport(
     `${count("differs")} different`,
     `${count("does not load")} not loading`,
   ];
+  const flat = verdicts.filter(({ isFlat }) => isFlat).length;
   const lines = verdicts.filter(({ result }) => result !== "same").map(lineOf).map(printable);
   return {
-    lines: [...lines, totals.join(", ")],
+    lines: [...lines, totals.join(", ") + (flat ? `; ${flat} flat` : "")],
     isComplete: !count("differs") && !count("does not load"),
   };
 }

@@ -59,10 +59,11 @@ function emptyState(): ShellState {
 /** The items that share/capture.sh prints, up to its last, which may be long before the pipe closes. */
 async function readItems(stream: ReadableStream<Uint8Array>): Promise<string[]> {
   const decoder = new TextDecoder();
-  let text = "";
+  // Each item thus has a NUL on both sides.
+  let text = "\0";
   for await (const chunk of stream) {
     text += decoder.decode(chunk, { stream: true });
-    if (/\0e\d+\0$/.test(`\0${text.slice(-8)}`)) break;
+    if (/\0e\d+\0$/.test(text.slice(-8))) break;
   }
   return text.split("\0");
 }

@@ -1,8 +1,14 @@
 import { ExitCode, LockerError, settle } from "../os/error.ts";
 import { quoteExactly } from "../shell/quoting.ts";
-import { type BashOptions, callerEnvironment, type Run, runInBash } from "./bash.ts";
+import {
+  type BashOptions,
+  callerEnvironment,
+  type Run,
+  runInBash,
+  type ShellState,
+} from "./bash.ts";
 import { editsFrom, lineFor } from "./edits.ts";
-import { markersFor } from "./markers.ts";
+import { CAUTIOUS, markersFor } from "./markers.ts";
 
 /** Defines `module`, of Environment Modules or of Lmod, in a shell that lacks it or has ours. */
 export const DEFINE_MODULE = `case $(declare -f module) in '' | *' --module'*)
@@ -13,6 +19,11 @@ esac`;
 export interface Captured {
   lines: string[];
   omissions: string[];
+}
+
+/** The modules that are loaded in `state`, in order. */
+export function loadedIn(state: ShellState | undefined): string[] {
+  return state?.variables.get("LOADEDMODULES")?.split(":").filter(Boolean) ?? [];
 }
 
 function requireSuccess({ status, after }: Run): void {
@@ -48,6 +59,12 @@ export async function capture(command: string): Promise<Captured> {
   // Without its input, a script may ask a question for ever.
   const seconds = 10 + Math.ceil(5 * (Date.now() - start) / 1000);
   const second = await runWithMarkers(command, first, { ...options, seconds });
-  const { edits, omissions } = editsFrom(first, second);
+  const { edits, omissions } = editsFrom(first, second, CAUTIOUS);
+  const loaded = loadedIn(first.before).join(", ");
+  if (loaded) {
+    omissions.unshift(
+      `what the modules that are loaded already did (${loaded}); unload them first`,
+    );
+  }
   return { lines: edits.map(lineFor), omissions };
 }

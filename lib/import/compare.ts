@@ -1,13 +1,16 @@
 import { add } from "../add/add.ts";
-import type { Platform } from "../arch/platform.ts";
+import { detectPlatform, type Platform } from "../arch/platform.ts";
 import { hasSystemElement } from "../environment/path_list.ts";
 import { refusalOf } from "../locker/refused.ts";
 import { LockerError, settle } from "../os/error.ts";
-import type { Site } from "../site.ts";
-import type { Conversion } from "./convert.ts";
+import { ifPossible } from "../os/files.ts";
+import { openSite, type Site } from "../site.ts";
+import type { Run } from "./bash.ts";
+import { loadedIn } from "./capture.ts";
+import type { Conversion, Form } from "./convert.ts";
 import { routinesLeftOut } from "./edits.ts";
-import { holds, isBookkeeping } from "./markers.ts";
-import { loadedAfter, type Modules } from "./modules.ts";
+import { CAUTIOUS, holds } from "./markers.ts";
+import type { Modules } from "./modules.ts";
 
 const MAX_VARIABLES_NAMED = 5;
 
@@ -16,6 +19,8 @@ export interface Comparison {
   differences: string[];
   /** The variables that have the same elements in another order. */
   reordered: string[];
+  /** How many variables have another value. It is infinite if there is nothing to compare. */
+  mismatches: number;
 }
 
 /** What a comparison is made with. */
@@ -24,6 +29,27 @@ export interface Bench {
   /** It finds the new lockers first, and its home is not the caller's. */
   site: Site;
   platform: Platform;
+}
+
+/** Runs `work` on a site whose search path begins with `directory`, for a user with another home. */
+export async function onBench(
+  { env }: Site,
+  { modules, directory }: { modules: Modules; directory: string },
+  work: (bench: Bench) => Promise<void>,
+): Promise<void> {
+  // Deno may not touch a TMPDIR such as /dev/shm.
+  const prefix = "lockers-home";
+  const home = ifPossible(() => Deno.makeTempDirSync({ prefix })) ??
+    Deno.makeTempDirSync({ prefix, dir: "/tmp" });
+  try {
+    const path = [directory, env.LOCKER_PATH].join(":");
+    // A need that is missing is not to be asked of Hesiod.
+    const offline = { HESIOD_CONFIG: `${home}/none`, HES_DOMAIN: undefined };
+    const site = openSite({ env: { ...env, ...offline, HOME: home, LOCKER_PATH: path } });
+    await work({ modules, site, platform: detectPlatform(env) });
+  } finally {
+    ifPossible(() => Deno.removeSync(home, { recursive: true }));
+  }
 }
 
 type Variables = ReadonlyMap<string, string | undefined>;
@@ -41,13 +67,15 @@ function likeness(name: string, [ours, theirs]: Variables[]): "same" | "reordere
 
 /** Another home, and values on which every edit and removal of the module shows. */
 function valuesFor(
-  { loading, removals }: Conversion,
+  { loading }: Conversion,
   { modules, site }: Bench,
 ): Record<string, string> {
   const home = site.env.HOME ?? "";
   const values = new Map([["HOME", home]]);
+  // A removal only shows where there is something to remove.
+  const removals = [...loading.shown.values()].flatMap(({ removals }) => removals);
   for (const [name, element] of [...loading.touched.map((name) => [name] as const), ...removals]) {
-    if (isBookkeeping(name) || refusalOf("prepend", name)) continue;
+    if (!CAUTIOUS.counts(name) || refusalOf("prepend", name)) continue;
     const value = values.get(name) || modules.options.environment[name] || `${home}/old/${name}`;
     values.set(name, element ? `${value}:${element}` : value);
   }
@@ -63,17 +91,26 @@ function otherValues(names: string[]): string[] {
     : [];
 }
 
-/** Adds the locker and loads the module, from the same environment, and compares the two. */
-export async function compare(conversion: Conversion, bench: Bench): Promise<Comparison> {
-  const { name, loading, omissions } = conversion;
-  const failed = (why: string): Comparison => ({ differences: [...omissions, why], reordered: [] });
+/** Loads the module where the variables have values and the home is another, or says why not. */
+export async function loadOnBench(conversion: Conversion, bench: Bench): Promise<Run | string> {
+  const { name, loading } = conversion;
   const run = await settle(bench.modules.run(loading.command, valuesFor(conversion, bench)));
-  if (run instanceof LockerError) return failed(run.message);
-  const { before, after, status } = run;
-  if (status || !after || !loadedAfter(run).includes(name)) {
-    return failed("it does not load with other variables and another home");
-  }
+  if (run instanceof LockerError) return run.message;
+  const isLoaded = !run.status && loadedIn(run.after).includes(name);
+  return isLoaded ? run : "it does not load with other variables and another home";
+}
 
+/** Adds the locker, which is written in `form`, where `run` began, and compares the two. */
+export async function compare(
+  { name, loading }: Conversion,
+  { form: { omissions }, run }: { form: Form; run: Run | string },
+  bench: Bench,
+): Promise<Comparison> {
+  const failed = (why: string): Comparison => (
+    { differences: [...new Set(omissions), why], reordered: [], mismatches: Infinity }
+  );
+  if (typeof run === "string") return failed(run);
+  const { before, after = before } = run;
   const read = (name: string): string | undefined => before.variables.get(name);
   const added = await add(bench.site, bench.platform, [name], { read, dryRun: true });
   const { error } = added.reports.find(({ error }) => error) ?? {};
@@ -82,10 +119,14 @@ export async function compare(conversion: Conversion, bench: Bench): Promise<Com
   const ours = new Map([...before.variables, ...added.variables]);
   const { reordered = [], other = [] } = Object.groupBy(
     [...new Set([...ours.keys(), ...after.variables.keys()])].sort()
-      .filter((name) => !isBookkeeping(name) || name === "PWD"),
+      .filter((name) => loading.viewpoint.counts(name) || name === "PWD"),
     (name) => likeness(name, [ours, after.variables]),
   );
   const known = [...new Set([...omissions, ...routinesLeftOut(before, after)])];
   const unexplained = other.filter((name) => !known.some((text) => holds(text, name)));
-  return { differences: [...known, ...otherValues(unexplained)], reordered };
+  return {
+    differences: [...known, ...otherValues(unexplained)],
+    reordered,
+    mismatches: other.length,
+  };
 }

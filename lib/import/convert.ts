@@ -4,31 +4,38 @@ import { fits, labelOf, splitLabel } from "../environment/label.ts";
 import { LOCKER_CONF } from "../locker/layout.ts";
 import { DEFAULT, isReserved, mayBeVersion } from "../locker/versions.ts";
 import { flawInName } from "../model/request.ts";
-import { LockerError, settle } from "../os/error.ts";
+import { LockerError } from "../os/error.ts";
 import { isWithin } from "../os/files.ts";
 import { lineFor, spelt } from "./edits.ts";
 import { holds } from "./markers.ts";
 import type { Loading, Observer } from "./observer.ts";
-import type { Requirement, Shown } from "./shown.ts";
+import type { Shown } from "./shown.ts";
 
-/** A modulefile as a locker.conf. */
-export interface Conversion {
-  name: string;
-  loading: Loading;
-  /** Those of every module that is loaded. They only show where there is something to remove. */
-  removals: Shown["removals"];
+/** One way to write a locker.conf. */
+export interface Form {
   lines: string[];
   /** What the lines cannot say. */
   omissions: string[];
 }
 
+/** A modulefile as a locker.conf. */
+export interface Conversion {
+  name: string;
+  loading: Loading;
+  /** With its own edits alone, and its needs. */
+  usual: Form;
+  /** With all that loading it did. There is none if it loads no other locker. */
+  flat: Form | undefined;
+}
+
+const MAX_COMMAND_LENGTH = 100;
+
 /** Whether a locker or a version can be called `name`. */
 export function suitsLocker(name: string): boolean {
-  const [, first, ...deeper] = name.split("/");
-  if (flawInName(name) || name.startsWith("-") || deeper.length >= MAX_DEPTH) return false;
-  return first === undefined ||
-    mayBeVersion(first) &&
-      ![first, ...deeper].some((one) => isReserved(one) || [DEFAULT, LOCKER_CONF].includes(one));
+  const [, ...path] = name.split("/");
+  if (flawInName(name) || name.startsWith("-") || path.length > MAX_DEPTH) return false;
+  return path.slice(0, 1).every(mayBeVersion) && !path.slice(0, -1).includes(DEFAULT) &&
+    !path.some((one) => isReserved(one) || one === LOCKER_CONF);
 }
 
 /** The name under which only one version is added at a time: `gcc`, or `apps/R`. */
@@ -62,80 +69,93 @@ async function ownEdits(
   );
 }
 
-/** The one of its names that a requirement comes to. */
-function needFor({ names, kind }: Requirement, loaded: string[]): string | undefined {
-  const isLoaded = (name: string): boolean =>
-    loaded.some((module) => fits(splitLabel(module), { name }));
-  return names.find(isLoaded) ?? (kind === "optional" ? undefined : names[0]);
+/** Whether a line of locker.conf can hold `name`. */
+function canBeNamed(name: string): boolean {
+  return !flawInName(name) && !/^[#./]|\s/.test(name);
 }
 
-/** The line that gives `keyword` those `names` that it can hold, and what is said of the others. */
-function namesLine(keyword: string, names: string[]): Pick<Conversion, "lines" | "omissions"> {
-  const { plain = [], odd = [] } = Object.groupBy(
-    new Set(names),
-    (name) => flawInName(name) || /^#|[\s@]/.test(name) ? "odd" : "plain",
-  );
-  return {
-    lines: plain.length ? [`${keyword} ${plain.join(" ")}`] : [],
-    omissions: odd.map((name) => `it ${keyword} ${name}, a name that no locker can have`),
-  };
+function namesLine(keyword: string, names: string[]): string[] {
+  const plain = [...new Set(names.filter(canBeNamed))];
+  return plain.length ? [`${keyword} ${plain.join(" ")}`] : [];
 }
 
-/** What each of `modules` shows, unless that hangs. */
-async function shownOf(observer: Observer, modules: string[]): Promise<Map<string, Shown>> {
-  const all = new Map<string, Shown>();
-  for (const module of modules) {
-    const shown = await settle(observer.shown(module));
-    if (!(shown instanceof LockerError)) all.set(module, shown);
-  }
-  return all;
+function isAmong(modules: string[], name: string): boolean {
+  return modules.some((module) => fits(splitLabel(module), { name }));
 }
 
-/**
- * The locker.conf of the module `name`, with its own edits alone.
- * @param relatives The lockers that are of one of its families.
- */
-export async function convert(
-  observer: Observer,
+/** What goes into a form. */
+interface Parts {
+  /** The modules whose commands it takes for its own. */
+  members: string[];
+  needs: string[];
+  edits: Edit[];
+  /** The lockers that are of one of a module's families. */
+  relativesOf(shown: Shown): string[];
+}
+
+function formOf(
   name: string,
-  { loading, shown, relatives }: { loading: Loading; shown: Shown; relatives: string[] },
-): Promise<Conversion> {
-  const own = lockerNameOf(name);
-  const allShown = await shownOf(observer, loading.loaded);
-  // No locker can need another version of itself, so what such a version does counts as its own.
-  const { kin = [], others = [] } = Object.groupBy(
-    loading.loaded,
-    (module) => lockerNameOf(module) === own ? "kin" : "others",
+  loading: Loading,
+  { members, needs, edits, relativesOf }: Parts,
+): Form {
+  const shown = members.flatMap((module) => loading.shown.get(module) ?? []);
+  const own = loading.shown.get(name);
+  const about = own?.about && spelt(own.about);
+  // One version takes the place of another by itself.
+  const isOfOther = (other: string): boolean =>
+    !loading.loaded.some((module) => isWithin(other, lockerNameOf(module)));
+  const conflicts = shown.flatMap((one) =>
+    [...one.conflicts, ...relativesOf(one)].filter((other) =>
+      one === own
+        ? !isWithin(other, lockerNameOf(name))
+        : !isAmong(loading.loaded, other) && isOfOther(other)
+    )
   );
-  const wanted = kin.flatMap((module) => allShown.get(module)?.requirements ?? [])
-    .flatMap((requirement) => needFor(requirement, others) ?? []);
-  const needs = namesLine(
-    "needs",
-    wanted.filter((need) => lockerNameOf(need) !== own && need !== own),
+  // The variant of another module has been chosen in loading it.
+  const unread = shown.flatMap((one) =>
+    one.unread.filter((text) => one === own || !text.startsWith("variant "))
   );
-  const conflicts = namesLine(
-    "conflicts",
-    [...shown.conflicts, ...relatives].filter((other) => !isWithin(other, own)),
-  );
-  const about = shown.about && spelt(shown.about);
-  const edits = await ownEdits(observer, loading, { others, text: shown.text });
   return {
-    name,
-    loading,
-    removals: [...allShown.values()].flatMap(({ removals }) => removals),
     lines: [
       ...about ? [`about ${about}`] : [],
-      ...needs.lines,
-      ...conflicts.lines,
+      ...namesLine("needs", needs),
+      ...namesLine("conflicts", conflicts),
       ...edits.filter(({ variable }) => variable !== "MODULEPATH").map(lineFor),
     ],
     omissions: [
       ...loading.omissions,
       ...loading.touched.includes("MODULEPATH") ? ["it changes MODULEPATH"] : [],
-      ...shown.requirements.filter(({ names }) => names.length > 1)
-        .map(({ names }) => `it has a prereq with alternatives (${names.join(", ")})`),
-      ...needs.omissions,
-      ...conflicts.omissions,
+      ...shown.flatMap(({ unloads }) => unloads).filter(isOfOther).map((other) =>
+        `it unloads ${other}`
+      ),
+      ...conflicts.filter((other) => !canBeNamed(other)).map((other) =>
+        `no locker can be called ${other}`
+      ),
+      ...unread.map((text) => `no line can say ${text.slice(0, MAX_COMMAND_LENGTH)}`),
     ],
+  };
+}
+
+/** The locker.conf of the module `name`, in both its forms. */
+export async function convert(
+  observer: Observer,
+  name: string,
+  { loading, relativesOf }: { loading: Loading } & Pick<Parts, "relativesOf">,
+): Promise<Conversion> {
+  const { loaded, shown } = loading;
+  // No locker can need another version of itself, so what such a version does counts as its own.
+  const { kin = [], others = [] } = Object.groupBy(
+    loaded,
+    (module) => lockerNameOf(module) === lockerNameOf(name) ? "kin" : "others",
+  );
+  const needs = kin.flatMap((module) => shown.get(module)?.wanted ?? [])
+    .filter((need) => isAmong(others, need));
+  const edits = await ownEdits(observer, loading, { others, text: shown.get(name)?.text ?? "" });
+  const flat = { members: loaded, needs: [], edits: loading.edits, relativesOf };
+  return {
+    name,
+    loading,
+    usual: formOf(name, loading, { members: kin, needs, edits, relativesOf }),
+    flat: others.length ? formOf(name, loading, flat) : undefined,
   };
 }

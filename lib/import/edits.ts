@@ -1,12 +1,12 @@
-import type { Edit } from "../environment/edit.ts";
+import { type Edit, isIdentifier } from "../environment/edit.ts";
 import { fallbackOf } from "../environment/path_list.ts";
 import { valueIn } from "../locker/locker_conf.ts";
 import { refusalOf } from "../locker/refused.ts";
 import { hasControlCharacter } from "../os/text_file.ts";
 import type { Run, ShellState } from "./bash.ts";
-import { isBookkeeping } from "./markers.ts";
+import { IDENTITY, type Viewpoint } from "./markers.ts";
 import { givesDefault, reads } from "./trace.ts";
-import { type Change, type Findings, findingsOf } from "./variable.ts";
+import { type Change, type Findings, findingsOf, type Source } from "./variable.ts";
 
 /** `value` as a line must end to give it back, if there is a way. */
 export function spelt(value: string): string | undefined {
@@ -32,11 +32,19 @@ function secondChange(variable: string, run: Run | undefined): Change | undefine
   return to === undefined || to === from ? undefined : { from: from ?? "", to };
 }
 
-/** A modulefile reads variables out of the trace's sight, and mostly those that name the user. */
-function sourcesIn({ before, trace }: Run): Map<string, string> {
-  const isSource = (name: string): boolean =>
-    name === "USER" || name !== "HOME" && !isBookkeeping(name) && reads(trace, name);
-  return new Map([...before.variables].filter(([name]) => isSource(name)));
+/** The caller's variables, the likeliest source first: personal, read, long, and then USER. */
+function sourcesIn({ before, trace }: Run, { counts, isShared }: Viewpoint): Source[] {
+  return [...before.variables]
+    .filter(([name, value]) => name !== "HOME" && isIdentifier(name) && counts(name) && value)
+    .map(([name, value]) => {
+      // A modulefile reads variables out of the trace's sight, and mostly those that name the user.
+      const isRead = IDENTITY.includes(name) || reads(trace, name);
+      return { name, value, isRead, isShared: isShared(name) };
+    })
+    .sort((a, b) =>
+      Number(a.isShared) - Number(b.isShared) || Number(b.isRead) - Number(a.isRead) ||
+      b.value.length - a.value.length || Number(b.name === "USER") - Number(a.name === "USER")
+    );
 }
 
 /** Why the change of a variable can have no line, whatever its kind. */
@@ -59,13 +67,14 @@ export function routinesLeftOut(before: ShellState, after: ShellState): string[]
  * The edits for what a command did in its `first` run. The `second`, with the variables of
  * `markersFor`, tells their kinds and sources; what it does not tell is among the omissions.
  */
-export function editsFrom(first: Run, second: Run | undefined): Findings {
+export function editsFrom(first: Run, second: Run | undefined, viewpoint: Viewpoint): Findings {
   const { before, after = before, trace } = first;
-  const context = { home: before.variables.get("HOME"), sources: sourcesIn(first) };
+  const context = { home: before.variables.get("HOME"), sources: sourcesIn(first, viewpoint) };
   const edits: Edit[] = [];
+  const shared: string[] = [];
   const omissions = routinesLeftOut(before, after);
   const names = new Set([...after.variables.keys(), ...before.variables.keys()].sort());
-  for (const variable of [...names].filter((name) => !isBookkeeping(name))) {
+  for (const variable of [...names].filter(viewpoint.counts)) {
     const [old, value] = [before.variables.get(variable), after.variables.get(variable)];
     const marked = secondChange(variable, second);
     const obstacle = obstacleTo(variable, value);
@@ -82,9 +91,10 @@ export function editsFrom(first: Run, second: Run | undefined): Findings {
     const writable = found.edits.filter((edit) => spelt(edit.value) !== undefined);
     edits.push(...writable);
     omissions.push(...found.omissions);
+    shared.push(...found.shared ?? []);
     if (writable.length < found.edits.length) {
       omissions.push(`${variable} has a value that no line can hold`);
     }
   }
-  return { edits, omissions };
+  return { edits, omissions, shared };
 }

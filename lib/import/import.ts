@@ -1,17 +1,21 @@
-import { detectPlatform } from "../arch/platform.ts";
 import { groupsOf } from "../environment/label.ts";
 import { checkFitsPath } from "../locker/read.ts";
 import { absolutePath } from "../os/environment.ts";
 import { ExitCode, LockerError, settle } from "../os/error.ts";
-import { ifPossible, isWithin, leadsToDirectory } from "../os/files.ts";
+import { isWithin, leadsToDirectory } from "../os/files.ts";
 import { createLimiter } from "../os/waiting.ts";
-import { openSite, type Site } from "../site.ts";
-import { type Bench, compare } from "./compare.ts";
-import { type Conversion, convert, lockerNameOf, suitsLocker } from "./convert.ts";
+import type { Site } from "../site.ts";
+import { checkAll } from "./check.ts";
+import { type Bench, onBench } from "./compare.ts";
+import { type Conversion, convert, type Form, lockerNameOf, suitsLocker } from "./convert.ts";
+import { spelt } from "./edits.ts";
 import { Modules } from "./modules.ts";
+import { neighbourOf } from "./neighbours.ts";
 import { Observer } from "./observer.ts";
 import { beginsVersion, type OtherName, otherNamesOf } from "./other_names.ts";
+import type { Shown } from "./shown.ts";
 import {
+  aloneIn,
   confPiece,
   isOurLink,
   linkPiece,
@@ -28,6 +32,8 @@ export interface Verdict {
   result: "same" | "reordered" | "differs" | "does not load";
   /** The variables that are in another order, or else what differs or went wrong. */
   details: string[];
+  /** Its locker has all that `module load` did, and no needs. */
+  isFlat?: true;
 }
 
 /** What to import, and who follows the work. */
@@ -35,6 +41,8 @@ export interface ImportOptions {
   /** Modules, or directories of them. Without any, all that `module avail` shows. */
   names?: readonly string[] | undefined;
   onProgress?: ((step: string, done: number, total: number) => void) | undefined;
+  /** Is told what concerns no one module. */
+  onNote?: ((text: string) => void) | undefined;
 }
 
 function isAtOrBelow(module: string, name: string): boolean {
@@ -79,7 +87,7 @@ class Import {
   /** Notes the result for `name`. Differences add up. */
   note(name: string, result: Verdict["result"], ...details: string[]): void {
     const earlier = this.verdicts.get(name)?.details ?? [];
-    this.verdicts.set(name, { name, result, details: [...earlier, ...details] });
+    this.verdicts.set(name, { name, result, details: [...new Set([...earlier, ...details])] });
   }
 
   /** Those of `names` that load, and that can be lockers. */
@@ -123,14 +131,16 @@ class Import {
   /** The locker.conf of each of `names`, which load. */
   async convert(names: string[]): Promise<Conversion[]> {
     const observer = this.#observer;
-    const allShown = await Promise.all(names.map(observer.shown));
+    const allShown = (await Promise.all(names.map(observer.loading)))
+      .flatMap((loading) => loading instanceof LockerError ? [] : [...loading.shown.values()]);
     const hasFamily = allShown.some(({ families }) => families.length);
     const families = hasFamily ? await this.#families() : undefined;
+    const relativesOf = (shown: Shown): string[] =>
+      shown.families.flatMap((family) => families?.get(family) ?? []);
     return await this.#each("converted", names, async (name) => {
-      const [shown, loading] = [await observer.shown(name), await observer.loading(name)];
+      const loading = await observer.loading(name);
       if (loading instanceof LockerError) return [];
-      const relatives = shown.families.flatMap((family) => families?.get(family) ?? []);
-      return [await convert(observer, name, { loading, shown, relatives })];
+      return [await convert(observer, name, { loading, relativesOf })];
     });
   }
 
@@ -147,6 +157,11 @@ class Import {
     const others = otherNamesOf(names, aliases, this.#below);
     const links = await this.#each("found the meaning of", others, async (other) => {
       const module = await this.#meaningOf(other);
+      if (module !== undefined && names.includes(other.path)) {
+        const what = `module load ${other.name} takes it, but add takes ${other.path}`;
+        if (module !== other.path) this.note(module, "differs", what);
+        return [];
+      }
       const isNeedless = module === other.unlinked && !isOurLink(`${directory}/${other.path}`);
       return module === undefined || isNeedless ? [] : [linkPiece(module, other.path)];
     });
@@ -170,16 +185,62 @@ class Import {
     return unwritten;
   }
 
-  /** Compares each locker with its modulefile. */
-  async check(conversions: Conversion[], bench: Bench): Promise<void> {
-    await this.#each("checked", conversions, async (conversion) => {
-      const { name } = conversion;
-      const { differences, reordered } = await compare(conversion, bench);
-      if (differences.length || this.verdicts.has(name)) this.note(name, "differs", ...differences);
-      else this.note(name, reordered.length ? "reordered" : "same", ...reordered);
+  /** Compares each locker with its modulefile, and has those that differ say so when they are added. */
+  async check(directory: string, conversions: Conversion[], bench: Bench): Promise<void> {
+    const write = ({ name, loading }: Conversion, { lines }: Pick<Form, "lines">): unknown =>
+      this.store(directory, [confPiece(name, lines, loading.file)]);
+    const results = await checkAll(conversions, {
+      bench,
+      write,
+      each: (items, work) => this.#each("checked", items, work),
+    });
+    await this.#each("finished", results, async ({ conversion, form, differences, reordered }) => {
+      const { name, flat } = conversion;
+      if (differences.length || this.verdicts.has(name)) {
+        this.note(name, "differs", ...differences);
+        write(conversion, { lines: [warningOf(this.verdicts.get(name)), ...form.lines] });
+      }
+      const relatives = this.#below.get(lockerNameOf(name)) ?? [];
+      const neighbour = await neighbourOf(conversion, relatives, this.#observer);
+      if (neighbour) this.note(name, "differs", neighbour);
+      const passed: Verdict = {
+        name,
+        result: reordered.length ? "reordered" : "same",
+        details: reordered,
+      };
+      this.verdicts.set(name, {
+        ...this.verdicts.get(name) ?? passed,
+        ...form === flat && { isFlat: true },
+      });
       return [];
     });
   }
+}
+
+function warningOf(verdict: Verdict | undefined): string {
+  const what = "it differs from its modulefile";
+  return `warn ${spelt(`${what}: ${verdict?.details.join("; ")}`) ?? what}`;
+}
+
+/** What there is to say of the whole site. */
+function notesOn(
+  conversions: Conversion[],
+  { hasHidden, shadowed }: { hasHidden: boolean; shadowed: number },
+): string[] {
+  const loadings = conversions.map(({ loading }) => loading);
+  const branches = loadings.filter(({ touched }) => touched.includes("MODULEPATH")).length;
+  const hierarchy = [
+    ...branches ? [`modules that change MODULEPATH: ${branches}`] : [],
+    ...shadowed ? [`modulefiles that an earlier directory of MODULEPATH hides: ${shadowed}`] : [],
+  ];
+  const shared = new Set(loadings.flatMap(({ shared = [] }) => shared).sort());
+  return [
+    ...hasHidden
+      ? []
+      : ["this module command cannot list hidden modules, so they are not imported"],
+    ...hierarchy.length ? [`a hierarchy is not imported (${hierarchy.join("; ")})`] : [],
+    ...Array.from(shared, (name) => `values that come from ${name} are taken as they stand`),
+  ];
 }
 
 function directoryFor({ env }: Site, path: string): string {
@@ -187,24 +248,6 @@ function directoryFor({ env }: Site, path: string): string {
   const directory = absolutePath(env, path).replace(/\/+$/, "");
   checkFitsPath(directory);
   return directory;
-}
-
-/** Runs `work` on a site whose search path begins with `directory`, for a user with another home. */
-async function onBench(
-  { env }: Site,
-  { modules, directory }: { modules: Modules; directory: string },
-  work: (bench: Bench) => Promise<void>,
-): Promise<void> {
-  const home = Deno.makeTempDirSync({ prefix: "lockers-home" });
-  try {
-    const path = [directory, env.LOCKER_PATH].join(":");
-    // A need that is missing is not to be asked of Hesiod.
-    const offline = { HESIOD_CONFIG: `${home}/none`, HES_DOMAIN: undefined };
-    const site = openSite({ env: { ...env, ...offline, HOME: home, LOCKER_PATH: path } });
-    await work({ modules, site, platform: detectPlatform(env) });
-  } finally {
-    ifPossible(() => Deno.removeSync(home, { recursive: true }));
-  }
 }
 
 /**
@@ -218,7 +261,7 @@ export async function importModules(
 ): Promise<Verdict[]> {
   const directory = directoryFor(site, path);
   const modules = await Modules.open(site.config.timeout);
-  const { modulefiles, aliases } = await modules.available();
+  const { modulefiles, aliases, ...listing } = await modules.available();
   prepareDirectory(directory);
   const { names = [] } = options;
   const isWanted = (module: string): boolean =>
@@ -237,9 +280,14 @@ export async function importModules(
   for (const alias of aliases.filter((alias) => isWanted(alias) && !linked.has(alias))) {
     work.note(alias, "differs", "it is an alias");
   }
-  const confs = conversions.map(({ name, lines }) => confPiece(name, lines));
-  const unwritten = work.store(directory, [...confs, ...links]);
-  const written = conversions.filter(({ name }) => !unwritten.has(name));
-  await onBench(site, { modules, directory }, (bench) => work.check(written, bench));
+  const confs = conversions.map(({ name, usual, loading }) =>
+    confPiece(name, usual.lines, loading.file)
+  );
+  await onBench(site, { modules, directory }, (bench) =>
+    aloneIn(directory, () => {
+      const unwritten = work.store(directory, [...confs, ...links]);
+      return work.check(directory, conversions.filter(({ name }) => !unwritten.has(name)), bench);
+    }));
+  for (const note of notesOn(conversions, listing)) options.onNote?.(note);
   return [...work.verdicts.values()].sort((a, b) => a.name < b.name ? -1 : 1);
 }

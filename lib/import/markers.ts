@@ -12,17 +12,32 @@ const FILLER_MARKER = ROOT.repeat(2);
 /** On each element of a value of the caller's. */
 const CALLER_MARKER = ROOT.repeat(3);
 
-// What other tools keep to undo their own work, and what bash itself changes.
+// What other tools keep to undo their own work, and what bash itself changes. Sites use the
+// beginnings LMOD_ and MODULES_ too, so only the tools' own names are here.
 const BOOKKEEPING = new RegExp(
-  "^(?:_|OLDPWD|PWD|SHLVL|LOCKERS_.*|lockers_.*|LOADEDMODULES|_LMFILES_.*|_*MODULES_.*|MODULESHOME|" +
-    ".*_mod(?:share|quar)|_*LMOD_.*|_ModuleTable.*|CONDA_(?:SHLVL|PROMPT_MODIFIER|PREFIX_\\d+)|" +
+  "^(?:_|OLDPWD|PWD|SHLVL|LOCKERS_.*|lockers_.*|LOADEDMODULES|_LMFILES_.*|MODULESHOME|" +
+    "_+(?:MODULES|LMOD)_.*|(?:MODULES|LMOD)_(?:CMD|FAMILY_.*)|MODULES_(?:LM[A-Z]+|PUSHENV_.*)|" +
+    "LMOD_(?:DIR|PKG|ROOT|VERSION|sys|arch|SHELL_PRGM|DEFAULT_MODULEPATH|\\w*SETTARG_.*)|" +
+    ".*_mod(?:share|quar)|_ModuleTable.*|CONDA_(?:SHLVL|PROMPT_MODIFIER|PREFIX_\\d+)|" +
     "_CE_.*|_OLD_VIRTUAL_.*|SPACK_LOADED_HASHES)$",
 );
 
-/** Whether the variable `name` is no part of what a command means to do. */
-export function isBookkeeping(name: string): boolean {
-  return BOOKKEEPING.test(name);
+/** The variables that say who is calling, and where. */
+export const IDENTITY = ["USER", "LOGNAME", "HOSTNAME"];
+
+/** How to judge the variables of a command. */
+export interface Viewpoint {
+  /** Whether the variable is part of what the command means to do. */
+  counts(name: string): boolean;
+  /** Whether the caller's value is everyone's, so that a line may hold it. */
+  isShared(name: string): boolean;
 }
+
+/** For a command of which nothing more is known. */
+export const CAUTIOUS: Viewpoint = {
+  counts: (name) => !BOOKKEEPING.test(name),
+  isShared: () => false,
+};
 
 /** Whether `part` is in `text`, and not just as a piece of a longer word. */
 export function holds(text: string, part: string): boolean {
@@ -36,6 +51,13 @@ export function holds(text: string, part: string): boolean {
 /** Whether some of `text` came from a value of the caller's. */
 export function isFromCaller(text: string): boolean {
   return text.includes(CALLER_MARKER);
+}
+
+/** `text` without what came from the caller's `value`. */
+export function withoutCallers(text: string, value: string): string {
+  const marked = markedForCaller(value).replace(/\/+$/, "");
+  // The marker alone would match what came from any value.
+  return marked.length > CALLER_MARKER.length ? text.replaceAll(marked, "") : text;
 }
 
 /** `text` without its markers, cut at each place where the directory `home` was put in. */
@@ -70,7 +92,7 @@ function markerFor(name: string, first: Run, results: string): string | undefine
   const old = first.before.variables.get(name);
   const value = first.after?.variables.get(name);
   if (name === "HOME") return old?.startsWith("/") ? HOME_MARKER + old : undefined;
-  if (name !== "USER" && refusalOf("prepend", name)) return undefined;
+  if (!IDENTITY.includes(name) && refusalOf("prepend", name)) return undefined;
   if (!old) return value === undefined || value === old ? undefined : fillerFor(name, value, first);
   // A modulefile may take its prefix from where it lies, which is nothing of the caller's.
   if (name === "MODULEPATH") return `${old}:${FILLER_MARKER}/${name}`;
@@ -83,7 +105,7 @@ function markerFor(name: string, first: Run, results: string): string | undefine
 export function markersFor(first: Run): Record<string, string> {
   const { before, after = before } = first;
   const variables = [...after.variables]
-    .filter(([name]) => isIdentifier(name) && !isBookkeeping(name));
+    .filter(([name]) => isIdentifier(name) && CAUTIOUS.counts(name));
   const results = variables.filter(([name, value]) => value !== before.variables.get(name))
     .map(([, value]) => value).join("\0");
   const markers: Record<string, string> = {};

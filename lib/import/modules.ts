@@ -1,47 +1,36 @@
-import { DEFAULT } from "../locker/versions.ts";
 import { ExitCode, LockerError } from "../os/error.ts";
 import { canonical } from "../os/files.ts";
 import { quoteExactly } from "../shell/quoting.ts";
+import { type Available, availableIn } from "./available.ts";
 import { type BashOptions, callerEnvironment, type Run, runInBash } from "./bash.ts";
-import { DEFINE_MODULE } from "./capture.ts";
+import { DEFINE_MODULE, loadedIn } from "./capture.ts";
 
-// Hidden modulefiles take a switch in Lmod, another in Modules, and none that an old Modules knows.
-const LISTINGS = ["--show_hidden -t avail", "-t avail --all", "-t avail"];
+/** For Lmod, and for ever older releases of Modules. Each refuses a switch that it does not know. */
+const LISTINGS = [
+  "--show_hidden --ignore_cache -t avail",
+  "-t avail --all --indepth --output=modulepath:alias:dirwsym:sym",
+  "-t avail --all --indepth",
+  "-t avail --indepth",
+  "-t avail",
+];
+
+/** These take the place of the site's settings for what the tools print. */
+const PLAIN_OUTPUT = {
+  MODULES_AVAIL_INDEPTH: "1",
+  MODULES_COLOR: "never",
+  MODULES_VERBOSITY: "normal",
+  LMOD_COLORIZE: "no",
+  LMOD_TERSE_DECORATIONS: "no",
+  LMOD_TRACING: "no",
+};
 
 // A purge also takes away the directories that loaded modules have put on MODULEPATH.
 const UNLOAD_ALL = `lockers_path=\${MODULEPATH-}; ${DEFINE_MODULE}
 module --force purge; [ -z "$lockers_path" ] || export MODULEPATH=$lockers_path`;
 
-/** What `module avail` shows. */
-export interface Available {
-  modulefiles: string[];
-  /** Other names for some of them. */
-  aliases: string[];
-}
-
-function availableIn(text: string): Available {
-  const [modulefiles, aliases] = [new Set<string>(), new Set<string>()];
-  for (const line of text.split("\n")) {
-    const [, name = "", marks = ""] = /^([^\s/].*?)(?:\(([^()]*)\))?(?: +<.*>)? *$/.exec(line) ??
-      [];
-    // The others are headings, directories and messages.
-    if (!name || /[:/.!]$|: /.test(name)) continue;
-    const isAlias = marks.startsWith("@") || name.endsWith(`/${DEFAULT}`);
-    (isAlias ? aliases : modulefiles).add(name);
-    const symbols = marks.split(":").filter((mark) => /^(?!default$|@)./.test(mark));
-    for (const symbol of symbols) aliases.add(name.replace(/[^/]*$/, symbol));
-  }
-  return { modulefiles: [...modulefiles], aliases: [...aliases.difference(modulefiles)] };
-}
-
 /** The command that loads `names`, one after the other. */
 export function loadCommand(names: readonly string[]): string {
   return names.map((name) => `module load ${quoteExactly(name)}`).join(" && ");
-}
-
-/** The modules that are loaded after `run`, in order. */
-export function loadedAfter({ after }: Run): string[] {
-  return after?.variables.get("LOADEDMODULES")?.split(":").filter(Boolean) ?? [];
 }
 
 /** Environment Modules or Lmod, in a shell with nothing loaded. Each question gets a new one. */
@@ -53,18 +42,28 @@ export class Modules {
     const own = Object.entries(callerEnvironment()).filter(([name]) =>
       !name.startsWith("LOCKERS_")
     );
-    const environment = { ...Object.fromEntries(own), MODULES_COLOR: "never", LMOD_COLORIZE: "no" };
-    const options = { environment, setUp: UNLOAD_ALL, quiet: true, seconds };
-    const { before: { variables, functions } } = await runInBash(":", options);
+    const options = {
+      environment: Object.fromEntries(own),
+      setUp: UNLOAD_ALL,
+      quiet: true,
+      seconds,
+    };
+    const { before, before: { variables, functions } } = await runInBash(":", options);
     if (functions.get("module")?.includes(" --module") ?? true) {
       const remedy =
         "export the function, or set MODULESHOME to where Modules or Lmod is installed";
       throw new LockerError(ExitCode.failure, `there is no module command; ${remedy}`);
     }
+    const loaded = loadedIn(before).join(", ");
+    if (loaded) {
+      const remedy = "import from a shell that has never loaded it";
+      throw new LockerError(ExitCode.failure, `module cannot unload ${loaded}; ${remedy}`);
+    }
     // Starting from the result spares every question the set-up.
     const definitions = [...functions].filter(([name]) => !name.startsWith("lockers_"));
     const setUp = definitions.map(([, definition]) => definition).join("\n");
-    return new Modules({ ...options, environment: Object.fromEntries(variables), setUp });
+    const environment = { ...Object.fromEntries(variables), ...PLAIN_OUTPUT };
+    return new Modules({ ...options, environment, setUp });
   }
 
   /** Runs `command`, with `variables` besides. It throws if time runs out. */
@@ -84,12 +83,13 @@ export class Modules {
     return { text: after?.variables.get("lockers_text") ?? "", isOk: status === 0 };
   }
 
-  /** The modulefiles on `MODULEPATH`, hidden ones too. Throws if there are none. */
-  async available(): Promise<Available> {
+  /** The modulefiles on `MODULEPATH`, with the hidden ones if the tool can. Throws if there are none. */
+  async available(): Promise<Available & { hasHidden: boolean }> {
     for (const words of LISTINGS) {
       const { text, isOk } = await this.outputOf(`module ${words}`);
       const available = availableIn(text);
-      if (isOk && available.modulefiles.length) return available;
+      const hasHidden = /--all|hidden/.test(words);
+      if (isOk && available.modulefiles.length) return { ...available, hasHidden };
     }
     const path = this.options.environment.MODULEPATH || "empty";
     throw new LockerError(ExitCode.failure, `module avail shows nothing; MODULEPATH is ${path}`);

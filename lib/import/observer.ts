@@ -1,8 +1,10 @@
 import { ExitCode, LockerError, settle } from "../os/error.ts";
+import { isWithin } from "../os/files.ts";
 import type { Run } from "./bash.ts";
-import { runWithMarkers } from "./capture.ts";
+import { loadedIn, runWithMarkers } from "./capture.ts";
 import { editsFrom } from "./edits.ts";
-import { loadCommand, loadedAfter, type Modules } from "./modules.ts";
+import { CAUTIOUS, holds, IDENTITY, type Viewpoint } from "./markers.ts";
+import { loadCommand, type Modules } from "./modules.ts";
 import { readShown, type Shown } from "./shown.ts";
 import type { Findings } from "./variable.ts";
 
@@ -11,8 +13,13 @@ const MAX_REASON_LENGTH = 200;
 /** What loading a module does, with all that comes along. */
 export interface Loading extends Findings {
   command: string;
+  /** The modulefile. */
+  file: string;
+  viewpoint: Viewpoint;
   /** The modules that are loaded afterwards, itself among them. */
   loaded: string[];
+  /** What each of those shows, unless that hangs. */
+  shown: Map<string, Shown>;
   /** The variables that change. */
   touched: string[];
 }
@@ -39,6 +46,26 @@ function touchedIn({ before, after = before }: Run): string[] {
   return [...names].filter((name) => before.variables.get(name) !== after.variables.get(name));
 }
 
+/**
+ * A variable counts if a modulefile edits it, whatever its name. The site's variables are those that
+ * the modules leave alone, and that hold neither a search path nor the user's name outside the home.
+ */
+function viewpointFor(
+  shown: Shown[],
+  { before: { variables } }: Run,
+  touched: string[],
+): Viewpoint {
+  const edited = new Set(shown.flatMap(({ variables }) => variables));
+  const [user = "", home = "/"] = [variables.get("USER"), variables.get("HOME")];
+  const isPersonal = (value = ""): boolean =>
+    value.includes(":/") && !value.includes("://") || holds(value, user) && !isWithin(value, home);
+  return {
+    counts: (name) => CAUTIOUS.counts(name) || edited.has(name) || /^[A-Z]+_FAMILY_/.test(name),
+    isShared: (name) =>
+      ![...IDENTITY, ...touched].includes(name) && !isPersonal(variables.get(name)),
+  };
+}
+
 /** Finds out what modulefiles do, each of them once. */
 export class Observer {
   constructor(readonly modules: Modules) {}
@@ -56,16 +83,18 @@ export class Observer {
   /** What a user must load before `name`, where the tool leaves that to them. */
   async #prerequisitesOf(name: string, seen = new Set([name])): Promise<string[]> {
     const all: string[] = [];
-    for (const { names: [first = ""], kind } of (await this.shown(name)).requirements) {
-      if (seen.has(first)) continue;
-      seen.add(first);
-      all.push(...await this.#prerequisitesOf(first, seen), ...kind === "prereq" ? [first] : []);
+    const { wanted, prerequisites } = await this.shown(name);
+    for (const other of [...prerequisites, ...wanted]) {
+      if (seen.has(other)) continue;
+      seen.add(other);
+      all.push(...await this.#prerequisitesOf(other, seen));
+      if (prerequisites.includes(other)) all.push(other);
     }
     return all;
   }
 
   async #firstRun(name: string): Promise<{ command: string; run: Run }> {
-    const works = (run: Run): boolean => !run.status && loadedAfter(run).includes(name);
+    const works = (run: Run): boolean => !run.status && loadedIn(run.after).includes(name);
     let command = loadCommand([name]);
     let run = await this.modules.run(command);
     const prerequisites = works(run) ? [] : await this.#prerequisitesOf(name);
@@ -79,7 +108,24 @@ export class Observer {
 
   async #load(name: string): Promise<Loading> {
     const { command, run } = await this.#firstRun(name);
-    const findings = editsFrom(run, await runWithMarkers(command, run, this.modules.options));
-    return { ...findings, command, loaded: loadedAfter(run), touched: touchedIn(run) };
+    const loaded = loadedIn(run.after);
+    const shown = new Map<string, Shown>();
+    for (const module of loaded) {
+      const one = await settle(this.shown(module));
+      if (!(one instanceof LockerError)) shown.set(module, one);
+    }
+    const touched = touchedIn(run);
+    const viewpoint = viewpointFor([...shown.values()], run, touched);
+    const second = await runWithMarkers(command, run, this.modules.options);
+    const file = run.after?.variables.get("_LMFILES_")?.split(":")[loaded.indexOf(name)] ?? "";
+    return {
+      ...editsFrom(run, second, viewpoint),
+      command,
+      file,
+      viewpoint,
+      loaded,
+      shown,
+      touched,
+    };
   }
 }

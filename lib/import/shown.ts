@@ -1,82 +1,90 @@
+import { isIdentifier } from "../environment/edit.ts";
 import { wordsOf } from "../os/text_file.ts";
 
 // module show lists the commands that a modulefile has run, with their arguments worked out.
 
-/** A module that another asks for. */
-export interface Requirement {
-  /** Any one of them will do. */
-  names: string[];
-  /** `prereq`: the tool may leave it to the user to load it. `optional`: it may be missing. */
-  kind: "load" | "prereq" | "optional";
-}
-
-/** What a modulefile says besides its edits. */
+/** What a modulefile says besides the values of its edits. */
 export interface Shown {
   text: string;
   about: string | undefined;
-  requirements: Requirement[];
+  /** The plain names in its commands that load or require. Not each need be loaded. */
+  wanted: string[];
+  /** What the tool may leave it to the user to load. */
+  prerequisites: string[];
+  unloads: string[];
   conflicts: string[];
   families: string[];
-  /** The variables that it unsets, and the elements that it takes out of lists. */
+  /** The variables that its commands edit. */
+  variables: string[];
+  /** Those that it unsets, and the elements that it takes out of lists. */
   removals: [variable: string, element?: string][];
+  /** The commands that we do not understand in full, as they are shown. */
+  unread: string[];
 }
 
-type Call = [command: string, args: string[]];
+/** One command. Its `name` is spelt as in Modules, with the word after `module` in place of that. */
+interface Call {
+  name: string;
+  args: string[];
+  /** The modules that the arguments name without a range, a variant or a pattern. */
+  plain: string[];
+  /** Whether each argument is such a name. */
+  isPlain: boolean;
+  text: string;
+}
 
-/** The commands that ask for modules, as Modules and Lmod spell them, and whether one name will do. */
-const REQUIRING = new Map<string, [Requirement["kind"], "all" | "any"]>(Object.entries(
-  {
-    "module load": ["load", "all"],
-    "module add": ["load", "all"],
-    "module load-any": ["load", "any"],
-    "module try-load": ["optional", "all"],
-    "module try-add": ["optional", "all"],
-    "always-load": ["load", "all"],
-    "depends-on": ["load", "all"],
-    "prereq": ["prereq", "any"],
-    "prereq-any": ["prereq", "any"],
-    "prereq-all": ["prereq", "all"],
-    "load(": ["load", "all"],
-    "load_any(": ["load", "any"],
-    "try_load(": ["optional", "all"],
-    "always_load(": ["load", "all"],
-    "depends_on(": ["load", "all"],
-    "prereq(": ["prereq", "all"],
-    "prereq_any(": ["prereq", "any"],
-  } as const,
-));
+// A way of loading need not be understood, as the check then fails, and the locker is written flat.
+const LOADS = /^(?:(?:always-|try-)?(?:load|add)|depends-on|prereq)(?:-any|-all)?$/;
+const EDITS = /^(?:(?:un)?setenv|pushenv|(?:prepend|append|remove)-path)$/;
+const SWAPS = /^(?:swap|switch)$/;
+const UNLOADS = /^(?:unload|rm|del)$/;
+const ONLY_TELLS = /^(?:(?:module-)?whatis|help|extensions|Lmod(?:Message|MsgRaw|Warning))$/;
+const SEEN_BY_CHECK = /^(?:set-(?:alias|(?:shell-)?function)|use|family)$/;
 
 /** Modules puts a tab after each command, which tells it from what the modulefile prints. */
 function callsOfModules(text: string): Call[] {
-  return Array.from(text.matchAll(/^([a-z-]+) *\t\s*(\{[^]*?\} *$|.*)/gm), (match): Call => {
-    const [, command = "", rest = ""] = match;
-    if (command === "module-whatis") return [command, [rest.trim().replace(/^\{([^]*)\}$/, "$1")]];
-    const [first = "", ...others] = wordsOf(rest);
-    if (command !== "module") return [command, [first, ...others]];
-    const isSwitch = first === "swap" || first === "switch";
-    return isSwitch ? ["module load", others.slice(-1)] : [`module ${first}`, others];
+  const lines = text.matchAll(/^([a-z-]+) *\t[\t ]*(\{[^]*?\} *$|.*)/gm);
+  return Array.from(lines, ([, command = "", rest = ""]): Call => {
+    const [name = "", ...words] = wordsOf(command === "module" ? rest : `${command} ${rest}`);
+    // A variant or a range may be a word of its own.
+    const specs = words.join(" ").match(/\S+(?: (?:[@+~-]|\S*=)\S*)*/g) ?? [];
+    const plain = specs.filter((spec) => !/^-|[ @=~*?{]|\+[a-z]/i.test(spec));
+    const args = name === "module-whatis" ? [rest.trim().replace(/^\{([^]*)\}$/, "$1")] : words;
+    const isPlain = plain.length === specs.length;
+    return { name, args, plain, isPlain, text: `${command} ${rest}` };
   });
 }
 
+/** Only the commands that take free text span lines. */
+const LMOD_CALL =
+  /^(?:help\(\[\[[^]*?\]\]\)|(?:whatis|set\w+|pushenv|Lmod\w+)\("[^]*?"\)|\w+[({].*[)}])$/gm;
+
 function callsOfLmod(text: string): Call[] {
-  const calls = text.replace(/^help\(\[\[[^]*?\]\]\)$/gm, "").matchAll(/^(\w+\()"([^]*?)"\)$/gm);
-  return Array.from(calls, ([, command = "", args = ""]) => [command, args.split(/", ?"/)]);
+  return (text.match(LMOD_CALL) ?? []).map((text): Call => {
+    const [, command = "", rest = ""] = /^(\w+).([^]*).$/.exec(text) ?? [];
+    const args = /"([^]*)"/.exec(rest)?.[1]?.split(/", ?"/) ?? [];
+    const isPlain = /^(?:"[^"@*]*"(?:, ?|$))*$/.test(rest);
+    return { name: command.replaceAll("_", "-"), args, plain: isPlain ? args : [], isPlain, text };
+  });
 }
 
-function requirementsIn([command, args]: Call): Requirement[] {
-  const [kind, count] = REQUIRING.get(command) ?? [];
-  const names = args.filter((word) => !word.startsWith("-"));
-  if (!kind || !names.length) return [];
-  if (args.includes("--optional")) {
-    return names.map((name) => ({ names: [name], kind: "optional" }));
-  }
-  return count === "any" ? [{ names, kind }] : names.map((name) => ({ names: [name], kind }));
+function isUnderstood({ name, isPlain, text }: Call): boolean {
+  if (name === "conflict" || SWAPS.test(name) || UNLOADS.test(name)) return isPlain;
+  if (EDITS.test(name)) return !/, ?priority=|^\S+ --(?:duplicates|index|glob)/.test(text);
+  if (name === "add-property") return !text.includes('"sticky"');
+  return [LOADS, ONLY_TELLS, SEEN_BY_CHECK].some((pattern) => pattern.test(name));
 }
 
-function removalsIn([command, args]: Call): Shown["removals"] {
-  const [variable = "", ...elements] = args;
-  if (/^unsetenv\(?$/.test(command)) return [[variable]];
-  return /^remove[-_]path\(?$/.test(command) ? elements.map((one) => [variable, one]) : [];
+/** Lmod's `prereq` wants all of its names, and that of Modules any one. */
+function prerequisitesIn({ name, args, plain, text }: Call): string[] {
+  const names = plain.length ? plain : args.filter((word) => word[0] !== "-").slice(0, 1);
+  if (!name.startsWith("prereq") || args.includes("--optional")) return [];
+  return /^prereq(?:\(|-all)/.test(text) ? names : names.slice(0, 1);
+}
+
+function removalsIn({ name, args: [variable = "", ...elements] }: Call): Shown["removals"] {
+  if (name === "unsetenv") return [[variable]];
+  return name === "remove-path" ? elements.map((one) => [variable, one]) : [];
 }
 
 /** The line that describes the software, among those that may give its name, version and address. */
@@ -90,14 +98,18 @@ function descriptionIn(lines: string[]): string | undefined {
 /** Reads what `module show` has printed. */
 export function readShown(text: string): Shown {
   const calls = [...callsOfModules(text), ...callsOfLmod(text)];
-  const argumentsOf = (...commands: string[]): string[] =>
-    calls.filter(([command]) => commands.includes(command)).flatMap(([, args]) => args);
+  const called = (pattern: RegExp): Call[] => calls.filter(({ name }) => pattern.test(name));
+  const plainIn = (pattern: RegExp): string[] => called(pattern).flatMap(({ plain }) => plain);
   return {
     text,
-    about: descriptionIn(argumentsOf("module-whatis", "whatis(")),
-    requirements: calls.flatMap(requirementsIn),
-    conflicts: argumentsOf("conflict", "conflict("),
-    families: argumentsOf("family", "family("),
+    about: descriptionIn(called(/whatis$/).flatMap(({ args }) => args)),
+    wanted: calls.flatMap(({ name, plain }) => LOADS.test(name) || SWAPS.test(name) ? plain : []),
+    prerequisites: calls.flatMap(prerequisitesIn),
+    unloads: [...plainIn(UNLOADS), ...plainIn(SWAPS)],
+    conflicts: plainIn(/^conflict$/),
+    families: plainIn(/^family$/),
+    variables: called(EDITS).flatMap(({ args }) => args.find(isIdentifier) ?? []),
     removals: calls.flatMap(removalsIn),
+    unread: calls.filter((call) => !isUnderstood(call)).map(({ text }) => wordsOf(text).join(" ")),
   };
 }

@@ -1,7 +1,15 @@
 import { basename, dirname } from "@std/path";
 import { LOCKER_CONF } from "../locker/layout.ts";
 import { causeOf, ExitCode, LockerError } from "../os/error.ts";
-import { ancestorsOf, canonical, encode, errnoOf, ifPossible, unlessMissing } from "../os/files.ts";
+import {
+  ancestorsOf,
+  canonical,
+  encode,
+  errnoOf,
+  ifPossible,
+  linkText,
+  unlessMissing,
+} from "../os/files.ts";
 
 // Nobody spells a link like this by hand, so it shows that an import made it.
 const OUR_LINK = "././";
@@ -12,12 +20,13 @@ export interface Piece {
   module: string;
   /** From the top of the search directory. */
   path: string;
-  content: { lines: string[] } | { target: string };
+  content: { lines: string[]; source: string } | { target: string };
 }
 
-/** The locker.conf of `module`. */
-export function confPiece(module: string, lines: string[]): Piece {
-  return { module, path: `${module}/${LOCKER_CONF}`, content: { lines } };
+/** The locker.conf of `module`, whose modulefile is `file`. */
+export function confPiece(module: string, lines: string[], file: string): Piece {
+  const source = file.replace(/\.lua$/, "").replace(/\p{Cc}/gu, "?");
+  return { module, path: `${module}/${LOCKER_CONF}`, content: { lines, source } };
 }
 
 /** The link at `path` to `module`. One in the place of `module` itself leads nowhere. */
@@ -31,48 +40,69 @@ export function isOurLink(path: string): boolean {
   return ifPossible(() => Deno.readLinkSync(path))?.startsWith(OUR_LINK) ?? false;
 }
 
-/** `body` under a line with its checksum, by which a later import sees that nobody has edited it. */
-function signed(body: string): string {
+/**
+ * `body` under a line with its checksum, by which a later import sees that nobody has edited it.
+ * Older files name no `source`.
+ */
+function signed(body: string, source: string): string {
   const sum = encode(body).reduce((sum, byte) => (sum * 257 + byte) % 0xffff_fffb, 0);
-  return `# Written by add --import (${sum}). Once it is edited, no import replaces it.\n${body}`;
+  const from = source && ` from ${source}`;
+  return `# Written by add --import (${sum})${from}. Once it is edited, no import replaces it.\n${body}`;
 }
 
 function draftOf(path: string): string {
   return `${dirname(path)}/.${basename(path)}.import`;
 }
 
-function isOurs(path: string, { isSymlink, isFile }: Deno.FileInfo): boolean {
-  if (isSymlink) return isOurLink(path);
-  const text = isFile ? Deno.readTextFileSync(path) : "";
-  return text === signed(text.slice(text.indexOf("\n") + 1));
+/** Whether two paths name one modulefile. Either may lack its `.lua`. */
+function isSameSource(...sources: string[]): boolean {
+  const spellings = [canonical, (path: string) => canonical(`${path}.lua`), String];
+  return spellings.some((spelt) => new Set(sources.map(spelt)).size === 1);
 }
 
-/** Puts `content` at `path` in one step. It tells whether that is what is there afterwards. */
-function place(path: string, content: Piece["content"]): boolean {
+/** What keeps `content` from taking the place of the file or link at `path`, if anything does. */
+function obstacleAt(path: string, content: Piece["content"]): string | undefined {
   const present = unlessMissing(() => Deno.lstatSync(path));
-  if (present && !isOurs(path, present)) {
-    return "target" in content &&
-      canonical(path) === canonical(`${dirname(path)}/${content.target}`);
-  }
+  if (!present || isOurLink(path)) return undefined;
+  const text = present.isFile ? Deno.readTextFileSync(path) : "";
+  const source = /^.*?\) from (.*)\. Once/.exec(text)?.[1] ?? "";
+  if (text !== signed(text.slice(text.indexOf("\n") + 1), source)) return "is in the way";
+  const isAnother = source && "source" in content && !isSameSource(source, content.source);
+  return isAnother ? `is in the way, as it was imported from ${source}` : undefined;
+}
+
+/** Puts `content` at `path` in one step. */
+function place(path: string, content: Piece["content"]): void {
   Deno.mkdirSync(dirname(path), { recursive: true });
   const draft = draftOf(path);
   unlessMissing(() => Deno.removeSync(draft));
-  if ("target" in content) Deno.symlinkSync(OUR_LINK + content.target, draft);
-  else Deno.writeTextFileSync(draft, signed(content.lines.map((line) => `${line}\n`).join("")));
+  if ("target" in content) {
+    Deno.symlinkSync(OUR_LINK + content.target, draft);
+  } else {
+    const text = signed(content.lines.map((line) => `${line}\n`).join(""), content.source);
+    Deno.writeTextFileSync(draft, text, { createNew: true });
+  }
   Deno.renameSync(draft, path);
-  return true;
 }
 
 /** Why `piece` is not at its place below `top`, which stands for `directory`, if it is not. */
-function problemOf(piece: Piece, top: string, directory: string): string | undefined {
-  const path = `${directory}/${piece.path}`;
-  const real = piece.path.replace(/^[^/]*/, () => top);
+function problemOf(
+  { path: relative, content }: Piece,
+  top: string,
+  directory: string,
+): string | undefined {
+  const path = `${directory}/${relative}`;
+  const real = relative.replace(/^[^/]*/, () => top);
   try {
-    // What was only another name for a version may have become a module.
-    const link = ancestorsOf(real).findLast((one) => one.length > top.length && isOurLink(one));
+    const link = ancestorsOf(real).findLast((one) => one.length >= top.length && linkText(one));
+    // A link of somebody else's may lead anywhere. Ours named a version, which has become a module.
+    if (link && !isOurLink(link)) return `the link ${link} is in the way`;
     if (link) Deno.removeSync(link);
-    if (place(real, piece.content)) return undefined;
-    return `${path} is in the way`;
+    const obstacle = obstacleAt(real, content);
+    if (!obstacle) place(real, content);
+    const isThere = "target" in content &&
+      canonical(real) === canonical(`${dirname(real)}/${content.target}`);
+    return obstacle && !isThere ? `${path} ${obstacle}` : undefined;
   } catch (error) {
     if (["ENOTDIR", "EEXIST"].includes(errnoOf(error) ?? "")) {
       return `a file is in the way of ${path}`;
@@ -88,6 +118,21 @@ export function prepareDirectory(directory: string): void {
     Deno.removeSync(Deno.makeTempDirSync({ dir: directory, prefix: ".import" }));
   } catch (error) {
     throw new LockerError(ExitCode.failure, `${directory}: cannot be written: ${causeOf(error)}`);
+  }
+}
+
+/** Does `work` once no other import on this machine is writing to `directory`. */
+export async function aloneIn<Result>(
+  directory: string,
+  work: () => Promise<Result>,
+): Promise<Result> {
+  const handle = ifPossible(() => Deno.openSync(directory));
+  try {
+    // Not every filesystem has locks.
+    await handle?.lock(true).catch(() => {});
+    return await work();
+  } finally {
+    handle?.close();
   }
 }
 

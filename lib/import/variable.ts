@@ -1,11 +1,23 @@
 import type { Edit } from "../environment/edit.ts";
 import { refusalOf } from "../locker/refused.ts";
-import { holds, isFromCaller, piecesAroundHome, unmarked } from "./markers.ts";
+import { holds, isFromCaller, piecesAroundHome, unmarked, withoutCallers } from "./markers.ts";
 
 /** Edits whose values are as locker.conf has them, with `%h` and `%%`, and what they leave out. */
 export interface Findings {
   edits: Edit[];
   omissions: string[];
+  /** The variables of the site's from which values came. */
+  shared?: string[];
+}
+
+/** A variable of the caller's. */
+export interface Source {
+  name: string;
+  value: string;
+  /** The command may well have read it. */
+  isRead: boolean;
+  /** Every user has this value. */
+  isShared: boolean;
 }
 
 /** What one run made of a variable. An unset one is empty. */
@@ -21,8 +33,8 @@ export interface Evidence {
   /** With markers. There is none if the command did not change the variable then. */
   second: Change | undefined;
   home: string | undefined;
-  /** The caller's variables that the command may have read. */
-  sources: ReadonlyMap<string, string>;
+  /** Of several that a value may have come from, the first counts. */
+  sources: readonly Source[];
 }
 
 /** The value of one edit in the first run and, if that is known, in the second. */
@@ -78,10 +90,13 @@ function pairElements(first: Change, second: Change): { parts: Part[]; unpaired:
   const marked = newElements(second);
   const isPaired = memberOf(marked.map(({ value }) => unmarked(value)).join(":"));
   const unpaired = newElements(first).map(({ value }) => value).filter((value) => !isPaired(value));
-  const isInFirst = memberOf(first.to);
+  const inFirst = new Map(elementsOf(first.to).map((element) => [tidied(element), element]));
   const parts: Part[] = [];
   for (const { action, value: marker } of marked) {
-    const value = isInFirst(unmarked(marker)) ? unmarked(marker) : unpaired.shift();
+    // A marker within an element leaves a slash behind.
+    const plain = unmarked(marker);
+    const isExact = elementsOf(first.to).includes(plain);
+    const value = isExact ? plain : inFirst.get(tidied(plain)) ?? unpaired.shift();
     if (value !== undefined) parts.push({ action, value, marked: marker });
   }
   return { parts, unpaired };
@@ -95,23 +110,37 @@ function templateOf({ value, marked }: Part, home: string | undefined): string {
   return pieces.map((piece) => piece.replaceAll("%", "%%")).join("%h");
 }
 
-/** The name of the caller's variable that `part` was made of, if it was. */
-function sourceOf({ value, marked }: Part, { sources }: Evidence): string | undefined {
-  const [name] = [...sources].find(([, source]) => holds(value, source)) ?? [];
-  if (marked === undefined) return name;
-  return isFromCaller(marked) ? name ?? "environment" : undefined;
+/** The caller's variables that `part` was made of. */
+function sourcesOf(
+  { value, marked }: Part,
+  { sources }: Evidence,
+): Pick<Source, "name" | "isShared">[] {
+  if (marked === undefined) return sources.filter((one) => one.isRead && holds(value, one.value));
+  const found: Pick<Source, "name" | "isShared">[] = [];
+  let rest = marked;
+  for (const source of isFromCaller(marked) ? sources : []) {
+    const without = withoutCallers(rest, source.value);
+    if (without !== rest) found.push(source);
+    rest = without;
+  }
+  return isFromCaller(rest) ? [...found, { name: "environment", isShared: false }] : found;
 }
 
 function findingsFor(parts: readonly Part[], evidence: Evidence): Findings {
   const { variable, home } = evidence;
-  const findings: Findings = { edits: [], omissions: [] };
+  const findings: Required<Findings> = { edits: [], omissions: [], shared: [] };
   // The last line that prepends gives the first element.
   const front = parts.filter(({ action }) => action === "prepend").reverse();
   for (const part of [...front, ...parts.filter(({ action }) => action !== "prepend")]) {
-    const source = sourceOf(part, evidence);
-    const what = part.action === "set" ? variable : `${part.value} in ${variable}`;
-    if (source) findings.omissions.push(`${what} comes from your own ${source}`);
-    else findings.edits.push({ action: part.action, variable, value: templateOf(part, home) });
+    const sources = sourcesOf(part, evidence);
+    const personal = sources.find(({ isShared }) => !isShared);
+    if (personal) {
+      const what = part.action === "set" ? variable : `${part.value} in ${variable}`;
+      findings.omissions.push(`${what} comes from your own ${personal.name}`);
+    } else {
+      findings.shared.push(...sources.map(({ name }) => name));
+      findings.edits.push({ action: part.action, variable, value: templateOf(part, home) });
+    }
   }
   return findings;
 }

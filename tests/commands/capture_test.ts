@@ -141,6 +141,14 @@ captures(
 `,
 );
 
+captures(
+  "does not take the end of a hash for the end of its own report",
+  `
+  $ add --capture 'for n in $(seq 300); do export H$n=abe123456; done' | grep -c '^set H'
+  300
+`,
+);
+
 for (const home of ["/usr/share/modules", "/usr/share/lmod/lmod"]) {
   captures(
     `gets module from ${home}`,

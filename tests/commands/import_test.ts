@@ -1,14 +1,5 @@
-import { SOFTWARE_SETUP, transcript } from "../support/commands.ts";
-
-const TOOLS = { Modules: "/usr/share/modules", Lmod: "/usr/share/lmod/lmod" };
-
-function setupFor(home: string) {
-  return `${SOFTWARE_SETUP}
-  $ cd ..; export MODULESHOME=${home} MODULEPATH=$PWD/mf LOCKER_PATH=$PWD/sw
-  $ mf() { name=$1; shift; lines "mf/$name" '#%Module' "$@"; }
-  $ import() { t add --import sw "$@" 2>/dev/null; }
-  $ body() { for name; do sed 1d sw/$name/locker.conf; done; }`;
-}
+import { transcript } from "../support/commands.ts";
+import { setupFor, TOOLS } from "../support/modules.ts";
 
 for (const [tool, home] of Object.entries(TOOLS)) {
   const imports = (name: string, text: string) =>
@@ -49,7 +40,6 @@ for (const [tool, home] of Object.entries(TOOLS)) {
     bad/1: does not load: boom
     bad/2: does not load: boom
     cond/1: differs: the condition on which C is set; its line always sets it
-    either/1: differs: it has a prereq with alternatives (ok, early)
     flags/1: differs: FLAGS is a list that is not joined with colons
     gone/1: differs: add gives another G, R
     half/2: does not load: boom
@@ -59,7 +49,7 @@ for (const [tool, home] of Object.entries(TOOLS)) {
     pre/1: differs: LD_PRELOAD may not be changed: a shell or the loader would run something by it
     tree/1: differs: it changes MODULEPATH
     user/1: differs: ll is an alias
-    3 same, 1 same but for order, 9 different, 4 not loading
+    4 same, 1 same but for order, 8 different, 4 not loading
     [2]
     alias cond early either flags gone half late ok pre tree user
     20
@@ -136,7 +126,12 @@ transcript(
   about GNU
   conflicts icc/1
   set CC gcc
+  set LMOD_FAMILY_CC gcc
+  set LMOD_FAMILY_CC_VERSION 1
   conflicts gcc
+  set LMOD_FAMILY_CC icc
+  set LMOD_FAMILY_CC_VERSION 1
+  warn it differs from its modulefile: f is a function
   needs gcc
 `,
   [`${TOOLS.Lmod}/init/bash`],
@@ -155,7 +150,7 @@ transcript(
   $ t add --import ''; mf mask/1 'puts stdout {umask 077;}' 'conflict a@:1'; bash -c 'module() { add --module "$@"; }; export -f module; add --import sw' 2>/dev/null
   add: the directory to import into is an empty word
   [1]
-  mask/1: differs: umask is a setting of the shell; it conflicts a@:1, a name that no locker can have
+  mask/1: differs: umask is a setting of the shell; no line can say conflict a@:1
   1 same, 0 same but for order, 1 different, 0 not loading
 `,
   [`${TOOLS.Modules}/init/bash`],

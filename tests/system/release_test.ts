@@ -147,3 +147,18 @@ releaseTranscript(
   // Later releases attach less.
   ["a6f91c0"],
 );
+
+releaseTranscript(
+  "what the release imported is replaced by a new import",
+  ["/usr/share/modules/init/bash"],
+  `
+  $ mkdir -p /srv/mf/lib; write() { printf '#%%Module\\nsetenv V %s\\n' $1 > /srv/mf/lib/1; }; export MODULEPATH=/srv/mf LOCKER_PATH=/srv/sw
+  $ write old; add --import /srv/sw 2> /dev/null; upgrade; athrun --with lib printenv V
+  1 same, 0 same but for order, 0 different, 0 not loading
+  old
+  $ write new; add --import /srv/sw 2> /dev/null; athrun --with lib printenv V
+  1 same, 0 same but for order, 0 different, 0 not loading
+  new
+`,
+  ["0a1fe05"],
+);
