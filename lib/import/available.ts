@@ -12,9 +12,9 @@ export interface Available {
 
 /** A file called `default` is a module, and a link of that name only says which is the default. */
 function isDefaultLink(directory: string, name: string): boolean {
-  const isLink = (path: string): unknown => ifPossible(() => Deno.lstatSync(path).isSymlink);
-  return name.endsWith(`/${DEFAULT}`) &&
-    ["", ".lua"].some((end) => isLink(`${directory}/${name}${end}`));
+  const isFile = (end: string): unknown =>
+    ifPossible(() => Deno.lstatSync(`${directory}/${name}${end}`).isFile);
+  return name.endsWith(`/${DEFAULT}`) && !["", ".lua"].some(isFile);
 }
 
 /** Reads what `module -t avail` has printed. */

@@ -154,6 +154,8 @@ importsWith(
   needs chain/1
   set V_APP 1
   prepend PATH /core/1
+  $ lines mf/box/default.lua 'setenv("V_BOX", "1")'; ln -s default.lua mf/box/default; import box; alike box
+  1 same, 0 same but for order, 0 different, 0 not loading
   $ mf site/1 'add-property lmod sticky' 'setenv V_SITE 1'; bash -c '. $MODULESHOME/init/bash; module load site; add --import sw site' 2>/dev/null; body site/1 | tail -1
   site/1: differs: no line can say add_property("lmod","sticky")
   0 same, 0 same but for order, 1 different, 0 not loading
