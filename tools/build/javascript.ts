@@ -10,9 +10,15 @@ import { PROJECT } from "./programs.ts";
 const denoImports: esbuild.Plugin = {
   name: "deno-imports",
   setup(build) {
-    build.onResolve({ filter: /^[^./]/ }, async ({ path, importer }) => {
-      // npm's Buffer is plain JavaScript, where the built-in one loads Node's layer.
-      const name = path.replace(/^node:buffer$/, "buffer");
+    // An import of the built-in Buffer would load Node's layer at each start, and not just for DNS.
+    build.onResolve(
+      { filter: /^(node:)?buffer$/ },
+      () => ({ path: "buffer", namespace: "global" }),
+    );
+    build.onLoad({ filter: /./, namespace: "global" }, () => ({
+      contents: "export const { Buffer } = globalThis;",
+    }));
+    build.onResolve({ filter: /^[^./]/ }, async ({ path: name, importer }) => {
       if (!(name in manifest.imports)) return { path: createRequire(importer).resolve(name) };
       // Importing it makes Deno fetch it, after which it resolves to a file.
       await import(name);
