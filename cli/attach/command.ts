@@ -1,11 +1,11 @@
 import { automapEntry } from "../../lib/attach/automap.ts";
 import { settle } from "../../lib/os/error.ts";
-import { LockerError, type Site } from "../../mod.ts";
+import { changeSubscriptions, type Filesystem, LockerError, type Site } from "../../mod.ts";
 import type { Command } from "../common/main.ts";
 import { onlyLook, openSiteFor } from "../common/site.ts";
 import { exitStatus, type Terminal } from "../common/terminal.ts";
 import { checkFiles } from "./check.ts";
-import { rehearseJobs, trialsText } from "./dry_run.ts";
+import { trialsText } from "./dry_run.ts";
 import { type JobResult, lookupText, runJobs } from "./jobs.ts";
 import { attachedJson, formatJson, lookupJson, trialJson } from "./json.ts";
 import { printListing, printNames } from "./listing.ts";
@@ -48,14 +48,19 @@ async function attachAll(
 ): Promise<number> {
   const errors: (LockerError | undefined)[] = [];
   const objects: object[] = [];
-  const results = task === "--dry-run" ? rehearseJobs(site, jobs) : runJobs(site, jobs, terminal);
-  for await (const result of results) {
+  const subscriptions: Filesystem[] = [];
+  const isDryRun = task === "--dry-run";
+  for await (const result of runJobs(site, jobs, { isDryRun })) {
+    if (!isDryRun && result.job.zephyr !== false) {
+      subscriptions.push(...result.outcomes.flatMap(({ filesystem }) => filesystem ?? []));
+    }
     errors.push(...result.outcomes.map(({ error }) => error));
     if (json) {
       for (const outcome of result.outcomes) terminal.report(outcome);
       objects.push(...resultJson(site, result));
     } else printResult(site, terminal, result);
   }
+  terminal.warn(await changeSubscriptions(site, "subscribe", subscriptions));
   if (json) terminal.out(formatJson(objects));
   return exitStatus(errors, jobs.length);
 }

@@ -1,24 +1,6 @@
 import { formatCommand } from "../../lib/shell/quoting.ts";
-import { rehearse, type Site, type Trial } from "../../mod.ts";
-import type { Job } from "./options.ts";
-import { type JobResult, lookUp } from "./jobs.ts";
+import type { Trial } from "../../mod.ts";
 import { printable } from "../common/terminal.ts";
-
-/** As `runJobs`, but nothing is done. */
-export async function* rehearseJobs(
-  site: Site,
-  jobs: readonly Job[],
-): AsyncGenerator<JobResult<Job>, void> {
-  const rehearsals = rehearse(
-    site,
-    jobs.filter(({ lookup }) => !lookup).map(({ request }) => request),
-  );
-  for (const job of jobs) {
-    yield job.lookup
-      ? await lookUp(site, job)
-      : { job, outcomes: [], ...(await rehearsals.next()).value };
-  }
-}
 
 function trialLines(
   { name, record, rules, commands, filesystem, error }: Trial,

@@ -2,16 +2,15 @@ import { settle } from "../../lib/os/error.ts";
 import {
   attach,
   type AttachOutcome,
-  changeSubscriptions,
-  type Filesystem,
   LockerError,
   type LockerRecord,
+  rehearse,
   resolve,
   type Site,
   type Trial,
 } from "../../mod.ts";
 import type { Job } from "./options.ts";
-import { printable, type Terminal } from "../common/terminal.ts";
+import { printable } from "../common/terminal.ts";
 
 /** What came of one job: the outcomes of attaching, or the records of a lookup. */
 export interface JobResult<T> {
@@ -35,21 +34,20 @@ export function lookupText({ request }: Job, records: LockerRecord[]): string {
   return [`${request.name} resolves to:`, ...records.map(({ text }) => printable(text))].join("\n");
 }
 
-/** Does `jobs` side by side, yields the result of each in order, and then subscribes to Zephyr. */
-export async function* runJobs<T extends Job>(
+/** Does `jobs` side by side, or only tries them, and yields the result of each in order. */
+export async function* runJobs(
   site: Site,
-  jobs: readonly T[],
-  terminal: Terminal,
-): AsyncGenerator<JobResult<T>, void> {
+  jobs: readonly Job[],
+  { isDryRun }: { isDryRun: boolean },
+): AsyncGenerator<JobResult<Job>, void> {
   const lookups = jobs.map((job) => job.lookup && lookUp(site, job));
-  const attaches = attach(site, jobs.filter(({ lookup }) => !lookup).map(({ request }) => request));
-  const subscriptions: Filesystem[] = [];
+  const requests = jobs.filter(({ lookup }) => !lookup).map(({ request }) => request);
+  const results = isDryRun ? rehearse(site, requests) : attach(site, requests);
+  const next = async (): Promise<Omit<JobResult<Job>, "job">> => {
+    const { value = [] } = await results.next();
+    return Array.isArray(value) ? { outcomes: value } : value;
+  };
   for (const [index, job] of jobs.entries()) {
-    const result = await lookups[index] || { job, outcomes: (await attaches.next()).value ?? [] };
-    if (job.zephyr !== false) {
-      subscriptions.push(...result.outcomes.flatMap(({ filesystem }) => filesystem ?? []));
-    }
-    yield result;
+    yield await lookups[index] || { job, ...await next() };
   }
-  terminal.warn(await changeSubscriptions(site, "subscribe", subscriptions));
 }

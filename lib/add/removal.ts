@@ -25,7 +25,7 @@ export function searchPathsHold(platform: Platform, read: ReadVariable): IsOnPat
       try {
         const value = read(variable) ?? "";
         return mountpoints.some((top) => value.includes(top)) &&
-          value.split(":").some(belongsTo(platform, mountpoints, variable));
+          value.split(":").some(belongsTo(platform, { tops: mountpoints, packages: [] }, variable));
       } catch {
         // It is reported when its turn to be edited comes.
         return false;

@@ -53,14 +53,14 @@ function isLeftover(site: Site, { filesystem, chosen }: Plan): boolean {
 }
 
 /** What the attachtab would say of `plan` alone. */
-export function entryFor({ request, filesystem, owner, nosuid }: Plan): Entry {
+export function entryFor({ request, filesystem, owner, options }: Plan): Entry {
   return {
     ...filesystem,
     name: request.name,
     address: NO_ADDRESS,
     locked: request.lock ?? false,
     keep: false,
-    nosuid,
+    nosuid: options.includes("nosuid"),
     named: !request.explicit && request.mountpoint === undefined,
     owners: [owner],
     key: escapeName(filesystem.mountpoint),

@@ -54,11 +54,14 @@ async function lostOptions(site: Site, request: AttachRequest, entry: Entry): Pr
 /** What to tell a caller who gets `entry` mounted otherwise than `plan` expects. */
 export async function mountWarnings(
   site: Site,
-  { expectedMode, attached, request }: Plan,
+  { filesystem, recorded, attached, request }: Plan,
   entry: Entry,
 ): Promise<string[]> {
   if (!typeOf(entry).mounts) return [];
   const mode = await realModeOf(site, entry);
+  // A caller who says -o ro or -o rw expects what comes of that.
+  const asksByOption = /(?:^|,)r[ow](?:,|$)/.test(request.mountOptions ?? "");
+  const expectedMode = asksByOption ? filesystem.mode : request.mode ?? recorded.mode;
   const isExpected = isReadOnlyMode(mode) === isReadOnlyMode(expectedMode);
   if (isAutomounted(site, entry.mountpoint)) {
     const lost = await lostOptions(site, request, entry);

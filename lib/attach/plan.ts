@@ -22,7 +22,6 @@ import { guardChoice, guardMode, guardRequest, guardWay } from "./guard.ts";
 
 /** One way to attach a filesystem that attach.conf allows. Making a plan changes nothing. */
 export interface Plan extends Mounting {
-  nosuid: boolean;
   credential: Credential | undefined;
   /** The rules that decided something, as `FILE:LINE: rule`. */
   decisions: string[];
@@ -35,8 +34,6 @@ export interface Plan extends Mounting {
   recorded: Filesystem;
   /** Whether `local-dir` has a copy, used or not. */
   hasCopy: boolean;
-  /** The mode that the caller expects. */
-  expectedMode: Mode;
 }
 
 /** What a plan is made from. */
@@ -170,12 +167,6 @@ function modeUnder(options: string[], mode: Mode): Mode {
   return options.includes("rw") && narrowed === "r" ? "w" : narrowed;
 }
 
-/** A caller who says `-o ro` or `-o rw` expects what comes of that. */
-function expectedModeOf(request: AttachRequest, recorded: Filesystem, planned: Mode): Mode {
-  const asksByOption = /(?:^|,)r[ow](?:,|$)/.test(request.mountOptions ?? "");
-  return asksByOption ? planned : request.mode ?? recorded.mode;
-}
-
 async function needsAuthentication(
   site: Site,
   request: AttachRequest,
@@ -219,7 +210,6 @@ export async function makePlan(
     request,
     filesystem,
     owner: await actingUid(site, request.user),
-    nosuid: options.includes("nosuid"),
     options,
     credential: authenticates ? type.credential?.(site.config, filesystem, options) : undefined,
     decisions: context.decisions,
@@ -229,6 +219,5 @@ export async function makePlan(
     attached,
     recorded,
     hasCopy: copy !== undefined,
-    expectedMode: expectedModeOf(request, recorded, filesystem.mode),
   };
 }

@@ -1,6 +1,6 @@
 import { isDirectoryOf } from "../arch/layouts.ts";
 import type { Platform } from "../arch/platform.ts";
-import { ancestorsOf, isWithin } from "../os/files.ts";
+import { ancestorsOf } from "../os/files.ts";
 import { satisfies } from "./label.ts";
 import { SEARCH_PATHS, type SearchPath } from "./path_list.ts";
 
@@ -12,45 +12,42 @@ export function namesOfType(type: string): string[] {
   return type === "man" || type === "info" ? [type, `share/${type}`] : [type];
 }
 
-/** Tells by its text whether an element of `variable` belongs to a locker on one of `mountpoints`. */
-export function belongsTo(
-  platform: Platform,
-  mountpoints: readonly string[],
-  variable: SearchPath,
-): (element: string) => boolean {
-  const types = namesOfType(SEARCH_PATHS[variable]);
-  const tops = new Set(mountpoints);
-  return (spelt) => {
-    const element = spelt.replace(/\/+$/, "");
-    return ancestorsOf(element).some((top) =>
-      tops.has(top) && types.some((type) => isDirectoryOf(top, type, element, platform))
-    );
-  };
+/** A directory that may be a prefix or have versions, and which of those versions are meant. */
+export interface Package {
+  home: string;
+  wanted?: string | undefined;
 }
 
-/**
- * The same for a prefix that lies in `home`, or for any of its versions.
- * @param wanted Only for the versions that satisfy this.
- */
-export function belongsToPackage(
+/** Where the directories of a locker may be. */
+export interface Traces {
+  /** Tops with a directory for each platform. */
+  tops: readonly string[];
+  packages: readonly Package[];
+}
+
+function isPartOf(top: string, { home, wanted }: Package): boolean {
+  if (!top.startsWith(`${home}/`)) return top === home && wanted === undefined;
+  const version = top.slice(home.length + 1);
+  const names = version.split("/");
+  return names.length <= MAX_DEPTH && !names.includes("..") && satisfies(version, wanted);
+}
+
+/** Tells by its text whether an element of `variable` is one of the directories of `traces`. */
+export function belongsTo(
   platform: Platform,
-  { home, wanted }: { home: string; wanted?: string | undefined },
+  traces: Traces,
   variable: SearchPath,
 ): (element: string) => boolean {
   const types = namesOfType(SEARCH_PATHS[variable]);
-  const isVersion = (top: string): boolean => {
-    if (top === home) return wanted === undefined;
-    const version = top.slice(home.length + 1);
-    const names = version.split("/");
-    return isWithin(top, home) && names.length <= MAX_DEPTH && !names.includes("..") &&
-      satisfies(version, wanted);
-  };
+  const tops = new Set(traces.tops);
   return (spelt) => {
-    if (!spelt.startsWith(`${home}/`)) return false;
     const element = spelt.replace(/\/+$/, "");
-    const isOfType = (top: string, type: string): boolean =>
-      element === `${top}/${type}` || isDirectoryOf(top, type, element, platform);
-    return ancestorsOf(element).filter(isVersion)
-      .some((top) => types.some((type) => isOfType(top, type)));
+    const packages = traces.packages.filter(({ home }) => element.startsWith(`${home}/`));
+    return ancestorsOf(element).some((top) => {
+      const isPackage = packages.some((one) => isPartOf(top, one));
+      const isOfType = (type: string): boolean =>
+        isPackage && element === `${top}/${type}` || isDirectoryOf(top, type, element, platform);
+      return (isPackage || tops.has(top)) && types.some(isOfType);
+    });
   };
 }

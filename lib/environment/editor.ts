@@ -1,11 +1,12 @@
 import type { Platform } from "../arch/platform.ts";
 import { isWithin } from "../os/files.ts";
 import type { Additions } from "./additions_text.ts";
+import type { Traces } from "./belonging.ts";
 import type { Edit, OwnedEdit, ReadVariable } from "./edit.ts";
 import { fits, formatLabel, type Label, satisfies } from "./label.ts";
 import type { Added, Locker, Report } from "./locker.ts";
 import { byName, isNeedOf, orphansAmong } from "./needs.ts";
-import { homesOf, inSearchPath, sweep, type Traces } from "./sweep.ts";
+import { homesOf, inSearchPath, sweep } from "./sweep.ts";
 import { Variables } from "./variables.ts";
 
 /** A locker to put in. Its needs have steps of their own. */
