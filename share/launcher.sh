@@ -83,6 +83,13 @@ done
 export HOME=/nonexistent DENO_NO_UPDATE_CHECK=1 DENO_DISABLE_NODE_SHIM=1 DENO_LOG=off
 export DENO_DIR=/dev/null/none
 
+# Only a listing is long enough to repay V8's compilers. Code that was cached under other flags
+# would be thrown away, so it has a cache of its own.
+case " $* " in
+  *" --list "* | *" -list "* | *" avail "* | *" search "* | *" spider "*) lockers_shelf=/listing ;;
+  *) lockers_shelf='' lockers_v8=$lockers_v8,--jitless ;;
+esac
+
 # Takes the words after the mark: ADDRESS_LIMIT FILE_SIZE_LIMIT MODE LINKS OWNER ...
 lockers_settle() {
   if [ "$1" != unlimited ]; then
@@ -94,7 +101,9 @@ lockers_settle() {
   [ "$2" = unlimited ] || return
   # The cache holds code, so it must be a real directory to which only the caller may write.
   [ "$5" = "$lockers_uid" ] && [ -w "$lockers_cache" ] || return
-  case $3 in drwx?-??-*) DENO_DIR=$lockers_cache ;; esac
+  case $3 in drwx?-??-*) ;; *) return ;; esac
+  # Deno caches code before it has run, so whatever is compiled lazily is compiled in every run.
+  DENO_DIR=$lockers_cache$lockers_shelf lockers_v8=$lockers_v8,--no-lazy
 }
 # shellcheck disable=SC2086 # Split into words, here and below.
 lockers_settle ${lockers_report##*@@}

@@ -6,16 +6,14 @@ import { placesOf } from "../caller.ts";
 import { formatLabel, isNumbered, labelOf } from "../environment/label.ts";
 import { failureOf, type Found } from "../environment/locker.ts";
 import { isForHelper } from "../helper/attach.ts";
+import type { Pace } from "../locker/tree.ts";
 import { NoDefault } from "../locker/version_choice.ts";
-import { attachedNames, isDefined, knownNames, withoutNetwork } from "../lookup/local.ts";
+import { attachedNames, knownNames, withoutNetwork } from "../lookup/local.ts";
 import { reconcile } from "../lookup/resolve.ts";
-import { liveDirectories, lockersUnder } from "../lookup/search_path.ts";
 import type { Resolution } from "../model/record.ts";
 import type { AttachRequest } from "../model/request.ts";
 import { typeOf } from "../mount/types.ts";
 import { ExitCode, LockerError } from "../os/error.ts";
-import { runProgram } from "../os/program.ts";
-import { shellCode } from "../os/shell_code.ts";
 import { asHelperSees, type Site } from "../site.ts";
 import { Finder, type Manner, type Offer } from "./finder.ts";
 import { Unseen } from "./location.ts";
@@ -128,38 +126,13 @@ export async function catalogueItem(
   site: Site,
   platform: Platform,
   name: string,
+  pace: Pace = {},
 ): Promise<CatalogueItem> {
-  const [offer] = await new Finder(site, platform, LISTING).find([{ request: { name } }]);
+  const finder = new Finder(site, platform, { ...LISTING, ...pace });
+  const [offer] = await finder.find([{ request: { name } }]);
   const failed = (error: unknown): Promise<Description> =>
     describe(site, { kind: "fixed", label: { name }, usual: failureOf(name, error) });
   return { name, ...await describe(site, offer as Offer).catch(failed) };
-}
-
-/** The lockers of the search path in whose files `word` is nowhere. grep sifts ten times as fast. */
-async function withoutWord(site: Site, word: string): Promise<Set<string>> {
-  // Only ASCII is the same in every encoding, and it takes a pattern of its own to find UTF-16.
-  const [plain = ""] = (word.match(/[ -~]+/g) ?? []).sort((a, b) => b.length - a.length);
-  const script = shellCode("sift_lockers.sh");
-  const lockers = await Promise.all(
-    (await liveDirectories(site)).map(async (directory) => {
-      const [names, { stdout = "" }] = await Promise.all([
-        lockersUnder(site, directory),
-        runProgram(site, [
-          "sh",
-          "-c",
-          script,
-          directory.path || "/",
-          plain.replace(/[$*.[\\^]/g, "\\$&"),
-        ], { what: directory.path })
-          .catch(() => ({ stdout: "" })),
-      ]);
-      const hits = new Set(stdout.split("\n").map((path) => path.split("/")[0]));
-      return Object.groupBy(names, (name) => hits.has(".") && !hits.has(name) ? "without" : "with");
-    }),
-  );
-  return new Set(lockers.flatMap(({ without = [] }) => without)).difference(
-    new Set(lockers.flatMap((group) => group.with ?? [])),
-  );
 }
 
 /** The lockers that attach.conf, the search path and the attachtab know. It changes nothing. */
@@ -168,20 +141,14 @@ export async function catalogue(
   platform: Platform,
   { word = "", onProgress }: CatalogueOptions = {},
 ): Promise<CatalogueItem[]> {
-  const [known, cleared] = await Promise.all([
-    knownNames(site),
-    word ? withoutWord(site, word) : undefined,
-  ]);
+  const names = await knownNames(site);
   const matches = (text = ""): boolean => text.toLowerCase().includes(word.toLowerCase());
-  const names = known.filter((name) =>
-    !cleared?.has(name) || matches(name) || word.includes("/") || isDefined(site, name)
-  );
   const items = new Map<string, CatalogueItem>();
   const pending = names.values();
   let done = 0;
   await Promise.all(Array.from({ length: MAX_AT_ONCE }, async () => {
     for (const name of pending) {
-      const item = await catalogueItem(site, platform, name);
+      const item = await catalogueItem(site, platform, name, { mayBlock: true });
       // A number alone is not to find every locker that has such a version.
       const labels = (item.versions ?? []).map((version) =>
         word.includes("/") ? `${name}/${version}` : labelOf(name, version).name

@@ -4,7 +4,7 @@ import { expand, type Expansion, partsOf } from "../attach/expand.ts";
 import type { Label } from "../environment/label.ts";
 import { type Failure, failureOf, type Found, type Locker, setOf } from "../environment/locker.ts";
 import { attachFully, rehearseFully } from "../helper/attach.ts";
-import { Tree } from "../locker/tree.ts";
+import { type Pace, Tree } from "../locker/tree.ts";
 import type { resolveForAttach } from "../lookup/resolve.ts";
 import type { Filesystem } from "../model/filesystem.ts";
 import { ExitCode, LockerError } from "../os/error.ts";
@@ -26,7 +26,7 @@ export type Offer =
   );
 
 /** How lockers are looked up and attached. */
-export interface Manner {
+export interface Manner extends Pace {
   kind: "real" | "dry run" | "listing";
   attach: typeof attachFully;
   lookUp?: typeof resolveForAttach;
@@ -62,7 +62,7 @@ export class Finder {
   constructor(readonly site: Site, readonly platform: Platform, readonly manner: Manner) {}
 
   async #open(path: string): Promise<Tree | undefined> {
-    const opening = this.#trees.get(path) ?? Tree.open(this.site, path);
+    const opening = this.#trees.get(path) ?? Tree.open(this.site, path, this.manner);
     this.#trees.set(path, opening);
     const tree = await opening;
     // Another locker of the command may yet bring it.

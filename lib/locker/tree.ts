@@ -1,6 +1,6 @@
 import { causeOf, ExitCode, LockerError, SystemFailure } from "../os/error.ts";
 import { errnoOf, isAbsence, isRefusal, linkText } from "../os/files.ts";
-import { askServer, readDirectory } from "../os/probe.ts";
+import { askServer, readDirectory, readDirectoryNow } from "../os/probe.ts";
 import type { System } from "../os/system.ts";
 import { checkReadable, linesIn } from "../os/text_file.ts";
 
@@ -9,6 +9,15 @@ export const MAX_FILE_MEBIBYTES = 1;
 
 /** The entries of a directory; `null` if it can be entered but not read. */
 type Listing = Map<string, Deno.DirEntry> | null;
+
+/** How a tree is read. */
+export interface Pace {
+  /**
+   * What lies plainly inside it is read without the time limit, which is several times as quick.
+   * A server that is mounted inside may then hang the command.
+   */
+  mayBlock?: boolean;
+}
 
 /** A directory on a file server, read no further than is asked, and under the time limit. */
 export class Tree {
@@ -26,6 +35,7 @@ export class Tree {
     readonly system: System,
     readonly path: string,
     entries: Deno.DirEntry[] | null,
+    readonly pace: Pace,
   ) {
     this.#listing = entries && new Map(entries.map((entry) => [entry.name, entry]));
     this.names = entries?.map(({ name }) => name);
@@ -36,9 +46,9 @@ export class Tree {
   }
 
   /** The directory at `path`, if there is one. */
-  static async open(system: System, path: string): Promise<Tree | undefined> {
+  static async open(system: System, path: string, pace: Pace = {}): Promise<Tree | undefined> {
     const entries = await readDirectory(system, path);
-    return entries === undefined ? undefined : new Tree(system, path, entries);
+    return entries === undefined ? undefined : new Tree(system, path, entries, pace);
   }
 
   /** As {@link open}, but it throws if there is none. `where` names the line that asks for it. */
@@ -59,16 +69,26 @@ export class Tree {
     return this.mayHold(path.split("/", 1)[0] ?? "");
   }
 
+  /** Whether a look at `name`, or without one at the directory itself, may be a blocking call. */
+  #mayBlockOn(name: string | undefined): boolean {
+    const isPlain = name === undefined || this.#listing?.get(name)?.isSymlink === false;
+    return isPlain && (this.pace.mayBlock ?? false);
+  }
+
+  async #open(name: string): Promise<Tree | undefined> {
+    if (!this.mayHold(name)) return undefined;
+    const { system, pace } = this;
+    const path = `${this.path}/${name}`;
+    // It may be a link to another server, or have one mounted on it.
+    if (!this.#mayBlockOn(name)) return await Tree.open(system, path, pace);
+    const entries = readDirectoryNow(path);
+    return entries === undefined ? undefined : new Tree(system, path, entries, pace);
+  }
+
   /** The subdirectory `name`, if there is one. */
   child(name: string): Promise<Tree | undefined> {
-    let child = this.#children.get(name);
-    if (!child) {
-      // It may be a link to another server, or have one mounted on it.
-      child = this.mayHold(name)
-        ? Tree.open(this.system, `${this.path}/${name}`)
-        : Promise.resolve(undefined);
-      this.#children.set(name, child);
-    }
+    const child = this.#children.get(name) ?? this.#open(name);
+    this.#children.set(name, child);
     return child;
   }
 
@@ -86,7 +106,8 @@ export class Tree {
   async mayEnter(path?: string): Promise<boolean> {
     const inside = [this.path, path, "-"].filter(Boolean).join("/");
     try {
-      await askServer(this.system, inside, () => Deno.lstat(inside));
+      if (this.#mayBlockOn(path)) Deno.lstatSync(inside);
+      else await askServer(this.system, inside, () => Deno.lstat(inside));
     } catch (error) {
       if (isRefusal(error)) return false;
       if (!isAbsence(error)) throw error;
@@ -121,6 +142,7 @@ export class Tree {
         ? Deno.statSync(path)
         : await askServer(this.system, path, () => Deno.stat(path));
       checkReadable(info, MAX_FILE_MEBIBYTES);
+      if (this.#mayBlockOn(name)) return linesIn(Deno.readFileSync(path));
       return linesIn(await askServer(this.system, path, () => Deno.readFile(path)));
     } catch (error) {
       if (error instanceof LockerError) throw error;

@@ -1,4 +1,4 @@
-import { ifPossible, ignoreMissing, ignoreUnseen, isAbsence, isRefusal } from "./files.ts";
+import { ifPossible, ifSeen, ignoreMissing, ignoreUnseen, isAbsence, isRefusal } from "./files.ts";
 import { scout } from "./scout.ts";
 import type { System } from "./system.ts";
 import { createLimiter } from "./waiting.ts";
@@ -62,6 +62,17 @@ export function readDirectory(
   limit = Infinity,
 ): Promise<Deno.DirEntry[] | null | undefined> {
   return askServer(system, path, () => entriesAt(path, limit), `${path}/`);
+}
+
+/** The same without a time limit, for what was a directory a moment ago. */
+export function readDirectoryNow(path: string): Deno.DirEntry[] | null | undefined {
+  try {
+    return [...Deno.readDirSync(path)];
+  } catch (error) {
+    if (isAbsence(error)) return undefined;
+    if (!isRefusal(error)) throw error;
+    return ifSeen(() => Deno.statSync(path)) ? null : undefined;
+  }
 }
 
 /**

@@ -94,9 +94,27 @@ systemTranscript(
   `${SETUP}
   $ mkdir -p /srv/nest/arch /srv/back/amd64_deb120/bin; bindfs -f /srv/back /srv/nest/arch & server=$!; disown
   $ await test -d /srv/nest/arch/amd64_deb120; conf "filesystem nest LOC /srv/nest w /mit/nest"; kill -STOP $server
-  $ added nest editor; kill -CONT $server
+  $ added nest editor
   add: nest: timed out after 5 s waiting for /srv/nest/arch
   editor
   [2]
+  $ timeout -s KILL 60 add --check nest | head -1; kill -CONT $server
+  nest: fails: timed out after 5 s waiting for /srv/nest/arch
+`,
+);
+
+systemTranscript(
+  "a listing times out on a hung server at a locker's top, or behind a link inside",
+  ["bindfs"],
+  `${SETUP}${FILE_SERVER.replace("seq 40", "seq 2")}
+  $ mkdir -p /srv/tree/{far,near/1/bin}; ln -s /srv/remote/l2 /srv/tree/far/1; kill -STOP $server
+  $ LOCKER_PATH=/srv/tree timeout -s KILL 60 add --list 2>&1 | grep -oE '^(l[12]|far|near)|timed out'; kill -CONT $server
+  far
+  timed out
+  l1
+  timed out
+  l2
+  timed out
+  near
 `,
 );

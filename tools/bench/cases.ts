@@ -71,6 +71,9 @@ const login = (code: string, count = 20): Omit<Case, "name"> => ({
   expect: `home=/srv/lab/sw/p${count}/2.0`,
 });
 
+/** What `setup` writes. An earlier release has no such file, and so runs `--init` as its page said. */
+const PROFILE = '. "/opt/profile.d/${BUILD}.sh"';
+
 const init = (count: number): string => `eval "$(add --init bash ${labPackages(count)})"`;
 
 const search = (size: number, tree: string): Case => ({
@@ -130,6 +133,12 @@ export const CASES: Case[] = [
     main: true,
   },
   {
+    name: "login with 20, after setup",
+    ...login(`${PROFILE}; add ${labPackages(20)}`),
+    peer: "modules: login with 20",
+  },
+  { name: "a shell that adds nothing", ...login(PROFILE), expect: "home=", peer: "a bare bash" },
+  {
     name: "modules: login with 20",
     ...login(
       `. /usr/share/modules/init/bash; MODULEPATH=/srv/lab/modules; module load ${labPackages(20)}`,
@@ -143,6 +152,13 @@ export const CASES: Case[] = [
     expect: "/srv/lab/sw/p1/2.0/bin",
     peer: "modules: load of one package",
     main: true,
+  },
+  {
+    name: "add of one, without a cache",
+    // The launcher does without under any limit on the size of files.
+    command: `sh -c 'ulimit -f 100000; exec add -b p1'`,
+    env: LAB,
+    expect: "/srv/lab/sw/p1/2.0/bin",
   },
   {
     name: "modules: load of one package",
@@ -191,6 +207,7 @@ export const CASES: Case[] = [
   { name: "add -a -n of 1 attached", ...attached("-b -a -n", 1) },
   { name: "add -a -n of 20 attached, in AFS", ...attached("-b -a -n", 20), afs: true },
   { name: "add of 20 attached, with aklog", ...attached("-b", 20), afs: true },
+  fresh(1),
   { ...fresh(20), peer: "hesinfo and aklog, 20 in turn" },
   {
     name: "hesinfo and aklog, 20 in turn",

@@ -24,6 +24,7 @@ export class Run {
       PATH: `/opt/${build}:/opt/bin:/usr/bin:/bin`,
       HOME: ALICE.cwd,
       USER: "alice",
+      BUILD: build,
       LANG: "C.UTF-8",
       // The links and entries that one run leaves must not change the work of another.
       XDG_STATE_HOME: `${ALICE.cwd}/.local/state${runCount}`,

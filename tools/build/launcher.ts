@@ -2,8 +2,8 @@ import { shellCode } from "../../lib/os/shell_code.ts";
 import { oneLine } from "../../lib/shell/one_line.ts";
 import { type Program, runtimeFlags } from "./programs.ts";
 
-// A run is too short to repay V8's compilers, their threads, or a large young heap.
-const V8_FLAGS = ["--jitless", "--single-threaded", "--max-semi-space-size=1"];
+// No run is long enough to repay V8's threads, or a large young heap.
+const V8_FLAGS = ["--single-threaded", "--max-semi-space-size=1"];
 
 /** Where a script finds Deno: on `PATH`, or in the installation that the script is part of. */
 export type Runtime = "path" | "installed";
