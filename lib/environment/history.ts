@@ -57,7 +57,8 @@ export function withEdits(history: History, more: readonly OwnedEdit[]): History
   const { old } = history;
   let { value } = history;
   const edits = [...history.edits];
-  const known = new Set(edits.map(keyOf));
+  const owners = new Set(more.map(({ owner }) => owner));
+  const known = new Set(edits.filter(({ owner }) => owners.has(owner)).map(keyOf));
   const repeated = new Map<string, OwnedEdit>();
   for (const edit of more) {
     const [key, next] = [keyOf(edit), applyEdit(value, edit)];

@@ -1,20 +1,41 @@
 import { ifPossible, ifSeen, ignoreMissing, ignoreUnseen, isAbsence, isRefusal } from "./files.ts";
 import { scout } from "./scout.ts";
 import type { System } from "./system.ts";
-import { createLimiter } from "./waiting.ts";
+import { createLimiter, whenSlow } from "./waiting.ts";
 
 // Deno has 32 threads for work on files, and a hung server keeps one for each question put to it.
 // So some are kept for questions that a scout has had answered. Each may also take a descriptor.
-const MAX_UNSCOUTED = 16;
+const unscouted = createLimiter(16);
 const afterScout = createLimiter(8);
 
-let unanswered = 0;
+/** Whether hung servers seem to have all the threads for unscouted questions. */
+let isJammed = false;
 let hasAfs: boolean | undefined;
 
 /** Any path may lead into AFS by a link, so all are scouted on a machine that has it mounted. */
 function needsScout(): boolean {
   hasAfs ??= ifPossible(() => Deno.statSync("/afs").dev !== Deno.statSync("/").dev) ?? false;
-  return hasAfs || unanswered >= MAX_UNSCOUTED;
+  return hasAfs || isJammed;
+}
+
+function askAfterScout<T>(ask: () => Promise<T>, errand: string): Promise<T> {
+  return scout(errand).then(() => afterScout(ask));
+}
+
+/** A scout costs more than a short queue, so it is sent only if no thread comes free soon. */
+function askInTurn<T>(ask: () => Promise<T>, errand: string): Promise<T> {
+  let answer: Promise<T> | undefined;
+  const askOnce = (): Promise<T> => answer ??= ask();
+  const inTurn = unscouted(askOnce).finally(() => isJammed = false);
+  if (answer) return inTurn;
+  return new Promise((resolve, reject) => {
+    const stop = whenSlow(() => {
+      if (answer) return;
+      isJammed = true;
+      askAfterScout(askOnce, errand).then(resolve, reject);
+    });
+    inTurn.finally(stop).then(resolve, reject);
+  });
 }
 
 /**
@@ -28,9 +49,7 @@ export function askServer<T>(
   ask: () => Promise<T>,
   errand = path,
 ): Promise<T> {
-  if (needsScout()) return wait(path, scout(errand).then(() => afterScout(ask)));
-  unanswered++;
-  return wait(path, ask().finally(() => unanswered--));
+  return wait(path, needsScout() ? askAfterScout(ask, errand) : askInTurn(ask, errand));
 }
 
 async function statsAsDirectory(path: string): Promise<boolean> {

@@ -1,14 +1,11 @@
 import { encode, ifPossible } from "./files.ts";
 import { shellCode } from "./shell_code.ts";
 import { decodeLeniently } from "./text_file.ts";
-import { createLimiter, everyTick } from "./waiting.ts";
+import { createLimiter, whenSlow } from "./waiting.ts";
 
 // A call on a frozen AFS server cannot be killed, and a process cannot end while a thread of it is in
 // one. So a scout makes the call first: a shell that holds none of our pipes, and can be left behind.
 // Once it is back, the kernel has what our own call needs.
-
-// The first tick may come at once, so only the second shows that an errand is slow.
-const SLOW_TICKS = 2;
 
 /** Each errand that is run apart is a process, for as long as its server hangs. */
 const limitApart = createLimiter(100);
@@ -92,10 +89,7 @@ export function scout(path: string): Promise<void> {
   if (overdue) return limitApart(() => send("apart", path));
   const { promise, resolve } = Promise.withResolvers<void>();
   const inTurn = send("in turn", path).then(resolve);
-  let ticks = 0;
-  const stop = everyTick(() => {
-    ticks++;
-    if (ticks !== SLOW_TICKS) return;
+  const stop = whenSlow(() => {
     // It may only be waiting behind a server that hangs.
     overdue++;
     inTurn.then(() => overdue--);

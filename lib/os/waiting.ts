@@ -40,13 +40,26 @@ function tick(): void {
 }
 
 /** Calls `watcher` about every {@link TICK_MS}, until the returned function is called. */
-export function everyTick(watcher: () => void): () => void {
+function everyTick(watcher: () => void): () => void {
   watchers.add(watcher);
   if (!isTicking) {
     isTicking = true;
     after(TICK_MS, tick);
   }
   return () => watchers.delete(watcher);
+}
+
+/** Calls `action` after a tick or two, unless the returned function is called first. */
+export function whenSlow(action: () => void): () => void {
+  let ticks = 0;
+  const stop = everyTick(() => {
+    ticks++;
+    // The first tick may come at once, so it does not count.
+    if (ticks < 2) return;
+    stop();
+    action();
+  });
+  return stop;
 }
 
 /** Makes a {@link Wait} that tells `onSlow`, once, of each thing that takes over a second. */

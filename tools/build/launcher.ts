@@ -3,7 +3,7 @@ import { oneLine } from "../../lib/shell/one_line.ts";
 import { type Program, runtimeFlags } from "./programs.ts";
 
 // No run is long enough to repay V8's threads, or a large young heap.
-const V8_FLAGS = ["--single-threaded", "--max-semi-space-size=1"];
+const V8_FLAGS = ["--single-threaded", "--max-semi-space-size=4"];
 
 /** Where a script finds Deno: on `PATH`, or in the installation that the script is part of. */
 export type Runtime = "path" | "installed";
