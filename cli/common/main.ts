@@ -66,6 +66,8 @@ export async function main(commands: Commands, { switchable = false } = {}): Pro
   Error.stackTraceLimit = 0;
   // A write past ulimit -f then fails, and is reported. Unlike an ignored signal, this is not inherited.
   Deno.addSignalListener("SIGXFSZ", () => {});
+  // Deno saves its cache of this program in a turn of the event loop, which a quick command lacks.
+  if (!Deno.build.standalone) await Deno.stat("/").catch(() => {});
   const names = Object.keys(commands);
   const args = [...Deno.args];
   hasSeveralCommands = names.length > 1;
@@ -80,8 +82,6 @@ export async function main(commands: Commands, { switchable = false } = {}): Pro
   } catch (thrown) {
     status = reportThrown(thrown, name, commands[name]);
   }
-  // Deno saves its cache of this program only once that has loaded, which a quick exit forestalls.
-  if (!Deno.build.standalone) await import(Deno.mainModule).catch(() => {});
   // Work that timed out may still be stuck in the kernel, and must not hold the process.
   Deno.exit(status);
 }

@@ -112,3 +112,15 @@ systemTranscript(
   6
 `,
 );
+
+systemTranscript(
+  "even a command that waits for nothing leaves its code in the cache, and a listing in its own",
+  [],
+  `
+  $ cached() { cat /tmp/lockers-cache-7001/$1v8_code_cache* | grep -aoE 'file:///[a-z/]*/(add|athdir)' | sed 's|.*/||' | sort -u | xargs; }
+  $ { as alice athdir /; as alice add --version; } &> /dev/null; cached
+  add athdir
+  $ as alice add --list &> /dev/null; cached listing/
+  add
+`,
+);
