@@ -11,49 +11,58 @@ export interface Checked extends Comparison {
 export interface Checker {
   bench: Bench;
   write(conversion: Conversion, form: Form): void;
-  /** Does `work` for several of `items` at once. */
-  each(items: Conversion[], work: (item: Conversion) => Promise<never[]>): Promise<unknown>;
+  /** Does `work` for several of `items` at once, and begins them in order. */
+  each(items: Conversion[], work: (item: Conversion) => Promise<Checked[]>): Promise<Checked[]>;
+}
+
+/** `conversions`, each after the modules that it loads, unless those load it in turn. */
+function needsFirst(conversions: Conversion[]): Conversion[] {
+  const unplaced = new Map(conversions.map((conversion) => [conversion.name, conversion]));
+  const withNeeds = (name: string): Conversion[] => {
+    const conversion = unplaced.get(name);
+    unplaced.delete(name);
+    return conversion ? [...conversion.loading.loaded.flatMap(withNeeds), conversion] : [];
+  };
+  // Modules that load equally many seldom load each other, so they can be checked side by side.
+  return conversions.toSorted((a, b) => a.loading.loaded.length - b.loading.loaded.length)
+    .flatMap(({ name }) => withNeeds(name));
+}
+
+/** Checks a locker in `form`, in which it is written, and leaves it flat if it fares better so. */
+async function check(
+  conversion: Conversion,
+  form: Form,
+  { bench, write }: Checker,
+): Promise<Checked> {
+  const run = await loadOnBench(conversion, bench);
+  const resultOf = async (form: Form): Promise<Checked> => (
+    { ...await compare(conversion, { form, run }, bench), conversion, form }
+  );
+  const { flat } = conversion;
+  const result = await resultOf(form);
+  if (!result.mismatches || !flat || form === flat) return result;
+  write(conversion, flat);
+  const other = await resultOf(flat);
+  if (other.mismatches < result.mismatches) return other;
+  write(conversion, form);
+  return result;
 }
 
 /**
- * Checks lockers that are written in their usual form, and writes flat those that fare better so.
- * A locker's result depends on its needs. So they come first, and if one is written again later, the
- * locker is checked again.
+ * Checks lockers that are written in their usual form. A locker's result depends on the form in
+ * which its needs stay, so it waits for them. One that cannot, as they load it in turn, is flat.
  */
-export async function checkAll(
-  conversions: Conversion[],
-  { bench, write, each }: Checker,
-): Promise<Checked[]> {
-  const results = new Map<Conversion, Checked & { writes: number }>();
-  /** The modules that have been tried flat, in order. */
-  const rewritten: string[] = [];
-
-  const check = async (conversion: Conversion): Promise<never[]> => {
-    const { name, usual, flat } = conversion;
-    const run = await loadOnBench(conversion, bench);
-    const resultOf = async (form: Form): Promise<Checked & { writes: number }> => {
-      const writes = rewritten.length;
-      return { ...await compare(conversion, { form, run }, bench), conversion, form, writes };
-    };
-    let result = await resultOf(usual);
-    if (result.mismatches && flat && !rewritten.includes(name)) {
-      write(conversion, flat);
-      const other = await resultOf(flat);
-      if (other.mismatches < result.mismatches) result = other;
-      else write(conversion, usual);
-      rewritten.push(name);
-    }
-    results.set(conversion, result);
-    return [];
-  };
-  const isDue = (conversion: Conversion): boolean => {
-    const { name, flat, loading: { loaded } } = conversion;
-    const { form, writes } = results.get(conversion) ?? {};
-    const isOutdated = rewritten.slice(writes).some((one) => one !== name && loaded.includes(one));
-    return !form || form !== flat && isOutdated;
-  };
-
-  const inOrder = conversions.toSorted((a, b) => a.loading.loaded.length - b.loading.loaded.length);
-  while (inOrder.some(isDue)) await each(inOrder.filter(isDue), check);
-  return [...results.values()];
+export function checkAll(conversions: Conversion[], checker: Checker): Promise<Checked[]> {
+  const unbegun = new Set(conversions.map(({ name }) => name));
+  const checks = new Map<string, Promise<Checked>>();
+  return checker.each(needsFirst(conversions), async (conversion) => {
+    const { name, usual, flat, loading: { loaded } } = conversion;
+    unbegun.delete(name);
+    const form = flat && loaded.some((module) => unbegun.has(module)) ? flat : usual;
+    if (form === flat) checker.write(conversion, form);
+    const checked = Promise.all(loaded.map((module) => checks.get(module)))
+      .then(() => check(conversion, form, checker));
+    checks.set(name, checked);
+    return [await checked];
+  });
 }

@@ -26,13 +26,15 @@ for (const tool of ["Modules", "Lmod"] as const) {
     needs base/1
     needs over/1
     24
-    $ mf odd/bin 'setenv V_ODD 1' 'conflict icc'; mf via/1 'module load odd/bin' 'setenv V_VIA 1'; mf last/1 'module load via/1'
+    $ mf odd/bin 'setenv V_ODD 1' 'conflict icc'; mf last/1 'setenv V_LAST 1' 'module load via/1'
+    $ mf via/1 'module load odd/bin' 'setenv V_VIA 1' 'if {![llength [array names env V_LAST]]} {after 500}'  # its check is the slower
     $ import via last; body via/1 last/1; alike via last
     2 same, 0 same but for order, 0 different, 0 not loading; 1 flat
     conflicts icc
     set V_ODD 1
     set V_VIA 1
     needs via/1
+    set V_LAST 1
     `,
   );
 
@@ -194,4 +196,14 @@ importsWith(
   add: this module command cannot list hidden modules, so they are not imported
   1 same, 0 same but for order, 0 different, 0 not loading
 `,
+);
+
+importsWith(
+  "Modules",
+  "of modules that load each other, one is flat",
+  `
+  $ mf yin/1 'setenv V_YIN 1' 'module load yang/1'; mf yang/1 'setenv V_YANG 1' 'module load yin/1'
+  $ import; alike yin yang
+  2 same, 0 same but for order, 0 different, 0 not loading; 1 flat
+  `,
 );
