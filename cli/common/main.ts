@@ -67,7 +67,8 @@ export async function main(commands: Commands, { switchable = false } = {}): Pro
   // A write past ulimit -f then fails, and is reported. Unlike an ignored signal, this is not inherited.
   Deno.addSignalListener("SIGXFSZ", () => {});
   // Deno saves its cache of this program in a turn of the event loop, which a quick command lacks.
-  if (!Deno.build.standalone) await Deno.stat("/").catch(() => {});
+  // An import always takes a turn, where a look at a file may be answered at once.
+  if (!Deno.build.standalone) await import(Deno.mainModule).catch(() => {});
   const names = Object.keys(commands);
   const args = [...Deno.args];
   hasSeveralCommands = names.length > 1;
