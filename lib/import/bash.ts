@@ -29,6 +29,8 @@ export interface Run {
 export interface BashOptions {
   /** All of its variables. */
   environment: Readonly<Record<string, string>>;
+  /** Where it starts, if not in the working directory. */
+  directory?: string;
   /** Runs first and in silence, and its changes count as made before. */
   setUp?: string;
   /** Drops the output, which otherwise goes to standard error, and gives no input. */
@@ -98,12 +100,13 @@ async function finish(child: Deno.ChildProcess): Promise<Run> {
 
 /** Runs `command` in bash, and does not wait for what it leaves running. It throws if time runs out. */
 export async function runInBash(command: string, options: BashOptions): Promise<Run> {
-  const { environment, setUp = "", quiet, seconds } = options;
+  const { environment, directory, setUp = "", quiet, seconds } = options;
   // bash reads ~/.bashrc if its input is a socket.
   const args = ["--norc", "-c", shellCode("capture.sh"), "bash", setUp, command];
   const common: Deno.CommandOptions = {
     clearEnv: true,
     env: environment,
+    ...directory && { cwd: directory },
     stdout: "piped",
     stderr: quiet ? "null" : "inherit",
   };

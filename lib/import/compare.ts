@@ -91,10 +91,14 @@ function otherValues(names: string[]): string[] {
     : [];
 }
 
-/** Loads the module where the variables have values and the home is another, or says why not. */
+/** Loads the module in another home and directory, where the variables have values, or says why not. */
 export async function loadOnBench(conversion: Conversion, bench: Bench): Promise<Run | string> {
   const { name, loading } = conversion;
-  const run = await settle(bench.modules.run(loading.command, valuesFor(conversion, bench)));
+  const changes = {
+    environment: valuesFor(conversion, bench),
+    directory: bench.site.env.HOME ?? "/",
+  };
+  const run = await settle(bench.modules.run(loading.command, changes));
   if (run instanceof LockerError) return run.message;
   const isLoaded = !run.status && loadedIn(run.after).includes(name);
   return isLoaded ? run : "it does not load with other variables and another home";

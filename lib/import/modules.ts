@@ -62,14 +62,17 @@ export class Modules {
     // Starting from the result spares every question the set-up.
     const definitions = [...functions].filter(([name]) => !name.startsWith("lockers_"));
     const setUp = definitions.map(([, definition]) => definition).join("\n");
-    const environment = { ...Object.fromEntries(variables), ...PLAIN_OUTPUT };
+    // The check runs in another directory.
+    const MODULEPATH = (variables.get("MODULEPATH") ?? "")
+      .replace(/(?<=^|:)(?=[^/$~:])/g, () => `${variables.get("PWD")}/`);
+    const environment = { ...Object.fromEntries(variables), MODULEPATH, ...PLAIN_OUTPUT };
     return new Modules({ ...options, environment, setUp });
   }
 
-  /** Runs `command`, with `variables` besides. It throws if time runs out. */
-  run(command: string, variables: Record<string, string> = {}): Promise<Run> {
-    const environment = { ...this.options.environment, ...variables };
-    return runInBash(command, { ...this.options, environment });
+  /** Runs `command`, with the variables of `changes` besides. It throws if time runs out. */
+  run(command: string, changes: Partial<BashOptions> = {}): Promise<Run> {
+    const environment = { ...this.options.environment, ...changes.environment };
+    return runInBash(command, { ...this.options, ...changes, environment });
   }
 
   /** All that `command` prints, and whether it worked. */

@@ -57,6 +57,17 @@ for (const tool of ["Modules", "Lmod"] as const) {
 
   importsWith(
     tool,
+    "a value that comes from the working directory differs, and MODULEPATH may be relative",
+    `
+    $ mf here/1 'setenv V_HERE [pwd]/w'; mf there/1 'setenv V_THERE /w'; MODULEPATH=mf import
+    here/1: differs: add gives another V_HERE
+    1 same, 0 same but for order, 1 different, 0 not loading
+    [2]
+    `,
+  );
+
+  importsWith(
+    tool,
     "the site's variables are taken as they stand, and the user's are not",
     `
     $ export ROOT=/opt APPS=/opt/apps ARCH=zen USER=alice LOGNAME=al HOSTNAME=n1 SCRATCH=/scratch/alice
