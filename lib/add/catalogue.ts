@@ -8,6 +8,7 @@ import { failureOf, type Found } from "../environment/locker.ts";
 import { isForHelper } from "../helper/attach.ts";
 import type { Pace } from "../locker/tree.ts";
 import { NoDefault } from "../locker/version_choice.ts";
+import type { VersionQuery } from "../locker/versions.ts";
 import { attachedNames, knownNames, withoutNetwork } from "../lookup/local.ts";
 import { reconcile } from "../lookup/resolve.ts";
 import type { Resolution } from "../model/record.ts";
@@ -100,7 +101,7 @@ function verdictOn(usual: Found, name: string): Omit<Description, "mountpoints">
   };
 }
 
-async function describe(site: Site, offer: Offer): Promise<Description> {
+async function describe(site: Site, offer: Offer, query: VersionQuery = {}): Promise<Description> {
   const { usual, label: { name } } = offer;
   if (offer.kind === "set") return { support: "unknown", members: offer.names, mountpoints: [] };
   if ("error" in usual && usual.error instanceof Unseen) {
@@ -117,7 +118,7 @@ async function describe(site: Site, offer: Offer): Promise<Description> {
   // The other directories of a locker that is complete in itself are not for add.
   const isComplete = !("error" in usual) && usual.support !== "none" && !usual.version;
   const test = (name: string): boolean => isNumbered(name) || isAccepted && !isComplete;
-  const versions = await reader.versions({ test });
+  const versions = await reader.versions({ ...query, test });
   return { ...verdict, mountpoints, ...versions.length > 0 && { versions } };
 }
 
@@ -126,13 +127,13 @@ export async function catalogueItem(
   site: Site,
   platform: Platform,
   name: string,
-  pace: Pace = {},
+  { withHidden, ...pace }: Pace & Pick<VersionQuery, "withHidden"> = {},
 ): Promise<CatalogueItem> {
   const finder = new Finder(site, platform, { ...LISTING, ...pace });
   const [offer] = await finder.find([{ request: { name } }]);
   const failed = (error: unknown): Promise<Description> =>
     describe(site, { kind: "fixed", label: { name }, usual: failureOf(name, error) });
-  return { name, ...await describe(site, offer as Offer).catch(failed) };
+  return { name, ...await describe(site, offer as Offer, { withHidden }).catch(failed) };
 }
 
 /** The lockers that attach.conf, the search path and the attachtab know. It changes nothing. */

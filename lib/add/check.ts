@@ -33,7 +33,7 @@ export async function* trialsOf(
   name: string,
 ): AsyncGenerator<Trial, void> {
   const { name: locker } = parseLabel(site, { name });
-  const { versions = [] } = await catalogueItem(site, platform, locker);
+  const { versions = [] } = await catalogueItem(site, platform, locker, { withHidden: true });
   const labels = versions.map((path) => labelOf(locker, path))
     .filter((label) => formatLabel(label).startsWith(`${name}/`));
   if (!labels.length) return yield await tryAdding(site, platform, name);

@@ -71,10 +71,10 @@ export class Folder {
     return rest.length ? child?.at(rest.join("/")) : child;
   }
 
-  /** The names that pass `test`, may be those of versions, and are not hidden. */
-  #candidates(test: (name: string) => boolean): string[] {
+  /** The names that the query wants, and that may be those of versions. */
+  #candidates({ test = () => true, withHidden }: VersionQuery): string[] {
     return this.tree.directories.filter((name) =>
-      name[0] !== "." && test(name) && mayBeVersion(name) &&
+      (withHidden || name[0] !== ".") && test(name) && mayBeVersion(name) &&
       (name !== DEFAULT || this.tree.linkAt(name) === undefined)
     );
   }
@@ -111,7 +111,8 @@ export class Folder {
     }
     if (await this.isVersion()) return false;
     const isOwnNumbered = isNumbered(this.name);
-    for (const name of this.#candidates((name) => hasNumber(this.name) || hasNumber(name))) {
+    const test = (name: string): boolean => hasNumber(this.name) || hasNumber(name);
+    for (const name of this.#candidates({ test })) {
       const child = await this.child(name);
       if (!child) continue;
       if (await child.isVersion()) return true;
@@ -129,21 +130,25 @@ export class Folder {
 
   /** Its members that pass `test` and are not hidden, best first. Each is looked into in its turn. */
   async *members(test: (name: string) => boolean = () => true): AsyncGenerator<Folder, void> {
-    for (const name of this.#candidates(test).sort(bestFirst)) {
+    for (const name of this.#candidates({ test }).sort(bestFirst)) {
       const child = await this.child(name);
       if (child && await child.isMember()) yield child;
     }
   }
 
   /** The paths of its versions, lowest first. */
-  async versions({ test = () => true, most = Infinity }: VersionQuery = {}): Promise<string[]> {
-    const names = this.#candidates(test);
+  async versions(query: VersionQuery = {}): Promise<string[]> {
+    const { most = Infinity, withHidden } = query;
+    const names = this.#candidates(query);
     const paths: string[] = [];
     for (const name of most < Infinity ? names.sort(bestFirst) : names) {
       const child = paths.length < most && await this.child(name);
       if (!child) continue;
-      if (await child.isGroup()) paths.push(...await child.versions({ most: most - paths.length }));
-      else if (await child.isVersion()) paths.push(child.path);
+      if (await child.isGroup()) {
+        paths.push(...await child.versions({ most: most - paths.length, withHidden }));
+      } else if (await child.isVersion()) {
+        paths.push(child.path);
+      }
     }
     return paths.sort(lowestFirst);
   }
@@ -155,6 +160,8 @@ export interface VersionQuery {
   test?: (name: string) => boolean;
   /** Only so many of the best, for which the rest of the tree is not read. */
   most?: number;
+  /** Also those whose names begin with a dot. */
+  withHidden?: boolean | undefined;
 }
 
 /** The versions in several trees of one locker, lowest first. */

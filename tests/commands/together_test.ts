@@ -104,6 +104,23 @@ transcript(
 `,
 );
 
+transcript(
+  "--check tries hidden versions too, which --list does not show",
+  `${SOFTWARE_SETUP}
+  $ bins z/1 z/.2 h5/1/a h5/1/.b h5/.2/a dep/.1; mkdir -p z/.git/info; ln -s a h5/1/default
+  $ for v in z/.2 h5/1/.b h5/.2/a; do lines $v/locker.conf 'needs z/9'; done
+  $ t add --check z h5 dep | cut -d: -f1,2
+  z/.2: fails
+  h5/1/.b: fails
+  h5/.2/a: fails
+  3 sound, 0 adding nothing, 3 failing, 0 for other platforms
+  [1]
+  $ add --module -t avail 2>&1 | grep -e ^z/ -e ^h5/
+  h5/1/a
+  z/1
+`,
+);
+
 Deno.test("a command reads only what it needs, and nothing twice", async () => {
   await using box = await openBox();
   await box.sh(
