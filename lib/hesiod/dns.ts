@@ -3,7 +3,7 @@ import { Buffer } from "node:buffer";
 import { causeOf, ExitCode, LockerError } from "../os/error.ts";
 import { decodeLeniently } from "../os/text_file.ts";
 import { createLimiter, sleep } from "../os/waiting.ts";
-import { exchange, type Reply, sameName } from "./exchange.ts";
+import { checkPermitted, exchange, type Reply, sameName } from "./exchange.ts";
 import type { ResolverSettings, Server } from "./settings.ts";
 
 const RCODES = ["NOERROR", "FORMERR", "SERVFAIL", "NXDOMAIN", "NOTIMP", "REFUSED"];
@@ -72,6 +72,7 @@ export class DnsClient {
   #servers: Server[];
 
   constructor(readonly settings: ResolverSettings) {
+    settings.servers.forEach(checkPermitted);
     this.#servers = settings.servers;
   }
 

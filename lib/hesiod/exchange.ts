@@ -1,5 +1,7 @@
 import { Buffer } from "node:buffer";
 import codec, { type Packet, type Question } from "dns-packet";
+import { SystemFailure } from "../os/error.ts";
+import { shellCode } from "../os/shell_code.ts";
 import { after } from "../os/waiting.ts";
 import type { Server } from "./settings.ts";
 
@@ -8,6 +10,8 @@ const TRUNCATED = 0x0200;
 const HEADER_BYTES = 12;
 const MAX_MESSAGE_BYTES = 65535;
 const SUSPICION_MS = 300;
+/** SERVFAIL, NOTIMP and REFUSED. */
+const DECLINED = [2, 4, 5];
 
 /** An answer that is known to belong to its question. */
 export type Reply = Required<Packet>;
@@ -33,8 +37,12 @@ function replyTo(query: Packet, bytes: Uint8Array): Reply | undefined {
   if (!(codec.decode.bytes <= message.length)) return undefined;
   const [asked] = query.questions;
   const [echoed, another] = reply.questions;
-  const fits = reply.type === "response" && reply.id === query.id && asked && echoed && !another &&
-    sameName(echoed.name, asked.name) && echoed.type === asked.type && echoed.class === asked.class;
+  if (reply.type !== "response" || reply.id !== query.id || another) return undefined;
+  // A reply without the question can send us on to TCP or the next server, but can settle nothing.
+  const fits = echoed
+    ? sameName(echoed.name, asked?.name ?? "") && echoed.type === asked?.type &&
+      echoed.class === asked.class
+    : reply.flags & TRUNCATED || DECLINED.includes(reply.flags & 0xf);
   return fits ? reply : undefined;
 }
 
@@ -43,19 +51,41 @@ function canonical(address: string): string {
   return address.includes(":") ? new URL(`http://[${address.replace(/%.*/, "")}]`).host : address;
 }
 
-async function overUdp(server: Server, query: Packet, expired: Promise<never>): Promise<Reply> {
-  // Each question has a port of its own, which a forger must guess as well as the id.
-  const hostname = server.hostname.includes(":") ? "::" : "0.0.0.0";
-  const socket = Deno.listenDatagram({ transport: "udp", hostname, port: 0 });
-  try {
-    await socket.send(codec.encode(query), { transport: "udp", ...server });
-    while (true) {
-      const [bytes, sender] = await Promise.race([socket.receive(new Uint8Array(4096)), expired]);
-      const isFromServer = "hostname" in sender && sender.port === server.port &&
-        canonical(sender.hostname) === canonical(server.hostname);
-      const reply = isFromServer ? replyTo(query, bytes) : undefined;
-      if (reply) return reply;
+/** The address on which to listen for the answers of `server`. */
+function localAddressFor({ hostname }: Server): string {
+  return hostname.includes(":") ? "::" : "0.0.0.0";
+}
+
+/** Throws unless Deno may talk to `server`. `node:dgram` would throw that where nothing can catch it. */
+export function checkPermitted(server: Server): void {
+  for (const { hostname, port } of [{ hostname: localAddressFor(server), port: 0 }, server]) {
+    const host = hostname.includes(":") ? `[${hostname.replace(/%.*/, "")}]` : hostname;
+    if (Deno.permissions.querySync({ name: "net", host: `${host}:${port}` }).state !== "granted") {
+      throw new SystemFailure(`Hesiod needs net access to ${host}; start Deno with --allow-net`);
     }
+  }
+}
+
+async function overUdp(server: Server, query: Packet, expired: Promise<never>): Promise<Reply> {
+  // Deno's own UDP needs an unstable flag. An import at the top would slow every command's start.
+  const { createSocket } = await import("node:dgram");
+  // Each question has a port of its own, which a forger must guess as well as the id.
+  const socket = createSocket(server.hostname.includes(":") ? "udp6" : "udp4");
+  const { promise, resolve, reject } = Promise.withResolvers<Reply>();
+  socket.on("error", reject);
+  socket.on("message", (bytes, { address, port }) => {
+    const isFromServer = port === server.port && canonical(address) === canonical(server.hostname);
+    const reply = isFromServer && replyTo(query, bytes);
+    if (reply) resolve(reply);
+  });
+  try {
+    socket.send(
+      codec.encode(query),
+      server.port,
+      server.hostname,
+      (error) => error && reject(error),
+    );
+    return await Promise.race([promise, expired]);
   } finally {
     socket.close();
   }
@@ -85,9 +115,7 @@ const closedPorts = new WeakMap<Server, Promise<boolean>>();
 
 /** Whether nothing listens there. Only a connected socket hears that, and Deno has none for UDP. */
 function isClosed(server: Server): Promise<boolean> {
-  const script =
-    'exec 3<>"/dev/udp/$0/$1" || exit 0; printf . >&3; read -r -t 1 -u 3; [ $? != 1 ] || exit 7';
-  const args = ["-pc", script, server.hostname, `${server.port}`];
+  const args = ["-pc", shellCode("probe_port.sh"), server.hostname, `${server.port}`];
   const ask = async (): Promise<boolean> =>
     (await new Deno.Command("/bin/bash", { args, clearEnv: true, stdout: "null", stderr: "null" })
       .output()).code === 7;

@@ -49,6 +49,30 @@ Deno.test("silence, SERVFAIL, REFUSED and a referral pass to the next server; al
   await assertFails(lookUp([refused]), 11, "REFUSED");
 });
 
+Deno.test("a reply without the question can refuse or be truncated, but cannot say no such name", async () => {
+  const bare = (flags: number) =>
+    serveNames((query) => [{ ...replyWith(query, []), questions: [], flags }]);
+  using refused = bare(REFUSED), servfail = bare(SERVFAIL), truncated = bare(TRUNCATED);
+  using noSuchName = bare(3);
+  await assertFails(lookUp([refused]), 11, "REFUSED");
+  await assertFails(lookUp([servfail]), 11, "SERVFAIL");
+  await assertFails(lookUp([truncated]), 11, "Connection refused");
+  await assertFails(lookUp([noSuchName], BRIEFLY), 11, "did not answer");
+});
+
+testWith(["/bin/bash"], "a slow server is sent only DNS queries", async () => {
+  const server = Deno.listenDatagram({ transport: "udp", hostname: "127.0.0.1", port: 0 });
+  const lookup = lookUp([{ address: `127.0.0.1:${(server.addr as Deno.NetAddr).port}` }]);
+  const [bytes, client] = await server.receive();
+  const [probe, prober] = await server.receive();
+  const query = codec.decode(Buffer.from(probe));
+  assertEquals(query.questions, [{ name: ".", type: "SOA", class: "IN" }]);
+  await server.send(codec.encode(replyWith(query, [])), prober);
+  await server.send(codec.encode(text(codec.decode(Buffer.from(bytes)), "ok")), client);
+  assertEquals(await lookup, ["ok"]);
+  server.close();
+});
+
 Deno.test("no such name is final", async () => {
   using empty = serveNames(zoneResponder("")), good = answering("ok");
   assertEquals(await lookUp([empty, good]), []);
