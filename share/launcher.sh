@@ -87,7 +87,7 @@ export DENO_DIR=/dev/null/none
 # would be thrown away, so it has a cache of its own.
 case " $* " in
   *" --list "* | *" -list "* | *" avail "* | *" search "* | *" spider "*) lockers_shelf=/listing ;;
-  *) lockers_shelf='' lockers_v8=$lockers_v8,--jitless ;;
+  *) lockers_shelf='' lockers_v8=$lockers_v8,--max-opt=0 ;;
 esac
 
 # Takes the words after the mark: ADDRESS_LIMIT FILE_SIZE_LIMIT MODE LINKS OWNER ...

@@ -6,30 +6,40 @@ import { ifPossible, unlessMissing, writeAll } from "../os/files.ts";
  */
 export class Lock implements Disposable {
   readonly #file: Deno.FsFile;
+  #isHeld = false;
   #moved = false;
-  #hasNote: boolean;
+  #hasNote = false;
   /** What a killed holder left in the file. */
-  readonly leftover: string;
+  leftover = "";
 
-  private constructor(readonly path: string, file: Deno.FsFile, size: number) {
-    this.#file = file;
-    this.#hasNote = size > 0;
-    this.leftover = size ? Deno.readTextFileSync(path) : "";
+  /** Opens the file, and does not lock it yet. */
+  constructor(readonly path: string) {
+    this.#file = Deno.openSync(path, { write: true, create: true, mode: 0o644 });
   }
 
-  /** Takes the lock, unless another process has it. */
-  static tryAcquire(path: string): Lock | undefined {
-    const file = Deno.openSync(path, { write: true, create: true, mode: 0o644 });
-    let lock: Lock | undefined;
-    try {
-      if (!file.tryLockSync(true)) return undefined;
-      // The last holder may have removed the file between our opening and locking it.
-      const { ino, size } = file.statSync();
-      if (unlessMissing(() => Deno.statSync(path))?.ino === ino) lock = new Lock(path, file, size);
-      return lock;
-    } finally {
-      if (!lock) file.close();
-    }
+  /** Locks the file if that takes no waiting. Deno before 2.7 cannot try, and so must always wait. */
+  tryAcquire(): boolean {
+    return this.#file.tryLockSync?.(true) ?? false;
+  }
+
+  /** Waits until the file is locked. */
+  acquire(): Promise<void> {
+    return this.#file.lock(true);
+  }
+
+  /** Makes the locked file ours, unless the last holder removed it after we had opened it. */
+  claim(): boolean {
+    const { ino, size } = this.#file.statSync();
+    if (unlessMissing(() => Deno.statSync(this.path))?.ino !== ino) return false;
+    this.#hasNote = size > 0;
+    this.leftover = size ? Deno.readTextFileSync(this.path) : "";
+    this.#isHeld = true;
+    return true;
+  }
+
+  /** Closes the file, unless it has been claimed. */
+  abandon(): void {
+    if (!this.#isHeld) this.#file.close();
   }
 
   /** Notes `text` for whoever takes the lock next, should this process be killed. */

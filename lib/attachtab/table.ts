@@ -3,7 +3,7 @@ import type { Entry } from "../model/entry.ts";
 import type { Mode } from "../model/filesystem.ts";
 import { causeOf, ExitCode, isSystemError, LockerError } from "../os/error.ts";
 import { errnoOf, ifPossible, ifSeen, linkText, namesIn, unlessMissing } from "../os/files.ts";
-import { sleep, type Wait } from "../os/waiting.ts";
+import type { Wait } from "../os/waiting.ts";
 import { escapeName, formatEntry, parseEntry } from "./format.ts";
 import { Lock } from "./lock.ts";
 
@@ -15,7 +15,6 @@ const FOLDER_MODES = {
   ".new": 0o700,
   ".locks": 0o700,
 };
-const LONGEST_PAUSE_MS = 50;
 const DAY_MS = 24 * 60 * 60 * 1000;
 
 let lastStamp = 0;
@@ -140,32 +139,36 @@ export class Attachtab {
     this.#prepared = true;
   }
 
+  #openLock(key: string): Lock {
+    this.#fresh = new WeakSet();
+    this.#prepare();
+    return new Lock(this.file(".locks", key));
+  }
+
   /** Takes the lock of `key`, unless another process has it. */
   tryLock(key: string): Lock | undefined {
-    this.#fresh = new WeakSet();
     return this.writing(() => {
-      this.#prepare();
-      return Lock.tryAcquire(this.file(".locks", key));
+      const lock = this.#openLock(key);
+      if (lock.tryAcquire() && lock.claim()) return lock;
+      lock.abandon();
     });
   }
 
   /** Takes the lock of `key`, waiting for another process if need be. */
   async lock(key: string, wait: Wait): Promise<Lock> {
-    let abandoned = false;
-    const poll = async (): Promise<Lock> => {
-      for (let pause = 1;; pause = Math.min(2 * pause, LONGEST_PAUSE_MS)) {
-        await sleep(pause * (0.5 + Math.random()));
-        if (abandoned) throw new Error("abandoned");
-        const lock = this.tryLock(key);
-        if (lock) return lock;
+    while (true) {
+      const lock = this.writing(() => this.#openLock(key));
+      try {
+        if (!this.writing(() => lock.tryAcquire())) {
+          await wait("another attach or detach to finish", lock.acquire(), {
+            code: ExitCode.inUse,
+          });
+        }
+        if (this.writing(() => lock.claim())) return lock;
+      } finally {
+        lock.abandon();
       }
-    };
-    return this.tryLock(key) ?? await wait("another attach or detach to finish", poll(), {
-      code: ExitCode.inUse,
-      cancel: () => {
-        abandoned = true;
-      },
-    });
+    }
   }
 
   /** The keys whose lock is held, or was held by a process that has been killed. */

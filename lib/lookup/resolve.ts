@@ -7,7 +7,7 @@ import { type AttachRequest, validateRequest } from "../model/request.ts";
 import { suggestionFor } from "../model/suggest.ts";
 import { resolveMountpoint } from "../mount/mountpoint.ts";
 import { FILESYSTEM_TYPES, typeOf } from "../mount/types.ts";
-import { ExitCode, LockerError } from "../os/error.ts";
+import { ExitCode, LockerError, settle, SystemFailure } from "../os/error.ts";
 import type { Site } from "../site.ts";
 import { ATTACHTAB, fromEntry } from "./attached.ts";
 import { knownNames, withoutNetwork } from "./local.ts";
@@ -32,7 +32,9 @@ async function inHesiod(
   const hesiod = await site.once("hesiod", async () => {
     const settings = readHesiodSettings(site.env);
     if (!settings) return undefined;
-    // The DNS code is slow to load, and most commands never need it.
+    // The DNS code is slow to load, and most commands never need it. In a bundle it uses the
+    // global Buffer, which Deno has only since 2.4.
+    (globalThis as { Buffer?: unknown }).Buffer ??= (await import("node:buffer")).Buffer;
     const { Hesiod } = await import("../hesiod/hesiod.ts");
     return new Hesiod(settings, readResolverSettings(site.env));
   });
@@ -42,12 +44,20 @@ async function inHesiod(
       "add a filesystem line to attach.conf, or set up Hesiod";
     throw await unknownLocker(site, name, remedy);
   }
-  const lookup = hesiod.filesystems(name, site.config.timeout);
+  const lookup = site.once(`hesiod ${name}`, () => hesiod.filesystems(name, site.config.timeout));
   const { dnsName, texts } = await site.wait("the name server", lookup, { seconds: Infinity });
   site.debug(`${dnsName} has: ${texts.join(" | ")}`);
   if (!texts.length) throw await unknownLocker(site, name);
   const where = `Hesiod (${dnsName})`;
   return { records: inPriorityOrder(texts.map((text) => parseRecord({ text, where }))) };
+}
+
+/** The source of Hesiod's first record for `name`, if Hesiod answers and has one. */
+export async function firstHesiodSource(site: Site, name: string): Promise<string | undefined> {
+  const answer = await settle(inHesiod(site, name));
+  if (answer instanceof SystemFailure) throw answer;
+  const [record] = answer instanceof LockerError ? [] : answer.records;
+  return record && "filesystem" in record ? record.filesystem.source : undefined;
 }
 
 /** Looks a name up in attach.conf, the search path and Hesiod, whether it is attached or not. */

@@ -147,7 +147,8 @@ async function patiently(isDone: () => boolean | Promise<boolean>): Promise<bool
 
 function isRunning(pid: number): boolean {
   return ifPossible(() => {
-    Deno.kill(pid, 0);
+    // Older Denos cannot send signal 0. Processes ignore this one.
+    Deno.kill(pid, "SIGURG");
     return true;
   }) ?? false;
 }

@@ -11,10 +11,10 @@ const denoImports: esbuild.Plugin = {
   name: "deno-imports",
   setup(build) {
     // An import of the built-in Buffer would load Node's layer at each start, and not just for DNS.
-    build.onResolve(
-      { filter: /^(node:)?buffer$/ },
-      () => ({ path: "buffer", namespace: "global" }),
-    );
+    build.onResolve({ filter: /^(?:node:|buffer$)/ }, ({ path, kind }) => {
+      if (kind === "dynamic-import") return { path, external: true };
+      if (path.endsWith("buffer")) return { path: "buffer", namespace: "global" };
+    });
     build.onLoad({ filter: /./, namespace: "global" }, () => ({
       contents: "export const { Buffer } = globalThis;",
     }));
@@ -55,6 +55,8 @@ export async function buildJavaScript(name: string): Promise<string> {
     entryPoints: [`cli/bin/${name}.ts`],
     bundle: true,
     format: "esm",
+    // Deno before 2.4 cannot run `using` in JavaScript.
+    supported: { using: false },
     write: false,
     metafile: true,
     plugins: [denoImports, inlineShellCode],

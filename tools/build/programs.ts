@@ -27,8 +27,7 @@ export const PROGRAMS: Program[] = [
 /** The flags that give `program` its permissions and no others, to `deno run` or `deno compile`. */
 export function runtimeFlags({ permissions }: Program): string[] {
   return [
-    ...["--no-config", "--no-lock", "--no-prompt", "--no-remote", "--no-npm", "--deny-import"],
-    ...permissions.net ? ["--unstable-net"] : [],
+    ...["--no-config", "--no-lock", "--no-prompt", "--no-remote", "--no-npm"],
     ...Object.entries(permissions)
       .map(([kind, scope]) =>
         Array.isArray(scope) ? `--allow-${kind}=${scope}` : `--allow-${kind}`
