@@ -2,6 +2,7 @@ import { escapeName } from "../attachtab/format.ts";
 import { chooserOf, isStrangersChoice } from "../attachtab/links.ts";
 import { isAutomounted } from "../caller.ts";
 import { sourceProblemOf } from "../lookup/attached.ts";
+import { firstHesiodSource } from "../lookup/resolve.ts";
 import { claimed, type Entry } from "../model/entry.ts";
 import type { Filesystem } from "../model/filesystem.ts";
 import { isCallersChoice } from "../model/request.ts";
@@ -13,6 +14,7 @@ import { ExitCode, LockerError } from "../os/error.ts";
 import { ignoreMissing, linkText } from "../os/files.ts";
 import { NO_ADDRESS } from "../os/hosts.ts";
 import { mountAt } from "../os/mount_table.ts";
+import { lookAt } from "../os/probe.ts";
 import { isStrangers, type Site } from "../site.ts";
 import { checkMayDetach } from "./detach.ts";
 import { guardVacancy } from "./guard.ts";
@@ -74,6 +76,19 @@ function removalOf(mountpoint: string, program: "rm" | "rmdir"): Step {
   };
 }
 
+/**
+ * Whether the link at the mountpoint is only what Debathena's `/mit` makes for a user who looks:
+ * a FUSE filesystem that links each name to Hesiod's first record.
+ */
+async function isMadeByLooking(site: Site, { filesystem, request }: Plan): Promise<boolean> {
+  const { mountpoint } = filesystem;
+  if (site.policy.mounts || isCallersChoice(request)) return false;
+  if (mountpoint !== `${site.mit}/${request.name}`) return false;
+  if ((await lookAt(site, mountpoint))?.uid !== site.uid) return false;
+  if (!(await mountAt(site, site.mit))?.fstype.startsWith("fuse")) return false;
+  return await firstHesiodSource(site, request.name) === linkText(mountpoint);
+}
+
 /** The steps that vacate a mountpoint which no entry accounts for. */
 async function clearingSteps(site: Site, plan: Plan): Promise<Step[]> {
   const { filesystem, request, guarded } = plan;
@@ -88,8 +103,9 @@ async function clearingSteps(site: Site, plan: Plan): Promise<Step[]> {
   if (guarded) await guardVacancy(site, filesystem);
   const occupant = await occupantOf(site, mountpoint);
   if (occupant === "nothing") return [];
-  if (occupant === "a link" && (request.force || isLeftover(site, plan))) {
-    return [removalOf(mountpoint, "rm")];
+  if (occupant === "a link") {
+    const mayGo = request.force || isLeftover(site, plan) || await isMadeByLooking(site, plan);
+    if (mayGo) return [removalOf(mountpoint, "rm")];
   }
   if (occupant === "an empty directory") {
     return typeOf(filesystem).mounts ? [] : [removalOf(mountpoint, "rmdir")];

@@ -105,3 +105,26 @@ systemTranscript(
   1
 `,
 );
+
+systemTranscript(
+  "a link that /mit made for looking gives way to a copy, a definition or a later record",
+  ["nsd", "/usr/lib/python3/dist-packages/fusepy.py"],
+  `
+  $ start_hesiod; cd /srv/lockers; mkdir -p /var/athena/local-validated /srv/copy
+  $ /usr/bin/python3 /opt/project/tests/support/open_mit.py /mit editor=$PWD/editor oldtool=$PWD/oldtool mirror=$PWD/gone split=/srv/other
+  $ as alice attach -q editor; ln -s /srv/copy /var/athena/local-validated/editor; conf "filesystem oldtool LOC /srv/copy w /mit/oldtool"
+  $ t attach oldtool; t as alice env HESIOD_SERVERS=127.0.0.1:9 attach oldtool; t as alice attach split
+  attach: oldtool: /mit/oldtool is a link to somewhere else; -f replaces it
+  [2]
+  attach: oldtool: /mit/oldtool is a link to somewhere else; -f replaces it
+  [2]
+  attach: split: /mit/split is a link to somewhere else; -f replaces it
+  [2]
+  $ as alice attach -q editor oldtool mirror; readlink /mit/{editor,oldtool,mirror}
+  /srv/copy
+  /srv/copy
+  /srv/lockers/editor
+  $ rm /var/athena/local-validated/editor; as alice attach -q editor; readlink /mit/editor
+  /srv/lockers/editor
+`,
+);
