@@ -15,7 +15,7 @@ import type { Site } from "../../lib/site.ts";
 import { lookUp, lookupText } from "../attach/jobs.ts";
 import type { Command } from "../common/main.ts";
 import { InfoRequest } from "../common/options.ts";
-import { onlyLook, openSiteFor, usableEnvironment } from "../common/site.ts";
+import { openSiteFor, revoke, usableEnvironment } from "../common/site.ts";
 import { exitStatus, Terminal } from "../common/terminal.ts";
 import { check } from "./check.ts";
 import { runImport } from "./import.ts";
@@ -200,7 +200,11 @@ function onlyLooks({ list, show, check, save, restore, refresh, items }: AddArgu
 async function run(args: AddArguments, terminal: Terminal): Promise<number> {
   terminal.warn(args.idle);
   if (args.import !== undefined) return await printImport(args, terminal, args.import);
-  if (onlyLooks(args)) onlyLook();
+  if (onlyLooks(args)) revoke("write");
+  const { items, module, list, show, purge } = args;
+  if (onlyLooks(args) && !(items.length || module || list || args.check || show || purge)) {
+    revoke("net");
+  }
   const names = args.items.map(({ request }) => request.name);
   const answer = args.check
     ? await check(await openSiteFor(terminal), names)

@@ -2,7 +2,7 @@ import { automapEntry } from "../../lib/attach/automap.ts";
 import { settle } from "../../lib/os/error.ts";
 import { changeSubscriptions, type Filesystem, LockerError, type Site } from "../../mod.ts";
 import type { Command } from "../common/main.ts";
-import { onlyLook, openSiteFor } from "../common/site.ts";
+import { openSiteFor, revoke } from "../common/site.ts";
 import { exitStatus, type Terminal } from "../common/terminal.ts";
 import { checkFiles } from "./check.ts";
 import { trialsText } from "./dry_run.ts";
@@ -91,7 +91,8 @@ export const command: Command = {
     const args = parseAttachArguments(words);
     terminal.warn(args.idle);
     const { jobs, task, operands, debug } = args;
-    if (task === "--dry-run" || jobs.every(({ lookup }) => lookup)) onlyLook();
+    if (task === "--dry-run" || jobs.every(({ lookup }) => lookup)) revoke("write");
+    if (task === "--names") revoke("net");
     if (task === "--check") return await checkFiles(terminal, operands);
     const site = await openSiteFor(terminal, debug);
     if (task === "--names") return await printNames(site, terminal, operands.join());

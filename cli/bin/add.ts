@@ -2,5 +2,4 @@ import { restoreEnvironment } from "../../lib/os/environment.ts";
 import { command } from "../add/command.ts";
 import { main } from "../common/main.ts";
 
-restoreEnvironment();
-main({ add: command });
+main({ add: command }, { prepare: restoreEnvironment });

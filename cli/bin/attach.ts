@@ -10,5 +10,7 @@ import { command as zinit } from "../zinit.ts";
 
 const behindScripts = { athrun, attachandrun, "attach-helper": helper };
 
-restoreEnvironment();
-main({ attach, add, detach, fsid, nfsid: fsid, zinit, ...behindScripts }, { switchable: true });
+main({ attach, add, detach, fsid, nfsid: fsid, zinit, ...behindScripts }, {
+  switchable: true,
+  prepare: restoreEnvironment,
+});

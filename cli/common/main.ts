@@ -1,5 +1,5 @@
 import { basename } from "@std/path";
-import { toLockerError } from "../../lib/os/error.ts";
+import { SystemFailure, toLockerError } from "../../lib/os/error.ts";
 import { VERSION } from "../../lib/version.ts";
 import { helpText, InfoRequest, type Syntax, usageError } from "./options.ts";
 import { Terminal } from "./terminal.ts";
@@ -59,9 +59,13 @@ function reportThrown(thrown: unknown, name: string, command: Command | undefine
 
 /**
  * Runs the command that this program was called as, and exits. The main module must not await it.
- * If it is `switchable`, a first argument `-Pname` chooses another of the commands.
+ * If it is `switchable`, a first argument `-Pname` chooses another of the commands. `prepare` runs
+ * first, and its errors are reported as the command's.
  */
-export async function main(commands: Commands, { switchable = false } = {}): Promise<never> {
+export async function main(
+  commands: Commands,
+  { switchable = false, prepare = () => {} } = {},
+): Promise<never> {
   // No stack is ever shown, and a missing file is an error, so collecting them is time lost.
   Error.stackTraceLimit = 0;
   // A write past ulimit -f then fails, and is reported. Unlike an ignored signal, this is not inherited.
@@ -75,6 +79,10 @@ export async function main(commands: Commands, { switchable = false } = {}): Pro
   let name = invokedName(names);
   let status: number;
   try {
+    if (parseInt(Deno.version.deno) < 2) {
+      throw new SystemFailure(`this needs Deno 2.0 or later, and has ${Deno.version.deno}`);
+    }
+    prepare();
     // add has a -P of its own.
     if (switchable && name !== "add" && args[0]?.startsWith("-P")) {
       name = takeChosenName(args, names);

@@ -36,9 +36,9 @@ function timeoutIn(env: Environment): number {
   }
 }
 
-/** Gives up the permission to write, for a command that only looks. */
-export function onlyLook(): void {
-  Deno.permissions.revokeSync({ name: "write" });
+/** Gives up a permission that the command will not need. */
+export function revoke(name: "write" | "net"): void {
+  Deno.permissions.revokeSync({ name });
 }
 
 /** A spread would lose the getters that throw for a variable that is not UTF-8. */

@@ -1,6 +1,6 @@
 import { forgetLink, isStrangersChoice, noteLink, wasSitesLink } from "../attachtab/links.ts";
 import type { Filesystem } from "../model/filesystem.ts";
-import { causeOf, ExitCode, isOutOfReach, LockerError } from "../os/error.ts";
+import { causeOf, ExitCode, LockerError } from "../os/error.ts";
 import { errnoOf, ifPossible, ignoreMissing, isWithin } from "../os/files.ts";
 import { askServer, lookAt } from "../os/probe.ts";
 import { isOnlyChangedBy, wayTo } from "../os/way.ts";
@@ -19,7 +19,7 @@ export function absoluteSource(path = ""): string {
 /** What it means that a source cannot be looked at. */
 function exitCodeFor(error: unknown): ExitCode {
   if (errnoOf(error) === "EACCES") return ExitCode.authentication;
-  return isOutOfReach(error) ? ExitCode.failure : ExitCode.unreachable;
+  return error instanceof Deno.errors.NotCapable ? ExitCode.failure : ExitCode.unreachable;
 }
 
 async function checkDirectory(site: Site, source: string): Promise<void> {

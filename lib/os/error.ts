@@ -36,6 +36,14 @@ export class SystemFailure extends LockerError {
   }
 }
 
+/** What Deno says of a permission that it was not given: `Requires read access to "/x", run …`. */
+const NOT_GRANTED = /^Requires ((read|write|net|env|sys|run) access.*), (?:run again|specify)/s;
+
+/** Whether Deno was started without a permission that the work takes. */
+export function isMissingPermission(error: unknown): boolean {
+  return error instanceof Deno.errors.NotCapable && NOT_GRANTED.test(error.message);
+}
+
 /** Whether the operating system, rather than a mistake in this code, raised `error`. */
 export function isSystemError(error: unknown): error is Error & { code?: string } {
   if (!(error instanceof Error) || error instanceof LockerError) return false;
@@ -54,13 +62,17 @@ export function causeOf(error: unknown): string {
   if (isOutOfReach(error)) {
     return "Deno may not look under /dev, /proc or /sys; use another directory";
   }
-  return error instanceof Error ? error.message.replace(/ \(os error \d+\).*/s, "") : String(error);
+  if (!(error instanceof Error)) return String(error);
+  const [, access, kind] = NOT_GRANTED.exec(error.message) ?? [];
+  if (access) return `this needs ${access}; start Deno with --allow-${kind}`;
+  return error.message.replace(/ \(os error \d+\).*/s, "");
 }
 
 /** Any thrown value as a {@link LockerError}. What nobody foresaw is an internal error. */
 export function toLockerError(error: unknown): LockerError {
   if (error instanceof LockerError) return error;
   if (isOutOfReach(error)) return new LockerError(ExitCode.failure, causeOf(error));
+  if (isMissingPermission(error)) return new SystemFailure(causeOf(error));
   return isSystemError(error)
     ? new SystemFailure(error.message.replace(/ \(os error \d+\)/, ""))
     : new LockerError(ExitCode.internal, `internal error: ${causeOf(error)}`);

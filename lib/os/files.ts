@@ -1,5 +1,12 @@
 import { basename, dirname, join } from "@std/path";
-import { causeOf, ExitCode, isOutOfReach, isSystemError, LockerError } from "./error.ts";
+import {
+  causeOf,
+  ExitCode,
+  isMissingPermission,
+  isOutOfReach,
+  isSystemError,
+  LockerError,
+} from "./error.ts";
 
 const MISSING = new Set(["ENOENT", "ENOTDIR", "ELOOP", "ENAMETOOLONG"]);
 
@@ -42,7 +49,7 @@ export function ifSeen<T>(look: () => T): T | undefined {
   try {
     return look();
   } catch (error) {
-    if (!(error instanceof Deno.errors.NotCapable)) ignoreUnseen(error);
+    if (!isOutOfReach(error)) ignoreUnseen(error);
   }
 }
 
@@ -74,7 +81,12 @@ export function namesIn(directory: string): string[] {
 
 /** Whether `path` leads to a directory. It blocks, so it is for commands that may. */
 export function leadsToDirectory(path: string): boolean {
-  return ifPossible(() => Deno.statSync(path))?.isDirectory ?? false;
+  try {
+    return Deno.statSync(path).isDirectory;
+  } catch (error) {
+    if (!isSystemError(error) || isMissingPermission(error)) throw error;
+    return false;
+  }
 }
 
 /** Whether `info` is of a file that somebody may run. */

@@ -1,4 +1,4 @@
-import { ExitCode, LockerError } from "./error.ts";
+import { ExitCode, isMissingPermission, LockerError } from "./error.ts";
 import { runProgram } from "./program.ts";
 import type { System } from "./system.ts";
 
@@ -44,7 +44,9 @@ export function addressOf(system: System, host: string): Promise<string> {
 }
 
 async function accepts(options: Deno.ConnectOptions): Promise<boolean> {
-  const connection = await Deno.connect(options).catch(() => undefined);
+  const connection = await Deno.connect(options).catch((error) => {
+    if (isMissingPermission(error)) throw error;
+  });
   connection?.close();
   return connection !== undefined;
 }

@@ -1,4 +1,4 @@
-import { causeOf, ExitCode, LockerError } from "./error.ts";
+import { causeOf, ExitCode, isOutOfReach, LockerError } from "./error.ts";
 import { unlessMissing } from "./files.ts";
 
 const MEBIBYTE = 1024 * 1024;
@@ -98,7 +98,7 @@ export function readLines(path: string): string[] | undefined {
   try {
     return unlessMissing(() => linesIn(readBounded(path)));
   } catch (error) {
-    const cause = error instanceof Deno.errors.NotCapable
+    const cause = isOutOfReach(error)
       ? "Deno may not open that; copy it to a plain file"
       : causeOf(error);
     throw new LockerError(ExitCode.usage, `${path}: cannot be read: ${cause}`);

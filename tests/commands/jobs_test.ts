@@ -90,26 +90,32 @@ transcript(
 `,
 );
 
-Deno.test("a command that only looks gives up the permission to write", async () => {
+Deno.test("a command gives up writing if it only looks, and the network if it asks no server", async () => {
   await using box = await openBox();
   await Deno.writeTextFile(
     `${box.directory}/spy.js`,
-    `const { exit } = Deno;
-    Deno.exit = (code) => (console.error(Deno.permissions.querySync({ name: "write" }).state), exit(code));`,
+    `const { exit, permissions } = Deno;
+    const kept = () => ["write", "net"].filter((name) => permissions.querySync({ name }).state === "granted");
+    Deno.exit = (code) => (console.error("kept:" + kept()), exit(code));`,
   );
-  const looks = [
-    "",
-    "-l docs",
-    "--dry-run docs",
-    "--check",
-    "-Padd -p",
-    "-Padd --list",
-    "-Padd --show docs",
-  ];
-  const script = [...looks, "docs"].map((args) =>
-    `"$LOCKERS_DENO" run -qRWNES --allow-run --no-config --preload ./spy.js --ext=js ${BIN}/attach ${args} 2>&1 | tail -1`
-  );
-  assertEquals(await box.sh(script.join("\n")), `${"prompt\n".repeat(looks.length)}granted\n`);
+  const expected = {
+    "": "net",
+    "-l docs": "net",
+    "--dry-run docs": "net",
+    "--check": "net",
+    "-Padd --list": "net",
+    "-Padd --show docs": "net",
+    "-Padd -p": "",
+    "-Padd --init sh": "",
+    "-Padd --names ed": "",
+    "--names known": "",
+    "docs": "write,net",
+  };
+  for (const [args, kept] of Object.entries(expected)) {
+    const command = `"$LOCKERS_DENO" run -qRWNES --allow-run --no-config --preload ./spy.js`;
+    const said = await box.sh(`${command} --ext=js ${BIN}/attach ${args} 2>&1 | tail -1`);
+    assertEquals(said, `kept:${kept}\n`, args);
+  }
 });
 
 transcript(
