@@ -104,7 +104,16 @@ async function change(
   const keepPlace = args.athenaPath !== undefined;
   const checksNeeds = args.save !== undefined;
   const read = readerFor(args);
-  const options = { read, purge, refresh, restore, dryRun: show, keepPlace, checksNeeds };
+  const options = {
+    read,
+    purge,
+    refresh,
+    restore,
+    dryRun: show,
+    keepPlace,
+    checksNeeds,
+    staysInPlace: args.module !== undefined,
+  };
   const requests = items.filter(({ lookup }) => !lookup);
   const result = await add(site, detectPlatform(site.env), requests, options);
   const lookups = await lookUpAll(site, items.filter(({ lookup }) => lookup), terminal);
@@ -121,7 +130,8 @@ async function change(
   if (args.save !== undefined && status) {
     terminal.complain(args.save, "not written, as something failed");
   } else if (args.save !== undefined) {
-    const shellName = args.shellName ?? loginShell();
+    const callers = args.shellName ?? loginShell();
+    const shellName = args.isBourne && shellNamed(callers).hasWordLists ? "sh" : callers;
     const target = {
       shellName,
       shell: shellNamed(shellName),

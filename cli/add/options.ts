@@ -27,6 +27,8 @@ export interface AddArguments extends Omit<AddRequest, "request">, Pick<AttachAr
   items: Item[];
   shell?: Shell | undefined;
   shellName?: string;
+  /** `-b` was given, even if the function of another shell is the caller. */
+  isBourne?: boolean;
   /** Whether the caller is the function or alias of `--init`. */
   viaInit?: boolean;
   /** The shell of a script that has inherited `add`, when that must print the code of another. */
@@ -66,6 +68,7 @@ export function shellNamed(name: string): Shell {
 function preferBourne(state: AddArguments): void {
   state.shell ??= classicBourne;
   state.shellName ??= "sh";
+  state.isBourne = true;
 }
 
 /** The options of `add`. */

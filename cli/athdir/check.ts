@@ -86,10 +86,11 @@ function findingAbout(path: string, locker: Locker | LockerError): Finding | und
     const { tree, parent } = locker.folder;
     const unless = parent ? "one is named, or is the only one that fits" : "one is named";
     const remedy = "make a link called default to one";
+    const forBuilds = `give each build a needs line; ${remedy} only if everyone is to get that`;
     return warning(
       tree.path,
       `add takes none of its versions unless ${unless}`,
-      parent ? remedy : `${remedy}; if this is a tree of lockers, ${treeAdvice(tree.path)}`,
+      parent ? forBuilds : `${remedy}; if this is a tree of lockers, ${treeAdvice(tree.path)}`,
     );
   }
   if (locker instanceof LockerError) {

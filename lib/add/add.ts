@@ -1,4 +1,5 @@
 import type { Platform } from "../arch/platform.ts";
+import { homeOf } from "../caller.ts";
 import { readAdditions } from "../environment/additions.ts";
 import { type AddStep, changeEnvironment, type Changes } from "../environment/change.ts";
 import type { ReadVariable } from "../environment/edit.ts";
@@ -32,6 +33,8 @@ export interface AddOptions {
   restore?: string | undefined;
   /** `--refresh`: first add again all that is added. */
   refresh?: boolean | undefined;
+  /** `module load`: a name that is added in that version already is only refreshed. */
+  staysInPlace?: boolean | undefined;
   /** `--show`: attach nothing. */
   dryRun?: boolean | undefined;
   /** `-P`: move nothing that is in a list already. */
@@ -98,10 +101,24 @@ export async function add(
   site: Site,
   platform: Platform,
   requests: readonly (string | AddRequest)[],
-  { read = readVariable, purge, restore = "", refresh, dryRun, ...options }: AddOptions = {},
+  options: AddOptions = {},
 ): Promise<AddResult> {
+  return await addWith(
+    new Finder(site, platform, options.dryRun ? DRY_RUN : REAL),
+    requests,
+    options,
+  );
+}
+
+/** The same with a given finder, so that several commands can share what that has read. */
+export async function addWith(
+  finder: Finder,
+  requests: readonly (string | AddRequest)[],
+  { read = readVariable, purge, restore = "", refresh, staysInPlace, ...options }: AddOptions,
+): Promise<AddResult> {
+  const { site, platform } = finder;
   const before = readAdditions(read);
-  const saved = refresh ? before : parseSaved(restore);
+  const saved = refresh ? before : parseSaved(restore, restore && homeOf(site.env));
   const items = requests.map((one) => typeof one === "string" ? { request: { name: one } } : one);
   const savedItems = new Map(
     saved.lockers.filter(({ isSet }) => !isSet).map((record) => [record, requestFor(record)]),
@@ -110,7 +127,6 @@ export async function add(
     ...savedItems.values(),
     ...items.filter((item: AddRequest) => !item.remove && !isPathname(item.request)),
   ];
-  const finder = new Finder(site, platform, dryRun ? DRY_RUN : REAL);
   const offers = await finder.find(sought);
   const offerFor = new Map<AddRequest | undefined, Offer | undefined>(
     sought.map((item, index) => [item, offers[index]]),
@@ -118,7 +134,9 @@ export async function add(
 
   const partOf = async (item: AddRequest): Promise<Part> => {
     const offer = offerFor.get(item);
-    if (offer) return { kind: "names", names: namesIn(offer) };
+    if (offer) {
+      return { kind: "names", names: namesIn(offer).map((name) => ({ ...name, staysInPlace })) };
+    }
     try {
       if (isPathname(item.request)) return await pathnameStep(site, item);
       return await removalOf(site, item.request, before.lockers, searchPathsHold(platform, read));
@@ -126,16 +144,17 @@ export async function add(
       return { kind: "report", report: failureOf(item.request.name, error) };
     }
   };
-  const restored = saved.lockers.map((one) => savedName(one, offerFor.get(savedItems.get(one))));
-  const restoring: Part[] = [{ kind: "names", names: restored }, {
-    kind: "order",
-    edits: saved.edits,
-  }];
-  const parts = joined([
+  const restored = saved.lockers.map((one) => ({
+    ...savedName(one, offerFor.get(savedItems.get(one))),
+    staysInPlace: refresh,
+  }));
+  const restoring: Part[] = [{ kind: "names", names: restored }];
+  if (!refresh) restoring.push({ kind: "order", edits: saved.edits });
+  const parts = [
     ...await Promise.all(purge ? before.lockers.map(purgeRequest).map(partOf) : []),
     ...restored.length ? restoring : [],
-    ...await Promise.all(items.map(partOf)),
-  ]);
+    ...joined(await Promise.all(items.map(partOf))),
+  ];
 
   const searchPath = searchPathOf(site).map(({ path }) => path);
   const gatherer = new Gatherer(finder, sought[0]);

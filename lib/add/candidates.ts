@@ -8,7 +8,11 @@ import { groupOf } from "./reader.ts";
 
 /** One name of a command. */
 export type Name =
-  & { offer: Offer }
+  & {
+    offer: Offer;
+    /** If it is added in the chosen version already, it is only refreshed. */
+    staysInPlace?: boolean | undefined;
+  }
   & (
     | { kind: "word" }
     /** A member of a `MUL` that is a word of the command. */

@@ -4,7 +4,7 @@ import { decideChange } from "../attach/change.ts";
 import { DRY_EFFECTS } from "../attach/dry_run.ts";
 import { placesOf } from "../caller.ts";
 import { formatLabel, isNumbered, labelOf } from "../environment/label.ts";
-import { failureOf, type Found } from "../environment/locker.ts";
+import type { Found } from "../environment/locker.ts";
 import { isForHelper } from "../helper/attach.ts";
 import type { Pace } from "../locker/tree.ts";
 import { NoDefault } from "../locker/version_choice.ts";
@@ -14,13 +14,13 @@ import { reconcile } from "../lookup/resolve.ts";
 import type { Resolution } from "../model/record.ts";
 import type { AttachRequest } from "../model/request.ts";
 import { typeOf } from "../mount/types.ts";
-import { ExitCode, LockerError } from "../os/error.ts";
+import { ExitCode, LockerError, toLockerError } from "../os/error.ts";
 import { asHelperSees, type Site } from "../site.ts";
 import { Finder, type Manner, type Offer } from "./finder.ts";
 import { Unseen } from "./location.ts";
 
-// More at once would be no quicker, and would hold every locker's listings in memory.
-const MAX_AT_ONCE = 16;
+/** More at once would be no quicker, and would hold every locker's listings in memory. */
+export const LOCKERS_AT_ONCE = 16;
 
 /** What can be told of a locker without attaching it or asking Hesiod. */
 export interface CatalogueItem {
@@ -122,8 +122,8 @@ async function describe(site: Site, offer: Offer, query: VersionQuery = {}): Pro
   return { ...verdict, mountpoints, ...versions.length > 0 && { versions } };
 }
 
-/** What can be told of the locker `name`. It changes nothing. */
-export async function catalogueItem(
+/** What can be told of the locker `name`. It throws if an error hides the versions. */
+export async function describeLocker(
   site: Site,
   platform: Platform,
   name: string,
@@ -131,9 +131,22 @@ export async function catalogueItem(
 ): Promise<CatalogueItem> {
   const finder = new Finder(site, platform, { ...LISTING, ...pace });
   const [offer] = await finder.find([{ request: { name } }]);
-  const failed = (error: unknown): Promise<Description> =>
-    describe(site, { kind: "fixed", label: { name }, usual: failureOf(name, error) });
-  return { name, ...await describe(site, offer as Offer, { withHidden }).catch(failed) };
+  return { name, ...await describe(site, offer as Offer, { withHidden }) };
+}
+
+/** The same, with any error as the reason why it is unavailable. It changes nothing. */
+export function catalogueItem(
+  site: Site,
+  platform: Platform,
+  name: string,
+  pace: Pace = {},
+): Promise<CatalogueItem> {
+  return describeLocker(site, platform, name, pace).catch((error) => ({
+    name,
+    support: "unavailable",
+    reason: toLockerError(error).message,
+    mountpoints: placesOf(site, `/mit/${name}`),
+  }));
 }
 
 /** The lockers that attach.conf, the search path and the attachtab know. It changes nothing. */
@@ -147,7 +160,7 @@ export async function catalogue(
   const items = new Map<string, CatalogueItem>();
   const pending = names.values();
   let done = 0;
-  await Promise.all(Array.from({ length: MAX_AT_ONCE }, async () => {
+  await Promise.all(Array.from({ length: LOCKERS_AT_ONCE }, async () => {
     for (const name of pending) {
       const item = await catalogueItem(site, platform, name, { mayBlock: true });
       // A number alone is not to find every locker that has such a version.

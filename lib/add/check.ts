@@ -1,29 +1,61 @@
 import type { Platform } from "../arch/platform.ts";
 import { formatLabel, labelOf } from "../environment/label.ts";
-import { lockersIn } from "../environment/locker.ts";
+import { type Locker, lockersIn } from "../environment/locker.ts";
 import { ForOtherPlatforms } from "../locker/layout.ts";
+import { NoDefault } from "../locker/version_choice.ts";
+import { LockerError, settle } from "../os/error.ts";
+import { isDirectory } from "../os/probe.ts";
 import type { Site } from "../site.ts";
-import { add } from "./add.ts";
-import { catalogueItem } from "./catalogue.ts";
+import { addWith } from "./add.ts";
+import { describeLocker } from "./catalogue.ts";
+import { DRY_RUN, Finder } from "./finder.ts";
 import { parseLabel } from "./request.ts";
 
 /** What came of adding one version, or one name, to an empty environment. */
 export type Trial =
   & { label: string }
-  & ({ kind: "sound" | "for other platforms" } | { kind: "fails" | "adds nothing"; why: string });
+  & (
+    | { kind: "sound" | "for other platforms" }
+    | { kind: "adds nothing"; why: string }
+    /** `isHarmless`: all that the user must do is to name one of several builds. */
+    | { kind: "fails"; why: string; isHarmless?: boolean }
+  );
 
-async function tryAdding(site: Site, platform: Platform, label: string): Promise<Trial> {
-  const { found, reports } = await add(site, platform, [label], {
-    read: () => undefined,
-    dryRun: true,
-  });
+/** The directories that `locker` puts on `PATH`, if none of them exists. */
+async function goneDirectories(site: Site, { edits, tops, foundAt }: Locker): Promise<string[]> {
+  // In a dry run, the link through which a locker is used may not be there yet.
+  const [top = "/"] = tops;
+  if (!foundAt && !await settle(isDirectory(site, top))) return [];
+  const paths = edits
+    .filter(({ variable, value, fromHome }) => variable === "PATH" && value[0] === "/" && !fromHome)
+    .map(({ value }) => value);
+  for (const path of paths) if (await settle(isDirectory(site, path))) return [];
+  return paths;
+}
+
+async function tryAdding(finder: Finder, label: string): Promise<Trial> {
+  const { found, reports } = await addWith(finder, [label], { read: () => undefined });
   const { error } = reports.find(({ error }) => error) ?? {};
   if (error instanceof ForOtherPlatforms) return { label, kind: "for other platforms" };
-  if (error) return { label, kind: "fails", why: error.message };
+  if (error) {
+    const cause = error.cause ?? error;
+    const isHarmless = cause instanceof NoDefault && cause.folder.parent !== undefined;
+    return { label, kind: "fails", why: error.message, isHarmless };
+  }
+
   const lockers = lockersIn(found);
-  if (lockers.some(({ support }) => support !== "none")) return { label, kind: "sound" };
-  const why = lockers[0]?.hint ?? `it has nothing for ${platform.sysname}`;
-  return { label, kind: "adds nothing", why };
+  const [first] = lockers;
+  if (lockers.every(({ support }) => support === "none")) {
+    const why = first?.hint ?? `it has nothing for ${finder.platform.sysname}`;
+    return { label, kind: "adds nothing", why };
+  }
+  const gone = first && lockers.length === 1 ? await goneDirectories(finder.site, first) : [];
+  if (!gone.length) return { label, kind: "sound" };
+  return {
+    label,
+    kind: "adds nothing",
+    why: `none of its directories on PATH exists: ${gone.join(", ")}`,
+  };
 }
 
 /** Tries each version of `name`, and then the name itself, which only counts if it fails. */
@@ -33,14 +65,16 @@ export async function* trialsOf(
   name: string,
 ): AsyncGenerator<Trial, void> {
   const { name: locker } = parseLabel(site, { name });
-  const { versions = [] } = await catalogueItem(site, platform, locker, { withHidden: true });
-  const labels = versions.map((path) => labelOf(locker, path))
+  const item = await settle(describeLocker(site, platform, locker, { withHidden: true }));
+  if (item instanceof LockerError) return yield { label: name, kind: "fails", why: item.message };
+  const finder = new Finder(site, platform, DRY_RUN);
+  const labels = (item.versions ?? []).map((path) => labelOf(locker, path))
     .filter((label) => formatLabel(label).startsWith(`${name}/`));
-  if (!labels.length) return yield await tryAdding(site, platform, name);
-  for (const label of labels) yield await tryAdding(site, platform, formatLabel(label));
+  if (!labels.length) return yield await tryAdding(finder, name);
+  for (const label of labels) yield await tryAdding(finder, formatLabel(label));
   // A leading group is part of the name, so it is apps/R that must have a usual version, and not apps.
   for (const shorter of new Set(labels.map((label) => label.name))) {
-    const trial = await tryAdding(site, platform, shorter.length > name.length ? shorter : name);
+    const trial = await tryAdding(finder, shorter.length > name.length ? shorter : name);
     if (trial.kind === "fails") yield trial;
   }
 }

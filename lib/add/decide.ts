@@ -3,7 +3,7 @@ import { formatLabel } from "../environment/label.ts";
 import { type ByName, byName } from "../environment/needs.ts";
 import type { LockerError } from "../os/error.ts";
 import type { Name } from "./candidates.ts";
-import { nextFollower } from "./follow.ts";
+import { followers } from "./follow.ts";
 import type { Gatherer } from "./gather.ts";
 import type { Pick } from "./search.ts";
 import { chooseTogether, stepsOf } from "./together.ts";
@@ -41,15 +41,17 @@ async function decideWithout(
     picks.push(...decision.picks);
     steps.push(...stepsOf(decision, problem));
   }
-  while (true) {
-    const changes = change(steps);
-    const additions = steps.filter((step) => step.kind === "add");
-    const added = byName(changes.record.lockers);
-    const follower = additions.length &&
-      await nextFollower({ added, additions, gatherer, refused });
-    if (!follower) return { changes, picks };
-    steps.push(follower);
-  }
+  const changes = change(steps);
+  const newcomers = steps.flatMap((step) =>
+    step.kind === "add" && !step.isRefresh ? step.locker : []
+  );
+  const moves = await followers({
+    added: byName(changes.record.lockers),
+    newcomers,
+    gatherer,
+    refused,
+  });
+  return { changes: moves.length ? change([...steps, ...moves]) : changes, picks };
 }
 
 /**

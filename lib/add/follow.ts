@@ -1,9 +1,9 @@
-import { clashAmong } from "../environment/clash.ts";
+import { areInConflict, clashAmong } from "../environment/clash.ts";
 import type { Addition } from "../environment/editor.ts";
 import { fits, formatLabel, type Label } from "../environment/label.ts";
 import type { Added, Locker } from "../environment/locker.ts";
-import { type ByName, unmetNeeds } from "../environment/needs.ts";
-import { releaseOf } from "../locker/version_order.ts";
+import { type ByName, isSameVersion, unmetNeeds } from "../environment/needs.ts";
+import { differOnlyInBuild } from "../locker/version_order.ts";
 import { settle } from "../os/error.ts";
 import { isOwnFault } from "./candidates.ts";
 import type { Gatherer } from "./gather.ts";
@@ -15,48 +15,67 @@ import { reasonFor } from "./together.ts";
 export interface Progress {
   /** What is added by now. */
   added: ByName;
-  /** Its steps that have added something. */
-  additions: readonly Addition[];
+  /** The lockers that it has added, and not merely refreshed. */
+  newcomers: Locker[];
   gatherer: Gatherer;
   /** The labels of lockers that cannot be had. */
   refused: ReadonlyMap<string, unknown>;
 }
 
-/** The other versions of the release of `locker` that could take its place as things stand. */
-async function successorsOf(locker: Added, progress: Progress): Promise<Locker[]> {
-  const { added, additions, gatherer, refused } = progress;
+/** The other builds of the release of `locker`; none if an error of the system may hide one. */
+async function otherBuildsOf(locker: Added, gatherer: Gatherer): Promise<Locker[]> {
   const offer = await gatherer.offerFor(locker);
   if (offer.kind !== "directory") return [];
-  const isSibling = (other: Label): boolean =>
-    other.name === locker.name && releaseOf(other) === releaseOf(locker);
-  const had = [locker, ...additions.map(({ locker }) => locker)].map(formatLabel);
-  const siblings = await settle(Array.fromAsync(offer.reader.versionsThat(isSibling)));
-  // An error of the system may hide the right one.
-  const isDoubtful = !Array.isArray(siblings) ||
-    siblings.some((other) => "error" in other && !isOwnFault(other.error));
-  if (isDoubtful) return [];
-  return siblings.flatMap((other) => "error" in other ? [] : other).filter((other) =>
-    !had.includes(formatLabel(other)) && !refused.has(formatLabel(other)) &&
-    !unmetNeeds(other, added).length &&
-    !clashAmong([{ locker: other, standing: "name", wish: "" }], added)
-  );
+  const isOtherBuild = ({ name, version = "" }: Label): boolean =>
+    name === locker.name && differOnlyInBuild(version, locker.version ?? "");
+  const builds = await settle(Array.fromAsync(offer.reader.versionsThat(isOtherBuild)));
+  if (!Array.isArray(builds)) return [];
+  if (builds.some((build) => "error" in build && !isOwnFault(build.error))) return [];
+  return builds.flatMap((build) => "error" in build ? [] : build);
 }
 
-/** The step that moves the first added locker that has a need unmet, and a build to move to. */
-export async function nextFollower(progress: Progress): Promise<Addition | undefined> {
-  const { added, additions } = progress;
-  const chosen = additions.filter(({ role }) => role !== "follower");
-  const fixed = new Set(chosen.map(({ locker }) => locker.name));
-  for (const locker of added.values()) {
-    if (fixed.has(locker.name) || !unmetNeeds(locker, added).length || !releaseOf(locker)) continue;
-    const successors = await successorsOf(locker, progress);
-    // A build for what has just come is likelier meant than one that needs nothing.
-    const needsNewcomer = ({ needs }: Locker): boolean =>
-      needs.some((need) => additions.some((addition) => fits(addition.locker, need)));
-    const successor = successors.find(needsNewcomer) ?? successors[0];
-    if (!successor) continue;
-    const { named = false, pinned = false } = locker;
-    const reason = reasonFor(successor, locker, added);
-    return { kind: "add", locker: successor, role: "follower", named, pinned, reason };
+function clashes(locker: Locker, added: ByName): boolean {
+  // The first test is quick. The second knows which lockers go with the old build.
+  return added.values().some((other) => areInConflict(locker, other)) &&
+    clashAmong([{ locker, standing: "name", wish: "" }], added) !== undefined;
+}
+
+/** The one build that was made for what has come, and can take the place of `locker`. */
+async function successorOf(locker: Added, progress: Progress): Promise<Locker | undefined> {
+  const { added, newcomers, gatherer, refused } = progress;
+  const oldNeeds = locker.needs.map(formatLabel);
+  const isForNewcomer = (need: Label): boolean =>
+    !oldNeeds.includes(formatLabel(need)) && newcomers.some((newcomer) => fits(newcomer, need));
+  const suitable = (await otherBuildsOf(locker, gatherer)).filter((build) =>
+    build.needs.some(isForNewcomer) && !unmetNeeds(build, added).length &&
+    !refused.has(formatLabel(build)) && !clashes(build, added)
+  );
+  const [first] = suitable;
+  return first && suitable.every((build) => isSameVersion(build, first)) ? first : undefined;
+}
+
+/** The steps that move each added locker with an unmet need to the build for what has come. */
+export async function followers(start: Progress): Promise<Addition[]> {
+  const added = new Map(start.added);
+  const newcomers = [...start.newcomers];
+  const progress = { ...start, added, newcomers };
+  const waiting = new Map(added);
+  for (const { name } of newcomers) waiting.delete(name);
+
+  const steps: Addition[] = [];
+  // A move can leave the need of another locker unmet, so this goes on until none has moved.
+  for (let known = 0; known < newcomers.length;) {
+    known = newcomers.length;
+    for (const locker of waiting.values()) {
+      const successor = unmetNeeds(locker, added).length && await successorOf(locker, progress);
+      if (!successor) continue;
+      const { name, named = false, pinned = false } = locker;
+      const reason = reasonFor(successor, locker, added);
+      steps.push({ kind: "add", locker: successor, role: "follower", named, pinned, reason });
+      added.set(name, { ...successor, named, pinned });
+      newcomers.push(successor);
+      waiting.delete(name);
+    }
   }
+  return steps;
 }

@@ -6,8 +6,8 @@ import type { Name } from "./candidates.ts";
 import type { Offer } from "./finder.ts";
 
 /** What the text of `--restore` holds. */
-export function parseSaved(text: string): Additions {
-  const saved = parseAdditions(text);
+export function parseSaved(text: string, home = ""): Additions {
+  const saved = parseAdditions(text, home);
   if (!saved.isDamaged) return saved;
   const message = "the saved file is damaged; write it again with add --save";
   throw new LockerError(ExitCode.usage, message);

@@ -42,19 +42,8 @@ function bookkeepingOf(additions: Additions): Saved["bookkeeping"] {
     );
 }
 
-/** The text for `--restore`. The lockers are read again, so of their edits only the order is kept. */
-function restoreText({ lockers, edits }: Additions): string {
-  const turns = edits.map(({ owner, action, variable }) => ({
-    owner,
-    action,
-    variable,
-    value: "",
-  }));
-  return formatAdditions({ lockers, edits: turns });
-}
-
 async function savedFrom(site: Site, setup: Setup, additions: Additions): Promise<Saved> {
-  const pieces = piecesOf(restoreText(additions));
+  const pieces = piecesOf(formatAdditions(additions));
   const byVariable = Map.groupBy(additions.edits, ({ variable }) => variable);
   const bookkeeping = bookkeepingOf(additions);
   const [name = "", labels = ""] = bookkeeping[0] ?? [];

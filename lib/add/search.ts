@@ -1,7 +1,8 @@
 import { type Claim, clashAmong } from "../environment/clash.ts";
 import { fits, formatLabel, type Label } from "../environment/label.ts";
 import type { Found, Locker } from "../environment/locker.ts";
-import { isSameVersion } from "../environment/needs.ts";
+import { type ByName, isSameVersion, meeting } from "../environment/needs.ts";
+import { isSetAside } from "../locker/version_order.ts";
 import { ExitCode, LockerError } from "../os/error.ts";
 import {
   isOwnFault,
@@ -16,6 +17,7 @@ import {
 // to the last goal that had a part in that, so the names between are not tried in every version.
 
 const MAX_COMBINATIONS = 10_000;
+const MAX_DEPTH_OF_NEEDS = 1000;
 
 /** What a search is given. */
 export interface Problem extends Sources {
@@ -57,7 +59,9 @@ export type Outcome = { kind: "found"; picks: Pick[] } | DeadEnd;
 
 /** The picks that lead to `goal`, the name's own first. */
 function chainOf({ parent }: Goal): Pick[] {
-  return parent ? [...chainOf(parent.goal), parent] : [];
+  const chain: Pick[] = [];
+  for (let pick = parent; pick; pick = pick.goal.parent) chain.push(pick);
+  return chain.reverse();
 }
 
 function wayTo(goal: Goal): string {
@@ -66,6 +70,26 @@ function wayTo(goal: Goal): string {
 
 function wishOf({ parent, label }: Goal): string {
   return `${parent ? `${formatLabel(parent.locker)} needs` : "you ask for"} ${formatLabel(label)}`;
+}
+
+/** A candidate, and the combination that it leads to. */
+interface Success {
+  found: Locker;
+  outcome: Extract<Outcome, { kind: "found" }>;
+}
+
+/** Of several builds that can be added, the only one that is made for what the user has or names. */
+function intendedAmong(builds: Success[], added: ByName): Success | undefined {
+  const isShared = (need: Label): boolean =>
+    builds.every(({ found }) => found.needs.map(formatLabel).includes(formatLabel(need)));
+  const intended = builds.filter(({ found, outcome }) => {
+    const named = outcome.picks.filter(({ goal, round }) => !goal.parent && round.kind !== "other");
+    const isAtHand = (need: Label): boolean =>
+      meeting(added, need) !== undefined || named.some(({ locker }) => fits(locker, need));
+    const needs = found.needs.filter((need) => !isShared(need));
+    return !isSetAside(found.version ?? "") && needs.length > 0 && needs.every(isAtHand);
+  });
+  return intended.length === 1 ? intended[0] : undefined;
 }
 
 class Search {
@@ -151,9 +175,14 @@ class Search {
     if ("error" in found) return this.#fault(goal, found.error);
     const refusal = this.problem.refused.get(formatLabel(found));
     if (refusal) return this.#fault(goal, refusal);
+    const chain = chainOf(goal);
+    if (chain[0] && chain.length > MAX_DEPTH_OF_NEEDS) {
+      const error = new LockerError(ExitCode.badName, "its needs go over 1,000 deep");
+      return this.#fault(chain[0].goal, error);
+    }
     const pick = this.#pickOf(found, goal, round);
     const held = picks.find(({ locker }) => locker.name === found.name);
-    if (held && chainOf(goal).some(({ locker }) => locker.name === found.name)) {
+    if (held && chain.some(({ locker }) => locker.name === found.name)) {
       return this.#fault(goal, new LockerError(ExitCode.badName, "its needs form a loop"));
     }
     if (held && !isSameVersion(held.locker, found)) {
@@ -193,13 +222,13 @@ class Search {
     );
     let reason: DeadEnd | undefined;
     for await (const round of this.#roundsOf(goal)) {
-      const successes: { found: Found; outcome: Outcome }[] = [];
+      const successes: Success[] = [];
       const deadEnds: DeadEnd[] = [];
       for (const found of round.candidates) {
         if (successes.some((success) => isSameVersion(success.found, found))) continue;
         const outcome = await this.#try(found, round, goals, picks);
         if (outcome.kind === "found") {
-          successes.push({ found, outcome });
+          if (!("error" in found)) successes.push({ found, outcome });
           continue;
         }
         for (const culprit of outcome.culprits) culprits.add(culprit);
@@ -209,7 +238,10 @@ class Search {
         deadEnds.push(outcome);
       }
       const [success, another] = successes;
-      if (another && "error" in round.usual) return summed(this.#fault(goal, round.usual.error));
+      if (another && "error" in round.usual) {
+        return intendedAmong(successes, this.problem.added)?.outcome ??
+          summed(this.#fault(goal, round.usual.error));
+      }
       if (success) return success.outcome;
       const clash = deadEnds.find(({ kind }) => kind === "clash");
       const isUsual = round.kind === "usual" || round.kind === "builds";
@@ -238,6 +270,13 @@ class Search {
   }
 }
 
+/** `picks`, which serve all but the last name of `problem`, with those for that, if it can join them. */
+export async function extend(problem: Problem, picks: Pick[]): Promise<Pick[] | undefined> {
+  const goals = problem.names.slice(-1).map((name) => ({ name, label: name.offer.label }));
+  const outcome = await new Search(problem).solve(goals, picks);
+  return outcome.kind === "found" ? outcome.picks : undefined;
+}
+
 /** The first combination in which each name of `problem` is added, each need met, and nothing conflicts. */
 export async function search(problem: Problem): Promise<Outcome> {
   const state = new Search(problem);
@@ -251,5 +290,6 @@ export async function search(problem: Problem): Promise<Outcome> {
   }
   if (kind === "clash") return { ...outcome, error: state.blame ?? error };
   if (!goal.parent) return outcome;
-  return { ...outcome, error: new LockerError(error.code, `${wayTo(goal)}: ${error.message}`) };
+  const located = new LockerError(error.code, `${wayTo(goal)}: ${error.message}`);
+  return { ...outcome, error: Object.assign(located, { cause: error }) };
 }

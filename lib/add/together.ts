@@ -6,7 +6,7 @@ import { type ByName, byName, isNeedOf, meeting } from "../environment/needs.ts"
 import type { LockerError } from "../os/error.ts";
 import { isPinned, type Name } from "./candidates.ts";
 import { groupOf } from "./reader.ts";
-import { type Outcome, type Pick, type Problem, search } from "./search.ts";
+import { extend, type Outcome, type Pick, type Problem, search } from "./search.ts";
 
 /** What has been chosen for the names of a command. */
 export interface Decision {
@@ -45,8 +45,12 @@ async function withoutMisfits(problem: Problem, failures: Map<Name, Failure>): P
     let { goal: { name }, error } = outcome;
     if (outcome.kind === "clash") {
       // The last name is at fault unless an earlier one is.
+      let start: Outcome | undefined;
       for (; joined < names.length - 1; joined++) {
-        const start = await searchFor(names.slice(0, joined + 1), problem);
+        const prefix = names.slice(0, joined + 1);
+        const picks = start?.kind === "found" &&
+          await extend({ ...problem, names: prefix }, start.picks);
+        start = picks ? { kind: "found", picks } : await searchFor(prefix, problem);
         if (start.kind !== "clash") continue;
         error = start.error;
         break;
@@ -116,16 +120,20 @@ export function stepsOf({ picks, failures }: Decision, { names, added }: Problem
   };
   const stepsFor = (pick: Pick): AddStep[] => {
     const { locker, goal: { name, label, parent } } = pick;
+    const present = added.get(locker.name);
+    const isRefresh = Boolean(
+      present && present.version === locker.version && (parent || name.staysInPlace),
+    );
     if (name.kind === "saved") {
       const { named = false, pinned = false } = name.record;
-      return [{ kind: "add", locker, role: "name", named, pinned }];
+      return [{ kind: "add", locker, role: "name", named, pinned, isRefresh }];
     }
     const named = !parent && name.kind === "word";
     const pinned = named && isPinned(label, locker);
     return [
       ...(below.get(pick) ?? []).flatMap(stepsFor),
       ...noticeOf(pick),
-      { kind: "add", locker, role: parent ? "need" : "name", named, pinned },
+      { kind: "add", locker, role: parent ? "need" : "name", named, pinned, isRefresh },
     ];
   };
   return names.flatMap((name): AddStep[] => {

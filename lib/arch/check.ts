@@ -2,11 +2,9 @@ import { error, type Finding, warning } from "../model/finding.ts";
 import { ifPossible, isExecutable, leadsToDirectory } from "../os/files.ts";
 import { formatCommand } from "../shell/quoting.ts";
 import { AT_SYS } from "./check_tree.ts";
+import { isSysname } from "./layouts.ts";
 import type { Platform } from "./platform.ts";
 import { type Shelf, surveyLocker, visibleNames } from "./survey.ts";
-
-// No system has named itself like this: without "_", as uname does, or as Debian without its 0.
-const UNLIKE_A_SYSNAME = /^[^_]*$|\W|^x86_64|_deb\d*[1-9]$/;
 
 function real(path: string | undefined): string | undefined {
   return path && ifPossible(() => Deno.realPathSync(path));
@@ -33,18 +31,18 @@ function* checkPlainBins(top: string, home: string, shelves: Shelf[]): Generator
   }
 }
 
-function* checkArch(top: string, { sysname, compatible }: Platform): Generator<Finding> {
+function* checkArch(top: string, platform: Platform): Generator<Finding> {
   const names = visibleNames(`${top}/arch`).filter((name) => name !== "bin" && name[0] !== "@");
-  const isSysname = (name: string): boolean =>
-    [sysname, ...compatible].includes(name) || !UNLIKE_A_SYSNAME.test(name);
-  const served = names.filter(isSysname).map((name) => real(`${top}/arch/${name}/bin`));
+  const { sysname } = platform;
+  const served = names.filter((name) => isSysname(name, platform))
+    .map((name) => real(`${top}/arch/${name}/bin`));
   for (const name of names) {
     const path = `${top}/arch/${name}`;
     const bin = `${path}/bin`;
     const isProgram = (file: string): boolean =>
       isExecutable(ifPossible(() => Deno.statSync(`${path}/${file}`)));
     if (!real(bin)) {
-      if (!isSysname(name) || !visibleNames(path).some(isProgram)) continue;
+      if (!isSysname(name, platform) || !visibleNames(path).some(isProgram)) continue;
       yield warning(path, "add does not look for programs here", `move them to ${bin}`);
     } else if (!leadsToDirectory(bin)) {
       yield error(
@@ -62,7 +60,7 @@ function* checkArch(top: string, { sysname, compatible }: Platform): Generator<F
 /** What keeps `add` from the programs of a locker or version that has a directory for each platform. */
 export function checkPlatforms(platform: Platform, top: string): Finding[] {
   return [
-    ...checkPlainBins(top, `${top}/arch/${platform.sysname}`, surveyLocker(top).shelves),
+    ...checkPlainBins(top, `${top}/arch/${platform.sysname}`, surveyLocker(platform, top).shelves),
     ...checkArch(top, platform),
   ];
 }

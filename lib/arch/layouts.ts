@@ -103,6 +103,20 @@ export const MACHTYPES = [
   "rt",
 ];
 
+/**
+ * A processor and a system, as in `amd64_rhel9` and `sun4x_59`. The old processors have names like
+ * ordinary words, so they need two digits. `x86_64` is what uname says, and `deb12` lacks its 0.
+ */
+const SYSNAME = new RegExp(
+  "^(?!x86_64|\\w*_deb(?:\\d|1[1-9])$)(?:(?:amd64|arm64|i386|ppc\\w*|riscv64|s390x?)_[a-z]\\w*|" +
+    "(?:alpha|arm|hp\\d*|pmax|rs|rt|sgi|sun\\d\\w*|vax|x86)_(?:[a-z]\\w*)?\\d\\d\\w*|pmax_ul4)$",
+);
+
+/** Whether `name` is a sysname of `platform`, or looks like that of any other. */
+export function isSysname(name: string, platform?: Platform): boolean {
+  return name === platform?.sysname || platform?.compatible.includes(name) || SYSNAME.test(name);
+}
+
 /** Whether `path` is the directory of `type` in the locker at `top`, for any platform at all. */
 export function isDirectoryOf(
   top: string,
@@ -113,7 +127,7 @@ export function isDirectoryOf(
   if (!path.startsWith(`${top}/`)) return false;
   const [first = "", second = ""] = path.slice(top.length + 1).split("/");
   // Outside arch/, only a name like a sysname counts: scripts/bin belongs to no platform.
-  const outsideArch = first.includes("_") ? first : platform.sysname;
+  const outsideArch = isSysname(first, platform) ? first : platform.sysname;
   const sysname = first === "arch" ? second : outsideArch;
   return MACHTYPES.some((machtype) =>
     candidatesFor({ ...platform, sysname, machtype }, { path: top, type })

@@ -1,5 +1,6 @@
 import { ifPossible, leadsToDirectory, namesIn } from "../os/files.ts";
-import { candidatesFor, MACHTYPES } from "./layouts.ts";
+import { candidatesFor, isSysname, MACHTYPES } from "./layouts.ts";
+import type { Platform } from "./platform.ts";
 
 /** The directories that a locker has for one platform. */
 export interface Shelf {
@@ -41,14 +42,17 @@ function shelfOf(
 }
 
 /** Which types of directory the locker at `top` has for which platforms, as `athdir` sees it. */
-export function surveyLocker(top: string): { types: string[]; shelves: Shelf[] } {
+export function surveyLocker(
+  platform: Platform,
+  top: string,
+): { types: string[]; shelves: Shelf[] } {
   const inArch = visibleNames(`${top}/arch`)
     .filter((name) => !ifPossible(() => Deno.statSync(`${top}/arch/${name}`))?.isFile);
   const others = inArch.flatMap((sysname) => visibleNames(`${top}/arch/${sysname}`));
   const types = [...new Set([...USUAL_TYPES, ...others.sort()])].filter((type) => type !== "arch");
 
   const atTop = visibleNames(top).filter((name) =>
-    /^[a-z\d]+_\w*\d/.test(name) && !inArch.includes(name)
+    isSysname(name, platform) && !inArch.includes(name)
   );
   const shelves = [
     ...inArch.map((sysname) => shelfOf(top, types, { sysname })),

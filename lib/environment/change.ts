@@ -79,13 +79,15 @@ function checkTotal(editor: Editor, locker: Locker): void {
 function take(editor: Editor, steps: readonly AddStep[], check: typeof checkEach): void {
   const { keepPlace = false } = editor.options;
   const removals: Removal[] = [];
+  const additions: Addition[] = [];
   const fresh = new Set<string>();
   for (const [index, step] of steps.entries()) {
     switch (step.kind) {
       case "add":
-        editor.add(step);
+        additions.push(step);
         fresh.add(step.locker.name);
-        check(editor, step.locker);
+        if (steps[index + 1]?.kind === "add") break;
+        editor.add(additions.splice(0), (locker) => check(editor, locker));
         break;
       case "remove":
         removals.push(step);
@@ -96,7 +98,7 @@ function take(editor: Editor, steps: readonly AddStep[], check: typeof checkEach
         break;
       case "order":
         // A locker that has failed must not get its old edits back.
-        editor.variables.reorder(step.edits.filter(({ owner }) => fresh.has(owner)));
+        editor.variables.reorder(step.edits, [...fresh]);
         break;
       case "report":
         editor.reports.push(step.report);

@@ -88,7 +88,7 @@ export function clashAmong<Kind extends Claim>(
   const staying = [...added.values()]
     .filter((locker) => after.get(locker.name) === locker && !orphans.has(locker.name));
   const named = byName(claims.flatMap(({ locker, standing }) => standing === "need" ? [] : locker));
-  const hasConflicts = coming.some(({ conflicts }) => conflicts.length);
+  const withConflicts: Kind[] = [];
 
   for (const [index, claim] of claims.entries()) {
     const { locker, standing } = claim;
@@ -97,8 +97,9 @@ export function clashAmong<Kind extends Claim>(
     const trouble = conflictWithAdded(claim, staying) ??
       (isOverruled ? undefined : objectionTo(claim, added.get(locker.name), staying));
     if (trouble) return { ...trouble, claims: [claim] };
-    const earlier = hasConflicts ? claims.slice(0, index) : [];
+    const earlier = locker.conflicts.length ? claims.slice(0, index) : withConflicts;
     const rival = earlier.find((other) => areInConflict(locker, other.locker));
+    if (locker.conflicts.length) withConflicts.push(claim);
     if (!rival) continue;
     const isNeeded = rival.standing === "need" && standing === "need";
     const message = conflictText(locker, rival.locker, { isNeeded });

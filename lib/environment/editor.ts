@@ -1,7 +1,7 @@
 import type { Platform } from "../arch/platform.ts";
 import { isWithin } from "../os/files.ts";
 import type { Additions } from "./additions_text.ts";
-import type { Traces } from "./belonging.ts";
+import type { Package, Traces } from "./belonging.ts";
 import type { Edit, OwnedEdit, ReadVariable } from "./edit.ts";
 import { fits, formatLabel, type Label, satisfies } from "./label.ts";
 import type { Added, Locker, Report } from "./locker.ts";
@@ -13,8 +13,9 @@ import { Variables } from "./variables.ts";
 export interface Addition {
   kind: "add";
   locker: Locker;
-  /** A need that is there already only gets back what has been lost. */
   role: "name" | "need" | "follower";
+  /** It is added in this version already, and only gets back what it has lost. */
+  isRefresh?: boolean;
   named: boolean;
   pinned: boolean;
   /** Why it takes the place of another version, if the user has not asked for that. */
@@ -64,6 +65,10 @@ function recordOf({ locker, named, pinned }: Addition, before: Added | undefined
   };
 }
 
+function ownedBy(owner: string, edits: Edit[]): OwnedEdit[] {
+  return edits.map((edit) => ({ ...edit, owner }));
+}
+
 function withoutMoving(edit: Edit): Edit {
   return edit.action === "prepend" ? { ...edit, action: "offer" } : edit;
 }
@@ -89,6 +94,8 @@ export class Editor {
   readonly reports: Report[] = [];
   readonly variables: Variables;
   readonly lockers: Map<string, Added>;
+  /** The replaced versions whose edits have been undone already. */
+  readonly #retired = new Set<Added>();
 
   constructor(read: ReadVariable, readonly options: EditorOptions) {
     const { lockers, edits } = options.before;
@@ -103,10 +110,14 @@ export class Editor {
     return this.lockers.get(owner)?.tops.some((top) => isWithin(value, top)) ?? false;
   }
 
-  #undoAllBut({ name, edits }: Locker): void {
-    const keyOf = ({ variable, value }: Edit): string => `${variable}=${value}`;
-    const kept = new Set(edits.map(keyOf));
-    this.variables.undo((edit) => edit.owner === name && !kept.has(keyOf(edit)));
+  /** Undoes the edits that `lockers` once made, and no longer do. */
+  #undoOutdated(lockers: Locker[]): void {
+    if (!lockers.length) return;
+    const keyOf = ({ owner, variable, value }: OwnedEdit): string =>
+      `${owner} ${variable}=${value}`;
+    const owners = new Set(lockers.map(({ name }) => name));
+    const kept = new Set(lockers.flatMap(({ name, edits }) => ownedBy(name, edits)).map(keyOf));
+    this.variables.undo((edit) => owners.has(edit.owner) && !kept.has(keyOf(edit)));
   }
 
   #drop(names: ReadonlySet<string>): void {
@@ -119,33 +130,86 @@ export class Editor {
     this.#drop(orphansAmong(this.lockers));
   }
 
-  /** Takes out `old`, whose place `successor` takes. */
-  #retire(old: Added, successor: Locker): void {
+  /** Undoes the versions that `additions` replace. It is far quicker to do that together. */
+  #retire(additions: readonly Addition[]): void {
     const { platform, searchPath } = this.options;
-    this.#drop(new Set([old.name]));
-    const homes = [old, successor].flatMap(homesOf).map((home) => ({ home }));
-    const packages = [...homes, ...inSearchPath(searchPath, { name: old.name })];
-    sweep(this.variables, platform, { tops: old.tops, packages });
+    const names = new Set<string>();
+    const tops: string[] = [];
+    const packages: Package[] = [];
+    for (const { locker } of additions) {
+      const old = this.lockers.get(locker.name);
+      if (!old || old.version === locker.version || this.#retired.has(old)) continue;
+      this.#retired.add(old);
+      names.add(old.name);
+      tops.push(...old.tops);
+      packages.push(...[old, locker].flatMap(homesOf).map((home) => ({ home })));
+      packages.push(...inSearchPath(searchPath, { name: old.name }));
+    }
+    if (!names.size) return;
+    this.variables.undo(({ owner }) => names.has(owner));
+    sweep(this.variables, platform, { tops, packages });
   }
 
-  add(addition: Addition): void {
-    const { locker, locker: { name, warnings, remark }, role, reason } = addition;
-    const report: Report = { name: formatLabel(locker), warnings: [...warnings], remark };
+  /** Records `addition`, and reports on it. Returns what was recorded of that version, if anything. */
+  #record(addition: Addition): Added | undefined {
+    const { locker, locker: { name, warnings, remark, edits }, reason } = addition;
+    const report: Report = { name: formatLabel(locker), warnings: [...warnings], remark, edits };
     const before = this.lockers.get(name);
     const isAgain = before !== undefined && before.version === locker.version;
     if (before && !isAgain) {
       report.notice = `takes the place of ${formatLabel(before)}${reason ? `, ${reason}` : ""}`;
       if (before.isPartial) report.warnings.push(`${formatLabel(before)}: ${MAY_REMAIN}`);
-      this.#retire(before, locker);
+      this.#retire([addition]);
+      this.lockers.delete(name);
     }
-    if (isAgain && losesOldEdits(addition, before)) this.#undoAllBut(locker);
-
     this.lockers.set(name, recordOf(addition, before));
-    const isRepair = isAgain && role === "need";
-    const movesNothing = isRepair || this.options.keepPlace;
-    report.edits = movesNothing ? locker.edits.map(withoutMoving) : locker.edits;
-    this.variables.edit(report.edits.map((edit) => ({ ...edit, owner: name })), { isRepair });
     this.reports.push(report);
+    return isAgain ? before : undefined;
+  }
+
+  #edit(owner: string, edits: Edit[]): void {
+    this.variables.edit(ownedBy(owner, this.options.keepPlace ? edits.map(withoutMoving) : edits));
+  }
+
+  /** The edits that `-f` now puts in front, which `locker` once put at the back. */
+  #movedToFront({ name, edits }: Locker): Edit[] {
+    const wasAppended = ({ variable, value }: Edit): boolean =>
+      this.variables.histories.get(variable)?.edits
+        .findLast((edit) => edit.owner === name && edit.value === value)?.action === "append";
+    return edits.filter((edit) => edit.action === "prepend" && wasAppended(edit));
+  }
+
+  /**
+   * Puts in the lockers of `additions`, in order.
+   * @param check Is called once the edits of a locker have been made.
+   */
+  add(additions: readonly Addition[], check: (locker: Locker) => void): void {
+    this.#retire(additions);
+    const refreshed: Locker[] = [];
+    const outdated: Locker[] = [];
+    for (const addition of additions) {
+      const { locker } = addition;
+      const before = this.#record(addition);
+      const losing = before && losesOldEdits(addition, before) ? [locker] : [];
+      if (before && addition.isRefresh) {
+        if (locker.front && !before.front) this.#edit(locker.name, this.#movedToFront(locker));
+        refreshed.push(locker);
+        outdated.push(...losing);
+        continue;
+      }
+      this.#undoOutdated(losing);
+      this.#edit(locker.name, locker.edits);
+      check(locker);
+    }
+
+    // A new element takes its position from the outdated one, so that goes only afterwards.
+    const staying = refreshed.filter(({ name, version }) =>
+      this.lockers.get(name)?.version === version
+    );
+    const edits = staying.flatMap(({ name, edits }) => ownedBy(name, edits));
+    this.variables.refresh(edits, [...this.lockers.keys()]);
+    this.#undoOutdated(outdated.filter((locker) => staying.includes(locker)));
+    staying.forEach(check);
   }
 
   /** The added lockers that `removal` means. It warns if only another version is added. */

@@ -17,7 +17,8 @@ export interface History {
 /** Whether an element lies inside the locker that gave it. */
 export type IsOwn = (edit: OwnedEdit) => boolean;
 
-function replay(old: string | undefined, edits: readonly Edit[]): string | undefined {
+/** The value that `edits` make of `old`. */
+export function replay(old: string | undefined, edits: readonly Edit[]): string | undefined {
   return edits.reduce<string | undefined>(applyEdit, old);
 }
 
@@ -48,7 +49,7 @@ export function rebased(history: History, isOwn: IsOwn): History {
 }
 
 /** Two edits with one key are the same edit, made twice. */
-function keyOf({ owner, action, value }: OwnedEdit): string {
+export function keyOf({ owner, action, value }: OwnedEdit): string {
   return `${action === "set"}\0${owner}\0${value}`;
 }
 

@@ -10,6 +10,7 @@ import {
   withoutEdits,
 } from "./history.ts";
 import { editList, type PathEdit } from "./path_list.ts";
+import { mergeEdits, repaired } from "./refresh.ts";
 
 // With a longer NAME=VALUE in its environment, Linux starts no program at all.
 const MAX_BYTES = 128 * 1024 - 1;
@@ -17,6 +18,10 @@ const MAX_BYTES = 128 * 1024 - 1;
 /** Whether `text` takes more than `bytes` in UTF-8. */
 export function isLongerThan(text: string, bytes: number): boolean {
   return 3 * text.length > bytes && new TextEncoder().encode(text).length > bytes;
+}
+
+function byVariable(edits: readonly OwnedEdit[]): Map<string, OwnedEdit[]> {
+  return Map.groupBy(edits, ({ variable }) => variable);
 }
 
 /** The variables that an environment's lockers, or this command, have edited. */
@@ -32,7 +37,7 @@ export class Variables {
 
   /** @param edits Those that the added lockers have made. */
   constructor(readonly read: ReadVariable, edits: readonly OwnedEdit[], readonly isOwn: IsOwn) {
-    for (const [variable, own] of Map.groupBy(edits, ({ variable }) => variable)) {
+    for (const [variable, own] of byVariable(edits)) {
       this.#change(
         variable,
         ({ value }) => ({ old: this.#oldOf(variable, own), edits: own, value }),
@@ -64,14 +69,26 @@ export class Variables {
     }
   }
 
-  /** Makes edits of lockers. In a repair, none sets a variable that has a value. */
-  edit(edits: readonly OwnedEdit[], { isRepair = false } = {}): void {
-    for (const [variable, own] of Map.groupBy(edits, ({ variable }) => variable)) {
+  /** Makes edits of lockers. */
+  edit(edits: readonly OwnedEdit[]): void {
+    for (const [variable, own] of byVariable(edits)) {
       this.#change(variable, (history) => {
         const start = this.#edited.has(variable) ? history : rebased(history, this.isOwn);
         this.#edited.add(variable);
-        const keepsValue = isRepair && history.value !== undefined;
-        return withEdits(start, own.filter(({ action }) => action !== "set" || !keepsValue));
+        return withEdits(start, own);
+      });
+    }
+  }
+
+  /**
+   * Puts back what the `fresh` edits of some lockers have lost, and makes those that are new.
+   * @param lockers The names of all added lockers, in order.
+   */
+  refresh(fresh: readonly OwnedEdit[], lockers: readonly string[]): void {
+    for (const [variable, own] of byVariable(fresh)) {
+      this.#change(variable, (history) => {
+        this.#edited.delete(variable);
+        return repaired(history, mergeEdits(history.edits, own, lockers), this.isOwn);
       });
     }
   }
@@ -83,23 +100,19 @@ export class Variables {
       .some((text) => isLongerThan(text, MAX_BYTES));
   }
 
-  /** Makes the edits of some lockers again, taking turns as their edits in `model` did. */
-  reorder(model: readonly OwnedEdit[]): void {
-    if (!model.length) return;
-    const keyOf = ({ owner, variable }: OwnedEdit): string => `${variable} ${owner}`;
-    const owners = new Set(model.map(({ owner }) => owner));
-    const goes = ({ owner }: OwnedEdit): boolean => owners.has(owner);
-    const turns = Map.groupBy(model.keys(), (index) => keyOf(model[index] as OwnedEdit));
-    const queue = [...Map.groupBy(this.edits.filter(goes), keyOf)].flatMap(([key, edits]) => {
-      const own = turns.get(key) ?? [];
-      // A locker may have gained or lost edits since. Its last keeps the last turn.
-      return edits.map((edit, index) => ({
-        edit,
-        turn: own.at(index - edits.length) ?? own[0] ?? 0,
-      }));
-    });
-    this.undo(goes);
-    this.edit(queue.sort((a, b) => a.turn - b.turn).map(({ edit }) => edit));
+  /**
+   * Makes the edits of some lockers again, in the order of their `saved` edits.
+   * @param lockers The names of those lockers, in order.
+   */
+  reorder(saved: readonly OwnedEdit[], lockers: readonly string[]): void {
+    const owners = new Set(lockers);
+    const isTheirs = ({ owner }: OwnedEdit): boolean => owners.has(owner);
+    const savedByVariable = byVariable(saved.filter(isTheirs));
+    const edits = [...byVariable(this.edits.filter(isTheirs))].flatMap(([variable, own]) => [
+      ...mergeEdits(savedByVariable.get(variable) ?? [], own, lockers).current,
+    ]);
+    this.undo(isTheirs);
+    this.edit(edits);
   }
 
   /** Makes an edit that no locker owns. */

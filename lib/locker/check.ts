@@ -3,6 +3,7 @@ import { checkTree } from "../arch/check_tree.ts";
 import type { Platform } from "../arch/platform.ts";
 import { type Shelf, surveyLocker, visibleNames } from "../arch/survey.ts";
 import type { Edit } from "../environment/edit.ts";
+import { isNumbered } from "../environment/label.ts";
 import { error, type Finding, warning } from "../model/finding.ts";
 import { causeOf, ExitCode, LockerError } from "../os/error.ts";
 import { ifPossible, isWithin, leadsToDirectory } from "../os/files.ts";
@@ -10,7 +11,7 @@ import { checkReadable, linesIn } from "../os/text_file.ts";
 import { isPrefix, LOCKER_CONF } from "./layout.ts";
 import { applyLockerConf, emptyConf } from "./locker_conf.ts";
 import { MAX_FILE_MEBIBYTES } from "./tree.ts";
-import { DEFAULT, isVersion, mayBeVersion } from "./versions.ts";
+import { DEFAULT, hasVersionLayout, mayBeVersion } from "./versions.ts";
 
 function doubtAbout({ action, value, where = "" }: Edit): Finding | undefined {
   if (action === "set" ? /\$[{(A-Za-z_]|^~/.test(value) : /[$~]/.test(value)) {
@@ -65,13 +66,13 @@ export function checkLocker(
   const hasTopConf = names.includes(LOCKER_CONF);
   const versions = names.filter((name) =>
     mayBeVersion(name) && name !== DEFAULT && leadsToDirectory(`${top}/${name}`) &&
-    isVersion(platform, { name, inside: visibleNames(`${top}/${name}`), hasTopConf })
+    (hasTopConf && isNumbered(name) || hasVersionLayout(platform, visibleNames(`${top}/${name}`)))
   );
   const directories = [...new Set([...versions, ...deepVersions])].map((name) => `${top}/${name}`);
   const findings = [top, ...directories].flatMap((directory) => {
     const asPrefix = (directory !== top || seemsAccepted(top)) &&
-      isPrefix(platform, visibleNames(directory));
+      isPrefix(platform, visibleNames(directory), directory === top ? "top" : "inner");
     return [...asPrefix ? [] : checkPlatforms(platform, directory), ...checkConf(directory)];
   });
-  return { ...surveyLocker(top), findings: [...findings, ...checkTree(top, top)] };
+  return { ...surveyLocker(platform, top), findings: [...findings, ...checkTree(top, top)] };
 }

@@ -85,7 +85,8 @@ export async function choose(
   const top = new Folder(root, platform);
   if (wanted !== undefined) return await choiceOf(await named(top, wanted, options), options);
 
-  const layout = await (isAccepted ? Layout.of : Layout.byPlatform)(root, platform);
+  const layout =
+    await (isAccepted ? Layout.of(root, platform, "top") : Layout.byPlatform(root, platform));
   const itself = { root, platform, isAccepted, aliases: [], layout };
   if (!isAccepted || await layout.find("bin")) return itself;
   const usual = await usualIn(top);

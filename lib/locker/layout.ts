@@ -1,5 +1,5 @@
 import { dirname } from "@std/path";
-import { candidatesFor, MACHTYPES } from "../arch/layouts.ts";
+import { candidatesFor, isSysname, MACHTYPES } from "../arch/layouts.ts";
 import type { Platform } from "../arch/platform.ts";
 import { namesOfType } from "../environment/belonging.ts";
 import { ExitCode, LockerError } from "../os/error.ts";
@@ -10,11 +10,12 @@ export const LOCKER_CONF = "locker.conf";
 
 const PREFIX_NAMES = ["bin", "lib", "lib64", "include", LOCKER_CONF];
 
-/** A platform's directory outside `arch/`. A prefix's own, such as x86_64-pc-linux-gnu, is none. */
-export const OLD_PLATFORM = new RegExp(
-  `^(?:(?:${MACHTYPES.join("|")})(?:bin|lib|etc)|` +
-    "(?:alpha|amd64|arm|arm64|hp\\w*|i386|pmax|ppc\\d*|rs|rt|sgi|sun\\d\\w*|vax|x86)_(?:[a-z]\\w*)?\\d\\d+\\w*)$",
-);
+const MACHTYPE_DIRECTORY = new RegExp(`^(?:${MACHTYPES.join("|")})(?:bin|lib|etc)$`);
+
+/** Whether `name` is that of a platform's directory outside `arch/`: `sun4bin` or `amd64_deb120`. */
+export function isOldPlatform(name: string, platform?: Platform): boolean {
+  return MACHTYPE_DIRECTORY.test(name) || isSysname(name, platform);
+}
 
 /** What goes on which variable under `-l`, first in front. `.` is the directory above `lib`. */
 const LIBRARY_PATHS = {
@@ -25,16 +26,32 @@ const LIBRARY_PATHS = {
   CMAKE_PREFIX_PATH: ["."],
 };
 
-/** Whether a directory that holds `names` is laid out as `./configure --prefix` leaves it. */
-export function isPrefix(platform: Platform, names: readonly string[]): boolean {
-  return PREFIX_NAMES.some((name) => names.includes(name)) && !hasPlatforms(platform, names);
+/** Where a directory lies: at the top of a locker, or else below that or at a `prefix` line. */
+export type Level = "top" | "inner";
+
+/**
+ * Whether a directory that holds `names` is laid out as `./configure --prefix` leaves it. Only at a
+ * locker's top does the directory of another platform rule that out beside a `bin`.
+ */
+export function isPrefix(platform: Platform, names: readonly string[], level: Level): boolean {
+  const { sysname, compatible, machtype } = platform;
+  const own = [
+    "arch",
+    sysname,
+    ...compatible,
+    `${machtype}bin`,
+    `${machtype}lib`,
+    `${machtype}etc`,
+  ];
+  const counted = level === "inner" && names.includes("bin")
+    ? names.filter((name) => own.includes(name))
+    : names;
+  return PREFIX_NAMES.some((name) => names.includes(name)) && !hasPlatforms(platform, counted);
 }
 
 /** Whether a directory that holds `names` has a place for each platform. */
-export function hasPlatforms({ sysname, compatible }: Platform, names: readonly string[]): boolean {
-  return names.some((name) =>
-    name === "arch" || name === sysname || compatible.includes(name) || OLD_PLATFORM.test(name)
-  );
+export function hasPlatforms(platform: Platform, names: readonly string[]): boolean {
+  return names.some((name) => name === "arch" || isOldPlatform(name, platform));
 }
 
 /** Whether `tree` has programs or libraries of its own. A locker.conf does not count. */
@@ -88,8 +105,10 @@ export class Layout {
   }
 
   /** The layout of a version or of an accepted locker, which may be a prefix. */
-  static async of(tree: Tree, platform: Platform): Promise<Layout> {
-    if (!isPrefix(platform, await tellingNames(tree))) return Layout.byPlatform(tree, platform);
+  static async of(tree: Tree, platform: Platform, level: Level): Promise<Layout> {
+    if (!isPrefix(platform, await tellingNames(tree), level)) {
+      return Layout.byPlatform(tree, platform);
+    }
     return new Layout(tree, true, { ...platform, sysname: "", compatible: [] });
   }
 

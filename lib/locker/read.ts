@@ -67,7 +67,11 @@ async function softwareOf(
   if (!prefix) return { top: placeholders.p, layout };
   const top = expandValue(prefix, placeholders).replace(/\/+$/, "");
   const path = top.split(HOME_MARK).join(homeOf(root.system.env) ?? "");
-  const own = await Layout.of(await Tree.require(root.system, path || "/", prefix.where), platform);
+  const own = await Layout.of(
+    await Tree.require(root.system, path || "/", prefix.where),
+    platform,
+    "inner",
+  );
   const obstacle = version !== undefined && await own.obstacle(platform.sysname);
   if (!obstacle) return { top, layout: own };
   obstacle.message = `${prefix.where}: ${obstacle.message}`;

@@ -43,7 +43,7 @@ async function listOf(folders: Folder[]): Promise<string> {
 async function versionFrom(member: Folder): Promise<Sighting> {
   const { tree, platform } = member;
   if (await member.isGroup()) return await usualIn(member);
-  const layout = await Layout.of(tree, platform);
+  const layout = await Layout.of(tree, platform, "inner");
   const error = await layout.obstacle(platform.sysname);
   return error ? { kind: "barred", error } : { kind: "version", folder: member, layout };
 }

@@ -1,4 +1,4 @@
-import { isNumbered, type Label, withoutV } from "../environment/label.ts";
+import { isNumbered, withoutV } from "../environment/label.ts";
 
 // Each has a rank below that of a release. Other letters, as in 1.1.1w, come after the release.
 const MARKS = [
@@ -46,11 +46,6 @@ function partsOf(version: string): Part[] {
   return parts;
 }
 
-/** The first number of a version, with its dots: `1.14` for `1.14/mpich`, and `3.9` for `3.9-gcc11`. */
-export function releaseOf({ version = "" }: Label): string | undefined {
-  return /(?:^|\/)\.?[a-z]*(\d+(?:\.\d+)*)/i.exec(version)?.[1];
-}
-
 function compare<Value>(a: Value, b: Value): number {
   return Number(a > b) - Number(a < b);
 }
@@ -67,10 +62,30 @@ export function compareVersions(a: string, b: string): number {
   return order || compare(a, b);
 }
 
-/** Whether `version` is a pre-release, or a copy that somebody has set aside. */
+/** Whether `version` ends in `debug`, `bak` or the like. */
+export function isSetAside(version: string): boolean {
+  return SET_ASIDE.test(version);
+}
+
+function isPreRelease(version: string): boolean {
+  return partsOf(version).some(([rank]) => rank < 0);
+}
+
 function isLastResort(version: string): boolean {
-  if (!/[a-z]/i.test(version)) return false;
-  return SET_ASIDE.test(version) || partsOf(version).some(([rank]) => rank < 0);
+  return isSetAside(version) || isPreRelease(version);
+}
+
+/**
+ * The start of a version's build: a separator after the first digit, before a word with a letter.
+ * A patch level such as `u202` or `rc1` is still part of the release.
+ */
+const BUILD =
+  /(?<=\d.*)[/_+-](?!(?:u|update|p|patch|sp|rc|alpha|beta)[._-]?\d+(?![a-z\d]))\d*[a-z].*/i;
+
+/** Whether two versions are builds of one release, as `1.14/mpich` and `1.14/openmpi` are. */
+export function differOnlyInBuild(a: string, b: string): boolean {
+  return a !== b && a.replace(BUILD, "") === b.replace(BUILD, "") &&
+    isSetAside(a) === isSetAside(b) && isPreRelease(a) === isPreRelease(b);
 }
 
 /** The letters before the first digit of a name such as `R2024a`. */

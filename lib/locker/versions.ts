@@ -2,7 +2,8 @@ import type { Platform } from "../arch/platform.ts";
 import { MAX_DEPTH } from "../environment/belonging.ts";
 import { isNumbered } from "../environment/label.ts";
 import { flawIn } from "../model/request.ts";
-import { holdsSoftware, isPrefix, LOCKER_CONF, OLD_PLATFORM, tellingNames } from "./layout.ts";
+import { ExitCode, LockerError, settle, SystemFailure } from "../os/error.ts";
+import { holdsSoftware, isOldPlatform, isPrefix, LOCKER_CONF, tellingNames } from "./layout.ts";
 import type { Tree } from "./tree.ts";
 import { bestFirst, lettersOf, lowestFirst } from "./version_order.ts";
 
@@ -20,15 +21,22 @@ export function isReserved(name: string): boolean {
 
 /** Whether a subdirectory called `name` may be a version. */
 export function mayBeVersion(name: string): boolean {
-  return !isReserved(name) && !OLD_PLATFORM.test(name) && !flawIn(name);
+  return !isReserved(name) && !isOldPlatform(name) && !flawIn(name);
 }
 
-/** Whether the subdirectory `name`, which holds `inside`, is a version. */
-export function isVersion(
-  platform: Platform,
-  { name, inside, hasTopConf }: { name: string; inside: string[]; hasTopConf: boolean },
-): boolean {
-  return hasTopConf && isNumbered(name) || inside.includes("arch") || isPrefix(platform, inside);
+/** Whether a subdirectory that holds `names` is a version by its layout alone. */
+export function hasVersionLayout(platform: Platform, names: string[]): boolean {
+  return names.includes("arch") || isPrefix(platform, names, "inner");
+}
+
+/** Whether the locker.conf of `tree` has a `needs` line. A bad file is reported when it is added. */
+async function hasNeeds(tree: Tree): Promise<boolean> {
+  const lines = await settle(tree.linesOf(LOCKER_CONF));
+  if (!(lines instanceof LockerError)) {
+    return lines?.some((line) => /^\s*needs\s/i.test(line)) ?? false;
+  }
+  if (lines instanceof SystemFailure || lines.code !== ExitCode.failure) throw lines;
+  return false;
 }
 
 /** Whether `name` is numbered, or may count as such, as `R2024a` does. */
@@ -79,13 +87,23 @@ export class Folder {
     );
   }
 
+  /** Whether one of its subdirectories says what it needs, as a build for one MPI does. */
+  async #holdsBuilds(): Promise<boolean> {
+    for (const name of this.#candidates({})) {
+      const child = await this.child(name);
+      if (child && await hasNeeds(child.tree)) return true;
+    }
+    return false;
+  }
+
   async isVersion(): Promise<boolean> {
     const { name, top, platform } = this;
     // Deeper down, only a whole path leads to such a name, and then it is meant.
     if (this.#depth <= 1 && !mayBeVersion(name)) return false;
-    const inside = this.tree.names ?? await tellingNames(this.tree);
-    const hasTopConf = top.tree.mayHold(LOCKER_CONF);
-    if (!isVersion(platform, { name, inside, hasTopConf })) return false;
+    if (hasVersionLayout(platform, await tellingNames(this.tree))) return true;
+    if (!isNumbered(name) || !top.tree.mayHold(LOCKER_CONF) || await this.#holdsBuilds()) {
+      return false;
+    }
     // A retirement leaves an empty directory, and so does the first step of an installation.
     return this.tree.names?.length !== 0 || !await this.parent?.hasSoftwareBelow();
   }
@@ -93,7 +111,9 @@ export class Folder {
   /** Whether one of its subdirectories has programs or libraries, itself or in its builds. */
   hasSoftwareBelow(): Promise<boolean> {
     const look = async (): Promise<boolean> => {
-      for (const name of this.tree.directories.filter(mayBeVersion)) {
+      for (
+        const name of this.tree.directories.filter(mayBeVersion)
+      ) {
         const child = await this.child(name);
         if (!child?.tree.names) continue;
         if (holdsSoftware(child.tree) || child.tree.linkAt(DEFAULT)) return true;
@@ -107,7 +127,7 @@ export class Folder {
   /** Whether the choice of a version is made again in it. */
   async isGroup(): Promise<boolean> {
     if (this.tree.linkAt(DEFAULT) !== undefined) {
-      return !isPrefix(this.platform, await tellingNames(this.tree));
+      return !isPrefix(this.platform, await tellingNames(this.tree), "inner");
     }
     if (await this.isVersion()) return false;
     const isOwnNumbered = isNumbered(this.name);

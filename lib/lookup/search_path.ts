@@ -1,7 +1,7 @@
 import { type Definition, recordOf, type Resolution } from "../model/record.ts";
 import { flawIn } from "../model/request.ts";
 import { absolutePath, canLookAt } from "../os/environment.ts";
-import { ExitCode, isOutOfReach, LockerError, toLockerError } from "../os/error.ts";
+import { ExitCode, isOutOfReach, LockerError, settle, toLockerError } from "../os/error.ts";
 import { ifSeen } from "../os/files.ts";
 import { isDirectory, reach } from "../os/probe.ts";
 import type { Site } from "../site.ts";
@@ -14,8 +14,11 @@ export interface SearchDirectory {
   where: string;
   /** The caller gave it, and not the machine's attach.conf. */
   own: boolean;
-  /** Its lockers, once they have been listed. Others may still come when they are asked for. */
-  listed?: ReadonlySet<string>;
+  /**
+   * Whether each of its entries leads to a directory, once it has been listed. This spares a second
+   * wait for a dead server. Other names may still come when they are asked for.
+   */
+  listed?: ReadonlyMap<string, boolean | Promise<boolean>>;
 }
 
 function variableDirectories({ env }: Site): Definition[] {
@@ -71,7 +74,7 @@ export async function* directoriesCalled(
   if (name.includes("/")) return;
   for await (const directory of answering(site)) {
     const path = `${directory.path}/${name}`;
-    if (!directory.listed?.has(name) && !await isDirectory(site, path)) continue;
+    if (!await (directory.listed?.get(name) ?? isDirectory(site, path))) continue;
     const flaw = flawIn(path);
     if (flaw) {
       throw new LockerError(ExitCode.badName, `its directory in ${directory.where} ${flaw}`);
@@ -95,15 +98,16 @@ export async function inSearchPath(site: Site, name: string): Promise<Resolution
 export function lockersUnder(site: Site, directory: SearchDirectory): Promise<string[]> {
   const { path } = directory;
   return site.once(`lockers in ${path}`, async () => {
-    const entries = ifSeen(() => [...Deno.readDirSync(path || "/")]);
-    const names: string[] = [];
-    for (const { name, isDirectory: plainly } of entries ?? []) {
-      if (name.startsWith(".") || flawIn(name)) continue;
-      if (plainly || await isDirectory(site, `${path}/${name}`).catch(() => true)) names.push(name);
+    const listed = new Map<string, boolean | Promise<boolean>>();
+    for (const entry of ifSeen(() => [...Deno.readDirSync(path || "/")]) ?? []) {
+      if (entry.name.startsWith(".") || flawIn(entry.name)) continue;
+      listed.set(entry.name, entry.isDirectory || isDirectory(site, `${path}/${entry.name}`));
     }
-    directory.listed = new Set(
-      entries?.filter((entry) => entry.isDirectory).map(({ name }) => name),
+    directory.listed = listed;
+    // An entry that cannot be looked at counts as a locker, so that its error is reported.
+    const answers = await Promise.all(
+      Array.from(listed.values(), (answer) => settle(Promise.resolve(answer))),
     );
-    return names;
+    return [...listed.keys()].filter((_, index) => answers[index] !== false);
   });
 }

@@ -90,23 +90,23 @@ transcript(
   0
   $ echo beside > plain/data; program plain/bin/show 'cat "$(dirname "$0")/../data"'; athrun plain show
   beside
-  $ mkdir -p odd/share/man odd/arch/x86_64/bin odd/arch/amd64_deb12/bin odd/arch/common/bin odd/arch/a_1; ln -s common odd/arch/b_1; program odd/arch/a_1/p :
+  $ mkdir -p odd/share/man odd/arch/x86_64/bin odd/arch/amd64_deb12/bin odd/arch/common/bin odd/arch/amd64_a1; ln -s common odd/arch/amd64_b1; program odd/arch/amd64_a1/p :
   $ t athdir --check odd | grep -e warning -e '^\['
-  odd/arch/a_1: warning: add does not look for programs here
+  odd/arch/amd64_a1: warning: add does not look for programs here
   odd/arch/amd64_deb12: warning: this does not look like the sysname of any machine
   odd/arch/x86_64: warning: this does not look like the sysname of any machine
-  $ mkdir -p docs/bin docs/arch/a_1; ln -s ../../bin docs/arch/a_1; code athdir --check docs
+  $ mkdir -p docs/bin docs/arch/amd64_a1; ln -s ../../bin docs/arch/amd64_a1; code athdir --check docs
   0
-  $ cd editor; ln -s gone man/man1/old.1; ln -s arch/@sys/lib lib; ln -s ../arch/@sys/x info/x; mkdir arch/@sys arch/a_1; touch arch/a_1/bin
+  $ cd editor; ln -s gone man/man1/old.1; ln -s arch/@sys/lib lib; ln -s ../arch/@sys/x info/x; mkdir arch/@sys arch/amd64_a1; touch arch/amd64_a1/bin
   $ program run "$(printf '# /mit/x/arch/@sys\nmail a@system /@system\nexec /mit/x/arch/@sys/bin/x')"; chmod -x run; findings . | grep -v mend | sed 's/, which only AFS.*//'
-  ./arch/a_1/bin: error: add never uses this, as it is not a directory
+  ./arch/amd64_a1/bin: error: add never uses this, as it is not a directory
   ./arch/@sys: error: it is named @sys
   ./info/x: error: a link to ../arch/@sys/x, with @sys
   ./lib: error: a link to arch/@sys/lib, which no platform has
   ./man/man1/old.1: error: a broken link to gone
   ./run:4: error: a path with @sys
   [1]
-  $ mkdir -p ../tools/arch/a_1; cp -r ${PROJECT}/dist/bin ../tools/arch/a_1; code athdir --check ../tools
+  $ mkdir -p ../tools/arch/amd64_a1; cp -r ${PROJECT}/dist/bin ../tools/arch/amd64_a1; code athdir --check ../tools
   0
 `,
   ["bash"],

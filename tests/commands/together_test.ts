@@ -94,7 +94,6 @@ transcript(
   3 sound, 1 adding nothing, 0 failing, 1 for other platforms
   h5/1.12: fails
   2 sound, 0 adding nothing, 1 failing, 0 for other platforms
-  [1]
   add: LOCKER_PATH has /nowhere, which leads to no directory
   [1]
   $ athdir --check $PWD; athdir --check lost | grep -c 'add --check'

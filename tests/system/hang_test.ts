@@ -118,3 +118,14 @@ systemTranscript(
   near
 `,
 );
+
+systemTranscript(
+  "lockers that link into one dead server are waited for side by side",
+  ["bindfs"],
+  `
+  $ export LOCKER_PATH=/srv/sw; conf 'timeout 2'; mkdir -p /srv/sw /srv/real/far{1..12}/1/bin /srv/nfs; ln -s /srv/nfs/far{1..12} /srv/sw
+  $ bindfs -f /srv/real /srv/nfs & server=$!; disown; await mountpoint /srv/nfs; kill -STOP $server
+  $ for words in --list '-b typo' '--names f' --check; do code timeout 22 add $words; done | xargs; kill -CONT $server
+  0 20 0 1
+`,
+);
