@@ -6,7 +6,7 @@ import { PROGRAMS, PROJECT } from "./build/programs.ts";
 import { denoDirectory, mustRun, runTask, TaskError } from "./task.ts";
 import { replaceDirectory } from "./build/tree.ts";
 
-const RELEASE = "0a1fe05";
+const RELEASE = "dc6614e";
 
 /** Builds the scripts of `revision` in `dist/against`. */
 async function buildAgainst(revision: string): Promise<void> {

@@ -21,6 +21,8 @@ export interface Case {
   peer?: string;
   /** It runs no command of ours, so it is the same for every build. */
   foreign?: boolean;
+  /** The earlier revision is left out, as the last release takes a minute for it. */
+  skipsEarlier?: boolean;
   /** The binaries do it too. */
   main?: boolean;
 }
@@ -88,6 +90,26 @@ const chain = (length: number): Case => ({
   command: `add -b c${length}`,
   env: { LOCKER_PATH: "/srv/chain" },
   expect: "/c1/bin",
+});
+
+/** Runs `code` in a bash that has `count` builds for gcc/11 added. */
+const withBuilds = (count: number, code: string): Pick<Case, "prepare" | "command" | "env"> => ({
+  prepare: `mkdir -p "$XDG_STATE_HOME" && eval "$(add -b gcc/11 ${labPackages(count)})" && ` +
+    `export -p | grep -E ' (PATH|LOCKERS_\\w+)=' > "$XDG_STATE_HOME/added"`,
+  command: `bash -c '. "$XDG_STATE_HOME/added"; ${code}'`,
+  env: { LOCKER_PATH: "/srv/builds" },
+});
+
+const switching = (count: number): Case => ({
+  name: `a switch of gcc under ${count} builds`,
+  ...withBuilds(count, "exec add -b gcc/12"),
+  expect: `/p${count}/1/gcc12/bin`,
+});
+
+const refreshing = (count: number): Case => ({
+  name: `add --refresh of ${count}`,
+  ...withBuilds(count, "PATH=${PATH##*/gcc/11/bin:}; exec add -b --refresh"),
+  expect: `/p${count}/1/gcc11/bin`,
 });
 
 /** `add` with `flags`, of `count` Athena lockers that are attached already. */
@@ -195,6 +217,10 @@ export const CASES: Case[] = [
     ...MODULES,
   },
   { ...search(10000, "/srv/large"), peer: "add --list WORD among 1000" },
+  switching(20),
+  { ...switching(200), peer: "a switch of gcc under 20 builds", skipsEarlier: true },
+  refreshing(20),
+  { ...refreshing(200), peer: "add --refresh of 20", skipsEarlier: true },
   chain(10),
   { ...chain(100), peer: "a chain of 10 needs" },
   {

@@ -25,7 +25,9 @@ function chooseRuns({ only, binaries }: Settings): Run[] {
   const compiled = binaries ? [EMPTY_BINARY, ...cases.filter(({ main }) => main)] : [];
   return [
     ...cases.map((item) => new Run(item, "scripts")),
-    ...cases.filter(({ foreign }) => !foreign).map((item) => new Run(item, "earlier")),
+    ...cases.filter(({ foreign, skipsEarlier }) => !foreign && !skipsEarlier).map((item) =>
+      new Run(item, "earlier")
+    ),
     ...compiled.map((item) => new Run(item, "binaries")),
   ];
 }

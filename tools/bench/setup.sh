@@ -63,5 +63,9 @@ make_packages /srv/lab 1000; make_packages /srv/large 10000
 # A chain in which each locker needs the one before.
 for n in {1..100}; do mkdir -p /srv/chain/c$n/bin; ((n == 1)) || echo "needs c$((n - 1))" > /srv/chain/c$n/locker.conf; done
 
+# Packages that are built for each of two compilers.
+mkdir -p /srv/builds/{gcc/{11,12},p{1..200}/1/gcc{11,12}}/bin
+for build in /srv/builds/p*/1/*; do echo "needs gcc/${build##*gcc}" > $build/locker.conf; done
+
 # A copy of /afs for the cases that need it to be a mount.
 cp -r /afs /srv/afs
