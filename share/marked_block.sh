@@ -42,6 +42,14 @@ replace() {
   mv "$draft" "$real"
 }
 
+# update FILE replaces it, and says so, unless it is the same as $work/new.
+update() {
+  cmp -s "$work/new" "$1" && return
+  replace "$1"
+  echo "Wrote $1"
+  has_changed=yes
+}
+
 marked() { printf '%s\n' "$BEGIN$1" "$2" "$END"; }
 
 # put FILE first|last TEXT makes TEXT the block of FILE. One that is there keeps its place.
@@ -59,10 +67,7 @@ put() {
   else
     cat "$1"; marked '' "$3"
   fi > "$work/new"
-  cmp -s "$work/new" "$1" && return
-  replace "$1"
-  echo "Wrote $1"
-  has_changed=yes
+  update "$1"
 }
 
 # take_out FILE undoes put. A file that has gained other lines stays.
@@ -82,6 +87,22 @@ take_out() {
     [ "$note" != "$MADE_DIRECTORY" ] || rmdir "${1%/*}" 2>/dev/null || :
     echo "Removed $1"
   fi
+  has_changed=yes
+}
+
+# put_whole FILE TEXT writes a file that cannot begin with a mark, in a directory of our own.
+put_whole() {
+  mkdir -p "${1%/*}"
+  printf '%s\n' "$2" > "$work/new"
+  update "$1"
+}
+
+# remove_whole FILE undoes put_whole.
+remove_whole() {
+  [ -e "$1" ] || return 0
+  rm "$1"
+  rmdir "${1%/*}" 2>/dev/null || :
+  echo "Removed $1"
   # shellcheck disable=SC2034 # setup reads it.
   has_changed=yes
 }

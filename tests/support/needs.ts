@@ -25,7 +25,7 @@ function canUnshare() {
 }
 
 /** The releases that have a record and saved files, and the need of a test that builds them. */
-export const RELEASES = ["a6f91c0", "0a1fe05"];
+export const RELEASES = ["a6f91c0", "0a1fe05", "dc6614e"];
 export const RELEASE_HISTORY = `the git history back to ${RELEASES[0]}`;
 
 function hasRelease() {

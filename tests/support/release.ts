@@ -2,6 +2,7 @@ import { PROJECT } from "../../tools/build/programs.ts";
 import { replaceDirectory } from "../../tools/build/tree.ts";
 import { mustRun } from "../../tools/task.ts";
 import { readTranscript } from "./commands.ts";
+import { INSTALLING } from "./machine.ts";
 import { RELEASE_HISTORY, RELEASES, testWith } from "./needs.ts";
 import { onWorkstation } from "./workstation.ts";
 
@@ -35,7 +36,7 @@ export function releaseTranscript(
       if (!built.has(release)) built.set(release, buildRelease(release));
       await built.get(release);
       const { script, check } = readTranscript(text);
-      check(await onWorkstation(prelude(release) + script));
+      check(await onWorkstation(prelude(release) + script, INSTALLING));
     });
   }
 }

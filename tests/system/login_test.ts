@@ -53,9 +53,8 @@ systemTranscript(
   ${each(WITH_REMOTE, "ran hello/1.10")}
   $ for_each 'dash ksh' remote 'athrun hello/1.9; . /etc/profile.d/lockers.sh; add hello; hello'
   ${each(["dash", "ksh"], "ran hello/1.9 ran hello/1.10")}
-  $ for_each fish remote 'complete -C "add hello/" | cut -f1 | sort'; for_each zsh remote 'echo $^fpath/_add(N)'
+  $ for_each fish remote 'complete -C "add hello/" | cut -f1 | sort'
   fish: hello/1.10 hello/1.9
-  zsh: /usr/local/share/zsh/site-functions/_add
   $ for_each bash console 'complete -p add | grep -q _add && /usr/bin/hello'
   bash: ran system/0
   $ for_each tcsh console 'complete add | grep -q refresh && /usr/bin/hello'
@@ -68,6 +67,12 @@ systemTranscript(
   ${each(WITH_REMOTE, BOTH)}
   $ for_each "$with_remote" remote 'add -r course; add course/1; $SHELL -c course'
   ${each(WITH_REMOTE, "ran course/1")}
+  $ for_each "$with_remote" remote 'add --purge; $SHELL -c "printenv LOCKERS_ADDED || hello"'
+  ${each(WITH_REMOTE, "ran system/0")}
+  $ printf '%s\n' '#!/bin/bash' 'module load hello/1.9' hello 'eval "$(add -b course/1 2> /dev/null)"' course | install /dev/stdin /run/job
+  $ for_each "$shells" terminal 'sh -c /run/job'; for_each zsh remote 'bash -xc true; BASH_ENV=; zsh -c "bash -c module" 2>&1 | grep -c found'
+  ${each(SHELLS, "ran hello/1.9 ran course/1")}
+  zsh: + true 1
   $ for_each bash remote 'bash -lc course; echo "module load hello; hello" | bash'
   bash: ran course/2 ran hello/1.10
   $ for shell in $shells; do scp -q /run/steps $shell@localhost:sftp; scp -qO $shell@localhost:sftp /run/back; cmp /run/steps /run/back; rm /run/back; done
@@ -95,17 +100,17 @@ systemTranscript(
   $ for file in /etc/csh.login /etc/zsh/zprofile /etc/fish/config.fish; do cp $file /run/rest; { echo 'export PATH=/usr/bin:/bin'; cat /run/rest; } > $file; done
   $ sed -i '1s/.*/set path = (\/usr\/bin \/bin)/' /etc/csh.login
   $ . /etc/profile.d/lockers.sh; add hello/1.9
-  $ login() { echo "$1" | as $shell bash -c "$limit"' exec -a -$0 $0' $shell 2>&1 | grep -e ^ran -e ^add: | cut -d' ' -f1-3; echo ${"${PIPESTATUS[1]}"}; }
+  $ login() { echo "$1" | as $shell bash -c "$limit"' exec -a -$0 $0' $shell 2>&1 | grep -oE '^(ran .*|add: \S+ \S+)|--purge'; echo ${"${PIPESTATUS[1]}"}; }
   $ for_each "$shells" login hello
   ${each(SHELLS, "ran hello/1.9 0")}
   $ limit='ulimit -v 4000000;' for_each "$shells" login hello
-  ${each(SHELLS, "add: cannot start 2")}
+  ${each(SHELLS, "add: cannot start --purge 2")}
   $ bash -c 'ulimit -v 4000000; . /etc/profile.d/lockers.sh; hello'
   ran hello/1.9
   $ as bash env SHELL=/bin/bash tmux -S /tmp/tmux new -d \; send 'hello > /tmp/in_tmux; exit' Enter; await grep ran /tmp/in_tmux; cat /tmp/in_tmux
   ran hello/1.9
   $ rm -r /opt/apps/hello/1.9; for_each "$shells" login hello
-  ${each(SHELLS, "add: hello: there 20")}
+  ${each(SHELLS, "add: hello: there --purge 20")}
   $ for shell in $shells; do echo $shell: $(typed /usr/bin/hello script -qec "setpriv --reuid $shell env HOME=/home/$shell bash -c 'exec -a -$shell $shell'" /dev/null | grep ^ran); done
   ${each(SHELLS, "ran system/0")}
 `,

@@ -1,4 +1,5 @@
 import { formatCommand } from "../../lib/shell/quoting.ts";
+import { MACHINE } from "../support/machine.ts";
 import { releaseTranscript } from "../support/release.ts";
 import { SHELLS } from "../support/shells.ts";
 
@@ -160,5 +161,23 @@ releaseTranscript(
   1 same, 0 same but for order, 0 different, 0 not loading
   new
 `,
-  ["0a1fe05"],
+  ["0a1fe05", "dc6614e"],
+);
+
+releaseTranscript(
+  "a machine that the release set up works after an upgrade, and setup goes over it",
+  ["zsh", "tcsh", "fish"],
+  String.raw`
+  ${MACHINE}
+  $ state() { find /etc -printf '%p %y %m\n' | sort; find /etc -type f -print0 | sort -z | xargs -0 md5sum; }; state > /run/before
+  $ old() { in_checkout sh -c 'cd dist/release/dc6614e && deno task install --prefix /usr/local'; $setup --module /opt/apps > /dev/null; }
+  $ try() { for shell in 'bash -l' zsh tcsh fish; do as alice env PATH=/usr/local/bin:/usr/bin $shell -c "$1" 2>&1 | grep -a ran; done | uniq -c; }
+  $ old; in_checkout deno task install --prefix /usr/local; try 'module load hello/1.9; hello'
+  4 ran hello/1.9
+  $ $setup --remove > /dev/null; state | diff /run/before -
+  $ old; in_checkout deno task install --prefix /usr/local; $setup > /dev/null; try 'bash -c "module load hello/1.9; hello"'
+  4 ran hello/1.9
+  $ $setup --remove > /dev/null; state | diff /run/before -
+`,
+  ["dc6614e"],
 );

@@ -34,6 +34,9 @@ systemTranscript(
   $ job tcsh '#!/usr/bin/tcsh' 'add hello/1.9 || exit 1' hello; submit bob true tcsh
   hello/1.9 hello/1.9 fails fails
 
+  $ job plain '#!/bin/bash -e' 'module load hello/1.9' hello; submit bob true plain
+  hello/1.9 hello/1.9 fails fails
+
   $ job bare '#!/bin/sh -e' 'add hello/1.9' hello; submit alice true bare
   fails fails fails fails
 

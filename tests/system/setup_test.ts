@@ -18,6 +18,7 @@ systemTranscript(
   Wrote /etc/ksh.kshrc
   Wrote /etc/zsh/zshenv
   Wrote /etc/zsh/zprofile
+  Wrote /etc/lockers.zsh.d/_lockers
   Wrote /etc/csh.cshrc
   Wrote /etc/csh.login
   Wrote /etc/fish/conf.d/lockers.fish
@@ -35,7 +36,7 @@ systemTranscript(
   $ in_checkout deno task -q uninstall --prefix /usr/local
   uninstall: shells still use it; first run /usr/local/share/lockers/setup --remove
   $ $setup --remove | cut -d' ' -f1 | sort | uniq -c; state | diff /run/before -; $setup --remove
-  4 Removed
+  6 Removed
   7 Took
   Nothing has changed, as the machine is not set up.
 
@@ -56,6 +57,11 @@ systemTranscript(
   [1]
   setup: only root can set up a machine
   [1]
+  $ t $setup $'/opt/my\xc2\xa0apps' 2>&1 | sed 's/.*apps: //'
+  a locker-path line cannot hold this name
+  [1]
+  $ for n in 1 2 3 4; do $setup /opt/apps/$n &> /dev/null & done; wait; grep -c '^locker-path' /etc/athena/attach.conf; $setup --remove > /dev/null
+  4
   $ (ulimit -v 4000000; t $setup /opt/apps) 2>&1 | tail -2; state | diff /run/before -
   setup: /usr/local/bin/add does not start
   [1]
@@ -92,6 +98,40 @@ systemTranscript(
   $ chown alice /opt/next; chmod 700 /opt/next; /opt/next/share/lockers/setup > /dev/null
   setup: warning: users cannot enter /opt/next, so add will not start for them
   setup: warning: others than root can change /opt/next, and so what root's shells run
+`,
+  INSTALLING,
+);
+
+systemTranscript(
+  "completion works in an installation of the staff's, and after fish has read the manuals",
+  ["zsh", "fish"],
+  String.raw`
+  ${MACHINE}
+  $ in_checkout deno task install --prefix /opt/staff; chown -R bob /opt/staff; /opt/staff/share/lockers/setup /opt/apps &> /dev/null
+  $ as alice zsh -c 'autoload compinit; compinit -D; _arguments() { print -l -- $@ | grep -c -e --refresh }; service=add; $_comps[add]'
+  1
+  $ generated=/home/alice/.local/share/fish/generated_completions; as alice mkdir -p $generated; echo 'complete -c add -l old' > $generated/add.fish
+  $ as alice fish -c 'complete -C "add hell"'
+  hello
+`,
+  INSTALLING,
+);
+
+systemTranscript(
+  "a later zsh or ksh that reads profile.d, as on Red Hat, refreshes nothing",
+  ["zsh", "ksh"],
+  String.raw`
+  ${MACHINE}
+  $ echo '() { emulate -L ksh; for i in /etc/profile.d/*.sh; do . $i; done; }' > /etc/zsh/zshrc; touch ~/.zshrc
+  $ echo 'for i in /etc/profile.d/*.sh; do . $i; done' > /etc/ksh.kshrc; follow Setting What
+  $ . /etc/profile.d/lockers.sh; add hello/1.9
+  $ for shell in zsh ksh; do for how in -i -il; do PATH=/usr/bin:/bin $shell $how -c hello 2> /dev/null; done; done
+  ran system/0
+  ran hello/1.9
+  ran system/0
+  ran hello/1.9
+  $ zsh -ic 'add_flags="-w -f"; add course; course' 2> /dev/null
+  ran course/2
 `,
   INSTALLING,
 );

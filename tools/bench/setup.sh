@@ -17,15 +17,17 @@ for build; do
   chmod -R go=rX /opt/$build
 done
 
-# Each build has a start-up file too. Today's is the one that setup writes.
-mkdir -p /opt/profile.d /opt/today/share/lockers
-ln -s ../scripts /opt/today/bin
-cp /opt/project/share/{setup,marked_block.sh,start_up_code.sh} /opt/today/share/lockers
-(cd /opt/today/share/lockers; PATH=/opt/scripts:$PATH ./setup > /dev/null)
-cp /etc/profile.d/lockers.sh /opt/profile.d/scripts.sh
-(cd /opt/today/share/lockers; ./setup --remove > /dev/null)
-# shellcheck disable=SC2016 # For that shell to expand.
-echo 'eval "$(add --init sh)"' > /opt/profile.d/earlier.sh
+# Each build has the start-up file that setup writes for it.
+mkdir /opt/profile.d
+for build in scripts earlier; do
+  top=/opt/installed/$build
+  mkdir -p $top/share
+  ln -s /opt/$build $top/bin
+  cp -r /opt/project/share $top/share/lockers
+  (cd $top/share/lockers; PATH=/opt/$build:$PATH ./setup > /dev/null)
+  cp /etc/profile.d/lockers.sh /opt/profile.d/$build.sh
+  (cd $top/share/lockers; ./setup --remove > /dev/null)
+done
 
 # The checkout may be closed to other users.
 install -m 644 /opt/project/tools/bench/clock.sh /opt
