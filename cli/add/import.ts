@@ -20,10 +20,16 @@ function progressOn(terminal: Terminal): OnProgress {
   };
 }
 
-function lineOf({ name, result, details }: Verdict): string {
+function resultOf({ result, details }: Verdict): string {
+  if (result === "same") return result;
   return result === "reordered"
-    ? `${name}: same but for the order of ${details.join(", ")}`
-    : `${name}: ${result}: ${details.join("; ")}`;
+    ? `same but for the order of ${details.join(", ")}`
+    : `${result}: ${details.join("; ")}`;
+}
+
+function lineOf(verdict: Verdict): string {
+  const flat = verdict.holds ? `; it is flat, and holds ${verdict.holds.join(", ")}` : "";
+  return printable(`${verdict.name}: ${resultOf(verdict)}${flat}`);
 }
 
 /** `add --import`: the lines of its report, and whether every modulefile has moved. */
@@ -46,7 +52,7 @@ export async function runImport(
     `${count("does not load")} not loading`,
   ];
   const flat = verdicts.filter(({ isFlat }) => isFlat).length;
-  const lines = verdicts.filter(({ result }) => result !== "same").map(lineOf).map(printable);
+  const lines = verdicts.filter(({ result, isFlat }) => result !== "same" || isFlat).map(lineOf);
   return {
     lines: [...lines, totals.join(", ") + (flat ? `; ${flat} flat` : "")],
     isComplete: !count("differs") && !count("does not load"),

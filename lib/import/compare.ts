@@ -73,8 +73,10 @@ function valuesFor(
   const home = site.env.HOME ?? "";
   const values = new Map([["HOME", home]]);
   // A removal only shows where there is something to remove.
-  const removals = [...loading.shown.values()].flatMap(({ removals }) => removals);
-  for (const [name, element] of [...loading.touched.map((name) => [name] as const), ...removals]) {
+  const shown = [...loading.shown.values()];
+  const edited = [...loading.touched, ...shown.flatMap(({ variables }) => variables)];
+  const removals = shown.flatMap(({ removals }) => removals);
+  for (const [name, element] of [...edited.map((name) => [name] as const), ...removals]) {
     if (!CAUTIOUS.counts(name) || refusalOf("prepend", name)) continue;
     const value = values.get(name) || modules.options.environment[name] || `${home}/old/${name}`;
     values.set(name, element ? `${value}:${element}` : value);

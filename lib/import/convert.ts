@@ -124,6 +124,9 @@ function formOf(
     ],
     omissions: [
       ...loading.omissions,
+      ...members.filter((module) => !loading.shown.get(module)?.isComplete).map((module) =>
+        `module show ${module} fails, so its conflicts may be missing`
+      ),
       ...loading.touched.includes("MODULEPATH") ? ["it changes MODULEPATH"] : [],
       ...shown.flatMap(({ unloads }) => unloads).filter(isOfOther).map((other) =>
         `it unloads ${other}`

@@ -4,7 +4,7 @@ import { valueIn } from "../locker/locker_conf.ts";
 import { refusalOf } from "../locker/refused.ts";
 import { hasControlCharacter } from "../os/text_file.ts";
 import type { Run, ShellState } from "./bash.ts";
-import { IDENTITY, type Viewpoint } from "./markers.ts";
+import { isPersonal, type Viewpoint } from "./markers.ts";
 import { givesDefault, reads } from "./trace.ts";
 import { type Change, type Findings, findingsOf, type Source } from "./variable.ts";
 
@@ -38,7 +38,7 @@ function sourcesIn({ before, trace }: Run, { counts, isShared }: Viewpoint): Sou
     .filter(([name, value]) => name !== "HOME" && isIdentifier(name) && counts(name) && value)
     .map(([name, value]) => {
       // A modulefile reads variables out of the trace's sight, and mostly those that name the user.
-      const isRead = IDENTITY.includes(name) || reads(trace, name);
+      const isRead = isPersonal(name) || reads(trace, name);
       return { name, value, isRead, isShared: isShared(name) };
     })
     .sort((a, b) =>

@@ -2,7 +2,7 @@ import { groupsOf } from "../environment/label.ts";
 import { checkFitsPath } from "../locker/read.ts";
 import { absolutePath } from "../os/environment.ts";
 import { ExitCode, LockerError, settle } from "../os/error.ts";
-import { isWithin, leadsToDirectory } from "../os/files.ts";
+import { ifPossible, isWithin, leadsToDirectory } from "../os/files.ts";
 import { createLimiter } from "../os/waiting.ts";
 import type { Site } from "../site.ts";
 import { checkAll } from "./check.ts";
@@ -34,6 +34,8 @@ export interface Verdict {
   details: string[];
   /** Its locker has all that `module load` did, and no needs. */
   isFlat?: true;
+  /** The other modules whose edits a flat locker has. */
+  holds?: string[];
 }
 
 /** What to import, and who follows the work. */
@@ -113,8 +115,11 @@ class Import {
   /** The lockers of each family, by their names if all their versions belong to it. */
   async #families(): Promise<Map<string, string[]>> {
     const pairs = await this.#each("looked at", this.all, async (module) => {
-      const shown = await settle(this.#observer.shown(module));
-      return shown instanceof LockerError ? [] : [[module, shown.families] as const];
+      const alone = await settle(this.#observer.shown(module));
+      if (alone instanceof LockerError) return [];
+      const loading = alone.isComplete ? undefined : await this.#observer.loading(module);
+      const shown = loading instanceof LockerError ? alone : loading?.shown.get(module) ?? alone;
+      return [[module, shown.families] as const];
     });
     const familiesOf = new Map(pairs);
     const shortened = (module: string, family: string): string => {
@@ -195,7 +200,7 @@ class Import {
       each: (items, work) => this.#each("checked", items, work),
     });
     await this.#each("finished", results, async ({ conversion, form, differences, reordered }) => {
-      const { name, flat } = conversion;
+      const { name, flat, loading } = conversion;
       if (differences.length || this.verdicts.has(name)) {
         this.note(name, "differs", ...differences);
         write(conversion, { lines: [warningOf(this.verdicts.get(name)), ...form.lines] });
@@ -210,7 +215,7 @@ class Import {
       };
       this.verdicts.set(name, {
         ...this.verdicts.get(name) ?? passed,
-        ...form === flat && { isFlat: true },
+        ...form === flat && { isFlat: true, holds: loading.loaded.filter((one) => one !== name) },
       });
       return [];
     });
@@ -225,7 +230,7 @@ function warningOf(verdict: Verdict | undefined): string {
 /** What there is to say of the whole site. */
 function notesOn(
   conversions: Conversion[],
-  { hasHidden, shadowed }: { hasHidden: boolean; shadowed: number },
+  { hasHidden, shadowed, home }: { hasHidden: boolean; shadowed: number; home: string | undefined },
 ): string[] {
   const loadings = conversions.map(({ loading }) => loading);
   const branches = loadings.filter(({ touched }) => touched.includes("MODULEPATH")).length;
@@ -234,7 +239,10 @@ function notesOn(
     ...shadowed ? [`modulefiles that an earlier directory of MODULEPATH hides: ${shadowed}`] : [],
   ];
   const shared = new Set(loadings.flatMap(({ shared = [] }) => shared).sort());
+  const ownFiles = [`${home}/.modulerc`, `${home}/.modulerc.lua`]
+    .filter((path) => ifPossible(() => Deno.statSync(path)));
   return [
+    ...ownFiles.map((path) => `the defaults in your own ${path} are imported for everyone`),
     ...hasHidden
       ? []
       : ["this module command cannot list hidden modules, so they are not imported"],
@@ -288,6 +296,8 @@ export async function importModules(
       const unwritten = work.store(directory, [...confs, ...links]);
       return work.check(directory, conversions.filter(({ name }) => !unwritten.has(name)), bench);
     }));
-  for (const note of notesOn(conversions, listing)) options.onNote?.(note);
+  for (const note of notesOn(conversions, { ...listing, home: modules.options.environment.HOME })) {
+    options.onNote?.(note);
+  }
   return [...work.verdicts.values()].sort((a, b) => a.name < b.name ? -1 : 1);
 }

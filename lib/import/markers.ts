@@ -22,8 +22,10 @@ const BOOKKEEPING = new RegExp(
     "_CE_.*|_OLD_VIRTUAL_.*|SPACK_LOADED_HASHES)$",
 );
 
-/** The variables that say who is calling, and where. */
-export const IDENTITY = ["USER", "LOGNAME", "HOSTNAME"];
+/** Whether the variable names the caller, their host, or a directory of their own. */
+export function isPersonal(name: string): boolean {
+  return /^(?:USER|LOGNAME|HOSTNAME|XDG_\w+_(?:HOME|DIR))$/.test(name);
+}
 
 /** How to judge the variables of a command. */
 export interface Viewpoint {
@@ -92,7 +94,7 @@ function markerFor(name: string, first: Run, results: string): string | undefine
   const old = first.before.variables.get(name);
   const value = first.after?.variables.get(name);
   if (name === "HOME") return old?.startsWith("/") ? HOME_MARKER + old : undefined;
-  if (!IDENTITY.includes(name) && refusalOf("prepend", name)) return undefined;
+  if (!isPersonal(name) && refusalOf("prepend", name)) return undefined;
   if (!old) return value === undefined || value === old ? undefined : fillerFor(name, value, first);
   // A modulefile may take its prefix from where it lies, which is nothing of the caller's.
   if (name === "MODULEPATH") return `${old}:${FILLER_MARKER}/${name}`;

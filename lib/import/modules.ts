@@ -98,15 +98,16 @@ export class Modules {
     throw new LockerError(ExitCode.failure, `module avail shows nothing; MODULEPATH is ${path}`);
   }
 
-  /** What `module show` prints of `name`, which is as far as it got if the modulefile fails. */
-  async show(name: string): Promise<string> {
-    return (await this.outputOf(`module show ${quoteExactly(name)}`)).text;
+  /** What `module show` prints of `name` after the command `first`. If it fails, that is only a part. */
+  show(name: string, first?: string): Promise<{ text: string; isOk: boolean }> {
+    const prelude = first ? `{ ${first}; } &> /dev/null; ` : "";
+    return this.outputOf(`${prelude}module show ${quoteExactly(name)}`);
   }
 
   /** Which of `candidates` is loaded for `name`, which is no modulefile itself. */
   async meaningOf(name: string, candidates: readonly string[]): Promise<string | undefined> {
     // Both tools name the file first, even if it then fails.
-    const files = (await this.show(name)).match(/\/.*?(?=(?:\.lua)?:(?:\s|$))/g) ?? [];
+    const files = (await this.show(name)).text.match(/\/.*?(?=(?:\.lua)?:(?:\s|$))/g) ?? [];
     const byLength = candidates.toSorted((a, b) => b.length - a.length);
     return files.flatMap((file) => [file, canonical(file)]).map((file) =>
       byLength.find((one) => file.endsWith(`/${one}`))

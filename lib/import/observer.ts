@@ -3,7 +3,7 @@ import { isWithin } from "../os/files.ts";
 import type { Run } from "./bash.ts";
 import { loadedIn, runWithMarkers } from "./capture.ts";
 import { editsFrom } from "./edits.ts";
-import { CAUTIOUS, holds, IDENTITY, type Viewpoint } from "./markers.ts";
+import { CAUTIOUS, holds, isPersonal, type Viewpoint } from "./markers.ts";
 import { loadCommand, type Modules } from "./modules.ts";
 import { readShown, type Shown } from "./shown.ts";
 import type { Findings } from "./variable.ts";
@@ -18,7 +18,7 @@ export interface Loading extends Findings {
   viewpoint: Viewpoint;
   /** The modules that are loaded afterwards, itself among them. */
   loaded: string[];
-  /** What each of those shows, unless that hangs. */
+  /** What each of those shows. */
   shown: Map<string, Shown>;
   /** The variables that change. */
   touched: string[];
@@ -57,12 +57,12 @@ function viewpointFor(
 ): Viewpoint {
   const edited = new Set(shown.flatMap(({ variables }) => variables));
   const [user = "", home = "/"] = [variables.get("USER"), variables.get("HOME")];
-  const isPersonal = (value = ""): boolean =>
+  const isOwnValue = (value = ""): boolean =>
     value.includes(":/") && !value.includes("://") || holds(value, user) && !isWithin(value, home);
   return {
     counts: (name) => CAUTIOUS.counts(name) || edited.has(name) || /^[A-Z]+_FAMILY_/.test(name),
     isShared: (name) =>
-      ![...IDENTITY, ...touched].includes(name) && !isPersonal(variables.get(name)),
+      !isPersonal(name) && !touched.includes(name) && !isOwnValue(variables.get(name)),
   };
 }
 
@@ -106,13 +106,22 @@ export class Observer {
     throw new LockerError(ExitCode.failure, reasonIn((await this.modules.outputOf(command)).text));
   }
 
+  /** A modulefile that reads a variable of its need shows in full only after `command` has loaded it. */
+  async #shownInFull(name: string, command: string): Promise<Shown> {
+    const alone = await this.shown(name);
+    if (alone.isComplete) return alone;
+    // The first text stays, as a modulefile may skip the loading of what is loaded.
+    const { text, isOk } = await this.modules.show(name, command);
+    return readShown({ text: `${alone.text}\n${text}`, isOk });
+  }
+
   async #load(name: string): Promise<Loading> {
     const { command, run } = await this.#firstRun(name);
     const loaded = loadedIn(run.after);
     const shown = new Map<string, Shown>();
     for (const module of loaded) {
-      const one = await settle(this.shown(module));
-      if (!(one instanceof LockerError)) shown.set(module, one);
+      const one = await settle(this.#shownInFull(module, command));
+      shown.set(module, one instanceof LockerError ? readShown({ text: "", isOk: false }) : one);
     }
     const touched = touchedIn(run);
     const viewpoint = viewpointFor([...shown.values()], run, touched);

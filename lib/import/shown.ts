@@ -6,6 +6,8 @@ import { wordsOf } from "../os/text_file.ts";
 /** What a modulefile says besides the values of its edits. */
 export interface Shown {
   text: string;
+  /** Whether `module show` got to the end of the modulefile. */
+  isComplete: boolean;
   about: string | undefined;
   /** The plain names in its commands that load or require. Not each need be loaded. */
   wanted: string[];
@@ -16,8 +18,8 @@ export interface Shown {
   families: string[];
   /** The variables that its commands edit. */
   variables: string[];
-  /** Those that it unsets, and the elements that it takes out of lists. */
-  removals: [variable: string, element?: string][];
+  /** The elements that it takes out of lists. */
+  removals: [variable: string, element: string][];
   /** The commands that we do not understand in full, as they are shown. */
   unread: string[];
 }
@@ -41,23 +43,36 @@ const UNLOADS = /^(?:unload|rm|del)$/;
 const ONLY_TELLS = /^(?:(?:module-)?whatis|help|extensions|Lmod(?:Message|MsgRaw|Warning))$/;
 const SEEN_BY_CHECK = /^(?:set-(?:alias|(?:shell-)?function)|use|family)$/;
 
-/** Modules puts a tab after each command, which tells it from what the modulefile prints. */
+/**
+ * Modules puts a tab after each command, which tells it from what the modulefile prints. An argument
+ * in braces may span lines, but does not reach into the next command.
+ */
+const MODULES_CALL = /^([a-z-]+) *\t[\t ]*(\{(?:.|\n(?![a-z-]+ *\t))*?\} *$|.*)/gm;
+
 function callsOfModules(text: string): Call[] {
-  const lines = text.matchAll(/^([a-z-]+) *\t[\t ]*(\{[^]*?\} *$|.*)/gm);
+  const lines = text.matchAll(MODULES_CALL);
   return Array.from(lines, ([, command = "", rest = ""]): Call => {
     const [name = "", ...words] = wordsOf(command === "module" ? rest : `${command} ${rest}`);
     // A variant or a range may be a word of its own.
     const specs = words.join(" ").match(/\S+(?: (?:[@+~-]|\S*=)\S*)*/g) ?? [];
     const plain = specs.filter((spec) => !/^-|[ @=~*?{]|\+[a-z]/i.test(spec));
-    const args = name === "module-whatis" ? [rest.trim().replace(/^\{([^]*)\}$/, "$1")] : words;
+    const args = name === "module-whatis" ? [rest.trim().replace(/^\{([^]*)\}/, "$1")] : words;
     const isPlain = plain.length === specs.length;
     return { name, args, plain, isPlain, text: `${command} ${rest}` };
   });
 }
 
-/** Only the commands that take free text span lines. */
-const LMOD_CALL =
-  /^(?:help\(\[\[[^]*?\]\]\)|(?:whatis|set\w+|pushenv|Lmod\w+)\("[^]*?"\)|\w+[({].*[)}])$/gm;
+const LMOD_CALL = new RegExp(
+  [
+    // Of the commands that we understand, only those that take free text may span lines.
+    /^help\(\[\[[^]*?\]\]\)$/,
+    /^(?:whatis|set\w+|pushenv|Lmod\w+)\("[^]*?"(?:, ?\w+)?\)$/,
+    /^\w+[({].*[)}]$/,
+    // The first line of any other command that spans lines.
+    /^[a-z_]+[({](?:"|\w+=).*$/,
+  ].map(({ source }) => source).join("|"),
+  "gm",
+);
 
 function callsOfLmod(text: string): Call[] {
   return (text.match(LMOD_CALL) ?? []).map((text): Call => {
@@ -83,7 +98,6 @@ function prerequisitesIn({ name, args, plain, text }: Call): string[] {
 }
 
 function removalsIn({ name, args: [variable = "", ...elements] }: Call): Shown["removals"] {
-  if (name === "unsetenv") return [[variable]];
   return name === "remove-path" ? elements.map((one) => [variable, one]) : [];
 }
 
@@ -96,12 +110,13 @@ function descriptionIn(lines: string[]): string | undefined {
 }
 
 /** Reads what `module show` has printed. */
-export function readShown(text: string): Shown {
+export function readShown({ text, isOk }: { text: string; isOk: boolean }): Shown {
   const calls = [...callsOfModules(text), ...callsOfLmod(text)];
   const called = (pattern: RegExp): Call[] => calls.filter(({ name }) => pattern.test(name));
   const plainIn = (pattern: RegExp): string[] => called(pattern).flatMap(({ plain }) => plain);
   return {
     text,
+    isComplete: isOk,
     about: descriptionIn(called(/whatis$/).flatMap(({ args }) => args)),
     wanted: calls.flatMap(({ name, plain }) => LOADS.test(name) || SWAPS.test(name) ? plain : []),
     prerequisites: calls.flatMap(prerequisitesIn),

@@ -29,12 +29,26 @@ for (const tool of ["Modules", "Lmod"] as const) {
     $ mf odd/bin 'setenv V_ODD 1' 'conflict icc'; mf last/1 'setenv V_LAST 1' 'module load via/1'
     $ mf via/1 'module load odd/bin' 'setenv V_VIA 1' 'if {![llength [array names env V_LAST]]} {after 500}'  # its check is the slower
     $ import via last; body via/1 last/1; alike via last
+    via/1: same; it is flat, and holds odd/bin
     2 same, 0 same but for order, 0 different, 0 not loading; 1 flat
     conflicts icc
     set V_ODD 1
     set V_VIA 1
     needs via/1
     set V_LAST 1
+    `,
+  );
+
+  importsWith(
+    tool,
+    "the importer's own directories and defaults are not passed off as everyone's",
+    `
+    $ mf cache/1 'setenv V_CACHE $env(XDG_CACHE_HOME)/app' 'setenv V_RUN $env(XDG_RUNTIME_DIR)/s' 'setenv V_TOP $env(APPS)/a'
+    $ export XDG_CACHE_HOME=~/.cache XDG_RUNTIME_DIR=/run/user/7 APPS=~/apps; import | head -1; body cache/1 | grep ^set
+    cache/1: differs: V_CACHE comes from your own XDG_CACHE_HOME; V_RUN comes from your own XDG_RUNTIME_DIR
+    set V_TOP ~/apps/a
+    $ echo '#%Module' > ~/.modulerc; notes | grep modulerc
+    add: the defaults in your own ~/.modulerc are imported for everyone
     `,
   );
 
@@ -161,6 +175,9 @@ importsWith(
   $ lines mf/label/1.lua 'add_property("arch", "gpu")' 'whatis([[a (b)' 'c(d)' 'e]])' 'LmodMessage("hello")' 'prepend_path("PATH", "/label", ":")'
   $ import; alike chain app least any guard label; body app/1 least/1
   first/1: differs: no line can say prepend_path{"PATH","/first",priority="100"}
+  guard/1: same; it is flat, and holds core/1, tools/1
+  least/1: same; it is flat, and holds core/1
+  pre/1: same; it is flat, and holds core/1
   run/1: differs: no line can say execute{cmd=":", modeA={"load"}}
   10 same, 0 same but for order, 2 different, 0 not loading; 3 flat
   [2]
@@ -184,6 +201,7 @@ importsWith(
   $ mf tag/1 'module load --tag=keep-loaded cc'; mf guard/1 'if {[module-info mode load]} {module load cc/7}'; mf no/1 'conflict lib mpi=2 cc'
   $ for name in suite/mkl suite/tbb suite/default R/R2023 R/R2024; do mf $name; done; mf one/gnu 'conflict one'; mf one/intel
   $ import; alike two tag guard; body no/1 suite/mkl | grep -v '^warn.*conflict'
+  guard/1: same; it is flat, and holds cc/7
   lib/1: differs: no line can say variant --default 1 mpi 1 2
   no/1: differs: no line can say conflict lib mpi=2 cc
   suite/mkl: differs: it loads beside suite/tbb, but here takes its place; rename them, as suite/mkl/1 and suite/tbb/1
@@ -215,6 +233,49 @@ importsWith(
   `
   $ mf yin/1 'setenv V_YIN 1' 'module load yang/1'; mf yang/1 'setenv V_YANG 1' 'module load yin/1'
   $ import; alike yin yang
+  yin/1: same; it is flat, and holds yang/1
   2 same, 0 same but for order, 0 different, 0 not loading; 1 flat
+  `,
+);
+
+importsWith(
+  "Modules",
+  "what follows a failure of module show, or a description of two words, is not lost",
+  String.raw`
+  $ mf cc/7 'setenv V_ROOT /cc'; mf rival/1 'setenv V_RIVAL 1'
+  $ mf app/1 'module load cc/7' 'setenv V_CC $env(V_ROOT)/bin' 'conflict rival'
+  $ mf two/1 'module-whatis "A tool, version" 1' 'conflict rival' 'setenv V_FLAGS "-a -b"'
+  $ mf gone/1 'module load cc/7' 'setenv V_CC $env(V_ROOT)/bin' 'unsetenv V_OLD'
+  $ mf shy/1 'setenv V_SHY 1' 'if {[module-info mode display]} {error no}' 'conflict rival'
+  $ import; body app/1 two/1
+  gone/1: differs: add gives another V_OLD
+  shy/1: differs: module show shy/1 fails, so its conflicts may be missing
+  4 same, 0 same but for order, 2 different, 0 not loading
+  [2]
+  needs cc/7
+  conflicts rival
+  set V_CC /cc/bin
+  about A tool, version 1
+  conflicts rival
+  set V_FLAGS -a -b
+  `,
+);
+
+importsWith(
+  "Lmod",
+  "what follows a pushenv that unsets, or a line that reads a need's variable, is not lost",
+  String.raw`
+  $ mf cc/7 'setenv V_ROOT /cc'; mf rival/1 'setenv V_RIVAL 1'; mkdir mf/push mf/app
+  $ printf '%s\n' 'pushenv("V_OLD", false)' 'conflict("rival")' 'setenv("V_A", "a")' > mf/push/1.lua
+  $ printf '%s\n' 'load("cc/7")' 'setenv("V_CC", os.getenv("V_ROOT") .. "/bin")' 'conflict("rival")' > mf/app/1.lua
+  $ import; body app/1 push/1 | grep -v ^warn
+  push/1: differs: add gives another V_OLD
+  3 same, 0 same but for order, 1 different, 0 not loading
+  [2]
+  needs cc/7
+  conflicts rival
+  set V_CC /cc/bin
+  conflicts rival
+  set V_A a
   `,
 );
