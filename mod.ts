@@ -37,17 +37,17 @@ export { catalogue, type CatalogueItem } from "./lib/add/catalogue.ts";
 export { findProgram, type Offering, offeringOf } from "./lib/add/offering.ts";
 export type { AddRequest } from "./lib/add/request.ts";
 export {
-  type Candidate,
+  type CandidatePath as Candidate,
   candidatesFor,
   type DirectoryQuery,
   findDirectory,
 } from "./lib/arch/layouts.ts";
 export { detectPlatform, type Platform } from "./lib/arch/platform.ts";
-export type { Shelf } from "./lib/arch/survey.ts";
+export type { PlatformRow as Shelf } from "./lib/check/survey.ts";
 export type { AttachOutcome } from "./lib/attach/attach.ts";
 export { automapEntry } from "./lib/attach/automap.ts";
 export type { DetachOutcome } from "./lib/attach/detach.ts";
-export type { Rehearsal, Trial } from "./lib/attach/dry_run.ts";
+export type { DryRunAttempt as Trial, DryRunResult as Rehearsal } from "./lib/attach/dry_run.ts";
 export { type Attached, list } from "./lib/attach/list.ts";
 export {
   callersTargets,
@@ -58,12 +58,20 @@ export {
 export { changeSubscriptions } from "./lib/attach/zephyr.ts";
 export { readAdditions as readRecord } from "./lib/environment/additions.ts";
 export type { Added, Report } from "./lib/environment/locker.ts";
-export { editPath, type PathEdit, type SearchPath } from "./lib/environment/path_list.ts";
-export { attach, rehearse } from "./lib/helper/attach.ts";
+export {
+  editPath,
+  type PathEdit,
+  type PathVariable as SearchPath,
+} from "./lib/environment/path_list.ts";
+export { attach, dryRun as rehearse } from "./lib/helper/attach.ts";
 export { detach } from "./lib/helper/detach.ts";
 export { capture } from "./lib/import/capture.ts";
-export { importModules, type ImportOptions, type Verdict } from "./lib/import/import.ts";
-export { checkLocker } from "./lib/locker/check.ts";
+export {
+  importModules,
+  type ImportOptions,
+  type ImportResult as Verdict,
+} from "./lib/import/import.ts";
+export { checkLocker } from "./lib/check/locker.ts";
 export { checkConfig } from "./lib/lookup/check_config.ts";
 export { knownNames } from "./lib/lookup/local.ts";
 export { resolve } from "./lib/lookup/resolve.ts";

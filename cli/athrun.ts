@@ -2,15 +2,15 @@ import { basename } from "@std/path";
 import { add, type AddResult } from "../lib/add/add.ts";
 import { programAmong } from "../lib/add/program.ts";
 import type { AddRequest } from "../lib/add/request.ts";
+import { detectPlatform } from "../lib/arch/platform.ts";
 import { changeSubscriptions } from "../lib/attach/zephyr.ts";
 import { lockersIn } from "../lib/environment/locker.ts";
 import { splitDomain, validateRequest } from "../lib/model/request.ts";
 import { readForProgram } from "../lib/os/environment.ts";
-import { settle } from "../lib/os/error.ts";
+import { ExitCode, LockerError, settle } from "../lib/os/error.ts";
 import { sh } from "../lib/shell/bourne.ts";
 import { quoteExactly } from "../lib/shell/quoting.ts";
 import type { Site } from "../lib/site.ts";
-import { detectPlatform, ExitCode, LockerError } from "../mod.ts";
 import type { Command } from "./common/main.ts";
 import { type Option, parseOptions, usageError } from "./common/options.ts";
 import { openSiteFor } from "./common/site.ts";
@@ -18,7 +18,7 @@ import { exitStatus, type Terminal } from "./common/terminal.ts";
 
 // Deno cannot exec, so these only print code. share/athrun evaluates it, and becomes the program.
 
-interface State {
+interface RunOptions {
   check?: boolean;
   lockers?: string[];
 }
@@ -49,7 +49,7 @@ async function printEnvironment(terminal: Terminal, names: string[]): Promise<nu
   const requests = names.map((name) => ({ request: { name }, front: true }));
   const result = await addFor(terminal, await openSiteFor(terminal), requests);
   for (const { name, notice, remark } of result.reports) {
-    if (notice) terminal.complain(name, notice);
+    if (notice) terminal.log(name, notice);
     terminal.warn(remark);
   }
   if (!result.status) terminal.out(environmentCode(result).join("\n"));
@@ -60,7 +60,7 @@ async function printLaunch(
   terminal: Terminal,
   name: string,
   given: string | undefined,
-  { check }: State = {},
+  { check }: RunOptions = {},
 ): Promise<number> {
   const site = await openSiteFor(terminal);
   validateRequest({ name });
@@ -72,7 +72,7 @@ async function printLaunch(
   const program = given ?? splitDomain(basename(result.found[0]?.name ?? name)).base;
   const path = await settle(programAmong(site, detectPlatform(site.env), result, program));
   if (path instanceof LockerError) {
-    if (!check || path.code !== ExitCode.noProgram) terminal.complain(name, path.message);
+    if (!check || path.code !== ExitCode.noProgram) terminal.log(name, path.message);
     return path.code;
   }
   terminal.out([...code, `lockers_program=${quoteExactly(path)}`].join("\n"));
@@ -80,7 +80,7 @@ async function printLaunch(
 }
 
 /** Options end at the locker, so that the program's own are left alone. */
-function operandsOf(args: string[], options: Option<State>[], state: State): string[] {
+function operandsOf(args: string[], options: Option<RunOptions>[], state: RunOptions): string[] {
   const end = args.findIndex((word) => word === "--" || !word.startsWith("-"));
   const [before, rest] = end < 0 ? [args, []] : [args.slice(0, end), args.slice(end)];
   const unexpected = (word: string): never => usageError(`unknown option ${word}`);
@@ -90,7 +90,7 @@ function operandsOf(args: string[], options: Option<State>[], state: State): str
   return rest[0] === "--" ? rest.slice(1) : rest;
 }
 
-const WITH: Option<State> = {
+const WITH: Option<RunOptions> = {
   names: "with",
   value: "LOCKER",
   help: "add this locker, and run any command; it may be repeated",
@@ -104,7 +104,7 @@ export const athrun: Command = {
   options: [WITH],
 
   run(args, terminal) {
-    const state: State = {};
+    const state: RunOptions = {};
     const [first, program] = operandsOf(args, [WITH], state);
     if (first === undefined) usageError(`a ${state.lockers ? "command" : "locker"} is needed`);
     if (state.lockers) return printEnvironment(terminal, state.lockers);
@@ -112,7 +112,7 @@ export const athrun: Command = {
   },
 };
 
-const OPTIONS: Option<State>[] = [
+const OPTIONS: Option<RunOptions>[] = [
   {
     names: "c check",
     help: "attach, but only test whether the program can be run",
@@ -127,7 +127,7 @@ export const attachandrun: Command = {
   options: OPTIONS,
 
   run(args, terminal) {
-    const state: State = {};
+    const state: RunOptions = {};
     const [name, program, argv0] = operandsOf(args, OPTIONS, state);
     if (name === undefined || program === undefined) {
       usageError("a locker and a program are needed");

@@ -1,47 +1,44 @@
-import { usesZephyr } from "../lib/attach/zephyr.ts";
+import type { DetachOutcome } from "../lib/attach/detach.ts";
+import { changeSubscriptions, usesZephyr } from "../lib/attach/zephyr.ts";
+import { detach } from "../lib/helper/detach.ts";
 import { entriesOf } from "../lib/lookup/attached.ts";
+import type { Entry } from "../lib/model/entry.ts";
 import { ENTRY_TYPES } from "../lib/model/filesystem.ts";
+import type { DetachRequest } from "../lib/model/request.ts";
 import { suggestionFor } from "../lib/model/suggest.ts";
-import {
-  changeSubscriptions,
-  detach,
-  type DetachOutcome,
-  type DetachRequest,
-  type Entry,
-  type LockerError,
-  type Site,
-} from "../mod.ts";
+import type { LockerError } from "../lib/os/error.ts";
+import type { Site } from "../lib/site.ts";
 import type { Command } from "./common/main.ts";
 import {
   flag,
-  idleWarning,
   ignored,
   nameFlag,
   type Option,
   parseOptions,
+  unusedOptionsWarning,
   usageError,
-  valued,
+  valueOption,
 } from "./common/options.ts";
 import { openSiteFor } from "./common/site.ts";
 import { exitStatus, printable, type Terminal } from "./common/terminal.ts";
 
-interface Job extends DetachRequest {
+interface DetachItem extends DetachRequest {
   verbose?: boolean;
   zephyr?: boolean;
 }
 
-interface State extends Job {
+interface DetachOptions extends DetachItem {
   all?: boolean;
   namesAreHosts?: boolean;
   debug?: boolean;
 }
 
-function chooseType(state: State, type: string): void {
+function chooseType(state: DetachOptions, type: string): void {
   state.type = type.toUpperCase();
   if (!ENTRY_TYPES.includes(state.type)) usageError(`${type} is not a filesystem type`);
 }
 
-const OPTIONS: Option<State>[] = [
+const OPTIONS: Option<DetachOptions>[] = [
   nameFlag("v verbose", "say what was detached (default)", { verbose: true }),
   nameFlag("q quiet", "say only what went wrong", { verbose: false }),
   flag("d debug", "explain each step on standard error", { debug: true }),
@@ -57,7 +54,12 @@ const OPTIONS: Option<State>[] = [
   nameFlag("O override", "detach despite locks and owners (trusted users)", { override: true }),
   nameFlag("C clean", "drop owners who no longer exist", { clean: true }),
   {
-    ...valued<State>("U user", "USER", "detach on behalf of USER (trusted users)", "user"),
+    ...valueOption<DetachOptions>(
+      "U user",
+      "USER",
+      "detach on behalf of USER (trusted users)",
+      "user",
+    ),
     forNames: true,
   },
 ];
@@ -68,22 +70,22 @@ const NOTICES = {
   foreign: "stays attached: it is the machine's, not yours",
 };
 
-function parseJobs(
+function parseItems(
   args: string[],
   terminal: Terminal,
-): { jobs: Job[]; debug: boolean | undefined } {
-  const state: State = {};
-  const jobs: Job[] = [];
+): { jobs: DetachItem[]; debug: boolean | undefined } {
+  const state: DetachOptions = {};
+  const jobs: DetachItem[] = [];
   const { idle } = parseOptions(args, OPTIONS, state, (word) => {
     jobs.push(state.namesAreHosts ? { ...state, host: word } : { ...state, name: word });
   });
-  if (jobs.length && !state.all) terminal.warn(idleWarning(idle));
+  if (jobs.length && !state.all) terminal.warn(unusedOptionsWarning(idle));
   if (state.all || (state.clean && !jobs.length)) jobs.push(state);
   if (!jobs.length) usageError("a name, a mountpoint, a host or -a is needed");
   return { jobs, debug: state.debug };
 }
 
-function printResult(
+function printOutcome(
   site: Site,
   terminal: Terminal,
   { name, result }: DetachOutcome,
@@ -94,9 +96,9 @@ function printResult(
   } else if (result === "absent") {
     const attached = site.once("attached", () => entriesOf(site).entries.map(({ name }) => name));
     const near = suggestionFor(name, attached);
-    terminal.complain(name, near ? `${NOTICES.absent}; ${near}` : NOTICES.absent);
+    terminal.log(name, near ? `${NOTICES.absent}; ${near}` : NOTICES.absent);
   } else if (result === "foreign" || (result === "released" && verbose)) {
-    terminal.complain(name, NOTICES[result]);
+    terminal.log(name, NOTICES[result]);
   }
 }
 
@@ -114,7 +116,7 @@ export const command: Command = {
   options: OPTIONS,
 
   async run(args, terminal) {
-    const { jobs, debug } = parseJobs(args, terminal);
+    const { jobs, debug } = parseItems(args, terminal);
     const site = await openSiteFor(terminal, debug);
     const errors: (LockerError | undefined)[] = [];
     const gone: Entry[] = [];
@@ -124,7 +126,7 @@ export const command: Command = {
       if (zephyr) gone.push(...outcomes.flatMap(({ gone }) => gone ?? []));
       for (const outcome of outcomes) {
         terminal.report(outcome);
-        printResult(site, terminal, outcome, { verbose });
+        printOutcome(site, terminal, outcome, { verbose });
         errors.push(outcome.error);
       }
     }

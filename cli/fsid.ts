@@ -1,25 +1,24 @@
-import { settle } from "../lib/os/error.ts";
 import {
   callersTargets,
   dropAuthentication,
-  LockerError,
   renewAuthentication,
-  type Site,
   type Target,
-} from "../mod.ts";
+} from "../lib/attach/reauthenticate.ts";
+import { LockerError, settle } from "../lib/os/error.ts";
+import type { Site } from "../lib/site.ts";
 import type { Command } from "./common/main.ts";
 import {
   flag,
-  idleWarning,
   nameFlag,
   type Option,
   parseOptions,
+  unusedOptionsWarning,
   usageError,
 } from "./common/options.ts";
 import { openSiteFor } from "./common/site.ts";
 import { exitStatus, printable } from "./common/terminal.ts";
 
-interface State {
+interface FsidOptions {
   action: "map" | "unmap" | "purge";
   kind: Target["kind"];
   verbose?: boolean;
@@ -27,9 +26,9 @@ interface State {
   debug?: boolean;
 }
 
-type Job = State & Target;
+type FsidItem = FsidOptions & Target;
 
-const OPTIONS: Option<State>[] = [
+const OPTIONS: Option<FsidOptions>[] = [
   nameFlag("v verbose", "say what was done (default)", { verbose: true }),
   nameFlag("q quiet", "say only what went wrong", { verbose: false }),
   flag("d debug", "explain each step on standard error", { debug: true }),
@@ -50,7 +49,7 @@ const ACTIONS = {
 };
 
 /** Jobs run side by side, but -m and -u on one cell must keep their order. */
-function startJobs(site: Site, jobs: Job[]): Promise<boolean | LockerError>[] {
+function startInOrder(site: Site, jobs: FsidItem[]): Promise<boolean | LockerError>[] {
   let batch: Promise<unknown>[] = [];
   let previousBatch: Promise<unknown> = Promise.resolve();
   return jobs.map((job, index) => {
@@ -72,10 +71,10 @@ export const command: Command = {
   options: OPTIONS,
 
   async run(args, terminal) {
-    const state: State = { action: "map", kind: "filesystem" };
-    const jobs: Job[] = [];
+    const state: FsidOptions = { action: "map", kind: "filesystem" };
+    const jobs: FsidItem[] = [];
     const { idle } = parseOptions(args, OPTIONS, state, (name) => jobs.push({ ...state, name }));
-    if (jobs.length && !state.all) terminal.warn(idleWarning(idle));
+    if (jobs.length && !state.all) terminal.warn(unusedOptionsWarning(idle));
     if (!jobs.length && !state.all && state.action !== "purge") {
       usageError("a name or -a is needed");
     }
@@ -83,12 +82,12 @@ export const command: Command = {
     if (state.all) jobs.push(...callersTargets(site).map((target) => ({ ...state, ...target })));
     if (!jobs.length && state.action === "purge") jobs.push({ ...state, name: "this machine" });
 
-    const results = startJobs(site, jobs);
+    const results = startInOrder(site, jobs);
     const errors: LockerError[] = [];
     for (const [index, { name, action, verbose = site.config.verbose }] of jobs.entries()) {
       const result = await results[index];
       if (result instanceof LockerError) {
-        terminal.complain(name, result.message);
+        terminal.log(name, result.message);
         errors.push(result);
       } else if (verbose) {
         const { done, needless } = ACTIONS[action];

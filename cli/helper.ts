@@ -1,5 +1,9 @@
+import { attach } from "../lib/helper/attach.ts";
+import { detach } from "../lib/helper/detach.ts";
 import { decodeRequest, encodeOutcomes } from "../lib/helper/protocol.ts";
-import { attach, detach, ExitCode, LockerError, openSite, readEnvironment } from "../mod.ts";
+import { readEnvironment } from "../lib/os/environment.ts";
+import { ExitCode, LockerError } from "../lib/os/error.ts";
+import { openSite } from "../lib/site.ts";
 import type { Command } from "./common/main.ts";
 import { parseOptions, usageError } from "./common/options.ts";
 import { readLine } from "./common/password.ts";

@@ -4,20 +4,20 @@ import { VERSION } from "../lib/version.ts";
 import type { Command } from "./common/main.ts";
 import { flag, type Option, parseOptions, usageError } from "./common/options.ts";
 
-type Fact = (platform: Platform, state: State) => string;
+type Fact = (platform: Platform, state: MachtypeOptions) => string;
 
-interface State {
+interface MachtypeOptions {
   facts: Fact[];
   /** The options that asked about what is gone. */
   gone: string[];
   isWordy?: boolean;
 }
 
-function fact(names: string, help: string, read: Fact): Option<State> {
+function fact(names: string, help: string, read: Fact): Option<MachtypeOptions> {
   return { names, help, apply: ({ facts }) => facts.push(read) };
 }
 
-function gone(names: string, value?: string): Option<State> {
+function obsolete(names: string, value?: string): Option<MachtypeOptions> {
   return {
     names,
     ...value && { value },
@@ -30,12 +30,12 @@ function systemName(): string {
   return Deno.build.os.replace(/^./, (letter) => letter.toUpperCase());
 }
 
-function memory(_: Platform, { isWordy }: State): string {
+function memory(_: Platform, { isWordy }: MachtypeOptions): string {
   const kilobytes = Math.floor(Deno.systemMemoryInfo().total / 1024);
   return isWordy ? `${kilobytes} (${Math.floor(kilobytes / 1024)} M)` : `${kilobytes}`;
 }
 
-const OPTIONS: Option<State>[] = [
+const OPTIONS: Option<MachtypeOptions>[] = [
   fact("S", "the sysname", ({ sysname }) => sysname),
   fact("C", "the compatible sysnames", ({ compatible }) => compatible.join(":")),
   fact("c", "the processor", () => Deno.build.arch),
@@ -46,8 +46,8 @@ const OPTIONS: Option<State>[] = [
   fact("L", "the same", () => VERSION),
   fact("q", "that this is no quickstation", () => "not_quickstation"),
   flag("v", "with -M, give megabytes too", { isWordy: true }),
-  ...[..."DPdr"].map((letter) => gone(letter)),
-  ...[..."km"].map((letter) => gone(letter, "FILE")),
+  ...[..."DPdr"].map((letter) => obsolete(letter)),
+  ...[..."km"].map((letter) => obsolete(letter, "FILE")),
 ];
 
 /** `machtype` */
@@ -57,11 +57,11 @@ export const command: Command = {
   options: OPTIONS,
 
   run(args, terminal) {
-    const state: State = { facts: [], gone: [] };
+    const state: MachtypeOptions = { facts: [], gone: [] };
     parseOptions(args, OPTIONS, state, (word) => usageError(`unexpected argument ${word}`));
     const { facts, gone } = state;
     for (const option of gone) {
-      terminal.complain(option, "ignored, as it told of something that is gone");
+      terminal.log(option, "ignored, as it told of something that is gone");
     }
     const platform = detectPlatform(readEnvironment(PLATFORM_VARIABLES));
     // -k and -m only said where to look.

@@ -1,15 +1,15 @@
+import { changeSubscriptions } from "../lib/attach/zephyr.ts";
 import { entriesOf } from "../lib/lookup/attached.ts";
-import { changeSubscriptions } from "../mod.ts";
 import type { Command } from "./common/main.ts";
 import { flag, ignored, type Option, parseOptions, usageError } from "./common/options.ts";
 import { openSiteFor } from "./common/site.ts";
 
-interface State {
+interface ZinitOptions {
   whose?: "mine" | "all";
   debug?: boolean;
 }
 
-const OPTIONS: Option<State>[] = [
+const OPTIONS: Option<ZinitOptions>[] = [
   flag("m me", "only your filesystems", { whose: "mine" }),
   flag("a all", "everyone's filesystems", { whose: "all" }),
   ignored("v verbose"),
@@ -24,7 +24,7 @@ export const command: Command = {
   options: OPTIONS,
 
   async run(args, terminal) {
-    const state: State = {};
+    const state: ZinitOptions = {};
     parseOptions(args, OPTIONS, state, (word) => usageError(`unexpected argument ${word}`));
     const site = await openSiteFor(terminal, state.debug);
     const entries = entriesOf(site).entries.filter(({ owners }) =>

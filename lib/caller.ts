@@ -16,31 +16,37 @@ export interface Policy {
   /** Its mountpoints are those of the whole machine, where other users have a hand. */
   sharesMountpoints: boolean;
   /** Its links outlast its attachtab at a reboot, and so are noted elsewhere too. */
-  notesLinks: boolean;
+  registersLinks: boolean;
   /** It fails if it cannot write to its attachtab, even for what is in place. */
   needsAttachtab: boolean;
   /** No reboot empties its attachtab, so Hesiod is asked again about old entries. */
   renewsEntries: boolean;
 }
 
-const ROOT: Policy = {
+const ROOT_POLICY: Policy = {
   mounts: true,
   guarded: false,
   seesUsersPaths: true,
   seesDisks: true,
   sharesMountpoints: true,
-  notesLinks: true,
+  registersLinks: true,
   needsAttachtab: true,
   renewsEntries: false,
 };
 
 /** Each way of running. */
 export const POLICIES = {
-  root: ROOT,
-  user: { ...ROOT, mounts: false, notesLinks: false, needsAttachtab: false, renewsEntries: true },
-  helper: { ...ROOT, guarded: true, seesUsersPaths: false },
+  root: ROOT_POLICY,
+  user: {
+    ...ROOT_POLICY,
+    mounts: false,
+    registersLinks: false,
+    needsAttachtab: false,
+    renewsEntries: true,
+  },
+  helper: { ...ROOT_POLICY, guarded: true, seesUsersPaths: false },
   /** A user who works out beforehand what the helper will do. */
-  beforeHelper: { ...ROOT, guarded: true, seesDisks: false },
+  beforeHelper: { ...ROOT_POLICY, guarded: true, seesDisks: false },
 } satisfies Record<string, Policy>;
 
 /** The policy of a process whose own uid is `uid`. */
@@ -69,14 +75,14 @@ export interface Root {
   automounted?: boolean;
 }
 
-function absolute(path: string | undefined): string | undefined {
+function ifAbsolute(path: string | undefined): string | undefined {
   return path?.startsWith("/") ? path : undefined;
 }
 
 /** The home directory of the user `uid`, if there is one. */
 export function homeOf(env: Environment, uid?: number | null): string | undefined {
-  return absolute(env.HOME) ??
-    absolute(readLocalUsers().find((user) => user.uid === (uid ?? Deno.uid()))?.home);
+  return ifAbsolute(env.HOME) ??
+    ifAbsolute(readLocalUsers().find((user) => user.uid === (uid ?? Deno.uid()))?.home);
 }
 
 /** Asking findmnt would cost every command a process. No filesystem that holds files looks like this. */
@@ -99,7 +105,7 @@ export function findRoot(env: Environment, uid = Deno.uid()): Root {
   const mit = canonical("/mit");
   const automounted = isAutofs(mit);
   if (uid === 0) return { root: "", personal: false, mit, automounted };
-  const state = absolute(env.XDG_STATE_HOME) ?? homeOf(env, uid)?.concat("/.local/state");
+  const state = ifAbsolute(env.XDG_STATE_HOME) ?? homeOf(env, uid)?.concat("/.local/state");
   return {
     root: state ? canonical(`${state}/lockers`) : NO_HOME,
     personal: true,
@@ -115,7 +121,7 @@ export function withoutRoot({ root, mit }: Root, mountpoint: string): string {
 }
 
 /** The real paths at which the caller may have `mountpoint`. */
-export function placesOf({ root, personal, mit }: Root, mountpoint: string): string[] {
+export function realPathsOf({ root, personal, mit }: Root, mountpoint: string): string[] {
   const places = new Set([root + mountpoint]);
   if (personal) places.add(mountpoint);
   if (isWithin(mountpoint, "/mit")) places.add(mit + mountpoint.slice("/mit".length));

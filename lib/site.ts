@@ -1,4 +1,4 @@
-import { isStrangersToChange } from "./attachtab/links.ts";
+import { canOtherUserReplace } from "./attachtab/links.ts";
 import { Attachtab } from "./attachtab/table.ts";
 import { findRoot, POLICIES, type Policy, policyFor, type Root } from "./caller.ts";
 import { type Config, defaultConfig, type Definitions } from "./config/config.ts";
@@ -110,9 +110,9 @@ export function asHelperSees(site: Site): Site {
 }
 
 /** Whether another user can swap what the caller finds at `mountpoint`. */
-export function isStrangers(site: Site, mountpoint: string): boolean {
+export function isControlledByOtherUser(site: Site, mountpoint: string): boolean {
   return site.policy.sharesMountpoints &&
-    isStrangersToChange(site.machineTable ?? site.table, mountpoint, site.uid);
+    canOtherUserReplace(site.machineTable ?? site.table, mountpoint, site.uid);
 }
 
 /** The uid on whose behalf a command acts: that of `-U`, or else the caller's. */

@@ -1,9 +1,9 @@
 import { LOCKERS_AT_ONCE } from "../../lib/add/catalogue.ts";
-import { type Trial, trialsOf } from "../../lib/add/check.ts";
+import { checkEachVersion, type CheckResult } from "../../lib/add/check.ts";
 import { detectPlatform } from "../../lib/arch/platform.ts";
 import { lockersUnder, searchPathOf } from "../../lib/lookup/search_path.ts";
 import { ExitCode, LockerError } from "../../lib/os/error.ts";
-import { reach } from "../../lib/os/probe.ts";
+import { reachDirectory } from "../../lib/os/file_server.ts";
 import { createLimiter } from "../../lib/os/waiting.ts";
 import type { Site } from "../../lib/site.ts";
 import { progressLine } from "../common/progress.ts";
@@ -14,7 +14,7 @@ async function searchedNames(site: Site): Promise<string[]> {
   const lists = await Promise.all(
     searchPathOf(site).map(async (directory) => {
       const { path, where } = directory;
-      if (await reach(site, path || "/")) return await lockersUnder(site, directory);
+      if (await reachDirectory(site, path || "/")) return await lockersUnder(site, directory);
       throw new LockerError(ExitCode.usage, `${where} has ${path}, which leads to no directory`);
     }),
   );
@@ -27,7 +27,7 @@ async function searchedNames(site: Site): Promise<string[]> {
 }
 
 /** `add --check`: the lines of its report, and its status. */
-export async function check(
+export async function checkLockers(
   site: Site,
   given: string[],
 ): Promise<{ lines: string[]; status: number }> {
@@ -36,14 +36,14 @@ export async function check(
   const onProgress = progressLine((done, total) => `add: tried ${done} of ${total} lockers`);
   const limit = createLimiter(LOCKERS_AT_ONCE);
   let done = 0;
-  const tryName = async (name: string): Promise<Trial[]> => {
-    const trials = await Array.fromAsync(trialsOf(site, platform, name));
+  const tryName = async (name: string): Promise<CheckResult[]> => {
+    const trials = await Array.fromAsync(checkEachVersion(site, platform, name));
     done++;
     onProgress(done, names.length);
     return trials;
   };
   const trials = (await Promise.all(names.map((name) => limit(() => tryName(name))))).flat();
-  const count = (wanted: Trial["kind"]): number =>
+  const count = (wanted: CheckResult["kind"]): number =>
     trials.filter(({ kind }) => kind === wanted).length;
   const totals = `${count("sound")} sound, ${count("adds nothing")} adding nothing, ` +
     `${count("fails")} failing, ${count("for other platforms")} for other platforms`;

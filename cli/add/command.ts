@@ -1,6 +1,5 @@
 import { add, type AddResult } from "../../lib/add/add.ts";
-import { save } from "../../lib/add/save.ts";
-import { correctionsFor, detectPlatform } from "../../lib/arch/platform.ts";
+import { detectPlatform, stalePlatformUpdates } from "../../lib/arch/platform.ts";
 import type { AttachOutcome } from "../../lib/attach/attach.ts";
 import { changeSubscriptions } from "../../lib/attach/zephyr.ts";
 import { findRoot } from "../../lib/caller.ts";
@@ -9,15 +8,16 @@ import type { Report } from "../../lib/environment/locker.ts";
 import { capture } from "../../lib/import/capture.ts";
 import { readEnvironment, readForProgram, readVariable } from "../../lib/os/environment.ts";
 import { ExitCode, LockerError, toLockerError } from "../../lib/os/error.ts";
+import { save } from "../../lib/saved/save.ts";
 import { csh } from "../../lib/shell/csh.ts";
 import type { Shell } from "../../lib/shell/shell.ts";
 import type { Site } from "../../lib/site.ts";
-import { lookUp, lookupText } from "../attach/jobs.ts";
+import { lookUpItem, lookupText } from "../attach/items.ts";
 import type { Command } from "../common/main.ts";
 import { InfoRequest } from "../common/options.ts";
 import { openSiteFor, revoke, usableEnvironment } from "../common/site.ts";
 import { exitStatus, Terminal } from "../common/terminal.ts";
-import { check } from "./check.ts";
+import { checkLockers } from "./check.ts";
 import { runImport } from "./import.ts";
 import { loginShell, setupFor, staticSetup } from "./init.ts";
 import { printCatalogue } from "./list.ts";
@@ -26,7 +26,7 @@ import { addedNames, knownLabels } from "./names.ts";
 import {
   ADD_OPTIONS,
   type AddArguments,
-  type Item,
+  type AddItem,
   parseAddArguments,
   shellNamed,
 } from "./options.ts";
@@ -61,8 +61,12 @@ function printData({ shell }: AddArguments, terminal: Terminal, lines: string[])
   if (lines.length) terminal.out(shell ? shell.print(lines) : lines.join("\n"));
 }
 
-async function lookUpAll(site: Site, items: Item[], terminal: Terminal): Promise<AttachOutcome[]> {
-  const results = await Promise.all(items.map((item) => lookUp(site, item)));
+async function lookUpAll(
+  site: Site,
+  items: AddItem[],
+  terminal: Terminal,
+): Promise<AttachOutcome[]> {
+  const results = await Promise.all(items.map((item) => lookUpItem(site, item)));
   for (const { job, records } of results) if (records) terminal.err(lookupText(job, records));
   return results.flatMap(({ outcomes }) => outcomes);
 }
@@ -78,7 +82,7 @@ function printChanges(
   const code = show || json ? [] : codeFor(args, result, readerFor(args), leftAlone);
   for (const [name, { message }] of leftAlone) {
     const shown = name === "PATH" && athenaPath !== undefined ? "athena_path" : name;
-    terminal.complain(shown, `left alone: ${message}`);
+    terminal.log(shown, `left alone: ${message}`);
   }
   if (show) terminal.err(showText(result));
   else if (json) printData(args, terminal, jsonLines(result));
@@ -87,7 +91,7 @@ function printChanges(
 
 function printReports(terminal: Terminal, reports: Report[]): void {
   for (const report of reports) {
-    if (report.notice) terminal.complain(report.name, report.notice);
+    if (report.notice) terminal.log(report.name, report.notice);
     terminal.report(report);
     terminal.warn(report.remark);
   }
@@ -128,7 +132,7 @@ async function change(
   const { errors, isLost } = printChanges(args, terminal, result);
   const status = exitStatus([...failures, ...errors], items.length || 1);
   if (args.save !== undefined && status) {
-    terminal.complain(args.save, "not written, as something failed");
+    terminal.log(args.save, "not written, as something failed");
   } else if (args.save !== undefined) {
     const callers = args.shellName ?? loginShell();
     const shellName = args.isBourne && shellNamed(callers).hasWordLists ? "sh" : callers;
@@ -188,7 +192,7 @@ async function edit(args: AddArguments, terminal: Terminal): Promise<number> {
     const env = readEnvironment();
     const setup = setupFor(init, env);
     const corrects = !hasWork && !args.isStatic;
-    const corrections = corrects ? correctionsFor(detectPlatform(env), readVariable) : [];
+    const corrections = corrects ? stalePlatformUpdates(detectPlatform(env), readVariable) : [];
     const exports = corrections.map(([name, value]) => shell.export(name, value));
     terminal.out([...exports, shell.init(args.isStatic ? staticSetup(setup) : setup)].join("\n"));
   }
@@ -217,7 +221,7 @@ async function run(args: AddArguments, terminal: Terminal): Promise<number> {
   }
   const names = args.items.map(({ request }) => request.name);
   const answer = args.check
-    ? await check(await openSiteFor(terminal), names)
+    ? await checkLockers(await openSiteFor(terminal), names)
     : await args.question?.();
   if (answer) {
     printData(args, terminal, answer.lines ?? []);

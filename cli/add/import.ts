@@ -1,4 +1,5 @@
-import { importModules, type Site, type Verdict } from "../../mod.ts";
+import { importModules, type ImportResult } from "../../lib/import/import.ts";
+import type { Site } from "../../lib/site.ts";
 import { progressLine } from "../common/progress.ts";
 import { printable, type Terminal } from "../common/terminal.ts";
 
@@ -15,19 +16,19 @@ function progressOn(terminal: Terminal): OnProgress {
     text = `${step} ${done} of ${total}`;
     show(done, total);
     if (Deno.stderr.isTerminal() || performance.now() < due) return;
-    terminal.complain(text);
+    terminal.log(text);
     due = performance.now() + LOGGED_EVERY_MS;
   };
 }
 
-function resultOf({ result, details }: Verdict): string {
+function resultOf({ result, details }: ImportResult): string {
   if (result === "same") return result;
   return result === "reordered"
     ? `same but for the order of ${details.join(", ")}`
     : `${result}: ${details.join("; ")}`;
 }
 
-function lineOf(verdict: Verdict): string {
+function reportLine(verdict: ImportResult): string {
   const flat = verdict.holds ? `; it is flat, and holds ${verdict.holds.join(", ")}` : "";
   return printable(`${verdict.name}: ${resultOf(verdict)}${flat}`);
 }
@@ -41,9 +42,9 @@ export async function runImport(
   const verdicts = await importModules(site, directory, {
     names,
     onProgress: progressOn(terminal),
-    onNote: (text) => terminal.complain(text),
+    onNote: (text) => terminal.log(text),
   });
-  const count = (wanted: Verdict["result"]): number =>
+  const count = (wanted: ImportResult["result"]): number =>
     verdicts.filter(({ result }) => result === wanted).length;
   const totals = [
     `${count("same")} same`,
@@ -52,7 +53,9 @@ export async function runImport(
     `${count("does not load")} not loading`,
   ];
   const flat = verdicts.filter(({ isFlat }) => isFlat).length;
-  const lines = verdicts.filter(({ result, isFlat }) => result !== "same" || isFlat).map(lineOf);
+  const lines = verdicts.filter(({ result, isFlat }) => result !== "same" || isFlat).map(
+    reportLine,
+  );
   return {
     lines: [...lines, totals.join(", ") + (flat ? `; ${flat} flat` : "")],
     isComplete: !count("differs") && !count("does not load"),

@@ -1,17 +1,17 @@
 import { basename, dirname } from "@std/path";
-import { variablesOf } from "../../lib/arch/platform.ts";
-import { readVariable } from "../../lib/os/environment.ts";
+import { detectPlatform, variablesOf } from "../../lib/arch/platform.ts";
+import { type Environment, readVariable } from "../../lib/os/environment.ts";
+import { ExitCode, LockerError } from "../../lib/os/error.ts";
 import { ifPossible } from "../../lib/os/files.ts";
 import { programDirectories, SYSTEM_DIRECTORIES } from "../../lib/os/program.ts";
 import { shellCode } from "../../lib/os/shell_code.ts";
 import { oneLine } from "../../lib/shell/one_line.ts";
-import type { Setup } from "../../lib/shell/shell.ts";
+import type { InitOptions } from "../../lib/shell/shell.ts";
 import { SHELLS } from "../../lib/shell/shells.ts";
-import { detectPlatform, type Environment, ExitCode, LockerError } from "../../mod.ts";
 import { hasSeveralCommands, programPath, typedName } from "../common/main.ts";
 
 /** `real` by a link that the user goes through, if any: an upgrade turns the link, and removes `real`. */
-function lastingPath(real: string, typed: string, env: Environment): string {
+function stablePath(real: string, typed: string, env: Environment): string {
   const paths = typed.includes("/")
     ? [typed]
     : programDirectories(env).map((directory) => `${directory}/${typed}`);
@@ -21,12 +21,12 @@ function lastingPath(real: string, typed: string, env: Environment): string {
 }
 
 /** `NAME=VALUE` for the programs that today's `PATH` finds, and a later one may not. */
-function launchSettings(env: Environment): string[] {
+function launchVariables(env: Environment): string[] {
   const settings: string[] = [];
   const aklog = programDirectories(env).map((directory) => `${directory}/aklog`)
     .find((path) => ifPossible(() => Deno.statSync(path)));
   if (!Deno.build.standalone) {
-    const deno = lastingPath(Deno.execPath(), readVariable("LOCKERS_DENO") || "deno", env);
+    const deno = stablePath(Deno.execPath(), readVariable("LOCKERS_DENO") || "deno", env);
     settings.push(`LOCKERS_DENO=${deno}`);
   }
   if (aklog && !SYSTEM_DIRECTORIES.includes(dirname(aklog))) {
@@ -38,11 +38,11 @@ function launchSettings(env: Environment): string[] {
 /** The words that start this very program as `add`, whatever `PATH` later becomes. */
 function launcher(env: Environment): string[] {
   const { standalone } = Deno.build;
-  const program = standalone ? lastingPath(programPath(), typedName(), env) : programPath();
+  const program = standalone ? stablePath(programPath(), typedName(), env) : programPath();
   if (program.endsWith(".ts")) {
     throw new LockerError(ExitCode.failure, "--init needs a built add: run deno task bundle");
   }
-  const settings = launchSettings(env);
+  const settings = launchVariables(env);
   // A binary cannot make room for itself, and env would take a path with "=" for one more setting.
   const start = standalone || program.includes("=")
     ? ["/bin/sh", "-c", oneLine(shellCode("start_binary.sh")), program]
@@ -51,23 +51,23 @@ function launcher(env: Environment): string[] {
 }
 
 /** What makes this program act as `add`, if it is `attach` under any name. */
-function selector(): string[] {
+function commandSelector(): string[] {
   const isAdd = !hasSeveralCommands || basename(programPath()) === "add";
   return isAdd ? [] : ["-Padd"];
 }
 
 /** What `add --init` defines in the shell called `shellName`. */
-export function setupFor(shellName: string, env: Environment): Setup {
+export function setupFor(shellName: string, env: Environment): InitOptions {
   const platform = detectPlatform(env);
   return {
-    command: [...launcher(env), ...selector(), "--shell", shellName],
+    command: [...launcher(env), ...commandSelector(), "--shell", shellName],
     environment: variablesOf(platform),
     variables: { bindir: `arch/${platform.sysname}/bin` },
   };
 }
 
 /** `setup` for a file that outlives an upgrade of the system, and so must not name the platform. */
-export function staticSetup({ command }: Setup): Setup {
+export function staticSetup({ command }: InitOptions): InitOptions {
   return { command, environment: {}, variables: {}, isForFile: true };
 }
 

@@ -1,19 +1,19 @@
-import { searchPathsHold } from "../../lib/add/removal.ts";
+import { catalogue, type CatalogueItem } from "../../lib/add/catalogue.ts";
+import { createPathTest } from "../../lib/add/removal.ts";
 import { detectPlatform, type Platform } from "../../lib/arch/platform.ts";
-import { placesOf } from "../../lib/caller.ts";
+import { realPathsOf } from "../../lib/caller.ts";
 import { readAdditions } from "../../lib/environment/additions.ts";
 import type { ReadVariable } from "../../lib/environment/edit.ts";
 import { formatLabel } from "../../lib/environment/label.ts";
 import type { Added } from "../../lib/environment/locker.ts";
 import { liveDirectories, searchPathOf } from "../../lib/lookup/search_path.ts";
 import { toLockerError } from "../../lib/os/error.ts";
-import { isDirectory } from "../../lib/os/probe.ts";
+import { isDirectory } from "../../lib/os/file_server.ts";
 import type { Shell } from "../../lib/shell/shell.ts";
 import type { Site } from "../../lib/site.ts";
-import { catalogue, type CatalogueItem } from "../../mod.ts";
 import { type Paint, paintFor } from "../common/colour.ts";
 import { progressLine } from "../common/progress.ts";
-import { type Cell, type Fit, formatTable, terminalWidth } from "../common/table.ts";
+import { type Cell, formatTable, type TableFit, terminalWidth } from "../common/table.ts";
 import type { Terminal } from "../common/terminal.ts";
 
 function supportCell({ support, members, reason, versions, defaultVersion }: CatalogueItem): Cell {
@@ -45,7 +45,7 @@ function leavesOf(site: Site, items: Map<string, CatalogueItem>, name: string): 
   const guess = (name: string): CatalogueItem => ({
     name,
     support: "unknown",
-    mountpoints: placesOf(site, `/mit/${name}`),
+    mountpoints: realPathsOf(site, `/mit/${name}`),
   });
   return [...names].map((name) => items.get(name) ?? guess(name)).filter(({ members }) => !members);
 }
@@ -60,7 +60,7 @@ function addedColumn(
   // The row of apps/R is that of apps.
   const rowOf = ({ name }: Added): string => byName.has(name) ? name : name.split("/")[0] ?? name;
   const added = Map.groupBy(readAdditions(read).lockers, rowOf);
-  const isOnPath = searchPathsHold(platform, read);
+  const isOnPath = createPathTest(platform, read);
   const isAdded = ({ name, mountpoints }: CatalogueItem): boolean =>
     added.has(name) || isOnPath(mountpoints);
   return ["added", ({ name }) => {
@@ -74,13 +74,13 @@ function addedColumn(
   }];
 }
 
-function tableOf(columns: Column[], items: CatalogueItem[], paint?: Paint, fit?: Fit): string {
+function tableOf(columns: Column[], items: CatalogueItem[], paint?: Paint, fit?: TableFit): string {
   const filled = columns.filter(([, cellOf]) => items.some(cellOf));
   const rows = items.map((item) => filled.map(([, cellOf]) => cellOf(item)));
   return formatTable(filled.map(([heading]) => heading), rows, paint, fit);
 }
 
-function adviceFor(site: Site): string {
+function emptyListAdvice(site: Site): string {
   const trees = searchPathOf(site).map(({ path }) => path);
   return trees.length
     ? `there are none in ${trees.join(" or ")}`
@@ -109,8 +109,8 @@ export async function printCatalogue(
   if (!items.length) {
     const what = word
       ? `no known locker matches ${word}`
-      : `no lockers are known: ${adviceFor(site)}`;
-    return terminal.complain(`${what}. Hesiod cannot be listed`);
+      : `no lockers are known: ${emptyListAdvice(site)}`;
+    return terminal.log(`${what}. Hesiod cannot be listed`);
   }
   const columns: Column[] = [
     ["locker", ({ name }) => name],

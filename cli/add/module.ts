@@ -2,7 +2,7 @@ import { catalogue } from "../../lib/add/catalogue.ts";
 import { DRY_RUN, Finder } from "../../lib/add/finder.ts";
 import { detectPlatform } from "../../lib/arch/platform.ts";
 import { readAdditions } from "../../lib/environment/additions.ts";
-import { fits, formatLabel, groupsOf } from "../../lib/environment/label.ts";
+import { fits, formatLabel, parentNames } from "../../lib/environment/label.ts";
 import type { Added } from "../../lib/environment/locker.ts";
 import { NoDefault } from "../../lib/locker/version_choice.ts";
 import { withoutNetwork } from "../../lib/lookup/local.ts";
@@ -17,7 +17,7 @@ import { type AddArguments, checkCombination } from "./options.ts";
 // add --module takes the words of Environment Modules, for the sake of a site's job scripts.
 
 /** What a subcommand is given. */
-interface Call {
+interface ModuleCall {
   names: string[];
   isTerse: boolean;
   added: Added[];
@@ -25,25 +25,25 @@ interface Call {
 }
 
 /** What it asks of `add`: names, and the other arguments that it stands for. */
-type Work = Partial<AddArguments> & { load?: string[]; unload?: string[] };
+type ModuleWork = Partial<AddArguments> & { load?: string[]; unload?: string[] };
 
 // Scripts pass these, and none of them changes what is loaded.
-const IDLE_SWITCH =
+const IGNORED_SWITCH =
   /^(?:-[fqst]|--(?:force|quiet|silent|terse|auto|ignore[_-]cache|(?:no[_-]?)?redirect))$/;
 
 const UNAVAILABLE: number[] = [ExitCode.badName, ExitCode.notAllowed, ExitCode.noSource];
 
 /** Those of `names` that are added. To unload another is no failure, even if it is unknown. */
-function thoseAdded(names: string[], added: Added[]): string[] {
+function filterAdded(names: string[], added: Added[]): string[] {
   return names.filter((name) =>
     added.some((locker) => fits(locker, { name: name.replace(/\/(?:default)?$/, "") }))
   );
 }
 
 /** What a switch to `name` replaces: the added locker whose name begins most like it. */
-function closestTo(name: string, added: Added[]): string[] {
+function replacedBySwitch(name: string, added: Added[]): string[] {
   const names = added.map(({ name }) => name);
-  for (const start of [name, ...groupsOf(name)]) {
+  for (const start of [name, ...parentNames(name)]) {
     // Another version of the same locker makes way by itself.
     if (names.includes(start)) break;
     const closest = names.findLast((other) => other.startsWith(`${start}/`));
@@ -53,11 +53,11 @@ function closestTo(name: string, added: Added[]): string[] {
 }
 
 /** Whether any of the names is there. An error that does not tell must not pass for a no. */
-async function isAvailable({ names, openSite }: Call): Promise<boolean> {
+async function isAvailable({ names, openSite }: ModuleCall): Promise<boolean> {
   const site = await openSite();
   const finder = new Finder(site, detectPlatform(site.env), DRY_RUN);
   const found = await finder.find(names.map((name) => ({ request: { name } })));
-  const errors = found.flatMap(({ usual }) => "error" in usual ? usual.error : [])
+  const errors = found.flatMap(({ byDefault }) => "error" in byDefault ? byDefault.error : [])
     .filter((error) => !(error instanceof NoDefault));
   if (errors.length < found.length) return true;
   const doubt = errors.find(({ code }) => !UNAVAILABLE.includes(code));
@@ -65,7 +65,7 @@ async function isAvailable({ names, openSite }: Call): Promise<boolean> {
   return false;
 }
 
-async function terseList({ names: [word = ""], openSite }: Call): Promise<string[]> {
+async function terseList({ names: [word = ""], openSite }: ModuleCall): Promise<string[]> {
   const site = await openSite();
   const items = await catalogue(site, detectPlatform(site.env), { word });
   return items
@@ -74,11 +74,16 @@ async function terseList({ names: [word = ""], openSite }: Call): Promise<string
 }
 
 /** Each subcommand's words, the fewest and the most names that it takes, and its work. */
-const SUBCOMMANDS: [words: string, fewest: number, most: number, work: (call: Call) => Work][] = [
+const SUBCOMMANDS: [
+  words: string,
+  fewest: number,
+  most: number,
+  work: (call: ModuleCall) => ModuleWork,
+][] = [
   ["load add", 1, Infinity, ({ names }) => ({ load: names })],
-  ["unload rm", 1, Infinity, ({ names, added }) => ({ unload: thoseAdded(names, added) })],
+  ["unload rm", 1, Infinity, ({ names, added }) => ({ unload: filterAdded(names, added) })],
   ["switch swap", 1, 2, ({ names: [first = "", second], added }) => ({
-    unload: second === undefined ? closestTo(first, added) : thoseAdded([first], added),
+    unload: second === undefined ? replacedBySwitch(first, added) : filterAdded([first], added),
     load: [second ?? first],
     isAllOrNothing: true,
   })],
@@ -86,7 +91,9 @@ const SUBCOMMANDS: [words: string, fewest: number, most: number, work: (call: Ca
   ["purge", 0, 0, () => ({ purge: true })],
   ["list", 0, 0, ({ added }) => ({ question: () => ({ lines: added.map(formatLabel) }) })],
   ["is-loaded", 0, Infinity, ({ names, added }) => ({
-    question: () => ({ status: Number(!(names.length ? thoseAdded(names, added) : added).length) }),
+    question: () => ({
+      status: Number(!(names.length ? filterAdded(names, added) : added).length),
+    }),
   })],
   ["is-avail", 1, Infinity, (call) => ({
     question: async () => ({ status: Number(!await isAvailable(call)) }),
@@ -99,14 +106,14 @@ const SUBCOMMANDS: [words: string, fewest: number, most: number, work: (call: Ca
 ];
 
 /** `NAME@VERSION` as `NAME/VERSION`, unless a locker has that name. */
-async function respelt(word: string, { added, openSite }: Call): Promise<string> {
-  if (!word.includes("@") || thoseAdded([word], added).length) return word;
+async function withSlashForAt(word: string, { added, openSite }: ModuleCall): Promise<string> {
+  if (!word.includes("@") || filterAdded([word], added).length) return word;
   const [name = word] = /^[^/]*@[^/]*/.exec(word) ?? [];
   return await withoutNetwork(await openSite(), name) ? word : word.replace(/@(?=[^@]*$)/, "/");
 }
 
 /** The work of the subcommand `word`. Throws unless it takes `names`. */
-function workOf(word: string, names: string[]): (call: Call) => Work {
+function workOf(word: string, names: string[]): (call: ModuleCall) => ModuleWork {
   const subcommand = SUBCOMMANDS.find(([words]) => words.split(" ").includes(word));
   if (!subcommand) {
     const known = SUBCOMMANDS.flatMap(([words]) => words.split(" ")).join(", ");
@@ -122,16 +129,16 @@ function workOf(word: string, names: string[]): (call: Call) => Work {
 /** Puts into `args` what the arguments of `module` stand for. */
 export async function takeModuleArguments(args: AddArguments, terminal: Terminal): Promise<void> {
   const { module: words = [], warn, libraries, accept } = args;
-  const [word = "", ...names] = words.filter((word) => !IDLE_SWITCH.test(word));
+  const [word = "", ...names] = words.filter((word) => !IGNORED_SWITCH.test(word));
   const work = workOf(word, names);
   let site: Promise<Site> | undefined;
-  const call: Call = {
+  const call: ModuleCall = {
     names,
     isTerse: words.includes("-t") || words.includes("--terse"),
     added: readAdditions(readVariable).lockers,
     openSite: () => site ??= openSiteFor(terminal),
   };
-  call.names = await Promise.all(names.map((name) => respelt(name, call)));
+  call.names = await Promise.all(names.map((name) => withSlashForAt(name, call)));
   const { load = [], unload = [], ...flags } = work(call);
   args.items.push(
     ...unload.map((name) => ({ request: { name }, remove: true })),

@@ -2,20 +2,20 @@ import { type AddRequest, isPathname } from "../../lib/add/request.ts";
 import { classicBourne } from "../../lib/shell/bourne.ts";
 import type { Shell } from "../../lib/shell/shell.ts";
 import { SHELLS } from "../../lib/shell/shells.ts";
-import { type AttachArguments, type Job, parseAttachArguments } from "../attach/options.ts";
+import { type AttachArguments, type AttachItem, parseAttachArguments } from "../attach/options.ts";
 import {
   flag,
-  idleWarning,
   ignored,
   nameFlag,
   type Option,
   parseOptions,
+  unusedOptionsWarning,
   usageError,
-  valued,
+  valueOption,
 } from "../common/options.ts";
 
 /** One locker or pathname on the command line. */
-export type Item = Job & AddRequest;
+export type AddItem = AttachItem & AddRequest;
 
 interface Answer {
   lines?: string[];
@@ -24,7 +24,7 @@ interface Answer {
 
 /** The arguments of `add`. The manner is that for the names that follow. */
 export interface AddArguments extends Omit<AddRequest, "request">, Pick<AttachArguments, "debug"> {
-  items: Item[];
+  items: AddItem[];
   shell?: Shell | undefined;
   shellName?: string;
   /** `-b` was given, even if the function of another shell is the caller. */
@@ -85,7 +85,7 @@ export const ADD_OPTIONS: Option<AddArguments>[] = [
   flag("show", "say what would change, and why; change nothing", { show: true }),
   flag("check", "try every version of the names, or of the search path", { check: true }),
   flag("json", "print the variables that would change, as JSON", { json: true }),
-  valued("save", "FILE", "write what is added to a file to source", "save"),
+  valueOption("save", "FILE", "write what is added to a file to source", "save"),
   {
     names: "restore",
     value: "RECORD",
@@ -93,16 +93,16 @@ export const ADD_OPTIONS: Option<AddArguments>[] = [
     internal: true,
     apply: (s, v) => s.restore = (s.restore ?? "") + v,
   },
-  valued("capture", "COMMAND", "print a locker.conf for what COMMAND does in bash", "capture"),
-  valued("import", "DIR", "turn modulefiles into lockers in DIR, and check them", "import"),
+  valueOption("capture", "COMMAND", "print a locker.conf for what COMMAND does in bash", "capture"),
+  valueOption("import", "DIR", "turn modulefiles into lockers in DIR, and check them", "import"),
   {
     ...flag("module", "take the remaining arguments as module does", { module: [] }),
     final: true,
   },
-  { ...valued("names", "START", "print names, for completion", "names"), internal: true },
+  { ...valueOption("names", "START", "print names, for completion", "names"), internal: true },
   { ...flag("a attachopts", "pass the remaining arguments to attach", {}), final: true },
   { names: "b bourne", help: "print Bourne shell code, not csh", apply: preferBourne },
-  valued("P path", "LIST", "edit athena_path, whose value is LIST, not PATH", "athenaPath"),
+  valueOption("P path", "LIST", "edit athena_path, whose value is LIST, not PATH", "athenaPath"),
   ignored("q quiet"),
   {
     names: "init",
@@ -170,7 +170,7 @@ export function checkCombination(state: AddArguments): void {
 
 /** Reads the arguments of `add` into `state`, which keeps what was read before an error. */
 export function parseAddArguments(args: readonly string[], state: AddArguments): void {
-  const addItem = (job: Job): void => {
+  const addItem = (job: AttachItem): void => {
     const { front, remove, warn, libraries, accept } = state;
     state.items.push({ ...job, front, remove, warn, libraries, accept });
   };
@@ -184,7 +184,9 @@ export function parseAddArguments(args: readonly string[], state: AddArguments):
     return;
   }
   const { jobs, task, json, debug = false, idle: passed, unused } = parseAttachArguments(rest);
-  if (state.items.length) state.idle = jobs.length ? passed : idleWarning([...idle, ...unused]);
+  if (state.items.length) {
+    state.idle = jobs.length ? passed : unusedOptionsWarning([...idle, ...unused]);
+  }
   if (task || json) usageError(`-a cannot pass on ${task ?? "--json"}; run attach itself`);
   jobs.forEach(addItem);
   state.debug = debug;

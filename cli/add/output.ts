@@ -1,16 +1,16 @@
 import { basename } from "@std/path";
-import type { Changes } from "../../lib/environment/change.ts";
-import { OLD } from "../../lib/environment/history.ts";
 import { ADDED } from "../../lib/environment/additions.ts";
+import type { Changes } from "../../lib/environment/change.ts";
 import type { ReadVariable } from "../../lib/environment/edit.ts";
+import { OLD } from "../../lib/environment/history.ts";
 import { readVariable, SYSTEM_LIBRARIES } from "../../lib/os/environment.ts";
-import { LockerError, toLockerError } from "../../lib/os/error.ts";
+import { type LockerError, toLockerError } from "../../lib/os/error.ts";
 import { ifPossible } from "../../lib/os/files.ts";
 import { shellCode } from "../../lib/os/shell_code.ts";
 import { csh } from "../../lib/shell/csh.ts";
 import { paintFor } from "../common/colour.ts";
 import { formatTable } from "../common/table.ts";
-import { printable, Terminal } from "../common/terminal.ts";
+import { printable, type Terminal } from "../common/terminal.ts";
 import type { AddArguments } from "./options.ts";
 
 // The ways to print what a command does to the environment.
@@ -45,11 +45,11 @@ export function codeFor(
   }).flat();
 }
 
-/** Where csh code has gone, as share/judge_output.sh tells it. */
-function judgeOutput(): number {
+/** Where csh code has gone, as share/fragments/classify_stdout.sh tells it. */
+function classifyStdout(): number {
   const userShell = basename(ifPossible(() => readVariable("SHELL")) || "csh");
   return new Deno.Command("/bin/sh", {
-    args: ["-c", shellCode("judge_output.sh"), "sh", String(Deno.ppid), userShell],
+    args: ["-c", shellCode("classify_stdout.sh"), "sh", String(Deno.ppid), userShell],
     env: SYSTEM_LIBRARIES,
     stdout: "inherit",
     stderr: "inherit",
@@ -60,9 +60,9 @@ function judgeOutput(): number {
 export function printCode({ shell }: AddArguments, terminal: Terminal, code: string[]): boolean {
   if (!code.length) return false;
   terminal.out(code.join("\n"));
-  const verdict = shell ? Number(Deno.stdout.isTerminal()) : ifPossible(judgeOutput);
+  const verdict = shell ? Number(Deno.stdout.isTerminal()) : ifPossible(classifyStdout);
   if (verdict) {
-    terminal.complain(
+    terminal.log(
       'nothing has changed, as no shell evaluates this; set add up with eval "$(command add --init bash)", or see add --help',
     );
   }

@@ -8,7 +8,7 @@ import { formatLabel } from "../../lib/environment/label.ts";
 import { isWithin } from "../../lib/os/files.ts";
 
 /** What follows a name if `path` is a platform's `bin` below its top: a star if not for this one. */
-function markFor(platform: Platform, path: string | undefined): string | undefined {
+function platformSuffix(platform: Platform, path: string | undefined): string | undefined {
   const found = candidatesFor(platform, { path: "", type: "bin" }).find((one) => one.path === path);
   return found && (found.sysname === platform.sysname ? "" : "*");
 }
@@ -24,7 +24,10 @@ function packagesIn(read: ReadVariable, platform: Platform): Map<string, string>
     const { value } = own.find(({ value }) => isWithin(value, top) || !before.includes(value)) ??
       {};
     if (value === undefined) continue;
-    names.set(value, formatLabel(locker) + (markFor(platform, value.slice(top.length)) ?? ""));
+    names.set(
+      value,
+      formatLabel(locker) + (platformSuffix(platform, value.slice(top.length)) ?? ""),
+    );
   }
   return names;
 }
@@ -34,7 +37,7 @@ export function abbreviatedPath(root: Root, platform: Platform, read: ReadVariab
   const packages = packagesIn(read, platform);
   return (read("PATH")?.split(":") ?? []).map((element) => {
     const [, locker, path] = /^\/mit\/([^/]+)(\/.*)$/.exec(withoutRoot(root, element)) ?? [];
-    const mark = locker && markFor(platform, path);
+    const mark = locker && platformSuffix(platform, path);
     const name = mark === undefined ? packages.get(element) : locker + mark;
     return name ? `{add ${name}}` : element;
   });

@@ -1,21 +1,21 @@
 import { candidatesFor, isCompatibleOnly } from "../../lib/arch/layouts.ts";
 import type { Platform } from "../../lib/arch/platform.ts";
-import type { Shelf } from "../../lib/arch/survey.ts";
-import { namesOfType } from "../../lib/environment/belonging.ts";
+import { checkLocker, seemsAccepted } from "../../lib/check/locker.ts";
+import type { PlatformRow } from "../../lib/check/survey.ts";
 import { changeEnvironment } from "../../lib/environment/change.ts";
 import { formatLabel, isNumbered } from "../../lib/environment/label.ts";
 import type { Locker } from "../../lib/environment/locker.ts";
-import { checkLocker, seemsAccepted } from "../../lib/locker/check.ts";
-import { choose, passesOverVersions } from "../../lib/locker/choice.ts";
+import { namesOfType } from "../../lib/environment/locker_roots.ts";
+import { chooseVersion, ignoresVersions } from "../../lib/locker/choice.ts";
 import { holdsSoftware, LOCKER_CONF } from "../../lib/locker/layout.ts";
 import { readLocker } from "../../lib/locker/read.ts";
 import { Tree } from "../../lib/locker/tree.ts";
 import { NoDefault } from "../../lib/locker/version_choice.ts";
 import { DEFAULT, Folder, hasNumber } from "../../lib/locker/versions.ts";
 import { error, type Finding, warning } from "../../lib/model/finding.ts";
-import { canLookAt, type Environment } from "../../lib/os/environment.ts";
+import { type Environment, isResolvable } from "../../lib/os/environment.ts";
 import { ExitCode, LockerError, settle, toLockerError } from "../../lib/os/error.ts";
-import { checkInReach, leadsToDirectory } from "../../lib/os/files.ts";
+import { checkInReach, isDirectorySync } from "../../lib/os/files.ts";
 import { bareSystem } from "../../lib/os/system.ts";
 import { createWait } from "../../lib/os/waiting.ts";
 import { formatCommand } from "../../lib/shell/quoting.ts";
@@ -24,7 +24,7 @@ import { printFindings } from "../common/findings.ts";
 import { type Cell, formatTable } from "../common/table.ts";
 import { printable, type Terminal } from "../common/terminal.ts";
 
-function shelfRow({ platform = "(any)", link, directories }: Shelf, types: string[]): Cell[] {
+function shelfRow({ platform = "(any)", link, directories }: PlatformRow, types: string[]): Cell[] {
   const cells = types.map((type): Cell => directories.has(type) ? ["yes", "green"] : "-");
   return [link ? `${platform} -> ${link}` : platform, ...cells];
 }
@@ -32,7 +32,7 @@ function shelfRow({ platform = "(any)", link, directories }: Shelf, types: strin
 function choiceRow(platform: Platform, path: string, type: string): Cell[] {
   const found = namesOfType(type).flatMap(
     (type) => candidatesFor(platform, { path, type }),
-  ).find(({ path }) => leadsToDirectory(path));
+  ).find(({ path }) => isDirectorySync(path));
   if (!found) return [type, ["nothing", "yellow"]];
   return [
     type,
@@ -47,11 +47,11 @@ async function tryAdding(
 ): Promise<Locker | LockerError> {
   const isAccepted = seemsAccepted(root.path);
   const options = { name: "", mountpoint: root.path, isSearched: isAccepted };
-  const choosing = choose(root, platform, { isAccepted, wanted });
+  const choosing = chooseVersion(root, platform, { isAccepted, wanted });
   const locker = await settle(choosing.then((choice) => readLocker(choice, options)));
   if (locker instanceof LockerError) return locker;
   const choice = await choosing;
-  if (choice.lack && passesOverVersions(choice, locker)) return choice.lack;
+  if (choice.noDefault && ignoresVersions(choice, locker)) return choice.noDefault;
   // Whether its needs can be met depends on the search path, which is not ours to know.
   const step = { kind: "add", locker, role: "name", named: true, pinned: false } as const;
   const alone = { platform, searchPath: [], before: { lockers: [], edits: [] } };
@@ -152,7 +152,7 @@ export async function printCheck(
   path: string,
 ): Promise<number> {
   checkInReach(path);
-  if (!canLookAt(env, path) || !leadsToDirectory(path)) {
+  if (!isResolvable(env, path) || !isDirectorySync(path)) {
     const byName = `; for a locker's name, run: athdir --check "$(${
       formatCommand(["attach", "-p", path])
     })"`;

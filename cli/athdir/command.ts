@@ -1,8 +1,8 @@
 import { candidatesFor, type DirectoryQuery, findDirectory } from "../../lib/arch/layouts.ts";
 import { detectPlatform, type Platform } from "../../lib/arch/platform.ts";
 import {
-  canLookAt,
   type Environment,
+  isResolvable,
   PLATFORM_VARIABLES,
   readEnvironment,
 } from "../../lib/os/environment.ts";
@@ -13,12 +13,12 @@ import {
   type Option,
   spellingsOf,
   usageError,
-  valued,
+  valueOption,
   withCommonOptions,
 } from "../common/options.ts";
 import { printCheck } from "./check.ts";
 
-interface Settings extends DirectoryQuery {
+interface AthdirOptions extends DirectoryQuery {
   paths: string[];
   list?: boolean;
   check?: string;
@@ -27,7 +27,11 @@ interface Settings extends DirectoryQuery {
   machtype?: string;
 }
 
-function only(names: string, help: string, kind: DirectoryQuery["kind"]): Option<Settings> {
+function layoutKindOption(
+  names: string,
+  help: string,
+  kind: DirectoryQuery["kind"],
+): Option<AthdirOptions> {
   return {
     names,
     help,
@@ -38,23 +42,23 @@ function only(names: string, help: string, kind: DirectoryQuery["kind"]): Option
   };
 }
 
-function addPath(settings: Settings, path: string): void {
+function addPath(settings: AthdirOptions, path: string): void {
   settings.paths.push(path);
 }
 
-const OPTIONS: Option<Settings>[] = [
-  valued("t", "TYPE", "the directory to find: bin, lib, man, ...", "type"),
+const OPTIONS: Option<AthdirOptions>[] = [
+  valueOption("t", "TYPE", "the directory to find: bin, lib, man, ...", "type"),
   { names: "p", value: "PATH...", help: "the lockers to look in", apply: addPath },
   flag("e", "try every layout for every type", { everyLayout: true }),
   flag("c", "say where it ought to be, without looking", { conventional: true }),
   flag("l", "list the candidates, without looking", { list: true }),
-  only("d", "only layouts that depend on the platform", "dependent"),
-  only("i", "only layouts that do not", "independent"),
-  valued("r", "SEPARATOR", "put this between results", "separator"),
-  valued("f", "FORMAT", "try this layout first (%p, %t, %s, %m)", "format"),
-  valued("s", "SYSNAME", "look for this sysname", "sysname"),
-  valued("m", "MACHTYPE", "look for this machine type", "machtype"),
-  valued("check", "PATH", "show a locker's platforms, and what is wrong with it", "check"),
+  layoutKindOption("d", "only layouts that depend on the platform", "dependent"),
+  layoutKindOption("i", "only layouts that do not", "independent"),
+  valueOption("r", "SEPARATOR", "put this between results", "separator"),
+  valueOption("f", "FORMAT", "try this layout first (%p, %t, %s, %m)", "format"),
+  valueOption("s", "SYSNAME", "look for this sysname", "sysname"),
+  valueOption("m", "MACHTYPE", "look for this machine type", "machtype"),
+  valueOption("check", "PATH", "show a locker's platforms, and what is wrong with it", "check"),
 ];
 
 /** Takes the arguments of an option from the end of `unread`: one, or all up to the next option. */
@@ -66,14 +70,14 @@ function takeValues(unread: string[], { isList }: { isList: boolean }): string[]
 }
 
 /** athdir's syntax is older than attach's: no bundles, no repeats, and a list after `-p`. */
-function parse(args: string[]): Settings {
+function parseAthdirArguments(args: string[]): AthdirOptions {
   const [first = usageError("a path is needed"), type = "bin", extra] = args;
   if (!first.startsWith("-")) {
     if (extra !== undefined) usageError(`unexpected argument ${extra}`);
     return { paths: [first], type };
   }
-  const settings: Settings = { paths: [] };
-  const seen = new Set<Option<Settings>>();
+  const settings: AthdirOptions = { paths: [] };
+  const seen = new Set<Option<AthdirOptions>>();
   const unread = args.toReversed();
   while (unread.length) {
     const word = unread.pop() ?? "";
@@ -95,7 +99,7 @@ function parse(args: string[]): Settings {
 }
 
 /** What is printed for one locker. */
-function directoriesFor(env: Environment, platform: Platform, query: Settings): string[] {
+function directoriesFor(env: Environment, platform: Platform, query: AthdirOptions): string[] {
   if (query.list) {
     const paths = candidatesFor(platform, query).map(({ path }) => path);
     return query.conventional ? paths.slice(0, 1) : paths;
@@ -103,7 +107,7 @@ function directoriesFor(env: Environment, platform: Platform, query: Settings): 
   if (query.path && !query.conventional) checkInReach(query.path);
   const found = findDirectory(platform, query);
   if (found === undefined) return [];
-  return query.conventional || canLookAt(env, found) ? [found] : [];
+  return query.conventional || isResolvable(env, found) ? [found] : [];
 }
 
 /** `athdir` */
@@ -113,7 +117,7 @@ export const command: Command = {
   options: OPTIONS,
 
   run(args, terminal) {
-    const settings = parse(args);
+    const settings = parseAthdirArguments(args);
     const env = readEnvironment(PLATFORM_VARIABLES);
     const asked = { ATHENA_SYS: settings.sysname, LOCKERS_DETECTED_ATHENA_SYS: undefined };
     const platform = detectPlatform(settings.sysname === undefined ? env : { ...env, ...asked });

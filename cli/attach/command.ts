@@ -1,23 +1,30 @@
 import { automapEntry } from "../../lib/attach/automap.ts";
-import { settle } from "../../lib/os/error.ts";
-import { changeSubscriptions, type Filesystem, LockerError, type Site } from "../../mod.ts";
+import { changeSubscriptions } from "../../lib/attach/zephyr.ts";
+import type { Filesystem } from "../../lib/model/filesystem.ts";
+import { LockerError, settle } from "../../lib/os/error.ts";
+import type { Site } from "../../lib/site.ts";
 import type { Command } from "../common/main.ts";
 import { openSiteFor, revoke } from "../common/site.ts";
 import { exitStatus, type Terminal } from "../common/terminal.ts";
 import { checkFiles } from "./check.ts";
-import { trialsText } from "./dry_run.ts";
-import { type JobResult, lookupText, runJobs } from "./jobs.ts";
-import { attachedJson, formatJson, lookupJson, trialJson } from "./json.ts";
+import { dryRunText } from "./dry_run.ts";
+import { type ItemResult, lookupText, runItems } from "./items.ts";
+import { attachedJson, dryRunJson, formatJson, lookupJson } from "./json.ts";
 import { printListing, printNames } from "./listing.ts";
-import { ATTACH_OPTIONS, type AttachArguments, type Job, parseAttachArguments } from "./options.ts";
+import {
+  ATTACH_OPTIONS,
+  type AttachArguments,
+  type AttachItem,
+  parseAttachArguments,
+} from "./options.ts";
 
 function printResult(
   site: Site,
   terminal: Terminal,
-  { job, outcomes, records, trials }: JobResult<Job>,
+  { job, outcomes, records, trials }: ItemResult<AttachItem>,
 ): void {
   if (records) terminal.out(lookupText(job, records));
-  if (trials?.length) terminal.out(trialsText(trials));
+  if (trials?.length) terminal.out(dryRunText(trials));
   const usual = site.config.verbose ? "verbose" : "quiet";
   const report = trials ? "quiet" : job.report ?? usual;
   for (const outcome of outcomes) {
@@ -33,9 +40,12 @@ function printResult(
   }
 }
 
-function resultJson(site: Site, { job, outcomes, records, trials }: JobResult<Job>): object[] {
+function resultJson(
+  site: Site,
+  { job, outcomes, records, trials }: ItemResult<AttachItem>,
+): object[] {
   if (records) return records.map((record) => lookupJson(site, job.request.name, record));
-  if (trials) return trials.map(trialJson);
+  if (trials) return trials.map(dryRunJson);
   return outcomes.flatMap(({ name, filesystem }) =>
     filesystem ? [attachedJson(name, filesystem)] : []
   );
@@ -50,7 +60,7 @@ async function attachAll(
   const objects: object[] = [];
   const subscriptions: Filesystem[] = [];
   const isDryRun = task === "--dry-run";
-  for await (const result of runJobs(site, jobs, { isDryRun })) {
+  for await (const result of runItems(site, jobs, { isDryRun })) {
     if (!isDryRun && result.job.zephyr !== false) {
       subscriptions.push(...result.outcomes.flatMap(({ filesystem }) => filesystem ?? []));
     }
@@ -68,7 +78,7 @@ async function attachAll(
 async function printMapEntry(site: Site, terminal: Terminal, name: string): Promise<number> {
   const entry = await settle(automapEntry(site, name));
   if (entry instanceof LockerError) {
-    terminal.complain(name, entry.message);
+    terminal.log(name, entry.message);
     return entry.code;
   }
   terminal.out(entry);

@@ -1,10 +1,10 @@
+import type { DryRunAttempt } from "../../lib/attach/dry_run.ts";
 import { formatCommand } from "../../lib/shell/quoting.ts";
-import type { Trial } from "../../mod.ts";
 import { printable } from "../common/terminal.ts";
 
-function trialLines(
-  { name, record, rules, commands, filesystem, error }: Trial,
-  next?: Trial,
+function dryRunLines(
+  { name, record, rules, commands, filesystem, error }: DryRunAttempt,
+  next?: DryRunAttempt,
 ): string[] {
   const lines = [
     `${name}: ${record.text}`,
@@ -21,7 +21,7 @@ function trialLines(
 }
 
 /** What `--dry-run` prints for the records of one job. */
-export function trialsText(trials: Trial[]): string {
-  const lines = trials.flatMap((trial, index) => trialLines(trial, trials[index + 1]));
+export function dryRunText(trials: DryRunAttempt[]): string {
+  const lines = trials.flatMap((trial, index) => dryRunLines(trial, trials[index + 1]));
   return lines.map(printable).join("\n");
 }

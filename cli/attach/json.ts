@@ -1,5 +1,8 @@
-import { membersOf } from "../../lib/model/entry.ts";
-import type { Entry, Filesystem, LockerRecord, Site, Trial } from "../../mod.ts";
+import type { DryRunAttempt } from "../../lib/attach/dry_run.ts";
+import { type Entry, membersOf } from "../../lib/model/entry.ts";
+import type { Filesystem } from "../../lib/model/filesystem.ts";
+import type { LockerRecord } from "../../lib/model/record.ts";
+import type { Site } from "../../lib/site.ts";
 
 // Each object has name, type, mountpoint, source and mode, in that order; see attach(1).
 
@@ -9,7 +12,7 @@ function filesystemJson(name: string, { type, mountpoint, source, mode }: Filesy
   return { name, type, mountpoint, source, mode };
 }
 
-function claimsJson({ owners, locked, keep, nosuid, named }: Entry): object {
+function ownershipJson({ owners, locked, keep, nosuid, named }: Entry): object {
   return { owners, locked, keep, nosuid, named };
 }
 
@@ -19,7 +22,7 @@ export function entryJson(entry: Entry): object {
   return {
     ...filesystemJson(entry.name, entry),
     ...members && { ...NO_FILESYSTEM, members },
-    ...claimsJson(entry),
+    ...ownershipJson(entry),
   };
 }
 
@@ -27,7 +30,7 @@ export function entryJson(entry: Entry): object {
 export function attachedJson(name: string, filesystem: Filesystem | Entry): object {
   return {
     ...filesystemJson(name, filesystem),
-    ..."owners" in filesystem && claimsJson(filesystem),
+    ..."owners" in filesystem && ownershipJson(filesystem),
   };
 }
 
@@ -50,7 +53,9 @@ export function lookupJson(site: Site, name: string, record: LockerRecord): obje
 }
 
 /** A record that `--dry-run` tried. */
-export function trialJson({ name, record, filesystem, rules, commands, error }: Trial): object {
+export function dryRunJson(
+  { name, record, filesystem, rules, commands, error }: DryRunAttempt,
+): object {
   return {
     ...recordJson(name, record),
     ...filesystem && filesystemJson(name, filesystem),

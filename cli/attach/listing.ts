@@ -1,8 +1,10 @@
+import { list } from "../../lib/attach/list.ts";
 import { entriesOf, servedBy } from "../../lib/lookup/attached.ts";
-import { membersOf } from "../../lib/model/entry.ts";
-import { settle } from "../../lib/os/error.ts";
+import { knownNames } from "../../lib/lookup/local.ts";
+import { type Entry, membersOf } from "../../lib/model/entry.ts";
+import { LockerError, settle } from "../../lib/os/error.ts";
 import { nameOfUser } from "../../lib/os/users.ts";
-import { type Entry, knownNames, list, LockerError, type Site } from "../../mod.ts";
+import type { Site } from "../../lib/site.ts";
 import { usageError } from "../common/options.ts";
 import { formatTable } from "../common/table.ts";
 import { exitStatus, type Terminal } from "../common/terminal.ts";
@@ -39,7 +41,7 @@ export async function printListing(
   const errors = served.map((result) => result instanceof LockerError ? result : undefined);
   for (const [index, host] of hosts.entries()) {
     const error = errors[index];
-    if (error) terminal.complain(host, error.message);
+    if (error) terminal.log(host, error.message);
   }
   const attached = hosts.length ? all.filter((entry) => served.flat().includes(entry)) : all;
 
@@ -53,11 +55,11 @@ export async function printListing(
   }
   for (const { name, mountpoint, source } of attached.filter(({ present }) => !present)) {
     const warning = `${mountpoint} no longer leads to ${source}; attach it again, or detach it`;
-    terminal.complain(name, "warning", warning);
+    terminal.log(name, "warning", warning);
   }
   for (const file of damaged) {
     const warning = "this entry is damaged; attach its locker again, or remove the file";
-    terminal.complain(file, "warning", warning);
+    terminal.log(file, "warning", warning);
   }
   return exitStatus(errors, hosts.length);
 }

@@ -1,5 +1,5 @@
 import { command as athdir } from "../athdir/command.ts";
-import { command as machtype } from "../machtype.ts";
 import { main } from "../common/main.ts";
+import { command as machtype } from "../machtype.ts";
 
 main({ athdir, machtype });

@@ -53,7 +53,7 @@ function reportThrown(thrown: unknown, name: string, command: Command | undefine
     return 0;
   }
   const { message, code } = toLockerError(thrown);
-  terminal.complain(message);
+  terminal.log(message);
   return code;
 }
 

@@ -1,5 +1,5 @@
-import { ExitCode, LockerError } from "../../lib/os/error.ts";
 import { suggestionFor } from "../../lib/model/suggest.ts";
+import { ExitCode, LockerError } from "../../lib/os/error.ts";
 
 /** One row of a command's table of options. */
 export interface Option<State> {
@@ -49,7 +49,7 @@ type TextField<State> = {
 }[keyof State];
 
 /** An option that keeps its argument, called `value`, in `field`. */
-export function valued<State extends object>(
+export function valueOption<State extends object>(
   names: string,
   value: string,
   help: string,
@@ -85,12 +85,12 @@ export function withCommonOptions<State>(options: readonly Option<State>[]): Opt
 }
 
 /** The options that `--help`, completions and corrections offer. */
-export function offeredOptions<State>(options: readonly Option<State>[]): Option<State>[] {
+export function visibleOptions<State>(options: readonly Option<State>[]): Option<State>[] {
   return withCommonOptions(options).filter(({ internal }) => !internal);
 }
 
 /** The warning for options that no name follows, if there are any. */
-export function idleWarning(idle: string[]): string | undefined {
+export function unusedOptionsWarning(idle: string[]): string | undefined {
   return idle.length
     ? `no name follows ${idle.join(" ")}, so it does nothing; options apply to the names after them`
     : undefined;
@@ -102,12 +102,12 @@ export function usageError(message: string): never {
 }
 
 function unknownLongOption(spelt: string, options: readonly Option<never>[]): never {
-  const suggestion = suggestionFor(spelt, offeredOptions(options).flatMap(spellingsOf));
+  const suggestion = suggestionFor(spelt, visibleOptions(options).flatMap(spellingsOf));
   throw new LockerError(ExitCode.usage, `unknown option ${spelt}; ${suggestion ?? "see --help"}`);
 }
 
 /** An option as it was typed. */
-interface Use<State> {
+interface ParsedOption<State> {
   option: Option<State>;
   spelt: string;
   /** The value in the same word: `--type=NFS`, `-tNFS`. */
@@ -126,7 +126,7 @@ function optionNamed<State>(
 function longOption<State>(
   word: string,
   options: readonly Option<State>[],
-): Use<State> | undefined {
+): ParsedOption<State> | undefined {
   const [spelt = ""] = word.split("=", 1);
   const attached = spelt === word ? undefined : word.slice(spelt.length + 1);
   const name = spelt.slice(spelt[1] === "-" ? 2 : 1);
@@ -141,7 +141,7 @@ function* shortOptions<State>(
   word: string,
   options: readonly Option<State>[],
   unread: string[],
-): Generator<Use<State>> {
+): Generator<ParsedOption<State>> {
   let letters = word.slice(1);
   while (letters) {
     const [letter = ""] = letters;
@@ -155,7 +155,7 @@ function* shortOptions<State>(
 }
 
 /** The option's argument, from its own word or else the next. */
-function takeValue({ option, spelt, attached }: Use<never>, unread: string[]): string {
+function takeValue({ option, spelt, attached }: ParsedOption<never>, unread: string[]): string {
   if (option.value) return attached ?? unread.pop() ?? usageError(`${spelt} needs ${option.value}`);
   if (attached !== undefined) usageError(`${spelt} takes no value`);
   return "";
@@ -200,7 +200,7 @@ export function spellingsOf({ names }: Option<never>): string[] {
 
 /** The text of `--help`. */
 export function helpText(name: string, { summary, usage, options }: Syntax): string {
-  const rows = offeredOptions(options).map((option) => ({
+  const rows = visibleOptions(options).map((option) => ({
     head: [spellingsOf(option).join(", "), option.value].filter(Boolean).join(" "),
     help: option.help,
   }));

@@ -3,7 +3,7 @@ import { sleep } from "../../lib/os/waiting.ts";
 
 const [END, BACKSPACE, NEWLINE, RETURN, KILL_LINE, KILL_WORD] = [4, 8, 10, 13, 21, 23];
 const [ESCAPE, SPACE, DELETE] = [27, 32, 127];
-const MAX_BYTES = 4096;
+const MAX_PASSWORD_BYTES = 4096;
 
 // A raw terminal sends no signals, so these keys arrive as bytes.
 const SIGNAL_KEYS = new Map<number, Deno.Signal>([[3, "SIGINT"], [26, "SIGTSTP"], [28, "SIGQUIT"]]);
@@ -11,9 +11,9 @@ const FATAL_SIGNALS: Deno.Signal[] = ["SIGHUP", "SIGINT", "SIGQUIT", "SIGTERM", 
 const TIME_TO_DIE_MS = 5000;
 
 /** How a prompt ended. */
-type Ending = { password: string } | { signal: Deno.Signal };
+type PromptResult = { password: string } | { signal: Deno.Signal };
 
-function decode(bytes: number[]): string {
+function decodeBytes(bytes: number[]): string {
   return new TextDecoder().decode(Uint8Array.from(bytes));
 }
 
@@ -26,13 +26,13 @@ async function readByte(): Promise<number | undefined> {
 /** One line of standard input; `undefined` if there is none. */
 export async function readLine(): Promise<string | undefined> {
   const line: number[] = [];
-  while (line.length < MAX_BYTES) {
+  while (line.length < MAX_PASSWORD_BYTES) {
     const byte = await readByte();
     if (byte === undefined && !line.length) return undefined;
     if (byte === undefined || byte === NEWLINE) break;
     line.push(byte);
   }
-  return decode(line);
+  return decodeBytes(line);
 }
 
 /** The next byte that is typed. The whole sequence of an arrow or function key counts as Escape. */
@@ -47,7 +47,7 @@ async function readKey(): Promise<number> {
 }
 
 /** Applies `key` to `line`. A control key that edits nothing is dropped. */
-function edit(line: number[], key: number): void {
+function applyKey(line: number[], key: number): void {
   if (key === KILL_LINE) {
     line.length = 0;
   } else if (key === KILL_WORD) {
@@ -56,25 +56,25 @@ function edit(line: number[], key: number): void {
   } else if (key === BACKSPACE || key === DELETE) {
     // A character's later bytes in UTF-8 go with its first.
     line.length = Math.max(0, line.findLastIndex((byte) => (byte & 0xc0) !== 0x80));
-  } else if (key >= SPACE && line.length < MAX_BYTES) {
+  } else if (key >= SPACE && line.length < MAX_PASSWORD_BYTES) {
     line.push(key);
   }
 }
 
-async function readTyped(): Promise<Ending> {
+async function readTyped(): Promise<PromptResult> {
   const line: number[] = [];
   while (true) {
     const key = await readKey();
     const signal = SIGNAL_KEYS.get(key);
     if (signal) return { signal };
-    if (key === END || key === NEWLINE || key === RETURN) return { password: decode(line) };
-    edit(line, key);
+    if (key === END || key === NEWLINE || key === RETURN) return { password: decodeBytes(line) };
+    applyKey(line, key);
   }
 }
 
 /** Prompts with echo off. A signal is held back until the terminal is as it was. */
-async function promptOnce(prompt: string): Promise<Ending> {
-  const signalled = Promise.withResolvers<Ending>();
+async function promptOnce(prompt: string): Promise<PromptResult> {
+  const signalled = Promise.withResolvers<PromptResult>();
   const hideTyping = (): void => Deno.stdin.setRaw(true);
   const listeners = new Map<Deno.Signal, () => void>(
     FATAL_SIGNALS.map((signal) => [signal, () => signalled.resolve({ signal })]),
@@ -86,7 +86,7 @@ async function promptOnce(prompt: string): Promise<Ending> {
     hideTyping();
     writeAll(Deno.stderr, prompt);
     // Reading fails when the terminal has hung up.
-    const typed = readTyped().catch((): Ending => ({ signal: "SIGHUP" }));
+    const typed = readTyped().catch((): PromptResult => ({ signal: "SIGHUP" }));
     return await Promise.race([typed, signalled.promise]);
   } finally {
     ifPossible(() => Deno.stdin.setRaw(false));

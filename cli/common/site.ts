@@ -1,12 +1,13 @@
 import { dirname } from "@std/path";
 import { homeOf, NO_HOME } from "../../lib/caller.ts";
 import { configPath, loadConfig } from "../../lib/config/read.ts";
+import { type Environment, readEnvironment } from "../../lib/os/environment.ts";
 import { ExitCode, toLockerError } from "../../lib/os/error.ts";
+import { reachDirectory } from "../../lib/os/file_server.ts";
 import { ifPossible } from "../../lib/os/files.ts";
-import { reach } from "../../lib/os/probe.ts";
 import { bareSystem } from "../../lib/os/system.ts";
 import { createWait } from "../../lib/os/waiting.ts";
-import { type Environment, openSite, readEnvironment, type Site } from "../../mod.ts";
+import { openSite, type Site } from "../../lib/site.ts";
 import { programPath } from "./main.ts";
 import { askPassword } from "./password.ts";
 import { printable, type Terminal } from "./terminal.ts";
@@ -21,9 +22,9 @@ function installedHelper(): string | undefined {
   });
 }
 
-function noticeOn(terminal: Terminal): (what: string) => void {
+function waitingNotice(terminal: Terminal): (what: string) => void {
   return (what) => {
-    if (Deno.stderr.isTerminal()) terminal.complain(`waiting for ${what}`);
+    if (Deno.stderr.isTerminal()) terminal.log(`waiting for ${what}`);
   };
 }
 
@@ -55,14 +56,16 @@ export async function usableEnvironment(terminal: Terminal): Promise<Environment
   const env = readEnvironment();
   // attach.conf is read for its time limit only if there is any waiting to do.
   let seconds: number | undefined;
-  const wait = createWait(() => seconds ??= timeoutIn(env), noticeOn(terminal));
+  const wait = createWait(() => seconds ??= timeoutIn(env), waitingNotice(terminal));
   const system = bareSystem(env, wait);
   const paths = new Set([
     env.XDG_CONFIG_HOME || env.HOME,
     Deno.uid() ? env.XDG_STATE_HOME || homeOf(env) : undefined,
   ]);
   try {
-    await Promise.all([...paths].map((path) => path?.startsWith("/") && reach(system, path)));
+    await Promise.all(
+      [...paths].map((path) => path?.startsWith("/") && reachDirectory(system, path)),
+    );
     return env;
   } catch (error) {
     const { code, message } = toLockerError(error);
@@ -79,8 +82,8 @@ export async function openSiteFor(terminal: Terminal, debug = false): Promise<Si
     debug,
     helper: installedHelper(),
     askPassword: (prompt) => askPassword(printable(prompt)),
-    onDebug: (message) => terminal.complain("debug", message),
+    onDebug: (message) => terminal.log("debug", message),
     onWarning: (message) => terminal.warn(message),
-    onSlow: noticeOn(terminal),
+    onSlow: waitingNotice(terminal),
   });
 }

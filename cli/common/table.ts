@@ -16,7 +16,7 @@ function unicodeWidth(text: string): number {
 export type Cell = string | [text: string, colour: Colour];
 
 /** How a table is to fit a terminal. */
-export interface Fit {
+export interface TableFit {
   width: number;
   /** The headings of the columns whose words stay whole, even if the table is then too wide. */
   unbroken: string[];
@@ -28,12 +28,12 @@ const GAP = "  ";
 const LONGEST_WHOLE_WORD = 24;
 const NARROWEST = 6;
 
-interface Text {
+interface CellText {
   text: string;
   colour: Colour | undefined;
 }
 
-function textOf(cell: Cell): Text {
+function textOf(cell: Cell): CellText {
   const [raw, colour] = typeof cell === "string" ? [cell] : cell;
   return { text: printable(raw), colour };
 }
@@ -43,7 +43,7 @@ function widest(texts: string[]): number {
 }
 
 /** A width for each of `columns`, so that together they fit. The widest gives way first. */
-function widthsFor(columns: string[][], { width: limit, unbroken }: Fit): number[] {
+function widthsFor(columns: string[][], { width: limit, unbroken }: TableFit): number[] {
   const sizes = columns.map((texts) => ({ texts, width: widest(texts) }));
   let excess = sizes.reduce((sum, { width }) => sum + GAP.length + width, -GAP.length) - limit;
   for (const wordWidth of [LONGEST_WHOLE_WORD, NARROWEST]) {
@@ -80,7 +80,7 @@ function wrap(text: string, width: number): string[] {
   return line ? [...lines, line] : lines;
 }
 
-function linesOf(row: Text[], widths: number[], paint: Paint): string[] {
+function linesOf(row: CellText[], widths: number[], paint: Paint): string[] {
   const gaps = row.map(({ text }, column) => (widths[column] ?? 0) - unicodeWidth(text));
   if (gaps.every((gap) => gap >= 0)) {
     const padded = row.map(({ text, colour }, column) =>
@@ -110,7 +110,7 @@ export function formatTable(
   headings: readonly string[],
   rows: readonly Cell[][],
   paint: Paint = (text) => text,
-  fit: Fit = { width: Infinity, unbroken: [] },
+  fit: TableFit = { width: Infinity, unbroken: [] },
 ): string {
   const top = headings.map((heading) => textOf([heading, "bold"]));
   const body = rows.map((cells) => cells.map(textOf));

@@ -37,21 +37,21 @@ export class Terminal {
   }
 
   /** Writes `program: name: what happened` to standard error. */
-  complain(...parts: string[]): void {
+  log(...parts: string[]): void {
     this.err(printable([this.program, ...parts].join(": ")));
   }
 
   /** Writes a warning that is about no one filesystem, if there is one. */
   warn(warning: string | undefined): void {
-    if (warning) this.complain("warning", warning);
+    if (warning) this.log("warning", warning);
   }
 
   /** Reports the warnings and the error of one filesystem. */
   report(
     { name, error, warnings }: { name: string; error?: LockerError; warnings?: string[] },
   ): void {
-    for (const warning of warnings ?? []) this.complain(name, "warning", warning);
-    if (error) this.complain(name, error.message);
+    for (const warning of warnings ?? []) this.log(name, "warning", warning);
+    if (error) this.log(name, error.message);
   }
 }
 

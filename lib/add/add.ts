@@ -4,24 +4,23 @@ import { readAdditions } from "../environment/additions.ts";
 import { type AddStep, changeEnvironment, type Changes } from "../environment/change.ts";
 import type { ReadVariable } from "../environment/edit.ts";
 import { formatLabel } from "../environment/label.ts";
-import { type Added, failureOf, type Found } from "../environment/locker.ts";
+import { type Added, failureOf, type Found, isMul } from "../environment/locker.ts";
 import { byName } from "../environment/needs.ts";
 import { checkFitsPath } from "../locker/read.ts";
 import { searchPathOf } from "../lookup/search_path.ts";
 import type { Filesystem } from "../model/filesystem.ts";
-import { absolutePath, canLookAt, readVariable } from "../os/environment.ts";
+import { absolutePath, isResolvable, readVariable } from "../os/environment.ts";
 import { ExitCode, LockerError } from "../os/error.ts";
-import { isDirectory } from "../os/probe.ts";
+import { isDirectory } from "../os/file_server.ts";
 import type { System } from "../os/system.ts";
+import { parseSaved, savedRequirement } from "../saved/restore.ts";
 import type { Site } from "../site.ts";
-import type { Name } from "./candidates.ts";
-import { decide, type Part } from "./decide.ts";
-import { DRY_RUN, Finder, type Offer, REAL } from "./finder.ts";
-import { Gatherer, requestFor } from "./gather.ts";
-import { removalOf, searchPathsHold } from "./removal.ts";
+import type { Assignment, Requirement } from "../solver/problem.ts";
+import { type CommandPart, decide } from "./decide.ts";
+import { DRY_RUN, Finder, type FindResult, REAL } from "./finder.ts";
+import { NeedFinder, requestFor } from "./need_finder.ts";
+import { createPathTest, removalOf } from "./removal.ts";
 import { type AddRequest, isPathname } from "./request.ts";
-import { parseSaved, savedName } from "./restore.ts";
-import type { Pick } from "./search.ts";
 
 /** How one command differs from the usual. */
 export interface AddOptions {
@@ -62,38 +61,43 @@ async function pathnameStep(
 ): Promise<AddStep> {
   if (remove) return { kind: "pathname", edit: { remove: (element) => element === name } };
   checkFitsPath(name);
-  if (!canLookAt(system.env, name) || !await isDirectory(system, absolutePath(system.env, name))) {
+  if (
+    !isResolvable(system.env, name) || !await isDirectory(system, absolutePath(system.env, name))
+  ) {
     throw new LockerError(ExitCode.noSource, "no such directory");
   }
   return { kind: "pathname", edit: { add: name, front } };
 }
 
-/** The members of a `MUL` are names of their own, so that one fails without the others. */
-function namesIn(offer: Offer): Name[] {
-  const members = offer.kind === "set" ? offer.members : [];
-  return [...members.map((offer): Name => ({ kind: "member", offer })), { kind: "word", offer }];
+/** Each member of a `MUL` is a requirement of its own, so that one can fail without the others. */
+function requirementsOf(result: FindResult): Requirement[] {
+  const members = (result.members ?? []).map((
+    candidates,
+  ) => ({ kind: "member", candidates } as const));
+  return [...members, { kind: "argument", candidates: result }];
 }
 
-/** `parts`, where names in a row are one part. */
-function joined(parts: Part[]): Part[] {
-  const all: Part[] = [];
+/** Merges neighbouring names into one part, so that their versions are chosen together. */
+function mergeAdjacentNames(parts: CommandPart[]): CommandPart[] {
+  const merged: CommandPart[] = [];
   for (const part of parts) {
-    const last = all.at(-1);
-    if (part.kind === "names" && last?.kind === "names") last.names.push(...part.names);
-    else all.push(part);
+    const last = merged.at(-1);
+    if (part.kind === "names" && last?.kind === "names") {
+      last.requirements.push(...part.requirements);
+    } else merged.push(part);
   }
-  return all;
+  return merged;
 }
 
-/** What each of `offers` has come to. */
-function foundFor(offers: Offer[], picks: Pick[]): Found[] {
-  const own = picks.filter(({ goal }) => !goal.parent);
-  const picked = new Map(own.map(({ goal, locker }) => [goal.name.offer, locker]));
-  const resultOf = (offer: Offer): Found =>
-    offer.kind === "set"
-      ? { ...offer.usual, members: offer.members.map(resultOf) }
-      : picked.get(offer) ?? offer.usual;
-  return offers.map(resultOf);
+/** The locker that each of `results` has come to, once the solver has made its `assignments`. */
+function chosenLockers(results: FindResult[], assignments: Assignment[]): Found[] {
+  const topLevel = assignments.filter(({ goal }) => !goal.parent);
+  const chosen = new Map(topLevel.map(({ goal, locker }) => [goal.requirement.candidates, locker]));
+  const lockerOf = (result: FindResult): Found =>
+    result.members
+      ? { ...result.byDefault, members: result.members.map(lockerOf) }
+      : chosen.get(result) ?? result.byDefault;
+  return results.map(lockerOf);
 }
 
 /** Attaches what `requests` name and need, and works out what becomes of the environment. */
@@ -121,52 +125,58 @@ export async function addWith(
   const saved = refresh ? before : parseSaved(restore, restore && homeOf(site.env));
   const items = requests.map((one) => typeof one === "string" ? { request: { name: one } } : one);
   const savedItems = new Map(
-    saved.lockers.filter(({ isSet }) => !isSet).map((record) => [record, requestFor(record)]),
+    saved.lockers.filter((locker) => !isMul(locker)).map((record) => [record, requestFor(record)]),
   );
-  const sought = [
+  const toFind = [
     ...savedItems.values(),
     ...items.filter((item: AddRequest) => !item.remove && !isPathname(item.request)),
   ];
-  const offers = await finder.find(sought);
-  const offerFor = new Map<AddRequest | undefined, Offer | undefined>(
-    sought.map((item, index) => [item, offers[index]]),
+  const results = await finder.find(toFind);
+  const resultFor = new Map<AddRequest | undefined, FindResult | undefined>(
+    toFind.map((item, index) => [item, results[index]]),
   );
 
-  const partOf = async (item: AddRequest): Promise<Part> => {
-    const offer = offerFor.get(item);
-    if (offer) {
-      return { kind: "names", names: namesIn(offer).map((name) => ({ ...name, staysInPlace })) };
+  const partOf = async (item: AddRequest): Promise<CommandPart> => {
+    const result = resultFor.get(item);
+    if (result) {
+      const requirements = requirementsOf(result).map((one) => ({ ...one, staysInPlace }));
+      return { kind: "names", requirements };
     }
     try {
       if (isPathname(item.request)) return await pathnameStep(site, item);
-      return await removalOf(site, item.request, before.lockers, searchPathsHold(platform, read));
+      return await removalOf(site, item.request, before.lockers, createPathTest(platform, read));
     } catch (error) {
       return { kind: "report", report: failureOf(item.request.name, error) };
     }
   };
   const restored = saved.lockers.map((one) => ({
-    ...savedName(one, offerFor.get(savedItems.get(one))),
+    ...savedRequirement(one, resultFor.get(savedItems.get(one))?.byDefault),
     staysInPlace: refresh,
   }));
-  const restoring: Part[] = [{ kind: "names", names: restored }];
+  const restoring: CommandPart[] = [{ kind: "names", requirements: restored }];
   if (!refresh) restoring.push({ kind: "order", edits: saved.edits });
   const parts = [
     ...await Promise.all(purge ? before.lockers.map(purgeRequest).map(partOf) : []),
     ...restored.length ? restoring : [],
-    ...joined(await Promise.all(items.map(partOf))),
+    ...mergeAdjacentNames(await Promise.all(items.map(partOf))),
   ];
 
   const searchPath = searchPathOf(site).map(({ path }) => path);
-  const gatherer = new Gatherer(finder, sought[0]);
-  const { changes, picks } = await decide({
+  const repository = new NeedFinder(finder, toFind[0]);
+  const { changes, assignments } = await decide({
     parts,
-    gatherer,
+    repository,
     before: byName(before.lockers),
-    change: (steps) => changeEnvironment(read, steps, { ...options, before, platform, searchPath }),
+    apply: (steps) => changeEnvironment(read, steps, { ...options, before, platform, searchPath }),
   });
-  const { needed } = gatherer;
-  for (const { goal, locker } of picks) {
+  const { needed } = repository;
+  for (const { goal, locker } of assignments) {
     if (goal.parent) needed.set(formatLabel(goal.label), locker);
   }
-  return { found: foundFor(offers, picks), needed, attached: finder.attached, ...changes };
+  return {
+    found: chosenLockers(results, assignments),
+    needed,
+    attached: finder.attached,
+    ...changes,
+  };
 }

@@ -2,11 +2,11 @@ import type { Platform } from "../arch/platform.ts";
 import { type Effects, startAttaching } from "../attach/attach.ts";
 import { decideChange } from "../attach/change.ts";
 import { DRY_EFFECTS } from "../attach/dry_run.ts";
-import { placesOf } from "../caller.ts";
+import { realPathsOf } from "../caller.ts";
 import { formatLabel, isNumbered, labelOf } from "../environment/label.ts";
 import type { Found } from "../environment/locker.ts";
 import { isForHelper } from "../helper/attach.ts";
-import type { Pace } from "../locker/tree.ts";
+import type { IoOptions } from "../locker/tree.ts";
 import { NoDefault } from "../locker/version_choice.ts";
 import type { VersionQuery } from "../locker/versions.ts";
 import { attachedNames, knownNames, withoutNetwork } from "../lookup/local.ts";
@@ -16,8 +16,8 @@ import type { AttachRequest } from "../model/request.ts";
 import { typeOf } from "../mount/types.ts";
 import { ExitCode, LockerError, toLockerError } from "../os/error.ts";
 import { asHelperSees, type Site } from "../site.ts";
-import { Finder, type Manner, type Offer } from "./finder.ts";
-import { Unseen } from "./location.ts";
+import { Finder, type FinderMode, type FindResult } from "./finder.ts";
+import { NotAttachedYet } from "./location.ts";
 
 /** More at once would be no quicker, and would hold every locker's listings in memory. */
 export const LOCKERS_AT_ONCE = 16;
@@ -52,7 +52,7 @@ export interface CatalogueOptions {
 /** A dry run that asks no server whether it would mount, and no program whether it is installed. */
 const LISTING_EFFECTS: Effects = {
   ...DRY_EFFECTS,
-  obtain: () => Promise.resolve(),
+  obtainCredential: () => Promise.resolve(),
   checkSource: (site, plan) =>
     typeOf(plan.filesystem).mounts ? Promise.resolve() : DRY_EFFECTS.checkSource(site, plan),
   change: decideChange,
@@ -71,7 +71,7 @@ async function lookUpOffline(site: Site, { name }: AttachRequest): Promise<Resol
   });
 }
 
-const LISTING: Manner = {
+const LISTING: FinderMode = {
   kind: "listing",
   lookUp: lookUpOffline,
   async *attach(site, expandAll) {
@@ -84,42 +84,46 @@ const LISTING: Manner = {
 
 type Description = Omit<CatalogueItem, "name">;
 
-/** What `add NAME` makes of a locker, given that it would take `usual`. */
-function verdictOn(usual: Found, name: string): Omit<Description, "mountpoints"> {
-  if ("error" in usual) {
-    if (usual.error instanceof NoDefault) {
+/** What `add NAME` makes of a locker, given that it would take `byDefault`. */
+function summaryOf(byDefault: Found, name: string): Omit<Description, "mountpoints"> {
+  if ("error" in byDefault) {
+    if (byDefault.error instanceof NoDefault) {
       return { support: "none", reason: "name one of its versions" };
     }
-    return { support: "unavailable", reason: usual.error.message };
+    return { support: "unavailable", reason: byDefault.error.message };
   }
-  const { support, hint, version, about } = usual;
+  const { support, hint, version, about } = byDefault;
   return {
     support,
     ...support === "none" && { reason: hint },
-    ...version && { defaultVersion: formatLabel(usual).slice(name.length + 1) },
+    ...version && { defaultVersion: formatLabel(byDefault).slice(name.length + 1) },
     ...about && { about },
   };
 }
 
-async function describe(site: Site, offer: Offer, query: VersionQuery = {}): Promise<Description> {
-  const { usual, label: { name } } = offer;
-  if (offer.kind === "set") return { support: "unknown", members: offer.names, mountpoints: [] };
-  if ("error" in usual && usual.error instanceof Unseen) {
-    return { support: "unknown", mountpoints: usual.error.mountpoints };
+async function describe(
+  site: Site,
+  result: FindResult,
+  query: VersionQuery = {},
+): Promise<Description> {
+  const { byDefault, label: { name }, memberNames, reader } = result;
+  if (memberNames) return { support: "unknown", members: memberNames, mountpoints: [] };
+  if ("error" in byDefault && byDefault.error instanceof NotAttachedYet) {
+    return { support: "unknown", mountpoints: byDefault.error.mountpoints };
   }
-  const verdict = verdictOn(usual, name);
-  if (offer.kind === "fixed") return { ...verdict, mountpoints: placesOf(site, `/mit/${name}`) };
+  const summary = summaryOf(byDefault, name);
+  if (!reader) return { ...summary, mountpoints: realPathsOf(site, `/mit/${name}`) };
 
-  const { reader, reader: { root, location: { mountpoints, isAccepted, needsTokens } } } = offer;
+  const { root, location: { mountpoints, isAccepted, needsTokens } } = reader;
   // It may open once there are tokens.
-  if (verdict.support === "none" && needsTokens && !root.names) {
+  if (summary.support === "none" && needsTokens && !root.names) {
     return { support: "unknown", mountpoints };
   }
   // The other directories of a locker that is complete in itself are not for add.
-  const isComplete = !("error" in usual) && usual.support !== "none" && !usual.version;
+  const isComplete = !("error" in byDefault) && byDefault.support !== "none" && !byDefault.version;
   const test = (name: string): boolean => isNumbered(name) || isAccepted && !isComplete;
   const versions = await reader.versions({ ...query, test });
-  return { ...verdict, mountpoints, ...versions.length > 0 && { versions } };
+  return { ...summary, mountpoints, ...versions.length > 0 && { versions } };
 }
 
 /** What can be told of the locker `name`. It throws if an error hides the versions. */
@@ -127,11 +131,11 @@ export async function describeLocker(
   site: Site,
   platform: Platform,
   name: string,
-  { withHidden, ...pace }: Pace & Pick<VersionQuery, "withHidden"> = {},
+  { withHidden, ...io }: IoOptions & Pick<VersionQuery, "withHidden"> = {},
 ): Promise<CatalogueItem> {
-  const finder = new Finder(site, platform, { ...LISTING, ...pace });
-  const [offer] = await finder.find([{ request: { name } }]);
-  return { name, ...await describe(site, offer as Offer, { withHidden }) };
+  const finder = new Finder(site, platform, { ...LISTING, ...io });
+  const [result] = await finder.find([{ request: { name } }]);
+  return { name, ...await describe(site, result as FindResult, { withHidden }) };
 }
 
 /** The same, with any error as the reason why it is unavailable. It changes nothing. */
@@ -139,13 +143,13 @@ export function catalogueItem(
   site: Site,
   platform: Platform,
   name: string,
-  pace: Pace = {},
+  io: IoOptions = {},
 ): Promise<CatalogueItem> {
-  return describeLocker(site, platform, name, pace).catch((error) => ({
+  return describeLocker(site, platform, name, io).catch((error) => ({
     name,
     support: "unavailable",
     reason: toLockerError(error).message,
-    mountpoints: placesOf(site, `/mit/${name}`),
+    mountpoints: realPathsOf(site, `/mit/${name}`),
   }));
 }
 

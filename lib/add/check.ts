@@ -4,7 +4,7 @@ import { type Locker, lockersIn } from "../environment/locker.ts";
 import { ForOtherPlatforms } from "../locker/layout.ts";
 import { NoDefault } from "../locker/version_choice.ts";
 import { LockerError, settle } from "../os/error.ts";
-import { isDirectory } from "../os/probe.ts";
+import { isDirectory } from "../os/file_server.ts";
 import type { Site } from "../site.ts";
 import { addWith } from "./add.ts";
 import { describeLocker } from "./catalogue.ts";
@@ -12,7 +12,7 @@ import { DRY_RUN, Finder } from "./finder.ts";
 import { parseLabel } from "./request.ts";
 
 /** What came of adding one version, or one name, to an empty environment. */
-export type Trial =
+export type CheckResult =
   & { label: string }
   & (
     | { kind: "sound" | "for other platforms" }
@@ -22,7 +22,10 @@ export type Trial =
   );
 
 /** The directories that `locker` puts on `PATH`, if none of them exists. */
-async function goneDirectories(site: Site, { edits, tops, foundAt }: Locker): Promise<string[]> {
+async function missingPathDirectories(
+  site: Site,
+  { edits, tops, foundAt }: Locker,
+): Promise<string[]> {
   // In a dry run, the link through which a locker is used may not be there yet.
   const [top = "/"] = tops;
   if (!foundAt && !await settle(isDirectory(site, top))) return [];
@@ -33,7 +36,7 @@ async function goneDirectories(site: Site, { edits, tops, foundAt }: Locker): Pr
   return paths;
 }
 
-async function tryAdding(finder: Finder, label: string): Promise<Trial> {
+async function checkByAdding(finder: Finder, label: string): Promise<CheckResult> {
   const { found, reports } = await addWith(finder, [label], { read: () => undefined });
   const { error } = reports.find(({ error }) => error) ?? {};
   if (error instanceof ForOtherPlatforms) return { label, kind: "for other platforms" };
@@ -49,7 +52,9 @@ async function tryAdding(finder: Finder, label: string): Promise<Trial> {
     const why = first?.hint ?? `it has nothing for ${finder.platform.sysname}`;
     return { label, kind: "adds nothing", why };
   }
-  const gone = first && lockers.length === 1 ? await goneDirectories(finder.site, first) : [];
+  const gone = first && lockers.length === 1
+    ? await missingPathDirectories(finder.site, first)
+    : [];
   if (!gone.length) return { label, kind: "sound" };
   return {
     label,
@@ -59,22 +64,22 @@ async function tryAdding(finder: Finder, label: string): Promise<Trial> {
 }
 
 /** Tries each version of `name`, and then the name itself, which only counts if it fails. */
-export async function* trialsOf(
+export async function* checkEachVersion(
   site: Site,
   platform: Platform,
   name: string,
-): AsyncGenerator<Trial, void> {
+): AsyncGenerator<CheckResult, void> {
   const { name: locker } = parseLabel(site, { name });
   const item = await settle(describeLocker(site, platform, locker, { withHidden: true }));
   if (item instanceof LockerError) return yield { label: name, kind: "fails", why: item.message };
   const finder = new Finder(site, platform, DRY_RUN);
   const labels = (item.versions ?? []).map((path) => labelOf(locker, path))
     .filter((label) => formatLabel(label).startsWith(`${name}/`));
-  if (!labels.length) return yield await tryAdding(finder, name);
-  for (const label of labels) yield await tryAdding(finder, formatLabel(label));
+  if (!labels.length) return yield await checkByAdding(finder, name);
+  for (const label of labels) yield await checkByAdding(finder, formatLabel(label));
   // A leading group is part of the name, so it is apps/R that must have a usual version, and not apps.
   for (const shorter of new Set(labels.map((label) => label.name))) {
-    const trial = await tryAdding(finder, shorter.length > name.length ? shorter : name);
+    const trial = await checkByAdding(finder, shorter.length > name.length ? shorter : name);
     if (trial.kind === "fails") yield trial;
   }
 }

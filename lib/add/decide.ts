@@ -2,70 +2,73 @@ import { type AddStep, type Changes, TooLarge } from "../environment/change.ts";
 import { formatLabel } from "../environment/label.ts";
 import { type ByName, byName } from "../environment/needs.ts";
 import type { LockerError } from "../os/error.ts";
-import type { Name } from "./candidates.ts";
-import { followers } from "./follow.ts";
-import type { Gatherer } from "./gather.ts";
-import type { Pick } from "./search.ts";
-import { chooseTogether, stepsOf } from "./together.ts";
+import { followSteps } from "../solver/follow.ts";
+import type { Assignment, Problem, Requirement } from "../solver/problem.ts";
+import { solve } from "../solver/solve.ts";
+import { stepsOf } from "../solver/steps.ts";
+import type { NeedFinder } from "./need_finder.ts";
 
-/** A part of a command: a step that is plain as it stands, or names for which to choose together. */
-export type Part = AddStep | { kind: "names"; names: Name[] };
+/** A part of a command: a finished step such as a removal, or names whose versions are to be chosen. */
+export type CommandPart = AddStep | { kind: "names"; requirements: Requirement[] };
 
-/** What deciding works with. */
-export interface Command {
-  parts: Part[];
+/** A command whose names have been looked up. */
+export interface ParsedCommand {
+  parts: CommandPart[];
+  /** What is added before the command. */
   before: ByName;
-  gatherer: Gatherer;
-  change(steps: AddStep[]): Changes;
+  repository: NeedFinder;
+  /** Applies steps to the environment from before the command. It changes nothing. */
+  apply(steps: AddStep[]): Changes;
 }
 
-/** Chooses versions, and lets builds follow. Throws {@link TooLarge} for one that is to be `refused`. */
+/** What a command does to the environment, and the version that each name and need gets. */
+interface Decided {
+  changes: Changes;
+  assignments: Assignment[];
+}
+
 async function decideWithout(
-  { parts, before, gatherer, change }: Command,
-  refused: ReadonlyMap<string, LockerError>,
-): Promise<{ changes: Changes; picks: Pick[] }> {
+  { parts, before, repository, apply }: ParsedCommand,
+  tooLarge: Problem["tooLarge"],
+): Promise<Decided> {
   const steps: AddStep[] = [];
-  const picks: Pick[] = [];
+  const assignments: Assignment[] = [];
   for (const part of parts) {
     if (part.kind !== "names") {
       steps.push(part);
       continue;
     }
-    const { names } = part;
-    const added = steps.length ? byName(change(steps).record.lockers) : before;
-    const saved = names.filter((name) => name.kind === "saved");
-    const seeking = names.filter(({ kind, offer }) => kind !== "saved" && offer.kind !== "set");
-    await gatherer.gather(seeking.map(({ offer }) => offer.usual), added);
-    const problem = { names, saved, added, gatherer, refused, considerate: new Set<Name>() };
-    const decision = await chooseTogether(problem);
-    picks.push(...decision.picks);
+    const { requirements } = part;
+    const added = steps.length ? byName(apply(steps).record.lockers) : before;
+    const saved = requirements.filter((one) => one.kind === "saved");
+    const unsaved = requirements.filter(({ kind }) => kind !== "saved");
+    await repository.prefetch(unsaved.map(({ candidates }) => candidates.byDefault), added);
+    const problem = { requirements, saved, added, repository, tooLarge };
+    const decision = await solve(problem);
+    assignments.push(...decision.assignments);
     steps.push(...stepsOf(decision, problem));
   }
-  const changes = change(steps);
+  const changes = apply(steps);
+  const added = byName(changes.record.lockers);
   const newcomers = steps.flatMap((step) =>
     step.kind === "add" && !step.isRefresh ? step.locker : []
   );
-  const moves = await followers({
-    added: byName(changes.record.lockers),
-    newcomers,
-    gatherer,
-    refused,
-  });
-  return { changes: moves.length ? change([...steps, ...moves]) : changes, picks };
+  const moves = await followSteps({ added, newcomers, repository, tooLarge });
+  return { changes: moves.length ? apply([...steps, ...moves]) : changes, assignments };
 }
 
 /**
- * What `command` does. Only its edits show that a locker is too large, so it is then decided again
- * without that one.
+ * Chooses the versions for `command`, lets other builds follow, and applies the steps. A locker proves
+ * too large for the environment only when it is applied, so the choice is then made again without it.
  */
-export async function decide(command: Command): ReturnType<typeof decideWithout> {
-  const refused = new Map<string, LockerError>();
+export async function decide(command: ParsedCommand): Promise<Decided> {
+  const tooLarge = new Map<string, LockerError>();
   while (true) {
     try {
-      return await decideWithout(command, refused);
+      return await decideWithout(command, tooLarge);
     } catch (error) {
       if (!(error instanceof TooLarge)) throw error;
-      refused.set(formatLabel(error.locker), error);
+      tooLarge.set(formatLabel(error.locker), error);
     }
   }
 }

@@ -1,56 +1,68 @@
 import type { Platform } from "../arch/platform.ts";
 import type { AttachOutcome, AttachResult } from "../attach/attach.ts";
-import { expand, type Expansion, partsOf } from "../attach/expand.ts";
-import type { Label } from "../environment/label.ts";
-import { type Failure, failureOf, type Found, type Locker, setOf } from "../environment/locker.ts";
-import { attachFully, rehearseFully } from "../helper/attach.ts";
-import { type Pace, Tree } from "../locker/tree.ts";
+import { expand, type Expansion, flattenExpansion } from "../attach/expand.ts";
+import { type Failure, failureOf, mulLocker } from "../environment/locker.ts";
+import { attachWithAttempts, dryRunWithAttempts } from "../helper/attach.ts";
+import { type IoOptions, Tree } from "../locker/tree.ts";
 import type { resolveForAttach } from "../lookup/resolve.ts";
 import type { Filesystem } from "../model/filesystem.ts";
+import { getOrCreate } from "../os/cache.ts";
 import { ExitCode, LockerError } from "../os/error.ts";
 import type { Site } from "../site.ts";
-import { linksAnyway, type Location, locationAfter, locationInPlace, Unseen } from "./location.ts";
-import { Reader, type Wish } from "./reader.ts";
+import type { Candidates } from "../solver/problem.ts";
+import {
+  linksEvenIfUnneeded,
+  type Location,
+  locationAfter,
+  locationInPlace,
+  NotAttachedYet,
+} from "./location.ts";
+import { groupWithoutDefault, Reader, type ReaderOptions } from "./reader.ts";
 import { type AddRequest, parseLabel } from "./request.ts";
 
-/** What a name has to offer. `label` is what was asked for, and `usual` what that gives by itself. */
-export type Offer =
-  & { label: Label }
-  & (
-    /** `reader` has the other versions. */
-    | { kind: "directory"; usual: Found; reader: Reader }
-    /** A `MUL`, whose record has `names`. `members` are what those come to in the end. */
-    | { kind: "set"; usual: Locker; names: string[]; members: Offer[] }
-    /** There is nothing to choose. */
-    | { kind: "fixed"; usual: Found }
-  );
+/** What a name has been found to be. If it is neither a directory nor a `MUL`, it has failed. */
+export interface FindResult extends Candidates {
+  /** For a directory. */
+  reader?: Reader;
+  /** For a `MUL`: the names in its record. */
+  memberNames?: string[];
+  /** For a `MUL`: the lockers that it comes to, with nested `MUL`s replaced by their members. */
+  members?: FindResult[];
+}
 
 /** How lockers are looked up and attached. */
-export interface Manner extends Pace {
+export interface FinderMode extends IoOptions {
   kind: "real" | "dry run" | "listing";
-  attach: typeof attachFully;
+  attach: typeof attachWithAttempts;
   lookUp?: typeof resolveForAttach;
 }
 
-/** The manner of `add`. */
-export const REAL: Manner = { kind: "real", attach: attachFully };
+/** The mode of `add`. */
+export const REAL: FinderMode = { kind: "real", attach: attachWithAttempts };
 
-/** The manner of `add --show`. */
-export const DRY_RUN: Manner = { kind: "dry run", attach: rehearseFully };
+/** The mode of `add --show`. */
+export const DRY_RUN: FinderMode = { kind: "dry run", attach: dryRunWithAttempts };
 
 /** One name of a command. */
-interface Job extends AddRequest, Wish {
-  /** What has come of it, or of its members, without attaching. */
-  inPlace: Map<string, Offer>;
+interface FindTask extends AddRequest, ReaderOptions {
+  /** The results for it, or for its members, that were read without attaching, by name. */
+  inPlace: Map<string, FindResult>;
 }
 
-function failed(failure: Failure): Offer {
-  return { kind: "fixed", label: { name: failure.name }, usual: failure };
+function failed(failure: Failure): FindResult {
+  return { label: { name: failure.name }, byDefault: failure };
 }
 
-async function offerOf(reader: Reader): Promise<Offer> {
-  const { location: { request: { name } }, wish: { wanted: version } } = reader;
-  return { kind: "directory", label: { name, version }, usual: await reader.read(version), reader };
+async function readWanted(reader: Reader): Promise<FindResult> {
+  const { location: { request: { name } }, options: { wanted: version } } = reader;
+  const byDefault = await reader.read(version);
+  return {
+    label: { name, version },
+    byDefault,
+    builds: groupWithoutDefault(byDefault) && (() => reader.buildsOf(byDefault)),
+    versions: (test) => reader.readVersions(test),
+    reader,
+  };
 }
 
 /** Attaches lockers if need be, and reads them. */
@@ -59,43 +71,45 @@ export class Finder {
   readonly attached: Filesystem[] = [];
   readonly #trees = new Map<string, Promise<Tree | undefined>>();
 
-  constructor(readonly site: Site, readonly platform: Platform, readonly manner: Manner) {}
+  constructor(readonly site: Site, readonly platform: Platform, readonly mode: FinderMode) {}
 
   async #open(path: string): Promise<Tree | undefined> {
-    const opening = this.#trees.get(path) ?? Tree.open(this.site, path, this.manner);
-    this.#trees.set(path, opening);
-    const tree = await opening;
-    // Another locker of the command may yet bring it.
+    const tree = await getOrCreate(this.#trees, path, () => Tree.open(this.site, path, this.mode));
+    // A missing directory is not remembered, as attaching another locker may make it appear.
     if (!tree) this.#trees.delete(path);
     return tree;
   }
 
-  async #readerAt(location: Location, job: Job): Promise<Reader> {
+  async #readerAt(location: Location, task: FindTask): Promise<Reader> {
     const { site, platform } = this;
     const { files, mountpoints } = location;
     const root = await this.#open(files);
-    if (!root) throw new Unseen(ExitCode.noSource, `${files} leads to no directory`, mountpoints);
-    return new Reader({ site, platform, open: (path) => this.#open(path) }, location, root, job);
+    if (!root) {
+      throw new NotAttachedYet(ExitCode.noSource, `${files} leads to no directory`, mountpoints);
+    }
+    return new Reader({ site, platform, open: (path) => this.#open(path) }, location, root, task);
   }
 
   /** Reads a locker that is not to be attached, if `part` is one. */
-  async #readInPlace(part: Expansion, job: Job): Promise<Offer | undefined> {
+  async #readInPlace(part: Expansion, task: FindTask): Promise<FindResult | undefined> {
     const location = await locationInPlace(this.site, part);
-    if (!location || !job.isGlance && await linksAnyway(this.site, part)) return undefined;
-    const reader = await this.#readerAt(location, job);
-    return await reader.needsLink() ? undefined : await offerOf(reader);
+    if (!location || !task.summaryOnly && await linksEvenIfUnneeded(this.site, part)) {
+      return undefined;
+    }
+    const reader = await this.#readerAt(location, task);
+    return await reader.needsLink() ? undefined : await readWanted(reader);
   }
 
-  /** Looks up the name of `job`, and reads at once what there is no need to attach. */
-  async #expand(job: Job): Promise<Expansion> {
-    const expansion = await expand(this.site, job.request, this.manner.lookUp);
+  /** Looks up the name of `task`, and reads at once what there is no need to attach. */
+  async #expand(task: FindTask): Promise<Expansion> {
+    const expansion = await expand(this.site, task.request, this.mode.lookUp);
     await Promise.all(
-      partsOf(expansion).map(async (part) => {
+      flattenExpansion(expansion).map(async (part) => {
         const { name } = part.request;
-        const offer = await this.#readInPlace(part, job)
+        const found = await this.#readInPlace(part, task)
           .catch((error) => failed(failureOf(name, error)));
-        if (offer) job.inPlace.set(name, offer);
-        part.isLeftAlone = offer !== undefined;
+        if (found) task.inPlace.set(name, found);
+        part.isLeftAlone = found !== undefined;
       }),
     );
     return expansion;
@@ -104,53 +118,59 @@ export class Finder {
   async #readAttached(
     outcome: AttachOutcome,
     { attempts }: AttachResult,
-    job: Job,
-  ): Promise<Offer> {
+    task: FindTask,
+  ): Promise<FindResult> {
     const { name, warnings } = outcome;
     try {
-      const isDryRun = this.manner.kind !== "real";
+      const isDryRun = this.mode.kind !== "real";
       const location = locationAfter(this.site, outcome, { attempts, isDryRun });
-      return await offerOf(await this.#readerAt(location, job));
+      return await readWanted(await this.#readerAt(location, task));
     } catch (error) {
       return failed(failureOf(name, error, warnings));
     }
   }
 
-  async #readAll(result: AttachResult, job: Job): Promise<Offer> {
+  async #readAll(result: AttachResult, task: FindTask): Promise<FindResult> {
     const { outcomes, attempts } = result;
-    const { name } = job.request;
-    if (job.zephyr !== false) {
+    const { name } = task.request;
+    if (task.zephyr !== false) {
       this.attached.push(...outcomes.flatMap(({ filesystem }) => filesystem ?? []));
     }
     const [names] = attempts
       .flatMap(({ expanded, error }) => "names" in expanded && !error ? [expanded.names] : []);
-    if (names && job.wanted !== undefined) {
-      const message = `there is no version ${job.wanted}; a MUL has no versions`;
+    if (names && task.wanted !== undefined) {
+      const message = `there is no version ${task.wanted}; a MUL has no versions`;
       return failed(failureOf(name, new LockerError(ExitCode.badName, message)));
     }
     const members = await Promise.all(
       outcomes.map((outcome) =>
-        job.inPlace.get(outcome.name) ?? this.#readAttached(outcome, result, job)
+        task.inPlace.get(outcome.name) ?? this.#readAttached(outcome, result, task)
       ),
     );
     if (!names && members[0]) return members[0];
-    const usual = setOf(name, members.map(({ label }) => label));
-    return { kind: "set", label: { name }, usual, names: names ?? [], members };
+    const byDefault = mulLocker(name, members.map(({ label }) => label));
+    return { label: { name }, byDefault, memberNames: names ?? [], members };
   }
 
   /** Attaches `requests` side by side, and reads each as soon as it is there. */
-  async find(requests: readonly AddRequest[]): Promise<Offer[]> {
-    const isGlance = this.manner.kind === "listing";
-    const jobs = requests.map((item): Job => {
+  async find(requests: readonly AddRequest[]): Promise<FindResult[]> {
+    const summaryOnly = this.mode.kind === "listing";
+    const tasks = requests.map((item): FindTask => {
       const { name, version: wanted } = parseLabel(this.site, item.request);
-      return { ...item, request: { ...item.request, name }, wanted, isGlance, inPlace: new Map() };
+      return {
+        ...item,
+        request: { ...item.request, name },
+        wanted,
+        summaryOnly,
+        inPlace: new Map(),
+      };
     });
-    const results = this.manner.attach(this.site, () => jobs.map((job) => this.#expand(job)));
-    const offers: Promise<Offer>[] = [];
-    for (const job of jobs) {
+    const results = this.mode.attach(this.site, () => tasks.map((task) => this.#expand(task)));
+    const found: Promise<FindResult>[] = [];
+    for (const task of tasks) {
       const { value } = await results.next();
-      if (value) offers.push(this.#readAll(value, job));
+      if (value) found.push(this.#readAll(value, task));
     }
-    return await Promise.all(offers);
+    return await Promise.all(found);
   }
 }

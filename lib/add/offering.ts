@@ -1,7 +1,7 @@
 import type { Platform } from "../arch/platform.ts";
 import type { Contents } from "../environment/locker.ts";
-import type { SearchPath } from "../environment/path_list.ts";
-import { choose } from "../locker/choice.ts";
+import type { PathVariable } from "../environment/path_list.ts";
+import { chooseVersion } from "../locker/choice.ts";
 import { readLocker } from "../locker/read.ts";
 import { Tree } from "../locker/tree.ts";
 import type { Site } from "../site.ts";
@@ -11,13 +11,13 @@ import { programAmong } from "./program.ts";
 
 /** What an attached locker has for a platform. */
 export interface Offering {
-  directories: { [Variable in SearchPath]?: string };
+  directories: { [Variable in PathVariable]?: string };
   /** Whether its programs were built for a compatible platform rather than this one. */
   compatible: boolean;
 }
 
 async function readUnaccepted(root: Tree, platform: Platform): Promise<Contents> {
-  const choice = await choose(root, platform, { isAccepted: false });
+  const choice = await chooseVersion(root, platform, { isAccepted: false });
   return await readLocker(choice, { name: root.path, mountpoint: root.path });
 }
 

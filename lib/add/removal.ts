@@ -1,11 +1,11 @@
 import type { Platform } from "../arch/platform.ts";
-import { placesOf, withoutRoot } from "../caller.ts";
-import { belongsTo } from "../environment/belonging.ts";
+import { realPathsOf, withoutRoot } from "../caller.ts";
 import type { ReadVariable } from "../environment/edit.ts";
 import type { Removal } from "../environment/editor.ts";
-import type { Added } from "../environment/locker.ts";
+import { type Added, isMul } from "../environment/locker.ts";
+import { belongsTo } from "../environment/locker_roots.ts";
 import { isNeedOf } from "../environment/needs.ts";
-import { SEARCH_VARIABLES } from "../environment/path_list.ts";
+import { PATH_VARIABLES } from "../environment/path_list.ts";
 import { findEntries } from "../lookup/attached.ts";
 import { resolve } from "../lookup/resolve.ts";
 import { membersOf } from "../model/entry.ts";
@@ -19,9 +19,9 @@ import { parseLabel } from "./request.ts";
 export type IsOnPath = (mountpoints: string[]) => boolean;
 
 /** An {@link IsOnPath} for the variables that `read` gives. */
-export function searchPathsHold(platform: Platform, read: ReadVariable): IsOnPath {
+export function createPathTest(platform: Platform, read: ReadVariable): IsOnPath {
   return (mountpoints) =>
-    SEARCH_VARIABLES.some((variable) => {
+    PATH_VARIABLES.some((variable) => {
       try {
         const value = read(variable) ?? "";
         return mountpoints.some((top) => value.includes(top)) &&
@@ -62,7 +62,7 @@ async function possiblePlaces(
   if (mountpoint !== undefined) return [{ mountpoint }];
 
   const found: Place[] = explicit ? [] : [{ mountpoint: `/mit/${name}` }];
-  let isKnown = !explicit && isOnPath(placesOf(site, `/mit/${name}`));
+  let isKnown = !explicit && isOnPath(realPathsOf(site, `/mit/${name}`));
   for (const table of [site.table, site.machineTable]) {
     for (const entry of table ? await findEntries(site, table, name, explicit) : []) {
       const members = membersOf(entry);
@@ -90,7 +90,8 @@ export async function removalOf(
   );
   const label = isWholeName ? { name: request.name } : parseLabel(site, request);
   const lockers = added.filter((locker) => isNeedOf(locker, label));
-  const isRecorded = lockers.length > 0 && lockers.every(({ tops, isSet }) => tops.length || isSet);
+  const isRecorded = lockers.length > 0 &&
+    lockers.every((locker) => locker.tops.length || isMul(locker));
   const places = isRecorded
     ? []
     : await possiblePlaces(site, { ...request, name: label.name }, isOnPath)
@@ -98,7 +99,7 @@ export async function removalOf(
   return {
     kind: "remove",
     label,
-    mountpoints: places.flatMap(({ mountpoint }) => placesOf(site, mountpoint)),
+    mountpoints: places.flatMap(({ mountpoint }) => realPathsOf(site, mountpoint)),
     sources: places.filter(({ type }) => type === "LOC")
       .map(({ source = "" }) => source.replace(/\/+$/, "")).filter(Boolean),
   };

@@ -1,8 +1,8 @@
-import { ifSeen } from "../os/files.ts";
+import { ifAccessible } from "../os/files.ts";
 import type { Platform } from "./platform.ts";
 
 /** Whether a directory's content depends on the platform. */
-export type Kind = "dependent" | "independent";
+export type LayoutKind = "dependent" | "independent";
 
 /** Which directory of a locker to find, and how. */
 export interface DirectoryQuery {
@@ -13,7 +13,7 @@ export interface DirectoryQuery {
   /** A layout to try first, written with `%p`, `%t`, `%s` and `%m`. */
   format?: string | undefined;
   /** Only layouts of this kind. */
-  kind?: Kind | undefined;
+  kind?: LayoutKind | undefined;
   /** Every layout, whatever the type. */
   everyLayout?: boolean | undefined;
   /** Where the directory ought to be, whether it is there or not. */
@@ -21,7 +21,7 @@ export interface DirectoryQuery {
 }
 
 /** A place where a directory may be. */
-export interface Candidate {
+export interface CandidatePath {
   path: string;
   /** The sysname in the path, if it has one. */
   sysname?: string | undefined;
@@ -29,27 +29,27 @@ export interface Candidate {
   complete: boolean;
 }
 
-interface Layout {
+interface PathTemplate {
   format: string;
-  kind?: Kind;
+  kind?: LayoutKind;
   suits?: (type: string | undefined) => boolean;
 }
 
 const holdsPrograms = (type = ""): boolean => ["bin", "lib", "etc"].includes(type);
 
-const LAYOUTS: Layout[] = [
+const TEMPLATES: PathTemplate[] = [
   { format: "%p/arch/%s/%t", kind: "dependent" },
   { format: "%p/%s/%t", kind: "dependent", suits: holdsPrograms },
   { format: "%p/%m%t", kind: "dependent", suits: holdsPrograms },
   { format: "%p/%t", kind: "independent", suits: (type) => !holdsPrograms(type) },
 ];
 
-function layoutsFor(query: DirectoryQuery): Layout[] {
+function templatesFor(query: DirectoryQuery): PathTemplate[] {
   const { type, format, conventional } = query;
   const usualKind = type === "man" || type === "include" ? "independent" : "dependent";
   const kind = query.kind ?? (conventional ? usualKind : undefined);
   const anyType = query.everyLayout || (conventional && query.kind);
-  const layouts = LAYOUTS.filter((layout) =>
+  const layouts = TEMPLATES.filter((layout) =>
     (!kind || layout.kind === kind) && (anyType || (layout.suits?.(type) ?? true))
   );
   return format === undefined ? layouts : [{ format }, ...layouts];
@@ -64,10 +64,10 @@ function fillIn(piece: string, values: Record<string, string | undefined>): stri
 }
 
 /** Every place where the directory may be, best first. Paths are joined as text. */
-export function candidatesFor(platform: Platform, query: DirectoryQuery): Candidate[] {
+export function candidatesFor(platform: Platform, query: DirectoryQuery): CandidatePath[] {
   const sysnames = [platform.sysname, ...platform.compatible];
   const values = { p: query.path, t: query.type, m: platform.machtype };
-  return layoutsFor(query).flatMap(({ format }): Candidate[] => {
+  return templatesFor(query).flatMap(({ format }): CandidatePath[] => {
     const lacksPath = query.path === undefined && format.includes("%p");
     const lacksType = query.type === undefined && format.includes("%t");
     const complete = !lacksPath && !lacksType;
@@ -79,14 +79,14 @@ export function candidatesFor(platform: Platform, query: DirectoryQuery): Candid
 }
 
 /** Whether `candidate` is for a compatible platform, rather than for `platform` or for any. */
-export function isCompatibleOnly(platform: Platform, { sysname }: Candidate): boolean {
+export function isCompatibleOnly(platform: Platform, { sysname }: CandidatePath): boolean {
   return sysname !== undefined && sysname !== platform.sysname;
 }
 
 /** The directory that `query` asks for, if the locker has one for `platform`. */
 export function findDirectory(platform: Platform, query: DirectoryQuery): string | undefined {
   return candidatesFor(platform, query).find(({ path, complete }) =>
-    complete && (query.conventional || ifSeen(() => Deno.statSync(path)))
+    complete && (query.conventional || ifAccessible(() => Deno.statSync(path)))
   )?.path;
 }
 

@@ -1,5 +1,5 @@
 import { DETECTED, type Environment } from "../os/environment.ts";
-import { ifSeen } from "../os/files.ts";
+import { ifAccessible } from "../os/files.ts";
 import { wordsOf } from "../os/text_file.ts";
 
 /** What decides which of a locker's directories suit a machine. */
@@ -162,7 +162,8 @@ export function sysnamesOf({ os, cpu, release }: OperatingSystem): string[] {
 }
 
 function thisSystem(): OperatingSystem {
-  const read = (path: string): string | undefined => ifSeen(() => Deno.readTextFileSync(path));
+  const read = (path: string): string | undefined =>
+    ifAccessible(() => Deno.readTextFileSync(path));
   const { os, arch: cpu } = Deno.build;
   const release = os === "darwin"
     ? Deno.osRelease()
@@ -177,14 +178,14 @@ export function releaseName(): string {
 }
 
 /** The value of a platform variable, unless it is one that was detected, perhaps on another machine. */
-function chosenIn(env: Environment, name: PlatformVariable): string | undefined {
+function userSetValue(env: Environment, name: PlatformVariable): string | undefined {
   return env[name] === env[`${DETECTED}${name}`] ? undefined : env[name];
 }
 
 /** This machine's platform. `ATHENA_SYS` and `ATHENA_SYS_COMPAT` win, where the user has set them. */
 export function detectPlatform(env: Environment): Platform {
-  const given = chosenIn(env, "ATHENA_SYS");
-  const list = chosenIn(env, "ATHENA_SYS_COMPAT");
+  const given = userSetValue(env, "ATHENA_SYS");
+  const list = userSetValue(env, "ATHENA_SYS_COMPAT");
   const [native = "", ...older] = given && list !== undefined ? [] : sysnamesOf(thisSystem());
   const sysname = given || native;
   return {
@@ -200,7 +201,7 @@ export function variablesOf({ sysname, compatible }: Platform): Record<PlatformV
 }
 
 /** New values for the variables that were detected on another machine, and for their notes. */
-export function correctionsFor(
+export function stalePlatformUpdates(
   platform: Platform,
   read: (name: string) => string | undefined,
 ): [name: string, value: string][] {

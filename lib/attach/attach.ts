@@ -6,11 +6,11 @@ import type { AttachRequest } from "../model/request.ts";
 import { isResolved } from "../mount/mountpoint.ts";
 import { ExitCode, LockerError, settle } from "../os/error.ts";
 import type { Site } from "../site.ts";
-import { type Change, entryAt } from "./change.ts";
+import { entryAt, type MountpointChange } from "./change.ts";
 import type { ExpandedRecord, Expansion } from "./expand.ts";
 import { mountWarnings } from "./mode.ts";
-import { type Candidate, makePlan, type Plan } from "./plan.ts";
-import { authenticate, checkSource, obtain } from "./prepare.ts";
+import { makePlan, type Plan, type PlanInput } from "./plan.ts";
+import { authenticate, type checkSource, type obtainCredential } from "./prepare.ts";
 
 /** What became of one filesystem. It has either `filesystem` or `error`. */
 export interface AttachOutcome {
@@ -29,7 +29,7 @@ export interface Attempt {
   plan?: Plan;
   /** All is well but for the change, which is still to come. */
   isReady?: boolean;
-  change?: Change;
+  change?: MountpointChange;
   /** What is attached. */
   entry?: Entry;
   error?: LockerError;
@@ -43,11 +43,11 @@ export interface AttachResult {
 
 /** All that differs between a real run, a dry run, a listing and a user's part before the helper. */
 export interface Effects {
-  obtain: typeof obtain;
+  obtainCredential: typeof obtainCredential;
   checkSource: typeof checkSource;
   /** Without it, the automounter is trusted to bring what it is asked for. */
-  bring?(site: Site, filesystem: Filesystem): Promise<boolean>;
-  change(site: Site, plan: Plan): Promise<Change>;
+  triggerAutomount?(site: Site, filesystem: Filesystem): Promise<boolean>;
+  change(site: Site, plan: Plan): Promise<MountpointChange>;
   /** Records that a `MUL` is attached. */
   recordMembers(site: Site, request: AttachRequest, members: Members): Promise<void>;
 }
@@ -70,11 +70,11 @@ function groupFailure(errors: LockerError[]): LockerError {
 }
 
 /** One filesystem on its way to being attached. */
-interface Job {
+interface AttachTaskState {
   site: Site;
   effects: Effects;
   request: AttachRequest;
-  candidate: Candidate;
+  candidate: PlanInput;
   /** Where its progress is noted. */
   attempt: Attempt;
 }
@@ -84,20 +84,20 @@ interface Prepared {
   warnings: string[];
 }
 
-async function replan({ site, request, candidate, attempt }: Job): Promise<Plan> {
+async function replan({ site, request, candidate, attempt }: AttachTaskState): Promise<Plan> {
   attempt.plan = await makePlan(site, request, candidate);
   return attempt.plan;
 }
 
 /** Plans, authenticates and looks for the source: all that need not wait for earlier requests. */
-async function prepare(job: Job): Promise<Prepared> {
+async function prepare(job: AttachTaskState): Promise<Prepared> {
   const { site, effects, candidate } = job;
   const plan = await replan(job);
-  const warnings = [...plan.warnings, ...await authenticate(site, plan, effects.obtain)];
+  const warnings = [...plan.warnings, ...await authenticate(site, plan, effects.obtainCredential)];
   if (candidate.attached) return { plan, warnings };
   await effects.checkSource(site, plan);
-  if (effects.bring && isAutomounted(site, plan.filesystem.mountpoint)) {
-    candidate.isUnmapped = !await effects.bring(site, plan.filesystem);
+  if (effects.triggerAutomount && isAutomounted(site, plan.filesystem.mountpoint)) {
+    candidate.isUnmapped = !await effects.triggerAutomount(site, plan.filesystem);
     if (candidate.isUnmapped) return { plan: await replan(job), warnings };
   }
   return { plan, warnings };
@@ -112,7 +112,7 @@ function satisfyingEntry(site: Site, { attached, request, owner }: Plan): Entry 
 }
 
 /** Makes the change, if any is needed. */
-async function complete(job: Job, prepared: Prepared): Promise<AttachOutcome> {
+async function complete(job: AttachTaskState, prepared: Prepared): Promise<AttachOutcome> {
   const { site, effects, request, attempt } = job;
   let { plan } = prepared;
   let entry = satisfyingEntry(site, plan);
@@ -132,7 +132,7 @@ async function complete(job: Job, prepared: Prepared): Promise<AttachOutcome> {
   return { name: request.name, filesystem, warnings };
 }
 
-function startFilesystem(job: Job): Finish {
+function startFilesystem(job: AttachTaskState): Finish {
   const headStart = settle(prepare(job));
   return async () => {
     const early = await headStart;

@@ -8,23 +8,23 @@ import { bareSystem } from "../os/system.ts";
 import { asHelperSees, type Site } from "../site.ts";
 import { type Effects, startAttaching } from "./attach.ts";
 import { entryFor } from "./change.ts";
-import { checkNoCircle, localLinkOf, mappedRecords } from "./circle.ts";
+import { checkNoCycle, localLinkOf, mappedRecords } from "./cycle.ts";
 import { expand } from "./expand.ts";
 import type { Plan } from "./plan.ts";
-import { checkSource, obtain } from "./prepare.ts";
+import { checkSource, obtainCredential } from "./prepare.ts";
 
 // No user has this id, so it is on no list of those who are trusted.
-const STRANGER = 2 ** 32 - 1;
+const UNTRUSTED_UID = 2 ** 32 - 1;
 
 /** What a location may hold. To autofs, such as `&`, `$`, quotes and spaces mean something. */
 const PLAIN_LOCATION = /^(?:[\w.-]*|\[[\da-f:.]+\]):\/[\w./@+=,%~\u00a1-\uffff-]*$/i;
 
 /** The records that the map may serve. */
-async function lookUp(site: Site, { name }: AttachRequest): Promise<Resolution> {
+async function lookUpForMap(site: Site, { name }: AttachRequest): Promise<Resolution> {
   const records = await mappedRecords(site, name);
   // A plan follows this link before any source is checked.
   const link = localLinkOf(site, name);
-  if (link) await checkNoCircle(site, link, `${site.mit}/${name}`);
+  if (link) await checkNoCycle(site, link, `${site.mit}/${name}`);
   if (records.length) return { records };
   throw new LockerError(
     ExitCode.badMountpoint,
@@ -34,7 +34,7 @@ async function lookUp(site: Site, { name }: AttachRequest): Promise<Resolution> 
 
 async function checkMappedSource(site: Site, plan: Plan): Promise<void> {
   const { source, mountpoint } = plan.filesystem;
-  if (!typeOf(plan.filesystem).mounts) await checkNoCircle(site, source, mountpoint);
+  if (!typeOf(plan.filesystem).mounts) await checkNoCycle(site, source, mountpoint);
   const error = await settle(checkSource(site, plan));
   // Root has no tokens, and a link needs none.
   if (error && error.code !== ExitCode.authentication) throw error;
@@ -66,7 +66,7 @@ export async function automapEntry(caller: Site, name: string): Promise<string> 
     ...caller,
     ...bareSystem(env, caller.wait),
     mit: canonical("/mit"),
-    uid: STRANGER,
+    uid: UNTRUSTED_UID,
     ownFilesystems: new Map(),
     ownLockerPath: [],
   });
@@ -78,7 +78,7 @@ export async function automapEntry(caller: Site, name: string): Promise<string> 
   }
   let line = "";
   const effects: Effects = {
-    obtain,
+    obtainCredential,
     checkSource: checkMappedSource,
     async change(site, plan) {
       line = await mapLineOf(site, plan);
@@ -86,7 +86,7 @@ export async function automapEntry(caller: Site, name: string): Promise<string> 
     },
     recordMembers: () => Promise.resolve(),
   };
-  const expansion = await expand(site, { name, authenticate: false }, lookUp);
+  const expansion = await expand(site, { name, authenticate: false }, lookUpForMap);
   const finish = startAttaching(site, effects, expansion);
   const { outcomes: [outcome] } = await finish();
   if (outcome?.error) throw outcome.error;

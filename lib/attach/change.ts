@@ -1,5 +1,5 @@
 import { escapeName } from "../attachtab/format.ts";
-import { chooserOf, isStrangersChoice } from "../attachtab/links.ts";
+import { chooserOf, isChosenByOtherUser } from "../attachtab/links.ts";
 import { isAutomounted } from "../caller.ts";
 import { sourceProblemOf } from "../lookup/attached.ts";
 import { firstHesiodSource } from "../lookup/resolve.ts";
@@ -11,17 +11,17 @@ import { isPlainlyVacant } from "../mount/loc.ts";
 import { occupantOf } from "../mount/mountpoint.ts";
 import { FILESYSTEM_TYPES, typeOf } from "../mount/types.ts";
 import { ExitCode, LockerError } from "../os/error.ts";
-import { ignoreMissing, linkText } from "../os/files.ts";
+import { lstat } from "../os/file_server.ts";
+import { ignoreMissing, readSymlink } from "../os/files.ts";
 import { NO_ADDRESS } from "../os/hosts.ts";
 import { mountAt } from "../os/mount_table.ts";
-import { lookAt } from "../os/probe.ts";
-import { isStrangers, type Site } from "../site.ts";
+import { isControlledByOtherUser, type Site } from "../site.ts";
 import { checkMayDetach } from "./detach.ts";
-import { guardVacancy } from "./guard.ts";
+import { guardExistingDirectory } from "./guard.ts";
 import type { Plan } from "./plan.ts";
 
 /** What a plan comes to, given what is at its mountpoint now. */
-export interface Change {
+export interface MountpointChange {
   /** What the attachtab will say. */
   entry: Entry;
   /** The entry that must go first. */
@@ -50,7 +50,7 @@ async function sourceHasGone(site: Site, entry: Entry): Promise<boolean> {
 
 /** Whether what is at the mountpoint is a link that `attach` made, and `plan` may take over. */
 function isLeftover(site: Site, { filesystem, chosen }: Plan): boolean {
-  const chooser = site.policy.notesLinks && chooserOf(filesystem.mountpoint);
+  const chooser = site.policy.registersLinks && chooserOf(filesystem.mountpoint);
   return chooser === "user" || chooser === "site" && !chosen;
 }
 
@@ -69,7 +69,7 @@ export function entryFor({ request, filesystem, owner, options }: Plan): Entry {
   };
 }
 
-function removalOf(mountpoint: string, program: "rm" | "rmdir"): Step {
+function removalStep(mountpoint: string, program: "rm" | "rmdir"): Step {
   return {
     command: [program, mountpoint],
     run: () => Deno.remove(mountpoint).catch(ignoreMissing),
@@ -80,13 +80,13 @@ function removalOf(mountpoint: string, program: "rm" | "rmdir"): Step {
  * Whether the link at the mountpoint is only what Debathena's `/mit` makes for a user who looks:
  * a FUSE filesystem that links each name to Hesiod's first record.
  */
-async function isMadeByLooking(site: Site, { filesystem, request }: Plan): Promise<boolean> {
+async function isDebathenaLink(site: Site, { filesystem, request }: Plan): Promise<boolean> {
   const { mountpoint } = filesystem;
   if (site.policy.mounts || isCallersChoice(request)) return false;
   if (mountpoint !== `${site.mit}/${request.name}`) return false;
-  if ((await lookAt(site, mountpoint))?.uid !== site.uid) return false;
+  if ((await lstat(site, mountpoint))?.uid !== site.uid) return false;
   if (!(await mountAt(site, site.mit))?.fstype.startsWith("fuse")) return false;
-  return await firstHesiodSource(site, request.name) === linkText(mountpoint);
+  return await firstHesiodSource(site, request.name) === readSymlink(mountpoint);
 }
 
 /** The steps that vacate a mountpoint which no entry accounts for. */
@@ -100,15 +100,15 @@ async function clearingSteps(site: Site, plan: Plan): Promise<Step[]> {
       `${other.source} is mounted on ${mountpoint}; unmount it, or use -m`,
     );
   }
-  if (guarded) await guardVacancy(site, filesystem);
+  if (guarded) await guardExistingDirectory(site, filesystem);
   const occupant = await occupantOf(site, mountpoint);
   if (occupant === "nothing") return [];
   if (occupant === "a link") {
-    const mayGo = request.force || isLeftover(site, plan) || await isMadeByLooking(site, plan);
-    if (mayGo) return [removalOf(mountpoint, "rm")];
+    const mayGo = request.force || isLeftover(site, plan) || await isDebathenaLink(site, plan);
+    if (mayGo) return [removalStep(mountpoint, "rm")];
   }
   if (occupant === "an empty directory") {
-    return typeOf(filesystem).mounts ? [] : [removalOf(mountpoint, "rmdir")];
+    return typeOf(filesystem).mounts ? [] : [removalStep(mountpoint, "rmdir")];
   }
   const remedy = occupant === "a link"
     ? " to somewhere else; -f replaces it"
@@ -117,9 +117,13 @@ async function clearingSteps(site: Site, plan: Plan): Promise<Step[]> {
 }
 
 /** What replaces a stranger's link with the site's own, if its text is the source of `plan`. */
-function takeoverOf(site: Site, plan: Plan, holder: Entry | undefined): Change | undefined {
+function takeOverLink(
+  site: Site,
+  plan: Plan,
+  holder: Entry | undefined,
+): MountpointChange | undefined {
   const { filesystem, filesystem: { source, mountpoint }, owner, request } = plan;
-  if (linkText(mountpoint) !== source) return undefined;
+  if (readSymlink(mountpoint) !== source) return undefined;
   const entry = {
     ...entryFor(plan),
     owners: holder?.owners ?? [],
@@ -128,12 +132,12 @@ function takeoverOf(site: Site, plan: Plan, holder: Entry | undefined): Change |
   return {
     entry: claimed(entry, owner, request.lock),
     replaces: holder && { ...holder, keep: true },
-    steps: [removalOf(mountpoint, "rm"), ...typeOf(filesystem).steps(site, plan)],
+    steps: [removalStep(mountpoint, "rm"), ...typeOf(filesystem).steps(site, plan)],
   };
 }
 
 /** The automounter makes and removes what is there, so only the attachtab changes. */
-function automountedChange(plan: Plan, entry: Entry, old: Entry | undefined): Change {
+function automountedChange(plan: Plan, entry: Entry, old: Entry | undefined): MountpointChange {
   if (old?.source === entry.source) {
     return { entry: claimed(old, plan.owner, plan.request.lock), steps: [] };
   }
@@ -143,7 +147,7 @@ function automountedChange(plan: Plan, entry: Entry, old: Entry | undefined): Ch
 /** Whether the site's link belongs where another user could still turn one. */
 function mayTakeOver(site: Site, { request, filesystem }: Plan): boolean {
   return !isCallersChoice(request) && !typeOf(filesystem).mounts && site.policy.mounts &&
-    isStrangers(site, filesystem.mountpoint);
+    isControlledByOtherUser(site, filesystem.mountpoint);
 }
 
 /** Whether what is at the mountpoint must be made anew, even if it leads to the source. */
@@ -154,24 +158,24 @@ function mustRemake(site: Site, plan: Plan, holder: Entry | undefined): boolean 
   if (request.force && typeOf(filesystem).mounts && !holder.keep) return true;
   // Two spellings of a source may be one to us and two to its server.
   return holder.source !== filesystem.source &&
-    isStrangersChoice(site.table, filesystem.mountpoint, owner);
+    isChosenByOtherUser(site.table, filesystem.mountpoint, owner);
 }
 
 /** The caller joins the owners of `holder`. */
-function sharingOf({ owner, request }: Plan, entry: Entry, holder: Entry): Change {
+function shareEntry({ owner, request }: Plan, entry: Entry, holder: Entry): MountpointChange {
   const named = holder.named || entry.named && holder.name === entry.name;
   return { entry: { ...claimed(holder, owner, request.lock), named }, steps: [] };
 }
 
 /** Records a link or mount that no entry accounts for. */
-function adoptionOf(site: Site, entry: Entry, old: Entry | undefined): Change {
+function adoptExisting(site: Site, entry: Entry, old: Entry | undefined): MountpointChange {
   // A user must never be able to remove what someone else put there.
   const keep = site.config.keepMount || site.uid !== 0;
   return { entry: { ...entry, keep }, replaces: old && { ...old, keep: true }, steps: [] };
 }
 
 /** What `entry` becomes in the place of `holder`. Throws unless that may go. */
-async function successorOf(
+async function replacementEntry(
   site: Site,
   { request, owner }: Plan,
   entry: Entry,
@@ -205,7 +209,7 @@ async function successorOf(
  * | has a holder that `attach` made                         | replace it, if that may go          |
  * | has anything else                                       | clear it, if that may go; attach    |
  */
-export async function decideChange(site: Site, plan: Plan): Promise<Change> {
+export async function decideChange(site: Site, plan: Plan): Promise<MountpointChange> {
   const { filesystem } = plan;
   const type = typeOf(filesystem);
   const entry = entryFor(plan);
@@ -216,16 +220,16 @@ export async function decideChange(site: Site, plan: Plan): Promise<Change> {
   if (isVacant) return { entry, steps: type.steps(site, plan) };
 
   const holder = old && await isInPlace(site, old) ? old : undefined;
-  const takeover = mayTakeOver(site, plan) && takeoverOf(site, plan, holder);
+  const takeover = mayTakeOver(site, plan) && takeOverLink(site, plan, holder);
   if (takeover) return takeover;
 
   if (!mustRemake(site, plan, holder) && await isInPlace(site, filesystem)) {
-    return holder ? sharingOf(plan, entry, holder) : adoptionOf(site, entry, old);
+    return holder ? shareEntry(plan, entry, holder) : adoptExisting(site, entry, old);
   }
 
   const steps = type.steps(site, plan);
   if (holder && !holder.keep) {
-    return { entry: await successorOf(site, plan, entry, holder), replaces: holder, steps };
+    return { entry: await replacementEntry(site, plan, entry, holder), replaces: holder, steps };
   }
   return { entry, replaces: old, steps: [...await clearingSteps(site, plan), ...steps] };
 }

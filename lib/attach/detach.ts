@@ -1,6 +1,6 @@
 import type { Attachtab } from "../attachtab/table.ts";
 import { withoutRoot } from "../caller.ts";
-import { requireTrust } from "../config/verdicts.ts";
+import { requireTrust } from "../config/apply_rules.ts";
 import { entriesOf, findEntries, servedBy } from "../lookup/attached.ts";
 import { resolve } from "../lookup/resolve.ts";
 import { type Entry, membersOf } from "../model/entry.ts";
@@ -9,7 +9,7 @@ import { ExitCode, LockerError, toLockerError } from "../os/error.ts";
 import { ancestorsOf } from "../os/files.ts";
 import { nameOfUser } from "../os/users.ts";
 import { actingUid, isTrusted, type Site } from "../site.ts";
-import { lockEntry, withdraw } from "./transaction.ts";
+import { commitDetach, lockEntry } from "./transaction.ts";
 
 /** What became of one filesystem. It has either `result` or `error`. */
 export interface DetachOutcome {
@@ -25,7 +25,7 @@ export interface DetachOutcome {
 }
 
 /** A request, and the user for whom it is carried out. */
-interface Job {
+interface DetachContext {
   site: Site;
   request: DetachRequest;
   uid: number;
@@ -64,7 +64,10 @@ function inDetachOrder({ table }: Site, entries: Entry[]): Entry[] {
 }
 
 /** The owners that `entry` has left after `request`. */
-async function remainingOwners({ site, request, uid }: Job, entry: Entry): Promise<number[]> {
+async function remainingOwners(
+  { site, request, uid }: DetachContext,
+  entry: Entry,
+): Promise<number[]> {
   if (request.clean) {
     const names = await Promise.all(entry.owners.map((owner) => nameOfUser(site, owner)));
     return entry.owners.filter((_, index) => names[index] !== undefined);
@@ -77,7 +80,7 @@ async function remainingOwners({ site, request, uid }: Job, entry: Entry): Promi
 }
 
 async function detachEntry(
-  job: Job,
+  job: DetachContext,
   { key, name }: Entry,
 ): Promise<DetachOutcome[]> {
   const { site, request, uid } = job;
@@ -91,7 +94,7 @@ async function detachEntry(
       return request.clean ? [] : [{ name, result: "released", gone: [entry] }];
     }
     checkMayDetach(site, { ...entry, owners }, uid, request);
-    await withdraw(site, lock, entry);
+    await commitDetach(site, lock, entry);
     return [{ name, result: "detached", gone: [entry] }];
   } catch (error) {
     return [{ name, error: toLockerError(error) }];
@@ -99,8 +102,8 @@ async function detachEntry(
 }
 
 /** Detaches `entry`, after the members that it has, last first. It stays if one of them does. */
-async function detachWhole(
-  job: Job,
+async function detachWithMembers(
+  job: DetachContext,
   entry: Entry,
   seen: Set<string>,
 ): Promise<DetachOutcome[]> {
@@ -111,7 +114,7 @@ async function detachWhole(
   for (const name of members) {
     const member = !seen.has(name) && job.site.table.named(name);
     seen.add(name);
-    if (member) inner.push(...await detachWhole(job, member, seen));
+    if (member) inner.push(...await detachWithMembers(job, member, seen));
   }
   const failures = inner.filter(({ error }) => error);
   const outcomes = failures.length ? failures : await detachEntry(job, entry);
@@ -120,8 +123,8 @@ async function detachWhole(
 }
 
 /** The entries of `table` that `request` is about. */
-async function select(
-  { site, request, uid }: Job,
+async function selectEntries(
+  { site, request, uid }: DetachContext,
   table: Attachtab,
 ): Promise<Entry[]> {
   const { name, explicit, type, host, clean, override } = request;
@@ -134,13 +137,13 @@ async function select(
 }
 
 /** The first entry that the request is about in the machine's attachtab, if that is another one. */
-async function machinesEntry(job: Job): Promise<Entry | undefined> {
+async function machinesEntry(job: DetachContext): Promise<Entry | undefined> {
   const { machineTable } = job.site;
-  return machineTable && (await select(job, machineTable))[0];
+  return machineTable && (await selectEntries(job, machineTable))[0];
 }
 
 /** The mountpoint of the entry that `name` is a second name for, if there is one. */
-async function mountpointBehind(site: Site, name: string): Promise<string | undefined> {
+async function mountpointOfAlias(site: Site, name: string): Promise<string | undefined> {
   const { entries } = entriesOf(site);
   if (!entries.length) return undefined;
   const { records } = await resolve(site, name).catch(() => ({ records: [] }));
@@ -159,10 +162,10 @@ export interface DetachResult {
 }
 
 /** Detaches all that a request without a name is about. */
-async function detachAll(job: Job): Promise<DetachResult> {
+async function detachAll(job: DetachContext): Promise<DetachResult> {
   const { site, request } = job;
   const outcomes: DetachOutcome[] = [];
-  for (const entry of inDetachOrder(site, await select(job, site.table))) {
+  for (const entry of inDetachOrder(site, await selectEntries(job, site.table))) {
     const ofEntry = await detachEntry(job, entry);
     outcomes.push(...ofEntry.filter(({ result }) => result !== "absent"));
   }
@@ -170,12 +173,12 @@ async function detachAll(job: Job): Promise<DetachResult> {
 }
 
 /** Detaches what a name or mountpoint stands for. */
-async function detachNamed(job: Job, name: string): Promise<DetachResult> {
+async function detachNamed(job: DetachContext, name: string): Promise<DetachResult> {
   const { site, request, uid } = job;
-  const entries = await select(job, site.table);
+  const entries = await selectEntries(job, site.table);
   const outcomes: DetachOutcome[] = [];
   for (const entry of inDetachOrder(site, entries)) {
-    outcomes.push(...await detachWhole(job, entry, new Set([entry.name])));
+    outcomes.push(...await detachWithMembers(job, entry, new Set([entry.name])));
   }
   const machines = await machinesEntry(job);
   if (entries.length) {
@@ -190,7 +193,7 @@ async function detachNamed(job: Job, name: string): Promise<DetachResult> {
       forMachine: isPath ? { ...request, name: machines.mountpoint } : request,
     };
   }
-  const mountpoint = !request.explicit && await mountpointBehind(site, name);
+  const mountpoint = !request.explicit && await mountpointOfAlias(site, name);
   if (mountpoint) return await detachOwn(site, { ...request, name: mountpoint });
   return { outcomes: [{ name, result: "absent" }] };
 }

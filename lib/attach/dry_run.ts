@@ -1,4 +1,4 @@
-import { Refusal } from "../config/verdicts.ts";
+import { RuleError } from "../config/apply_rules.ts";
 import type { Entry } from "../model/entry.ts";
 import type { Filesystem } from "../model/filesystem.ts";
 import type { LockerRecord } from "../model/record.ts";
@@ -10,12 +10,12 @@ import { canonical, isWithin } from "../os/files.ts";
 import { requireProgram } from "../os/program.ts";
 import type { Site } from "../site.ts";
 import type { AttachOutcome, Attempt, Effects } from "./attach.ts";
-import { type Change, decideChange } from "./change.ts";
+import { decideChange, type MountpointChange } from "./change.ts";
 import type { Plan } from "./plan.ts";
 import { checkSource } from "./prepare.ts";
 
 /** What would come of one record. */
-export interface Trial {
+export interface DryRunAttempt {
   name: string;
   record: LockerRecord;
   /** The rules that decide something, as `FILE:LINE: rule`. */
@@ -28,9 +28,9 @@ export interface Trial {
 }
 
 /** What `attach` would yield for one request, and the records that it would try, in order. */
-export interface Rehearsal {
+export interface DryRunResult {
   outcomes: AttachOutcome[];
-  trials: Trial[];
+  trials: DryRunAttempt[];
 }
 
 function checkInstalled(site: Site, { command: [program = ""], from }: Credential): Promise<void> {
@@ -48,7 +48,7 @@ async function checkWritable(site: Site, { key, mountpoint }: Entry): Promise<vo
   if (!await canCreate(site, mountpoint)) throw failure(`cannot create ${mountpoint}`);
 }
 
-async function foreseeSource(site: Site, plan: Plan): Promise<void> {
+async function checkSourceInDryRun(site: Site, plan: Plan): Promise<void> {
   const error = await settle(checkSource(site, plan));
   // Without the tokens that a real run obtains, the source may be closed to us.
   if (!error || plan.credential && error.code === ExitCode.authentication) return;
@@ -62,7 +62,7 @@ async function foreseeSource(site: Site, plan: Plan): Promise<void> {
 }
 
 /** Remembers what would have been done, for the sake of later requests. */
-async function foreseeChange(site: Site, plan: Plan): Promise<Change> {
+async function simulateChange(site: Site, plan: Plan): Promise<MountpointChange> {
   const change = await decideChange(site, plan);
   if (!change.steps.length) return change;
   const { entry, entry: { mountpoint, source } } = change;
@@ -76,9 +76,9 @@ async function foreseeChange(site: Site, plan: Plan): Promise<Change> {
 
 /** The effects of a dry run, which only looks. */
 export const DRY_EFFECTS: Effects = {
-  obtain: checkInstalled,
-  checkSource: foreseeSource,
-  change: foreseeChange,
+  obtainCredential: checkInstalled,
+  checkSource: checkSourceInDryRun,
+  change: simulateChange,
   recordMembers: () => Promise.resolve(),
 };
 
@@ -88,7 +88,7 @@ export function forDryRun(site: Site): Site {
 }
 
 function rulesOf({ expanded, plan, error }: Attempt): string[] {
-  if (error instanceof Refusal) return error.decisions;
+  if (error instanceof RuleError) return error.decisions;
   if ("members" in expanded) return expanded.decisions;
   return plan?.decisions ?? [];
 }
@@ -97,10 +97,10 @@ function rulesOf({ expanded, plan, error }: Attempt): string[] {
  * What a dry run has to show of a record.
  * @param obtained The credentials that earlier records of the command have shown.
  */
-export function trialsOf(
+export function describeAttempt(
   attempt: Attempt,
   obtained: Set<string>,
-): Trial[] {
+): DryRunAttempt[] {
   const { name, expanded, plan, change, entry, error } = attempt;
   if (!expanded.record) return [];
   const { replaces, steps = [] } = change ?? {};
@@ -110,7 +110,7 @@ export function trialsOf(
     obtained.add(plan.credential.id);
     commands.unshift(plan.credential.command);
   }
-  const trial: Trial = { name, record: expanded.record, rules: rulesOf(attempt), commands };
+  const trial: DryRunAttempt = { name, record: expanded.record, rules: rulesOf(attempt), commands };
   if (entry) trial.filesystem = entry;
   if (error) trial.error = error;
   return [trial];

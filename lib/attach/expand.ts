@@ -25,11 +25,11 @@ export interface Expansion {
 }
 
 /** `expansion` and its members, however deep. */
-export function partsOf(expansion: Expansion): Expansion[] {
+export function flattenExpansion(expansion: Expansion): Expansion[] {
   return [
     expansion,
     ...expansion.records.flatMap((record) =>
-      "members" in record ? record.members.flatMap(partsOf) : []
+      "members" in record ? record.members.flatMap(flattenExpansion) : []
     ),
   ];
 }
@@ -42,7 +42,7 @@ class BadNesting extends LockerError {
 }
 
 /** What the names under one request have in common. */
-interface Search {
+interface ExpansionContext {
   site: Site;
   /** The members of a `MUL` get its options. */
   options: AttachRequest;
@@ -53,7 +53,7 @@ interface Search {
 
 /** @param chain The `MUL`s on the way to `names`, outermost first. */
 async function expandMembers(
-  search: Search,
+  search: ExpansionContext,
   names: string[],
   chain: string[],
 ): Promise<Expansion[]> {
@@ -77,7 +77,11 @@ async function expandMembers(
   return members;
 }
 
-async function expandName(search: Search, name: string, outer: string[]): Promise<Expansion> {
+async function expandName(
+  search: ExpansionContext,
+  name: string,
+  outer: string[],
+): Promise<Expansion> {
   const { site, options, lookUp } = search;
   const request = await settle(withPlainName(site, { ...options, name }));
   if (request instanceof LockerError) {

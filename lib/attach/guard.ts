@@ -1,8 +1,8 @@
 import { basename, dirname, join } from "@std/path";
 import { escapeName } from "../attachtab/format.ts";
-import { isStrangersChoice, wasSitesLink } from "../attachtab/links.ts";
+import { isChosenByOtherUser, wasSitesLink } from "../attachtab/links.ts";
 import { withoutRoot } from "../caller.ts";
-import { requireTrust, type RuleContext } from "../config/verdicts.ts";
+import { requireTrust, type RuleContext } from "../config/apply_rules.ts";
 import { parseRecord } from "../lookup/parse_record.ts";
 import { resolve } from "../lookup/resolve.ts";
 import { isChosen } from "../model/entry.ts";
@@ -10,9 +10,9 @@ import { type Filesystem, isReadOnlyMode } from "../model/filesystem.ts";
 import { isExplicit } from "../model/request.ts";
 import { typeOf } from "../mount/types.ts";
 import { ExitCode, LockerError, settle } from "../os/error.ts";
-import { lookAt } from "../os/probe.ts";
-import { groupsOf } from "../os/users.ts";
-import { isOnlyChangedBy, wayTo } from "../os/way.ts";
+import { lstat } from "../os/file_server.ts";
+import { gidsOf } from "../os/users.ts";
+import { isOnlyChangedBy, walkPath } from "../os/walk_path.ts";
 import type { Site } from "../site.ts";
 
 // What the helper refuses an untrusted user, beyond what attach.conf refuses everyone.
@@ -59,7 +59,7 @@ async function guardDirectory(
   }
   const grants = (shift: number): boolean => ((info.mode ?? 0) >> shift & access) === access;
   const isMember = grants(OTHERS) !== grants(GROUP) &&
-    (await groupsOf(site, site.uid)).includes(info.gid ?? -1);
+    (await gidsOf(site, site.uid)).includes(info.gid ?? -1);
   if (!grants(isMember ? GROUP : OTHERS)) refuse(mountpoint, `${way} is closed to you`);
 }
 
@@ -69,7 +69,7 @@ async function guardDirectory(
  * @param guarded Also stop at whatever is not root's alone, before looking into it.
  * @returns Where it really is.
  */
-export async function guardWay(
+export async function guardPath(
   site: Site,
   mountpoint: string,
   { guarded }: { guarded: boolean },
@@ -77,10 +77,12 @@ export async function guardWay(
   const table = site.machineTable ?? site.table;
   const last = /\/\.{1,2}\/*$/.test(mountpoint) ? "." : basename(mountpoint);
   let directory = "/";
-  for await (const { path, info } of wayTo(site, last === "." ? mountpoint : dirname(mountpoint))) {
+  for await (
+    const { path, info } of walkPath(site, last === "." ? mountpoint : dirname(mountpoint))
+  ) {
     // A user's link may lead anywhere, and a user's server can claim that anything is root's.
     const entry = table.at(escapeName(path));
-    if (guarded && entry && isChosen(entry) || isStrangersChoice(table, path, site.uid)) {
+    if (guarded && entry && isChosen(entry) || isChosenByOtherUser(table, path, site.uid)) {
       refuse(mountpoint, `is inside ${entry?.name ?? path}, which a user chose`);
     }
     if (guarded && info && !info.isSymlink) {
@@ -92,7 +94,7 @@ export async function guardWay(
 }
 
 /** Some volumes, such as those of macOS, take the spellings of a name for one. */
-function folded(path: string): string {
+function caseFolded(path: string): string {
   return path.normalize().toLowerCase();
 }
 
@@ -100,19 +102,19 @@ function folded(path: string): string {
 async function sitesFilesystemsOn(site: Site, mountpoint: string): Promise<Filesystem[]> {
   const named = await settle(resolve(site, basename(mountpoint)));
   if (named instanceof LockerError && named.code !== ExitCode.badName) throw named;
-  const spellings = [mountpoint, withoutRoot(site, mountpoint)].map(folded);
+  const spellings = [mountpoint, withoutRoot(site, mountpoint)].map(caseFolded);
   const configured = [...site.config.filesystems.values()].flat().map(parseRecord);
   const lookedUp = named instanceof LockerError || named.own ? [] : named.records;
   return [...configured, ...lookedUp]
     .flatMap((record) => "filesystem" in record ? [record.filesystem] : [])
-    .filter((filesystem) => spellings.includes(folded(join(filesystem.mountpoint, "."))));
+    .filter((filesystem) => spellings.includes(caseFolded(join(filesystem.mountpoint, "."))));
 }
 
 /**
  * Refuses a mountpoint of the user's choice, unless the site has left it free.
  * @param isAccepted A `mountpoint` rule matches it.
  */
-export async function guardChoice(
+export async function guardUserMountpoint(
   site: Site,
   { mountpoint, source }: Filesystem,
   { isAccepted }: { isAccepted: boolean },
@@ -128,9 +130,9 @@ export async function guardChoice(
 }
 
 /** Refuses a directory at the mountpoint, unless it is root's and is only to be mounted on. */
-export async function guardVacancy(site: Site, filesystem: Filesystem): Promise<void> {
+export async function guardExistingDirectory(site: Site, filesystem: Filesystem): Promise<void> {
   const { mountpoint } = filesystem;
-  const info = await lookAt(site, mountpoint);
+  const info = await lstat(site, mountpoint);
   if (!info?.isDirectory) return;
   if (!typeOf(filesystem).mounts) {
     refuse(mountpoint, "is a directory, which only a trusted user may replace");

@@ -4,7 +4,7 @@ import type { Entry } from "../model/entry.ts";
 import type { Site } from "../site.ts";
 import { isInPlace } from "./change.ts";
 import { realModeOf } from "./mode.ts";
-import { mend } from "./transaction.ts";
+import { recoverInterrupted } from "./transaction.ts";
 
 /** An entry of an attachtab, compared with the filesystem. */
 export interface Attached extends Entry {
@@ -14,7 +14,7 @@ export interface Attached extends Entry {
 
 /** What is attached for the caller and for the machine, by name; and the files that are damaged. */
 export async function list(site: Site): Promise<{ attached: Attached[]; damaged: string[] }> {
-  await mend(site);
+  await recoverInterrupted(site);
   const { entries, damaged } = entriesOf(site);
   const attached = await Promise.all(entries.map(async (entry) => ({
     ...entry,

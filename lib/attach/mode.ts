@@ -10,7 +10,7 @@ import type { Site } from "../site.ts";
 import type { Plan } from "./plan.ts";
 
 /** What the map's mount has unless the kernel says otherwise, as it does not list them. */
-const UNLISTED = splitOptions(
+const IMPLICIT_OPTIONS = splitOptions(
   "defaults,suid,dev,exec,async,atime,diratime,fg,retry=0,port=2049,resvport,lock,cto,acl,ac," +
     "acregmin=3,acregmax=60,acdirmin=30,acdirmax=60,lookupcache=all,rdirplus,sharecache,nofsc",
 );
@@ -44,7 +44,7 @@ async function lostOptions(site: Site, request: AttachRequest, entry: Entry): Pr
   const name = basename(entry.mountpoint);
   const context = { request: { name }, type: entry.type, trusted: false, decisions: [] };
   const mapped = mountOptionsFor(site.config, context, entry.mode, []).options;
-  const real = mergeOptions([...UNLISTED, ...mapped, ...mount.options].map(kernelSpelling));
+  const real = mergeOptions([...IMPLICIT_OPTIONS, ...mapped, ...mount.options].map(kernelSpelling));
   // Version 4 is listed with its minor version.
   const isReal = (option: string): boolean =>
     real.some((other) => other === option || option === "vers=4" && other.startsWith("vers=4."));

@@ -1,5 +1,4 @@
 import { withoutRoot } from "../caller.ts";
-import { mountOptionsFor } from "../config/mount_options.ts";
 import {
   checkAllowed,
   checkMountpoint,
@@ -7,7 +6,8 @@ import {
   dependsOnTrust,
   isNosuid,
   type RuleContext,
-} from "../config/verdicts.ts";
+} from "../config/apply_rules.ts";
+import { mountOptionsFor } from "../config/mount_options.ts";
 import { localCopyOf } from "../lookup/local_copy.ts";
 import type { Entry } from "../model/entry.ts";
 import type { Filesystem, Mode } from "../model/filesystem.ts";
@@ -18,7 +18,7 @@ import { typeOf } from "../mount/types.ts";
 import { ExitCode, LockerError } from "../os/error.ts";
 import { canonical, isWithin } from "../os/files.ts";
 import { actingUid, isTrusted, type Site } from "../site.ts";
-import { guardChoice, guardMode, guardRequest, guardWay } from "./guard.ts";
+import { guardMode, guardPath, guardRequest, guardUserMountpoint } from "./guard.ts";
 
 /** One way to attach a filesystem that attach.conf allows. Making a plan changes nothing. */
 export interface Plan extends Mounting {
@@ -37,7 +37,7 @@ export interface Plan extends Mounting {
 }
 
 /** What a plan is made from. */
-export interface Candidate {
+export interface PlanInput {
   /** What the record says. */
   recorded: Filesystem;
   /** The entry that the record came from, if that is in place. */
@@ -91,7 +91,7 @@ function isGuarded({ policy }: Site, { trusted }: RuleContext): boolean {
 function copyFor(
   site: Site,
   request: AttachRequest,
-  { recorded, attached }: Candidate,
+  { recorded, attached }: PlanInput,
 ): string | undefined {
   if (!attached) return request.explicit ? undefined : localCopyOf(site, request.name);
   return typeOf(attached).mounts || attached.source === recorded.source
@@ -129,14 +129,14 @@ async function placeSafely(
   site: Site,
   context: RuleContext,
   filesystem: Filesystem,
-  candidate: Candidate,
+  candidate: PlanInput,
 ): Promise<string> {
   const { mountpoint } = filesystem;
   const guarded = isGuarded(site, context);
   const mustWalk = guarded ||
     site.policy.sharesMountpoints && !isCallersChoice(context.request) &&
       !isResolved(site, mountpoint);
-  const walked = mustWalk && await guardWay(site, mountpoint, { guarded });
+  const walked = mustWalk && await guardPath(site, mountpoint, { guarded });
   const placed = await placeMountpoint(site, filesystem, candidate);
   if (!guarded || walked === placed) return placed;
   throw new LockerError(
@@ -182,7 +182,7 @@ async function needsAuthentication(
 export async function makePlan(
   site: Site,
   request: AttachRequest,
-  candidate: Candidate,
+  candidate: PlanInput,
 ): Promise<Plan> {
   const { recorded, attached } = candidate;
   const context = await applyAllowRules(site, request, recorded.type);
@@ -199,7 +199,7 @@ export async function makePlan(
     await placeSafely(site, context, filesystem, candidate);
   const isAccepted = applyMountpointRules(site, context, filesystem.mountpoint);
   if (!attached) checkClearOfAttachtab(site, filesystem.mountpoint);
-  if (!attached && chosen) await guardChoice(site, filesystem, { isAccepted });
+  if (!attached && chosen) await guardUserMountpoint(site, filesystem, { isAccepted });
 
   const { options, warnings } = optionsFor(site, context, filesystem);
   if (guarded && !attached) guardMode(recorded, options);

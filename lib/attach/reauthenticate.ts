@@ -8,10 +8,10 @@ import type { Credential } from "../mount/filesystem_type.ts";
 import { FILESYSTEM_TYPES } from "../mount/types.ts";
 import { ExitCode, LockerError } from "../os/error.ts";
 import { mountAt } from "../os/mount_table.ts";
-import { complaintOf, runProgram } from "../os/program.ts";
+import { errorOutputOf, runProgram } from "../os/program.ts";
 import { wordsOf } from "../os/text_file.ts";
 import type { Site } from "../site.ts";
-import { obtain } from "./prepare.ts";
+import { obtainCredential } from "./prepare.ts";
 
 /** What to authenticate to. */
 export interface Target {
@@ -87,7 +87,7 @@ export function callersTargets(site: Site): Target[] {
 /** Authenticates to `target` again. False if it takes no authentication. */
 export async function renewAuthentication(site: Site, target: Target): Promise<boolean> {
   const credentials = await credentialsOf(site, target);
-  await Promise.all(credentials.map((credential) => obtain(site, credential)));
+  await Promise.all(credentials.map((credential) => obtainCredential(site, credential)));
   return credentials.length > 0;
 }
 
@@ -97,7 +97,7 @@ function discardTokens(site: Site, command: string[]): Promise<void> {
     const code = ExitCode.authentication;
     const result = await runProgram(site, command, { from: "openafs-client", code, missing: code });
     if (result.code) {
-      throw new LockerError(code, `${command.join(" ")} failed: ${complaintOf(result)}`);
+      throw new LockerError(code, `${command.join(" ")} failed: ${errorOutputOf(result)}`);
     }
   });
 }

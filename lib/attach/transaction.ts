@@ -1,5 +1,5 @@
 import { formatEntry, parseEntry } from "../attachtab/format.ts";
-import { startNotes } from "../attachtab/links.ts";
+import { createRegistry } from "../attachtab/links.ts";
 import type { Lock } from "../attachtab/lock.ts";
 import { isAutomounted } from "../caller.ts";
 import type { Entry } from "../model/entry.ts";
@@ -13,7 +13,7 @@ import type { Site } from "../site.ts";
 // by a later process means the same for both: take that filesystem away, however far it had got.
 
 /** Undoes an attach. Each step does nothing if there is nothing to undo. */
-async function dismantle(site: Site, entry: Entry): Promise<void> {
+async function undoAttach(site: Site, entry: Entry): Promise<void> {
   const type = FILESYSTEM_TYPES.get(entry.type);
   if (!entry.keep && !isAutomounted(site, entry.mountpoint)) await type?.detach(site, entry);
   site.table.remove(entry);
@@ -23,7 +23,7 @@ async function dismantle(site: Site, entry: Entry): Promise<void> {
 /** What cannot be taken away, because it is in use, is recorded instead. */
 async function rollBack(site: Site, entry: Entry): Promise<void> {
   try {
-    await dismantle(site, entry);
+    await undoAttach(site, entry);
   } catch (error) {
     site.debug(`${entry.name} stays attached: ${toLockerError(error).message}`);
     if (!site.table.at(entry.key)) site.table.save(entry);
@@ -31,12 +31,12 @@ async function rollBack(site: Site, entry: Entry): Promise<void> {
 }
 
 async function recover(site: Site, lock: Lock, key: string): Promise<void> {
-  const unfinished = parseEntry(lock.leftover, key);
+  const unfinished = parseEntry(lock.journal, key);
   if (!unfinished) return;
   site.debug(`cleaning up after an interrupted command on ${unfinished.name}`);
   site.table.discardDraft(key);
   await rollBack(site, unfinished);
-  lock.note("");
+  lock.writeJournal("");
 }
 
 /** Locks the entry `key`, after cleaning up behind a killed holder of the lock. */
@@ -52,9 +52,9 @@ export async function lockEntry(site: Site, key: string): Promise<Lock> {
 }
 
 /** Cleans up behind every killed process. It waits for no living one. */
-export async function mend(site: Site): Promise<void> {
+export async function recoverInterrupted(site: Site): Promise<void> {
   const { table } = site;
-  if (site.policy.notesLinks) startNotes(table);
+  if (site.policy.registersLinks) createRegistry(table);
   for (const key of table.lockedKeys()) {
     try {
       using lock = table.tryLock(key);
@@ -70,17 +70,19 @@ export async function mend(site: Site): Promise<void> {
 }
 
 /** Runs `attach`, which may correct `entry`, and records that; or, if either fails, leaves no trace of both. */
-export async function establish(
+export async function commitAttach(
   site: Site,
   lock: Lock,
   entry: Entry,
   attach: () => Promise<void>,
 ): Promise<void> {
-  site.table.writing(() => lock.note(formatEntry(entry)));
+  site.table.writing(() => lock.writeJournal(formatEntry(entry)));
   try {
     const noted = formatEntry(entry);
     await attach();
-    if (formatEntry(entry) !== noted) site.table.writing(() => lock.note(formatEntry(entry)));
+    if (formatEntry(entry) !== noted) {
+      site.table.writing(() => lock.writeJournal(formatEntry(entry)));
+    }
     site.table.commit(entry, lock);
   } catch (error) {
     await rollBack(site, entry);
@@ -89,9 +91,9 @@ export async function establish(
 }
 
 /** Detaches `entry`, and removes it and the directories that were made for it. */
-export async function withdraw(site: Site, lock: Lock, entry: Entry): Promise<void> {
+export async function commitDetach(site: Site, lock: Lock, entry: Entry): Promise<void> {
   // A full disk must not keep anyone from detaching.
-  ifPossible(() => lock.note(formatEntry(entry)));
-  await dismantle(site, entry);
-  lock.note("");
+  ifPossible(() => lock.writeJournal(formatEntry(entry)));
+  await undoAttach(site, entry);
+  lock.writeJournal("");
 }

@@ -2,13 +2,13 @@ import type { Filesystem } from "../model/filesystem.ts";
 import { FILESYSTEM_TYPES } from "../mount/types.ts";
 import { toLockerError } from "../os/error.ts";
 import { ifPossible } from "../os/files.ts";
-import { complaintOf, MissingProgram, requireProgram, runProgram } from "../os/program.ts";
+import { errorOutputOf, MissingProgram, requireProgram, runProgram } from "../os/program.ts";
 import { createLimiter, createWait } from "../os/waiting.ts";
 import type { Site } from "../site.ts";
 
 // Without its server zctl hangs for a minute, and notices are not worth a slow login.
 // Two seconds is the promise, and a wait can overrun by a fifth of one.
-const PATIENCE_MS = 1700;
+const TIME_LIMIT_MS = 1700;
 const MAX_PROGRAMS_AT_ONCE = 8;
 
 /** Whether the caller runs a Zephyr client, which leaves its port in this file. */
@@ -28,7 +28,7 @@ export async function changeSubscriptions(
   kept: readonly Filesystem[] = [],
 ): Promise<string | undefined> {
   if (!filesystems.length || !usesZephyr(site)) return undefined;
-  const deadline = performance.now() + PATIENCE_MS;
+  const deadline = performance.now() + TIME_LIMIT_MS;
   const secondsLeft = (): number => Math.max(0, deadline - performance.now()) / 1000;
   const hurried: Site = {
     ...site,
@@ -57,7 +57,7 @@ export async function changeSubscriptions(
     );
     // zctl exits 0 on most failures.
     const failure = results.find(({ code, stderr }) => code || stderr.trim());
-    return failure && `Zephyr: ${complaintOf(failure)}`;
+    return failure && `Zephyr: ${errorOutputOf(failure)}`;
   } catch (error) {
     if (error instanceof MissingProgram) return undefined;
     if (secondsLeft() > 0.01) return `Zephyr: ${toLockerError(error).message}`;

@@ -2,7 +2,7 @@ import type { Entry } from "../model/entry.ts";
 import type { Mode } from "../model/filesystem.ts";
 
 const FORMAT = "1";
-const FLAGS = { locked: 1, keep: 2, nosuid: 4, named: 8 };
+const FLAG_BITS = { locked: 1, keep: 2, nosuid: 4, named: 8 };
 const MAX_FILE_NAME_BYTES = 255;
 
 /** Turns a name or path into a file name. */
@@ -22,8 +22,8 @@ export function escapeName(name: string, maxBytes = MAX_FILE_NAME_BYTES): string
 /** The nine lines of an entry's file. */
 export function formatEntry(entry: Entry): string {
   const { name, mountpoint, type, address, source, mode, owners } = entry;
-  const flags = Object.entries(FLAGS).reduce(
-    (sum, [flag, bit]) => entry[flag as keyof typeof FLAGS] ? sum + bit : sum,
+  const flags = Object.entries(FLAG_BITS).reduce(
+    (sum, [flag, bit]) => entry[flag as keyof typeof FLAG_BITS] ? sum + bit : sum,
     0,
   );
   const ownerList = [owners.length, ...owners].join(":");
@@ -58,10 +58,10 @@ export function parseEntry(text: string, key: string): Entry | undefined {
     address,
     source,
     mode: mode as Mode,
-    locked: (bits & FLAGS.locked) !== 0,
-    keep: (bits & FLAGS.keep) !== 0,
-    nosuid: (bits & FLAGS.nosuid) !== 0,
-    named: (bits & FLAGS.named) !== 0,
+    locked: (bits & FLAG_BITS.locked) !== 0,
+    keep: (bits & FLAG_BITS.keep) !== 0,
+    nosuid: (bits & FLAG_BITS.nosuid) !== 0,
+    named: (bits & FLAG_BITS.named) !== 0,
     owners,
     key,
   };

@@ -1,4 +1,4 @@
-import { ifPossible, unlessMissing, writeAll } from "../os/files.ts";
+import { ifExists, ifPossible, writeAll } from "../os/files.ts";
 
 /**
  * An exclusive lock on a file, which the kernel frees if the process dies. The file exists only
@@ -8,9 +8,9 @@ export class Lock implements Disposable {
   readonly #file: Deno.FsFile;
   #isHeld = false;
   #moved = false;
-  #hasNote = false;
+  #hasJournal = false;
   /** What a killed holder left in the file. */
-  leftover = "";
+  journal = "";
 
   /** Opens the file, and does not lock it yet. */
   constructor(readonly path: string) {
@@ -30,9 +30,9 @@ export class Lock implements Disposable {
   /** Makes the locked file ours, unless the last holder removed it after we had opened it. */
   claim(): boolean {
     const { ino, size } = this.#file.statSync();
-    if (unlessMissing(() => Deno.statSync(this.path))?.ino !== ino) return false;
-    this.#hasNote = size > 0;
-    this.leftover = size ? Deno.readTextFileSync(this.path) : "";
+    if (ifExists(() => Deno.statSync(this.path))?.ino !== ino) return false;
+    this.#hasJournal = size > 0;
+    this.journal = size ? Deno.readTextFileSync(this.path) : "";
     this.#isHeld = true;
     return true;
   }
@@ -43,12 +43,12 @@ export class Lock implements Disposable {
   }
 
   /** Notes `text` for whoever takes the lock next, should this process be killed. */
-  note(text: string): void {
-    if (this.#hasNote) {
+  writeJournal(text: string): void {
+    if (this.#hasJournal) {
       this.#file.truncateSync(0);
       this.#file.seekSync(0, Deno.SeekMode.Start);
     }
-    this.#hasNote = true;
+    this.#hasJournal = true;
     writeAll(this.#file, text);
   }
 

@@ -2,7 +2,7 @@ import { basename, dirname } from "@std/path";
 import type { Entry } from "../model/entry.ts";
 import type { Mode } from "../model/filesystem.ts";
 import { causeOf, ExitCode, isSystemError, LockerError } from "../os/error.ts";
-import { errnoOf, ifPossible, ifSeen, linkText, namesIn, unlessMissing } from "../os/files.ts";
+import { errnoOf, ifAccessible, ifExists, ifPossible, namesIn, readSymlink } from "../os/files.ts";
 import type { Wait } from "../os/waiting.ts";
 import { escapeName, formatEntry, parseEntry } from "./format.ts";
 import { Lock } from "./lock.ts";
@@ -26,7 +26,7 @@ function nextStamp(): number {
 }
 
 /** Part of a record. It has a type and a source if `local-dir` had a copy, used or not. */
-export interface Origin {
+export interface OverriddenFields {
   mode: Mode;
   type?: string;
   source?: string;
@@ -50,7 +50,9 @@ export class Attachtab {
 
   #read(path: string, key: string): Entry | undefined {
     // Whatever else stands in the place of an entry counts as a damaged one.
-    const text = ifSeen(() => Deno.statSync(path).isDirectory ? "" : Deno.readTextFileSync(path));
+    const text = ifAccessible(() =>
+      Deno.statSync(path).isDirectory ? "" : Deno.readTextFileSync(path)
+    );
     return text === undefined ? undefined : parseEntry(text, key);
   }
 
@@ -60,7 +62,7 @@ export class Attachtab {
   }
 
   #keyLinkedBy(name: string): string | undefined {
-    const target = linkText(this.file("locker", escapeName(name)));
+    const target = readSymlink(this.file("locker", escapeName(name)));
     return target && basename(target);
   }
 
@@ -68,7 +70,7 @@ export class Attachtab {
   named(name: string): Entry | undefined {
     const link = this.file("locker", escapeName(name));
     // Before it opens a file, Deno resolves every directory on the way, which takes far longer.
-    const entry = ifSeen(() => Deno.lstatSync(link)) && this.#read(link, "");
+    const entry = ifAccessible(() => Deno.lstatSync(link)) && this.#read(link, "");
     if (entry?.name !== name) return undefined;
     const key = entry.type === "MUL" ? this.#keyLinkedBy(name) : escapeName(entry.mountpoint);
     entry.key = key ?? escapeName(name);
@@ -125,7 +127,7 @@ export class Attachtab {
   }
 
   #makeFolder(path: string, mode: number): void {
-    if (unlessMissing(() => Deno.statSync(path))) return;
+    if (ifExists(() => Deno.statSync(path))) return;
     this.#makeFolder(dirname(path), 0o755);
     Deno.mkdirSync(path, { recursive: true, mode });
     if (this.shared) Deno.chmodSync(path, mode);
@@ -230,15 +232,15 @@ export class Attachtab {
   }
 
   /** What the record of `entry` said, where a user's option or a local copy made the entry differ. */
-  originOf({ key }: Entry): Origin | undefined {
-    const note = linkText(`${this.path}/.modes/${key}`);
+  overridesOf({ key }: Entry): OverriddenFields | undefined {
+    const note = readSymlink(`${this.path}/.modes/${key}`);
     const [, mode, type, source] = /^([rwnm])(?: (\S+) (.+))?$/.exec(note ?? "") ?? [];
     if (!mode) return undefined;
     return type && source ? { mode: mode as Mode, type, source } : { mode: mode as Mode };
   }
 
-  /** Sets what {@link originOf} gives for the entry `key`, whose lock the caller holds. */
-  setOrigin(key: string, origin: Origin | undefined): void {
+  /** Sets what {@link overridesOf} gives for the entry `key`, whose lock the caller holds. */
+  setOverrides(key: string, origin: OverriddenFields | undefined): void {
     ifPossible(() => Deno.removeSync(`${this.path}/.modes/${key}`));
     if (!origin) return;
     const note = [origin.mode, origin.type, origin.source].filter(Boolean).join(" ");
@@ -255,8 +257,8 @@ export class Attachtab {
   remove(entry: Entry): void {
     this.writing(() => {
       this.unlinkName(entry);
-      this.setOrigin(entry.key, undefined);
-      unlessMissing(() => Deno.removeSync(this.file("mountpoint", entry.key)));
+      this.setOverrides(entry.key, undefined);
+      ifExists(() => Deno.removeSync(this.file("mountpoint", entry.key)));
     });
   }
 }

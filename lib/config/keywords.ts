@@ -1,11 +1,11 @@
-import { ExitCode, LockerError } from "../os/error.ts";
 import { suggestionFor } from "../model/suggest.ts";
+import { ExitCode, LockerError } from "../os/error.ts";
 import { hasControlCharacter, wordsOf } from "../os/text_file.ts";
 import type { Config } from "./config.ts";
 import { splitOptions } from "./mount_options.ts";
 import { parsePattern, type Rule } from "./rule.ts";
 
-interface Line {
+interface ConfigLine {
   keyword: string;
   /** The words after the keyword, without the comment. */
   words: string[];
@@ -14,7 +14,7 @@ interface Line {
   where: string;
 }
 
-type Keyword = (config: Config, line: Line) => void;
+type ConfigKeyword = (config: Config, line: ConfigLine) => void;
 type KeysOf<Value> = {
   [Key in keyof Config]: Config[Key] extends Value ? Key : never;
 }[keyof Config];
@@ -25,41 +25,41 @@ function fail(message: string): never {
   throw new LockerError(ExitCode.usage, message);
 }
 
-function required({ keyword, words }: Line, what: string): [string, ...string[]] {
+function required({ keyword, words }: ConfigLine, what: string): [string, ...string[]] {
   const [first = fail(`${keyword} needs ${what}`), ...others] = words;
   return [first, ...others];
 }
 
-const flag = (key: KeysOf<boolean>): Keyword => (config, { keyword, words }) => {
+const onOff = (key: KeysOf<boolean>): ConfigKeyword => (config, { keyword, words }) => {
   const value = words.join(" ") || "on";
   if (!/^(?:on|off)$/i.test(value)) fail(`${keyword} must be on or off, not "${value}"`);
   config[key] = value.toLowerCase() === "on";
 };
 
-const text = (key: KeysOf<string>): Keyword => (config, line) => {
+const text = (key: KeysOf<string>): ConfigKeyword => (config, line) => {
   const [value] = required(line, "a value");
   config[key] = value;
 };
 
-function absolute({ keyword }: Line, path: string): string {
+function absoluteArgument({ keyword }: ConfigLine, path: string): string {
   if (!path.startsWith("/")) fail(`${keyword} must be an absolute path, not "${path}"`);
   return path.replace(/(?<=[^/])\/+$/, "");
 }
 
-const directory = (key: KeysOf<string>): Keyword => (config, line) => {
+const directory = (key: KeysOf<string>): ConfigKeyword => (config, line) => {
   const [path] = required(line, "a directory");
-  config[key] = absolute(line, path);
+  config[key] = absoluteArgument(line, path);
 };
 
-const lockerPath: Keyword = (config, line) => {
+const lockerPath: ConfigKeyword = (config, line) => {
   for (const path of required(line, "a directory")) {
     if (path.includes(":")) fail("locker-path takes its directories with spaces, not colons");
-    config.lockerPath.push({ text: absolute(line, path), where: line.where });
+    config.lockerPath.push({ text: absoluteArgument(line, path), where: line.where });
   }
 };
 
 function rule<Value>(
-  line: Line,
+  line: ConfigLine,
   word: string,
   value: Value,
   { ignoreCase = true } = {},
@@ -69,7 +69,7 @@ function rule<Value>(
 }
 
 const patterns =
-  (key: KeysOf<Rule<boolean>[]>, verdict: "yes" | "no"): Keyword => (config, line) => {
+  (key: KeysOf<Rule<boolean>[]>, verdict: "yes" | "no"): ConfigKeyword => (config, line) => {
     // The volumes of macOS ignore case, so another spelling must not get past a rule there.
     const ignoreCase = key !== "mountpoint" || Deno.build.os === "darwin";
     for (const word of required(line, "a pattern")) {
@@ -77,13 +77,13 @@ const patterns =
     }
   };
 
-const options = (key: KeysOf<Rule<string[]>[]>): Keyword => (config, line) => {
+const options = (key: KeysOf<Rule<string[]>[]>): ConfigKeyword => (config, line) => {
   const [word, ...list] = required(line, "a pattern and mount options");
   if (!list.length) fail(`${line.keyword} needs mount options after its pattern`);
   config[key].push(rule(line, word, splitOptions(list.join(","))));
 };
 
-const filesystem: Keyword = ({ filesystems }, line) => {
+const filesystem: ConfigKeyword = ({ filesystems }, line) => {
   const [name, ...rest] = required(line, "a name and a record");
   const record = rest[0]?.toLowerCase() === "filsys" ? rest.slice(1) : rest;
   if (!record.length) fail(`filesystem ${name} needs a record, such as LOC /dir w /mit/${name}`);
@@ -94,7 +94,7 @@ const filesystem: Keyword = ({ filesystems }, line) => {
   filesystems.set(name, definitions);
 };
 
-const timeout: Keyword = (config, line) => {
+const timeout: ConfigKeyword = (config, line) => {
   const value = required(line, "a number of seconds").join(" ");
   config.timeout = /^\d*\.?\d+$/.test(value) ? Number(value) : 0;
   if (config.timeout <= 0 || config.timeout > MAX_TIMEOUT_SECONDS) {
@@ -102,19 +102,19 @@ const timeout: Keyword = (config, line) => {
   }
 };
 
-const trusted: Keyword = (config, line) => {
+const trusted: ConfigKeyword = (config, line) => {
   for (const user of required(line, "a user name or uid")) config.trusted.push(user);
 };
 
-const KEYWORDS = new Map<string, Keyword>(Object.entries({
-  "verbose": flag("verbose"),
-  "debug": flag("debug"),
-  "ownercheck": flag("ownercheck"),
-  "keep-mount": flag("keepMount"),
-  "nfs-root-hack": flag("nfsRootHack"),
-  "use-krb4": flag("useKrb4"),
-  "explicit": flag("explicit"),
-  "explicit-mntpt": flag("explicitMountpoint"),
+const KEYWORDS = new Map<string, ConfigKeyword>(Object.entries({
+  "verbose": onOff("verbose"),
+  "debug": onOff("debug"),
+  "ownercheck": onOff("ownercheck"),
+  "keep-mount": onOff("keepMount"),
+  "nfs-root-hack": onOff("nfsRootHack"),
+  "use-krb4": onOff("useKrb4"),
+  "explicit": onOff("explicit"),
+  "explicit-mntpt": onOff("explicitMountpoint"),
   "ownerlist": () => {},
   "nfs-mount-dir": directory("nfsMountDir"),
   "afs-mount-dir": directory("afsMountDir"),

@@ -1,8 +1,8 @@
 import { isReadOnlyMode, type Mode } from "../model/filesystem.ts";
 import { ExitCode, LockerError } from "../os/error.ts";
+import { type RuleContext, subjectOf } from "./apply_rules.ts";
 import type { Config } from "./config.ts";
 import { matches, type Rule } from "./rule.ts";
-import { type RuleContext, subjectOf } from "./verdicts.ts";
 
 // Options that replace each other, besides x and nox.
 const SYNONYMS = new Map(Object.entries({
@@ -22,7 +22,7 @@ export function splitOptions(list: string): string[] {
   return options;
 }
 
-function keyOf(option: string): string {
+function optionName(option: string): string {
   return option.replace(/=.*/, "");
 }
 
@@ -30,7 +30,7 @@ function keyOf(option: string): string {
 export function mergeOptions(options: readonly string[]): string[] {
   const settings = new Map<string, string>();
   for (const option of options) {
-    const key = keyOf(option).replace(/^no/, "");
+    const key = optionName(option).replace(/^no/, "");
     const setting = SYNONYMS.get(key) ?? key;
     settings.delete(setting);
     settings.set(setting, option);
@@ -57,7 +57,8 @@ function userOptions(config: Config, context: RuleContext, warnings: string[]): 
     );
   }
   const allowed = new Set(rules.flatMap(({ value }) => value));
-  const isAllowed = (option: string): boolean => allowed.has(option) || allowed.has(keyOf(option));
+  const isAllowed = (option: string): boolean =>
+    allowed.has(option) || allowed.has(optionName(option));
   const dropped = wanted.filter((option) => !isAllowed(option));
   if (dropped.length) {
     warnings.push(`ignoring ${dropped}, which allowoptions (${rules[0]?.where}) does not list`);

@@ -1,7 +1,7 @@
 import { absolutePath, type Environment } from "../os/environment.ts";
 import { ExitCode, LockerError } from "../os/error.ts";
-import { ifSeen } from "../os/files.ts";
-import { type Problem, problemsIn, readLines } from "../os/text_file.ts";
+import { ifAccessible } from "../os/files.ts";
+import { type LineError, lineErrorsIn, readLines } from "../os/text_file.ts";
 import { type Config, defaultConfig } from "./config.ts";
 import { applyLine } from "./keywords.ts";
 
@@ -13,9 +13,9 @@ export function parseConfig(
   path: string,
   lines: readonly string[],
   personal = false,
-): { config: Config; problems: Problem[] } {
+): { config: Config; problems: LineError[] } {
   const config = defaultConfig();
-  const problems = problemsIn(
+  const problems = lineErrorsIn(
     path,
     lines,
     (line, where) => applyLine(config, line, where, personal),
@@ -41,7 +41,7 @@ export function personalConfigPath(env: Environment): string | undefined {
     ? env.XDG_CONFIG_HOME
     : env.HOME && `${env.HOME}/.config`;
   const path = `${directory}/lockers/attach.conf`;
-  return directory && ifSeen(() => Deno.statSync(path)) ? path : undefined;
+  return directory && ifAccessible(() => Deno.statSync(path)) ? path : undefined;
 }
 
 /** Reads an attach.conf, and throws for its first bad line. */

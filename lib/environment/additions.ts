@@ -1,7 +1,7 @@
 import { type Additions, formatAdditions, homeIn, parseAdditions } from "./additions_text.ts";
 import type { ReadVariable } from "./edit.ts";
 import { formatLabel, type Label, labelOf, splitLabel } from "./label.ts";
-import type { Added } from "./locker.ts";
+import { type Added, isMul } from "./locker.ts";
 
 // What is added is kept in the environment alone, so that subshells and jobs inherit it.
 
@@ -15,12 +15,12 @@ export const HOME = "LOCKERS_HOME";
 const PIECE = "LOCKERS_RECORD_";
 const PIECE_LENGTH = 3000;
 
-function listed(locker: Label): string {
+function listedLabel(locker: Label): string {
   return formatLabel(locker).replaceAll("%", "%25").replaceAll(":", "%3A");
 }
 
 /** A locker of which only the label in `LOCKERS_ADDED` is known. */
-function unlisted(label: string): Added {
+function fromListedLabel(label: string): Added {
   const { name, version } = splitLabel(label.replaceAll("%3A", ":").replaceAll("%25", "%"));
   return { ...labelOf(name, version), named: true, tops: [], needs: [], conflicts: [] };
 }
@@ -59,10 +59,10 @@ function labelsIn(read: ReadVariable, recorded: string[]): string[] {
 /** What is added. `LOCKERS_ADDED` decides that; the rest only tells more. */
 export function readAdditions(read: ReadVariable): Additions {
   const known = parseAdditions(recordIn(read), read(HOME));
-  const byLabel = new Map(known.lockers.map((locker) => [listed(locker), locker]));
+  const byLabel = new Map(known.lockers.map((locker) => [listedLabel(locker), locker]));
   const all = labelsIn(read, [...byLabel.keys()]).map((label) => {
-    const locker = byLabel.get(label) ?? unlisted(label);
-    const isLost = !locker.isSet && (known.isDamaged || !locker.tops.length);
+    const locker = byLabel.get(label) ?? fromListedLabel(label);
+    const isLost = !isMul(locker) && (known.isDamaged || !locker.tops.length);
     return isLost ? { ...locker, isPartial: true } : locker;
   });
   // A saved file that could not run add may have listed a second version of a locker.
@@ -76,7 +76,7 @@ export function variablesFor(
   additions: Additions,
   read: ReadVariable,
 ): Map<string, string | undefined> {
-  const variables = new Map([[ADDED, additions.lockers.map(listed).join(":") || undefined]]);
+  const variables = new Map([[ADDED, additions.lockers.map(listedLabel).join(":") || undefined]]);
   const pieces = piecesOf(formatAdditions(additions));
   const count = Math.max(pieces.length, piecesIn(read).length);
   for (let index = 0; index < count; index++) variables.set(PIECE + (index + 1), pieces[index]);

@@ -1,7 +1,7 @@
 import { HOME_MARK } from "../os/environment.ts";
 import { isIdentifier, type OwnedEdit, withHome } from "./edit.ts";
 import type { Label } from "./label.ts";
-import type { Added } from "./locker.ts";
+import { type Added, FLAGS } from "./locker.ts";
 
 // locker.conf(5) has the format.
 
@@ -11,29 +11,17 @@ export interface Additions {
   edits: OwnedEdit[];
 }
 
-const FLAGS = Object.entries(
-  {
-    n: "named",
-    p: "pinned",
-    m: "isSet",
-    t: "needsTokens",
-    f: "front",
-    l: "libraries",
-    e: "accept",
-    x: "isPartial",
-  } as const,
-);
-const ACTIONS = { s: "set", p: "prepend", o: "offer", a: "append" } as const;
+const EDIT_ACTIONS = { s: "set", p: "prepend", o: "offer", a: "append" } as const;
 
 /** What is left needs no quoting that would start a process, even for an unquoted `eval`. */
-function encode(text: string): string {
+function encodeField(text: string): string {
   if (/^[\w./@+-]*$/.test(text)) return text;
   return encodeURIComponent(text).replaceAll("%2F", "/")
     .replace(/[!'()*~]/g, (character) => `%${character.charCodeAt(0).toString(16)}`);
 }
 
 function encodeLabel({ name, version }: Label): string {
-  return version === undefined ? encode(name) : `${encode(name)}=${encode(version)}`;
+  return version === undefined ? encodeField(name) : `${encodeField(name)}=${encodeField(version)}`;
 }
 
 function decodeLabel(field: string): Label {
@@ -42,18 +30,18 @@ function decodeLabel(field: string): Label {
 }
 
 function formatLocker(locker: Added): string {
-  const letters = FLAGS.filter(([, flag]) => locker[flag]).map(([letter]) => letter);
+  const letters = FLAGS.filter(([flag]) => locker[flag]).map(([, letter]) => letter);
   const fields = [
     `L${encodeLabel(locker)}`,
     `F${letters.join("")}`,
-    ...locker.tops.map((top) => `T${encode(top)}`),
+    ...locker.tops.map((top) => `T${encodeField(top)}`),
     ...locker.needs.map((need) => `N${encodeLabel(need)}`),
     ...locker.conflicts.map((conflict) => `C${encodeLabel(conflict)}`),
     ...locker.aliases?.map((alias) => `A${encodeLabel(alias)}`) ?? [],
   ];
-  if (locker.sysname !== undefined) fields.push(`P${encode(locker.sysname)}`);
-  if (locker.foundAt !== undefined) fields.push(`S${encode(locker.foundAt)}`);
-  if (locker.options) fields.push(`O${encode(JSON.stringify(locker.options))}`);
+  if (locker.sysname !== undefined) fields.push(`P${encodeField(locker.sysname)}`);
+  if (locker.foundAt !== undefined) fields.push(`S${encodeField(locker.foundAt)}`);
+  if (locker.options) fields.push(`O${encodeField(JSON.stringify(locker.options))}`);
   return fields.join();
 }
 
@@ -70,7 +58,7 @@ function parseLocker(fields: string[]): Added {
     foundAt: all("S").map(decodeURIComponent)[0],
   };
   const letters = all("F").join();
-  for (const [letter, flag] of FLAGS) locker[flag] = letters.includes(letter);
+  for (const [flag, letter] of FLAGS) locker[flag] = letters.includes(letter);
   const [options] = all("O");
   if (options) locker.options = JSON.parse(decodeURIComponent(options));
   return locker;
@@ -82,13 +70,15 @@ export function homeIn(edits: readonly OwnedEdit[]): string | undefined {
 }
 
 function formatValue({ value, fromHome }: OwnedEdit, top?: string, home?: string): string {
-  if (fromHome && fromHome.home === home) return encode(fromHome.marked);
-  return top && value.startsWith(top) ? `^${encode(value.slice(top.length))}` : encode(value);
+  if (fromHome && fromHome.home === home) return encodeField(fromHome.marked);
+  return top && value.startsWith(top)
+    ? `^${encodeField(value.slice(top.length))}`
+    : encodeField(value);
 }
 
 function parseEdit(fields: string[], lockers: Added[], home: string | undefined): OwnedEdit {
   const [head = "", variable = "", short = ""] = fields;
-  const action = ACTIONS[head[0] as keyof typeof ACTIONS];
+  const action = EDIT_ACTIONS[head[0] as keyof typeof EDIT_ACTIONS];
   const locker = lockers[Number(head.slice(1))];
   if (!action || !locker || !isIdentifier(variable)) throw new SyntaxError("not an edit");
   const value = short[0] === "^"

@@ -1,11 +1,11 @@
-import { correctionsFor } from "../arch/platform.ts";
+import { stalePlatformUpdates } from "../arch/platform.ts";
 import { ExitCode, LockerError } from "../os/error.ts";
 import { variablesFor } from "./additions.ts";
 import type { Additions } from "./additions_text.ts";
 import type { OwnedEdit, ReadVariable } from "./edit.ts";
 import { type Addition, Editor, type EditorOptions, type Removal } from "./editor.ts";
 import type { Locker, Report } from "./locker.ts";
-import { byName, warningsOfNeeds } from "./needs.ts";
+import { byName, unmetNeedWarnings } from "./needs.ts";
 import type { PathEdit } from "./path_list.ts";
 import { isLongerThan } from "./variables.ts";
 
@@ -76,7 +76,7 @@ function checkTotal(editor: Editor, locker: Locker): void {
 }
 
 /** @param check Is called after each locker that is added. */
-function take(editor: Editor, steps: readonly AddStep[], check: typeof checkEach): void {
+function applySteps(editor: Editor, steps: readonly AddStep[], check: typeof checkEach): void {
   const { keepPlace = false } = editor.options;
   const removals: Removal[] = [];
   const additions: Addition[] = [];
@@ -94,7 +94,7 @@ function take(editor: Editor, steps: readonly AddStep[], check: typeof checkEach
         if (steps[index + 1]?.kind !== "remove") editor.remove(removals.splice(0));
         break;
       case "pathname":
-        editor.variables.editOutright("PATH", () => ({ ...step.edit, keepPlace }));
+        editor.variables.editUnowned("PATH", () => ({ ...step.edit, keepPlace }));
         break;
       case "order":
         // A locker that has failed must not get its old edits back.
@@ -117,21 +117,21 @@ export function changeEnvironment(
   options: ChangeOptions,
 ): Changes {
   const editor = new Editor(read, options);
-  take(editor, steps, checkEach);
+  applySteps(editor, steps, checkEach);
   const values = valuesOf(editor);
   // To measure the total after each locker is slow, so that is only done to find the one to blame.
-  if (areTooLarge(values)) take(new Editor(read, options), steps, checkTotal);
+  if (areTooLarge(values)) applySteps(new Editor(read, options), steps, checkTotal);
 
   const additions = steps.filter((step) => step.kind === "add");
   const namesOf = (some: Addition[]): Set<string> => new Set(some.map(({ locker }) => locker.name));
-  const warnings = warningsOfNeeds({
+  const warnings = unmetNeedWarnings({
     before: byName(options.before.lockers),
     after: editor.lockers,
     fresh: namesOf(additions),
     switched: namesOf(additions.filter(({ role }) => role === "name")),
-    isThorough: Boolean(additions.length || options.checksNeeds),
+    reportsAll: Boolean(additions.length || options.checksNeeds),
   });
-  const wanted = [...values, ...correctionsFor(options.platform, read)];
+  const wanted = [...values, ...stalePlatformUpdates(options.platform, read)];
   return {
     variables: new Map(wanted.filter(([name, value]) => value !== read(name))),
     unreadable: editor.variables.unreadable,

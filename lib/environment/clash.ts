@@ -1,25 +1,28 @@
 import { fits, formatLabel, type Label } from "./label.ts";
-import type { Added } from "./locker.ts";
+import { type Added, isMul } from "./locker.ts";
 import { type ByName, byName, isNeedOf, isSameVersion, orphansAmong } from "./needs.ts";
 
 /** A locker that a command would add. */
-export interface Claim {
+export interface PendingLocker {
   locker: Added;
   /**
-   * `name`: it takes the place of any other version. `considerate name`: it leaves no need of an added
-   * locker unmet. `need`: it replaces no version that the user named, or that an added locker needs.
+   * What it may replace:
+   *
+   * - `name`: any other version of its locker.
+   * - `name that keeps needs met`: the same, unless that breaks a need of an added locker.
+   * - `need`: no version that the user named, or that an added locker needs.
    */
-  standing: "name" | "considerate name" | "need";
-  /** Who asks for it, in words: `app/1 needs py/9`. */
-  wish: string;
+  role: "name" | "name that keeps needs met" | "need";
+  /** Who asks for it, for messages: `app/1 needs py/9`. */
+  requestText: string;
 }
 
-/** Why some claims cannot be had with one another, or with what is added. */
-export interface Clash<Kind extends Claim> {
+/** Why some lockers cannot be had with one another, or with what is added. */
+export interface Clash<Kind extends PendingLocker> {
   message: string;
-  claims: Kind[];
+  lockers: Kind[];
   /** The added lockers of which another version might end it. */
-  inTheWay: string[];
+  blockers: string[];
 }
 
 function refuses({ conflicts }: Added, other: Added): boolean {
@@ -33,7 +36,7 @@ export function areInConflict(one: Added, other: Added): boolean {
 }
 
 /** The names of `locker`, and of those without which it would go as an orphan. */
-function holdersOf(locker: Added, staying: Added[]): string[] {
+function keepersOf(locker: Added, staying: Added[]): string[] {
   const holders = new Set([locker]);
   for (const held of holders) {
     const holds = ({ needs }: Added): boolean => needs.some((need) => isNeedOf(held, need));
@@ -47,62 +50,66 @@ function conflictText(locker: Label, other: Label, { isNeeded = false } = {}): s
   return `${formatLabel(locker)} conflicts with ${formatLabel(other)}, which is ${which}`;
 }
 
-type Trouble = Omit<Clash<Claim>, "claims">;
+type Objection = Omit<Clash<PendingLocker>, "lockers">;
 
-function conflictWithAdded({ locker }: Claim, staying: Added[]): Trouble | undefined {
+function conflictWithAdded({ locker }: PendingLocker, staying: Added[]): Objection | undefined {
   const other = staying.find((other) => areInConflict(locker, other));
   if (!other) return undefined;
   const isForGood = other.named && locker.conflicts.some((one) => formatLabel(one) === other.name);
   return {
     message: conflictText(locker, other),
-    inTheWay: isForGood ? [] : holdersOf(other, staying),
+    blockers: isForGood ? [] : keepersOf(other, staying),
   };
 }
 
-/** What keeps `claim` from the place of `old`, which is the added version of its locker, if any. */
-function objectionTo(claim: Claim, old: Added | undefined, staying: Added[]): Trouble | undefined {
-  const { locker, standing, wish } = claim;
-  if (standing === "name") return undefined;
-  if (standing === "need" && (!old || isSameVersion(locker, old))) return undefined;
+/** What keeps `pending` from the place of `old`, which is the added version of its locker, if any. */
+function objectionTo(
+  pending: PendingLocker,
+  old: Added | undefined,
+  staying: Added[],
+): Objection | undefined {
+  const { locker, role, requestText } = pending;
+  if (role === "name") return undefined;
+  if (role === "need" && (!old || isSameVersion(locker, old))) return undefined;
   const isBroken = (need: Label): boolean =>
-    !fits(locker, need) && (old && standing === "need" ? fits(old, need) : isNeedOf(locker, need));
+    !fits(locker, need) && (old && role === "need" ? fits(old, need) : isNeedOf(locker, need));
   const present = formatLabel(old ?? locker);
-  if (standing === "need" && old?.pinned) {
-    return { message: `${wish}, but you added ${present}`, inTheWay: [] };
+  if (role === "need" && old?.pinned) {
+    return { message: `${requestText}, but you added ${present}`, blockers: [] };
   }
-  const holder = staying.find(({ isSet, needs }) => !isSet && needs.some(isBroken));
+  const holder = staying.find((other) => !isMul(other) && other.needs.some(isBroken));
   return holder && {
-    message: `${wish}, but ${formatLabel(holder)} needs ${present}`,
-    inTheWay: holdersOf(holder, staying),
+    message: `${requestText}, but ${formatLabel(holder)} needs ${present}`,
+    blockers: keepersOf(holder, staying),
   };
 }
 
-/** The first clash among `claims`, and those of `added` that they would leave. */
-export function clashAmong<Kind extends Claim>(
-  claims: readonly Kind[],
+/** The first clash among `lockers`, and those of `added` that they would leave. */
+export function clashAmong<Kind extends PendingLocker>(
+  lockers: readonly Kind[],
   added: ByName,
 ): Clash<Kind> | undefined {
-  const coming = claims.map(({ locker }) => locker);
+  const coming = lockers.map(({ locker }) => locker);
   const after = byName([...added.values(), ...coming]);
   const orphans = orphansAmong(after, coming);
   const staying = [...added.values()]
     .filter((locker) => after.get(locker.name) === locker && !orphans.has(locker.name));
-  const named = byName(claims.flatMap(({ locker, standing }) => standing === "need" ? [] : locker));
+  const named = byName(lockers.flatMap(({ locker, role }) => role === "need" ? [] : locker));
   const withConflicts: Kind[] = [];
 
-  for (const [index, claim] of claims.entries()) {
-    const { locker, standing } = claim;
+  for (const [index, pending] of lockers.entries()) {
+    const { locker, role } = pending;
     // What the command names itself is the user's latest word.
-    const isOverruled = standing === "need" && named.has(locker.name);
-    const trouble = conflictWithAdded(claim, staying) ??
-      (isOverruled ? undefined : objectionTo(claim, added.get(locker.name), staying));
-    if (trouble) return { ...trouble, claims: [claim] };
-    const earlier = locker.conflicts.length ? claims.slice(0, index) : withConflicts;
+    const isOverruled = role === "need" && named.has(locker.name);
+    const trouble = conflictWithAdded(pending, staying) ??
+      (isOverruled ? undefined : objectionTo(pending, added.get(locker.name), staying));
+    if (trouble) return { ...trouble, lockers: [pending] };
+    const earlier = locker.conflicts.length ? lockers.slice(0, index) : withConflicts;
     const rival = earlier.find((other) => areInConflict(locker, other.locker));
-    if (locker.conflicts.length) withConflicts.push(claim);
+    if (locker.conflicts.length) withConflicts.push(pending);
     if (!rival) continue;
-    const isNeeded = rival.standing === "need" && standing === "need";
+    const isNeeded = rival.role === "need" && role === "need";
     const message = conflictText(locker, rival.locker, { isNeeded });
-    return { message, claims: [rival, claim], inTheWay: [] };
+    return { message, lockers: [rival, pending], blockers: [] };
   }
 }

@@ -1,12 +1,12 @@
 import type { Platform } from "../arch/platform.ts";
 import { isWithin } from "../os/files.ts";
 import type { Additions } from "./additions_text.ts";
-import type { Package, Traces } from "./belonging.ts";
 import type { Edit, OwnedEdit, ReadVariable } from "./edit.ts";
 import { fits, formatLabel, type Label, satisfies } from "./label.ts";
-import type { Added, Locker, Report } from "./locker.ts";
+import { type Added, type Flag, FLAGS, type Locker, type Report } from "./locker.ts";
+import type { LockerRoots, VersionRoot } from "./locker_roots.ts";
 import { byName, isNeedOf, orphansAmong } from "./needs.ts";
-import { homesOf, inSearchPath, sweep } from "./sweep.ts";
+import { removeByDirectory, rootsInSearchPath, versionParents } from "./remove_by_directory.ts";
 import { Variables } from "./variables.ts";
 
 /** A locker to put in. Its needs have steps of their own. */
@@ -15,9 +15,10 @@ export interface Addition {
   locker: Locker;
   role: "name" | "need" | "follower";
   /** It is added in this version already, and only gets back what it has lost. */
-  isRefresh?: boolean;
-  named: boolean;
-  pinned: boolean;
+  isRefresh?: boolean | undefined;
+  /** As in {@link Added}. */
+  named: boolean | undefined;
+  pinned: boolean | undefined;
   /** Why it takes the place of another version, if the user has not asked for that. */
   reason?: string;
 }
@@ -45,24 +46,22 @@ export interface EditorOptions {
 
 const MAY_REMAIN = "its record has been cut or lost, so other variables that it set may remain";
 
-/** What is remembered of a locker that was added as `before`: nothing that it was given is lost. */
-function recordOf({ locker, named, pinned }: Addition, before: Added | undefined): Added {
-  const { name, version, isSet, needs, conflicts, sysname, foundAt, options, needsTokens } = locker;
+/** What the environment remembers of `addition`, merged with what it had of that locker `before`. */
+function toAdded(addition: Addition, before: Added | undefined): Added {
+  const { name, version, needs, conflicts, sysname, foundAt, options, aliases, tops } =
+    addition.locker;
   const same = before?.version === version ? before : undefined;
-  // Only a need tells that this version is the default, so that is not to be found again.
+  // The alias NAME/default comes from a need and not from the files, so reading those again loses it.
   const defaults = same?.aliases?.filter((alias) => formatLabel(alias).endsWith("/default")) ?? [];
-  const aliases = new Map([...locker.aliases, ...defaults].map((one) => [formatLabel(one), one]));
-  return {
-    ...{ name, version, isSet, needs, conflicts, sysname, foundAt, options, needsTokens },
-    named: Boolean(named || before?.named),
-    pinned: Boolean(pinned || same?.pinned),
-    front: Boolean(locker.front || same?.front),
-    libraries: Boolean(locker.libraries || same?.libraries),
-    accept: Boolean(locker.accept || same?.accept),
-    isPartial: Boolean(same?.isPartial),
-    aliases: [...aliases.values()],
-    tops: [...new Set([...same?.tops ?? [], ...locker.tops])],
+  const added: Added = {
+    ...{ name, version, needs, conflicts, sysname, foundAt, options },
+    aliases: [...new Map([...aliases, ...defaults].map((one) => [formatLabel(one), one])).values()],
+    tops: [...new Set([...same?.tops ?? [], ...tops])],
   };
+  const fresh: Partial<Record<Flag, unknown>> = { ...addition.locker, ...addition };
+  const earlier = { locker: before, version: same, reading: undefined };
+  for (const [flag, , scope] of FLAGS) added[flag] = Boolean(fresh[flag] || earlier[scope]?.[flag]);
+  return added;
 }
 
 function ownedBy(owner: string, edits: Edit[]): OwnedEdit[] {
@@ -95,13 +94,13 @@ export class Editor {
   readonly variables: Variables;
   readonly lockers: Map<string, Added>;
   /** The replaced versions whose edits have been undone already. */
-  readonly #retired = new Set<Added>();
+  readonly #replaced = new Set<Added>();
 
   constructor(read: ReadVariable, readonly options: EditorOptions) {
     const { lockers, edits } = options.before;
     this.lockers = byName(lockers);
     this.variables = new Variables(read, edits, (edit) => this.#isInsideOwner(edit));
-    for (const locker of lockers.filter(({ name }) => this.variables.cutOwners.has(name))) {
+    for (const locker of lockers.filter(({ name }) => this.variables.truncatedOwners.has(name))) {
       this.lockers.set(locker.name, { ...locker, isPartial: true });
     }
   }
@@ -131,23 +130,23 @@ export class Editor {
   }
 
   /** Undoes the versions that `additions` replace. It is far quicker to do that together. */
-  #retire(additions: readonly Addition[]): void {
+  #undoReplaced(additions: readonly Addition[]): void {
     const { platform, searchPath } = this.options;
     const names = new Set<string>();
     const tops: string[] = [];
-    const packages: Package[] = [];
+    const packages: VersionRoot[] = [];
     for (const { locker } of additions) {
       const old = this.lockers.get(locker.name);
-      if (!old || old.version === locker.version || this.#retired.has(old)) continue;
-      this.#retired.add(old);
+      if (!old || old.version === locker.version || this.#replaced.has(old)) continue;
+      this.#replaced.add(old);
       names.add(old.name);
       tops.push(...old.tops);
-      packages.push(...[old, locker].flatMap(homesOf).map((home) => ({ home })));
-      packages.push(...inSearchPath(searchPath, { name: old.name }));
+      packages.push(...[old, locker].flatMap(versionParents).map((path) => ({ path })));
+      packages.push(...rootsInSearchPath(searchPath, { name: old.name }));
     }
     if (!names.size) return;
     this.variables.undo(({ owner }) => names.has(owner));
-    sweep(this.variables, platform, { tops, packages });
+    removeByDirectory(this.variables, platform, { tops, packages });
   }
 
   /** Records `addition`, and reports on it. Returns what was recorded of that version, if anything. */
@@ -159,10 +158,10 @@ export class Editor {
     if (before && !isAgain) {
       report.notice = `takes the place of ${formatLabel(before)}${reason ? `, ${reason}` : ""}`;
       if (before.isPartial) report.warnings.push(`${formatLabel(before)}: ${MAY_REMAIN}`);
-      this.#retire([addition]);
+      this.#undoReplaced([addition]);
       this.lockers.delete(name);
     }
-    this.lockers.set(name, recordOf(addition, before));
+    this.lockers.set(name, toAdded(addition, before));
     this.reports.push(report);
     return isAgain ? before : undefined;
   }
@@ -184,7 +183,7 @@ export class Editor {
    * @param check Is called once the edits of a locker have been made.
    */
   add(additions: readonly Addition[], check: (locker: Locker) => void): void {
-    this.#retire(additions);
+    this.#undoReplaced(additions);
     const refreshed: Locker[] = [];
     const outdated: Locker[] = [];
     for (const addition of additions) {
@@ -213,7 +212,7 @@ export class Editor {
   }
 
   /** The added lockers that `removal` means. It warns if only another version is added. */
-  #meantBy({ label, mountpoints }: Removal): Added[] {
+  #lockersMatching({ label, mountpoints }: Removal): Added[] {
     const lockers = [...this.lockers.values()];
     const text = formatLabel(label);
     const fitting = lockers.filter((locker) =>
@@ -234,7 +233,7 @@ export class Editor {
     );
   }
 
-  #tracesOf({ label, mountpoints, sources }: Removal, meant: Added[]): Traces {
+  #rootsOf({ label, mountpoints, sources }: Removal, meant: Added[]): LockerRoots {
     const hasVersions = [label, ...meant].some(({ version }) => version !== undefined);
     const homes = hasVersions ? [...sources, ...mountpoints] : sources;
     const namesVersion = ({ name }: Added): boolean => formatLabel(label).length > name.length;
@@ -244,10 +243,10 @@ export class Editor {
         ...meant.flatMap(({ tops }) => tops),
       ],
       packages: [
-        ...inSearchPath(this.options.searchPath, label),
-        ...homes.map((home) => ({ home, wanted: label.version })),
-        ...meant.flatMap((locker) => namesVersion(locker) ? locker.tops : homesOf(locker))
-          .map((home) => ({ home })),
+        ...rootsInSearchPath(this.options.searchPath, label),
+        ...homes.map((path) => ({ path, wanted: label.version })),
+        ...meant.flatMap((locker) => namesVersion(locker) ? locker.tops : versionParents(locker))
+          .map((path) => ({ path })),
       ],
     };
   }
@@ -255,11 +254,11 @@ export class Editor {
   /** Takes out the lockers of `removals`. It is far quicker to do that together. */
   remove(removals: Removal[]): void {
     const gone = new Set<Added>();
-    const traces: Traces[] = [];
+    const traces: LockerRoots[] = [];
     for (const removal of removals) {
-      const meant = this.#meantBy(removal);
+      const meant = this.#lockersMatching(removal);
       for (const locker of meant) gone.add(locker);
-      traces.push(this.#tracesOf(removal, meant));
+      traces.push(this.#rootsOf(removal, meant));
     }
     this.#drop(new Set([...gone].map(({ name }) => name)));
     this.dropOrphans();
@@ -267,7 +266,7 @@ export class Editor {
       const warnings = locker.isPartial ? [MAY_REMAIN] : [];
       this.reports.push({ name: formatLabel(locker), warnings });
     }
-    sweep(this.variables, this.options.platform, {
+    removeByDirectory(this.variables, this.options.platform, {
       tops: traces.flatMap(({ tops }) => tops),
       packages: traces.flatMap(({ packages }) => packages),
     });

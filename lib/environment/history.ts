@@ -15,7 +15,7 @@ export interface History {
 }
 
 /** Whether an element lies inside the locker that gave it. */
-export type IsOwn = (edit: OwnedEdit) => boolean;
+export type IsInsideLocker = (edit: OwnedEdit) => boolean;
 
 /** The value that `edits` make of `old`. */
 export function replay(old: string | undefined, edits: readonly Edit[]): string | undefined {
@@ -23,10 +23,10 @@ export function replay(old: string | undefined, edits: readonly Edit[]): string 
 }
 
 /** `value` without the elements of `edits`, but for those that were there before and are not the locker's. */
-function stripped(
+function withoutElements(
   { old, value }: History,
   edits: readonly OwnedEdit[],
-  isOwn: IsOwn,
+  isOwn: IsInsideLocker,
 ): string | undefined {
   const before = new Set((old || fallbackOf(edits[0]?.variable ?? ""))?.split(":"));
   const isGiven = (edit: OwnedEdit): boolean =>
@@ -38,18 +38,18 @@ function stripped(
 }
 
 /** Whether the variable is as the lockers left it. */
-function isAsLeft({ old, edits, value }: History): boolean {
+function isUnchangedByUser({ old, edits, value }: History): boolean {
   return replay(old, edits) === value;
 }
 
 /** `history`, where what the user has made of the variable since is what a removal will give back. */
-export function rebased(history: History, isOwn: IsOwn): History {
-  if (isAsLeft(history)) return history;
-  return { ...history, old: stripped(history, history.edits, isOwn) };
+export function rebased(history: History, isOwn: IsInsideLocker): History {
+  if (isUnchangedByUser(history)) return history;
+  return { ...history, old: withoutElements(history, history.edits, isOwn) };
 }
 
 /** Two edits with one key are the same edit, made twice. */
-export function keyOf({ owner, action, value }: OwnedEdit): string {
+export function editKey({ owner, action, value }: OwnedEdit): string {
   return `${action === "set"}\0${owner}\0${value}`;
 }
 
@@ -59,10 +59,10 @@ export function withEdits(history: History, more: readonly OwnedEdit[]): History
   let { value } = history;
   const edits = [...history.edits];
   const owners = new Set(more.map(({ owner }) => owner));
-  const known = new Set(edits.filter(({ owner }) => owners.has(owner)).map(keyOf));
+  const known = new Set(edits.filter(({ owner }) => owners.has(owner)).map(editKey));
   const repeated = new Map<string, OwnedEdit>();
   for (const edit of more) {
-    const [key, next] = [keyOf(edit), applyEdit(value, edit)];
+    const [key, next] = [editKey(edit), applyEdit(value, edit)];
     if (known.has(key) && next === value) continue;
     if (known.has(key)) repeated.set(key, edit);
     known.add(key);
@@ -70,9 +70,9 @@ export function withEdits(history: History, more: readonly OwnedEdit[]): History
     value = next;
   }
   if (!repeated.size) return { old, edits, value };
-  const latest = edits.filter((edit) => (repeated.get(keyOf(edit)) ?? edit) === edit);
+  const latest = edits.filter((edit) => (repeated.get(editKey(edit)) ?? edit) === edit);
   // The earlier ones only go if the outcome stays the same without them.
-  const areNeeded = replay(old, latest) !== value && isAsLeft(history);
+  const areNeeded = replay(old, latest) !== value && isUnchangedByUser(history);
   return { old, edits: areNeeded ? edits : latest, value };
 }
 
@@ -83,13 +83,15 @@ export function withEdits(history: History, more: readonly OwnedEdit[]): History
 export function withoutEdits(
   history: History,
   goes: (edit: OwnedEdit) => boolean,
-  isOwn: IsOwn,
+  isOwn: IsInsideLocker,
 ): History {
   const edits = history.edits.filter((edit) => !goes(edit));
   if (edits.length === history.edits.length) return history;
   const others = new Set(edits.map(({ value }) => value));
   const gone = history.edits.filter((edit) => goes(edit) && !others.has(edit.value));
-  const old = stripped({ ...history, value: history.old }, gone, isOwn);
-  const value = isAsLeft(history) ? replay(old, edits) : stripped(history, gone, isOwn);
+  const old = withoutElements({ ...history, value: history.old }, gone, isOwn);
+  const value = isUnchangedByUser(history)
+    ? replay(old, edits)
+    : withoutElements(history, gone, isOwn);
   return { old, edits, value };
 }

@@ -35,7 +35,7 @@ export function labelOf(locker: string, path: string | undefined): Label {
 }
 
 /** The names above `text`, nearest first: `apps/R` and `apps`, for `apps/R/4`. */
-export function groupsOf(text: string): string[] {
+export function parentNames(text: string): string[] {
   return ancestorsOf(`/${text}`).slice(0, -1).map((path) => path.slice(1));
 }
 
@@ -63,15 +63,20 @@ export function satisfies(version: string | undefined, wanted: string | undefine
 }
 
 /** Whether `wanted` names a group that is part of the name of `locker`, as `apps` is of `apps/R`. */
-export function isInCategory({ name, version }: Label, wanted: string): boolean {
+export function isInNamedGroup({ name, version }: Label, wanted: string): boolean {
   return version !== undefined && name.startsWith(`${wanted}/`);
 }
 
 /** Whether `locker`, under any of its names, will do for someone who asks for `wanted`. */
 export function fits(locker: Label & { aliases?: Label[] }, wanted: Label): boolean {
   const text = formatLabel(wanted);
-  if (text === locker.name || isInCategory(locker, text)) return true;
+  if (text === locker.name || isInNamedGroup(locker, text)) return true;
   const isVersion = text.startsWith(`${locker.name}/`) &&
     satisfies(locker.version, text.slice(locker.name.length + 1));
   return isVersion || (locker.aliases?.some((alias) => fits(alias, wanted)) ?? false);
+}
+
+/** Whether the user's words `asked` include a version of `locker`, and not only its name. */
+export function isPinned(asked: Label, locker: Label): boolean {
+  return formatLabel(asked).startsWith(`${locker.name}/`);
 }

@@ -14,7 +14,7 @@ export interface AddFlags {
 }
 
 /** What it takes to find and read a locker again. */
-export interface Origin extends AddFlags {
+export interface FindOptions extends AddFlags {
   /** The directory in which to find it, whatever its name then stands for. */
   foundAt?: string | undefined;
   /** The options of `attach`. */
@@ -24,12 +24,12 @@ export interface Origin extends AddFlags {
 }
 
 /** A locker that is added: what the environment remembers of it. */
-export interface Added extends Label, Origin {
+export interface Added extends Label, FindOptions {
   /** The user asked for it, so it stays when nothing else holds it. */
   named?: boolean;
   /** The user asked for this version. */
   pinned?: boolean;
-  /** It is a `MUL`, and `needs` are its members. */
+  /** It is a `MUL`, and `needs` are its members. `mod.ts` has this name; our code uses {@link isMul}. */
   isSet?: boolean;
   /** Some of what it did has been lost from the environment's record. */
   isPartial?: boolean;
@@ -43,6 +43,37 @@ export interface Added extends Label, Origin {
   conflicts: Label[];
 }
 
+/** The boolean fields of {@link Added}. */
+export type Flag = {
+  [Key in keyof Added]-?: Added[Key] extends boolean | undefined ? Key : never;
+}[keyof Added];
+
+/**
+ * Every flag, with its letter in the stored record and the scope in which it stays set:
+ *
+ * - `locker`: as long as any version of the locker is added.
+ * - `version`: as long as this version is added.
+ * - `reading`: until the locker is read again.
+ */
+export const FLAGS = [
+  ["named", "n", "locker"],
+  ["pinned", "p", "version"],
+  ["isSet", "m", "reading"],
+  ["needsTokens", "t", "reading"],
+  ["front", "f", "version"],
+  ["libraries", "l", "version"],
+  ["accept", "e", "version"],
+  ["isPartial", "x", "version"],
+] as const;
+
+/** This is a type error if a flag of {@link Added} has no row in {@link FLAGS}. */
+type _EveryFlagHasRow<Missing extends never = Exclude<Flag, typeof FLAGS[number][0]>> = Missing;
+
+/** Whether `locker` is a `MUL`: a name that only stands for other lockers. */
+export function isMul({ isSet = false }: Added): boolean {
+  return isSet;
+}
+
 /** Whose programs this machine gets. `manuals`: no programs, but pages. */
 export type Support = "native" | "compatible" | "manuals" | "none";
 
@@ -53,16 +84,16 @@ export interface Contents
     Required<Pick<Added, "isSet" | "sysname" | "aliases" | "tops" | "needs" | "conflicts">> {
   edits: Edit[];
   warnings: string[];
-  about: string | undefined;
+  about?: string | undefined;
   support: Support;
   /** It is a prefix or a version, or has an accepted locker.conf. */
   isPackage: boolean;
   /** Why it has no programs, if more can be said. */
-  hint: string | undefined;
+  hint?: string | undefined;
 }
 
 /** A locker that has been read, and is ready to be added. */
-export interface Locker extends Contents, Origin {
+export interface Locker extends Contents, FindOptions {
   /** What `-w` has to say, or why it adds nothing. */
   remark?: string | undefined;
   /** For a `MUL`. */
@@ -73,17 +104,19 @@ export interface Locker extends Contents, Origin {
 export type Found = Locker | Failure;
 
 /** The `MUL` called `name`, which holds `needs` and does nothing else. */
-export function setOf(name: string, needs: Label[]): Locker {
-  const relations = { needs, aliases: [], conflicts: [], tops: [] };
-  const description = { about: undefined, hint: undefined, isPackage: false, sysname: "" };
+export function mulLocker(name: string, needs: Label[]): Locker {
   return {
     name,
+    needs,
     isSet: true,
+    isPackage: false,
     support: "none",
+    sysname: "",
+    aliases: [],
+    conflicts: [],
+    tops: [],
     edits: [],
     warnings: [],
-    ...relations,
-    ...description,
   };
 }
 

@@ -1,5 +1,5 @@
-import { fits, formatLabel, isInCategory, type Label } from "./label.ts";
-import type { Added, Report } from "./locker.ts";
+import { fits, formatLabel, isInNamedGroup, type Label } from "./label.ts";
+import { type Added, isMul, type Report } from "./locker.ts";
 
 /** Lockers by their names. */
 export type ByName = ReadonlyMap<string, Added>;
@@ -12,19 +12,19 @@ export function byName(lockers: readonly Added[]): Map<string, Added> {
 /** Whether `need` is for some version of `locker`. */
 export function isNeedOf(locker: Label, need: Label): boolean {
   const text = formatLabel(need);
-  return `${text}/`.startsWith(`${locker.name}/`) || isInCategory(locker, text);
+  return `${text}/`.startsWith(`${locker.name}/`) || isInNamedGroup(locker, text);
 }
 
 /** The one of `lockers` that meets `need`. As a rule it is the one of that name. */
-export function meeting(lockers: ByName, need: Label): Added | undefined {
+export function findProvider(lockers: ByName, need: Label): Added | undefined {
   const likely = lockers.get(need.name);
   if (likely && fits(likely, need)) return likely;
   return lockers.values().find((locker) => fits(locker, need));
 }
 
 /** The needs of `locker` that none of `lockers` meets. A `MUL` needs nothing. */
-export function unmetNeeds({ isSet, needs }: Added, lockers: ByName): Label[] {
-  return isSet ? [] : needs.filter((need) => !meeting(lockers, need));
+export function unmetNeeds(locker: Added, lockers: ByName): Label[] {
+  return isMul(locker) ? [] : locker.needs.filter((need) => !findProvider(lockers, need));
 }
 
 /** Whether `other` is `locker`, under the same name for its directory or another. */
@@ -52,7 +52,7 @@ export function orphansAmong(lockers: ByName, coming: readonly Added[] = []): Se
 }
 
 /** What a command has done, as far as the needs of other lockers are concerned. */
-export interface Upheaval {
+export interface LockerDiff {
   before: ByName;
   after: ByName;
   /** The names of the lockers that it has added. */
@@ -60,30 +60,32 @@ export interface Upheaval {
   /** Those that it has given another version at the user's wish. */
   switched: ReadonlySet<string>;
   /** Whether to speak of needs that were not met before it, too. */
-  isThorough: boolean;
+  reportsAll: boolean;
 }
 
-function warningOf(holder: Added, need: Label, upheaval: Upheaval): Report | undefined {
-  const { before, after, fresh, switched, isThorough } = upheaval;
+function unmetNeedWarning(holder: Added, need: Label, upheaval: LockerDiff): Report | undefined {
+  const { before, after, fresh, switched, reportsAll } = upheaval;
   const warning = (about: Label, text: string): Report => (
     { name: formatLabel(about), warnings: [text] }
   );
-  const had = fresh.has(holder.name) ? undefined : meeting(before, need);
+  const had = fresh.has(holder.name) ? undefined : findProvider(before, need);
   const successor = had && after.get(had.name);
   const wish = `${formatLabel(holder)} needs`;
   if (had && successor && switched.has(had.name) && !isSameVersion(successor, had)) {
     return warning(successor, `${wish} ${formatLabel(need)}, and had ${formatLabel(had)}`);
   }
-  if (meeting(after, need)) return undefined;
+  if (findProvider(after, need)) return undefined;
   const gone = had ?? before.get(need.name);
   if (gone && !after.has(gone.name)) return warning(gone, `${wish} it`);
-  return isThorough
+  return reportsAll
     ? warning(holder, `it needs ${formatLabel(need)}, which is not added`)
     : undefined;
 }
 
 /** A warning for each need whose locker has gone, or has been switched. */
-export function warningsOfNeeds(upheaval: Upheaval): Report[] {
-  return [...upheaval.after.values()].filter(({ isSet }) => !isSet)
-    .flatMap((holder) => holder.needs.flatMap((need) => warningOf(holder, need, upheaval) ?? []));
+export function unmetNeedWarnings(upheaval: LockerDiff): Report[] {
+  return [...upheaval.after.values()].filter((locker) => !isMul(locker))
+    .flatMap((holder) =>
+      holder.needs.flatMap((need) => unmetNeedWarning(holder, need, upheaval) ?? [])
+    );
 }

@@ -1,11 +1,11 @@
 /** The search paths that `add` edits, and the type of directory that belongs in each. */
-export const SEARCH_PATHS = { PATH: "bin", MANPATH: "man", INFOPATH: "info" } as const;
+export const DIRECTORY_TYPES = { PATH: "bin", MANPATH: "man", INFOPATH: "info" } as const;
 
-/** The name of one of {@link SEARCH_PATHS}. */
-export type SearchPath = keyof typeof SEARCH_PATHS;
+/** The name of one of {@link DIRECTORY_TYPES}. */
+export type PathVariable = keyof typeof DIRECTORY_TYPES;
 
-/** The names of {@link SEARCH_PATHS}. */
-export const SEARCH_VARIABLES = Object.keys(SEARCH_PATHS) as SearchPath[];
+/** The names of {@link DIRECTORY_TYPES}. */
+export const PATH_VARIABLES = Object.keys(DIRECTORY_TYPES) as PathVariable[];
 
 /** One change to a search path. */
 export type PathEdit =
@@ -56,7 +56,7 @@ export function editList(variable: string, value: string | undefined, edit: Path
 
 /** The value of a colon-separated search path after `edits`. */
 export function editPath(
-  variable: SearchPath,
+  variable: PathVariable,
   value: string | undefined,
   edits: readonly PathEdit[],
 ): string {

@@ -1,5 +1,5 @@
 import { applyEdit, type OwnedEdit } from "./edit.ts";
-import { type History, type IsOwn, keyOf, rebased, replay } from "./history.ts";
+import { editKey, type History, type IsInsideLocker, rebased, replay } from "./history.ts";
 
 // A refresh makes a variable agree with lockers that have been read again, and moves nothing.
 
@@ -30,9 +30,9 @@ export function mergeEdits(
   fresh: readonly OwnedEdit[],
   lockers: readonly string[],
 ): MergedEdits {
-  const recordedKeys = new Set(recorded.map(keyOf));
-  const freshKeys = new Set(fresh.map(keyOf));
-  const outdated = Map.groupBy(recorded.filter((edit) => !freshKeys.has(keyOf(edit))), kindOf);
+  const recordedKeys = new Set(recorded.map(editKey));
+  const freshKeys = new Set(fresh.map(editKey));
+  const outdated = Map.groupBy(recorded.filter((edit) => !freshKeys.has(editKey(edit))), kindOf);
   const positionOf = (edit: OwnedEdit): number => {
     const predecessor = outdated.get(kindOf(edit))?.shift();
     if (predecessor) return recorded.indexOf(predecessor);
@@ -42,12 +42,12 @@ export function mergeEdits(
     const next = recorded.findIndex(({ owner }) => later.has(owner));
     return next < 0 ? recorded.length : next;
   };
-  const gained = Map.groupBy(fresh.filter((edit) => !recordedKeys.has(keyOf(edit))), positionOf);
+  const gained = Map.groupBy(fresh.filter((edit) => !recordedKeys.has(editKey(edit))), positionOf);
   const all = [
     ...recorded.flatMap((edit, index) => [...gained.get(index) ?? [], edit]),
     ...gained.get(recorded.length) ?? [],
   ];
-  return { all, current: new Set(all.filter((edit) => freshKeys.has(keyOf(edit)))) };
+  return { all, current: new Set(all.filter((edit) => freshKeys.has(editKey(edit)))) };
 }
 
 /** Whether the variable has a value that it had before one of `edits` was made. */
@@ -85,7 +85,11 @@ function withElementsBack({ old, edits, value }: History, lost: OwnedEdit[]): st
 }
 
 /** `history` with the edits `all`, and with what the `current` ones have lost put back. */
-export function repaired(history: History, { all, current }: MergedEdits, isOwn: IsOwn): History {
+export function repaired(
+  history: History,
+  { all, current }: MergedEdits,
+  isOwn: IsInsideLocker,
+): History {
   const { old, edits, value } = history;
   const lastSet = all.findLastIndex(({ action }) => action === "set");
   if (lastSet >= 0) {

@@ -2,7 +2,7 @@ import { LockerError } from "../os/error.ts";
 import type { OwnedEdit, ReadVariable } from "./edit.ts";
 import {
   type History,
-  type IsOwn,
+  type IsInsideLocker,
   OLD,
   OLD_END,
   rebased,
@@ -13,7 +13,7 @@ import { editList, type PathEdit } from "./path_list.ts";
 import { mergeEdits, repaired } from "./refresh.ts";
 
 // With a longer NAME=VALUE in its environment, Linux starts no program at all.
-const MAX_BYTES = 128 * 1024 - 1;
+const MAX_VARIABLE_BYTES = 128 * 1024 - 1;
 
 /** Whether `text` takes more than `bytes` in UTF-8. */
 export function isLongerThan(text: string, bytes: number): boolean {
@@ -31,12 +31,16 @@ export class Variables {
   readonly unreadable = new Map<string, LockerError>();
 
   /** The lockers that have edited a variable whose old value has been cut short. */
-  readonly cutOwners = new Set<string>();
+  readonly truncatedOwners = new Set<string>();
   /** Those that this command has edited, and that the user therefore has not changed since. */
   readonly #edited = new Set<string>();
 
   /** @param edits Those that the added lockers have made. */
-  constructor(readonly read: ReadVariable, edits: readonly OwnedEdit[], readonly isOwn: IsOwn) {
+  constructor(
+    readonly read: ReadVariable,
+    edits: readonly OwnedEdit[],
+    readonly isOwn: IsInsideLocker,
+  ) {
     for (const [variable, own] of byVariable(edits)) {
       this.#change(
         variable,
@@ -48,7 +52,7 @@ export class Variables {
   #oldOf(variable: string, edits: readonly OwnedEdit[]): string | undefined {
     const kept = this.read(OLD + variable);
     if (kept === undefined || kept.endsWith(OLD_END)) return kept?.slice(0, -OLD_END.length);
-    for (const { owner } of edits) this.cutOwners.add(owner);
+    for (const { owner } of edits) this.truncatedOwners.add(owner);
     // The beginning of a list still tells what was there before. That of a value is no value.
     return edits.some(({ action }) => action === "set") ? undefined : kept;
   }
@@ -97,7 +101,7 @@ export class Variables {
   isTooLong(variable: string): boolean {
     const { value = "", old = "" } = this.histories.get(variable) ?? {};
     return [`${variable}=${value}`, `${OLD}${variable}=${old}${OLD_END}`]
-      .some((text) => isLongerThan(text, MAX_BYTES));
+      .some((text) => isLongerThan(text, MAX_VARIABLE_BYTES));
   }
 
   /**
@@ -116,7 +120,7 @@ export class Variables {
   }
 
   /** Makes an edit that no locker owns. */
-  editOutright(variable: string, editFor: (history: History) => PathEdit): void {
+  editUnowned(variable: string, editFor: (history: History) => PathEdit): void {
     this.#change(variable, (history) => {
       const value = editList(variable, history.value, editFor(history));
       if (value === (history.value ?? "")) return history;

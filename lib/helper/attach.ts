@@ -7,10 +7,10 @@ import {
   startAttaching,
 } from "../attach/attach.ts";
 import { entryFor } from "../attach/change.ts";
-import { DRY_EFFECTS, forDryRun, type Rehearsal, trialsOf } from "../attach/dry_run.ts";
-import { expand, type Expansion, partsOf } from "../attach/expand.ts";
-import { checkSource, obtain } from "../attach/prepare.ts";
-import { mend } from "../attach/transaction.ts";
+import { describeAttempt, DRY_EFFECTS, type DryRunResult, forDryRun } from "../attach/dry_run.ts";
+import { expand, type Expansion, flattenExpansion } from "../attach/expand.ts";
+import { checkSource, obtainCredential } from "../attach/prepare.ts";
+import { recoverInterrupted } from "../attach/transaction.ts";
 import type { AttachRequest } from "../model/request.ts";
 import { ExitCode } from "../os/error.ts";
 import { isWithin } from "../os/files.ts";
@@ -20,7 +20,7 @@ import { callHelper, mayCallHelper } from "./call.ts";
 /** Whether `expansion` goes to the helper. That cannot find the caller's own lockers, and autofs needs none. */
 export function isForHelper(site: Site, expansion: Expansion): boolean {
   if (site.helper === undefined) return false;
-  const parts = partsOf(expansion).filter(({ isLeftAlone }) => !isLeftAlone);
+  const parts = flattenExpansion(expansion).filter(({ isLeftAlone }) => !isLeftAlone);
   const isBeyondAutofs = ({ request, records }: Expansion): boolean =>
     records.some((record) =>
       "filesystem" in record &&
@@ -41,7 +41,7 @@ async function prepareForHelper(
   const left: AttachRequest[] = [];
   let isRecorded = true;
   const effects: Effects = {
-    obtain,
+    obtainCredential,
     checkSource,
     change(_site, plan) {
       left.push(plan.request);
@@ -111,11 +111,11 @@ function expanderFor(site: Site, requests: readonly (string | AttachRequest)[]):
 }
 
 /** As {@link attach}, with the records that were tried. */
-export async function* attachFully(
+export async function* attachWithAttempts(
   site: Site,
   expandAll: Expander,
 ): AsyncGenerator<AttachResult, void> {
-  await mend(site);
+  await recoverInterrupted(site);
   const expansions = expandAll();
   const done = site.helper ? await throughHelper(site, await Promise.all(expansions)) : undefined;
   const finishes = expansions.map(async (pending): Promise<Finish> => {
@@ -135,11 +135,13 @@ export async function* attach(
   site: Site,
   requests: readonly (string | AttachRequest)[],
 ): AsyncGenerator<AttachOutcome[], void> {
-  for await (const { outcomes } of attachFully(site, expanderFor(site, requests))) yield outcomes;
+  for await (const { outcomes } of attachWithAttempts(site, expanderFor(site, requests))) {
+    yield outcomes;
+  }
 }
 
-/** As {@link attachFully}, but as a dry run. */
-export async function* rehearseFully(
+/** As {@link attachWithAttempts}, but as a dry run. */
+export async function* dryRunWithAttempts(
   site: Site,
   expandAll: Expander,
 ): AsyncGenerator<AttachResult, void> {
@@ -154,12 +156,14 @@ export async function* rehearseFully(
 }
 
 /** Goes through the very steps of `attach`, but authenticates to nothing and changes nothing. */
-export async function* rehearse(
+export async function* dryRun(
   site: Site,
   requests: readonly (string | AttachRequest)[],
-): AsyncGenerator<Rehearsal, void> {
+): AsyncGenerator<DryRunResult, void> {
   const obtained = new Set<string>();
-  for await (const { outcomes, attempts } of rehearseFully(site, expanderFor(site, requests))) {
-    yield { outcomes, trials: attempts.flatMap((attempt) => trialsOf(attempt, obtained)) };
+  for await (
+    const { outcomes, attempts } of dryRunWithAttempts(site, expanderFor(site, requests))
+  ) {
+    yield { outcomes, trials: attempts.flatMap((attempt) => describeAttempt(attempt, obtained)) };
   }
 }

@@ -14,7 +14,7 @@ export async function mayCallHelper(site: Site): Promise<boolean> {
 }
 
 /** Runs `args` with the system's own `PATH`, and with `input` as its standard input. */
-function run(site: Site, args: string[], input: string): Promise<Deno.CommandOutput> {
+function spawnWithInput(site: Site, args: string[], input: string): Promise<Deno.CommandOutput> {
   site.debug(`running ${args.join(" ")}`);
   const child = new Deno.Command("/usr/bin/env", {
     args,
@@ -29,7 +29,7 @@ function run(site: Site, args: string[], input: string): Promise<Deno.CommandOut
 }
 
 /** Whether `complaint` is that of sudo or env, so that the helper never ran. */
-function isRefusal(complaint: string): boolean {
+function isSudoError(complaint: string): boolean {
   return /^(?:sudo|.*env): |sudoers|not allowed to execute/.test(complaint) &&
     !complaint.includes(`${HELPER_NAME}: `);
 }
@@ -49,12 +49,12 @@ export async function callHelper<Verb extends keyof Verbs>(
   const encoded = requests.map((request) => encodeRequest(verb, request));
   const args = ["sudo", "-n", "--", site.helper, verb, ...encoded];
   const input = password === undefined ? "" : `${password}\n`;
-  const { code, stdout, stderr } = await run(site, args, input);
+  const { code, stdout, stderr } = await spawnWithInput(site, args, input);
   if (code === 0) return decodeOutcomes(new TextDecoder().decode(stdout));
 
   const complaint = new TextDecoder().decode(stderr).trim();
   site.debug(`the helper did not run: ${complaint}`);
-  if (isRefusal(complaint)) return undefined;
+  if (isSudoError(complaint)) return undefined;
   const known = Object.values(ExitCode).find((known) => known === code) ?? ExitCode.failure;
   throw new LockerError(known, complaint || `the helper ended with status ${code}`);
 }

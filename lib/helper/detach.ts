@@ -1,5 +1,5 @@
 import { type DetachOutcome, detachOwn, type DetachResult } from "../attach/detach.ts";
-import { mend } from "../attach/transaction.ts";
+import { recoverInterrupted } from "../attach/transaction.ts";
 import type { DetachRequest } from "../model/request.ts";
 import { toLockerError } from "../os/error.ts";
 import type { Site } from "../site.ts";
@@ -10,7 +10,7 @@ export async function* detach(
   site: Site,
   requests: readonly (string | DetachRequest)[],
 ): AsyncGenerator<DetachOutcome[], void> {
-  await mend(site);
+  await recoverInterrupted(site);
   const failure = ({ name, host }: DetachRequest, error: unknown): DetachOutcome[] => [
     { name: name ?? host ?? "-a", error: toLockerError(error) },
   ];

@@ -29,7 +29,7 @@ function rcodeOf({ flags }: Reply): string {
 }
 
 /** Why `reply` settles nothing, so that the next server must be asked. */
-function shortcomingOf(reply: Reply): string | undefined {
+function whyUnusable(reply: Reply): string | undefined {
   const rcode = rcodeOf(reply);
   if (rcode === "NXDOMAIN") return undefined;
   if (rcode !== "NOERROR") return `answered ${rcode}`;
@@ -38,7 +38,7 @@ function shortcomingOf(reply: Reply): string | undefined {
   return isReferral ? "does not serve that domain" : undefined;
 }
 
-function label({ hostname, port }: Server): string {
+function formatServer({ hostname, port }: Server): string {
   if (port === 53) return hostname;
   return hostname.includes(":") ? `[${hostname}]:${port}` : `${hostname}:${port}`;
 }
@@ -54,12 +54,12 @@ function dataIn({ answers }: Reply, type: string, question: Question): unknown[]
 }
 
 /** Resolves if `promise` fails, and otherwise never. */
-function failureOf(promise: Promise<unknown>): Promise<unknown> {
+function whenRejected(promise: Promise<unknown>): Promise<unknown> {
   return promise.then(() => new Promise(() => {}), () => {});
 }
 
 /** A question on its way through the servers. */
-interface Inquiry {
+interface PendingQuestion {
   question: Question;
   deadline: number;
   /** Why each server gave no answer. */
@@ -79,7 +79,7 @@ export class DnsClient {
   /** Rejects unless `server` settles the question. */
   async #askServer(
     server: Server,
-    { question, deadline, failures }: Inquiry,
+    { question, deadline, failures }: PendingQuestion,
     signal: AbortSignal,
   ): Promise<{ server: Server; reply: Reply }> {
     const { timeout, useTcp = false } = this.settings;
@@ -87,17 +87,17 @@ export class DnsClient {
     if (ms <= 0 || signal.aborted) throw new Error("was not asked");
     try {
       const reply = await exchange(server, question, { ms, useTcp, signal });
-      const shortcoming = shortcomingOf(reply);
+      const shortcoming = whyUnusable(reply);
       if (shortcoming) throw new Error(shortcoming);
       return { server, reply };
     } catch (error) {
-      failures.set(label(server), causeOf(error));
+      failures.set(formatServer(server), causeOf(error));
       throw error;
     }
   }
 
   /** Asks each server a moment after the last, or when that fails, and takes the first good answer. */
-  async #round(inquiry: Inquiry): Promise<Reply | undefined> {
+  async #round(inquiry: PendingQuestion): Promise<Reply | undefined> {
     const servers = this.#servers;
     const abort = new AbortController();
     let turn: Promise<unknown> = Promise.resolve();
@@ -107,7 +107,7 @@ export class DnsClient {
       if (server !== servers.at(-1)) {
         const share = (inquiry.deadline - performance.now()) / servers.length;
         const headStart = started.then(() => sleep(Math.min(HEAD_START_MS, share)));
-        turn = Promise.race([headStart, failureOf(asking)]);
+        turn = Promise.race([headStart, whenRejected(asking)]);
       }
       return asking;
     });

@@ -9,9 +9,9 @@ const RECURSION_DESIRED = 0x0100;
 const TRUNCATED = 0x0200;
 const HEADER_BYTES = 12;
 const MAX_MESSAGE_BYTES = 65535;
-const SUSPICION_MS = 300;
+const CHECK_PORT_AFTER_MS = 300;
 /** SERVFAIL, NOTIMP and REFUSED. */
-const DECLINED = [2, 4, 5];
+const REFUSAL_CODES = [2, 4, 5];
 
 /** An answer that is known to belong to its question. */
 export type Reply = Required<Packet>;
@@ -42,12 +42,12 @@ function replyTo(query: Packet, bytes: Uint8Array): Reply | undefined {
   const fits = echoed
     ? sameName(echoed.name, asked?.name ?? "") && echoed.type === asked?.type &&
       echoed.class === asked.class
-    : reply.flags & TRUNCATED || DECLINED.includes(reply.flags & 0xf);
+    : reply.flags & TRUNCATED || REFUSAL_CODES.includes(reply.flags & 0xf);
   return fits ? reply : undefined;
 }
 
 /** One address has many spellings in IPv6. */
-function canonical(address: string): string {
+function canonicalAddress(address: string): string {
   return address.includes(":") ? new URL(`http://[${address.replace(/%.*/, "")}]`).host : address;
 }
 
@@ -74,7 +74,8 @@ async function overUdp(server: Server, query: Packet, expired: Promise<never>): 
   const { promise, resolve, reject } = Promise.withResolvers<Reply>();
   socket.on("error", reject);
   socket.on("message", (bytes, { address, port }) => {
-    const isFromServer = port === server.port && canonical(address) === canonical(server.hostname);
+    const isFromServer = port === server.port &&
+      canonicalAddress(address) === canonicalAddress(server.hostname);
     const reply = isFromServer && replyTo(query, bytes);
     if (reply) resolve(reply);
   });
@@ -115,7 +116,7 @@ const closedPorts = new WeakMap<Server, Promise<boolean>>();
 
 /** Whether nothing listens there. Only a connected socket hears that, and Deno has none for UDP. */
 function isClosed(server: Server): Promise<boolean> {
-  const args = ["-pc", shellCode("probe_port.sh"), server.hostname, `${server.port}`];
+  const args = ["-pc", shellCode("check_port.sh"), server.hostname, `${server.port}`];
   const ask = async (): Promise<boolean> =>
     (await new Deno.Command("/bin/bash", { args, clearEnv: true, stdout: "null", stderr: "null" })
       .output()).code === 7;
@@ -137,7 +138,7 @@ export async function exchange(
   signal.addEventListener("abort", reject);
   const stops = [
     after(ms, () => reject(new Error("did not answer"))),
-    after(SUSPICION_MS, async () => {
+    after(CHECK_PORT_AFTER_MS, async () => {
       if (!useTcp && await isClosed(server)) reject(new Error("is not listening"));
     }),
   ];

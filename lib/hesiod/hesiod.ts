@@ -1,5 +1,5 @@
-import { ExitCode, LockerError } from "../os/error.ts";
 import { splitDomain } from "../model/request.ts";
+import { ExitCode, LockerError } from "../os/error.ts";
 import { DnsClient, NoAnswer } from "./dns.ts";
 import type { HesiodSettings, ResolverSettings } from "./settings.ts";
 
@@ -11,7 +11,7 @@ function bytesIn(text: string): number {
 }
 
 /** Why DNS cannot carry `name`. */
-function flawIn(name: string): string | undefined {
+function whyNotDnsName(name: string): string | undefined {
   const labels = name.split(".");
   if (labels.includes("")) return "it has an empty part";
   if (labels.some((label) => bytesIn(label) > MAX_LABEL_BYTES)) return "a part is over 63 bytes";
@@ -22,7 +22,7 @@ function flawIn(name: string): string | undefined {
 function domainName(base: string, type: string, lhs: string, rhs: string): string {
   const domain = [lhs, rhs].map((part) => part.replace(/^\.|\.$/g, "")).filter(Boolean);
   const name = [base, type, ...domain].join(".");
-  const flaw = flawIn(name);
+  const flaw = whyNotDnsName(name);
   if (flaw) throw new LockerError(ExitCode.badName, `DNS cannot carry the name ${name}: ${flaw}`);
   return name;
 }

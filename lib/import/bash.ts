@@ -39,7 +39,7 @@ export interface BashOptions {
   seconds?: number;
 }
 
-/** This process's environment, with the exported functions that share/keep_functions.sh saved. */
+/** This process's environment, with the exported functions that share/fragments/keep_functions.sh saved. */
 export function callerEnvironment(): Record<string, string> {
   const { LOCKERS_FUNCTIONS: functions = "", ...environment } = Deno.env.toObject();
   for (const item of functions.split("\x01").filter(Boolean)) {
@@ -58,7 +58,7 @@ function emptyState(): ShellState {
   return { variables: new Map(), aliases: new Map(), functions: new Map(), settings: new Map() };
 }
 
-/** The items that share/capture.sh prints, up to its last, which may be long before the pipe closes. */
+/** The items that share/fragments/capture.sh prints, up to its last, which may be long before the pipe closes. */
 async function readItems(stream: ReadableStream<Uint8Array>): Promise<string[]> {
   const decoder = new TextDecoder();
   // Each item thus has a NUL on both sides.

@@ -8,7 +8,7 @@ import {
   type ShellState,
 } from "./bash.ts";
 import { editsFrom, lineFor } from "./edits.ts";
-import { CAUTIOUS, markersFor } from "./markers.ts";
+import { DEFAULT_FILTER, markersFor } from "./markers.ts";
 
 /** Defines `module`, of Environment Modules or of Lmod, in a shell that lacks it or has ours. */
 export const DEFINE_MODULE = `case $(declare -f module) in '' | *' --module'*)
@@ -59,7 +59,7 @@ export async function capture(command: string): Promise<Captured> {
   // Without its input, a script may ask a question for ever.
   const seconds = 10 + Math.ceil(5 * (Date.now() - start) / 1000);
   const second = await runWithMarkers(command, first, { ...options, seconds });
-  const { edits, omissions } = editsFrom(first, second, CAUTIOUS);
+  const { edits, omissions } = editsFrom(first, second, DEFAULT_FILTER);
   const loaded = loadedIn(first.before).join(", ");
   if (loaded) {
     omissions.unshift(

@@ -1,4 +1,4 @@
-import { type Bench, compare, type Comparison, loadOnBench } from "./compare.ts";
+import { compareWithModule, type Comparison, loadInSandbox, type Sandbox } from "./compare.ts";
 import type { Conversion, Form } from "./convert.ts";
 
 /** The form in which a locker stays, and how that compares with its modulefile. */
@@ -8,8 +8,8 @@ export interface Checked extends Comparison {
 }
 
 /** What checking is done with. */
-export interface Checker {
-  bench: Bench;
+export interface CheckContext {
+  bench: Sandbox;
   write(conversion: Conversion, form: Form): void;
   /** Does `work` for several of `items` at once, and begins them in order. */
   each(items: Conversion[], work: (item: Conversion) => Promise<Checked[]>): Promise<Checked[]>;
@@ -29,14 +29,14 @@ function needsFirst(conversions: Conversion[]): Conversion[] {
 }
 
 /** Checks a locker in `form`, in which it is written, and leaves it flat if it fares better so. */
-async function check(
+async function checkOne(
   conversion: Conversion,
   form: Form,
-  { bench, write }: Checker,
+  { bench, write }: CheckContext,
 ): Promise<Checked> {
-  const run = await loadOnBench(conversion, bench);
+  const run = await loadInSandbox(conversion, bench);
   const resultOf = async (form: Form): Promise<Checked> => (
-    { ...await compare(conversion, { form, run }, bench), conversion, form }
+    { ...await compareWithModule(conversion, { form, run }, bench), conversion, form }
   );
   const { flat } = conversion;
   const result = await resultOf(form);
@@ -52,7 +52,7 @@ async function check(
  * Checks lockers that are written in their usual form. A locker's result depends on the form in
  * which its needs stay, so it waits for them. One that cannot, as they load it in turn, is flat.
  */
-export function checkAll(conversions: Conversion[], checker: Checker): Promise<Checked[]> {
+export function checkAll(conversions: Conversion[], checker: CheckContext): Promise<Checked[]> {
   const unbegun = new Set(conversions.map(({ name }) => name));
   const checks = new Map<string, Promise<Checked>>();
   return checker.each(needsFirst(conversions), async (conversion) => {
@@ -61,7 +61,7 @@ export function checkAll(conversions: Conversion[], checker: Checker): Promise<C
     const form = flat && loaded.some((module) => unbegun.has(module)) ? flat : usual;
     if (form === flat) checker.write(conversion, form);
     const checked = Promise.all(loaded.map((module) => checks.get(module)))
-      .then(() => check(conversion, form, checker));
+      .then(() => checkOne(conversion, form, checker));
     checks.set(name, checked);
     return [await checked];
   });

@@ -1,15 +1,15 @@
 import { add } from "../add/add.ts";
 import { detectPlatform, type Platform } from "../arch/platform.ts";
 import { hasSystemElement } from "../environment/path_list.ts";
-import { refusalOf } from "../locker/refused.ts";
+import { whyRefused } from "../locker/refused.ts";
 import { LockerError, settle } from "../os/error.ts";
 import { ifPossible } from "../os/files.ts";
 import { openSite, type Site } from "../site.ts";
 import type { Run } from "./bash.ts";
 import { loadedIn } from "./capture.ts";
 import type { Conversion, Form } from "./convert.ts";
-import { routinesLeftOut } from "./edits.ts";
-import { CAUTIOUS, holds } from "./markers.ts";
+import { nonVariableChanges } from "./edits.ts";
+import { containsWord, DEFAULT_FILTER } from "./markers.ts";
 import type { Modules } from "./modules.ts";
 
 const MAX_VARIABLES_NAMED = 5;
@@ -24,7 +24,7 @@ export interface Comparison {
 }
 
 /** What a comparison is made with. */
-export interface Bench {
+export interface Sandbox {
   modules: Modules;
   /** It finds the new lockers first, and its home is not the caller's. */
   site: Site;
@@ -32,10 +32,10 @@ export interface Bench {
 }
 
 /** Runs `work` on a site whose search path begins with `directory`, for a user with another home. */
-export async function onBench(
+export async function withSandbox(
   { env }: Site,
   { modules, directory }: { modules: Modules; directory: string },
-  work: (bench: Bench) => Promise<void>,
+  work: (bench: Sandbox) => Promise<void>,
 ): Promise<void> {
   // Deno may not touch a TMPDIR such as /dev/shm.
   const prefix = "lockers-home";
@@ -52,15 +52,21 @@ export async function onBench(
   }
 }
 
-type Variables = ReadonlyMap<string, string | undefined>;
+type VariableValues = ReadonlyMap<string, string | undefined>;
 
-function elementsOf(name: string, value: string | undefined): string[] {
+function comparableElements(name: string, value: string | undefined): string[] {
   const elements = value?.split(":") ?? [];
   return hasSystemElement(name) ? elements.filter(Boolean) : elements;
 }
 
-function likeness(name: string, [ours, theirs]: Variables[]): "same" | "reordered" | "other" {
-  const [mine, yours] = [elementsOf(name, ours?.get(name)), elementsOf(name, theirs?.get(name))];
+function compareVariable(
+  name: string,
+  [ours, theirs]: VariableValues[],
+): "same" | "reordered" | "other" {
+  const [mine, yours] = [
+    comparableElements(name, ours?.get(name)),
+    comparableElements(name, theirs?.get(name)),
+  ];
   if (JSON.stringify(mine) === JSON.stringify(yours)) return "same";
   return new Set(mine).symmetricDifference(new Set(yours)).size ? "other" : "reordered";
 }
@@ -68,7 +74,7 @@ function likeness(name: string, [ours, theirs]: Variables[]): "same" | "reordere
 /** Another home, and values on which every edit and removal of the module shows. */
 function valuesFor(
   { loading }: Conversion,
-  { modules, site }: Bench,
+  { modules, site }: Sandbox,
 ): Record<string, string> {
   const home = site.env.HOME ?? "";
   const values = new Map([["HOME", home]]);
@@ -77,7 +83,7 @@ function valuesFor(
   const edited = [...loading.touched, ...shown.flatMap(({ variables }) => variables)];
   const removals = shown.flatMap(({ removals }) => removals);
   for (const [name, element] of [...edited.map((name) => [name] as const), ...removals]) {
-    if (!CAUTIOUS.counts(name) || refusalOf("prepend", name)) continue;
+    if (!DEFAULT_FILTER.counts(name) || whyRefused("prepend", name)) continue;
     const value = values.get(name) || modules.options.environment[name] || `${home}/old/${name}`;
     values.set(name, element ? `${value}:${element}` : value);
   }
@@ -94,7 +100,7 @@ function otherValues(names: string[]): string[] {
 }
 
 /** Loads the module in another home and directory, where the variables have values, or says why not. */
-export async function loadOnBench(conversion: Conversion, bench: Bench): Promise<Run | string> {
+export async function loadInSandbox(conversion: Conversion, bench: Sandbox): Promise<Run | string> {
   const { name, loading } = conversion;
   const changes = {
     environment: valuesFor(conversion, bench),
@@ -107,10 +113,10 @@ export async function loadOnBench(conversion: Conversion, bench: Bench): Promise
 }
 
 /** Adds the locker, which is written in `form`, where `run` began, and compares the two. */
-export async function compare(
+export async function compareWithModule(
   { name, loading }: Conversion,
   { form: { omissions }, run }: { form: Form; run: Run | string },
-  bench: Bench,
+  bench: Sandbox,
 ): Promise<Comparison> {
   const failed = (why: string): Comparison => (
     { differences: [...new Set(omissions), why], reordered: [], mismatches: Infinity }
@@ -125,11 +131,11 @@ export async function compare(
   const ours = new Map([...before.variables, ...added.variables]);
   const { reordered = [], other = [] } = Object.groupBy(
     [...new Set([...ours.keys(), ...after.variables.keys()])].sort()
-      .filter((name) => loading.viewpoint.counts(name) || name === "PWD"),
-    (name) => likeness(name, [ours, after.variables]),
+      .filter((name) => loading.filter.counts(name) || name === "PWD"),
+    (name) => compareVariable(name, [ours, after.variables]),
   );
-  const known = [...new Set([...omissions, ...routinesLeftOut(before, after)])];
-  const unexplained = other.filter((name) => !known.some((text) => holds(text, name)));
+  const known = [...new Set([...omissions, ...nonVariableChanges(before, after)])];
+  const unexplained = other.filter((name) => !known.some((text) => containsWord(text, name)));
   return {
     differences: [...known, ...otherValues(unexplained)],
     reordered,

@@ -1,14 +1,14 @@
-import { MAX_DEPTH } from "../environment/belonging.ts";
 import type { Edit } from "../environment/edit.ts";
 import { fits, labelOf, splitLabel } from "../environment/label.ts";
+import { MAX_DEPTH } from "../environment/locker_roots.ts";
 import { LOCKER_CONF } from "../locker/layout.ts";
 import { DEFAULT, isReserved, mayBeVersion } from "../locker/versions.ts";
-import { flawInName } from "../model/request.ts";
+import { whyInvalidName } from "../model/request.ts";
 import { LockerError } from "../os/error.ts";
 import { isWithin } from "../os/files.ts";
-import { lineFor, spelt } from "./edits.ts";
-import { holds } from "./markers.ts";
-import type { Loading, Observer } from "./observer.ts";
+import { lineFor, quoteForConf } from "./edits.ts";
+import type { LoadResult, ModuleInspector } from "./inspector.ts";
+import { containsWord } from "./markers.ts";
 import type { Shown } from "./shown.ts";
 
 /** One way to write a locker.conf. */
@@ -21,7 +21,7 @@ export interface Form {
 /** A modulefile as a locker.conf. */
 export interface Conversion {
   name: string;
-  loading: Loading;
+  loading: LoadResult;
   /** With its own edits alone, and its needs. */
   usual: Form;
   /** With all that loading it did. There is none if it loads no other locker. */
@@ -33,7 +33,7 @@ const MAX_COMMAND_LENGTH = 100;
 /** Whether a locker or a version can be called `name`. */
 export function suitsLocker(name: string): boolean {
   const [, ...path] = name.split("/");
-  if (flawInName(name) || name.startsWith("-") || path.length > MAX_DEPTH) return false;
+  if (whyInvalidName(name) || name.startsWith("-") || path.length > MAX_DEPTH) return false;
   return path.slice(0, 1).every(mayBeVersion) && !path.slice(0, -1).includes(DEFAULT) &&
     !path.some((one) => isReserved(one) || one === LOCKER_CONF);
 }
@@ -50,8 +50,8 @@ function isSameEdit(a: Edit, b: Edit): boolean {
 
 /** The edits of `loading`, less those that only the `others` have made. `text` is what it shows. */
 async function ownEdits(
-  observer: Observer,
-  loading: Loading,
+  observer: ModuleInspector,
+  loading: LoadResult,
   { others, text }: { others: string[]; text: string },
 ): Promise<Edit[]> {
   const theirs: Edit[] = [];
@@ -62,7 +62,7 @@ async function ownEdits(
   const lines = text.split("\n");
   const isShown = ({ variable, value }: Edit): boolean =>
     lines.some((line) =>
-      line.split(/[\s"{}:]+/).includes(value) && holds(line.replace(value, ""), variable)
+      line.split(/[\s"{}:]+/).includes(value) && containsWord(line.replace(value, ""), variable)
     );
   return loading.edits.filter((edit) =>
     !theirs.some((other) => isSameEdit(edit, other)) || isShown(edit)
@@ -71,7 +71,7 @@ async function ownEdits(
 
 /** Whether a line of locker.conf can hold `name`. */
 function canBeNamed(name: string): boolean {
-  return !flawInName(name) && !/^[#./]|\s/.test(name);
+  return !whyInvalidName(name) && !/^[#./]|\s/.test(name);
 }
 
 function namesLine(keyword: string, names: string[]): string[] {
@@ -95,12 +95,12 @@ interface Parts {
 
 function formOf(
   name: string,
-  loading: Loading,
+  loading: LoadResult,
   { members, needs, edits, relativesOf }: Parts,
 ): Form {
   const shown = members.flatMap((module) => loading.shown.get(module) ?? []);
   const own = loading.shown.get(name);
-  const about = own?.about && spelt(own.about);
+  const about = own?.about && quoteForConf(own.about);
   // One version takes the place of another by itself.
   const isOfOther = (other: string): boolean =>
     !loading.loaded.some((module) => isWithin(other, lockerNameOf(module)));
@@ -141,9 +141,9 @@ function formOf(
 
 /** The locker.conf of the module `name`, in both its forms. */
 export async function convert(
-  observer: Observer,
+  observer: ModuleInspector,
   name: string,
-  { loading, relativesOf }: { loading: Loading } & Pick<Parts, "relativesOf">,
+  { loading, relativesOf }: { loading: LoadResult } & Pick<Parts, "relativesOf">,
 ): Promise<Conversion> {
   const { loaded, shown } = loading;
   // No locker can need another version of itself, so what such a version does counts as its own.

@@ -1,39 +1,44 @@
 import { type Edit, isIdentifier } from "../environment/edit.ts";
 import { fallbackOf } from "../environment/path_list.ts";
 import { valueIn } from "../locker/locker_conf.ts";
-import { refusalOf } from "../locker/refused.ts";
+import { whyRefused } from "../locker/refused.ts";
 import { hasControlCharacter } from "../os/text_file.ts";
 import type { Run, ShellState } from "./bash.ts";
-import { isPersonal, type Viewpoint } from "./markers.ts";
+import { isPersonal, type VariableFilter } from "./markers.ts";
 import { givesDefault, reads } from "./trace.ts";
-import { type Change, type Findings, findingsOf, type Source } from "./variable.ts";
+import {
+  type CallerVariable,
+  inferEdits,
+  type InferredEdits,
+  type ValueChange,
+} from "./variable.ts";
 
 /** `value` as a line must end to give it back, if there is a way. */
-export function spelt(value: string): string | undefined {
+export function quoteForConf(value: string): string | undefined {
   if (hasControlCharacter(value.replaceAll("\t", "")) || value.includes("\ufffd")) return undefined;
   return [value, `"${value}"`, `'${value}'`].find((text) => valueIn(text.trim()) === value);
 }
 
 /** The line of locker.conf for an edit that {@link editsFrom} gave. */
 export function lineFor({ action, variable, value }: Edit): string {
-  return `${action} ${variable} ${spelt(value)}`;
+  return `${action} ${variable} ${quoteForConf(value)}`;
 }
 
-function firstChange(variable: string, from: string, to: string): Change {
+function firstChange(variable: string, from: string, to: string): ValueChange {
   // add starts from this too, so a script's own copy needs no line.
   const start = fallbackOf(variable);
   const hasStart = start && `:${to}:`.replaceAll("/:", ":").includes(`:${start}:`);
   return { from: !from && hasStart ? start : from, to };
 }
 
-function secondChange(variable: string, run: Run | undefined): Change | undefined {
+function secondChange(variable: string, run: Run | undefined): ValueChange | undefined {
   const from = run?.before.variables.get(variable);
   const to = run?.after?.variables.get(variable);
   return to === undefined || to === from ? undefined : { from: from ?? "", to };
 }
 
 /** The caller's variables, the likeliest source first: personal, read, long, and then USER. */
-function sourcesIn({ before, trace }: Run, { counts, isShared }: Viewpoint): Source[] {
+function sourcesIn({ before, trace }: Run, { counts, isShared }: VariableFilter): CallerVariable[] {
   return [...before.variables]
     .filter(([name, value]) => name !== "HOME" && isIdentifier(name) && counts(name) && value)
     .map(([name, value]) => {
@@ -48,12 +53,12 @@ function sourcesIn({ before, trace }: Run, { counts, isShared }: Viewpoint): Sou
 }
 
 /** Why the change of a variable can have no line, whatever its kind. */
-function obstacleTo(variable: string, value: string | undefined): string | undefined {
-  return value === undefined ? `${variable} was unset` : refusalOf("prepend", variable);
+function whyNoLine(variable: string, value: string | undefined): string | undefined {
+  return value === undefined ? `${variable} was unset` : whyRefused("prepend", variable);
 }
 
 /** Says which aliases, functions and settings are new or changed. */
-export function routinesLeftOut(before: ShellState, after: ShellState): string[] {
+export function nonVariableChanges(before: ShellState, after: ShellState): string[] {
   const changed = (old: Map<string, string>, now: Map<string, string>, kind: string): string[] =>
     [...now].filter(([name, text]) => old.get(name) !== text).map(([name]) => `${name} is ${kind}`);
   return [
@@ -67,17 +72,21 @@ export function routinesLeftOut(before: ShellState, after: ShellState): string[]
  * The edits for what a command did in its `first` run. The `second`, with the variables of
  * `markersFor`, tells their kinds and sources; what it does not tell is among the omissions.
  */
-export function editsFrom(first: Run, second: Run | undefined, viewpoint: Viewpoint): Findings {
+export function editsFrom(
+  first: Run,
+  second: Run | undefined,
+  viewpoint: VariableFilter,
+): InferredEdits {
   const { before, after = before, trace } = first;
   const context = { home: before.variables.get("HOME"), sources: sourcesIn(first, viewpoint) };
   const edits: Edit[] = [];
   const shared: string[] = [];
-  const omissions = routinesLeftOut(before, after);
+  const omissions = nonVariableChanges(before, after);
   const names = new Set([...after.variables.keys(), ...before.variables.keys()].sort());
   for (const variable of [...names].filter(viewpoint.counts)) {
     const [old, value] = [before.variables.get(variable), after.variables.get(variable)];
     const marked = secondChange(variable, second);
-    const obstacle = obstacleTo(variable, value);
+    const obstacle = whyNoLine(variable, value);
     if (old === value && !marked && givesDefault(trace, variable)) {
       omissions.push(`${variable} kept your own value; unset it to capture its default`);
     }
@@ -87,8 +96,8 @@ export function editsFrom(first: Run, second: Run | undefined, viewpoint: Viewpo
       continue;
     }
     const change = firstChange(variable, old ?? "", value ?? "");
-    const found = findingsOf({ variable, first: change, second: marked, ...context });
-    const writable = found.edits.filter((edit) => spelt(edit.value) !== undefined);
+    const found = inferEdits({ variable, first: change, second: marked, ...context });
+    const writable = found.edits.filter((edit) => quoteForConf(edit.value) !== undefined);
     edits.push(...writable);
     omissions.push(...found.omissions);
     shared.push(...found.shared ?? []);

@@ -1,33 +1,33 @@
-import { groupsOf } from "../environment/label.ts";
+import { parentNames } from "../environment/label.ts";
 import { checkFitsPath } from "../locker/read.ts";
 import { absolutePath } from "../os/environment.ts";
 import { ExitCode, LockerError, settle } from "../os/error.ts";
-import { ifPossible, isWithin, leadsToDirectory } from "../os/files.ts";
+import { ifPossible, isDirectorySync, isWithin } from "../os/files.ts";
 import { createLimiter } from "../os/waiting.ts";
 import type { Site } from "../site.ts";
 import { checkAll } from "./check.ts";
-import { type Bench, onBench } from "./compare.ts";
+import { type Sandbox, withSandbox } from "./compare.ts";
 import { type Conversion, convert, type Form, lockerNameOf, suitsLocker } from "./convert.ts";
-import { spelt } from "./edits.ts";
+import { quoteForConf } from "./edits.ts";
+import { ModuleInspector } from "./inspector.ts";
 import { Modules } from "./modules.ts";
-import { neighbourOf } from "./neighbours.ts";
-import { Observer } from "./observer.ts";
+import { sideBySideProblem } from "./neighbours.ts";
 import { beginsVersion, type OtherName, otherNamesOf } from "./other_names.ts";
 import type { Shown } from "./shown.ts";
 import {
-  aloneIn,
-  confPiece,
+  confFile,
   isOurLink,
-  linkPiece,
-  type Piece,
+  type OutputFile,
   prepareDirectory,
   storeLocker,
+  symlinkFile,
+  withDirectoryLock,
 } from "./store.ts";
 
 const MAX_AT_ONCE = 16;
 
 /** What has become of one modulefile. */
-export interface Verdict {
+export interface ImportResult {
   name: string;
   result: "same" | "reordered" | "differs" | "does not load";
   /** The variables that are in another order, or else what differs or went wrong. */
@@ -59,15 +59,15 @@ function indexBy(modules: string[], keysOf: (module: string) => string[]): Map<s
 
 /** One run of `add --import`. */
 class Import {
-  readonly verdicts = new Map<string, Verdict>();
-  readonly #observer: Observer;
+  readonly results = new Map<string, ImportResult>();
+  readonly #observer: ModuleInspector;
   readonly #below: Map<string, string[]>;
   readonly #limit = createLimiter(Math.min(navigator.hardwareConcurrency, MAX_AT_ONCE));
 
   /** @param all Every modulefile, whether it is to be imported or not. */
   constructor(readonly modules: Modules, readonly all: string[], readonly options: ImportOptions) {
-    this.#observer = new Observer(modules);
-    this.#below = indexBy(all, groupsOf);
+    this.#observer = new ModuleInspector(modules);
+    this.#below = indexBy(all, parentNames);
   }
 
   /** Does `work` for several of `items` at once. */
@@ -87,9 +87,9 @@ class Import {
   }
 
   /** Notes the result for `name`. Differences add up. */
-  note(name: string, result: Verdict["result"], ...details: string[]): void {
-    const earlier = this.verdicts.get(name)?.details ?? [];
-    this.verdicts.set(name, { name, result, details: [...new Set([...earlier, ...details])] });
+  setResult(name: string, result: ImportResult["result"], ...details: string[]): void {
+    const earlier = this.results.get(name)?.details ?? [];
+    this.results.set(name, { name, result, details: [...new Set([...earlier, ...details])] });
   }
 
   /** Those of `names` that load, and that can be lockers. */
@@ -101,13 +101,13 @@ class Import {
         const why = isTopOfOthers
           ? "other modules lie below its name"
           : "no locker can have that name";
-        this.note(name, "differs", why);
+        this.setResult(name, "differs", why);
         return [];
       }
       const shown = await settle(this.#observer.shown(name));
       const loading = shown instanceof LockerError ? shown : await this.#observer.loading(name);
       if (!(loading instanceof LockerError)) return [name];
-      this.note(name, "does not load", loading.message);
+      this.setResult(name, "does not load", loading.message);
       return [];
     });
   }
@@ -158,32 +158,32 @@ class Import {
   }
 
   /** The links in `directory` that make each other name of the modules `names` mean what it did. */
-  async links(directory: string, names: string[], aliases: string[]): Promise<Piece[]> {
+  async links(directory: string, names: string[], aliases: string[]): Promise<OutputFile[]> {
     const others = otherNamesOf(names, aliases, this.#below);
     const links = await this.#each("found the meaning of", others, async (other) => {
       const module = await this.#meaningOf(other);
       if (module !== undefined && names.includes(other.path)) {
         const what = `module load ${other.name} takes it, but add takes ${other.path}`;
-        if (module !== other.path) this.note(module, "differs", what);
+        if (module !== other.path) this.setResult(module, "differs", what);
         return [];
       }
       const isNeedless = module === other.unlinked && !isOurLink(`${directory}/${other.path}`);
-      return module === undefined || isNeedless ? [] : [linkPiece(module, other.path)];
+      return module === undefined || isNeedless ? [] : [symlinkFile(module, other.path)];
     });
     // gcc/12.1 must not pass for a gcc/12 that does not load.
-    const failed = [...this.verdicts.keys()].filter((name) =>
+    const failed = [...this.results.keys()].filter((name) =>
       this.all.includes(name) && names.some((module) => beginsVersion(name, module)) &&
-      !leadsToDirectory(`${directory}/${name}`)
+      !isDirectorySync(`${directory}/${name}`)
     );
-    return [...links, ...failed.map((name) => linkPiece(name, name))];
+    return [...links, ...failed.map((name) => symlinkFile(name, name))];
   }
 
   /** Writes `pieces`, and gives the modules whose locker.conf could not be. */
-  store(directory: string, pieces: Piece[]): Set<string> {
+  store(directory: string, pieces: OutputFile[]): Set<string> {
     const unwritten = new Set<string>();
     for (const [name, own] of Map.groupBy(pieces, ({ path }) => path.replace(/\/.*/s, ""))) {
       for (const [{ module, content }, problem] of storeLocker(directory, name, own)) {
-        this.note(module, this.verdicts.get(module)?.result ?? "differs", problem);
+        this.setResult(module, this.results.get(module)?.result ?? "differs", problem);
         if ("lines" in content) unwritten.add(module);
       }
     }
@@ -191,9 +191,9 @@ class Import {
   }
 
   /** Compares each locker with its modulefile, and has those that differ say so when they are added. */
-  async check(directory: string, conversions: Conversion[], bench: Bench): Promise<void> {
+  async check(directory: string, conversions: Conversion[], bench: Sandbox): Promise<void> {
     const write = ({ name, loading }: Conversion, { lines }: Pick<Form, "lines">): unknown =>
-      this.store(directory, [confPiece(name, lines, loading.file)]);
+      this.store(directory, [confFile(name, lines, loading.file)]);
     const results = await checkAll(conversions, {
       bench,
       write,
@@ -201,20 +201,20 @@ class Import {
     });
     await this.#each("finished", results, async ({ conversion, form, differences, reordered }) => {
       const { name, flat, loading } = conversion;
-      if (differences.length || this.verdicts.has(name)) {
-        this.note(name, "differs", ...differences);
-        write(conversion, { lines: [warningOf(this.verdicts.get(name)), ...form.lines] });
+      if (differences.length || this.results.has(name)) {
+        this.setResult(name, "differs", ...differences);
+        write(conversion, { lines: [warnLine(this.results.get(name)), ...form.lines] });
       }
       const relatives = this.#below.get(lockerNameOf(name)) ?? [];
-      const neighbour = await neighbourOf(conversion, relatives, this.#observer);
-      if (neighbour) this.note(name, "differs", neighbour);
-      const passed: Verdict = {
+      const neighbour = await sideBySideProblem(conversion, relatives, this.#observer);
+      if (neighbour) this.setResult(name, "differs", neighbour);
+      const passed: ImportResult = {
         name,
         result: reordered.length ? "reordered" : "same",
         details: reordered,
       };
-      this.verdicts.set(name, {
-        ...this.verdicts.get(name) ?? passed,
+      this.results.set(name, {
+        ...this.results.get(name) ?? passed,
         ...form === flat && { isFlat: true, holds: loading.loaded.filter((one) => one !== name) },
       });
       return [];
@@ -222,9 +222,9 @@ class Import {
   }
 }
 
-function warningOf(verdict: Verdict | undefined): string {
+function warnLine(verdict: ImportResult | undefined): string {
   const what = "it differs from its modulefile";
-  return `warn ${spelt(`${what}: ${verdict?.details.join("; ")}`) ?? what}`;
+  return `warn ${quoteForConf(`${what}: ${verdict?.details.join("; ")}`) ?? what}`;
 }
 
 /** What there is to say of the whole site. */
@@ -266,7 +266,7 @@ export async function importModules(
   site: Site,
   path: string,
   options: ImportOptions = {},
-): Promise<Verdict[]> {
+): Promise<ImportResult[]> {
   const directory = directoryFor(site, path);
   const modules = await Modules.open(site.config.timeout);
   const { modulefiles, aliases, ...listing } = await modules.available();
@@ -278,26 +278,28 @@ export async function importModules(
   const work = new Import(modules, modulefiles, options);
   for (const name of names) {
     const isKnown = [...modulefiles, ...aliases].some((module) => isAtOrBelow(module, name));
-    if (!isKnown) work.note(name, "does not load", "module avail does not show it");
+    if (!isKnown) work.setResult(name, "does not load", "module avail does not show it");
   }
   const loadable = await work.loadable(modulefiles.filter(isWanted));
   const conversions = await work.convert(loadable);
   const links = (await work.links(directory, loadable, aliases))
-    .filter(({ module }) => isWanted(module) || leadsToDirectory(`${directory}/${module}`));
+    .filter(({ module }) => isWanted(module) || isDirectorySync(`${directory}/${module}`));
   const linked = new Set(links.map(({ path }) => path));
   for (const alias of aliases.filter((alias) => isWanted(alias) && !linked.has(alias))) {
-    work.note(alias, "differs", "it is an alias");
+    work.setResult(alias, "differs", "it is an alias");
   }
   const confs = conversions.map(({ name, usual, loading }) =>
-    confPiece(name, usual.lines, loading.file)
+    confFile(name, usual.lines, loading.file)
   );
-  await onBench(site, { modules, directory }, (bench) =>
-    aloneIn(directory, () => {
+  await withSandbox(site, { modules, directory }, (bench) =>
+    withDirectoryLock(directory, () => {
       const unwritten = work.store(directory, [...confs, ...links]);
       return work.check(directory, conversions.filter(({ name }) => !unwritten.has(name)), bench);
     }));
-  for (const note of notesOn(conversions, { ...listing, home: modules.options.environment.HOME })) {
-    options.onNote?.(note);
+  for (
+    const setResult of notesOn(conversions, { ...listing, home: modules.options.environment.HOME })
+  ) {
+    options.onNote?.(setResult);
   }
-  return [...work.verdicts.values()].sort((a, b) => a.name < b.name ? -1 : 1);
+  return [...work.results.values()].sort((a, b) => a.name < b.name ? -1 : 1);
 }

@@ -1,16 +1,16 @@
 import { isIdentifier } from "../environment/edit.ts";
-import { refusalOf } from "../locker/refused.ts";
+import { whyRefused } from "../locker/refused.ts";
 import type { Run } from "./bash.ts";
 import { assigns, entersDirectory, reads } from "./trace.ts";
 
 // A marker is another name for "/" in front of a path. So the command can still use the path, and
 // one that it writes into a file stays good. Lmod tidies "." and ".." away, but not Linux's link.
-const ROOT = Deno.build.os === "linux" ? "/proc/self/root" : "/./..";
-const HOME_MARKER = ROOT;
+const ROOT_ALIAS = Deno.build.os === "linux" ? "/proc/self/root" : "/./..";
+const HOME_MARKER = ROOT_ALIAS;
 /** On what we put in a variable that had no value. */
-const FILLER_MARKER = ROOT.repeat(2);
+const FILLER_MARKER = ROOT_ALIAS.repeat(2);
 /** On each element of a value of the caller's. */
-const CALLER_MARKER = ROOT.repeat(3);
+const CALLER_MARKER = ROOT_ALIAS.repeat(3);
 
 // What other tools keep to undo their own work, and what bash itself changes. Sites use the
 // beginnings LMOD_ and MODULES_ too, so only the tools' own names are here.
@@ -28,7 +28,7 @@ export function isPersonal(name: string): boolean {
 }
 
 /** How to judge the variables of a command. */
-export interface Viewpoint {
+export interface VariableFilter {
   /** Whether the variable is part of what the command means to do. */
   counts(name: string): boolean;
   /** Whether the caller's value is everyone's, so that a line may hold it. */
@@ -36,13 +36,13 @@ export interface Viewpoint {
 }
 
 /** For a command of which nothing more is known. */
-export const CAUTIOUS: Viewpoint = {
+export const DEFAULT_FILTER: VariableFilter = {
   counts: (name) => !BOOKKEEPING.test(name),
   isShared: () => false,
 };
 
 /** Whether `part` is in `text`, and not just as a piece of a longer word. */
-export function holds(text: string, part: string): boolean {
+export function containsWord(text: string, part: string): boolean {
   const pieces = part ? text.split(part) : [];
   const [opensWord, closesWord] = [/^[a-z\d]/i.test(part), /[a-z\d]$/i.test(part)];
   return pieces.slice(1).some((next, index) =>
@@ -71,7 +71,7 @@ export function piecesAroundHome(text: string, home: string | undefined): string
 
 /** `text` without its markers. */
 export function unmarked(text: string): string {
-  return text.replaceAll(ROOT, "");
+  return text.replaceAll(ROOT_ALIAS, "");
 }
 
 function markedForCaller(value: string): string {
@@ -94,12 +94,12 @@ function markerFor(name: string, first: Run, results: string): string | undefine
   const old = first.before.variables.get(name);
   const value = first.after?.variables.get(name);
   if (name === "HOME") return old?.startsWith("/") ? HOME_MARKER + old : undefined;
-  if (!isPersonal(name) && refusalOf("prepend", name)) return undefined;
+  if (!isPersonal(name) && whyRefused("prepend", name)) return undefined;
   if (!old) return value === undefined || value === old ? undefined : fillerFor(name, value, first);
   // A modulefile may take its prefix from where it lies, which is nothing of the caller's.
   if (name === "MODULEPATH") return `${old}:${FILLER_MARKER}/${name}`;
   // A marker does a path no harm. Any other value gets one only for a reason.
-  const hasReason = value !== old || assigns(first.trace, name) || holds(results, old);
+  const hasReason = value !== old || assigns(first.trace, name) || containsWord(results, old);
   return hasReason || old.startsWith("/") ? markedForCaller(old) : undefined;
 }
 
@@ -107,7 +107,7 @@ function markerFor(name: string, first: Run, results: string): string | undefine
 export function markersFor(first: Run): Record<string, string> {
   const { before, after = before } = first;
   const variables = [...after.variables]
-    .filter(([name]) => isIdentifier(name) && CAUTIOUS.counts(name));
+    .filter(([name]) => isIdentifier(name) && DEFAULT_FILTER.counts(name));
   const results = variables.filter(([name, value]) => value !== before.variables.get(name))
     .map(([, value]) => value).join("\0");
   const markers: Record<string, string> = {};

@@ -1,5 +1,5 @@
 import { basename, dirname } from "@std/path";
-import { beginsWith, groupsOf } from "../environment/label.ts";
+import { beginsWith, parentNames } from "../environment/label.ts";
 import { bestFirst } from "../locker/version_order.ts";
 import { DEFAULT } from "../locker/versions.ts";
 
@@ -40,7 +40,7 @@ export function otherNamesOf(
   aliases: string[],
   below: ReadonlyMap<string, string[]>,
 ): OtherName[] {
-  const groups = new Set(written.flatMap(groupsOf));
+  const groups = new Set(written.flatMap(parentNames));
   const besides = (name: string): string[] => below.get(dirname(name)) ?? [];
   const isWritten = new Set(written);
   const isFree = (name: string): boolean => !below.has(name) && !besides(name).includes(name);

@@ -25,7 +25,7 @@ export interface Shown {
 }
 
 /** One command. Its `name` is spelt as in Modules, with the word after `module` in place of that. */
-interface Call {
+interface ShownCommand {
   name: string;
   args: string[];
   /** The modules that the arguments name without a range, a variant or a pattern. */
@@ -49,9 +49,9 @@ const SEEN_BY_CHECK = /^(?:set-(?:alias|(?:shell-)?function)|use|family)$/;
  */
 const MODULES_CALL = /^([a-z-]+) *\t[\t ]*(\{(?:.|\n(?![a-z-]+ *\t))*?\} *$|.*)/gm;
 
-function callsOfModules(text: string): Call[] {
+function callsOfModules(text: string): ShownCommand[] {
   const lines = text.matchAll(MODULES_CALL);
-  return Array.from(lines, ([, command = "", rest = ""]): Call => {
+  return Array.from(lines, ([, command = "", rest = ""]): ShownCommand => {
     const [name = "", ...words] = wordsOf(command === "module" ? rest : `${command} ${rest}`);
     // A variant or a range may be a word of its own.
     const specs = words.join(" ").match(/\S+(?: (?:[@+~-]|\S*=)\S*)*/g) ?? [];
@@ -74,8 +74,8 @@ const LMOD_CALL = new RegExp(
   "gm",
 );
 
-function callsOfLmod(text: string): Call[] {
-  return (text.match(LMOD_CALL) ?? []).map((text): Call => {
+function callsOfLmod(text: string): ShownCommand[] {
+  return (text.match(LMOD_CALL) ?? []).map((text): ShownCommand => {
     const [, command = "", rest = ""] = /^(\w+).([^]*).$/.exec(text) ?? [];
     const args = /"([^]*)"/.exec(rest)?.[1]?.split(/", ?"/) ?? [];
     const isPlain = /^(?:"[^"@*]*"(?:, ?|$))*$/.test(rest);
@@ -83,7 +83,7 @@ function callsOfLmod(text: string): Call[] {
   });
 }
 
-function isUnderstood({ name, isPlain, text }: Call): boolean {
+function isUnderstood({ name, isPlain, text }: ShownCommand): boolean {
   if (name === "conflict" || SWAPS.test(name) || UNLOADS.test(name)) return isPlain;
   if (EDITS.test(name)) return !/, ?priority=|^\S+ --(?:duplicates|index|glob)/.test(text);
   if (name === "add-property") return !text.includes('"sticky"');
@@ -91,13 +91,13 @@ function isUnderstood({ name, isPlain, text }: Call): boolean {
 }
 
 /** Lmod's `prereq` wants all of its names, and that of Modules any one. */
-function prerequisitesIn({ name, args, plain, text }: Call): string[] {
+function prerequisitesIn({ name, args, plain, text }: ShownCommand): string[] {
   const names = plain.length ? plain : args.filter((word) => word[0] !== "-").slice(0, 1);
   if (!name.startsWith("prereq") || args.includes("--optional")) return [];
   return /^prereq(?:\(|-all)/.test(text) ? names : names.slice(0, 1);
 }
 
-function removalsIn({ name, args: [variable = "", ...elements] }: Call): Shown["removals"] {
+function removalsIn({ name, args: [variable = "", ...elements] }: ShownCommand): Shown["removals"] {
   return name === "remove-path" ? elements.map((one) => [variable, one]) : [];
 }
 
@@ -112,7 +112,8 @@ function descriptionIn(lines: string[]): string | undefined {
 /** Reads what `module show` has printed. */
 export function readShown({ text, isOk }: { text: string; isOk: boolean }): Shown {
   const calls = [...callsOfModules(text), ...callsOfLmod(text)];
-  const called = (pattern: RegExp): Call[] => calls.filter(({ name }) => pattern.test(name));
+  const called = (pattern: RegExp): ShownCommand[] =>
+    calls.filter(({ name }) => pattern.test(name));
   const plainIn = (pattern: RegExp): string[] => called(pattern).flatMap(({ plain }) => plain);
   return {
     text,

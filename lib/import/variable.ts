@@ -1,9 +1,15 @@
 import type { Edit } from "../environment/edit.ts";
-import { refusalOf } from "../locker/refused.ts";
-import { holds, isFromCaller, piecesAroundHome, unmarked, withoutCallers } from "./markers.ts";
+import { whyRefused } from "../locker/refused.ts";
+import {
+  containsWord,
+  isFromCaller,
+  piecesAroundHome,
+  unmarked,
+  withoutCallers,
+} from "./markers.ts";
 
 /** Edits whose values are as locker.conf has them, with `%h` and `%%`, and what they leave out. */
-export interface Findings {
+export interface InferredEdits {
   edits: Edit[];
   omissions: string[];
   /** The variables of the site's from which values came. */
@@ -11,7 +17,7 @@ export interface Findings {
 }
 
 /** A variable of the caller's. */
-export interface Source {
+export interface CallerVariable {
   name: string;
   value: string;
   /** The command may well have read it. */
@@ -21,35 +27,35 @@ export interface Source {
 }
 
 /** What one run made of a variable. An unset one is empty. */
-export interface Change {
+export interface ValueChange {
   from: string;
   to: string;
 }
 
 /** What is known of one variable. */
-export interface Evidence {
+export interface VariableRuns {
   variable: string;
-  first: Change;
+  first: ValueChange;
   /** With markers. There is none if the command did not change the variable then. */
-  second: Change | undefined;
+  second: ValueChange | undefined;
   home: string | undefined;
   /** Of several that a value may have come from, the first counts. */
-  sources: readonly Source[];
+  sources: readonly CallerVariable[];
 }
 
 /** The value of one edit in the first run and, if that is known, in the second. */
-interface Part {
+interface MarkedEdit {
   action: Edit["action"];
   value: string;
   marked?: string;
 }
 
-function leftOut(omission: string): Findings {
+function leftOut(omission: string): InferredEdits {
   return { edits: [], omissions: [omission] };
 }
 
 /** An element as Lmod tidies it, to compare by. */
-function tidied(element: string): string {
+function normalizeElement(element: string): string {
   return element.replace(/(?:\/\.?(?=\/))+/g, "").replace(/(?<=.)\/\.?$/, "");
 }
 
@@ -59,21 +65,21 @@ function elementsOf(list: string): string[] {
 
 /** Makes a test of whether an element is one of those of `list`. */
 function memberOf(list: string): (element: string) => boolean {
-  const members = new Set(elementsOf(list).map(tidied));
-  return (element) => members.has(tidied(element));
+  const members = new Set(elementsOf(list).map(normalizeElement));
+  return (element) => members.has(normalizeElement(element));
 }
 
-function isExtended({ from, to }: Change): boolean {
+function isExtended({ from, to }: ValueChange): boolean {
   return elementsOf(to).some(memberOf(from));
 }
 
-function isJoinedOtherwise({ from, to }: Change): boolean {
+function isJoinedOtherwise({ from, to }: ValueChange): boolean {
   const list = elementsOf(from).join(":");
-  return holds(to, list) && !`:${to}:`.includes(`:${list}:`);
+  return containsWord(to, list) && !`:${to}:`.includes(`:${list}:`);
 }
 
 /** The new elements of a list, in its order. If it was replaced, all count as prepended. */
-function newElements({ from, to }: Change): Part[] {
+function newElements({ from, to }: ValueChange): MarkedEdit[] {
   const isOld = memberOf(from);
   const elements = elementsOf(to);
   // A repetition of an old element says nothing of where the old list is.
@@ -81,42 +87,52 @@ function newElements({ from, to }: Change): Part[] {
     isOld(element) && elements.indexOf(element) === index
   );
   return elements
-    .map((value, index): Part => ({ action: end < 0 || index < end ? "prepend" : "append", value }))
+    .map((value, index): MarkedEdit => ({
+      action: end < 0 || index < end ? "prepend" : "append",
+      value,
+    }))
     .filter(({ value }, index) => !isOld(value) && elements.indexOf(value) === index);
 }
 
 /** The second run's new elements with the first run's values, and the values that only that has. */
-function pairElements(first: Change, second: Change): { parts: Part[]; unpaired: string[] } {
+function pairElements(
+  first: ValueChange,
+  second: ValueChange,
+): { parts: MarkedEdit[]; unpaired: string[] } {
   const marked = newElements(second);
   const isPaired = memberOf(marked.map(({ value }) => unmarked(value)).join(":"));
   const unpaired = newElements(first).map(({ value }) => value).filter((value) => !isPaired(value));
-  const inFirst = new Map(elementsOf(first.to).map((element) => [tidied(element), element]));
-  const parts: Part[] = [];
+  const inFirst = new Map(
+    elementsOf(first.to).map((element) => [normalizeElement(element), element]),
+  );
+  const parts: MarkedEdit[] = [];
   for (const { action, value: marker } of marked) {
     // A marker within an element leaves a slash behind.
     const plain = unmarked(marker);
     const isExact = elementsOf(first.to).includes(plain);
-    const value = isExact ? plain : inFirst.get(tidied(plain)) ?? unpaired.shift();
+    const value = isExact ? plain : inFirst.get(normalizeElement(plain)) ?? unpaired.shift();
     if (value !== undefined) parts.push({ action, value, marked: marker });
   }
   return { parts, unpaired };
 }
 
 /** The value of `part` as locker.conf has it. */
-function templateOf({ value, marked }: Part, home: string | undefined): string {
+function templateOf({ value, marked }: MarkedEdit, home: string | undefined): string {
   let pieces = [value];
   if (marked !== undefined && unmarked(marked) === value) pieces = piecesAroundHome(marked, home);
-  else if (home && home !== "/" && holds(value, home)) pieces = value.split(home);
+  else if (home && home !== "/" && containsWord(value, home)) pieces = value.split(home);
   return pieces.map((piece) => piece.replaceAll("%", "%%")).join("%h");
 }
 
 /** The caller's variables that `part` was made of. */
 function sourcesOf(
-  { value, marked }: Part,
-  { sources }: Evidence,
-): Pick<Source, "name" | "isShared">[] {
-  if (marked === undefined) return sources.filter((one) => one.isRead && holds(value, one.value));
-  const found: Pick<Source, "name" | "isShared">[] = [];
+  { value, marked }: MarkedEdit,
+  { sources }: VariableRuns,
+): Pick<CallerVariable, "name" | "isShared">[] {
+  if (marked === undefined) {
+    return sources.filter((one) => one.isRead && containsWord(value, one.value));
+  }
+  const found: Pick<CallerVariable, "name" | "isShared">[] = [];
   let rest = marked;
   for (const source of isFromCaller(marked) ? sources : []) {
     const without = withoutCallers(rest, source.value);
@@ -126,9 +142,9 @@ function sourcesOf(
   return isFromCaller(rest) ? [...found, { name: "environment", isShared: false }] : found;
 }
 
-function findingsFor(parts: readonly Part[], evidence: Evidence): Findings {
+function editsFor(parts: readonly MarkedEdit[], evidence: VariableRuns): InferredEdits {
   const { variable, home } = evidence;
-  const findings: Required<Findings> = { edits: [], omissions: [], shared: [] };
+  const findings: Required<InferredEdits> = { edits: [], omissions: [], shared: [] };
   // The last line that prepends gives the first element.
   const front = parts.filter(({ action }) => action === "prepend").reverse();
   for (const part of [...front, ...parts.filter(({ action }) => action !== "prepend")]) {
@@ -145,12 +161,12 @@ function findingsFor(parts: readonly Part[], evidence: Evidence): Findings {
   return findings;
 }
 
-function listFindings(evidence: Evidence): Findings {
+function inferListEdits(evidence: VariableRuns): InferredEdits {
   const { variable, first, second } = evidence;
   const paired = second && pairElements(first, second);
   // The old value of the first run serves as a marker too.
   const usesFirst = !paired || paired.unpaired.length > 0 && isExtended(first);
-  const findings = findingsFor(usesFirst ? newElements(first) : paired.parts, evidence);
+  const findings = editsFor(usesFirst ? newElements(first) : paired.parts, evidence);
   if (!usesFirst && paired.unpaired.length) {
     findings.omissions.push(`${paired.unpaired.join(":")} is not always put in ${variable}`);
   }
@@ -160,13 +176,13 @@ function listFindings(evidence: Evidence): Findings {
   return findings;
 }
 
-function setFindings(evidence: Evidence): Findings {
+function inferSetEdit(evidence: VariableRuns): InferredEdits {
   const { variable, first: { from, to: value }, second } = evidence;
   // A value that the caller had is only the command's if the command gave it again.
   if (from && from === value && second?.to !== value && unmarked(second?.to ?? "") !== value) {
     return { edits: [], omissions: [] };
   }
-  const findings = findingsFor(
+  const findings = editsFor(
     [{ action: "set", value, ...second && { marked: second.to } }],
     evidence,
   );
@@ -177,12 +193,12 @@ function setFindings(evidence: Evidence): Findings {
 }
 
 /** The edits that do to one variable what the command did, whoever adds them. */
-export function findingsOf(evidence: Evidence): Findings {
+export function inferEdits(evidence: VariableRuns): InferredEdits {
   const { variable, first, second } = evidence;
   const change = second ?? first;
   if (isJoinedOtherwise(change)) {
     return leftOut(`${variable} is a list that is not joined with colons`);
   }
-  const isList = isExtended(change) || refusalOf("set", variable) !== undefined;
-  return isList ? listFindings(evidence) : setFindings(evidence);
+  const isList = isExtended(change) || whyRefused("set", variable) !== undefined;
+  return isList ? inferListEdits(evidence) : inferSetEdit(evidence);
 }

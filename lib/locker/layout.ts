@@ -1,7 +1,7 @@
 import { dirname } from "@std/path";
 import { candidatesFor, isSysname, MACHTYPES } from "../arch/layouts.ts";
 import type { Platform } from "../arch/platform.ts";
-import { namesOfType } from "../environment/belonging.ts";
+import { namesOfType } from "../environment/locker_roots.ts";
 import { ExitCode, LockerError } from "../os/error.ts";
 import type { Tree } from "./tree.ts";
 
@@ -60,7 +60,7 @@ export function holdsSoftware(tree: Tree): boolean {
 }
 
 /** The names in `tree`. Where it cannot be read, the telling ones are tried. */
-export async function tellingNames(tree: Tree): Promise<string[]> {
+export async function layoutNames(tree: Tree): Promise<string[]> {
   if (tree.names) return tree.names;
   const names = ["arch", ...PREFIX_NAMES];
   const found = await Promise.all(names.map((name) => tree.has(name)));
@@ -71,23 +71,23 @@ export async function tellingNames(tree: Tree): Promise<string[]> {
 export class ForOtherPlatforms extends LockerError {}
 
 /** That the caller may not enter `path`. */
-export function closed(path: string): LockerError {
+export function permissionDenied(path: string): LockerError {
   return new LockerError(ExitCode.noSource, `you may not enter ${path}`);
 }
 
 /** A directory of a locker, by its path from the top. */
-export interface Directory {
+export interface LayoutDirectory {
   path: string;
   /** The sysname in the path, if it has one. */
   sysname?: string | undefined;
 }
 
 // Most lockers have the same platforms, and so the same candidates.
-const candidates = new Map<string, Directory[]>();
+const candidates = new Map<string, LayoutDirectory[]>();
 
 /** Finds the directories of one locker or version that suit a platform. */
 export class Layout {
-  readonly #found = new Map<string, Promise<Directory | undefined>>();
+  readonly #found = new Map<string, Promise<LayoutDirectory | undefined>>();
 
   private constructor(
     readonly tree: Tree,
@@ -106,13 +106,13 @@ export class Layout {
 
   /** The layout of a version or of an accepted locker, which may be a prefix. */
   static async of(tree: Tree, platform: Platform, level: Level): Promise<Layout> {
-    if (!isPrefix(platform, await tellingNames(tree), level)) {
+    if (!isPrefix(platform, await layoutNames(tree), level)) {
       return Layout.byPlatform(tree, platform);
     }
     return new Layout(tree, true, { ...platform, sysname: "", compatible: [] });
   }
 
-  #candidates(type: string): Directory[] {
+  #candidates(type: string): LayoutDirectory[] {
     if (this.isPrefix) return [{ path: type }];
     const { sysname, compatible, machtype } = this.platform;
     const key = `${type} ${machtype} ${sysname} ${compatible}`;
@@ -123,7 +123,7 @@ export class Layout {
     return known;
   }
 
-  async #search(type: string): Promise<Directory | undefined> {
+  async #search(type: string): Promise<LayoutDirectory | undefined> {
     for (const spelling of namesOfType(type)) {
       for (const candidate of this.#candidates(spelling)) {
         if (this.tree.mayHave(candidate.path) && await this.tree.has(candidate.path)) {
@@ -134,7 +134,7 @@ export class Layout {
   }
 
   /** The directory of `type`, as `athdir` finds it, under each of its names in turn. */
-  find(type: string): Promise<Directory | undefined> {
+  find(type: string): Promise<LayoutDirectory | undefined> {
     const found = this.#found.get(type) ?? this.#search(type);
     this.#found.set(type, found);
     return found;
@@ -150,10 +150,12 @@ export class Layout {
   }
 
   /** Why the caller cannot have its programs on a machine of `sysname`, if that is so. */
-  async obstacle(sysname: string): Promise<LockerError | undefined> {
+  async whyUnusable(sysname: string): Promise<LockerError | undefined> {
     const { tree } = this;
     const { path } = await this.find("bin") ?? {};
-    if (!await tree.mayEnter(path)) return closed(path ? `${tree.path}/${path}` : tree.path);
+    if (!await tree.mayEnter(path)) {
+      return permissionDenied(path ? `${tree.path}/${path}` : tree.path);
+    }
     // Such a link may also lead through a directory that is closed.
     if (this.isPrefix && !path && tree.linkAt("bin") !== undefined) {
       const message = `${tree.path}/bin leads to no directory that you may enter`;
@@ -164,7 +166,7 @@ export class Layout {
   }
 
   /** The directory of one of {@link LIBRARY_PATHS}. */
-  async #library(path: string): Promise<Directory | undefined> {
+  async #library(path: string): Promise<LayoutDirectory | undefined> {
     if (path === ".") {
       const inner = await this.find("lib") ?? await this.find("bin") ?? await this.find("lib64") ??
         await this.find("include");
@@ -179,8 +181,8 @@ export class Layout {
   }
 
   /** The directories of `-l` for each variable. */
-  async libraries(): Promise<[variable: string, directory: Directory][]> {
-    const found: [string, Directory][] = [];
+  async libraries(): Promise<[variable: string, directory: LayoutDirectory][]> {
+    const found: [string, LayoutDirectory][] = [];
     for (const [variable, paths] of Object.entries(LIBRARY_PATHS)) {
       for (const path of paths) {
         const directory = await this.#library(path);

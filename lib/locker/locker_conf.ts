@@ -2,8 +2,8 @@ import type { Edit } from "../environment/edit.ts";
 import { type Label, splitLabel } from "../environment/label.ts";
 import { suggestionFor } from "../model/suggest.ts";
 import { ExitCode, LockerError } from "../os/error.ts";
-import { hasControlCharacter, type Problem, problemsIn, wordsOf } from "../os/text_file.ts";
-import { refusalOf } from "./refused.ts";
+import { hasControlCharacter, type LineError, lineErrorsIn, wordsOf } from "../os/text_file.ts";
+import { whyRefused } from "./refused.ts";
 
 /** What the locker.conf files of a locker and its version say. Values are not yet expanded. */
 export interface LockerConf {
@@ -20,14 +20,14 @@ export interface LockerConf {
 /** What `%p`, `%v`, `%s` and `%h` stand for. */
 export type Placeholders = Record<"p" | "v" | "s" | "h", string | undefined>;
 
-interface Line {
+interface ConfLine {
   keyword: string;
   /** All that follows the keyword. */
   rest: string;
   where: string;
 }
 
-type Keyword = (conf: LockerConf, line: Line) => void;
+type ConfKeyword = (conf: LockerConf, line: ConfLine) => void;
 
 function fail(message: string): never {
   throw new LockerError(ExitCode.failure, message);
@@ -43,19 +43,19 @@ export function valueIn(rest: string): string | undefined {
   return /^(["'])(.*?)\1(?:\s+#|$)/s.exec(rest)?.[2] ?? (withoutComment(rest) || undefined);
 }
 
-function template({ keyword }: Line, rest: string): string {
+function template({ keyword }: ConfLine, rest: string): string {
   const value = valueIn(rest) ?? fail(`${keyword} needs a value`);
   const odd = value.match(/%.?/gs)?.find((mark) => !/^%[pvsh%]/.test(mark));
   if (odd) fail(`${odd} stands for nothing; use %p, %v, %s or %h, or %% for a percent sign`);
   return value;
 }
 
-const flag = (key: "front" | "libraries"): Keyword => (conf, { keyword, rest }) => {
+const flagKeyword = (key: "front" | "libraries"): ConfKeyword => (conf, { keyword, rest }) => {
   if (withoutComment(rest)) fail(`${keyword} takes nothing after it`);
   conf[key] = true;
 };
 
-const names = (key: "needs" | "conflicts"): Keyword => (conf, { keyword, rest }) => {
+const namesKeyword = (key: "needs" | "conflicts"): ConfKeyword => (conf, { keyword, rest }) => {
   const words = wordsOf(withoutComment(rest));
   if (!words.length) fail(`${keyword} needs the name of a locker`);
   for (const word of words) {
@@ -64,10 +64,10 @@ const names = (key: "needs" | "conflicts"): Keyword => (conf, { keyword, rest })
   }
 };
 
-const edit = (action: Edit["action"]): Keyword => (conf, line) => {
+const editKeyword = (action: Edit["action"]): ConfKeyword => (conf, line) => {
   const [, variable = fail(`${action} needs a variable and a value`), rest = ""] =
     /^([^\s#]\S*)\s*(.*)/s.exec(line.rest) ?? [];
-  const refusal = refusalOf(action, variable);
+  const refusal = whyRefused(action, variable);
   if (refusal) fail(refusal);
   const value = template(line, rest);
   if (action !== "set" && value.includes(":")) {
@@ -76,7 +76,7 @@ const edit = (action: Edit["action"]): Keyword => (conf, line) => {
   conf.edits.push({ action, variable, value, where: line.where });
 };
 
-const KEYWORDS = new Map<string, Keyword>(Object.entries(
+const KEYWORDS = new Map<string, ConfKeyword>(Object.entries(
   {
     about(conf, { rest }) {
       conf.about = valueIn(rest) ?? fail("about needs a text");
@@ -88,14 +88,14 @@ const KEYWORDS = new Map<string, Keyword>(Object.entries(
       conf.prefix = { value: template(line, line.rest), where: line.where };
       if (!/^(?:\/|%[ph])/.test(conf.prefix.value)) fail("prefix must be an absolute path");
     },
-    front: flag("front"),
-    libraries: flag("libraries"),
-    needs: names("needs"),
-    conflicts: names("conflicts"),
-    set: edit("set"),
-    prepend: edit("prepend"),
-    append: edit("append"),
-  } satisfies Record<string, Keyword>,
+    front: flagKeyword("front"),
+    libraries: flagKeyword("libraries"),
+    needs: namesKeyword("needs"),
+    conflicts: namesKeyword("conflicts"),
+    set: editKeyword("set"),
+    prepend: editKeyword("prepend"),
+    append: editKeyword("append"),
+  } satisfies Record<string, ConfKeyword>,
 ));
 
 /** Our words for those that people bring from modulefiles. */
@@ -123,8 +123,8 @@ export function applyLockerConf(
   conf: LockerConf,
   path: string,
   lines: readonly string[],
-): Problem[] {
-  return problemsIn(path, lines, (line, where) => {
+): LineError[] {
+  return lineErrorsIn(path, lines, (line, where) => {
     const [, word, rest = ""] = /^([^\s#]\S*)\s*(.*)/s.exec(line.trim()) ?? [];
     if (word === undefined) return;
     if (hasControlCharacter(word + (valueIn(rest) ?? "").replaceAll("\t", ""))) {

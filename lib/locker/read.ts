@@ -2,11 +2,11 @@ import { homeOf } from "../caller.ts";
 import { type Edit, withHome } from "../environment/edit.ts";
 import { labelOf } from "../environment/label.ts";
 import type { AddFlags, Contents, Support } from "../environment/locker.ts";
-import { SEARCH_PATHS } from "../environment/path_list.ts";
+import { DIRECTORY_TYPES } from "../environment/path_list.ts";
 import { HOME_MARK } from "../os/environment.ts";
 import { ExitCode, LockerError } from "../os/error.ts";
-import { checkOpen, type Choice, isUsedWhereItLies } from "./choice.ts";
-import { conventionalEdits, hintAbout, sysnameOf } from "./conventions.ts";
+import { checkAccessible, type Choice, isUsedInPlace } from "./choice.ts";
+import { conventionalEdits, sysnameOf, whyNoPrograms } from "./conventions.ts";
 import { hasPlatforms, Layout, LOCKER_CONF } from "./layout.ts";
 import {
   applyLockerConf,
@@ -26,7 +26,7 @@ export interface ReadOptions extends AddFlags {
   /** It is of the search path, where to get nothing for want of a version or of access is a failure. */
   isSearched?: boolean | undefined;
   /** Of the directories that its layout gives, only the first is looked for. */
-  isGlance?: boolean | undefined;
+  summaryOnly?: boolean | undefined;
 }
 
 /** Throws if `directory` would fall apart in a search path. */
@@ -72,7 +72,7 @@ async function softwareOf(
     platform,
     "inner",
   );
-  const obstacle = version !== undefined && await own.obstacle(platform.sysname);
+  const obstacle = version !== undefined && await own.whyUnusable(platform.sysname);
   if (!obstacle) return { top, layout: own };
   obstacle.message = `${prefix.where}: ${obstacle.message}`;
   throw obstacle;
@@ -85,7 +85,7 @@ function expandedEdits({ edits }: LockerConf, placeholders: Placeholders): Edit[
 
 function supportOf(edits: Edit[], { needs }: LockerConf, ofPrograms: Support): Support {
   if (edits.some(({ variable }) => variable === "PATH")) return ofPrograms;
-  if (needs.length || edits.some(({ variable }) => !Object.hasOwn(SEARCH_PATHS, variable))) {
+  if (needs.length || edits.some(({ variable }) => !Object.hasOwn(DIRECTORY_TYPES, variable))) {
     return "native";
   }
   return edits.length ? "manuals" : "none";
@@ -96,7 +96,7 @@ async function editsOf(
   choice: Choice,
   written: LockerConf | undefined,
   directory: string,
-  { front, libraries, isGlance }: ReadOptions,
+  { front, libraries, summaryOnly }: ReadOptions,
 ): Promise<{ edits: Edit[]; layout: Layout; sysname: string }> {
   const { root, platform, version } = choice;
   const conf = written ?? emptyConf();
@@ -113,7 +113,7 @@ async function editsOf(
   const conventional = await conventionalEdits(layout, top, {
     front: front || conf.front || version !== undefined,
     libraries: libraries || conf.libraries,
-    isGlance,
+    summaryOnly,
   });
   const edits = [...conventional, ...expandedEdits(conf, { ...placeholders, p: top, s: sysname })]
     .map((edit) => withHome(edit, home ?? ""));
@@ -129,18 +129,18 @@ function dependsOnPlatform({ platform }: Choice, { tree }: Layout, conf: LockerC
 
 /** Reads what the chosen part of a locker does to an environment. */
 export async function readLocker(choice: Choice, options: ReadOptions): Promise<Contents> {
-  const { platform, version, isAccepted, lack } = choice;
+  const { platform, version, isAccepted, noDefault } = choice;
   const { name, mountpoint, isSearched } = options;
   const source = options.source?.replace(/\/+$/, "");
-  const used = source !== undefined && isUsedWhereItLies(choice) ? source : mountpoint;
+  const used = source !== undefined && isUsedInPlace(choice) ? source : mountpoint;
   const below = version === undefined ? "" : `/${version}`;
 
-  if (isSearched) await checkOpen(choice);
+  if (isSearched) await checkAccessible(choice);
   const written = isAccepted ? await readConf(choice) : undefined;
   const conf = written ?? emptyConf();
   const { edits, layout, sysname } = await editsOf(choice, written, used + below, options);
   const support = supportOf(edits, conf, sysname === platform.sysname ? "native" : "compatible");
-  if (lack && support === "none" && (isSearched || version !== undefined)) throw lack;
+  if (noDefault && support === "none" && (isSearched || version !== undefined)) throw noDefault;
   return {
     ...labelOf(name, version),
     isSet: false,
@@ -153,7 +153,7 @@ export async function readLocker(choice: Choice, options: ReadOptions): Promise<
     conflicts: conf.conflicts,
     about: conf.about,
     isPackage: written !== undefined || layout.isPrefix || version !== undefined,
-    hint: await layout.find("bin") ? undefined : await hintAbout(layout, lack),
+    hint: await layout.find("bin") ? undefined : await whyNoPrograms(layout, noDefault),
     warnings: [...conf.warnings, ...unreadConfWarnings(choice)],
   };
 }

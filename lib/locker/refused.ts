@@ -50,7 +50,7 @@ function testFor(names: string): (name: string) => boolean {
 let tests: ((name: string) => boolean)[] | undefined;
 
 /** Why a locker may not do `action` to the variable `name`, if it may not. */
-export function refusalOf(action: string, name: string): string | undefined {
+export function whyRefused(action: string, name: string): string | undefined {
   if (!isIdentifier(name)) return `"${name}" is not the name of a variable`;
   if (action === "set" && (name === "PATH" || name === "MANPATH")) {
     return `${name} cannot be set; use prepend or append`;

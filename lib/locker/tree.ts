@@ -1,6 +1,6 @@
 import { causeOf, ExitCode, LockerError, SystemFailure } from "../os/error.ts";
-import { errnoOf, isAbsence, isRefusal, linkText } from "../os/files.ts";
-import { askServer, readDirectory, readDirectoryNow } from "../os/probe.ts";
+import { askServer, readDirectory, readDirectorySync } from "../os/file_server.ts";
+import { errnoOf, isMissing, isPermissionDenied, readSymlink } from "../os/files.ts";
 import type { System } from "../os/system.ts";
 import { checkReadable, linesIn } from "../os/text_file.ts";
 
@@ -11,7 +11,7 @@ export const MAX_FILE_MEBIBYTES = 1;
 type Listing = Map<string, Deno.DirEntry> | null;
 
 /** How a tree is read. */
-export interface Pace {
+export interface IoOptions {
   /**
    * What lies plainly inside it is read without the time limit, which is several times as quick.
    * A server that is mounted inside may then hang the command.
@@ -35,7 +35,7 @@ export class Tree {
     readonly system: System,
     readonly path: string,
     entries: Deno.DirEntry[] | null,
-    readonly pace: Pace,
+    readonly io: IoOptions,
   ) {
     this.#listing = entries && new Map(entries.map((entry) => [entry.name, entry]));
     this.names = entries?.map(({ name }) => name);
@@ -46,9 +46,9 @@ export class Tree {
   }
 
   /** The directory at `path`, if there is one. */
-  static async open(system: System, path: string, pace: Pace = {}): Promise<Tree | undefined> {
+  static async open(system: System, path: string, io: IoOptions = {}): Promise<Tree | undefined> {
     const entries = await readDirectory(system, path);
-    return entries === undefined ? undefined : new Tree(system, path, entries, pace);
+    return entries === undefined ? undefined : new Tree(system, path, entries, io);
   }
 
   /** As {@link open}, but it throws if there is none. `where` names the line that asks for it. */
@@ -72,17 +72,17 @@ export class Tree {
   /** Whether a look at `name`, or without one at the directory itself, may be a blocking call. */
   #mayBlockOn(name: string | undefined): boolean {
     const isPlain = name === undefined || this.#listing?.get(name)?.isSymlink === false;
-    return isPlain && (this.pace.mayBlock ?? false);
+    return isPlain && (this.io.mayBlock ?? false);
   }
 
   async #open(name: string): Promise<Tree | undefined> {
     if (!this.mayHold(name)) return undefined;
-    const { system, pace } = this;
+    const { system, io } = this;
     const path = `${this.path}/${name}`;
     // It may be a link to another server, or have one mounted on it.
-    if (!this.#mayBlockOn(name)) return await Tree.open(system, path, pace);
-    const entries = readDirectoryNow(path);
-    return entries === undefined ? undefined : new Tree(system, path, entries, pace);
+    if (!this.#mayBlockOn(name)) return await Tree.open(system, path, io);
+    const entries = readDirectorySync(path);
+    return entries === undefined ? undefined : new Tree(system, path, entries, io);
   }
 
   /** The subdirectory `name`, if there is one. */
@@ -109,8 +109,8 @@ export class Tree {
       if (this.#mayBlockOn(path)) Deno.lstatSync(inside);
       else await askServer(this.system, inside, () => Deno.lstat(inside));
     } catch (error) {
-      if (isRefusal(error)) return false;
-      if (!isAbsence(error)) throw error;
+      if (isPermissionDenied(error)) return false;
+      if (!isMissing(error)) throw error;
     }
     return true;
   }
@@ -123,7 +123,7 @@ export class Tree {
   /** The text of the link `name`, if it is one. */
   linkAt(name: string): string | undefined {
     if (this.#listing && !this.#listing.get(name)?.isSymlink) return undefined;
-    return linkText(`${this.path}/${name}`);
+    return readSymlink(`${this.path}/${name}`);
   }
 
   /** The lines of the text file `name`, if it is there. */
@@ -147,9 +147,9 @@ export class Tree {
     } catch (error) {
       if (error instanceof LockerError) throw error;
       // Where the directory cannot be read, there is no telling that the file is there.
-      if (!this.#listing && (isAbsence(error) || isRefusal(error))) return undefined;
+      if (!this.#listing && (isMissing(error) || isPermissionDenied(error))) return undefined;
       const message = `${path}: cannot be read: ${causeOf(error)}`;
-      if (errnoOf(error) && !isAbsence(error) && !isRefusal(error)) {
+      if (errnoOf(error) && !isMissing(error) && !isPermissionDenied(error)) {
         throw new SystemFailure(message);
       }
       throw new LockerError(ExitCode.failure, message);

@@ -5,7 +5,7 @@ import { DEFAULT, type Folder } from "./versions.ts";
 // Links are followed by their text, so that one to a server that hangs holds up no other version.
 
 /** Where the link `name` in `folder` leads: by its path from the top, or else by an absolute one. */
-function targetOf({ tree, top, path }: Folder, name: string): string | undefined {
+function linkTarget({ tree, top, path }: Folder, name: string): string | undefined {
   const text = tree.linkAt(name);
   if (text === undefined) return undefined;
   const relative = join(path || ".", text, ".");
@@ -17,12 +17,12 @@ function targetOf({ tree, top, path }: Folder, name: string): string | undefined
 }
 
 /** The paths that `name` in `folder` leads through, its own first. An absolute one ends the way. */
-async function wayFrom(folder: Folder, name: string): Promise<string[]> {
+async function symlinkChain(folder: Folder, name: string): Promise<string[]> {
   const way = new Set([join(folder.path || ".", name)]);
   for (const path of way) {
     const slash = path.lastIndexOf("/");
     const parent = slash < 0 ? folder.top : await folder.top.at(path.slice(0, slash));
-    const next = parent && targetOf(parent, basename(path));
+    const next = parent && linkTarget(parent, basename(path));
     if (next !== undefined) way.add(next);
   }
   return [...way];
@@ -32,11 +32,11 @@ async function wayFrom(folder: Folder, name: string): Promise<string[]> {
  * What the link `name` stands for: the last version or group of `folder` on its way, and one that is
  * not hidden if there is any.
  */
-export async function linkedFrom(folder: Folder, name: string): Promise<Folder | undefined> {
+export async function resolveLink(folder: Folder, name: string): Promise<Folder | undefined> {
   const { tree, top } = folder;
   if (!await tree.has(name)) return undefined;
   const members: Folder[] = [];
-  for (const path of (await wayFrom(folder, name)).slice(1)) {
+  for (const path of (await symlinkChain(folder, name)).slice(1)) {
     // An absolute link may reach the locker by a spelling that is not ours.
     const isBeside = path[0] === "/" &&
       canonical(path) === canonical(`${tree.path}/${basename(path)}`);
@@ -58,10 +58,10 @@ function linksDownTo(folder: Folder | undefined): [folder: Folder, name: string]
 export async function aliasesOf({ parent, name, path }: Folder): Promise<string[]> {
   const links = linksDownTo(parent);
   if (!parent || !links.length) return [];
-  const way = await wayFrom(parent, name);
+  const way = await symlinkChain(parent, name);
   const aliases = new Set(way);
   for (const [folder, link] of links) {
-    const other = await wayFrom(folder, link);
+    const other = await symlinkChain(folder, link);
     if (other.at(-1) === way.at(-1)) aliases.add(other[0] ?? path);
   }
   return [...aliases].filter((alias) => alias !== path && alias[0] !== "/");

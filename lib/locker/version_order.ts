@@ -1,7 +1,7 @@
 import { isNumbered, withoutV } from "../environment/label.ts";
 
 // Each has a rank below that of a release. Other letters, as in 1.1.1w, come after the release.
-const MARKS = [
+const PRE_RELEASE_WORDS = [
   "dev devel develop development snapshot nightly ea",
   "alpha a",
   "beta b",
@@ -11,37 +11,37 @@ const MARKS = [
 ].map((words) => words.split(" "));
 
 /** A release, a separator, a word, and digits that no letter follows, as one would in a hash. */
-const MARKED = /^([a-z]*\d+(?:\.\d+)*)([._+-]?)([a-z]+)(\d*)(?![a-z\d])/;
+const RELEASE_AND_WORD = /^([a-z]*\d+(?:\.\d+)*)([._+-]?)([a-z]+)(\d*)(?![a-z\d])/;
 
-const SET_ASIDE = /(?<![a-z])(?:debug|bak|old|orig|test)$/i;
+const DEBUG_SUFFIX = /(?<![a-z])(?:debug|bak|old|orig|test)$/i;
 
 /** A number or a word of a version: its rank, and what orders it within that rank. */
-type Part = [rank: number, value: string];
+type VersionPart = [rank: number, value: string];
 
-const END: Part = [0, ""];
+const NO_PART: VersionPart = [0, ""];
 const MOST_DIGITS = 24;
 
-function plainParts(text: string): Part[] {
+function plainParts(text: string): VersionPart[] {
   return (text.match(/\d+|[a-z]+/g) ?? [])
     .map((word) => word < "a" ? [2, word.padStart(MOST_DIGITS, "0")] : [1, word]);
 }
 
-function parse(version: string): Part[] {
+function parseVersion(version: string): VersionPart[] {
   const text = withoutV(version).toLowerCase();
-  const [, release = "", gap = "", word = "", digits] = MARKED.exec(text) ?? [];
-  const rank = MARKS.findIndex((words) => words.includes(word));
+  const [, release = "", gap = "", word = "", digits] = RELEASE_AND_WORD.exec(text) ?? [];
+  const rank = PRE_RELEASE_WORDS.findIndex((words) => words.includes(word));
   // One letter needs a number after it. 5.2-a100 is a build, where 5.2a1 is an alpha.
   const isMark = rank >= 0 && (word.length > 1 || digits && (word === "m" || !gap));
   if (!isMark) return plainParts(text);
   const rest = text.slice((release + gap + word).length);
-  return [...plainParts(release), [rank - MARKS.length, ""], ...plainParts(rest)];
+  return [...plainParts(release), [rank - PRE_RELEASE_WORDS.length, ""], ...plainParts(rest)];
 }
 
 // A sort asks for each name a dozen times.
-const parsed = new Map<string, Part[]>();
+const parsed = new Map<string, VersionPart[]>();
 
-function partsOf(version: string): Part[] {
-  const parts = parsed.get(version) ?? parse(version);
+function versionParts(version: string): VersionPart[] {
+  const parts = parsed.get(version) ?? parseVersion(version);
   parsed.set(version, parts);
   return parts;
 }
@@ -52,27 +52,27 @@ function compare<Value>(a: Value, b: Value): number {
 
 /** Orders versions from lowest to highest, with those that are not numbered first. */
 export function compareVersions(a: string, b: string): number {
-  const [left, right] = [partsOf(a), partsOf(b)];
+  const [left, right] = [versionParts(a), versionParts(b)];
   let order = Number(isNumbered(a)) - Number(isNumbered(b));
   for (let index = 0; !order && index < Math.max(left.length, right.length); index++) {
-    const [rank, value] = left[index] ?? END;
-    const [otherRank, other] = right[index] ?? END;
+    const [rank, value] = left[index] ?? NO_PART;
+    const [otherRank, other] = right[index] ?? NO_PART;
     order = rank - otherRank || compare(value, other);
   }
   return order || compare(a, b);
 }
 
 /** Whether `version` ends in `debug`, `bak` or the like. */
-export function isSetAside(version: string): boolean {
-  return SET_ASIDE.test(version);
+export function hasDebugSuffix(version: string): boolean {
+  return DEBUG_SUFFIX.test(version);
 }
 
 function isPreRelease(version: string): boolean {
-  return partsOf(version).some(([rank]) => rank < 0);
+  return versionParts(version).some(([rank]) => rank < 0);
 }
 
 function isLastResort(version: string): boolean {
-  return isSetAside(version) || isPreRelease(version);
+  return hasDebugSuffix(version) || isPreRelease(version);
 }
 
 /**
@@ -85,7 +85,7 @@ const BUILD =
 /** Whether two versions are builds of one release, as `1.14/mpich` and `1.14/openmpi` are. */
 export function differOnlyInBuild(a: string, b: string): boolean {
   return a !== b && a.replace(BUILD, "") === b.replace(BUILD, "") &&
-    isSetAside(a) === isSetAside(b) && isPreRelease(a) === isPreRelease(b);
+    hasDebugSuffix(a) === hasDebugSuffix(b) && isPreRelease(a) === isPreRelease(b);
 }
 
 /** The letters before the first digit of a name such as `R2024a`. */

@@ -1,9 +1,9 @@
 import type { Platform } from "../arch/platform.ts";
-import { MAX_DEPTH } from "../environment/belonging.ts";
 import { isNumbered } from "../environment/label.ts";
-import { flawIn } from "../model/request.ts";
+import { MAX_DEPTH } from "../environment/locker_roots.ts";
+import { whyInvalid } from "../model/request.ts";
 import { ExitCode, LockerError, settle, SystemFailure } from "../os/error.ts";
-import { holdsSoftware, isOldPlatform, isPrefix, LOCKER_CONF, tellingNames } from "./layout.ts";
+import { holdsSoftware, isOldPlatform, isPrefix, layoutNames, LOCKER_CONF } from "./layout.ts";
 import type { Tree } from "./tree.ts";
 import { bestFirst, lettersOf, lowestFirst } from "./version_order.ts";
 
@@ -21,7 +21,7 @@ export function isReserved(name: string): boolean {
 
 /** Whether a subdirectory called `name` may be a version. */
 export function mayBeVersion(name: string): boolean {
-  return !isReserved(name) && !isOldPlatform(name) && !flawIn(name);
+  return !isReserved(name) && !isOldPlatform(name) && !whyInvalid(name);
 }
 
 /** Whether a subdirectory that holds `names` is a version by its layout alone. */
@@ -65,7 +65,7 @@ export class Folder {
 
   /** The subdirectory `name`, if there is one in which a version may lie. */
   async child(name: string): Promise<Folder | undefined> {
-    if (this.#depth === MAX_DEPTH || flawIn(name) || /^(?:\.\.?|arch)$/.test(name)) {
+    if (this.#depth === MAX_DEPTH || whyInvalid(name) || /^(?:\.\.?|arch)$/.test(name)) {
       return undefined;
     }
     const tree = await this.tree.child(name);
@@ -100,7 +100,7 @@ export class Folder {
     const { name, top, platform } = this;
     // Deeper down, only a whole path leads to such a name, and then it is meant.
     if (this.#depth <= 1 && !mayBeVersion(name)) return false;
-    if (hasVersionLayout(platform, await tellingNames(this.tree))) return true;
+    if (hasVersionLayout(platform, await layoutNames(this.tree))) return true;
     if (!isNumbered(name) || !top.tree.mayHold(LOCKER_CONF) || await this.#holdsBuilds()) {
       return false;
     }
@@ -127,7 +127,7 @@ export class Folder {
   /** Whether the choice of a version is made again in it. */
   async isGroup(): Promise<boolean> {
     if (this.tree.linkAt(DEFAULT) !== undefined) {
-      return !isPrefix(this.platform, await tellingNames(this.tree), "inner");
+      return !isPrefix(this.platform, await layoutNames(this.tree), "inner");
     }
     if (await this.isVersion()) return false;
     const isOwnNumbered = isNumbered(this.name);

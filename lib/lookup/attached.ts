@@ -1,15 +1,15 @@
 import { normalize } from "@std/path";
 import { escapeName } from "../attachtab/format.ts";
-import type { Attachtab, Origin } from "../attachtab/table.ts";
+import type { Attachtab, OverriddenFields } from "../attachtab/table.ts";
 import { withoutRoot } from "../caller.ts";
 import { type Entry, isChosen, membersOf } from "../model/entry.ts";
 import { recordOf, type Resolution } from "../model/record.ts";
-import { flawIn } from "../model/request.ts";
+import { whyInvalid } from "../model/request.ts";
 import { resolveMountpoint } from "../mount/mountpoint.ts";
 import { FILESYSTEM_TYPES, typeOf } from "../mount/types.ts";
 import { ExitCode, LockerError, settle } from "../os/error.ts";
 import { addressOf, NO_ADDRESS } from "../os/hosts.ts";
-import { isStrangers, type Site } from "../site.ts";
+import { isControlledByOtherUser, type Site } from "../site.ts";
 import { localCopyOf } from "./local_copy.ts";
 
 /** The entries of the caller's and the machine's attachtab, and the files that are damaged. */
@@ -55,7 +55,7 @@ export async function findEntries(
   name: string,
   explicit = false,
 ): Promise<Entry[]> {
-  const flaw = flawIn(name);
+  const flaw = whyInvalid(name);
   if (flaw) throw new LockerError(ExitCode.badName, `the name ${flaw}`);
   if (!explicit && name.startsWith("/")) {
     const entry = await entryOnPath(site, table, name);
@@ -98,7 +98,11 @@ export async function sourceProblemOf(site: Site, entry: Entry): Promise<LockerE
 export const ATTACHTAB = "the attachtab";
 
 /** Whether `entry` keeps its source, now that `copy` is what `local-dir` has for it. */
-function keepsSource(entry: Entry, origin: Origin | undefined, copy: string | undefined): boolean {
+function keepsSource(
+  entry: Entry,
+  origin: OverriddenFields | undefined,
+  copy: string | undefined,
+): boolean {
   const wasAskedFor = origin?.source === entry.source;
   const wanted = copy ?? origin?.source ?? entry.source;
   return wasAskedFor || entry.source === wanted || entry.locked || typeOf(entry).mounts;
@@ -115,7 +119,7 @@ export async function fromEntry(
   if (members) return { records: [{ members, where, text: `MUL ${entry.mountpoint}` }] };
   const type = FILESYSTEM_TYPES.get(entry.type);
   if (!type) return undefined;
-  const origin = table.originOf(entry);
+  const origin = table.overridesOf(entry);
   const copy = localCopyOf(site, entry.name);
   // It may be a copy that an older release attached, which left no note of the record.
   if (copy && entry.type === "LOC" && !origin?.source) return undefined;
@@ -129,6 +133,6 @@ export async function fromEntry(
   const recorded = { ...entry, ...origin, mountpoint: withoutRoot(site, entry.mountpoint) };
   const records = [recordOf(recorded, where)];
   if (!inPlace || !keepsSource(entry, origin, copy)) return { records };
-  const canBeSwapped = entry.keep && isStrangers(site, entry.mountpoint);
+  const canBeSwapped = entry.keep && isControlledByOtherUser(site, entry.mountpoint);
   return canBeSwapped ? { records } : { records, attached: entry };
 }

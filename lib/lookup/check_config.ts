@@ -4,11 +4,11 @@ import { shadowedRules } from "../config/shadow.ts";
 import { ENTRY_TYPES } from "../model/filesystem.ts";
 import { error, type Finding, warning } from "../model/finding.ts";
 import { type LockerRecord, MAX_NESTING } from "../model/record.ts";
-import { flawInName } from "../model/request.ts";
+import { whyInvalidName } from "../model/request.ts";
 import { ExitCode } from "../os/error.ts";
 import { parseRecord } from "./parse_record.ts";
 
-function lineOf({ where }: { where: string }): number {
+function lineNumberOf({ where }: { where: string }): number {
   return Number(where.slice(where.lastIndexOf(":") + 1));
 }
 
@@ -34,7 +34,7 @@ function depthsOf(membersOf: ReadonlyMap<string, string[]>): Map<string, number>
 const UNDEFINED = "";
 
 /** Makes a function that tells how deep `MUL`s nest under a record: `Infinity` for a loop. */
-function nestingGauge(
+function createDepthMeter(
   records: ReadonlyMap<string, LockerRecord[]>,
 ): (record: LockerRecord) => number {
   const folded = new Map(Array.from(records.keys(), (name) => [name.toLowerCase(), name]));
@@ -52,14 +52,14 @@ function nestingGauge(
 }
 
 /** The first thing that is wrong with a record of `name`, under which `MUL`s nest `depth` deep. */
-function faultOf(name: string, record: LockerRecord, depth: number): Finding | undefined {
+function problemOfRecord(name: string, record: LockerRecord, depth: number): Finding | undefined {
   const { where, text } = record;
   const remedy = `correct the record; until then ${name} cannot be attached from it`;
   if ("error" in record && record.error.code === ExitCode.badName) {
     return error(where, record.error.message.replace(` "${text}" from ${where}`, ""), remedy);
   }
   const names = "members" in record ? [name, ...record.members] : [name];
-  const flaw = names.map(flawInName).find(Boolean);
+  const flaw = names.map(whyInvalidName).find(Boolean);
   if (flaw) return error(where, `bad record: the name ${flaw}`, remedy);
   if (depth === Infinity) {
     return error(where, "bad record: MUL loop", `take out the member that leads back to ${name}`);
@@ -71,16 +71,16 @@ function* badRecords({ filesystems }: Config): Generator<Finding> {
   const records = new Map(
     Array.from(filesystems, ([name, lines]) => [name, lines.map(parseRecord)]),
   );
-  const depthOf = nestingGauge(records);
+  const depthOf = createDepthMeter(records);
   for (const [name, group] of records) {
     for (const record of group) {
-      const fault = faultOf(name, record, depthOf(record));
+      const fault = problemOfRecord(name, record, depthOf(record));
       if (fault) yield fault;
     }
   }
 }
 
-function* idleRules(config: Config): Generator<Finding> {
+function* ineffectiveRules(config: Config): Generator<Finding> {
   const { allow, setuid, mountpoint, defaultOptions, forcedOptions, allowedOptions } = config;
   const rules = [
     allow,
@@ -101,7 +101,7 @@ function* idleRules(config: Config): Generator<Finding> {
   // Only in these does the first match decide.
   const shadowed = [shadowedRules(allow), shadowedRules(setuid), shadowedRules(mountpoint, "/")];
   for (const [{ where, text, value }, winners] of shadowed.flat()) {
-    const names = winners.map((winner) => `"${winner.text}" on line ${lineOf(winner)}`);
+    const names = winners.map((winner) => `"${winner.text}" on line ${lineNumberOf(winner)}`);
     const what = `"${text}" can never match, as ${names.join(" or ")} always does first`;
     const isSame = winners.every((winner) => winner.value === value);
     const remedy = isSame
@@ -119,6 +119,6 @@ export function checkConfig(path: string, personal = false): Finding[] {
   const { config, problems } = parseConfig(path, readConfigLines(path), personal);
   const remedy = "correct the line, or put # before it; until then every command stops here";
   const badLines = problems.map(({ where, message }) => error(where, message, remedy));
-  return [...badLines, ...badRecords(config), ...idleRules(config)]
-    .sort((a, b) => lineOf(a) - lineOf(b));
+  return [...badLines, ...badRecords(config), ...ineffectiveRules(config)]
+    .sort((a, b) => lineNumberOf(a) - lineNumberOf(b));
 }

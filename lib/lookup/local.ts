@@ -5,7 +5,7 @@ import {
   type LockerRecord,
   type Resolution,
 } from "../model/record.ts";
-import { type AttachRequest, flawInName } from "../model/request.ts";
+import { type AttachRequest, whyInvalidName } from "../model/request.ts";
 import type { Site } from "../site.ts";
 import { entriesOf } from "./attached.ts";
 import { parseRecord } from "./parse_record.ts";
@@ -39,7 +39,7 @@ export async function withoutNetwork(site: Site, name: string): Promise<Resoluti
 /** `request`, marked if its name has an `@` but is that of a directory, as `python@3.12` may be. */
 export async function withPlainName(site: Site, request: AttachRequest): Promise<AttachRequest> {
   const { name, explicit, foundAt } = request;
-  if (explicit || !name.includes("@") || flawInName(name)) return request;
+  if (explicit || !name.includes("@") || whyInvalidName(name)) return request;
   const isDirectory = async (): Promise<boolean> =>
     !isDefined(site, name) && await inSearchPath(site, name) !== undefined;
   return { ...request, isPlainName: foundAt !== undefined || await isDirectory() };

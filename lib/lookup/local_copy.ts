@@ -1,14 +1,16 @@
 import { resolve as resolvePath } from "@std/path";
-import { flawIn } from "../model/request.ts";
-import { ifSeen, linkText, namesIn } from "../os/files.ts";
+import { whyInvalid } from "../model/request.ts";
+import { ifAccessible, namesIn, readSymlink } from "../os/files.ts";
 import type { Site } from "../site.ts";
 
 /** Where the link called `name` in `local-dir` leads. */
 export function localCopyOf(site: Site, name: string): string | undefined {
   const { localDir } = site.config;
-  const names = site.once("local copies", () => new Set(ifSeen(() => namesIn(localDir))));
+  const names = site.once("local copies", () => new Set(ifAccessible(() => namesIn(localDir))));
   if (!names.has(name)) return undefined;
-  const target = linkText(`${localDir}/${name}`);
+  const target = readSymlink(`${localDir}/${name}`);
   const copy = target && resolvePath(localDir, target);
-  return copy && !flawIn(copy) && ifSeen(() => Deno.statSync(copy))?.isDirectory ? copy : undefined;
+  return copy && !whyInvalid(copy) && ifAccessible(() => Deno.statSync(copy))?.isDirectory
+    ? copy
+    : undefined;
 }

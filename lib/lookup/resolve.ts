@@ -108,13 +108,13 @@ function outlastsDefinition(
 }
 
 /** `defined`, given what `table` has attached under that name. */
-async function following(
+async function mergeWithEntry(
   site: Site,
   table: Attachtab,
   entry: Entry,
   defined: Resolution,
 ): Promise<Resolution> {
-  const record = await recordFor(site, defined, { ...entry, ...table.originOf(entry) });
+  const record = await recordFor(site, defined, { ...entry, ...table.overridesOf(entry) });
   if (!record && !outlastsDefinition(site, table, entry, defined)) return defined;
   const known = await fromEntry(site, table, entry);
   if (!known?.attached) return defined;
@@ -168,7 +168,7 @@ export async function reconcile(
     const entry = table.named(name);
     if (!entry) continue;
     const isBeside = prefersMachine && table === site.table;
-    if (defined) return isBeside ? defined : await following(site, table, entry, defined);
+    if (defined) return isBeside ? defined : await mergeWithEntry(site, table, entry, defined);
     const known = await fromEntry(site, table, entry);
     if (!known) continue;
     const standing = isBeside ? { records: known.records } : known;
@@ -179,7 +179,7 @@ export async function reconcile(
 }
 
 /** Whether the name is still defined as the directory `source`. */
-async function standsFor(site: Site, name: string, source: string): Promise<boolean> {
+async function isDefinedAs(site: Site, name: string, source: string): Promise<boolean> {
   const [record] = (await withoutNetwork(site, name))?.records ?? [];
   return record !== undefined && "filesystem" in record && record.filesystem.source === source;
 }
@@ -188,7 +188,7 @@ async function standsFor(site: Site, name: string, source: string): Promise<bool
 export async function resolveForAttach(site: Site, request: AttachRequest): Promise<Resolution> {
   validateRequest(request);
   const { name, explicit, force, mountpoint, foundAt } = request;
-  if (foundAt !== undefined && !await standsFor(site, name, foundAt)) {
+  if (foundAt !== undefined && !await isDefinedAs(site, name, foundAt)) {
     return lockerAt(name, { path: foundAt, where: "an earlier add", own: true });
   }
   if (explicit || force || mountpoint !== undefined) return await resolve(site, request);

@@ -1,9 +1,9 @@
 import { type Definition, recordOf, type Resolution } from "../model/record.ts";
-import { flawIn } from "../model/request.ts";
-import { absolutePath, canLookAt } from "../os/environment.ts";
+import { whyInvalid } from "../model/request.ts";
+import { absolutePath, isResolvable } from "../os/environment.ts";
 import { ExitCode, isOutOfReach, LockerError, settle, toLockerError } from "../os/error.ts";
-import { ifSeen } from "../os/files.ts";
-import { isDirectory, reach } from "../os/probe.ts";
+import { isDirectory, reachDirectory } from "../os/file_server.ts";
+import { ifAccessible } from "../os/files.ts";
 import type { Site } from "../site.ts";
 
 /** A directory whose subdirectories are lockers. */
@@ -23,7 +23,7 @@ export interface SearchDirectory {
 
 function variableDirectories({ env }: Site): Definition[] {
   return (env.LOCKER_PATH ?? "").split(":")
-    .filter((path) => path && canLookAt(env, path))
+    .filter((path) => path && isResolvable(env, path))
     .map((path) => ({ text: absolutePath(env, path), where: "LOCKER_PATH" }));
 }
 
@@ -42,11 +42,11 @@ export function searchPathOf(site: Site): SearchDirectory[] {
 }
 
 /** The directories that answer. They are asked once, and side by side. */
-async function* answering(site: Site): AsyncGenerator<SearchDirectory, void> {
+async function* respondingDirectories(site: Site): AsyncGenerator<SearchDirectory, void> {
   const ask = async (directory: SearchDirectory): Promise<SearchDirectory | undefined> => {
     const { path, where } = directory;
     try {
-      await reach(site, path || "/");
+      await reachDirectory(site, path || "/");
       return directory;
     } catch (error) {
       const { code, message } = toLockerError(error);
@@ -63,7 +63,7 @@ async function* answering(site: Site): AsyncGenerator<SearchDirectory, void> {
 
 /** The directories of the search path that answer. */
 export function liveDirectories(site: Site): Promise<SearchDirectory[]> {
-  return Array.fromAsync(answering(site));
+  return Array.fromAsync(respondingDirectories(site));
 }
 
 /** The directories called `name` in the search path, in its order. */
@@ -72,10 +72,10 @@ export async function* directoriesCalled(
   name: string,
 ): AsyncGenerator<SearchDirectory, void> {
   if (name.includes("/")) return;
-  for await (const directory of answering(site)) {
+  for await (const directory of respondingDirectories(site)) {
     const path = `${directory.path}/${name}`;
     if (!await (directory.listed?.get(name) ?? isDirectory(site, path))) continue;
-    const flaw = flawIn(path);
+    const flaw = whyInvalid(path);
     if (flaw) {
       throw new LockerError(ExitCode.badName, `its directory in ${directory.where} ${flaw}`);
     }
@@ -99,8 +99,8 @@ export function lockersUnder(site: Site, directory: SearchDirectory): Promise<st
   const { path } = directory;
   return site.once(`lockers in ${path}`, async () => {
     const listed = new Map<string, boolean | Promise<boolean>>();
-    for (const entry of ifSeen(() => [...Deno.readDirSync(path || "/")]) ?? []) {
-      if (entry.name.startsWith(".") || flawIn(entry.name)) continue;
+    for (const entry of ifAccessible(() => [...Deno.readDirSync(path || "/")]) ?? []) {
+      if (entry.name.startsWith(".") || whyInvalid(entry.name)) continue;
       listed.set(entry.name, entry.isDirectory || isDirectory(site, `${path}/${entry.name}`));
     }
     directory.listed = listed;

@@ -1,4 +1,4 @@
-import { LockerError } from "../os/error.ts";
+import type { LockerError } from "../os/error.ts";
 import type { Entry } from "./entry.ts";
 import type { Filesystem } from "./filesystem.ts";
 

@@ -65,7 +65,7 @@ export function splitDomain(name: string): { base: string; domain?: string } {
 }
 
 /** Why `text` cannot be a name or a path in the attachtab, if it cannot. */
-export function flawIn(text: string): string | undefined {
+export function whyInvalid(text: string): string | undefined {
   if (text === "") return "is empty";
   if (text.length > MAX_NAME_LENGTH) return "is longer than the limit of 1,024 characters";
   if (hasControlCharacter(text)) return "holds a control character";
@@ -74,18 +74,18 @@ export function flawIn(text: string): string | undefined {
 }
 
 /** Why `name` cannot be looked up, if it cannot. */
-export function flawInName(name: string): string | undefined {
+export function whyInvalidName(name: string): string | undefined {
   const advice =
     "of a locker cannot begin with a dot or a slash; for a directory, use attach -t loc -m DIR -e";
-  return flawIn(name) ?? (/^[./]/.test(name) ? advice : undefined);
+  return whyInvalid(name) ?? (/^[./]/.test(name) ? advice : undefined);
 }
 
 /** Throws unless the name and mountpoint of `request` are well formed. */
 export function validateRequest({ name, explicit, mountpoint }: AttachRequest): void {
-  const flaw = explicit ? flawIn(name) : flawInName(name);
+  const flaw = explicit ? whyInvalid(name) : whyInvalidName(name);
   if (flaw) throw new LockerError(ExitCode.badName, `the name ${flaw}`);
   if (mountpoint === undefined) return;
-  const pathFlaw = flawIn(mountpoint) ??
+  const pathFlaw = whyInvalid(mountpoint) ??
     (!mountpoint.startsWith("/") && "must be an absolute path");
   if (pathFlaw) throw new LockerError(ExitCode.usage, `the mountpoint ${pathFlaw}`);
 }

@@ -1,7 +1,7 @@
 import { escapeName } from "../attachtab/format.ts";
 import { Unwritable } from "../attachtab/table.ts";
 import { causeOf, ExitCode, isSystemError, LockerError } from "../os/error.ts";
-import { ancestorsOf, errnoOf, ifPossible, unlessMissing } from "../os/files.ts";
+import { ancestorsOf, errnoOf, ifExists, ifPossible } from "../os/files.ts";
 import type { Site } from "../site.ts";
 
 // Mountpoints share parents, so making and removing those takes a lock of its own.
@@ -19,7 +19,7 @@ function markerOf({ table }: Site, directory: string): string {
 
 /** The marker comes first, so that no kill can leave a directory without one. */
 function makeMarked(site: Site, directory: string): void {
-  const present = unlessMissing(() => Deno.lstatSync(directory));
+  const present = ifExists(() => Deno.lstatSync(directory));
   // Mountpoints have their links resolved, so a link here is new, and has not been judged.
   if (present?.isSymlink) {
     throw new LockerError(
@@ -59,14 +59,14 @@ export function makeDirectory(site: Site, path: string): Promise<void> {
 /** Removes `path` and the directories above it, if `attach` made them and they are empty. */
 export async function pruneDirectories(site: Site, path: string): Promise<void> {
   const isMarked = (directory: string): boolean =>
-    unlessMissing(() => Deno.lstatSync(markerOf(site, directory))) !== undefined;
+    ifExists(() => Deno.lstatSync(markerOf(site, directory))) !== undefined;
   const marked = [path, ...ancestorsOf(path)].filter(isMarked);
   if (!marked.length) return;
   using _lock = await site.table.lock(LOCK_KEY, site.wait);
   for (const directory of marked.filter(isMarked)) {
     // This fails, and keeps the marker, while the directory has content.
     ifPossible(() => {
-      if (unlessMissing(() => Deno.lstatSync(directory))?.isDirectory) Deno.removeSync(directory);
+      if (ifExists(() => Deno.lstatSync(directory))?.isDirectory) Deno.removeSync(directory);
       Deno.removeSync(markerOf(site, directory));
     });
   }

@@ -1,9 +1,14 @@
-import { forgetLink, isStrangersChoice, noteLink, wasSitesLink } from "../attachtab/links.ts";
+import {
+  isChosenByOtherUser,
+  registerLink,
+  unregisterLink,
+  wasSitesLink,
+} from "../attachtab/links.ts";
 import type { Filesystem } from "../model/filesystem.ts";
 import { causeOf, ExitCode, LockerError } from "../os/error.ts";
+import { askServer, lstat } from "../os/file_server.ts";
 import { errnoOf, ifPossible, ignoreMissing, isWithin } from "../os/files.ts";
-import { askServer, lookAt } from "../os/probe.ts";
-import { isOnlyChangedBy, wayTo } from "../os/way.ts";
+import { isOnlyChangedBy, walkPath } from "../os/walk_path.ts";
 import type { Site } from "../site.ts";
 import { isInMit, withParents } from "./directories.ts";
 import type { FilesystemType } from "./filesystem_type.ts";
@@ -35,10 +40,13 @@ async function checkDirectory(site: Site, source: string): Promise<void> {
 }
 
 /** Whether anyone could turn `mountpoint` away from `source` who could not change that itself. */
-async function hangsOnStranger(site: Site, { source, mountpoint }: Filesystem): Promise<boolean> {
+async function canOtherUserRedirect(
+  site: Site,
+  { source, mountpoint }: Filesystem,
+): Promise<boolean> {
   const [way, sourcesWay] = await Promise.all([
-    Array.fromAsync(wayTo(site, mountpoint)),
-    Array.fromAsync(wayTo(site, source)),
+    Array.fromAsync(walkPath(site, mountpoint)),
+    Array.fromAsync(walkPath(site, source)),
   ]);
   // For a user, root must not tell what lies in a directory that is closed.
   const isClosed = sourcesWay.some(({ parent }) => !((parent?.mode ?? 0) & 0o001));
@@ -47,7 +55,7 @@ async function hangsOnStranger(site: Site, { source, mountpoint }: Filesystem): 
   const table = site.machineTable ?? site.table;
   return way.some(({ path, parent }) => {
     if (shared.has(path)) return false;
-    if (isStrangersChoice(table, path, Deno.uid())) return true;
+    if (isChosenByOtherUser(table, path, Deno.uid())) return true;
     return !isWithin(mountpoint, path) && !isOnlyChangedBy(Deno.uid(), parent);
   });
 }
@@ -64,7 +72,7 @@ async function leadsToSource(site: Site, filesystem: Filesystem): Promise<boolea
     ),
   );
   return here !== undefined && here === there &&
-    !await hangsOnStranger(site, filesystem).catch(() => true);
+    !await canOtherUserRedirect(site, filesystem).catch(() => true);
 }
 
 /** Whether it takes no waiting to see that the mountpoint is the link. */
@@ -98,7 +106,7 @@ export const loc: FilesystemType = {
     command: ["ln", "-s", source, mountpoint],
     run: () =>
       withParents(site, mountpoint, () => {
-        if (site.policy.notesLinks) noteLink(mountpoint, source, chosen ? "user" : "site");
+        if (site.policy.registersLinks) registerLink(mountpoint, source, chosen ? "user" : "site");
         Deno.symlinkSync(source, mountpoint);
       }),
   }],
@@ -107,10 +115,10 @@ export const loc: FilesystemType = {
     Promise.resolve({ options: ["fstype=bind"], location: `:${filesystem.source}` }),
 
   async detach(site, entry) {
-    const info = await lookAt(site, entry.mountpoint);
+    const info = await lstat(site, entry.mountpoint);
     if (info?.isSymlink && await loc.isInPlace(site, entry)) Deno.removeSync(entry.mountpoint);
     // Others may still have the site's link on their PATH, so a user's detach does not free its place.
     const staysNoted = site.policy.guarded && wasSitesLink(entry.mountpoint);
-    if (site.policy.notesLinks && !staysNoted) forgetLink(entry.mountpoint);
+    if (site.policy.registersLinks && !staysNoted) unregisterLink(entry.mountpoint);
   },
 };

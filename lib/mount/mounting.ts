@@ -1,6 +1,6 @@
 import { ExitCode, LockerError, settle } from "../os/error.ts";
 import { isMountOf, mountTable, updateMtab } from "../os/mount_table.ts";
-import { complaintOf, runProgram } from "../os/program.ts";
+import { errorOutputOf, runProgram } from "../os/program.ts";
 import type { Site } from "../site.ts";
 import { makeDirectory } from "./directories.ts";
 import type { Mounting, Step } from "./filesystem_type.ts";
@@ -28,7 +28,7 @@ export function mountSteps(
   const command = ["mount", ...flags, "-o", options.join(), "--", device, mountpoint];
   const run = async (): Promise<void> => {
     const result = await runProgram(site, command, { from: "mount" });
-    if (result.code) throw diagnose(complaintOf(result), diagnoses);
+    if (result.code) throw diagnose(errorOutputOf(result), diagnoses);
     await updateMtab(site, site.config.mtab);
   };
   return [
@@ -47,7 +47,7 @@ export function fsckSteps(site: Site, { options, request }: Mounting, device: st
     if ((await mountTable(site)).some((mount) => isMountOf(mount, real))) return;
     const result = await runProgram(site, command, { from: "util-linux", seconds: Infinity });
     if (result.code < FSCK_UNCORRECTED) return;
-    const message = `${command.join(" ")} failed (-F skips it): ${complaintOf(result)}`;
+    const message = `${command.join(" ")} failed (-F skips it): ${errorOutputOf(result)}`;
     throw new LockerError(ExitCode.fsck, message);
   };
   return [{ command, run }];
@@ -72,6 +72,6 @@ export async function unmount(site: Site, target: string): Promise<void> {
   // The kernel may have let go of the mount, and only be waiting to take leave of its server.
   if (!isFailure || await count() < before) return await updateMtab(site, site.config.mtab);
   if (result instanceof LockerError) throw result;
-  const reason = /busy/.test(result.stderr) ? `${target} is busy` : complaintOf(result);
+  const reason = /busy/.test(result.stderr) ? `${target} is busy` : errorOutputOf(result);
   throw new LockerError(ExitCode.failure, `${reason}, so it stays attached`);
 }

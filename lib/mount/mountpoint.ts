@@ -1,12 +1,18 @@
 import { basename, dirname } from "@std/path";
 import { isAutomounted, withoutRoot } from "../caller.ts";
 import type { Filesystem } from "../model/filesystem.ts";
-import { flawIn } from "../model/request.ts";
+import { whyInvalid } from "../model/request.ts";
 import { ExitCode, LockerError } from "../os/error.ts";
-import { ancestorsOf, canonical, ignoreMissing, ignoreUnseen, isWithin } from "../os/files.ts";
-import { lookAt } from "../os/probe.ts";
+import { lstat } from "../os/file_server.ts";
+import {
+  ancestorsOf,
+  canonical,
+  ignoreInaccessible,
+  ignoreMissing,
+  isWithin,
+} from "../os/files.ts";
 import { runProgram } from "../os/program.ts";
-import { isStrangers, type Site } from "../site.ts";
+import { isControlledByOtherUser, type Site } from "../site.ts";
 import { isInMit } from "./directories.ts";
 import { typeOf } from "./types.ts";
 
@@ -54,7 +60,7 @@ export function resolveMountpoint(site: Site, path: string): Promise<string> {
 
 /** Why the real path `real` cannot be a mountpoint under `root`, if it cannot. */
 function problemWith(real: string, root: string): string | undefined {
-  const flaw = flawIn(real);
+  const flaw = whyInvalid(real);
   if (flaw) return flaw;
   if (real === (root || "/")) return "is the root directory";
   if (!isWithin(real, root || "/")) return `leads out of ${root}, to ${real}`;
@@ -71,11 +77,11 @@ async function resolveUnder(site: Site, root: string, mountpoint: string): Promi
 
 /** What is at `path`, if the caller can see it. */
 function visibleAt(site: Site, path: string): Promise<Deno.FileInfo | undefined> {
-  return lookAt(site, path).catch(ignoreUnseen);
+  return lstat(site, path).catch(ignoreInaccessible);
 }
 
 /** Whether the mode of `directory` shows that the caller cannot write there, which spares a process. */
-function isPlainlyClosed(site: Site, directory: string, info: Deno.FileInfo): boolean {
+function isUnwritableByMode(site: Site, directory: string, info: Deno.FileInfo): boolean {
   if (site.policy.mounts || info.uid === site.uid || (info.mode ?? 0) & 0o022) return false;
   // A filesystem of its own on /mit, as Debathena has, need not go by its mode.
   return directory !== site.mit || Deno.statSync(dirname(directory)).dev === info.dev;
@@ -86,7 +92,7 @@ export async function canCreate(site: Site, path: string): Promise<boolean> {
   for (const directory of ancestorsOf(path)) {
     const info = await visibleAt(site, directory);
     if (!info) continue;
-    if (info.isFile || isPlainlyClosed(site, directory, info)) return false;
+    if (info.isFile || isUnwritableByMode(site, directory, info)) return false;
     // Groups, access lists and read-only mounts have a say too, and only the kernel knows them.
     return await site.once(
       `writable ${directory}`,
@@ -99,7 +105,7 @@ export async function canCreate(site: Site, path: string): Promise<boolean> {
 /** Whether the mountpoint leads to the source, and no other user can change that. */
 async function servesCaller(site: Site, filesystem: Filesystem): Promise<boolean> {
   return await typeOf(filesystem).isInPlace(site, filesystem) &&
-    !isStrangers(site, filesystem.mountpoint);
+    !isControlledByOtherUser(site, filesystem.mountpoint);
 }
 
 /** Whether the caller may make `path`, or has put there whatever is in the way. */

@@ -1,10 +1,10 @@
 import { ExitCode, LockerError } from "../os/error.ts";
-import { ifPossible, unlessMissing } from "../os/files.ts";
-import { complaintOf, requireProgram, runProgram } from "../os/program.ts";
-import type { Site } from "../site.ts";
-import { sleep } from "../os/waiting.ts";
+import { ifExists, ifPossible } from "../os/files.ts";
 import { mountAt } from "../os/mount_table.ts";
+import { errorOutputOf, requireProgram, runProgram } from "../os/program.ts";
 import { shellCode } from "../os/shell_code.ts";
+import { sleep } from "../os/waiting.ts";
+import type { Site } from "../site.ts";
 import { diagnose, type Diagnoses, unmount } from "./mounting.ts";
 
 /** An export of an NBD server. */
@@ -16,7 +16,7 @@ export interface Pack {
   readOnly?: boolean;
 }
 
-const DIAGNOSES: Diagnoses = [
+const NBD_ERRORS: Diagnoses = [
   [/no export named/, ExitCode.noSource],
   [/requires TLS/, ExitCode.needsPassword],
   [/gnutls/, ExitCode.authentication],
@@ -60,8 +60,8 @@ async function start(
     secretFile: `${directory}/key`,
   });
   // Only the first line gives the cause; the others follow from it.
-  const cause = complaintOf({ ...result, stderr: result.stderr.split("\n")[0] ?? "" });
-  return result.code ? diagnose(cause, DIAGNOSES) : undefined;
+  const cause = errorOutputOf({ ...result, stderr: result.stderr.split("\n")[0] ?? "" });
+  return result.code ? diagnose(cause, NBD_ERRORS) : undefined;
 }
 
 /** Key files hold hexadecimal. A password that is hexadecimal may be that, or may be text. */
@@ -137,7 +137,7 @@ export async function spinUp(
   } else if (error) throw error;
 }
 
-async function patiently(isDone: () => boolean | Promise<boolean>): Promise<boolean> {
+async function pollUntil(isDone: () => boolean | Promise<boolean>): Promise<boolean> {
   for (let pauses = 0; pauses < MAX_PAUSES; pauses++) {
     if (await isDone()) return true;
     await sleep(PAUSE_MS);
@@ -155,16 +155,16 @@ function isRunning(pid: number): boolean {
 
 /** Ends the nbdfuse of `directory`, if there is one, and removes the directory. */
 export async function spinDown(site: Site, directory: string): Promise<void> {
-  if (!unlessMissing(() => Deno.lstatSync(directory))) return;
+  if (!ifExists(() => Deno.lstatSync(directory))) return;
   const fuse = `${directory}/fuse`;
   if (await mountAt(site, fuse)) {
     // The loop device lets go of the disk a moment after its filesystem is unmounted.
-    const isUnmounted = await patiently(() => unmount(site, fuse).then(() => true, () => false));
+    const isUnmounted = await pollUntil(() => unmount(site, fuse).then(() => true, () => false));
     if (!isUnmounted) await unmount(site, fuse);
     const pid = Number(ifPossible(() => Deno.readTextFileSync(`${directory}/pid`)));
-    if (pid > 1) await patiently(() => !isRunning(pid));
+    if (pid > 1) await pollUntil(() => !isRunning(pid));
   }
   for (const name of ["/key", "/log", "/pid", "/fuse", ""]) {
-    unlessMissing(() => Deno.removeSync(directory + name));
+    ifExists(() => Deno.removeSync(directory + name));
   }
 }

@@ -10,7 +10,7 @@ import { type Diagnoses, mountSteps, unmount } from "./mounting.ts";
 
 const NFS_PORT = 2049;
 
-const DIAGNOSES: Diagnoses = [
+const NFS_ERRORS: Diagnoses = [
   [
     /reserved port|resvport|Address already in use|assign requested address/i,
     ExitCode.noReservedPort,
@@ -24,14 +24,14 @@ const DIAGNOSES: Diagnoses = [
 ];
 
 /** Athena's own attachtab gives only the directory as the source, and the host as an address. */
-function partsOf(
+function hostAndPath(
   { source, address = "" }: Filesystem & { address?: string },
 ): { host: string; path: string } {
   const [, host = address, path = source] = /^([^/]+?):(\/.*)$/s.exec(source) ?? [];
   return { host, path };
 }
 
-function tidy(path: string): string {
+function withTrailingSlash(path: string): string {
   return normalize(`${path}/`);
 }
 
@@ -43,7 +43,7 @@ async function mayListen(
 ): Promise<boolean> {
   // Where the options choose the way to the server, only mount knows whether it is open.
   return options.some((option) => /^(?:udp|(?:port|proto|addr)=)/.test(option)) ||
-    await checkAnswers(site, partsOf(filesystem).host, NFS_PORT, site.config.timeout);
+    await checkAnswers(site, hostAndPath(filesystem).host, NFS_PORT, site.config.timeout);
 }
 
 /** By default a refused connection is tried again for two minutes. */
@@ -57,7 +57,7 @@ export const nfs: FilesystemType = {
   fields: ["PATH", "HOST"],
   mounts: true,
   parse: ([path, host]) => `${validHost(host)}:${absoluteSource(path)}`,
-  hostOf: (filesystem) => partsOf(filesystem).host,
+  hostOf: (filesystem) => hostAndPath(filesystem).host,
 
   parseExplicit(name, { nfsMountDir, nfsRootHack }) {
     const [, host, path] = /^([^/]+?):(\/.*)$/.exec(name) ?? [];
@@ -67,7 +67,9 @@ export const nfs: FilesystemType = {
         "an explicit NFS name is HOST:/DIRECTORY; -t chooses another type",
       );
     }
-    const directory = tidy(path) === "/" && nfsRootHack ? "root" : tidy(path);
+    const directory = withTrailingSlash(path) === "/" && nfsRootHack
+      ? "root"
+      : withTrailingSlash(path);
     return {
       source: nfs.parse([path, host]),
       mountpoint: join(nfsMountDir, hostLabel(host), directory),
@@ -77,9 +79,9 @@ export const nfs: FilesystemType = {
   async isInPlace(site, filesystem) {
     const mount = await mountAt(site, filesystem.mountpoint);
     if (!mount?.fstype.startsWith("nfs")) return false;
-    const wanted = partsOf(filesystem);
-    const found = partsOf({ ...filesystem, source: mount.source });
-    return tidy(found.path) === tidy(wanted.path) &&
+    const wanted = hostAndPath(filesystem);
+    const found = hostAndPath({ ...filesystem, source: mount.source });
+    return withTrailingSlash(found.path) === withTrailingSlash(wanted.path) &&
       (found.host.toLowerCase() === wanted.host.toLowerCase() ||
         mount.options.includes(`addr=${wanted.host}`));
   },
@@ -91,12 +93,15 @@ export const nfs: FilesystemType = {
   steps: (site, plan) =>
     mountSteps(site, { ...plan, options: withoutRetries(plan.options) }, plan.filesystem.source, {
       flags: ["-t", "nfs"],
-      diagnoses: DIAGNOSES,
+      diagnoses: NFS_ERRORS,
     }),
 
   async mapEntry(site, { filesystem, options }) {
     if (!await mayListen(site, filesystem, options)) {
-      throw new LockerError(ExitCode.unreachable, `${partsOf(filesystem).host} does not serve NFS`);
+      throw new LockerError(
+        ExitCode.unreachable,
+        `${hostAndPath(filesystem).host} does not serve NFS`,
+      );
     }
     return { options: ["fstype=nfs", ...withoutRetries(options)], location: filesystem.source };
   },
@@ -111,7 +116,7 @@ export const nfs: FilesystemType = {
       : undefined,
 
   instances(_site, filesystem) {
-    const { host, path } = partsOf(filesystem);
+    const { host, path } = hostAndPath(filesystem);
     return [host, `${host}:${path}`];
   },
 };

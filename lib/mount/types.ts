@@ -1,4 +1,4 @@
-import { type Filesystem, TYPE_NAMES } from "../model/filesystem.ts";
+import type { Filesystem, TYPE_NAMES } from "../model/filesystem.ts";
 import { ExitCode, LockerError } from "../os/error.ts";
 import { afs } from "./afs.ts";
 import type { FilesystemType } from "./filesystem_type.ts";

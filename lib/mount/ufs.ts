@@ -1,8 +1,8 @@
 import { ExitCode, LockerError } from "../os/error.ts";
+import { isMountOf, mountAt } from "../os/mount_table.ts";
 import { runProgram } from "../os/program.ts";
 import type { FilesystemType } from "./filesystem_type.ts";
 import { absoluteSource } from "./loc.ts";
-import { isMountOf, mountAt } from "../os/mount_table.ts";
 import { fsckSteps, mountSteps, realDevice, unmount } from "./mounting.ts";
 
 /** `UFS`: a local device or image file, of any type that `mount` detects. */

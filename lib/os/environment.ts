@@ -111,13 +111,13 @@ export function readEnvironment(names: readonly Variable[] = VARIABLES): Environ
  * Whether `path` can name anything. Deno cannot start in a deleted directory, so the launcher
  * leaves it, and relative paths must not be looked for where it went.
  */
-export function canLookAt(env: Environment, path: string): boolean {
+export function isResolvable(env: Environment, path: string): boolean {
   return path.startsWith("/") || !env.LOCKERS_CWD_GONE;
 }
 
 /** `path` from the working directory, when it is relative. */
 export function absolutePath(env: Environment, path: string): string {
-  if (!canLookAt(env, path)) {
+  if (!isResolvable(env, path)) {
     throw new LockerError(ExitCode.usage, `${path} is relative to a directory that was deleted`);
   }
   return path.startsWith("/") ? path : `${Deno.cwd()}/${path}`;

@@ -21,7 +21,7 @@ export function ignoreMissing(error: unknown): undefined {
 }
 
 /** The result of `action`, or `undefined` if its path leads nowhere. */
-export function unlessMissing<T>(action: () => T): T | undefined {
+export function ifExists<T>(action: () => T): T | undefined {
   try {
     return action();
   } catch (error) {
@@ -30,41 +30,41 @@ export function unlessMissing<T>(action: () => T): T | undefined {
 }
 
 /** Whether `error` only says that nothing is there. A name that is too long can name nothing. */
-export function isAbsence(error: unknown): boolean {
+export function isMissing(error: unknown): boolean {
   return ["ENOENT", "ENOTDIR", "ENAMETOOLONG"].includes(errnoOf(error) ?? "");
 }
 
 /** Whether `error` says that the caller may not look. */
-export function isRefusal(error: unknown): boolean {
+export function isPermissionDenied(error: unknown): boolean {
   return errnoOf(error) === "EACCES" || errnoOf(error) === "EPERM";
 }
 
 /** For `catch`: what is absent or closed gives `undefined`. No other error may pass for those. */
-export function ignoreUnseen(error: unknown): undefined {
-  if (!isAbsence(error) && !isRefusal(error)) throw error;
+export function ignoreInaccessible(error: unknown): undefined {
+  if (!isMissing(error) && !isPermissionDenied(error)) throw error;
 }
 
 /** The result of `look`, or `undefined` if its path is absent, closed or beyond Deno's reach. */
-export function ifSeen<T>(look: () => T): T | undefined {
+export function ifAccessible<T>(look: () => T): T | undefined {
   try {
     return look();
   } catch (error) {
-    if (!isOutOfReach(error)) ignoreUnseen(error);
+    if (!isOutOfReach(error)) ignoreInaccessible(error);
   }
 }
 
 /** The text of the link `path`, if the caller sees one there. */
-export function linkText(path: string): string | undefined {
+export function readSymlink(path: string): string | undefined {
   try {
     return Deno.readLinkSync(path);
   } catch (error) {
-    if (errnoOf(error) !== "EINVAL" && !isOutOfReach(error)) ignoreUnseen(error);
+    if (errnoOf(error) !== "EINVAL" && !isOutOfReach(error)) ignoreInaccessible(error);
   }
 }
 
 /**
  * The result of `action`, or `undefined` if the system refuses it for any reason. It is for what may
- * be left undone. A look that decides anything takes {@link ifSeen}.
+ * be left undone. A look that decides anything takes {@link ifAccessible}.
  */
 export function ifPossible<T>(action: () => T): T | undefined {
   try {
@@ -76,11 +76,11 @@ export function ifPossible<T>(action: () => T): T | undefined {
 
 /** The names in a directory; none if it is missing. */
 export function namesIn(directory: string): string[] {
-  return unlessMissing(() => Array.from(Deno.readDirSync(directory), ({ name }) => name)) ?? [];
+  return ifExists(() => Array.from(Deno.readDirSync(directory), ({ name }) => name)) ?? [];
 }
 
 /** Whether `path` leads to a directory. It blocks, so it is for commands that may. */
-export function leadsToDirectory(path: string): boolean {
+export function isDirectorySync(path: string): boolean {
   try {
     return Deno.statSync(path).isDirectory;
   } catch (error) {

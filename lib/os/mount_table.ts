@@ -1,6 +1,6 @@
 import { ExitCode, LockerError } from "./error.ts";
 import { ifPossible } from "./files.ts";
-import { complaintOf, runProgram } from "./program.ts";
+import { errorOutputOf, runProgram } from "./program.ts";
 import type { System } from "./system.ts";
 
 /** One line of the kernel's table of mounts. */
@@ -23,7 +23,7 @@ const FINDMNT = ["findmnt", "--json", "--list", "--nofsroot", "-o", "TARGET,SOUR
 async function outputOf(system: System, command: string[]): Promise<string> {
   const result = await runProgram(system, command, { from: "util-linux" });
   if (result.code) {
-    throw new LockerError(ExitCode.failure, `${command[0]} failed: ${complaintOf(result)}`);
+    throw new LockerError(ExitCode.failure, `${command[0]} failed: ${errorOutputOf(result)}`);
   }
   return result.stdout;
 }

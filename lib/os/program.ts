@@ -17,7 +17,7 @@ export const SYSTEM_DIRECTORIES = [
 ];
 
 /** The tools that only answer a question. Any other program gets the caller's libraries. */
-const INFORMANTS = ["findmnt", "getent", "id", "readlink", "test"];
+const READ_ONLY_PROGRAMS = ["findmnt", "getent", "id", "readlink", "test"];
 
 /** Each takes four descriptors, and 128 must do for any number of lockers. */
 const limitPrograms = createLimiter(8);
@@ -70,7 +70,7 @@ function supervise(system: System, command: readonly string[], secretFile = ""):
     () => ifPossible(() => Deno.statSync(SETSID)) !== undefined,
   );
   const args = ["-c", shellCode("supervisor.sh"), "sh", secretFile, ...command];
-  const libraries = INFORMANTS.includes(command[0] ?? "") ? SYSTEM_LIBRARIES : {};
+  const libraries = READ_ONLY_PROGRAMS.includes(command[0] ?? "") ? SYSTEM_LIBRARIES : {};
   return new Deno.Command(hasSetsid ? SETSID : "/bin/sh", {
     args: hasSetsid ? ["/bin/sh", ...args] : args,
     detached: !hasSetsid,
@@ -125,6 +125,6 @@ export async function requireProgram(
 }
 
 /** What a failed program said, on one line. */
-export function complaintOf({ code, stdout, stderr }: ProgramResult): string {
+export function errorOutputOf({ code, stdout, stderr }: ProgramResult): string {
   return (stderr.trim() || stdout.trim()).replace(/\s+/g, " ") || `exit status ${code}`;
 }

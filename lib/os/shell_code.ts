@@ -4,20 +4,20 @@
 const INCLUDE = /^ *\. \.\/(\S+)$/gm;
 const COMMENT_OR_BLANK = /^ *(?:#.*)?\n/gm;
 
-const known = new Map<string, string>();
+function readWithIncludes(file: URL): string {
+  return Deno.readTextFileSync(file)
+    .replace(INCLUDE, (_, path: string) => readWithIncludes(new URL(path, file)).trimEnd());
+}
 
-/** The shell file `name` of share/, with the files that it reads by `. ./FILE` put in. */
-export function readShellFile(name: string): string {
-  return Deno.readTextFileSync(new URL(`../../share/${name}`, import.meta.url))
-    .replace(INCLUDE, (_, included: string) => readShellFile(included).trimEnd());
+/** The shell script at `path` in share/, with each line `. ./FILE` replaced by the text of that file. */
+export function readShellFile(path: string): string {
+  return readWithIncludes(new URL(`../../share/${path}`, import.meta.url));
 }
 
 /**
- * The same without its comments, which must take whole lines. Write `name` as a literal, for the
- * build to find, and call this where the code is used, so that an import reads no file.
+ * The code of the file `name` in share/fragments, without comment lines. Write `name` as a literal,
+ * for the build to find. Call this where the code is used, so that an import reads no file.
  */
 export function shellCode(name: string): string {
-  const code = known.get(name) ?? readShellFile(name).replace(COMMENT_OR_BLANK, "").trimEnd();
-  known.set(name, code);
-  return code;
+  return readShellFile(`fragments/${name}`).replace(COMMENT_OR_BLANK, "").trimEnd();
 }

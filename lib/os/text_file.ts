@@ -1,8 +1,8 @@
 import { causeOf, ExitCode, isOutOfReach, LockerError } from "./error.ts";
-import { unlessMissing } from "./files.ts";
+import { ifExists } from "./files.ts";
 
 const MEBIBYTE = 1024 * 1024;
-const MAX_BYTES = 4 * MEBIBYTE;
+const MAX_CONFIG_BYTES = 4 * MEBIBYTE;
 const SMALL_BYTES = 8192;
 const NEWLINE = 10;
 
@@ -68,7 +68,7 @@ function readBounded(path: string): Uint8Array {
   using file = Deno.openSync(path);
   let bytes: Uint8Array = new Uint8Array(SMALL_BYTES);
   let length = 0;
-  while (length <= MAX_BYTES) {
+  while (length <= MAX_CONFIG_BYTES) {
     if (length === bytes.length) bytes = enlarged(bytes);
     const count = file.readSync(bytes.subarray(length));
     if (!count) return bytes.subarray(0, length);
@@ -96,7 +96,7 @@ export function linesIn(bytes: Uint8Array): string[] {
 /** The lines of a configuration file; `undefined` if it is missing. */
 export function readLines(path: string): string[] | undefined {
   try {
-    return unlessMissing(() => linesIn(readBounded(path)));
+    return ifExists(() => linesIn(readBounded(path)));
   } catch (error) {
     const cause = isOutOfReach(error)
       ? "Deno may not open that; copy it to a plain file"
@@ -106,19 +106,19 @@ export function readLines(path: string): string[] | undefined {
 }
 
 /** Something wrong with one line of a file. */
-export interface Problem {
+export interface LineError {
   /** `FILE:LINE`. */
   where: string;
   message: string;
 }
 
 /** Gives each line of a file to `apply`, and collects what that refuses. */
-export function problemsIn(
+export function lineErrorsIn(
   path: string,
   lines: readonly string[],
   apply: (line: string, where: string) => void,
-): Problem[] {
-  const problems: Problem[] = [];
+): LineError[] {
+  const problems: LineError[] = [];
   lines.forEach((line, index) => {
     const where = `${path}:${index + 1}`;
     try {

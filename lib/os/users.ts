@@ -1,4 +1,4 @@
-import { ifSeen } from "./files.ts";
+import { ifAccessible } from "./files.ts";
 import { runProgram } from "./program.ts";
 import type { System } from "./system.ts";
 
@@ -11,7 +11,7 @@ export interface LocalUser {
 
 /** The users in `/etc/passwd`, which can be read without running a program. */
 export function readLocalUsers(): LocalUser[] {
-  const lines = ifSeen(() => Deno.readTextFileSync("/etc/passwd"))?.split("\n") ?? [];
+  const lines = ifAccessible(() => Deno.readTextFileSync("/etc/passwd"))?.split("\n") ?? [];
   return lines
     .map((line) => line.split(":"))
     .filter((fields) => /^\d+$/.test(fields[2] ?? ""))
@@ -33,7 +33,7 @@ export async function nameOfUser(system: System, uid: number): Promise<string | 
 }
 
 /** The groups of `uid`. */
-export async function groupsOf(system: System, uid: number): Promise<number[]> {
+export async function gidsOf(system: System, uid: number): Promise<number[]> {
   return (await askId(system, "-G", String(uid)))?.split(" ").map(Number) ?? [];
 }
 

@@ -5,11 +5,11 @@ import { oneLine } from "./one_line.ts";
 import { quoteExactly, quoteForUnquotedEval } from "./quoting.ts";
 import {
   type Conditions,
-  limitTest,
+  type InitOptions,
+  memoryLimitTest,
   type Quote,
-  type Saved,
+  type SavedFile,
   type SavedVariable,
-  type Setup,
   type Shell,
   usesHome,
   withHomeAs,
@@ -35,7 +35,7 @@ function listArgument(elements: string[]): string {
   return quoteSaved(elements.map((element) => `${element}:`).join(""));
 }
 
-function resumeVariable(variable: SavedVariable): string {
+function restoreVariable(variable: SavedVariable): string {
   const { name, value, front, back, fallback, hasSystemElement, endsEmpty } = variable;
   if (value !== undefined) return exportSaved(name, value);
   const ends = `${listArgument(front)} ${listArgument(back)}`;
@@ -65,7 +65,7 @@ function testsOf({ platform, directories, owned, absent, links }: Conditions): s
   ];
 }
 
-function resume(saved: Saved): string {
+function savedFileCode(saved: SavedFile): string {
   const { conditions, variables, bookkeeping, listing, command } = saved;
   const start = (words: string[]): string =>
     `${hideLibraries()}; ${words.map(quoteExactly).join(" ")}`;
@@ -75,7 +75,7 @@ function resume(saved: Saved): string {
   const tests = [
     ...usesHome(saved) ? ["lockers_has_plain_home"] : [],
     ...testsOf(conditions),
-    `{ [ $lockers_added != others ] || (${start(limitTest())}); }`,
+    `{ [ $lockers_added != others ] || (${start(memoryLimitTest())}); }`,
   ];
   return [
     shellCode("edit_list.sh"),
@@ -87,13 +87,17 @@ function resume(saved: Saved): string {
     "case $lockers_added in none)",
     ...variables.map(keepOldValue),
     ...bookkeeping.map(([name, value]) => exportSaved(name, value)),
-    `;; others) ${resumeVariable(listing)} ;; esac`,
-    ...variables.map(resumeVariable),
+    `;; others) ${restoreVariable(listing)} ;; esac`,
+    ...variables.map(restoreVariable),
     `else ${real}; fi`,
   ].join("\n");
 }
 
-function init({ command, environment, variables }: Setup, quote: Quote, flags: string): string {
+function init(
+  { command, environment, variables }: InitOptions,
+  quote: Quote,
+  flags: string,
+): string {
   const unlessSet = (name: string, statement: string): string =>
     `[ -n "\${${name}+set}" ] || ${statement};`;
   const defaults = [
@@ -132,7 +136,7 @@ function bourneShell(quote: Quote, flags: string): Shell {
     print: (lines) => `printf ${["%s\\n", ...lines].map(quote).join(" ")};`,
     ifTerminal: (statement, otherwise) => `if [ -t 1 ]; then ${statement} else ${otherwise} fi;`,
     fail: (status) => `(exit ${status});`,
-    resume,
+    savedFileCode,
     setPath: (name, elements) => `${name}=${quote(elements.join(":"))};`,
     init: (setup) => init(setup, quote, flags),
   };

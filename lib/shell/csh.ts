@@ -3,8 +3,8 @@ import { ExitCode, LockerError } from "../os/error.ts";
 import { quoteForUnquotedEval } from "./quoting.ts";
 import {
   type Conditions,
-  limitTest,
-  type Saved,
+  memoryLimitTest,
+  type SavedFile,
   type SavedVariable,
   type Shell,
   usesHome,
@@ -47,18 +47,18 @@ function whenSet(name: string, ...lines: string[]): string[] {
 
 const quoteSaved = withHomeAs('"$lockers_home"', quoteInFile);
 
-function holds(list: string, element: string): string {
+function listContains(list: string, element: string): string {
   return `":\${${list}}:" =~ *${quoteSaved(`:${element}:`)}*`;
 }
 
-function resumeVariable(variable: SavedVariable): string[] {
+function restoreVariable(variable: SavedVariable): string[] {
   const { name, value, front, back, fallback, hasSystemElement, endsEmpty } = variable;
   if (value !== undefined) return [`setenv ${name} ${quoteSaved(value)}`];
   const unlessThere = (element: string, change: string): string =>
-    `if (! (${holds("lockers_new", element)})) set lockers_new = ${change}`;
+    `if (! (${listContains("lockers_new", element)})) set lockers_new = ${change}`;
   // Where add cannot be asked to move an element, that goes in front once more.
   const prepend = (element: string): string =>
-    `if ($lockers_others || ! (${holds("lockers_new", element)})) ` +
+    `if ($lockers_others || ! (${listContains("lockers_new", element)})) ` +
     `set lockers_new = ${quoteSaved(element)}"$lockers_gap$lockers_new" lockers_gap = :`;
   const nextGap = endsEmpty ? "" : " lockers_gap = :";
   const append = (element: string): string =>
@@ -78,11 +78,11 @@ function resumeVariable(variable: SavedVariable): string[] {
   ];
 }
 
-function seemsPattern({ front, back }: SavedVariable): boolean {
+function hasGlobCharacters({ front, back }: SavedVariable): boolean {
   return [...front, ...back].some((element) => /[*?[{]/.test(element));
 }
 
-function giveUpIf(condition: string): string {
+function callAddIf(condition: string): string {
   return `if (${condition}) set lockers_real = 1`;
 }
 
@@ -92,11 +92,11 @@ function checkHome(): string[] {
     "set lockers_home = ''",
     ...whenSet("HOME", 'set lockers_home = "$HOME"'),
     `if ("x$lockers_home" =~ *[:,%*?['{']*) set lockers_home = ''`,
-    giveUpIf('"x$lockers_home" !~ x/*'),
+    callAddIf('"x$lockers_home" !~ x/*'),
   ];
 }
 
-function wantAddIf(condition: string): string {
+function preferAddIf(condition: string): string {
   return `if (${condition}) set lockers_others = 1`;
 }
 
@@ -107,63 +107,63 @@ function checkOrder({ name, front }: SavedVariable): string[] {
   const start = quoteSaved(`:${front.join(":")}`);
   const isMisplaced = (element: string): string => {
     const isBehind = `${list} =~ ${start}*${quoteSaved(`:${element}:`)}*`;
-    return `${holds(name, element)} && (${list} !~ ${start}:* || ${isBehind})`;
+    return `${listContains(name, element)} && (${list} !~ ${start}:* || ${isBehind})`;
   };
-  return whenSet(name, ...front.map(isMisplaced).map(wantAddIf));
+  return whenSet(name, ...front.map(isMisplaced).map(preferAddIf));
 }
 
 /** csh can read no file without a process, so only an `ATHENA_SYS` that the user set tells. */
 function checkPlatform(sysname: string): string[] {
   const note = `${DETECTED}ATHENA_SYS`;
   return [
-    giveUpIf(`"x$ATHENA_SYS" != ${quoteInFile(`x${sysname}`)}`),
-    ...whenSet(note, giveUpIf(`"x$ATHENA_SYS" == "x$${note}"`)),
+    callAddIf(`"x$ATHENA_SYS" != ${quoteInFile(`x${sysname}`)}`),
+    ...whenSet(note, callAddIf(`"x$ATHENA_SYS" == "x$${note}"`)),
   ];
 }
 
 /** Only tcsh can tell where a link leads. */
 function checkLinks(links: Conditions["links"]): string[] {
   const tests = links.map(({ path, target }) =>
-    giveUpIf(`-F ${quoteInFile(path)} != -F ${quoteInFile(target)}`)
+    callAddIf(`-F ${quoteInFile(path)} != -F ${quoteInFile(target)}`)
   );
-  return links.length ? [giveUpIf("! $?tcsh"), ...whenSet("tcsh", ...tests)] : [];
+  return links.length ? [callAddIf("! $?tcsh"), ...whenSet("tcsh", ...tests)] : [];
 }
 
 /**
  * Sets `lockers_real` unless the conditions hold, `lockers_first` if nothing is added, and
  * `lockers_others` if `add` is wanted for the sake of what is there.
  */
-function checkSaved(saved: Saved, conditions: Conditions): string[] {
+function checkSaved(saved: SavedFile, conditions: Conditions): string[] {
   const { variables, bookkeeping, listing: { name: added } } = saved;
   const { platform, directories, owned, absent, links } = conditions;
   return [
     "set lockers_real = 0 lockers_first = 1 lockers_others = 0",
     ...platform ? checkPlatform(platform.sysname) : [],
     ...usesHome(saved) ? checkHome() : [],
-    ...directories.map((path) => giveUpIf(`! -d ${quoteInFile(path)}`)),
-    ...owned.map((path) => giveUpIf(`! -o ${quoteInFile(path)}`)),
-    ...absent.map((path) => giveUpIf(`-e ${quoteInFile(path)}`)),
+    ...directories.map((path) => callAddIf(`! -d ${quoteInFile(path)}`)),
+    ...owned.map((path) => callAddIf(`! -o ${quoteInFile(path)}`)),
+    ...absent.map((path) => callAddIf(`-e ${quoteInFile(path)}`)),
     ...checkLinks(links),
     ...whenSet(added, `if ("x$${added}" != x) set lockers_first = 0`),
     ...bookkeeping.flatMap(([name, value]) =>
-      whenSet(name, wantAddIf(`! $lockers_first && "x$${name}" != ${quoteSaved(`x${value}`)}`))
+      whenSet(name, preferAddIf(`! $lockers_first && "x$${name}" != ${quoteSaved(`x${value}`)}`))
     ),
     ...variables.flatMap(checkOrder),
     "if ($lockers_others && ! $lockers_real) then",
-    `(${DROP_LIBRARIES} ${limitTest().map(quoteInFile).join(" ")}) || set lockers_real = 1`,
+    `(${DROP_LIBRARIES} ${memoryLimitTest().map(quoteInFile).join(" ")}) || set lockers_real = 1`,
     "endif",
   ];
 }
 
 /** csh cannot take an element out of a list, nor look for one that seems a pattern. `add` does those. */
-function resume(saved: Saved): string {
+function savedFileCode(saved: SavedFile): string {
   const { conditions, variables, bookkeeping, listing, command } = saved;
   const real = [
     csh.setPath("lockers_hide", HIDING),
     `set lockers_real = (${command.map(quoteInFile).join(" ")})`,
     `eval \`${HIDE_LIBRARIES} $lockers_real:q ${OR_FAIL}\``,
   ].join("\n");
-  if (!conditions || [listing, ...variables].some(seemsPattern)) return real;
+  if (!conditions || [listing, ...variables].some(hasGlobCharacters)) return real;
   return [
     ...checkSaved(saved, conditions),
     "if ($lockers_real) then",
@@ -176,9 +176,9 @@ function resume(saved: Saved): string {
     ),
     ...bookkeeping.map(([name, value]) => `setenv ${name} ${quoteSaved(value)}`),
     "else if ($lockers_others) then",
-    ...resumeVariable(listing),
+    ...restoreVariable(listing),
     "endif",
-    ...variables.flatMap(resumeVariable),
+    ...variables.flatMap(restoreVariable),
     "endif",
     // `endif` has set the status to 0.
     'if ($lockers_real) eval "(exit $lockers_real)"',
@@ -210,7 +210,7 @@ export const csh: Shell = {
   unset: (name) => `unsetenv ${name};`,
   print,
   ifTerminal,
-  resume,
+  savedFileCode,
   setPath: (name, elements) => `set ${name}=(${elements.map(quote).join(" ")});`,
   init: ({ command, environment, variables, isForFile }) =>
     [

@@ -1,8 +1,8 @@
 import { DETECTED, KEPT, LOADER_PATHS } from "../os/environment.ts";
 import {
   type Conditions,
-  limitTest,
-  type Saved,
+  memoryLimitTest,
+  type SavedFile,
   type SavedVariable,
   type Shell,
   usesHome,
@@ -24,7 +24,7 @@ function exportSaved(name: string, value: string): string {
   return `set -gx ${name} ${quoteSaved(value)}`;
 }
 
-function resumeVariable(variable: SavedVariable): string[] {
+function restoreVariable(variable: SavedVariable): string[] {
   const { name, value, front, back, fallback, hasSystemElement, endsEmpty } = variable;
   if (value !== undefined) return [exportSaved(name, value)];
   const [first, last] = [front, back].map((list) => list.map(quoteSaved).join(" "));
@@ -65,7 +65,7 @@ function testsOf({ platform, directories, owned, absent, links }: Conditions): s
   ];
 }
 
-function resume(saved: Saved): string {
+function savedFileCode(saved: SavedFile): string {
   const { conditions, variables, bookkeeping, listing, command } = saved;
   const start = (words: string[]): string => `${HIDE_LIBRARIES} ${words.map(quote).join(" ")}`;
   const real = `${start(command)} | source; return $pipestatus[1]`;
@@ -74,7 +74,7 @@ function resume(saved: Saved): string {
   const tests = [
     ...usesHome(saved) ? [`string match -qr '^/[^:,%]*$' -- "$HOME"`] : [],
     ...testsOf(conditions),
-    `begin; test $lockers_added != others; or begin; ${start(limitTest())}; end; end`,
+    `begin; test $lockers_added != others; or begin; ${start(memoryLimitTest())}; end; end`,
   ];
   return [
     "set -l lockers_added others",
@@ -87,9 +87,9 @@ function resume(saved: Saved): string {
     ),
     ...bookkeeping.map(([name, value]) => exportSaved(name, value)),
     "case others",
-    ...resumeVariable(listing),
+    ...restoreVariable(listing),
     "end",
-    ...variables.flatMap(resumeVariable),
+    ...variables.flatMap(restoreVariable),
     "true",
     `else; ${real}; end`,
   ].join("\n");
@@ -104,7 +104,7 @@ export const fish: Shell = {
   print: (lines) => `printf ${["%s\\n", ...lines].map(quote).join(" ")};`,
   ifTerminal: (statement, otherwise) => `if isatty stdout; ${statement} else; ${otherwise} end;`,
   fail: (status) => `return ${status};`,
-  resume,
+  savedFileCode,
   setPath: (name, elements) => `set -g ${name} ${elements.map(quote).join(" ")};`,
   init: ({ command, environment, variables }) =>
     [

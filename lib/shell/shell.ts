@@ -6,7 +6,7 @@ import { oneLine } from "./one_line.ts";
 export type Quote = (value: string) => string;
 
 /** What `add --init` puts into a shell. */
-export interface Setup {
+export interface InitOptions {
   /** The words that start `add` whatever `PATH` is, up to the user's own arguments. */
   command: string[];
   /** Exported where they are unset, with a note that they were detected. */
@@ -62,7 +62,7 @@ export interface Conditions {
  * | hold           | anything else | yes             | runs the command                   |
  * | do not hold    |               |                 | runs the command                   |
  */
-export interface Saved {
+export interface SavedFile {
   /** Without them, it always runs the command. */
   conditions: Conditions | undefined;
   variables: SavedVariable[];
@@ -75,13 +75,13 @@ export interface Saved {
 }
 
 /** Whether `saved` depends on the home of whoever sources it. */
-export function usesHome({ variables, bookkeeping }: Saved): boolean {
+export function usesHome({ variables, bookkeeping }: SavedFile): boolean {
   const edits = variables.flatMap(({ value = "", front, back }) => [value, ...front, ...back]);
   return [...edits, ...bookkeeping.flat()].join().includes(HOME_MARK);
 }
 
 /** A command that succeeds, with a warning, if `add` cannot start for a limit on addresses. */
-export function limitTest(): string[] {
+export function memoryLimitTest(): string[] {
   return ["/bin/sh", "-c", oneLine(shellCode("cannot_start.sh"))];
 }
 
@@ -108,7 +108,7 @@ export interface Shell {
   /** Ends the code with a failure. */
   fail(status: number): string;
   /** Defines `add`. */
-  init(setup: Setup): string;
+  init(setup: InitOptions): string;
   /** Adds what was saved, without starting a process if it can. */
-  resume(saved: Saved): string;
+  savedFileCode(saved: SavedFile): string;
 }

@@ -1,6 +1,6 @@
 import { assert, assertEquals } from "@std/assert";
 import { isIdentifier } from "../../lib/environment/edit.ts";
-import { refusalOf } from "../../lib/locker/refused.ts";
+import { whyRefused } from "../../lib/locker/refused.ts";
 import { openBox } from "../support/commands.ts";
 import { testWith, which } from "../support/needs.ts";
 
@@ -34,7 +34,7 @@ for (const [shell, args] of Object.entries(QUESTIONS)) {
     const { stdout } = await box.run([shell, ...args]);
     const names = stdout.split("\n").filter(isIdentifier);
     assert(names.length > 3, stdout);
-    assertEquals(names.filter((name) => !refusalOf("set", name)), []);
+    assertEquals(names.filter((name) => !whyRefused("set", name)), []);
   });
 }
 
@@ -67,7 +67,7 @@ for (const [shell, { start, typed, harmful }] of Object.entries(SESSIONS)) {
         ? await box.sh("zsh -fc 'print -l $module_path/**/*.so'")
         : "";
       const names = namesIn([which(shell)!, ...modules.split("\n").filter(Boolean)])
-        .filter((name) => !refusalOf("set", name));
+        .filter((name) => !whyRefused("set", name));
       const lines = [...names, harmful].map((name) =>
         `export ${name}='path[$(echo ${name} >> ${box.directory}/ran; echo 1)]'`
       );
@@ -88,7 +88,7 @@ testWith(["zsh"], "no locker may name a function for zsh's hooks", async () => {
   const usage = await box.sh("zsh -fc 'autoload add-zsh-hook; add-zsh-hook -h'");
   const hooks = usage.trim().split("\n").at(-1)!.trim().split(" ");
   assert(hooks.includes("precmd"), usage);
-  assertEquals(hooks.filter((hook) => !refusalOf("set", `${hook}_functions`)), []);
+  assertEquals(hooks.filter((hook) => !whyRefused("set", `${hook}_functions`)), []);
 });
 
 testWith(["ldd"], "a variable of the loader is refused if it disturbs a program", async () => {
@@ -97,13 +97,13 @@ testWith(["ldd"], "a variable of the loader is refused if it disturbs a program"
     ORIGIN_PATH PRELOAD RUN_PATH SHOW_AUXV TRACE_LOADED_OBJECTS VERBOSE WARN`;
   for (const name of names.split(/\s+/).map((name) => `LD_${name}`)) {
     const output = await box.sh(`${name}=99.0.0 /bin/echo quiet`);
-    assert(output === "quiet\n" || refusalOf("set", name), `${name}: ${output}`);
+    assert(output === "quiet\n" || whyRefused("set", name), `${name}: ${output}`);
   }
 });
 
 Deno.test("search paths may be extended, and ordinary variables set", () => {
   const paths = ["PATH", "MANPATH", "LD_LIBRARY_PATH", "LD_RUN_PATH", "XDG_DATA_DIRS"];
   const others = ["JAVA_HOME", "LD", "LD_BIND_NOW", "GLIBC_TUNABLES", "PREFIX", "my_functions"];
-  assertEquals(paths.filter((name) => refusalOf("prepend", name)), []);
-  assertEquals(others.filter((name) => refusalOf("set", name)), []);
+  assertEquals(paths.filter((name) => whyRefused("prepend", name)), []);
+  assertEquals(others.filter((name) => whyRefused("set", name)), []);
 });

@@ -2,11 +2,11 @@ import { assert, assertEquals } from "@std/assert";
 import fc from "fast-check";
 import { escapeName } from "../../lib/attachtab/format.ts";
 import { Attachtab } from "../../lib/attachtab/table.ts";
-import { flawIn } from "../../lib/model/request.ts";
+import { whyInvalid } from "../../lib/model/request.ts";
 import { runs, textOf } from "../support/property.ts";
 
 const PIECES = [..."ab_/=#.- é", "_=", "__", "x".repeat(120), "界".repeat(40)];
-const text = textOf(PIECES).filter((text) => !flawIn(text));
+const text = textOf(PIECES).filter((text) => !whyInvalid(text));
 
 Deno.test("an escaped name is a file name, from which a short one can be read back", () => {
   const property = fc.property(text, (name) => {

@@ -1,7 +1,7 @@
 import { assert, assertEquals } from "@std/assert";
 import fc from "fast-check";
 import { type AddStep, changeEnvironment } from "../../lib/environment/change.ts";
-import { type Locker, setOf } from "../../lib/environment/locker.ts";
+import { type Locker, mulLocker } from "../../lib/environment/locker.ts";
 import { readAdditions } from "../../lib/environment/additions.ts";
 import { runs, textOf } from "../support/property.ts";
 
@@ -35,7 +35,7 @@ const lockerCalled = (name: string, version: string) =>
     ),
     conflicts: fc.constantFrom([], [], [], [{ name: "c" }]),
   }).map((parts): Locker => ({
-    ...setOf(name, []),
+    ...mulLocker(name, []),
     ...parts,
     isSet: false,
     version,

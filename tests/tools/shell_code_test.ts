@@ -4,7 +4,7 @@ import { run } from "../support/commands.ts";
 import { testWith } from "../support/needs.ts";
 
 testWith(["shellcheck"], "the launcher and athrun pass shellcheck", async () => {
-  const files = ["launcher.sh", "address_limit.sh", "own_directory.sh", "athrun"];
+  const files = ["launcher.sh", "raise_memory_limit.sh", "own_directory.sh", "athrun"];
   const { code, stdout } = await run(["shellcheck", "-x", ...files], { cwd: `${PROJECT}/share` });
   assertEquals({ code, stdout }, { code: 0, stdout: "" });
 });

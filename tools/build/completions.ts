@@ -1,4 +1,4 @@
-import { offeredOptions, type Option, spellingsOf } from "../../cli/common/options.ts";
+import { type Option, spellingsOf, visibleOptions } from "../../cli/common/options.ts";
 import { FILESYSTEM_TYPES } from "../../lib/mount/types.ts";
 import { quoteExactly as quote } from "../../lib/shell/quoting.ts";
 import { SHELLS } from "../../lib/shell/shells.ts";
@@ -160,7 +160,7 @@ function fileOf(lines: string[]): Item {
 export function completions(): Tree {
   const commands = Object.entries(COMMANDS).map(([name, { syntax, operands }]): Command => {
     // To a shell, -? is a pattern.
-    const options = offeredOptions(syntax.options)
+    const options = visibleOptions(syntax.options)
       .map((option) => ({ ...option, names: option.names.replace("? ", "") }));
     return { name, options, operands };
   });

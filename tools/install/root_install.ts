@@ -1,4 +1,4 @@
-import { ancestorsOf, canonical, unlessMissing } from "../../lib/os/files.ts";
+import { ancestorsOf, canonical, ifExists } from "../../lib/os/files.ts";
 import { SYSTEM_DIRECTORIES } from "../../lib/os/program.ts";
 import { projectFile } from "./layout.ts";
 import { mustRun, TaskError } from "../task.ts";
@@ -21,7 +21,7 @@ function checkFitForRoot(prefix: string, what: string): void {
   }
   for (const file of [`${prefix}/${HELPER}`, `${prefix}/bin/attach`]) {
     for (const directory of [file, canonical(file)].flatMap(ancestorsOf).reverse()) {
-      const info = unlessMissing(() => Deno.statSync(directory));
+      const info = ifExists(() => Deno.statSync(directory));
       if (info && (info.uid !== 0 || (info.mode ?? 0) & 0o022)) {
         throw new TaskError(
           `others than root can write to ${directory}, so ${what} cannot go in ${prefix}`,
@@ -33,7 +33,7 @@ function checkFitForRoot(prefix: string, what: string): void {
 
 async function checkWithVisudo(rule: string): Promise<void> {
   const visudo = SYSTEM_DIRECTORIES.map((directory) => `${directory}/visudo`)
-    .find((path) => unlessMissing(() => Deno.statSync(path)));
+    .find((path) => ifExists(() => Deno.statSync(path)));
   if (!visudo) throw new TaskError("visudo was not found; install the sudo package");
   const draft = await Deno.makeTempFile();
   try {
@@ -45,7 +45,7 @@ async function checkWithVisudo(rule: string): Promise<void> {
 }
 
 function textAt(path: string): string {
-  return unlessMissing(() => Deno.readTextFileSync(path)) ?? "";
+  return ifExists(() => Deno.readTextFileSync(path)) ?? "";
 }
 
 /** An upgrade keeps what the administrator has made of the rule, and adds what it lacks. */

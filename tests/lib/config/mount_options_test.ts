@@ -1,7 +1,7 @@
 import { assertEquals } from "@std/assert";
 import { mergeOptions } from "../../../lib/config/mount_options.ts";
 import { parseConfig } from "../../../lib/config/read.ts";
-import { isNosuid } from "../../../lib/config/verdicts.ts";
+import { isNosuid } from "../../../lib/config/apply_rules.ts";
 
 Deno.test("opposites and repeated keys replace each other, and the winner comes last", () => {
   const merged = mergeOptions(

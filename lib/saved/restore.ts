@@ -1,0 +1,33 @@
+import { type Additions, parseAdditions } from "../environment/additions_text.ts";
+import { formatLabel } from "../environment/label.ts";
+import { type Added, failureOf, type Found, mulLocker } from "../environment/locker.ts";
+import { ExitCode, LockerError } from "../os/error.ts";
+import type { SavedRequirement } from "../solver/problem.ts";
+
+// A saved file that cannot make its edits itself runs add --restore TEXT. This file reads that text.
+
+/** The lockers and edits in the text of `--restore`. Throws if it is damaged. */
+export function parseSaved(text: string, home = ""): Additions {
+  const saved = parseAdditions(text, home);
+  if (!saved.isDamaged) return saved;
+  const message = "the saved file is damaged; write it again with add --save";
+  throw new LockerError(ExitCode.usage, message);
+}
+
+/** `found`, if it is the very version that was saved as `record`. */
+function exactVersion(record: Added, found: Found): Found {
+  if ("error" in found) return found;
+  if (record.version === undefined || formatLabel(found) === formatLabel(record)) {
+    return { ...found, aliases: record.aliases ?? found.aliases };
+  }
+  return failureOf(formatLabel(record), new LockerError(ExitCode.badName, "that version has gone"));
+}
+
+/**
+ * The solver's requirement for a saved locker, which allows no other version.
+ * @param found What its label gives today. A `MUL` is not looked up, as its members were saved too.
+ */
+export function savedRequirement(record: Added, found: Found | undefined): SavedRequirement {
+  const byDefault = found ? exactVersion(record, found) : mulLocker(record.name, record.needs);
+  return { kind: "saved", record, candidates: { label: record, byDefault } };
+}

@@ -1,0 +1,95 @@
+import { HOME, piecesOf, variablesFor } from "../environment/additions.ts";
+import { type Additions, formatAdditions } from "../environment/additions_text.ts";
+import { applyEdit, type Edit } from "../environment/edit.ts";
+import { OLD, OLD_END } from "../environment/history.ts";
+import { fallbackOf, hasSystemElement } from "../environment/path_list.ts";
+import { absolutePath, HOME_MARK } from "../os/environment.ts";
+import { causeOf, ExitCode, LockerError } from "../os/error.ts";
+import { canonical, ifExists, ifPossible } from "../os/files.ts";
+import type { System } from "../os/system.ts";
+import type { InitOptions, SavedFile, SavedVariable, Shell } from "../shell/shell.ts";
+import type { Site } from "../site.ts";
+import { conditionsFor } from "./conditions.ts";
+
+const HEADER = "# Written by add --save";
+
+/** What the edits of one variable come to, whatever its value is when the file is sourced. */
+function netEditsOf(name: string, edits: Edit[]): SavedVariable {
+  const common = {
+    name,
+    old: OLD + name,
+    oldEnd: OLD_END,
+    hasSystemElement: hasSystemElement(name),
+    endsEmpty: name === "INFOPATH",
+    fallback: fallbackOf(name),
+  };
+  const marked = edits.map((edit) => ({ ...edit, value: edit.fromHome?.marked ?? edit.value }));
+  // No value holds this character, so it can stand for them all.
+  const [front = "", back] = marked.reduce(applyEdit, "\0").split("\0");
+  if (back === undefined) return { ...common, value: front, front: [], back: [] };
+  return {
+    ...common,
+    front: front.split(":").filter(Boolean),
+    back: back.split(":").filter(Boolean),
+  };
+}
+
+/** The variables that say what is added, for whoever sources the file. */
+function bookkeepingOf(additions: Additions): SavedFile["bookkeeping"] {
+  return [...variablesFor(additions, () => undefined)]
+    .flatMap(([name, value]) =>
+      value === undefined ? [] : [[name, name === HOME ? HOME_MARK : value]]
+    );
+}
+
+async function savedFrom(site: Site, setup: InitOptions, additions: Additions): Promise<SavedFile> {
+  const pieces = piecesOf(formatAdditions(additions));
+  const byVariable = Map.groupBy(additions.edits, ({ variable }) => variable);
+  const bookkeeping = bookkeepingOf(additions);
+  const [name = "", labels = ""] = bookkeeping[0] ?? [];
+  const listing = labels.split(":").map((value): Edit => ({
+    action: "append",
+    variable: name,
+    value,
+  }));
+  return {
+    conditions: await conditionsFor(site, setup.environment.ATHENA_SYS ?? "", additions),
+    bookkeeping,
+    listing: netEditsOf(name, listing),
+    variables: Array.from(byVariable, ([name, edits]) => netEditsOf(name, edits)),
+    command: [...setup.command, ...pieces.flatMap((piece) => ["--restore", piece])],
+  };
+}
+
+function replaceFile(system: System, path: string, text: string): void {
+  const real = canonical(absolutePath(system.env, path));
+  // A thousand jobs may be reading the old one.
+  const draft = `${real}.${Deno.pid}`;
+  try {
+    const old = ifExists(() => Deno.statSync(real));
+    if (old && (!old.isFile || old.size && !Deno.readTextFileSync(real).startsWith(HEADER))) {
+      throw new Error("it exists, and add --save did not write it; remove it first");
+    }
+    Deno.writeTextFileSync(draft, text, { createNew: true });
+    if (old?.mode) Deno.chmodSync(draft, old.mode);
+    Deno.renameSync(draft, real);
+  } catch (error) {
+    ifPossible(() => Deno.removeSync(draft));
+    throw new LockerError(ExitCode.failure, `${path}: cannot be written: ${causeOf(error)}`);
+  }
+}
+
+/** Writes a file that defines `add` in a shell, and adds the lockers of `additions`. */
+export async function save(
+  site: Site,
+  path: string,
+  { shellName, shell, setup }: { shellName: string; shell: Shell; setup: InitOptions },
+  additions: Additions,
+): Promise<void> {
+  const definition = shell.init({ ...setup, isForFile: true });
+  const lines = [`${HEADER} for ${shellName}. Source it.`, definition];
+  if (additions.lockers.length) {
+    lines.push(shell.savedFileCode(await savedFrom(site, setup, additions)));
+  }
+  replaceFile(site, path, `${lines.join("\n")}\n`);
+}
