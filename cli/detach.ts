@@ -73,16 +73,16 @@ const NOTICES = {
 function parseItems(
   args: string[],
   terminal: Terminal,
-): { jobs: DetachItem[]; debug: boolean | undefined } {
+): { items: DetachItem[]; debug: boolean | undefined } {
   const state: DetachOptions = {};
-  const jobs: DetachItem[] = [];
-  const { idle } = parseOptions(args, OPTIONS, state, (word) => {
-    jobs.push(state.namesAreHosts ? { ...state, host: word } : { ...state, name: word });
+  const items: DetachItem[] = [];
+  const { unused } = parseOptions(args, OPTIONS, state, (word) => {
+    items.push(state.namesAreHosts ? { ...state, host: word } : { ...state, name: word });
   });
-  if (jobs.length && !state.all) terminal.warn(unusedOptionsWarning(idle));
-  if (state.all || (state.clean && !jobs.length)) jobs.push(state);
-  if (!jobs.length) usageError("a name, a mountpoint, a host or -a is needed");
-  return { jobs, debug: state.debug };
+  if (items.length && !state.all) terminal.warn(unusedOptionsWarning(unused));
+  if (state.all || (state.clean && !items.length)) items.push(state);
+  if (!items.length) usageError("a name, a mountpoint, a host or -a is needed");
+  return { items, debug: state.debug };
 }
 
 function printOutcome(
@@ -116,12 +116,12 @@ export const command: Command = {
   options: OPTIONS,
 
   async run(args, terminal) {
-    const { jobs, debug } = parseItems(args, terminal);
+    const { items, debug } = parseItems(args, terminal);
     const site = await openSiteFor(terminal, debug);
     const errors: (LockerError | undefined)[] = [];
     const gone: Entry[] = [];
-    const pending = jobs.values();
-    for await (const outcomes of detach(site, jobs)) {
+    const pending = items.values();
+    for await (const outcomes of detach(site, items)) {
       const { verbose = site.config.verbose, zephyr = true } = pending.next().value ?? {};
       if (zephyr) gone.push(...outcomes.flatMap(({ gone }) => gone ?? []));
       for (const outcome of outcomes) {
@@ -131,6 +131,6 @@ export const command: Command = {
       }
     }
     await unsubscribe(site, terminal, gone);
-    return exitStatus(errors, Math.max(jobs.length, errors.length));
+    return exitStatus(errors, Math.max(items.length, errors.length));
   },
 };

@@ -48,16 +48,16 @@ const ACTIONS = {
   purge: { run: () => Promise.resolve(false), done: "", needless: "has nothing to purge" },
 };
 
-/** Jobs run side by side, but -m and -u on one cell must keep their order. */
-function startInOrder(site: Site, jobs: FsidItem[]): Promise<boolean | LockerError>[] {
+/** Items run side by side, but -m and -u on one cell must keep their order. */
+function startInOrder(site: Site, items: FsidItem[]): Promise<boolean | LockerError>[] {
   let batch: Promise<unknown>[] = [];
   let previousBatch: Promise<unknown> = Promise.resolve();
-  return jobs.map((job, index) => {
-    if (job.action !== jobs[index - 1]?.action) {
+  return items.map((item, index) => {
+    if (item.action !== items[index - 1]?.action) {
       previousBatch = Promise.all(batch);
       batch = [];
     }
-    const result = settle(previousBatch.then(() => ACTIONS[job.action].run(site, job)));
+    const result = settle(previousBatch.then(() => ACTIONS[item.action].run(site, item)));
     batch.push(result);
     return result;
   });
@@ -72,19 +72,19 @@ export const command: Command = {
 
   async run(args, terminal) {
     const state: FsidOptions = { action: "map", kind: "filesystem" };
-    const jobs: FsidItem[] = [];
-    const { idle } = parseOptions(args, OPTIONS, state, (name) => jobs.push({ ...state, name }));
-    if (jobs.length && !state.all) terminal.warn(unusedOptionsWarning(idle));
-    if (!jobs.length && !state.all && state.action !== "purge") {
+    const items: FsidItem[] = [];
+    const { unused } = parseOptions(args, OPTIONS, state, (name) => items.push({ ...state, name }));
+    if (items.length && !state.all) terminal.warn(unusedOptionsWarning(unused));
+    if (!items.length && !state.all && state.action !== "purge") {
       usageError("a name or -a is needed");
     }
     const site = await openSiteFor(terminal, state.debug);
-    if (state.all) jobs.push(...callersTargets(site).map((target) => ({ ...state, ...target })));
-    if (!jobs.length && state.action === "purge") jobs.push({ ...state, name: "this machine" });
+    if (state.all) items.push(...callersTargets(site).map((target) => ({ ...state, ...target })));
+    if (!items.length && state.action === "purge") items.push({ ...state, name: "this machine" });
 
-    const results = startInOrder(site, jobs);
+    const results = startInOrder(site, items);
     const errors: LockerError[] = [];
-    for (const [index, { name, action, verbose = site.config.verbose }] of jobs.entries()) {
+    for (const [index, { name, action, verbose = site.config.verbose }] of items.entries()) {
       const result = await results[index];
       if (result instanceof LockerError) {
         terminal.log(name, result.message);
@@ -94,6 +94,6 @@ export const command: Command = {
         terminal.out(printable(`${terminal.program}: ${name} ${result ? done : needless}`));
       }
     }
-    return exitStatus(errors, jobs.length);
+    return exitStatus(errors, items.length);
   },
 };

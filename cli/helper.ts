@@ -2,7 +2,7 @@ import { attach } from "../lib/helper/attach.ts";
 import { detach } from "../lib/helper/detach.ts";
 import { decodeRequest, encodeOutcomes } from "../lib/helper/protocol.ts";
 import { readEnvironment } from "../lib/os/environment.ts";
-import { ExitCode, LockerError } from "../lib/os/error.ts";
+import { notAllowedError } from "../lib/os/error.ts";
 import { openSite } from "../lib/site.ts";
 import type { Command } from "./common/main.ts";
 import { parseOptions, usageError } from "./common/options.ts";
@@ -23,7 +23,7 @@ export const command: Command = {
     }
     const { SUDO_UID = "" } = readEnvironment(["SUDO_UID"]);
     if (Deno.uid() !== 0 || !/^\d+$/.test(SUDO_UID)) {
-      throw new LockerError(ExitCode.notAllowed, "this only runs through sudo");
+      throw notAllowedError("this only runs through sudo");
     }
     // Read now, so that a caller who sends nothing holds no lock meanwhile.
     const password = Deno.stdin.isTerminal() ? undefined : await readLine();

@@ -1,6 +1,7 @@
 import { join } from "@std/path";
 import { absolutePath, type Environment } from "./os/environment.ts";
-import { canonical, ifPossible, isWithin } from "./os/files.ts";
+import { ifPossible } from "./os/file_errors.ts";
+import { canonical, isWithin } from "./os/files.ts";
 import { readLocalUsers } from "./os/users.ts";
 
 /** What the work may do and see. It follows from who is asking, and is settled here alone. */

@@ -5,7 +5,7 @@ import { type Config, defaultConfig, type Definitions } from "./config/config.ts
 import { configPath, loadConfig, personalConfigPath } from "./config/read.ts";
 import type { Entry } from "./model/entry.ts";
 import { type Environment, readEnvironment } from "./os/environment.ts";
-import { ExitCode, LockerError } from "./os/error.ts";
+import { inputError } from "./os/error.ts";
 import { bareSystem, type System } from "./os/system.ts";
 import { uidOfUser } from "./os/users.ts";
 import { createWait } from "./os/waiting.ts";
@@ -55,10 +55,8 @@ export interface Site extends Root, System {
   table: Attachtab;
   /** The machine's attachtab, when that is another one. */
   machineTable: Attachtab | undefined;
-  /** In a dry run, the links that earlier requests would have made, and where they really lead. */
-  rehearsedLinks?: Map<string, string>;
-  /** In a dry run, the entries that earlier requests would have made, by mountpoint. */
-  rehearsedEntries?: Map<string, Entry>;
+  /** In a dry run, what earlier requests would have attached, by mountpoint. See lib/mount/state.ts. */
+  simulated?: Map<string, { entry: Entry; linkTarget: string | undefined }>;
 }
 
 /** Reads attach.conf and works out what the caller may use. */
@@ -118,7 +116,7 @@ export function isControlledByOtherUser(site: Site, mountpoint: string): boolean
 /** The uid on whose behalf a command acts: that of `-U`, or else the caller's. */
 export async function actingUid(site: Site, user: string | undefined): Promise<number> {
   const uid = user === undefined ? site.uid : await uidOfUser(site, user);
-  if (uid === undefined) throw new LockerError(ExitCode.usage, `there is no user called ${user}`);
+  if (uid === undefined) throw inputError(`there is no user called ${user}`);
   return uid;
 }
 

@@ -1,4 +1,4 @@
-import { ifPossible } from "../lib/os/files.ts";
+import { ifPossible } from "../lib/os/file_errors.ts";
 import { hasInstalled, uninstall } from "./install/installation.ts";
 import { AUTOMAP } from "./install/root_install.ts";
 import { runTask, TaskError, userPath } from "./task.ts";

@@ -2,12 +2,13 @@ import { LOCKERS_AT_ONCE } from "../../lib/add/catalogue.ts";
 import { checkEachVersion, type CheckResult } from "../../lib/add/check.ts";
 import { detectPlatform } from "../../lib/arch/platform.ts";
 import { lockersUnder, searchPathOf } from "../../lib/lookup/search_path.ts";
-import { ExitCode, LockerError } from "../../lib/os/error.ts";
+import { inputError } from "../../lib/os/error.ts";
 import { reachDirectory } from "../../lib/os/file_server.ts";
 import { createLimiter } from "../../lib/os/waiting.ts";
 import type { Site } from "../../lib/site.ts";
 import { progressLine } from "../common/progress.ts";
 import { printable } from "../common/terminal.ts";
+import type { Answer } from "./task.ts";
 
 /** A tree that is not there must not pass for a sound one. */
 async function searchedNames(site: Site): Promise<string[]> {
@@ -15,22 +16,19 @@ async function searchedNames(site: Site): Promise<string[]> {
     searchPathOf(site).map(async (directory) => {
       const { path, where } = directory;
       if (await reachDirectory(site, path || "/")) return await lockersUnder(site, directory);
-      throw new LockerError(ExitCode.usage, `${where} has ${path}, which leads to no directory`);
+      throw inputError(`${where} has ${path}, which leads to no directory`);
     }),
   );
   const names = new Set(lists.flat());
   if (names.size) return [...names].sort();
-  throw new LockerError(
-    ExitCode.usage,
-    "the search path has no lockers; set LOCKER_PATH, or name some",
-  );
+  throw inputError("the search path has no lockers; set LOCKER_PATH, or name some");
 }
 
 /** `add --check`: the lines of its report, and its status. */
 export async function checkLockers(
   site: Site,
   given: string[],
-): Promise<{ lines: string[]; status: number }> {
+): Promise<Answer> {
   const names = given.length ? given : await searchedNames(site);
   const platform = detectPlatform(site.env);
   const onProgress = progressLine((done, total) => `add: tried ${done} of ${total} lockers`);

@@ -1,14 +1,16 @@
 import { importModules, type ImportResult } from "../../lib/import/import.ts";
+import { ExitCode } from "../../lib/os/error.ts";
 import type { Site } from "../../lib/site.ts";
 import { progressLine } from "../common/progress.ts";
 import { printable, type Terminal } from "../common/terminal.ts";
+import type { Answer } from "./task.ts";
 
 const LOGGED_EVERY_MS = 10_000;
 
-type OnProgress = (step: string, done: number, total: number) => void;
+type OnImportProgress = (step: string, done: number, total: number) => void;
 
 /** A terminal gets a line that counts, and a log a line now and then. */
-function progressOn(terminal: Terminal): OnProgress {
+function progressOn(terminal: Terminal): OnImportProgress {
   let text = "";
   let due = 0;
   const show = progressLine(() => `add: ${text}`);
@@ -33,12 +35,12 @@ function reportLine(verdict: ImportResult): string {
   return printable(`${verdict.name}: ${resultOf(verdict)}${flat}`);
 }
 
-/** `add --import`: the lines of its report, and whether every modulefile has moved. */
+/** `add --import`: the lines of its report, and its status. */
 export async function runImport(
   site: Site,
   { directory, names }: { directory: string; names: string[] },
   terminal: Terminal,
-): Promise<{ lines: string[]; isComplete: boolean }> {
+): Promise<Answer> {
   const verdicts = await importModules(site, directory, {
     names,
     onProgress: progressOn(terminal),
@@ -58,6 +60,6 @@ export async function runImport(
   );
   return {
     lines: [...lines, totals.join(", ") + (flat ? `; ${flat} flat` : "")],
-    isComplete: !count("differs") && !count("does not load"),
+    status: count("differs") || count("does not load") ? ExitCode.failure : 0,
   };
 }

@@ -1,8 +1,8 @@
 import { basename, dirname } from "@std/path";
 import { detectPlatform, variablesOf } from "../../lib/arch/platform.ts";
 import { type Environment, readVariable } from "../../lib/os/environment.ts";
-import { ExitCode, LockerError } from "../../lib/os/error.ts";
-import { ifPossible } from "../../lib/os/files.ts";
+import { generalError } from "../../lib/os/error.ts";
+import { ifPossible } from "../../lib/os/file_errors.ts";
 import { programDirectories, SYSTEM_DIRECTORIES } from "../../lib/os/program.ts";
 import { shellCode } from "../../lib/os/shell_code.ts";
 import { oneLine } from "../../lib/shell/one_line.ts";
@@ -40,7 +40,7 @@ function launcher(env: Environment): string[] {
   const { standalone } = Deno.build;
   const program = standalone ? stablePath(programPath(), typedName(), env) : programPath();
   if (program.endsWith(".ts")) {
-    throw new LockerError(ExitCode.failure, "--init needs a built add: run deno task bundle");
+    throw generalError("--init needs a built add: run deno task bundle");
   }
   const settings = launchVariables(env);
   // A binary cannot make room for itself, and env would take a path with "=" for one more setting.
@@ -57,7 +57,7 @@ function commandSelector(): string[] {
 }
 
 /** What `add --init` defines in the shell called `shellName`. */
-export function setupFor(shellName: string, env: Environment): InitOptions {
+export function initOptionsFor(shellName: string, env: Environment): InitOptions {
   const platform = detectPlatform(env);
   return {
     command: [...launcher(env), ...commandSelector(), "--shell", shellName],
@@ -67,7 +67,7 @@ export function setupFor(shellName: string, env: Environment): InitOptions {
 }
 
 /** `setup` for a file that outlives an upgrade of the system, and so must not name the platform. */
-export function staticSetup({ command }: InitOptions): InitOptions {
+export function withoutPlatform({ command }: InitOptions): InitOptions {
   return { command, environment: {}, variables: {}, isForFile: true };
 }
 

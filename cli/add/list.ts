@@ -9,12 +9,13 @@ import type { Added } from "../../lib/environment/locker.ts";
 import { liveDirectories, searchPathOf } from "../../lib/lookup/search_path.ts";
 import { toLockerError } from "../../lib/os/error.ts";
 import { isDirectory } from "../../lib/os/file_server.ts";
-import type { Shell } from "../../lib/shell/shell.ts";
 import type { Site } from "../../lib/site.ts";
 import { type Paint, paintFor } from "../common/colour.ts";
 import { progressLine } from "../common/progress.ts";
 import { type Cell, formatTable, type TableFit, terminalWidth } from "../common/table.ts";
 import type { Terminal } from "../common/terminal.ts";
+import type { Caller } from "./options.ts";
+import { readerFor } from "./output.ts";
 
 function supportCell({ support, members, reason, versions, defaultVersion }: CatalogueItem): Cell {
   if (support === "none" && versions && !defaultVersion) return ["name a version", "yellow"];
@@ -87,16 +88,12 @@ function emptyListAdvice(site: Site): string {
     : "set LOCKER_PATH, or add locker-path or filesystem lines to attach.conf";
 }
 
-/**
- * `add --list`
- * @param shell The one whose `add` function is the caller, if any.
- */
+/** `add --list` */
 export async function printCatalogue(
   site: Site,
-  read: ReadVariable,
   word: string | undefined,
+  caller: Caller,
   terminal: Terminal,
-  shell: Shell | undefined,
 ): Promise<void> {
   const platform = detectPlatform(site.env);
   const onProgress = progressLine((done, total) => `add: looked at ${done} of ${total} lockers`);
@@ -114,7 +111,7 @@ export async function printCatalogue(
   }
   const columns: Column[] = [
     ["locker", ({ name }) => name],
-    addedColumn(site, platform, read, items),
+    addedColumn(site, platform, readerFor(caller), items),
     [`supports ${platform.sysname}`, supportCell],
     ["versions", versionsCell],
     ["about", ({ about = "" }) => about],
@@ -124,6 +121,7 @@ export async function printCatalogue(
   const telling = columns.filter(([, cellOf]) => cellOf !== supportCell || !isAllNative);
   const fit = { width: terminalWidth(), unbroken: ["added", "versions"] };
   const fitted = tableOf(telling, items, paintFor(Deno.stderr), fit);
+  const shell = caller.viaInit && caller.shell;
   if (!shell) return terminal.err(fitted);
   // Only the shell knows where the output of its function goes.
   const print = (table: string): string => shell.print(table.split("\n"));

@@ -12,7 +12,8 @@ import type { Site } from "../../lib/site.ts";
 import { usageError } from "../common/options.ts";
 import { openSiteFor } from "../common/site.ts";
 import type { Terminal } from "../common/terminal.ts";
-import { type AddArguments, checkCombination } from "./options.ts";
+import type { AddArguments } from "./options.ts";
+import { type AddTask, type ModuleExtras, taskOf } from "./task.ts";
 
 // add --module takes the words of Environment Modules, for the sake of a site's job scripts.
 
@@ -24,8 +25,13 @@ interface ModuleCall {
   openSite(): Promise<Site>;
 }
 
-/** What it asks of `add`: names, and the other arguments that it stands for. */
-type ModuleWork = Partial<AddArguments> & { load?: string[]; unload?: string[] };
+/** What a subcommand stands for. */
+interface ModuleWork extends ModuleExtras {
+  load?: string[];
+  unload?: string[];
+  /** The option of `add` that does the same. */
+  option?: "refresh" | "purge" | "list" | "show";
+}
 
 // Scripts pass these, and none of them changes what is loaded.
 const IGNORED_SWITCH =
@@ -87,22 +93,22 @@ const SUBCOMMANDS: [
     load: [second ?? first],
     isAllOrNothing: true,
   })],
-  ["refresh reload", 0, 0, () => ({ refresh: true })],
-  ["purge", 0, 0, () => ({ purge: true })],
-  ["list", 0, 0, ({ added }) => ({ question: () => ({ lines: added.map(formatLabel) }) })],
+  ["refresh reload", 0, 0, () => ({ option: "refresh" })],
+  ["purge", 0, 0, () => ({ option: "purge" })],
+  ["list", 0, 0, ({ added }) => ({ ask: () => ({ lines: added.map(formatLabel) }) })],
   ["is-loaded", 0, Infinity, ({ names, added }) => ({
-    question: () => ({
+    ask: () => ({
       status: Number(!(names.length ? filterAdded(names, added) : added).length),
     }),
   })],
   ["is-avail", 1, Infinity, (call) => ({
-    question: async () => ({ status: Number(!await isAvailable(call)) }),
+    ask: async () => ({ status: Number(!await isAvailable(call)) }),
   })],
   ["avail search spider", 0, 1, (call) => {
-    if (!call.isTerse) return { load: call.names, list: true };
-    return { question: async () => ({ lines: await terseList(call) }) };
+    if (!call.isTerse) return { load: call.names, option: "list" };
+    return { ask: async () => ({ lines: await terseList(call) }) };
   }],
-  ["show display", 1, Infinity, ({ names }) => ({ load: names, show: true })],
+  ["show display", 1, Infinity, ({ names }) => ({ load: names, option: "show" })],
 ];
 
 /** `NAME@VERSION` as `NAME/VERSION`, unless a locker has that name. */
@@ -126,9 +132,12 @@ function workOf(word: string, names: string[]): (call: ModuleCall) => ModuleWork
   return work;
 }
 
-/** Puts into `args` what the arguments of `module` stand for. */
-export async function takeModuleArguments(args: AddArguments, terminal: Terminal): Promise<void> {
-  const { module: words = [], warn, libraries, accept } = args;
+/** The task that the `words` of `module` stand for. It adds their names and option to `args`. */
+export async function moduleTask(
+  words: string[],
+  args: AddArguments,
+  terminal: Terminal,
+): Promise<AddTask> {
   const [word = "", ...names] = words.filter((word) => !IGNORED_SWITCH.test(word));
   const work = workOf(word, names);
   let site: Promise<Site> | undefined;
@@ -139,10 +148,12 @@ export async function takeModuleArguments(args: AddArguments, terminal: Terminal
     openSite: () => site ??= openSiteFor(terminal),
   };
   call.names = await Promise.all(names.map((name) => withSlashForAt(name, call)));
-  const { load = [], unload = [], ...flags } = work(call);
+  const subcommand = work(call);
+  const { load = [], unload = [], option } = subcommand;
+  if (option) args.given.set(option, "");
   args.items.push(
     ...unload.map((name) => ({ request: { name }, remove: true })),
-    ...load.map((name) => ({ request: { name }, front: true, warn, libraries, accept })),
+    ...load.map((name) => ({ ...args.flags, request: { name }, front: true, remove: false })),
   );
-  checkCombination(Object.assign(args, flags));
+  return taskOf(args, subcommand);
 }

@@ -1,12 +1,11 @@
-import { type AddRequest, isPathname } from "../../lib/add/request.ts";
+import type { AddRequest } from "../../lib/add/request.ts";
 import { classicBourne } from "../../lib/shell/bourne.ts";
 import type { Shell } from "../../lib/shell/shell.ts";
 import { SHELLS } from "../../lib/shell/shells.ts";
-import { type AttachArguments, type AttachItem, parseAttachArguments } from "../attach/options.ts";
+import { type AttachItem, parseAttachArguments } from "../attach/options.ts";
 import {
   flag,
   ignored,
-  nameFlag,
   type Option,
   parseOptions,
   unusedOptionsWarning,
@@ -17,46 +16,38 @@ import {
 /** One locker or pathname on the command line. */
 export type AddItem = AttachItem & AddRequest;
 
-interface Answer {
-  lines?: string[];
-  status?: number;
-}
-
-/** The arguments of `add`. The manner is that for the names that follow. */
-export interface AddArguments extends Omit<AddRequest, "request">, Pick<AttachArguments, "debug"> {
-  items: AddItem[];
+/** Who reads what `add` prints. */
+export interface Caller {
+  /** The shell that evaluates the output. Without one, that is taken to be Athena's alias in csh. */
   shell?: Shell | undefined;
   shellName?: string;
-  /** `-b` was given, even if the function of another shell is the caller. */
+  /** `-b` was given, even if the caller is the function of another shell. */
   isBourne?: boolean;
-  /** Whether the caller is the function or alias of `--init`. */
+  /** The caller is the function or alias that `--init` defines. */
   viaInit?: boolean;
-  /** The shell of a script that has inherited `add`, when that must print the code of another. */
+  /**
+   * The function of this shell evaluates the output, but its caller wants the code itself, as in
+   * `eval "$(add -b NAME)"`. So the output is code that prints code.
+   */
   relay?: Shell | undefined;
-  /** A warning of options that came too late. */
-  idle?: string | undefined;
-  init?: string;
-  /** The code of `init` is for a start-up file of the machine's. */
-  isStatic?: boolean;
-  print?: boolean;
-  list?: boolean;
-  show?: boolean;
-  check?: boolean;
-  json?: boolean;
-  purge?: boolean;
-  refresh?: boolean;
-  save?: string;
-  restore?: string;
-  capture?: string;
-  import?: string;
-  /** The arguments of `module`. */
-  module?: string[];
-  /** What one of its words only asks. */
-  question?: () => Answer | Promise<Answer>;
-  /** If any of it fails, nothing changes. */
-  isAllOrNothing?: boolean;
-  names?: string;
+  /** The list of `-P`, which is edited in place of `PATH`. */
   athenaPath?: string;
+}
+
+/** The command line of `add`, as it was typed. task.ts works out what it asks for. */
+export interface AddArguments extends Caller {
+  items: AddItem[];
+  /** The options for the names that follow. */
+  flags: Omit<AddRequest, "request" | "zephyr">;
+  /** The options that choose the task, by their long names, with their values. */
+  given: Map<string, string>;
+  /** `--static` */
+  isStatic?: boolean;
+  /** `-p` */
+  printsPath?: boolean;
+  debug?: boolean | undefined;
+  /** About options that no name follows. */
+  warning?: string | undefined;
 }
 
 /** The shell called `name`. */
@@ -65,130 +56,118 @@ export function shellNamed(name: string): Shell {
     usageError(`the shell must be one of ${[...SHELLS.keys()].join(", ")}`);
 }
 
-function preferBourne(state: AddArguments): void {
-  state.shell ??= classicBourne;
-  state.shellName ??= "sh";
-  state.isBourne = true;
+/** An option that sets one of the `flags`. */
+function lockerFlag(
+  names: string,
+  help: string,
+  key: keyof AddArguments["flags"],
+): Option<AddArguments> {
+  return { names, help, forNames: true, apply: ({ flags }) => flags[key] = true };
+}
+
+/** An option that goes into `given`. `value` is what its argument is called, if it takes one. */
+function givenOption(name: string, help: string, value = ""): Option<AddArguments> {
+  return { names: name, help, value, apply: ({ given }, text) => given.set(name, text) };
+}
+
+function useShell(args: AddArguments, name: string): void {
+  args.shell = shellNamed(name);
+  args.shellName = name;
 }
 
 /** The options of `add`. */
 export const ADD_OPTIONS: Option<AddArguments>[] = [
-  nameFlag("f front", "add at the front of the path", { front: true }),
-  nameFlag("r remove", "take off the path; do not detach", { remove: true }),
-  nameFlag("w warn", "warn of lockers not built for this platform", { warn: true }),
-  flag("p print", "show the path, with lockers abbreviated", { print: true }),
-  nameFlag("l libraries", "also add headers and libraries", { libraries: true }),
-  nameFlag("env", "accept the locker, and so read its locker.conf", { accept: true }),
-  flag("purge", "take out all that is added", { purge: true }),
-  flag("refresh", "add again all that is added", { refresh: true }),
-  flag("list", "show the known lockers, or those that match a word", { list: true }),
-  flag("show", "say what would change, and why; change nothing", { show: true }),
-  flag("check", "try every version of the names, or of the search path", { check: true }),
-  flag("json", "print the variables that would change, as JSON", { json: true }),
-  valueOption("save", "FILE", "write what is added to a file to source", "save"),
-  {
-    names: "restore",
-    value: "RECORD",
-    help: "add what was saved; such a file runs this",
-    internal: true,
-    apply: (s, v) => s.restore = (s.restore ?? "") + v,
-  },
-  valueOption("capture", "COMMAND", "print a locker.conf for what COMMAND does in bash", "capture"),
-  valueOption("import", "DIR", "turn modulefiles into lockers in DIR, and check them", "import"),
-  {
-    ...flag("module", "take the remaining arguments as module does", { module: [] }),
-    final: true,
-  },
-  { ...valueOption("names", "START", "print names, for completion", "names"), internal: true },
+  lockerFlag("f front", "add at the front of the path", "front"),
+  lockerFlag("r remove", "take off the path; do not detach", "remove"),
+  lockerFlag("w warn", "warn of lockers not built for this platform", "warn"),
+  flag("p print", "show the path, with lockers abbreviated", { printsPath: true }),
+  lockerFlag("l libraries", "also add headers and libraries", "libraries"),
+  lockerFlag("env", "accept the locker, and so read its locker.conf", "accept"),
+  givenOption("purge", "take out all that is added"),
+  givenOption("refresh", "add again all that is added"),
+  givenOption("list", "show the known lockers, or those that match a word"),
+  givenOption("show", "say what would change, and why; change nothing"),
+  givenOption("check", "try every version of the names, or of the search path"),
+  givenOption("json", "print the variables that would change, as JSON"),
+  givenOption("save", "write what is added to a file to source", "FILE"),
+  givenOption("capture", "print a locker.conf for what COMMAND does in bash", "COMMAND"),
+  givenOption("import", "turn modulefiles into lockers in DIR, and check them", "DIR"),
+  { ...givenOption("module", "take the remaining arguments as module does"), final: true },
   { ...flag("a attachopts", "pass the remaining arguments to attach", {}), final: true },
-  { names: "b bourne", help: "print Bourne shell code, not csh", apply: preferBourne },
+  {
+    names: "b bourne",
+    help: "print Bourne shell code, not csh",
+    apply(args) {
+      args.shell ??= classicBourne;
+      args.shellName ??= "sh";
+      args.isBourne = true;
+    },
+  },
   valueOption("P path", "LIST", "edit athena_path, whose value is LIST, not PATH", "athenaPath"),
   ignored("q quiet"),
   {
     names: "init",
     value: "SHELL",
     help: "print the code that defines add in SHELL",
-    apply(s, name) {
-      // Its caller evaluates what it prints, so the function must not do that in the caller's place.
-      if (s.viaInit) s.relay = s.shell;
-      Object.assign(s, { shell: shellNamed(name), shellName: name, init: name });
+    apply(args, name) {
+      // In eval "$(add --init bash)", add may be the function already.
+      if (args.viaInit) args.relay = args.shell;
+      useShell(args, name);
+      args.given.set("init", name);
     },
   },
+  // A saved file passes its record in several pieces.
   {
-    ...flag("static", "with --init, only define add; setup passes this", { isStatic: true }),
-    internal: true,
+    names: "restore",
+    value: "RECORD",
+    apply: ({ given }, piece) => given.set("restore", (given.get("restore") ?? "") + piece),
   },
+  // Completion passes the start of a word.
+  { names: "names", value: "START", apply: ({ given }, start) => given.set("names", start) },
+  // setup passes this with --init, to get the function without the platform variables.
+  { names: "static", apply: (args) => args.isStatic = true },
+  // The function of --init passes the name of its shell.
   {
     names: "shell",
     value: "SHELL",
-    help: "print code for the add that --init defines",
-    internal: true,
-    apply: (s, name) =>
-      Object.assign(s, { shell: shellNamed(name), shellName: name, viaInit: true }),
+    apply(args, name) {
+      useShell(args, name);
+      args.viaInit = true;
+    },
   },
+  // The function passes this in a bash script that has inherited it, where -b must still print code.
   {
     names: "inherited",
-    help: "the function of --init passes this in a bash script",
-    internal: true,
-    apply: (s) => Object.assign(s, { relay: s.shell, shell: undefined, viaInit: false }),
+    apply: (args) => Object.assign(args, { relay: args.shell, shell: undefined, viaInit: false }),
   },
 ];
 
-const TASKS = [
-  "list",
-  "show",
-  "check",
-  "json",
-  "save",
-  "capture",
-  "import",
-  "names",
-  "init",
-] as const;
+/**
+ * Reads `words` into `args`. After an error, `args` still tells which shell is calling.
+ * @returns The words after `--module`, if that is given.
+ */
+export function parseAddArguments(
+  words: readonly string[],
+  args: AddArguments,
+): string[] | undefined {
+  const addItem = (item: AttachItem): unknown => args.items.push({ ...item, ...args.flags });
+  const { rest, unused } = parseOptions(
+    words,
+    ADD_OPTIONS,
+    args,
+    (name) => addItem({ request: { name } }),
+  );
+  // Neither -b nor --init followed --inherited, so the function evaluates the output as usual.
+  if (!args.shell && args.relay) {
+    Object.assign(args, { shell: args.relay, relay: undefined, viaInit: true });
+  }
+  if (args.given.has("module")) return rest;
 
-/** What is done to the added lockers, before any name. */
-const STARTS = ["purge", "refresh"] as const;
-
-/** Throws if the options of `state` do not go together. */
-export function checkCombination(state: AddArguments): void {
-  const { items } = state;
-  const tasks = TASKS.filter((task) => state[task] !== undefined);
-  const starts = STARTS.filter((start) => state[start]);
-  const editsNothing = ["list", "check", "capture", "import", "names"].includes(tasks.join());
-  for (const [one, other] of [tasks, editsNothing ? [...tasks, ...starts] : starts]) {
-    if (other) usageError(`--${one} and --${other} exclude each other`);
-  }
-  if (state.list && items.length > 1) usageError("--list takes one word");
-  if (state.capture !== undefined && items.length) {
-    usageError("--capture takes one COMMAND; put it in quotes");
-  }
-  if (state.show && !items.length && !starts.length) usageError("--show needs a name");
-  if (new Set(items.map(({ request }) => isPathname(request))).size > 1) {
-    usageError("lockers and pathnames cannot be mixed in one command");
-  }
-}
-
-/** Reads the arguments of `add` into `state`, which keeps what was read before an error. */
-export function parseAddArguments(args: readonly string[], state: AddArguments): void {
-  const addItem = (job: AttachItem): void => {
-    const { front, remove, warn, libraries, accept } = state;
-    state.items.push({ ...job, front, remove, warn, libraries, accept });
-  };
-  const addName = (name: string): void => addItem({ request: { name } });
-  const { rest, idle } = parseOptions(args, ADD_OPTIONS, state, addName);
-  if (!state.shell && state.relay) {
-    Object.assign(state, { shell: state.relay, relay: undefined, viaInit: true });
-  }
-  if (state.module) {
-    state.module = rest;
-    return;
-  }
-  const { jobs, task, json, debug = false, idle: passed, unused } = parseAttachArguments(rest);
-  if (state.items.length) {
-    state.idle = jobs.length ? passed : unusedOptionsWarning([...idle, ...unused]);
-  }
+  const { items, task, json, debug, unused: unusedByAttach } = parseAttachArguments(rest);
   if (task || json) usageError(`-a cannot pass on ${task ?? "--json"}; run attach itself`);
-  jobs.forEach(addItem);
-  state.debug = debug;
-  checkCombination(state);
+  if (args.items.length) {
+    args.warning = unusedOptionsWarning([...items.length ? [] : unused, ...unusedByAttach]);
+  }
+  items.forEach(addItem);
+  args.debug = debug;
 }

@@ -4,27 +4,44 @@ import type { Changes } from "../../lib/environment/change.ts";
 import type { ReadVariable } from "../../lib/environment/edit.ts";
 import { OLD } from "../../lib/environment/history.ts";
 import { readVariable, SYSTEM_LIBRARIES } from "../../lib/os/environment.ts";
-import { type LockerError, toLockerError } from "../../lib/os/error.ts";
-import { ifPossible } from "../../lib/os/files.ts";
+import { generalError, type LockerError, toLockerError } from "../../lib/os/error.ts";
+import { ifPossible } from "../../lib/os/file_errors.ts";
 import { shellCode } from "../../lib/os/shell_code.ts";
 import { csh } from "../../lib/shell/csh.ts";
 import { paintFor } from "../common/colour.ts";
 import { formatTable } from "../common/table.ts";
 import { printable, type Terminal } from "../common/terminal.ts";
-import type { AddArguments } from "./options.ts";
+import type { Caller } from "./options.ts";
 
 // The ways to print what a command does to the environment.
+
+/** Reads the calling shell's variables. The list of `-P` stands in for `PATH`. */
+export function readerFor({ athenaPath, shell = csh }: Caller): ReadVariable {
+  return (name) => {
+    if (name !== "PATH" || athenaPath === undefined) return readVariable(name);
+    if (athenaPath.includes("\ufffd")) {
+      throw generalError("athena_path holds bytes that are not UTF-8");
+    }
+    return shell.hasWordLists ? athenaPath.split(" ").filter(Boolean).join(":") : athenaPath;
+  };
+}
+
+/** Prints `lines` for a person or a program. If a shell evaluates the output, it gets code that prints them. */
+export function printData({ shell }: Caller, terminal: Terminal, lines: string[]): void {
+  if (lines.length) terminal.out(shell ? shell.print(lines) : lines.join("\n"));
+}
 
 /**
  * The shell code for `changes`.
  * @param leftAlone Gains the variables that the shell cannot be given exactly.
  */
 export function codeFor(
-  { shell = csh, athenaPath }: AddArguments,
+  caller: Caller,
   { variables }: Changes,
-  read: ReadVariable,
   leftAlone: Map<string, LockerError>,
 ): string[] {
+  const { shell = csh, athenaPath } = caller;
+  const read = readerFor(caller);
   const statementFor = (name: string): string => {
     const value = variables.has(name) ? variables.get(name) : read(name);
     if (name === "PATH" && athenaPath !== undefined) {
@@ -57,7 +74,7 @@ function classifyStdout(): number {
 }
 
 /** Prints `code` for the calling shell, and tells whether it is plain that none will evaluate it. */
-export function printCode({ shell }: AddArguments, terminal: Terminal, code: string[]): boolean {
+export function printCode({ shell }: Caller, terminal: Terminal, code: string[]): boolean {
   if (!code.length) return false;
   terminal.out(code.join("\n"));
   const verdict = shell ? Number(Deno.stdout.isTerminal()) : ifPossible(classifyStdout);

@@ -1,7 +1,8 @@
 import { configPath, personalConfigPath } from "../../lib/config/read.ts";
 import { checkConfig } from "../../lib/lookup/check_config.ts";
 import { absolutePath } from "../../lib/os/environment.ts";
-import { canonical, ifPossible } from "../../lib/os/files.ts";
+import { ifPossible } from "../../lib/os/file_errors.ts";
+import { canonical } from "../../lib/os/files.ts";
 import { printFindings } from "../common/findings.ts";
 import { usableEnvironment } from "../common/site.ts";
 import type { Terminal } from "../common/terminal.ts";

@@ -4,6 +4,7 @@ import type { Filesystem } from "../../lib/model/filesystem.ts";
 import { LockerError, settle } from "../../lib/os/error.ts";
 import type { Site } from "../../lib/site.ts";
 import type { Command } from "../common/main.ts";
+import { unusedOptionsWarning } from "../common/options.ts";
 import { openSiteFor, revoke } from "../common/site.ts";
 import { exitStatus, type Terminal } from "../common/terminal.ts";
 import { checkFiles } from "./check.ts";
@@ -21,12 +22,12 @@ import {
 function printResult(
   site: Site,
   terminal: Terminal,
-  { job, outcomes, records, trials }: ItemResult<AttachItem>,
+  { item, outcomes, records, trials }: ItemResult<AttachItem>,
 ): void {
-  if (records) terminal.out(lookupText(job, records));
+  if (records) terminal.out(lookupText(item, records));
   if (trials?.length) terminal.out(dryRunText(trials));
   const usual = site.config.verbose ? "verbose" : "quiet";
-  const report = trials ? "quiet" : job.report ?? usual;
+  const report = trials ? "quiet" : item.report ?? usual;
   for (const outcome of outcomes) {
     terminal.report(outcome);
     if (!outcome.filesystem) continue;
@@ -42,9 +43,9 @@ function printResult(
 
 function resultJson(
   site: Site,
-  { job, outcomes, records, trials }: ItemResult<AttachItem>,
+  { item, outcomes, records, trials }: ItemResult<AttachItem>,
 ): object[] {
-  if (records) return records.map((record) => lookupJson(site, job.request.name, record));
+  if (records) return records.map((record) => lookupJson(site, item.request.name, record));
   if (trials) return trials.map(dryRunJson);
   return outcomes.flatMap(({ name, filesystem }) =>
     filesystem ? [attachedJson(name, filesystem)] : []
@@ -54,14 +55,14 @@ function resultJson(
 async function attachAll(
   site: Site,
   terminal: Terminal,
-  { jobs, task, json }: AttachArguments,
+  { items, task, json }: AttachArguments,
 ): Promise<number> {
   const errors: (LockerError | undefined)[] = [];
   const objects: object[] = [];
   const subscriptions: Filesystem[] = [];
   const isDryRun = task === "--dry-run";
-  for await (const result of runItems(site, jobs, { isDryRun })) {
-    if (!isDryRun && result.job.zephyr !== false) {
+  for await (const result of runItems(site, items, { isDryRun })) {
+    if (!isDryRun && result.item.zephyr !== false) {
       subscriptions.push(...result.outcomes.flatMap(({ filesystem }) => filesystem ?? []));
     }
     errors.push(...result.outcomes.map(({ error }) => error));
@@ -72,7 +73,7 @@ async function attachAll(
   }
   terminal.warn(await changeSubscriptions(site, "subscribe", subscriptions));
   if (json) terminal.out(formatJson(objects));
-  return exitStatus(errors, jobs.length);
+  return exitStatus(errors, items.length);
 }
 
 async function printMapEntry(site: Site, terminal: Terminal, name: string): Promise<number> {
@@ -99,16 +100,16 @@ export const command: Command = {
 
   async run(words, terminal) {
     const args = parseAttachArguments(words);
-    terminal.warn(args.idle);
-    const { jobs, task, operands, debug } = args;
-    if (task === "--dry-run" || jobs.every(({ lookup }) => lookup)) revoke("write");
+    const { items, task, operands, debug } = args;
+    if (items.length) terminal.warn(unusedOptionsWarning(args.unused));
+    if (task === "--dry-run" || items.every(({ lookup }) => lookup)) revoke("write");
     if (task === "--names") revoke("net");
     if (task === "--check") return await checkFiles(terminal, operands);
     const site = await openSiteFor(terminal, debug);
     if (task === "--names") return await printNames(site, terminal, operands.join());
     if (task === "--automap") return await printMapEntry(site, terminal, operands.at(-1) ?? "");
-    const status = jobs.length ? await attachAll(site, terminal, args) : 0;
-    if (jobs.length && task !== "-H") return status;
+    const status = items.length ? await attachAll(site, terminal, args) : 0;
+    if (items.length && task !== "-H") return status;
     return await printListing(site, terminal, args) || status;
   },
 };

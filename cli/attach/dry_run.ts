@@ -20,7 +20,7 @@ function dryRunLines(
   return lines;
 }
 
-/** What `--dry-run` prints for the records of one job. */
+/** What `--dry-run` prints for the records of one item. */
 export function dryRunText(trials: DryRunAttempt[]): string {
   const lines = trials.flatMap((trial, index) => dryRunLines(trial, trials[index + 1]));
   return lines.map(printable).join("\n");

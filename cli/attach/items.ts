@@ -8,21 +8,24 @@ import type { Site } from "../../lib/site.ts";
 import { printable } from "../common/terminal.ts";
 import type { AttachItem } from "./options.ts";
 
-/** What came of one job: the outcomes of attaching, or the records of a lookup. */
+/** What came of one item: the outcomes of attaching, or the records of a lookup. */
 export interface ItemResult<T> {
-  job: T;
+  item: T;
   outcomes: AttachOutcome[];
   records?: LockerRecord[];
   /** Under `--dry-run`. */
   trials?: DryRunAttempt[];
 }
 
-/** Only looks the name of `job` up. */
-export async function lookUpItem<T extends AttachItem>(site: Site, job: T): Promise<ItemResult<T>> {
-  const found = await settle(resolve(site, job.request));
+/** Only looks the name of `item` up. */
+export async function lookUpItem<T extends AttachItem>(
+  site: Site,
+  item: T,
+): Promise<ItemResult<T>> {
+  const found = await settle(resolve(site, item.request));
   return found instanceof LockerError
-    ? { job, outcomes: [{ name: job.request.name, error: found, warnings: [] }] }
-    : { job, outcomes: [], records: found.records };
+    ? { item, outcomes: [{ name: item.request.name, error: found, warnings: [] }] }
+    : { item, outcomes: [], records: found.records };
 }
 
 /** What `-l` prints. */
@@ -30,20 +33,20 @@ export function lookupText({ request }: AttachItem, records: LockerRecord[]): st
   return [`${request.name} resolves to:`, ...records.map(({ text }) => printable(text))].join("\n");
 }
 
-/** Does `jobs` side by side, or only tries them, and yields the result of each in order. */
+/** Does `items` side by side, or only tries them, and yields the result of each in order. */
 export async function* runItems(
   site: Site,
-  jobs: readonly AttachItem[],
+  items: readonly AttachItem[],
   { isDryRun }: { isDryRun: boolean },
 ): AsyncGenerator<ItemResult<AttachItem>, void> {
-  const lookups = jobs.map((job) => job.lookup && lookUpItem(site, job));
-  const requests = jobs.filter(({ lookup }) => !lookup).map(({ request }) => request);
+  const lookups = items.map((item) => item.lookup && lookUpItem(site, item));
+  const requests = items.filter(({ lookup }) => !lookup).map(({ request }) => request);
   const results = isDryRun ? dryRun(site, requests) : attach(site, requests);
-  const next = async (): Promise<Omit<ItemResult<AttachItem>, "job">> => {
+  const next = async (): Promise<Omit<ItemResult<AttachItem>, "item">> => {
     const { value = [] } = await results.next();
     return Array.isArray(value) ? { outcomes: value } : value;
   };
-  for (const [index, job] of jobs.entries()) {
-    yield await lookups[index] || { job, ...await next() };
+  for (const [index, item] of items.entries()) {
+    yield await lookups[index] || { item, ...await next() };
   }
 }

@@ -1,12 +1,5 @@
 import type { AttachRequest } from "../../lib/model/request.ts";
-import {
-  flag,
-  nameFlag,
-  type Option,
-  parseOptions,
-  unusedOptionsWarning,
-  usageError,
-} from "../common/options.ts";
+import { flag, nameFlag, type Option, parseOptions, usageError } from "../common/options.ts";
 
 /** One name on the command line, with the options that were in force there. */
 export interface AttachItem {
@@ -20,16 +13,15 @@ export interface AttachItem {
 
 /** The arguments of `attach`. */
 export interface AttachArguments {
-  jobs: AttachItem[];
+  items: AttachItem[];
   debug?: boolean;
   json?: boolean;
   /** The option that asks for something other than attaching. */
   task?: "-H" | "--automap" | "--names" | "--check" | "--dry-run";
   /** The hosts of `-H`, the value of `--names` or `--automap`, or the files of `--check`. */
   operands: string[];
-  /** The options that no name follows, and a warning of them if there are names. */
+  /** The options that no name follows. */
   unused: string[];
-  idle?: string | undefined;
 }
 
 interface AttachParserState extends AttachArguments, Omit<AttachItem, "request"> {
@@ -62,11 +54,11 @@ function taskOption(
   names: string,
   help: string,
   task: AttachTask,
-  value?: string,
+  value = "",
 ): Option<AttachParserState> {
   return {
     names,
-    ...value && { value },
+    value,
     help,
     apply(state, operand) {
       if (state.task && state.task !== task) {
@@ -111,44 +103,38 @@ export const ATTACH_OPTIONS: Option<AttachParserState>[] = [
   flag("json", "print JSON", { json: true }),
   taskOption("check", "check attach.conf, or the files that follow", "--check"),
   taskOption("automap", "print the autofs map entry for /mit/NAME", "--automap", "NAME"),
-  {
-    ...taskOption("names", "print names, for completion; no network", "--names", "known|attached"),
-    internal: true,
-  },
+  // Completion passes this.
+  taskOption("names", "", "--names", "known|attached"),
 ];
 
 function addItem(state: AttachParserState, name: string): void {
   const { options, report, lookup = false, zephyr = true } = state;
-  state.jobs.push({ request: { ...options, name }, lookup, zephyr, ...report && { report } });
+  state.items.push({ request: { ...options, name }, lookup, zephyr, ...report && { report } });
   // These two hold for one name only.
   state.options = { ...options, mountpoint: undefined, mode: undefined };
 }
 
 function checkAttachOptions(
-  { options, task, jobs, operands, json, lookup }: AttachParserState,
+  { options, task, items, operands, json, lookup }: AttachParserState,
 ): void {
   if (options.mountpoint !== undefined) usageError("-m must come before the name that it is for");
   if (task === "-H" && !operands.length) usageError("-H needs a host");
-  if (task === "--dry-run" && !jobs.length) usageError("--dry-run needs a name");
+  if (task === "--dry-run" && !items.length) usageError("--dry-run needs a name");
   if (task === "--check" || task === "--names" || task === "--automap") {
     if (json) usageError(`${task} does not go with --json`);
-    if (jobs.length) usageError(`${task} does not go with other names`);
+    if (items.length) usageError(`${task} does not go with other names`);
   }
-  if (lookup && !jobs.length) usageError("-l needs a name");
-  if (task === "-H" && json && jobs.length) usageError("--json takes names or -H, not both");
+  if (lookup && !items.length) usageError("-l needs a name");
+  if (task === "-H" && json && items.length) usageError("--json takes names or -H, not both");
 }
 
 /** Reads the arguments of `attach`. */
 export function parseAttachArguments(args: readonly string[]): AttachArguments {
-  const state: AttachParserState = { jobs: [], operands: [], unused: [], options: {} };
-  const { idle } = parseOptions(args, ATTACH_OPTIONS, state, (word) => {
+  const state: AttachParserState = { items: [], operands: [], unused: [], options: {} };
+  const { unused } = parseOptions(args, ATTACH_OPTIONS, state, (word) => {
     if (state.task === "-H" || state.task === "--check") state.operands.push(word);
     else addItem(state, word);
   });
   checkAttachOptions(state);
-  return {
-    ...state,
-    unused: idle,
-    idle: state.jobs.length ? unusedOptionsWarning(idle) : undefined,
-  };
+  return { ...state, unused };
 }

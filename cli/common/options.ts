@@ -1,5 +1,5 @@
 import { suggestionFor } from "../../lib/model/suggest.ts";
-import { ExitCode, LockerError } from "../../lib/os/error.ts";
+import { inputError } from "../../lib/os/error.ts";
 
 /** One row of a command's table of options. */
 export interface Option<State> {
@@ -7,14 +7,13 @@ export interface Option<State> {
   names: string;
   /** What its argument is called, if it takes one. */
   value?: string;
-  help: string;
+  /** An option without one is only passed by our own code, and is hidden from the user. */
+  help?: string;
   apply(state: State, value: string): void;
   /** It applies to the names after it, and so does nothing at the end. */
   forNames?: boolean;
   /** The arguments after it are not for this table. */
   final?: boolean;
-  /** Only our own code passes it, so nothing offers it to the user. */
-  internal?: boolean;
 }
 
 /** What `--help` and the completions say of a command. */
@@ -86,24 +85,26 @@ export function withCommonOptions<State>(options: readonly Option<State>[]): Opt
 
 /** The options that `--help`, completions and corrections offer. */
 export function visibleOptions<State>(options: readonly Option<State>[]): Option<State>[] {
-  return withCommonOptions(options).filter(({ internal }) => !internal);
+  return withCommonOptions(options).filter(({ help }) => help);
 }
 
 /** The warning for options that no name follows, if there are any. */
-export function unusedOptionsWarning(idle: string[]): string | undefined {
-  return idle.length
-    ? `no name follows ${idle.join(" ")}, so it does nothing; options apply to the names after them`
+export function unusedOptionsWarning(unused: string[]): string | undefined {
+  return unused.length
+    ? `no name follows ${
+      unused.join(" ")
+    }, so it does nothing; options apply to the names after them`
     : undefined;
 }
 
 /** Fails with a usage error. */
 export function usageError(message: string): never {
-  throw new LockerError(ExitCode.usage, `${message}; see --help`);
+  throw inputError(`${message}; see --help`);
 }
 
 function unknownLongOption(spelt: string, options: readonly Option<never>[]): never {
   const suggestion = suggestionFor(spelt, visibleOptions(options).flatMap(spellingsOf));
-  throw new LockerError(ExitCode.usage, `unknown option ${spelt}; ${suggestion ?? "see --help"}`);
+  throw inputError(`unknown option ${spelt}; ${suggestion ?? "see --help"}`);
 }
 
 /** An option as it was typed. */
@@ -170,15 +171,15 @@ export function parseOptions<State>(
   options: readonly Option<State>[],
   state: State,
   onOperand: (word: string) => void,
-): { rest: string[]; idle: string[] } {
+): { rest: string[]; unused: string[] } {
   // The next word is the last, as popping is cheap.
   const unread = args.toReversed();
-  let idle: string[] = [];
+  let unused: string[] = [];
   while (unread.length) {
     const word = unread.pop() ?? "";
     if (word === "--" || word === "-" || !word.startsWith("-")) {
       const operands = word === "--" ? unread.splice(0).reverse() : [word];
-      if (operands.length) idle = [];
+      if (operands.length) unused = [];
       for (const operand of operands) onOperand(operand);
       continue;
     }
@@ -186,11 +187,11 @@ export function parseOptions<State>(
     for (const use of long ? [long] : shortOptions(word, options, unread)) {
       const { option, spelt } = use;
       option.apply(state, takeValue(use, unread));
-      if (option.forNames) idle.push(spelt);
-      if (option.final) return { rest: unread.reverse(), idle };
+      if (option.forNames) unused.push(spelt);
+      if (option.final) return { rest: unread.reverse(), unused };
     }
   }
-  return { rest: [], idle };
+  return { rest: [], unused };
 }
 
 /** The spellings of an option, as documentation gives them: `-m`, `--mountpoint`. */

@@ -1,4 +1,5 @@
-import { ifPossible, writeAll } from "../../lib/os/files.ts";
+import { ifPossible } from "../../lib/os/file_errors.ts";
+import { writeAll } from "../../lib/os/files.ts";
 import { sleep } from "../../lib/os/waiting.ts";
 
 const [END, BACKSPACE, NEWLINE, RETURN, KILL_LINE, KILL_WORD] = [4, 8, 10, 13, 21, 23];

@@ -1,5 +1,5 @@
 import { readVariable } from "../../lib/os/environment.ts";
-import { ifPossible } from "../../lib/os/files.ts";
+import { ifPossible } from "../../lib/os/file_errors.ts";
 import type { Colour, Paint } from "./colour.ts";
 import { printable } from "./terminal.ts";
 
@@ -81,13 +81,6 @@ function wrap(text: string, width: number): string[] {
 }
 
 function linesOf(row: CellText[], widths: number[], paint: Paint): string[] {
-  const gaps = row.map(({ text }, column) => (widths[column] ?? 0) - unicodeWidth(text));
-  if (gaps.every((gap) => gap >= 0)) {
-    const padded = row.map(({ text, colour }, column) =>
-      (text && paint(text, colour)) + " ".repeat(gaps[column] ?? 0)
-    );
-    return [padded.join(GAP).trimEnd()];
-  }
   const [name, ...rest] = row;
   // A name is never broken. If it is too long, it gets a line to itself.
   if (name && unicodeWidth(name.text) > (widths[0] ?? 0)) {

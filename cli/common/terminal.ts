@@ -1,5 +1,6 @@
 import { ExitCode, type LockerError } from "../../lib/os/error.ts";
-import { errnoOf, writeAll } from "../../lib/os/files.ts";
+import { errnoOf } from "../../lib/os/file_errors.ts";
+import { writeAll } from "../../lib/os/files.ts";
 
 // What a shell reports for a program that SIGPIPE ended.
 const CLOSED_PIPE = 141;

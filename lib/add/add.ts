@@ -10,7 +10,7 @@ import { checkFitsPath } from "../locker/read.ts";
 import { searchPathOf } from "../lookup/search_path.ts";
 import type { Filesystem } from "../model/filesystem.ts";
 import { absolutePath, isResolvable, readVariable } from "../os/environment.ts";
-import { ExitCode, LockerError } from "../os/error.ts";
+import { noSourceError } from "../os/error.ts";
 import { isDirectory } from "../os/file_server.ts";
 import type { System } from "../os/system.ts";
 import { parseSaved, savedRequirement } from "../saved/restore.ts";
@@ -64,7 +64,7 @@ async function pathnameStep(
   if (
     !isResolvable(system.env, name) || !await isDirectory(system, absolutePath(system.env, name))
   ) {
-    throw new LockerError(ExitCode.noSource, "no such directory");
+    throw noSourceError("no such directory");
   }
   return { kind: "pathname", edit: { add: name, front } };
 }

@@ -15,6 +15,7 @@ import type { Resolution } from "../model/record.ts";
 import type { AttachRequest } from "../model/request.ts";
 import { typeOf } from "../mount/types.ts";
 import { ExitCode, LockerError, toLockerError } from "../os/error.ts";
+import { createLimiter } from "../os/waiting.ts";
 import { asHelperSees, type Site } from "../site.ts";
 import { Finder, type FinderMode, type FindResult } from "./finder.ts";
 import { NotAttachedYet } from "./location.ts";
@@ -161,20 +162,17 @@ export async function catalogue(
 ): Promise<CatalogueItem[]> {
   const names = await knownNames(site);
   const matches = (text = ""): boolean => text.toLowerCase().includes(word.toLowerCase());
-  const items = new Map<string, CatalogueItem>();
-  const pending = names.values();
+  const limit = createLimiter(LOCKERS_AT_ONCE);
   let done = 0;
-  await Promise.all(Array.from({ length: LOCKERS_AT_ONCE }, async () => {
-    for (const name of pending) {
-      const item = await catalogueItem(site, platform, name, { mayBlock: true });
-      // A number alone is not to find every locker that has such a version.
-      const labels = (item.versions ?? []).map((version) =>
-        word.includes("/") ? `${name}/${version}` : labelOf(name, version).name
-      );
-      if ([name, ...labels, item.about].some(matches)) items.set(name, item);
-      done++;
-      onProgress?.(done, names.length);
-    }
-  }));
-  return names.flatMap((name) => items.get(name) ?? []);
+  const itemIfMatching = async (name: string): Promise<CatalogueItem[]> => {
+    const item = await limit(() => catalogueItem(site, platform, name, { mayBlock: true }));
+    done++;
+    onProgress?.(done, names.length);
+    // Only a word with a slash is matched against versions, or "12" would find every locker that has one.
+    const labels = (item.versions ?? []).map((version) =>
+      word.includes("/") ? `${name}/${version}` : labelOf(name, version).name
+    );
+    return [name, ...labels, item.about].some(matches) ? [item] : [];
+  };
+  return (await Promise.all(names.map(itemIfMatching))).flat();
 }

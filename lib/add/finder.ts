@@ -7,7 +7,7 @@ import { type IoOptions, Tree } from "../locker/tree.ts";
 import type { resolveForAttach } from "../lookup/resolve.ts";
 import type { Filesystem } from "../model/filesystem.ts";
 import { getOrCreate } from "../os/cache.ts";
-import { ExitCode, LockerError } from "../os/error.ts";
+import { badNameError, ExitCode } from "../os/error.ts";
 import type { Site } from "../site.ts";
 import type { Candidates } from "../solver/problem.ts";
 import {
@@ -140,7 +140,7 @@ export class Finder {
       .flatMap(({ expanded, error }) => "names" in expanded && !error ? [expanded.names] : []);
     if (names && task.wanted !== undefined) {
       const message = `there is no version ${task.wanted}; a MUL has no versions`;
-      return failed(failureOf(name, new LockerError(ExitCode.badName, message)));
+      return failed(failureOf(name, badNameError(message)));
     }
     const members = await Promise.all(
       outcomes.map((outcome) =>

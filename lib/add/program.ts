@@ -3,8 +3,9 @@ import { applyEdit, type Edit } from "../environment/edit.ts";
 import { type Failure, type Locker, lockersIn, type Report } from "../environment/locker.ts";
 import { suggestionFor } from "../model/suggest.ts";
 import { ExitCode, LockerError } from "../os/error.ts";
-import { askServer } from "../os/file_server.ts";
-import { ifPossible, ignoreInaccessible, isExecutable, namesIn } from "../os/files.ts";
+import { ifPossible, ignoreInaccessible } from "../os/file_errors.ts";
+import { stat } from "../os/file_server.ts";
+import { isExecutable, namesIn } from "../os/files.ts";
 import type { System } from "../os/system.ts";
 
 const MAX_NAMES_SHOWN = 8;
@@ -43,7 +44,7 @@ export async function programAmong(
   let notExecutable: string | undefined;
   for (const directory of directories) {
     const path = `${directory}/${program}`;
-    const info = await askServer(system, path, () => Deno.stat(path).catch(ignoreInaccessible));
+    const info = await stat(system, path).catch(ignoreInaccessible);
     if (isExecutable(info)) return path;
     if (info?.isFile) notExecutable ??= path;
   }

@@ -1,4 +1,4 @@
-import { ifAccessible } from "../os/files.ts";
+import { ifAccessible } from "../os/file_errors.ts";
 import type { Platform } from "./platform.ts";
 
 /** Whether a directory's content depends on the platform. */

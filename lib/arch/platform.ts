@@ -1,5 +1,5 @@
 import { DETECTED, type Environment } from "../os/environment.ts";
-import { ifAccessible } from "../os/files.ts";
+import { ifAccessible } from "../os/file_errors.ts";
 import { wordsOf } from "../os/text_file.ts";
 
 /** What decides which of a locker's directories suit a machine. */

@@ -5,14 +5,15 @@ import { NO_HOME } from "../caller.ts";
 import { claimed, type Entry } from "../model/entry.ts";
 import type { Filesystem } from "../model/filesystem.ts";
 import type { AttachRequest } from "../model/request.ts";
+import { isInPlace } from "../mount/state.ts";
 import { FILESYSTEM_TYPES, typeOf } from "../mount/types.ts";
-import { ExitCode, LockerError, settle } from "../os/error.ts";
+import { ExitCode, generalError, LockerError, settle } from "../os/error.ts";
 import { reachDirectory } from "../os/file_server.ts";
 import { addressOf, NO_ADDRESS } from "../os/hosts.ts";
 import { actingUid, type Site } from "../site.ts";
 import type { Effects, Members } from "./attach.ts";
 import { automapEntry } from "./automap.ts";
-import { decideChange, entryFor, isInPlace, type MountpointChange } from "./change.ts";
+import { decideChange, entryFor, type MountpointChange } from "./change.ts";
 import { realModeOf } from "./mode.ts";
 import type { Plan } from "./plan.ts";
 import { checkSource, obtainCredential } from "./prepare.ts";
@@ -163,8 +164,7 @@ async function triggerAutomount(site: Site, filesystem: Filesystem): Promise<boo
   if (await type.isInPlace(site, filesystem)) return true;
   if (site.personal && !type.mounts) return false;
   const reason = isOccupied ? "something else is there" : await whyNotAutomounted(site, mountpoint);
-  throw new LockerError(
-    ExitCode.failure,
+  throw generalError(
     `/mit belongs to the automounter, which does not bring this to ${mountpoint}: ${reason}; -m chooses a mountpoint outside /mit`,
   );
 }

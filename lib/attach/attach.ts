@@ -4,9 +4,10 @@ import type { Entry } from "../model/entry.ts";
 import type { Filesystem } from "../model/filesystem.ts";
 import type { AttachRequest } from "../model/request.ts";
 import { isResolved } from "../mount/mountpoint.ts";
+import { entryAt } from "../mount/state.ts";
 import { ExitCode, LockerError, settle } from "../os/error.ts";
 import type { Site } from "../site.ts";
-import { entryAt, type MountpointChange } from "./change.ts";
+import type { MountpointChange } from "./change.ts";
 import type { ExpandedRecord, Expansion } from "./expand.ts";
 import { mountWarnings } from "./mode.ts";
 import { makePlan, type Plan, type PlanInput } from "./plan.ts";
@@ -106,8 +107,7 @@ async function prepare(job: AttachTaskState): Promise<Prepared> {
 /** The entry that gives `plan` all that it asks for already, if one does. */
 function satisfyingEntry(site: Site, { attached, request, owner }: Plan): Entry | undefined {
   if (!attached || request.lock) return undefined;
-  const isFresh = site.table.isFresh(attached) && !site.rehearsedEntries?.size;
-  const entry = isFresh ? attached : entryAt(site, attached.mountpoint);
+  const entry = entryAt(site, attached.mountpoint);
   return entry?.source === attached.source && entry.owners.includes(owner) ? entry : undefined;
 }
 

@@ -2,7 +2,14 @@ import { withPlainName } from "../lookup/local.ts";
 import type { Resolution } from "../model/record.ts";
 import { type AttachRequest, isExplicit } from "../model/request.ts";
 import { typeOf } from "../mount/types.ts";
-import { ExitCode, LockerError, settle } from "../os/error.ts";
+import {
+  badMountpointError,
+  badNameError,
+  ExitCode,
+  generalError,
+  notAllowedError,
+  settle,
+} from "../os/error.ts";
 import { canonical } from "../os/files.ts";
 import { bareSystem } from "../os/system.ts";
 import { asHelperSees, type Site } from "../site.ts";
@@ -26,10 +33,7 @@ async function lookUpForMap(site: Site, { name }: AttachRequest): Promise<Resolu
   const link = localLinkOf(site, name);
   if (link) await checkNoCycle(site, link, `${site.mit}/${name}`);
   if (records.length) return { records };
-  throw new LockerError(
-    ExitCode.badMountpoint,
-    `none of its records is of a filesystem on /mit/${name}`,
-  );
+  throw badMountpointError(`none of its records is of a filesystem on /mit/${name}`);
 }
 
 async function checkMappedSource(site: Site, plan: Plan): Promise<void> {
@@ -45,13 +49,10 @@ async function mapLineOf(site: Site, plan: Plan): Promise<string> {
   const { filesystem } = plan;
   const entry = await typeOf(filesystem).mapEntry?.(site, plan);
   if (!entry) {
-    throw new LockerError(ExitCode.failure, `the automounter does not serve ${filesystem.type}`);
+    throw generalError(`the automounter does not serve ${filesystem.type}`);
   }
   if (!PLAIN_LOCATION.test(entry.location) || /\s/.test(entry.location)) {
-    throw new LockerError(
-      ExitCode.badName,
-      `autofs would not take ${filesystem.source} as it stands`,
-    );
+    throw badNameError(`autofs would not take ${filesystem.source} as it stands`);
   }
   return `-${entry.options} ${entry.location}`;
 }
@@ -71,10 +72,7 @@ export async function automapEntry(caller: Site, name: string): Promise<string> 
     ownLockerPath: [],
   });
   if (name.includes("/") || isExplicit(await withPlainName(site, { name }))) {
-    throw new LockerError(
-      ExitCode.notAllowed,
-      "the automounter takes no NAME@DOMAIN, and no name with /",
-    );
+    throw notAllowedError("the automounter takes no NAME@DOMAIN, and no name with /");
   }
   let line = "";
   const effects: Effects = {

@@ -4,15 +4,14 @@ import { isAutomounted } from "../caller.ts";
 import { sourceProblemOf } from "../lookup/attached.ts";
 import { firstHesiodSource } from "../lookup/resolve.ts";
 import { claimed, type Entry } from "../model/entry.ts";
-import type { Filesystem } from "../model/filesystem.ts";
 import { isCallersChoice } from "../model/request.ts";
 import type { Step } from "../mount/filesystem_type.ts";
-import { isPlainlyVacant } from "../mount/loc.ts";
-import { occupantOf } from "../mount/mountpoint.ts";
-import { FILESYSTEM_TYPES, typeOf } from "../mount/types.ts";
-import { ExitCode, LockerError } from "../os/error.ts";
+import { entryAt, isInPlace, occupantOf } from "../mount/state.ts";
+import { typeOf } from "../mount/types.ts";
+import { ExitCode, generalError } from "../os/error.ts";
+import { ignoreMissing } from "../os/file_errors.ts";
 import { lstat } from "../os/file_server.ts";
-import { ignoreMissing, readSymlink } from "../os/files.ts";
+import { readSymlink } from "../os/files.ts";
 import { NO_ADDRESS } from "../os/hosts.ts";
 import { mountAt } from "../os/mount_table.ts";
 import { isControlledByOtherUser, type Site } from "../site.ts";
@@ -28,19 +27,6 @@ export interface MountpointChange {
   replaces?: Entry | undefined;
   /** None if the mountpoint leads to the source already. */
   steps: Step[];
-}
-
-/** Whether the link or mount of `filesystem` is there. A `MUL` has neither to lose. */
-export async function isInPlace(site: Site, filesystem: Filesystem): Promise<boolean> {
-  const { type, source, mountpoint } = filesystem;
-  const foreseen = site.rehearsedEntries?.get(mountpoint);
-  if (foreseen) return [foreseen.source, site.rehearsedLinks?.get(mountpoint)].includes(source);
-  return await FILESYSTEM_TYPES.get(type)?.isInPlace(site, filesystem) ?? true;
-}
-
-/** The entry at `mountpoint` now, which an earlier request may have replaced. */
-export function entryAt(site: Site, mountpoint: string): Entry | undefined {
-  return site.rehearsedEntries?.get(mountpoint) ?? site.table.at(escapeName(mountpoint));
 }
 
 /** Whether the link of `entry` leads to nothing. */
@@ -95,10 +81,7 @@ async function clearingSteps(site: Site, plan: Plan): Promise<Step[]> {
   const { mountpoint } = filesystem;
   const other = typeOf(filesystem).mounts && await mountAt(site, mountpoint);
   if (other) {
-    throw new LockerError(
-      ExitCode.failure,
-      `${other.source} is mounted on ${mountpoint}; unmount it, or use -m`,
-    );
+    throw generalError(`${other.source} is mounted on ${mountpoint}; unmount it, or use -m`);
   }
   if (guarded) await guardExistingDirectory(site, filesystem);
   const occupant = await occupantOf(site, mountpoint);
@@ -113,7 +96,7 @@ async function clearingSteps(site: Site, plan: Plan): Promise<Step[]> {
   const remedy = occupant === "a link"
     ? " to somewhere else; -f replaces it"
     : "; move it, or use -m";
-  throw new LockerError(ExitCode.failure, `${mountpoint} is ${occupant}${remedy}`);
+  throw generalError(`${mountpoint} is ${occupant}${remedy}`);
 }
 
 /** What replaces a stranger's link with the site's own, if its text is the source of `plan`. */
@@ -187,8 +170,7 @@ async function replacementEntry(
   if (request.force) {
     checkMayDetach(site, holder, owner, request);
   } else if (!isRenewal || !follows && !await sourceHasGone(site, holder)) {
-    throw new LockerError(
-      ExitCode.failure,
+    throw generalError(
       `${holder.mountpoint} is in use by ${holder.name}; detach that first, or use -m`,
     );
   }
@@ -203,7 +185,6 @@ async function replacementEntry(
  * | The mountpoint                                          | The change                          |
  * | ------------------------------------------------------- | ----------------------------------- |
  * | is the automounter's                                    | only the entry                      |
- * | is plainly vacant                                       | attach                              |
  * | has a stranger's link to the source, and root is here   | make the link anew, as the site's   |
  * | leads to the source, and need not be made anew          | join the holder, or record it       |
  * | has a holder that `attach` made                         | replace it, if that may go          |
@@ -215,9 +196,6 @@ export async function decideChange(site: Site, plan: Plan): Promise<MountpointCh
   const entry = entryFor(plan);
   const old = entryAt(site, entry.mountpoint);
   if (isAutomounted(site, entry.mountpoint)) return automountedChange(plan, entry, old);
-
-  const isVacant = !old && !site.rehearsedEntries?.size && isPlainlyVacant(site, filesystem);
-  if (isVacant) return { entry, steps: type.steps(site, plan) };
 
   const holder = old && await isInPlace(site, old) ? old : undefined;
   const takeover = mayTakeOver(site, plan) && takeOverLink(site, plan, holder);

@@ -2,7 +2,7 @@ import { basename, dirname, join } from "@std/path";
 import { resolve } from "../lookup/resolve.ts";
 import type { LockerRecord } from "../model/record.ts";
 import { typeOf } from "../mount/types.ts";
-import { ExitCode, LockerError, settle } from "../os/error.ts";
+import { badMountpointError, LockerError, settle } from "../os/error.ts";
 import { readSymlink } from "../os/files.ts";
 import { runProgram } from "../os/program.ts";
 import type { Site } from "../site.ts";
@@ -74,5 +74,5 @@ export async function checkNoCycle(site: Site, source: string, mountpoint: strin
   const place = obstacle === mountpoint
     ? `its own mountpoint, ${mountpoint}`
     : `${obstacle}, whose own source leads round in a circle`;
-  throw new LockerError(ExitCode.badMountpoint, `${source} is reached through ${place}`);
+  throw badMountpointError(`${source} is reached through ${place}`);
 }

@@ -5,7 +5,7 @@ import { entriesOf, findEntries, servedBy } from "../lookup/attached.ts";
 import { resolve } from "../lookup/resolve.ts";
 import { type Entry, membersOf } from "../model/entry.ts";
 import type { DetachRequest } from "../model/request.ts";
-import { ExitCode, LockerError, toLockerError } from "../os/error.ts";
+import { type LockerError, notAllowedError, toLockerError } from "../os/error.ts";
 import { ancestorsOf } from "../os/files.ts";
 import { nameOfUser } from "../os/users.ts";
 import { actingUid, isTrusted, type Site } from "../site.ts";
@@ -40,16 +40,10 @@ export function checkMayDetach(
 ): void {
   if (override) return;
   if (entry.locked) {
-    throw new LockerError(
-      ExitCode.notAllowed,
-      `${entry.name} is locked; a trusted user can use -O`,
-    );
+    throw notAllowedError(`${entry.name} is locked; a trusted user can use -O`);
   }
   if (site.config.ownercheck && entry.owners.some((owner) => owner !== uid)) {
-    throw new LockerError(
-      ExitCode.notAllowed,
-      `${entry.name} was attached by someone else; a trusted user can use -O`,
-    );
+    throw notAllowedError(`${entry.name} was attached by someone else; a trusted user can use -O`);
   }
 }
 

@@ -3,9 +3,10 @@ import type { Entry } from "../model/entry.ts";
 import type { Filesystem } from "../model/filesystem.ts";
 import type { LockerRecord } from "../model/record.ts";
 import type { Credential } from "../mount/filesystem_type.ts";
-import { canCreate, resolveDirectory } from "../mount/mountpoint.ts";
+import { canCreate } from "../mount/mountpoint.ts";
+import { resolveDirectory, simulatedMountpoints } from "../mount/state.ts";
 import { typeOf } from "../mount/types.ts";
-import { ExitCode, LockerError, settle } from "../os/error.ts";
+import { ExitCode, generalError, type LockerError, settle } from "../os/error.ts";
 import { canonical, isWithin } from "../os/files.ts";
 import { requireProgram } from "../os/program.ts";
 import type { Site } from "../site.ts";
@@ -41,7 +42,7 @@ function checkInstalled(site: Site, { command: [program = ""], from }: Credentia
 async function checkWritable(site: Site, { key, mountpoint }: Entry): Promise<void> {
   const { table } = site;
   const failure = (problem: string): LockerError =>
-    new LockerError(ExitCode.failure, `${problem}: there is no writable directory for it`);
+    generalError(`${problem}: there is no writable directory for it`);
   if (!await canCreate(site, canonical(table.file(".locks", key)))) {
     throw failure(`cannot write to the attachtab ${table.path}`);
   }
@@ -56,7 +57,7 @@ async function checkSourceInDryRun(site: Site, plan: Plan): Promise<void> {
   if (error.code !== ExitCode.noSource || !source.startsWith("/")) throw error;
   // An earlier request may bring it. What a filesystem holds cannot be seen before it is mounted.
   const real = await site.wait(source, resolveDirectory(site, source));
-  if ([...site.rehearsedEntries?.keys() ?? []].some((path) => isWithin(real, path))) return;
+  if (simulatedMountpoints(site).some((path) => isWithin(real, path))) return;
   const filesystem = { ...plan.filesystem, source: real };
   if (await settle(checkSource(site, { ...plan, filesystem }))) throw error;
 }
@@ -67,10 +68,10 @@ async function simulateChange(site: Site, plan: Plan): Promise<MountpointChange>
   if (!change.steps.length) return change;
   const { entry, entry: { mountpoint, source } } = change;
   if (!site.policy.guarded) await checkWritable(site, entry);
-  site.rehearsedEntries?.set(mountpoint, entry);
-  if (!typeOf(entry).mounts) {
-    site.rehearsedLinks?.set(mountpoint, await site.wait(source, resolveDirectory(site, source)));
-  }
+  const linkTarget = typeOf(entry).mounts
+    ? undefined
+    : await site.wait(source, resolveDirectory(site, source));
+  site.simulated?.set(mountpoint, { entry, linkTarget });
   return change;
 }
 
@@ -84,7 +85,7 @@ export const DRY_EFFECTS: Effects = {
 
 /** `site` for one dry run. */
 export function forDryRun(site: Site): Site {
-  return { ...site, rehearsedLinks: new Map(), rehearsedEntries: new Map() };
+  return { ...site, simulated: new Map() };
 }
 
 function rulesOf({ expanded, plan, error }: Attempt): string[] {

@@ -4,7 +4,7 @@ import type { Entry } from "../model/entry.ts";
 import type { Filesystem } from "../model/filesystem.ts";
 import { type LockerRecord, MAX_NESTING } from "../model/record.ts";
 import type { AttachRequest } from "../model/request.ts";
-import { ExitCode, LockerError, settle, toLockerError } from "../os/error.ts";
+import { ExitCode, inputError, LockerError, settle, toLockerError } from "../os/error.ts";
 import type { Site } from "../site.ts";
 import { applyAllowRules, ruleContextOf } from "./plan.ts";
 
@@ -59,10 +59,7 @@ async function expandMembers(
 ): Promise<Expansion[]> {
   const { site, options, lookUp, seen } = search;
   if (options.mountpoint !== undefined) {
-    throw new LockerError(
-      ExitCode.usage,
-      "-m cannot be used with a MUL, which has several mountpoints",
-    );
+    throw inputError("-m cannot be used with a MUL, which has several mountpoints");
   }
   if (chain.length > MAX_NESTING) throw new BadNesting("nests over 8 deep", chain);
   // All the lookups start now, and are picked up below in order.

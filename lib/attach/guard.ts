@@ -9,7 +9,7 @@ import { isChosen } from "../model/entry.ts";
 import { type Filesystem, isReadOnlyMode } from "../model/filesystem.ts";
 import { isExplicit } from "../model/request.ts";
 import { typeOf } from "../mount/types.ts";
-import { ExitCode, LockerError, settle } from "../os/error.ts";
+import { badMountpointError, ExitCode, LockerError, settle } from "../os/error.ts";
 import { lstat } from "../os/file_server.ts";
 import { gidsOf } from "../os/users.ts";
 import { isOnlyChangedBy, walkPath } from "../os/walk_path.ts";
@@ -24,7 +24,7 @@ const GROUP = 3;
 const OTHERS = 0;
 
 function refuse(mountpoint: string, reason: string): never {
-  throw new LockerError(ExitCode.badMountpoint, `the mountpoint ${mountpoint} ${reason}`);
+  throw badMountpointError(`the mountpoint ${mountpoint} ${reason}`);
 }
 
 /** Refuses what only a trusted user may ask root to do. */

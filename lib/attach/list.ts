@@ -1,8 +1,8 @@
 import { isAutomounted } from "../caller.ts";
 import { entriesOf } from "../lookup/attached.ts";
 import type { Entry } from "../model/entry.ts";
+import { isInPlace } from "../mount/state.ts";
 import type { Site } from "../site.ts";
-import { isInPlace } from "./change.ts";
 import { realModeOf } from "./mode.ts";
 import { recoverInterrupted } from "./transaction.ts";
 

@@ -15,7 +15,7 @@ import { type AttachRequest, isCallersChoice } from "../model/request.ts";
 import type { Credential, Mounting } from "../mount/filesystem_type.ts";
 import { isResolved, placeMountpoint } from "../mount/mountpoint.ts";
 import { typeOf } from "../mount/types.ts";
-import { ExitCode, LockerError } from "../os/error.ts";
+import { badMountpointError } from "../os/error.ts";
 import { canonical, isWithin } from "../os/files.ts";
 import { actingUid, isTrusted, type Site } from "../site.ts";
 import { guardMode, guardPath, guardRequest, guardUserMountpoint } from "./guard.ts";
@@ -117,10 +117,7 @@ function asRequested(
 function checkClearOfAttachtab(site: Site, mountpoint: string): void {
   const path = site.once(`real ${site.table.path}`, () => canonical(site.table.path));
   if (isWithin(mountpoint, path) || isWithin(path, mountpoint)) {
-    throw new LockerError(
-      ExitCode.badMountpoint,
-      `the mountpoint ${mountpoint} overlaps the attachtab`,
-    );
+    throw badMountpointError(`the mountpoint ${mountpoint} overlaps the attachtab`);
   }
 }
 
@@ -139,10 +136,7 @@ async function placeSafely(
   const walked = mustWalk && await guardPath(site, mountpoint, { guarded });
   const placed = await placeMountpoint(site, filesystem, candidate);
   if (!guarded || walked === placed) return placed;
-  throw new LockerError(
-    ExitCode.badMountpoint,
-    `the mountpoint ${mountpoint} changed while it was being checked`,
-  );
+  throw badMountpointError(`the mountpoint ${mountpoint} changed while it was being checked`);
 }
 
 /** The mount options that decide what set-uid bits and devices can do. */

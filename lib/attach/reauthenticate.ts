@@ -6,7 +6,7 @@ import type { Filesystem } from "../model/filesystem.ts";
 import { cellCredential } from "../mount/afs.ts";
 import type { Credential } from "../mount/filesystem_type.ts";
 import { FILESYSTEM_TYPES } from "../mount/types.ts";
-import { ExitCode, LockerError } from "../os/error.ts";
+import { badNameError, ExitCode, LockerError } from "../os/error.ts";
 import { mountAt } from "../os/mount_table.ts";
 import { errorOutputOf, runProgram } from "../os/program.ts";
 import { wordsOf } from "../os/text_file.ts";
@@ -67,7 +67,7 @@ async function credentialsOf(site: Site, { kind, name }: Target): Promise<Creden
     return (await Promise.all(entries.map((entry) => credentialOf(site, entry.name, entry))))
       .flat();
   }
-  if (!/^\w[\w.-]*$/.test(name)) throw new LockerError(ExitCode.badName, "not the name of a cell");
+  if (!/^\w[\w.-]*$/.test(name)) throw badNameError("not the name of a cell");
   return [cellCredential(site.config, name)];
 }
 

@@ -6,7 +6,7 @@ import type { Entry } from "../model/entry.ts";
 import { pruneDirectories } from "../mount/directories.ts";
 import { FILESYSTEM_TYPES } from "../mount/types.ts";
 import { toLockerError } from "../os/error.ts";
-import { ifPossible } from "../os/files.ts";
+import { ifPossible } from "../os/file_errors.ts";
 import type { Site } from "../site.ts";
 
 // Before a filesystem is attached or detached, its entry is noted in its lock file. A note found

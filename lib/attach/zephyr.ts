@@ -1,7 +1,7 @@
 import type { Filesystem } from "../model/filesystem.ts";
 import { FILESYSTEM_TYPES } from "../mount/types.ts";
 import { toLockerError } from "../os/error.ts";
-import { ifPossible } from "../os/files.ts";
+import { ifPossible } from "../os/file_errors.ts";
 import { errorOutputOf, MissingProgram, requireProgram, runProgram } from "../os/program.ts";
 import { createLimiter, createWait } from "../os/waiting.ts";
 import type { Site } from "../site.ts";

@@ -1,5 +1,6 @@
 import type { Entry } from "../model/entry.ts";
 import type { Mode } from "../model/filesystem.ts";
+import { encode } from "../os/files.ts";
 
 const FORMAT = "1";
 const FLAG_BITS = { locked: 1, keep: 2, nosuid: 4, named: 8 };
@@ -8,8 +9,7 @@ const MAX_FILE_NAME_BYTES = 255;
 /** Turns a name or path into a file name. */
 export function escapeName(name: string, maxBytes = MAX_FILE_NAME_BYTES): string {
   const escaped = name.replaceAll("_", "__").replaceAll("/", "_=");
-  if (escaped.length * 3 <= maxBytes) return escaped;
-  const bytes = new TextEncoder().encode(escaped);
+  const bytes = encode(escaped);
   if (bytes.length <= maxBytes) return escaped;
   // Too long for a file name. No escaped name holds "_#", so the FNV-1a hash cannot be one.
   const hash = bytes.reduce(
@@ -40,15 +40,13 @@ function parseOwners(text: string | undefined): number[] | undefined {
 
 /** Reads an entry's file; `undefined` if it is damaged. */
 export function parseEntry(text: string, key: string): Entry | undefined {
-  const fields = text.split("\n");
-  const { 0: format, 1: name, 2: mountpoint, 3: type, 4: address = "" } = fields;
-  const { 5: source = "", 6: mode, 7: flags, 8: ownerList } = fields;
+  const [format, name, mountpoint, type, address = "", source = "", mode, flags, ownerList] = text
+    .split("\n");
   if (format !== FORMAT || !name || !mountpoint || !type) return undefined;
 
   const bits = flags ? Number(flags) : NaN;
   const owners = parseOwners(ownerList);
-  const isFilesystem = mountpoint[0] === "/" && source && mode?.length === 1 &&
-    "rwnm".includes(mode);
+  const isFilesystem = mountpoint[0] === "/" && source && /^[rwnm]$/.test(mode ?? "");
   const isSound = bits >= 0 && owners && (isFilesystem || type === "MUL");
   if (!isSound) return undefined;
   return {

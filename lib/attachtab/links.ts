@@ -1,5 +1,6 @@
 import { isChosen } from "../model/entry.ts";
-import { ifAccessible, ifExists, ifPossible, readSymlink } from "../os/files.ts";
+import { ifAccessible, ifExists, ifPossible } from "../os/file_errors.ts";
+import { readSymlink } from "../os/files.ts";
 import { escapeName } from "./format.ts";
 import type { Attachtab } from "./table.ts";
 

@@ -1,4 +1,5 @@
-import { ifExists, ifPossible, writeAll } from "../os/files.ts";
+import { ifExists, ifPossible } from "../os/file_errors.ts";
+import { writeAll } from "../os/files.ts";
 
 /**
  * An exclusive lock on a file, which the kernel frees if the process dies. The file exists only

@@ -2,7 +2,8 @@ import { basename, dirname } from "@std/path";
 import type { Entry } from "../model/entry.ts";
 import type { Mode } from "../model/filesystem.ts";
 import { causeOf, ExitCode, isSystemError, LockerError } from "../os/error.ts";
-import { errnoOf, ifAccessible, ifExists, ifPossible, namesIn, readSymlink } from "../os/files.ts";
+import { errnoOf, ifAccessible, ifExists, ifPossible } from "../os/file_errors.ts";
+import { namesIn, readSymlink } from "../os/files.ts";
 import type { Wait } from "../os/waiting.ts";
 import { escapeName, formatEntry, parseEntry } from "./format.ts";
 import { Lock } from "./lock.ts";
@@ -35,8 +36,6 @@ export interface OverriddenFields {
 /** The directory that records what is attached, in Athena's format. */
 export class Attachtab {
   #prepared = false;
-  /** The entries that {@link named} has given since this process last took a lock. */
-  #fresh = new WeakSet<Entry>();
   /** The keys of entries whose name link has been turned to another entry. */
   readonly displaced: string[] = [];
 
@@ -68,19 +67,10 @@ export class Attachtab {
 
   /** The entry that has a name link. No other entry is read. */
   named(name: string): Entry | undefined {
-    const link = this.file("locker", escapeName(name));
-    // Before it opens a file, Deno resolves every directory on the way, which takes far longer.
-    const entry = ifAccessible(() => Deno.lstatSync(link)) && this.#read(link, "");
+    const entry = this.#read(this.file("locker", escapeName(name)), "");
     if (entry?.name !== name) return undefined;
     const key = entry.type === "MUL" ? this.#keyLinkedBy(name) : escapeName(entry.mountpoint);
-    entry.key = key ?? escapeName(name);
-    this.#fresh.add(entry);
-    return entry;
-  }
-
-  /** Whether `entry` was read from this table, to which this process has done nothing since. */
-  isFresh(entry: Entry): boolean {
-    return this.#fresh.has(entry);
+    return { ...entry, key: key ?? escapeName(name) };
   }
 
   /** Every sound entry, and the paths of the damaged ones. */
@@ -142,7 +132,6 @@ export class Attachtab {
   }
 
   #openLock(key: string): Lock {
-    this.#fresh = new WeakSet();
     this.#prepare();
     return new Lock(this.file(".locks", key));
   }

@@ -1,7 +1,7 @@
 import { basename } from "@std/path";
 import { error, type Finding, warning } from "../model/finding.ts";
 import { causeOf } from "../os/error.ts";
-import { ifPossible } from "../os/files.ts";
+import { ifPossible } from "../os/file_errors.ts";
 import { visibleNames } from "./survey.ts";
 
 /** Never spelt after a slash here, or this program would find it in itself when kept in a locker. */

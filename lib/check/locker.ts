@@ -6,8 +6,9 @@ import { applyLockerConf, emptyConf } from "../locker/locker_conf.ts";
 import { MAX_FILE_MEBIBYTES } from "../locker/tree.ts";
 import { DEFAULT, hasVersionLayout, mayBeVersion } from "../locker/versions.ts";
 import { error, type Finding, warning } from "../model/finding.ts";
-import { causeOf, ExitCode, LockerError } from "../os/error.ts";
-import { ifPossible, isDirectorySync, isWithin } from "../os/files.ts";
+import { causeOf, inputError } from "../os/error.ts";
+import { ifPossible } from "../os/file_errors.ts";
+import { isDirectorySync, isWithin } from "../os/files.ts";
 import { checkReadable, linesIn } from "../os/text_file.ts";
 import { checkTree } from "./files.ts";
 import { checkPlatforms } from "./platforms.ts";
@@ -60,7 +61,7 @@ export function checkLocker(
   path: string,
   deepVersions: readonly string[] = [],
 ): { types: string[]; shelves: PlatformRow[]; findings: Finding[] } {
-  if (!isDirectorySync(path)) throw new LockerError(ExitCode.usage, `${path} is not a directory`);
+  if (!isDirectorySync(path)) throw inputError(`${path} is not a directory`);
   const top = path.replace(/(?<=[^/])\/+$/, "");
   const names = visibleNames(top);
   const hasTopConf = names.includes(LOCKER_CONF);

@@ -1,7 +1,8 @@
 import { isSysname } from "../arch/layouts.ts";
 import type { Platform } from "../arch/platform.ts";
 import { error, type Finding, warning } from "../model/finding.ts";
-import { ifPossible, isDirectorySync, isExecutable } from "../os/files.ts";
+import { ifPossible } from "../os/file_errors.ts";
+import { isDirectorySync, isExecutable } from "../os/files.ts";
 import { formatCommand } from "../shell/quoting.ts";
 import { AT_SYS } from "./files.ts";
 import { type PlatformRow, surveyLocker, visibleNames } from "./survey.ts";

@@ -1,6 +1,7 @@
 import { candidatesFor, isSysname, MACHTYPES } from "../arch/layouts.ts";
 import type { Platform } from "../arch/platform.ts";
-import { ifPossible, isDirectorySync, namesIn } from "../os/files.ts";
+import { ifPossible } from "../os/file_errors.ts";
+import { isDirectorySync, namesIn } from "../os/files.ts";
 
 /** The directories that a locker has for one platform. */
 export interface PlatformRow {

@@ -1,5 +1,5 @@
 import { type AttachRequest, isExplicit, splitDomain } from "../model/request.ts";
-import { ExitCode, LockerError } from "../os/error.ts";
+import { badMountpointError, ExitCode, LockerError, notAllowedError } from "../os/error.ts";
 import type { Config } from "./config.ts";
 import { matches, type Rule, type Subject } from "./rule.ts";
 
@@ -31,7 +31,7 @@ export function dependsOnTrust(request: AttachRequest): boolean {
 export function requireTrust(trusted: boolean, options: Record<string, unknown>): void {
   const given = Object.keys(options).find((option) => options[option]);
   if (given && !trusted) {
-    throw new LockerError(ExitCode.notAllowed, `only trusted users may use ${given}`);
+    throw notAllowedError(`only trusted users may use ${given}`);
   }
 }
 
@@ -58,7 +58,7 @@ export function checkOptions(config: Config, { request, trusted }: RuleContext):
   requireTrust(trusted, { "-O": override, "-S": setuid, "-L": lock, "-U": user !== undefined });
   requireTrust(trusted || config.explicit, { "-e or NAME@DOMAIN here": isExplicit(request) });
   if (request.mountpoint !== undefined && !config.explicitMountpoint && !trusted) {
-    throw new LockerError(ExitCode.badMountpoint, "only trusted users may use -m here");
+    throw badMountpointError("only trusted users may use -m here");
   }
 }
 

@@ -1,5 +1,6 @@
 import { suggestionFor } from "../model/suggest.ts";
-import { ExitCode, LockerError } from "../os/error.ts";
+import { getOrCreate } from "../os/cache.ts";
+import { inputError } from "../os/error.ts";
 import { hasControlCharacter, wordsOf } from "../os/text_file.ts";
 import type { Config } from "./config.ts";
 import { splitOptions } from "./mount_options.ts";
@@ -22,7 +23,7 @@ type KeysOf<Value> = {
 const MAX_TIMEOUT_SECONDS = 86_400;
 
 function fail(message: string): never {
-  throw new LockerError(ExitCode.usage, message);
+  throw inputError(message);
 }
 
 function required({ keyword, words }: ConfigLine, what: string): [string, ...string[]] {
@@ -89,9 +90,10 @@ const filesystem: ConfigKeyword = ({ filesystems }, line) => {
   if (!record.length) fail(`filesystem ${name} needs a record, such as LOC /dir w /mit/${name}`);
   const message = record[0]?.toUpperCase() === "ERR" &&
     line.text.replace(/^\S+\s+\S+\s+(?:filsys\s+)?/i, "");
-  const definitions = filesystems.get(name) ?? [];
-  definitions.push({ text: message || record.join(" "), where: line.where });
-  filesystems.set(name, definitions);
+  getOrCreate(filesystems, name, () => []).push({
+    text: message || record.join(" "),
+    where: line.where,
+  });
 };
 
 const timeout: ConfigKeyword = (config, line) => {

@@ -1,5 +1,5 @@
 import { isReadOnlyMode, type Mode } from "../model/filesystem.ts";
-import { ExitCode, LockerError } from "../os/error.ts";
+import { inputError, notAllowedError } from "../os/error.ts";
 import { type RuleContext, subjectOf } from "./apply_rules.ts";
 import type { Config } from "./config.ts";
 import { matches, type Rule } from "./rule.ts";
@@ -18,7 +18,7 @@ const SYNONYMS = new Map(Object.entries({
 export function splitOptions(list: string): string[] {
   const options = list.split(",").filter(Boolean);
   const odd = options.find((option) => !/^\w[\w.-]*(?:=[\w.:/@%+=[\]-]*)?$/.test(option));
-  if (odd !== undefined) throw new LockerError(ExitCode.usage, `"${odd}" is not a mount option`);
+  if (odd !== undefined) throw inputError(`"${odd}" is not a mount option`);
   return options;
 }
 
@@ -51,10 +51,7 @@ function userOptions(config: Config, context: RuleContext, warnings: string[]): 
   const rules = matching(config.allowedOptions, context);
   if (!rules.length) {
     if (trusted) return wanted;
-    throw new LockerError(
-      ExitCode.notAllowed,
-      "only trusted users may use -o here: no allowoptions line matches",
-    );
+    throw notAllowedError("only trusted users may use -o here: no allowoptions line matches");
   }
   const allowed = new Set(rules.flatMap(({ value }) => value));
   const isAllowed = (option: string): boolean =>

@@ -1,6 +1,6 @@
 import { absolutePath, type Environment } from "../os/environment.ts";
-import { ExitCode, LockerError } from "../os/error.ts";
-import { ifAccessible } from "../os/files.ts";
+import { inputError } from "../os/error.ts";
+import { ifAccessible } from "../os/file_errors.ts";
 import { type LineError, lineErrorsIn, readLines } from "../os/text_file.ts";
 import { type Config, defaultConfig } from "./config.ts";
 import { applyLine } from "./keywords.ts";
@@ -27,7 +27,7 @@ export function parseConfig(
 export function readConfigLines(path: string): string[] {
   const lines = readLines(path);
   if (lines || path === DEFAULT_CONFIG_PATH) return lines ?? [];
-  throw new LockerError(ExitCode.usage, `${path}: cannot be read: No such file or directory`);
+  throw inputError(`${path}: cannot be read: No such file or directory`);
 }
 
 /** The machine's attach.conf. */
@@ -47,6 +47,6 @@ export function personalConfigPath(env: Environment): string | undefined {
 /** Reads an attach.conf, and throws for its first bad line. */
 export function loadConfig(path: string, { personal = false } = {}): Config {
   const { config, problems: [problem] } = parseConfig(path, readConfigLines(path), personal);
-  if (problem) throw new LockerError(ExitCode.usage, `${problem.where}: ${problem.message}`);
+  if (problem) throw inputError(`${problem.where}: ${problem.message}`);
   return config;
 }

@@ -1,4 +1,4 @@
-import { ExitCode, LockerError } from "../os/error.ts";
+import { notAllowedError } from "../os/error.ts";
 import { type Instruction, parseRegex } from "./regex_parser.ts";
 
 // Back-references have no bound but this. Giving up refuses the request; it never allows it.
@@ -67,7 +67,7 @@ class Backtracker {
       if (!instruction) return true;
       this.#spent++;
       if (this.#spent > MAX_STEPS_WITH_CAPTURES) {
-        throw new LockerError(ExitCode.notAllowed, "its back-references take too long to try");
+        throw notAllowedError("its back-references take too long to try");
       }
       if (!this.#survives(thread, instruction)) return false;
       thread.step += instruction.op === "jump" ? instruction.offset : 1;
@@ -118,26 +118,14 @@ class Backtracker {
   }
 }
 
-function compile(source: string, ignoreCase: boolean): (text: string) => boolean {
-  const program = parseRegex(source, ignoreCase);
-  const hasReferences = program.some(({ op }) => op === "backreference");
-  if (hasReferences) return (text) => new Backtracker(program, [...text]).matches();
-  return (text) => scan(program, [...text]);
-}
-
 /** Turns a POSIX basic regular expression into a test of whether it matches anywhere in a text. */
 export function compileRegex(source: string, ignoreCase = false): (text: string) => boolean {
-  const fold = (text: string): string => ignoreCase ? text.toLowerCase() : text;
-  // Most patterns are too simple to be wrong, and most texts lack their first letters. Those
-  // patterns are never compiled.
-  const isSimple = source.length < 100 &&
-    !/[\\[]/.test(source.replace(/\[\^?(?:a-z|A-Z|0-9|[\w/.])+\]/g, ""));
-  const start = isSimple ? fold(/^\^?([\w/-]*)(?!\*)/.exec(source)?.[1] ?? "") : "";
-  let test = isSimple ? undefined : compile(source, ignoreCase);
+  const program = parseRegex(source, ignoreCase);
+  const hasReferences = program.some(({ op }) => op === "backreference");
   return (text) => {
-    const folded = fold(text);
-    if (!folded.includes(start)) return false;
-    test ??= compile(source, ignoreCase);
-    return test(folded);
+    const characters = [...ignoreCase ? text.toLowerCase() : text];
+    return hasReferences
+      ? new Backtracker(program, characters).matches()
+      : scan(program, characters);
   };
 }

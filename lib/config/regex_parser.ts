@@ -1,4 +1,4 @@
-import { ExitCode, LockerError } from "../os/error.ts";
+import { inputError } from "../os/error.ts";
 
 /** One step of a compiled pattern. Jumps are relative, so pieces can be joined as they are. */
 export type Instruction =
@@ -32,22 +32,13 @@ const CLASSES = new Map(Object.entries({
 
 function inSet(members: string, ignoreCase = false): (character: string) => boolean {
   let set: RegExp | undefined;
-  // Every copy of a repeated set is asked about the same character in turn.
-  let last: string | undefined;
-  let answer = false;
   return (character) => {
-    if (character !== last) {
-      set ??= new RegExp(`[${members}]`, ignoreCase ? "iu" : "u");
-      last = character;
-      answer = set.test(character);
-    }
-    return answer;
+    set ??= new RegExp(`[${members}]`, ignoreCase ? "iu" : "u");
+    return set.test(character);
   };
 }
 
-// One for each side of a boundary, as each remembers its last answer.
 const isWord = inSet("\\p{L}0-9_");
-const wasWord = inSet("\\p{L}0-9_");
 const START: Instruction = { op: "boundary", holds: (before) => before === "" };
 const END: Instruction = { op: "boundary", holds: (_, after) => after === "" };
 
@@ -57,16 +48,16 @@ const ESCAPES: Record<string, Instruction> = {
   "W": { op: "character", accepts: inSet("^\\p{L}0-9_") },
   "s": { op: "character", accepts: inSet("\\s") },
   "S": { op: "character", accepts: inSet("\\S") },
-  "<": { op: "boundary", holds: (before, after) => !wasWord(before) && isWord(after) },
-  ">": { op: "boundary", holds: (before, after) => wasWord(before) && !isWord(after) },
-  "b": { op: "boundary", holds: (before, after) => wasWord(before) !== isWord(after) },
-  "B": { op: "boundary", holds: (before, after) => wasWord(before) === isWord(after) },
+  "<": { op: "boundary", holds: (before, after) => !isWord(before) && isWord(after) },
+  ">": { op: "boundary", holds: (before, after) => isWord(before) && !isWord(after) },
+  "b": { op: "boundary", holds: (before, after) => isWord(before) !== isWord(after) },
+  "B": { op: "boundary", holds: (before, after) => isWord(before) === isWord(after) },
   "`": START,
   "'": END,
 };
 
 function fail(reason: string): never {
-  throw new LockerError(ExitCode.usage, reason);
+  throw inputError(reason);
 }
 
 function checkSize(instructions: number): void {

@@ -1,4 +1,4 @@
-import { ExitCode, LockerError, toLockerError } from "../os/error.ts";
+import { inputError, LockerError, toLockerError } from "../os/error.ts";
 import { compileRegex } from "./regex.ts";
 
 /** What a rule is asked about. */
@@ -35,7 +35,7 @@ export interface Rule<Value> {
 export function parsePattern(word: string, ignoreCase: boolean): Pattern {
   const [prefix = "", sign, caret, list = ""] = /^\{([+-]?)(\^?)([\w,]*)\}:?/.exec(word) ?? [];
   if (!prefix && word.startsWith("{")) {
-    throw new LockerError(ExitCode.usage, `${word}: a type prefix looks like {nfs,afs} or {+^afs}`);
+    throw inputError(`${word}: a type prefix looks like {nfs,afs} or {+^afs}`);
   }
   const regex = word.slice(prefix.length);
   return {

@@ -1,4 +1,5 @@
 import { ENTRY_TYPES } from "../model/filesystem.ts";
+import { getOrCreate } from "../os/cache.ts";
 import { type Pattern, prefixAdmits, type Rule } from "./rule.ts";
 
 // Whether one pattern covers another is judged by the plain text with which the later one begins.
@@ -69,9 +70,8 @@ export function shadowedRules<T>(rules: Rule<T>[], start = ""): [Rule<T>, Rule<T
       shadowed.push([rule, [...new Set(winners)]]);
     } else {
       const key = sample.text.toLowerCase().slice(0, KEY_LENGTH);
-      const others = earlier.get(key) ?? [];
+      const others = getOrCreate(earlier, key, () => []);
       if (others.length < MAX_ALIKE) others.push(rule);
-      earlier.set(key, others);
     }
   }
   return shadowed;

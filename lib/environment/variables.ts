@@ -1,4 +1,5 @@
 import { LockerError } from "../os/error.ts";
+import { encode } from "../os/files.ts";
 import type { OwnedEdit, ReadVariable } from "./edit.ts";
 import {
   type History,
@@ -17,7 +18,7 @@ const MAX_VARIABLE_BYTES = 128 * 1024 - 1;
 
 /** Whether `text` takes more than `bytes` in UTF-8. */
 export function isLongerThan(text: string, bytes: number): boolean {
-  return 3 * text.length > bytes && new TextEncoder().encode(text).length > bytes;
+  return 3 * text.length > bytes && encode(text).length > bytes;
 }
 
 function byVariable(edits: readonly OwnedEdit[]): Map<string, OwnedEdit[]> {

@@ -1,5 +1,7 @@
 import { ExitCode, LockerError } from "../os/error.ts";
+import { encode } from "../os/files.ts";
 import { runProgram, SYSTEM_DIRECTORIES } from "../os/program.ts";
+import { decodeLeniently } from "../os/text_file.ts";
 import type { Site } from "../site.ts";
 import { decodeOutcomes, encodeRequest, type Verbs } from "./protocol.ts";
 
@@ -23,7 +25,7 @@ function spawnWithInput(site: Site, args: string[], input: string): Promise<Deno
     stdout: "piped",
     stderr: "piped",
   }).spawn();
-  ReadableStream.from([new TextEncoder().encode(input)]).pipeTo(child.stdin).catch(() => {});
+  ReadableStream.from([encode(input)]).pipeTo(child.stdin).catch(() => {});
   // The helper keeps to the time limits itself, and could not be killed from here.
   return site.wait("the helper", child.output(), { seconds: Infinity });
 }
@@ -50,9 +52,9 @@ export async function callHelper<Verb extends keyof Verbs>(
   const args = ["sudo", "-n", "--", site.helper, verb, ...encoded];
   const input = password === undefined ? "" : `${password}\n`;
   const { code, stdout, stderr } = await spawnWithInput(site, args, input);
-  if (code === 0) return decodeOutcomes(new TextDecoder().decode(stdout));
+  if (code === 0) return decodeOutcomes(decodeLeniently(stdout));
 
-  const complaint = new TextDecoder().decode(stderr).trim();
+  const complaint = decodeLeniently(stderr).trim();
   site.debug(`the helper did not run: ${complaint}`);
   if (isSudoError(complaint)) return undefined;
   const known = Object.values(ExitCode).find((known) => known === code) ?? ExitCode.failure;

@@ -1,7 +1,7 @@
 import type { AttachOutcome } from "../attach/attach.ts";
 import type { DetachOutcome } from "../attach/detach.ts";
 import type { AttachRequest, DetachRequest } from "../model/request.ts";
-import { ExitCode, LockerError } from "../os/error.ts";
+import { inputError, LockerError } from "../os/error.ts";
 
 // The helper's arguments are a verb and one JSON object for each request. It prints one JSON array.
 
@@ -65,7 +65,7 @@ export function decodeRequest<Verb extends keyof Verbs>(
   const isSound = request?.constructor === Object &&
     Object.entries(request).every(([key, value]) => fields.get(key) === typeof value) &&
     (verb === "detach" || "name" in request) && [undefined, "r", "w"].includes(request.mode);
-  if (!isSound) throw new LockerError(ExitCode.usage, `not a request to ${verb}: ${text}`);
+  if (!isSound) throw inputError(`not a request to ${verb}: ${text}`);
   return request;
 }
 

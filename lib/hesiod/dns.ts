@@ -1,6 +1,5 @@
 import type { Question } from "dns-packet";
-import { Buffer } from "node:buffer";
-import { causeOf, ExitCode, LockerError } from "../os/error.ts";
+import { badNameError, causeOf, ExitCode, LockerError } from "../os/error.ts";
 import { decodeLeniently } from "../os/text_file.ts";
 import { createLimiter, sleep } from "../os/waiting.ts";
 import { checkPermitted, exchange, type Reply, sameName } from "./exchange.ts";
@@ -147,11 +146,13 @@ export class DnsClient {
         aliases++;
       }
       const records = dataOf("TXT") as Uint8Array[][];
-      const texts = records.map((strings) => decodeLeniently(Buffer.concat(strings)));
+      const texts = records.map((strings) =>
+        decodeLeniently(Uint8Array.from(strings.flatMap((bytes) => [...bytes])))
+      );
       // A server that does not hold an alias's target leaves it to us to ask again.
       const isFinal = texts.length || name === question.name || rcodeOf(reply) === "NXDOMAIN";
       if (isFinal && aliases <= MAX_ALIASES) return texts;
     }
-    throw new LockerError(ExitCode.badName, `the DNS aliases of ${name} loop, or go over 8 deep`);
+    throw badNameError(`the DNS aliases of ${name} loop, or go over 8 deep`);
   }
 }

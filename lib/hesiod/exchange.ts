@@ -1,5 +1,5 @@
-import { Buffer } from "node:buffer";
-import codec, { type Packet, type Question } from "dns-packet";
+import type { Packet, Question } from "dns-packet";
+import { getOrCreate } from "../os/cache.ts";
 import { SystemFailure } from "../os/error.ts";
 import { shellCode } from "../os/shell_code.ts";
 import { after } from "../os/waiting.ts";
@@ -21,8 +21,16 @@ export function sameName(a: string, b: string): boolean {
   return a.toLowerCase() === b.toLowerCase();
 }
 
+/** Loads the DNS library. That takes Deno's Node layer, which is slow, so only a question does it. */
+async function loadCodec(): Promise<typeof import("dns-packet").default> {
+  // In a bundle the library uses the global Buffer, which Deno has only since 2.4.
+  globalThis.Buffer ??= (await import("node:buffer")).Buffer;
+  return (await import("dns-packet")).default;
+}
+
 /** Decodes `bytes` if they answer `query`. Anything else is noise, or forged. */
-function replyTo(query: Packet, bytes: Uint8Array): Reply | undefined {
+async function replyTo(query: Packet, bytes: Uint8Array): Promise<Reply | undefined> {
+  const codec = await loadCodec();
   const message = Buffer.from(bytes);
   if (message.length < HEADER_BYTES) return undefined;
   // A truncated answer may stop in mid-record, so only its question is read.
@@ -69,19 +77,20 @@ export function checkPermitted(server: Server): void {
 async function overUdp(server: Server, query: Packet, expired: Promise<never>): Promise<Reply> {
   // Deno's own UDP needs an unstable flag. An import at the top would slow every command's start.
   const { createSocket } = await import("node:dgram");
+  const message = (await loadCodec()).encode(query);
   // Each question has a port of its own, which a forger must guess as well as the id.
   const socket = createSocket(server.hostname.includes(":") ? "udp6" : "udp4");
   const { promise, resolve, reject } = Promise.withResolvers<Reply>();
   socket.on("error", reject);
-  socket.on("message", (bytes, { address, port }) => {
+  socket.on("message", async (bytes, { address, port }) => {
     const isFromServer = port === server.port &&
       canonicalAddress(address) === canonicalAddress(server.hostname);
-    const reply = isFromServer && replyTo(query, bytes);
+    const reply = isFromServer && await replyTo(query, bytes);
     if (reply) resolve(reply);
   });
   try {
     socket.send(
-      codec.encode(query),
+      message,
       server.port,
       server.hostname,
       (error) => error && reject(error),
@@ -96,7 +105,7 @@ async function overTcp(server: Server, query: Packet, expired: Promise<never>): 
   const abort = new AbortController();
   expired.catch((reason) => abort.abort(reason));
   using connection = await Deno.connect({ ...server, signal: abort.signal });
-  const question = codec.encode(query);
+  const question = (await loadCodec()).encode(query);
   const framed = Uint8Array.of(question.length >> 8, question.length & 0xff, ...question);
   for (let sent = 0; sent < framed.length;) sent += await connection.write(framed.subarray(sent));
 
@@ -107,12 +116,12 @@ async function overTcp(server: Server, query: Packet, expired: Promise<never>): 
     if (count === null) throw new Error("closed the connection");
     length += count;
   }
-  const reply = replyTo(query, received.subarray(2, end()));
+  const reply = await replyTo(query, received.subarray(2, end()));
   if (!reply || reply.flags & TRUNCATED) throw new Error("sent a garbled answer");
   return reply;
 }
 
-const closedPorts = new WeakMap<Server, Promise<boolean>>();
+const closedPorts = new Map<Server, Promise<boolean>>();
 
 /** Whether nothing listens there. Only a connected socket hears that, and Deno has none for UDP. */
 function isClosed(server: Server): Promise<boolean> {
@@ -120,9 +129,7 @@ function isClosed(server: Server): Promise<boolean> {
   const ask = async (): Promise<boolean> =>
     (await new Deno.Command("/bin/bash", { args, clearEnv: true, stdout: "null", stderr: "null" })
       .output()).code === 7;
-  const answer = closedPorts.get(server) ?? ask().catch(() => false);
-  closedPorts.set(server, answer);
-  return answer;
+  return getOrCreate(closedPorts, server, () => ask().catch(() => false));
 }
 
 /** Asks one server one question, over TCP if that is wanted or the answer is too long for UDP. */

@@ -1,21 +1,20 @@
 import { splitDomain } from "../model/request.ts";
-import { ExitCode, LockerError } from "../os/error.ts";
+import { badNameError } from "../os/error.ts";
+import { encode } from "../os/files.ts";
 import { DnsClient, NoAnswer } from "./dns.ts";
 import type { HesiodSettings, ResolverSettings } from "./settings.ts";
 
 const MAX_LABEL_BYTES = 63;
 const MAX_NAME_BYTES = 253;
 
-function bytesIn(text: string): number {
-  return /[^ -~]/.test(text) ? new TextEncoder().encode(text).length : text.length;
-}
-
 /** Why DNS cannot carry `name`. */
 function whyNotDnsName(name: string): string | undefined {
   const labels = name.split(".");
   if (labels.includes("")) return "it has an empty part";
-  if (labels.some((label) => bytesIn(label) > MAX_LABEL_BYTES)) return "a part is over 63 bytes";
-  if (bytesIn(name) > MAX_NAME_BYTES) return "it is over 253 bytes";
+  if (labels.some((label) => encode(label).length > MAX_LABEL_BYTES)) {
+    return "a part is over 63 bytes";
+  }
+  if (encode(name).length > MAX_NAME_BYTES) return "it is over 253 bytes";
   return undefined;
 }
 
@@ -23,7 +22,7 @@ function domainName(base: string, type: string, lhs: string, rhs: string): strin
   const domain = [lhs, rhs].map((part) => part.replace(/^\.|\.$/g, "")).filter(Boolean);
   const name = [base, type, ...domain].join(".");
   const flaw = whyNotDnsName(name);
-  if (flaw) throw new LockerError(ExitCode.badName, `DNS cannot carry the name ${name}: ${flaw}`);
+  if (flaw) throw badNameError(`DNS cannot carry the name ${name}: ${flaw}`);
   return name;
 }
 
@@ -80,7 +79,7 @@ export class Hesiod {
     if (domain === undefined) return rhs;
     if (domain.includes(".")) return domain;
     const { texts: [found] } = await this.#lookUp(domain, "rhs-extension", rhs, deadline);
-    if (!found) throw new LockerError(ExitCode.badName, `Hesiod knows no domain called ${domain}`);
+    if (!found) throw badNameError(`Hesiod knows no domain called ${domain}`);
     return found.trim();
   }
 

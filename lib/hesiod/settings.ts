@@ -1,5 +1,5 @@
 import type { Environment } from "../os/environment.ts";
-import { ExitCode, LockerError } from "../os/error.ts";
+import { inputError } from "../os/error.ts";
 import { readLines, wordsOf } from "../os/text_file.ts";
 
 /** How names become DNS questions. */
@@ -31,7 +31,7 @@ const DNS_PORT = 53;
 const MAX_NAMESERVERS = 3;
 
 function fail(where: string, message: string): never {
-  throw new LockerError(ExitCode.usage, `${where}: ${message}`);
+  throw inputError(`${where}: ${message}`);
 }
 
 /** Reads hesiod.conf. Hesiod is off, and the result `undefined`, without it and `HES_DOMAIN`. */
@@ -71,9 +71,9 @@ function isAddress(text: string): boolean {
 
 /** An address as the C library reads it: `127.1` is one too, and that of zeroes is this machine. */
 function addressIn(text: string): string | undefined {
-  const isShort = /^(?:0x[\da-f]+|\d+)(?:\.(?:0x[\da-f]+|\d+)){0,3}$/i.test(text) &&
-    !/^(?:(?:0|[1-9]\d*)\.){3}(?:0|[1-9]\d*)$/.test(text);
-  const address = isShort ? URL.parse(`http://${text}`)?.hostname ?? "" : text;
+  // The URL parser knows the same short and hexadecimal forms as inet_aton.
+  const isNumeric = /^(?:0x[\da-f]+|\d+)(?:\.(?:0x[\da-f]+|\d+)){0,3}$/i.test(text);
+  const address = isNumeric ? URL.parse(`http://${text}`)?.hostname ?? "" : text;
   if (!isAddress(address)) return undefined;
   if (address === "0.0.0.0") return "127.0.0.1";
   return /^[0:]+$/.test(address) ? "::1" : address;

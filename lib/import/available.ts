@@ -1,5 +1,5 @@
 import { DEFAULT } from "../locker/versions.ts";
-import { ifPossible } from "../os/files.ts";
+import { ifPossible } from "../os/file_errors.ts";
 
 /** What `module avail` shows. */
 export interface Available {

@@ -1,4 +1,4 @@
-import { ifPossible } from "../os/files.ts";
+import { runSupervised } from "../os/program.ts";
 import { shellCode } from "../os/shell_code.ts";
 import { createWait } from "../os/waiting.ts";
 
@@ -114,17 +114,11 @@ export async function runInBash(command: string, options: BashOptions): Promise<
     const stdin = quiet ? "null" : "inherit";
     return await finish(new Deno.Command(BASH, { ...common, args, stdin }).spawn());
   }
-  const child = new Deno.Command(BASH, {
-    ...common,
-    // Unlike dash, this passes the exported functions on.
-    args: ["--norc", "-pc", shellCode("supervisor.sh"), "bash", "", BASH, ...args],
-    stdin: "piped",
-    detached: true,
-  }).spawn();
-  try {
-    const cancel = (): void => ifPossible(() => Deno.kill(-child.pid, "SIGKILL"));
-    return await createWait(seconds)(command, finish(child), { cancel });
-  } finally {
-    await child.stdin.close().catch(() => {});
-  }
+  // Unlike dash, bash passes the exported functions on.
+  const shell = [BASH, "--norc", "-pc"];
+  return await runSupervised(
+    [BASH, ...args],
+    { ...common, shell },
+    (child, cancel) => createWait(seconds)(command, finish(child), { cancel }),
+  );
 }

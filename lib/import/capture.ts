@@ -1,4 +1,4 @@
-import { ExitCode, LockerError, settle } from "../os/error.ts";
+import { generalError, LockerError, settle } from "../os/error.ts";
 import { quoteExactly } from "../shell/quoting.ts";
 import {
   type BashOptions,
@@ -31,7 +31,7 @@ function requireSuccess({ status, after }: Run): void {
   const what = after
     ? `failed with status ${status}; to go on all the same, end it with "|| true"`
     : `ended the shell with status ${status}, so what it did is lost`;
-  throw new LockerError(ExitCode.failure, `the command ${what}`);
+  throw generalError(`the command ${what}`);
 }
 
 /** Runs `command` again, quietly and with markers. There is no result if time runs out. */

@@ -3,7 +3,7 @@ import { detectPlatform, type Platform } from "../arch/platform.ts";
 import { hasSystemElement } from "../environment/path_list.ts";
 import { whyRefused } from "../locker/refused.ts";
 import { LockerError, settle } from "../os/error.ts";
-import { ifPossible } from "../os/files.ts";
+import { ifPossible } from "../os/file_errors.ts";
 import { openSite, type Site } from "../site.ts";
 import type { Run } from "./bash.ts";
 import { loadedIn } from "./capture.ts";

@@ -1,8 +1,10 @@
 import { parentNames } from "../environment/label.ts";
 import { checkFitsPath } from "../locker/read.ts";
+import { getOrCreate } from "../os/cache.ts";
 import { absolutePath } from "../os/environment.ts";
-import { ExitCode, LockerError, settle } from "../os/error.ts";
-import { ifPossible, isDirectorySync, isWithin } from "../os/files.ts";
+import { inputError, LockerError, settle } from "../os/error.ts";
+import { ifPossible } from "../os/file_errors.ts";
+import { isDirectorySync, isWithin } from "../os/files.ts";
 import { createLimiter } from "../os/waiting.ts";
 import type { Site } from "../site.ts";
 import { checkAll } from "./check.ts";
@@ -52,9 +54,11 @@ function isAtOrBelow(module: string, name: string): boolean {
 }
 
 function indexBy(modules: string[], keysOf: (module: string) => string[]): Map<string, string[]> {
-  const pairs = modules.flatMap((module) => keysOf(module).map((key) => ({ key, module })));
-  const groups = Map.groupBy(pairs, ({ key }) => key);
-  return new Map(Array.from(groups, ([key, own]) => [key, own.map(({ module }) => module)]));
+  const index = new Map<string, string[]>();
+  for (const module of modules) {
+    for (const key of keysOf(module)) getOrCreate(index, key, () => []).push(module);
+  }
+  return index;
 }
 
 /** One run of `add --import`. */
@@ -252,7 +256,7 @@ function notesOn(
 }
 
 function directoryFor({ env }: Site, path: string): string {
-  if (!path) throw new LockerError(ExitCode.usage, "the directory to import into is an empty word");
+  if (!path) throw inputError("the directory to import into is an empty word");
   const directory = absolutePath(env, path).replace(/\/+$/, "");
   checkFitsPath(directory);
   return directory;

@@ -1,4 +1,5 @@
-import { ExitCode, LockerError, settle } from "../os/error.ts";
+import { getOrCreate } from "../os/cache.ts";
+import { generalError, LockerError, settle } from "../os/error.ts";
 import { isWithin } from "../os/files.ts";
 import type { Run } from "./bash.ts";
 import { loadedIn, runWithMarkers } from "./capture.ts";
@@ -25,11 +26,8 @@ export interface LoadResult extends InferredEdits {
 }
 
 function memoised<Value>(make: (name: string) => Value): (name: string) => Value {
-  const known = new Map<string, Value>();
-  return (name) => {
-    if (!known.has(name)) known.set(name, make(name));
-    return known.get(name) as Value;
-  };
+  const cache = new Map<string, Value>();
+  return (name) => getOrCreate(cache, name, () => make(name));
 }
 
 /** The gist of a tool's complaint. */
@@ -105,7 +103,7 @@ export class ModuleInspector {
       run = await this.modules.run(command);
     }
     if (works(run)) return { command, run };
-    throw new LockerError(ExitCode.failure, reasonIn((await this.modules.outputOf(command)).text));
+    throw generalError(reasonIn((await this.modules.outputOf(command)).text));
   }
 
   /** A modulefile that reads a variable of its need shows in full only after `command` has loaded it. */

@@ -1,4 +1,4 @@
-import { ExitCode, LockerError } from "../os/error.ts";
+import { generalError, LockerError } from "../os/error.ts";
 import { canonical } from "../os/files.ts";
 import { quoteExactly } from "../shell/quoting.ts";
 import { type Available, availableIn } from "./available.ts";
@@ -52,12 +52,12 @@ export class Modules {
     if (functions.get("module")?.includes(" --module") ?? true) {
       const remedy =
         "export the function, or set MODULESHOME to where Modules or Lmod is installed";
-      throw new LockerError(ExitCode.failure, `there is no module command; ${remedy}`);
+      throw generalError(`there is no module command; ${remedy}`);
     }
     const loaded = loadedIn(before).join(", ");
     if (loaded) {
       const remedy = "import from a shell that has never loaded it";
-      throw new LockerError(ExitCode.failure, `module cannot unload ${loaded}; ${remedy}`);
+      throw generalError(`module cannot unload ${loaded}; ${remedy}`);
     }
     // Starting from the result spares every question the set-up.
     const definitions = [...functions].filter(([name]) => !name.startsWith("lockers_"));
@@ -95,7 +95,7 @@ export class Modules {
       if (isOk && available.modulefiles.length) return { ...available, hasHidden };
     }
     const path = this.options.environment.MODULEPATH || "empty";
-    throw new LockerError(ExitCode.failure, `module avail shows nothing; MODULEPATH is ${path}`);
+    throw generalError(`module avail shows nothing; MODULEPATH is ${path}`);
   }
 
   /** What `module show` prints of `name` after the command `first`. If it fails, that is only a part. */

@@ -1,15 +1,8 @@
 import { basename, dirname } from "@std/path";
 import { LOCKER_CONF } from "../locker/layout.ts";
-import { causeOf, ExitCode, LockerError } from "../os/error.ts";
-import {
-  ancestorsOf,
-  canonical,
-  encode,
-  errnoOf,
-  ifExists,
-  ifPossible,
-  readSymlink,
-} from "../os/files.ts";
+import { causeOf, generalError } from "../os/error.ts";
+import { errnoOf, ifExists, ifPossible } from "../os/file_errors.ts";
+import { ancestorsOf, canonical, encode, readSymlink } from "../os/files.ts";
 
 // Nobody spells a link like this by hand, so it shows that an import made it.
 const OUR_LINK = "././";
@@ -117,7 +110,7 @@ export function prepareDirectory(directory: string): void {
     Deno.mkdirSync(directory, { recursive: true });
     Deno.removeSync(Deno.makeTempDirSync({ dir: directory, prefix: ".import" }));
   } catch (error) {
-    throw new LockerError(ExitCode.failure, `${directory}: cannot be written: ${causeOf(error)}`);
+    throw generalError(`${directory}: cannot be written: ${causeOf(error)}`);
   }
 }
 

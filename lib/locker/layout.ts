@@ -2,7 +2,7 @@ import { dirname } from "@std/path";
 import { candidatesFor, isSysname, MACHTYPES } from "../arch/layouts.ts";
 import type { Platform } from "../arch/platform.ts";
 import { namesOfType } from "../environment/locker_roots.ts";
-import { ExitCode, LockerError } from "../os/error.ts";
+import { ExitCode, LockerError, noSourceError } from "../os/error.ts";
 import type { Tree } from "./tree.ts";
 
 /** The file in which a locker says what it does to the environment. */
@@ -72,7 +72,7 @@ export class ForOtherPlatforms extends LockerError {}
 
 /** That the caller may not enter `path`. */
 export function permissionDenied(path: string): LockerError {
-  return new LockerError(ExitCode.noSource, `you may not enter ${path}`);
+  return noSourceError(`you may not enter ${path}`);
 }
 
 /** A directory of a locker, by its path from the top. */
@@ -82,13 +82,8 @@ export interface LayoutDirectory {
   sysname?: string | undefined;
 }
 
-// Most lockers have the same platforms, and so the same candidates.
-const candidates = new Map<string, LayoutDirectory[]>();
-
 /** Finds the directories of one locker or version that suit a platform. */
 export class Layout {
-  readonly #found = new Map<string, Promise<LayoutDirectory | undefined>>();
-
   private constructor(
     readonly tree: Tree,
     readonly isPrefix: boolean,
@@ -114,30 +109,15 @@ export class Layout {
 
   #candidates(type: string): LayoutDirectory[] {
     if (this.isPrefix) return [{ path: type }];
-    const { sysname, compatible, machtype } = this.platform;
-    const key = `${type} ${machtype} ${sysname} ${compatible}`;
-    const known = candidates.get(key) ??
-      candidatesFor(this.platform, { path: "", type }).filter(({ sysname }) => sysname !== "")
-        .map(({ path, sysname }) => ({ path: path.slice(1), sysname }));
-    candidates.set(key, known);
-    return known;
-  }
-
-  async #search(type: string): Promise<LayoutDirectory | undefined> {
-    for (const spelling of namesOfType(type)) {
-      for (const candidate of this.#candidates(spelling)) {
-        if (this.tree.mayHave(candidate.path) && await this.tree.has(candidate.path)) {
-          return candidate;
-        }
-      }
-    }
+    return candidatesFor(this.platform, { path: "", type }).filter(({ sysname }) => sysname !== "")
+      .map(({ path, sysname }) => ({ path: path.slice(1), sysname }));
   }
 
   /** The directory of `type`, as `athdir` finds it, under each of its names in turn. */
-  find(type: string): Promise<LayoutDirectory | undefined> {
-    const found = this.#found.get(type) ?? this.#search(type);
-    this.#found.set(type, found);
-    return found;
+  async find(type: string): Promise<LayoutDirectory | undefined> {
+    for (const candidate of namesOfType(type).flatMap((name) => this.#candidates(name))) {
+      if (await this.tree.has(candidate.path)) return candidate;
+    }
   }
 
   /** Whether it is a prefix, or has a directory for the platform. */
@@ -159,7 +139,7 @@ export class Layout {
     // Such a link may also lead through a directory that is closed.
     if (this.isPrefix && !path && tree.linkAt("bin") !== undefined) {
       const message = `${tree.path}/bin leads to no directory that you may enter`;
-      return new LockerError(ExitCode.noSource, message);
+      return noSourceError(message);
     }
     if (await this.#isSupported()) return undefined;
     return new ForOtherPlatforms(ExitCode.noSource, `${tree.path} has nothing for ${sysname}`);

@@ -1,7 +1,7 @@
 import type { Edit } from "../environment/edit.ts";
 import { type Label, splitLabel } from "../environment/label.ts";
 import { suggestionFor } from "../model/suggest.ts";
-import { ExitCode, LockerError } from "../os/error.ts";
+import { generalError } from "../os/error.ts";
 import { hasControlCharacter, type LineError, lineErrorsIn, wordsOf } from "../os/text_file.ts";
 import { whyRefused } from "./refused.ts";
 
@@ -30,7 +30,7 @@ interface ConfLine {
 type ConfKeyword = (conf: LockerConf, line: ConfLine) => void;
 
 function fail(message: string): never {
-  throw new LockerError(ExitCode.failure, message);
+  throw generalError(message);
 }
 
 function withoutComment(text: string): string {

@@ -4,7 +4,7 @@ import { labelOf } from "../environment/label.ts";
 import type { AddFlags, Contents, Support } from "../environment/locker.ts";
 import { DIRECTORY_TYPES } from "../environment/path_list.ts";
 import { HOME_MARK } from "../os/environment.ts";
-import { ExitCode, LockerError } from "../os/error.ts";
+import { generalError } from "../os/error.ts";
 import { checkAccessible, type Choice, isUsedInPlace } from "./choice.ts";
 import { conventionalEdits, sysnameOf, whyNoPrograms } from "./conventions.ts";
 import { hasPlatforms, Layout, LOCKER_CONF } from "./layout.ts";
@@ -32,10 +32,7 @@ export interface ReadOptions extends AddFlags {
 /** Throws if `directory` would fall apart in a search path. */
 export function checkFitsPath(directory: string): void {
   if (!directory.includes(":")) return;
-  throw new LockerError(
-    ExitCode.failure,
-    `${directory} has a colon in it, so it cannot go on a search path`,
-  );
+  throw generalError(`${directory} has a colon in it, so it cannot go on a search path`);
 }
 
 /** What the locker.conf of the top and of the version say, if it has either. */
@@ -46,7 +43,7 @@ async function readConf({ root, layout }: Choice): Promise<LockerConf | undefine
     if (!lines) continue;
     conf ??= emptyConf();
     const [problem] = applyLockerConf(conf, `${tree.path}/${LOCKER_CONF}`, lines);
-    if (problem) throw new LockerError(ExitCode.failure, `${problem.where}: ${problem.message}`);
+    if (problem) throw generalError(`${problem.where}: ${problem.message}`);
   }
   return conf;
 }

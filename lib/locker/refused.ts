@@ -39,15 +39,9 @@ const REFUSED: [reason: string, names: string][] = [
   ],
 ];
 
-/** Makes a test for `names`. Only those that are patterns go into a regex, which is slow to compile. */
-function testFor(names: string): (name: string) => boolean {
-  const words = wordsOf(names);
-  const patterns = words.filter((word) => !isIdentifier(word));
-  const pattern = new RegExp(`^(?:${patterns.join("|")})$`);
-  return (name) => words.includes(name) || pattern.test(name);
-}
-
-let tests: ((name: string) => boolean)[] | undefined;
+const PATTERNS = REFUSED.map(([reason, names]) => (
+  { reason, pattern: new RegExp(`^(?:${wordsOf(names).join("|")})$`) }
+));
 
 /** Why a locker may not do `action` to the variable `name`, if it may not. */
 export function whyRefused(action: string, name: string): string | undefined {
@@ -55,7 +49,6 @@ export function whyRefused(action: string, name: string): string | undefined {
   if (action === "set" && (name === "PATH" || name === "MANPATH")) {
     return `${name} cannot be set; use prepend or append`;
   }
-  tests ??= REFUSED.map(([, names]) => testFor(names));
-  const [reason] = REFUSED.find((_, index) => tests?.[index]?.(name)) ?? [];
+  const { reason } = PATTERNS.find(({ pattern }) => pattern.test(name)) ?? {};
   return reason && `${name} may not be changed: ${reason}`;
 }

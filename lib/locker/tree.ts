@@ -1,6 +1,14 @@
-import { causeOf, ExitCode, LockerError, SystemFailure } from "../os/error.ts";
-import { askServer, readDirectory, readDirectorySync } from "../os/file_server.ts";
-import { errnoOf, isMissing, isPermissionDenied, readSymlink } from "../os/files.ts";
+import { getOrCreate } from "../os/cache.ts";
+import { causeOf, generalError, LockerError, noSourceError, SystemFailure } from "../os/error.ts";
+import { errnoOf, isMissing, isPermissionDenied } from "../os/file_errors.ts";
+import {
+  askServer,
+  type DirectoryEntries,
+  readDirectory,
+  readDirectorySync,
+  stat,
+} from "../os/file_server.ts";
+import { readSymlink } from "../os/files.ts";
 import type { System } from "../os/system.ts";
 import { checkReadable, linesIn } from "../os/text_file.ts";
 
@@ -34,7 +42,7 @@ export class Tree {
   private constructor(
     readonly system: System,
     readonly path: string,
-    entries: Deno.DirEntry[] | null,
+    entries: Exclude<DirectoryEntries, undefined>,
     readonly io: IoOptions,
   ) {
     this.#listing = entries && new Map(entries.map((entry) => [entry.name, entry]));
@@ -56,17 +64,12 @@ export class Tree {
     const tree = await Tree.open(system, path);
     if (tree) return tree;
     const message = `${path} leads to no directory`;
-    throw new LockerError(ExitCode.noSource, where ? `${where}: ${message}` : message);
+    throw noSourceError(where ? `${where}: ${message}` : message);
   }
 
   /** False if it is known not to hold `name`. */
   mayHold(name: string): boolean {
     return this.#listing?.has(name) ?? true;
-  }
-
-  /** False if it is known not to hold the first name of the relative `path`. */
-  mayHave(path: string): boolean {
-    return this.mayHold(path.split("/", 1)[0] ?? "");
   }
 
   /** Whether a look at `name`, or without one at the directory itself, may be a blocking call. */
@@ -87,9 +90,7 @@ export class Tree {
 
   /** The subdirectory `name`, if there is one. */
   child(name: string): Promise<Tree | undefined> {
-    const child = this.#children.get(name) ?? this.#open(name);
-    this.#children.set(name, child);
-    return child;
+    return getOrCreate(this.#children, name, () => this.#open(name));
   }
 
   /** Whether the relative `path` leads to a directory. */
@@ -128,9 +129,7 @@ export class Tree {
 
   /** The lines of the text file `name`, if it is there. */
   linesOf(name: string): Promise<string[] | undefined> {
-    const lines = this.#files.get(name) ?? this.#read(name);
-    this.#files.set(name, lines);
-    return lines;
+    return getOrCreate(this.#files, name, () => this.#read(name));
   }
 
   async #read(name: string): Promise<string[] | undefined> {
@@ -140,7 +139,7 @@ export class Tree {
       // A plain file is on the server that has just listed it. A link may lead to another.
       const info = this.#listing?.get(name)?.isFile
         ? Deno.statSync(path)
-        : await askServer(this.system, path, () => Deno.stat(path));
+        : await stat(this.system, path);
       checkReadable(info, MAX_FILE_MEBIBYTES);
       if (this.#mayBlockOn(name)) return linesIn(Deno.readFileSync(path));
       return linesIn(await askServer(this.system, path, () => Deno.readFile(path)));
@@ -152,7 +151,7 @@ export class Tree {
       if (errnoOf(error) && !isMissing(error) && !isPermissionDenied(error)) {
         throw new SystemFailure(message);
       }
-      throw new LockerError(ExitCode.failure, message);
+      throw generalError(message);
     }
   }
 }

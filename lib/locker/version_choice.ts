@@ -1,5 +1,5 @@
 import { beginsWith, isNumbered, withoutV } from "../environment/label.ts";
-import { ExitCode, LockerError } from "../os/error.ts";
+import { badNameError, ExitCode, LockerError } from "../os/error.ts";
 import { Layout, permissionDenied } from "./layout.ts";
 import { resolveLink } from "./version_links.ts";
 import { lettersOf } from "./version_order.ts";
@@ -76,10 +76,7 @@ async function markedDefault(folder: Folder): Promise<Folder | undefined> {
 async function brokenDefault(folder: Folder, target: string): Promise<VersionLookup> {
   const link = folder.path ? `${folder.path}/${DEFAULT}` : DEFAULT;
   const what = `its link ${link} leads to ${target}, which is not one of its versions`;
-  const error = new LockerError(
-    ExitCode.badName,
-    `${what}; it has ${await formatVersions([folder])}`,
-  );
+  const error = badNameError(`${what}; it has ${await formatVersions([folder])}`);
   return { kind: "broken", error };
 }
 
@@ -183,5 +180,5 @@ export async function missingVersionError(tops: Folder[], wanted: string): Promi
     const marks = "a bin, lib, include or arch directory, or a locker.conf";
     parts.push(`${directory.tree.path} is there, but a version has ${marks}`);
   }
-  return new LockerError(ExitCode.badName, parts.join("; "));
+  return badNameError(parts.join("; "));
 }

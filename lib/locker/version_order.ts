@@ -1,4 +1,5 @@
 import { isNumbered, withoutV } from "../environment/label.ts";
+import { getOrCreate } from "../os/cache.ts";
 
 // Each has a rank below that of a release. Other letters, as in 1.1.1w, come after the release.
 const PRE_RELEASE_WORDS = [
@@ -41,9 +42,7 @@ function parseVersion(version: string): VersionPart[] {
 const parsed = new Map<string, VersionPart[]>();
 
 function versionParts(version: string): VersionPart[] {
-  const parts = parsed.get(version) ?? parseVersion(version);
-  parsed.set(version, parts);
-  return parts;
+  return getOrCreate(parsed, version, () => parseVersion(version));
 }
 
 function compare<Value>(a: Value, b: Value): number {

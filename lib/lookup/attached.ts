@@ -7,7 +7,7 @@ import { recordOf, type Resolution } from "../model/record.ts";
 import { whyInvalid } from "../model/request.ts";
 import { resolveMountpoint } from "../mount/mountpoint.ts";
 import { FILESYSTEM_TYPES, typeOf } from "../mount/types.ts";
-import { ExitCode, LockerError, settle } from "../os/error.ts";
+import { badNameError, ExitCode, type LockerError, settle } from "../os/error.ts";
 import { addressOf, NO_ADDRESS } from "../os/hosts.ts";
 import { isControlledByOtherUser, type Site } from "../site.ts";
 import { localCopyOf } from "./local_copy.ts";
@@ -56,7 +56,7 @@ export async function findEntries(
   explicit = false,
 ): Promise<Entry[]> {
   const flaw = whyInvalid(name);
-  if (flaw) throw new LockerError(ExitCode.badName, `the name ${flaw}`);
+  if (flaw) throw badNameError(`the name ${flaw}`);
   if (!explicit && name.startsWith("/")) {
     const entry = await entryOnPath(site, table, name);
     if (entry) return [entry];

@@ -5,6 +5,7 @@ import { ENTRY_TYPES } from "../model/filesystem.ts";
 import { error, type Finding, warning } from "../model/finding.ts";
 import { type LockerRecord, MAX_NESTING } from "../model/record.ts";
 import { whyInvalidName } from "../model/request.ts";
+import { getOrCreate } from "../os/cache.ts";
 import { ExitCode } from "../os/error.ts";
 import { parseRecord } from "./parse_record.ts";
 
@@ -12,43 +13,40 @@ function lineNumberOf({ where }: { where: string }): number {
   return Number(where.slice(where.lastIndexOf(":") + 1));
 }
 
-/** How deep the `MUL`s under each name nest. One that leads into a loop has no depth. */
-function depthsOf(membersOf: ReadonlyMap<string, string[]>): Map<string, number> {
-  const holders = Map.groupBy(
-    [...membersOf].flatMap(([name, members]) => members.map((member) => ({ name, member }))),
-    ({ member }) => member,
-  );
-  const waiting = new Map(Array.from(membersOf, ([name, members]) => [name, members.length]));
-  const depths = new Map([...waiting].filter(([, count]) => !count).map(([name]) => [name, 0]));
-  // Names get their depth from the bottom up, so the last member to get its own is the deepest.
-  for (const [member, depth] of depths) {
-    for (const { name } of holders.get(member) ?? []) {
-      waiting.set(name, (waiting.get(name) ?? 0) - 1);
-      if (!waiting.get(name)) depths.set(name, depth + 1);
-    }
-  }
-  return depths;
-}
-
-/** Stands for every name that the file does not define, which counts as one that is no `MUL`. */
-const UNDEFINED = "";
-
-/** Makes a function that tells how deep `MUL`s nest under a record: `Infinity` for a loop. */
+/**
+ * Makes a function that tells how deep `MUL`s nest under a record: `Infinity` for a loop. It finds the
+ * depths from the bottom up (Kahn's algorithm), so a name that leads into a loop never gets one.
+ */
 function createDepthMeter(
   records: ReadonlyMap<string, LockerRecord[]>,
 ): (record: LockerRecord) => number {
-  const folded = new Map(Array.from(records.keys(), (name) => [name.toLowerCase(), name]));
-  const asDefined = (name: string): string =>
-    records.has(name) ? name : folded.get(name.toLowerCase()) ?? UNDEFINED;
+  const byLowerCase = new Map(Array.from(records.keys(), (name) => [name.toLowerCase(), name]));
+  // A name that the file does not define counts as one that is no MUL, and is called "" here.
+  const definedName = (name: string): string =>
+    records.has(name) ? name : byLowerCase.get(name.toLowerCase()) ?? "";
   const membersIn = (record: LockerRecord): string[] =>
-    "members" in record ? record.members.map(asDefined) : [];
+    "members" in record ? record.members.map(definedName) : [];
 
-  const members = new Map<string, string[]>([[UNDEFINED, []]]);
-  for (const [name, group] of records) members.set(name, group.flatMap(membersIn));
-  const depths = depthsOf(members);
-  const deeper = (most: number, member: string): number =>
-    Math.max(most, 1 + (depths.get(member) ?? Infinity));
-  return (record) => membersIn(record).reduce(deeper, 0);
+  const depths = new Map([["", 0]]);
+  const parents = new Map<string, { name: string; unmeasured: Set<string> }[]>();
+  for (const [name, group] of records) {
+    const unmeasured = new Set(group.flatMap(membersIn));
+    if (!unmeasured.size) depths.set(name, 0);
+    for (const member of unmeasured) {
+      getOrCreate(parents, member, () => []).push({ name, unmeasured });
+    }
+  }
+  for (const [member, depth] of depths) {
+    for (const { name, unmeasured } of parents.get(member) ?? []) {
+      unmeasured.delete(member);
+      if (!unmeasured.size) depths.set(name, depth + 1);
+    }
+  }
+  return (record) =>
+    membersIn(record).reduce(
+      (most, member) => Math.max(most, 1 + (depths.get(member) ?? Infinity)),
+      0,
+    );
 }
 
 /** The first thing that is wrong with a record of `name`, under which `MUL`s nest `depth` deep. */

@@ -23,7 +23,6 @@ function definedIn(site: Site, whose: "own" | "site", name: string): LockerRecor
 
 /** Whether a `filesystem` line has this name. */
 export function isDefined(site: Site, name: string): boolean {
-  if (!site.ownFilesystems.size && !site.config.filesystems.size) return false;
   return Boolean(definedIn(site, "own", name) ?? definedIn(site, "site", name));
 }
 

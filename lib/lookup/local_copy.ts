@@ -1,6 +1,7 @@
 import { resolve as resolvePath } from "@std/path";
 import { whyInvalid } from "../model/request.ts";
-import { ifAccessible, namesIn, readSymlink } from "../os/files.ts";
+import { ifAccessible } from "../os/file_errors.ts";
+import { namesIn, readSymlink } from "../os/files.ts";
 import type { Site } from "../site.ts";
 
 /** Where the link called `name` in `local-dir` leads. */

@@ -3,11 +3,11 @@ import type { Mode } from "../model/filesystem.ts";
 import { type Definition, type LockerRecord, recordOf } from "../model/record.ts";
 import type { AttachRequest } from "../model/request.ts";
 import { FILESYSTEM_TYPES } from "../mount/types.ts";
-import { ExitCode, LockerError } from "../os/error.ts";
+import { badNameError, generalError, inputError, LockerError } from "../os/error.ts";
 import { hasControlCharacter, wordsOf } from "../os/text_file.ts";
 
 function fail(reason: string): never {
-  throw new LockerError(ExitCode.badName, reason);
+  throw badNameError(reason);
 }
 
 function interpret(definition: Definition): LockerRecord {
@@ -18,7 +18,7 @@ function interpret(definition: Definition): LockerRecord {
   const typeName = word.toUpperCase();
   if (typeName === "ERR") {
     const message = definition.text.trim().slice(word.length).trim() || "not available";
-    return { ...definition, error: new LockerError(ExitCode.failure, message) };
+    return { ...definition, error: generalError(message) };
   }
   if (typeName === "MUL") {
     return { ...definition, members: fields.length ? fields : fail("MUL needs at least one name") };
@@ -45,7 +45,7 @@ export function parseRecord(definition: Definition): LockerRecord {
   } catch (error) {
     if (!(error instanceof LockerError)) throw error;
     const message = `bad record "${definition.text}" from ${definition.where}: ${error.message}`;
-    return { ...definition, error: new LockerError(ExitCode.badName, message) };
+    return { ...definition, error: badNameError(message) };
   }
 }
 
@@ -60,10 +60,10 @@ export function explicitRecord(config: Config, request: AttachRequest): LockerRe
   const type = FILESYSTEM_TYPES.get(typeName);
   if (!type) {
     const known = [...FILESYSTEM_TYPES.keys()].join(", ");
-    throw new LockerError(ExitCode.usage, `the type must be one of ${known}, not ${typeName}`);
+    throw inputError(`the type must be one of ${known}, not ${typeName}`);
   }
   const { source, mountpoint: usual } = type.parseExplicit(request.name, config);
   const mountpoint = request.mountpoint ?? usual;
-  if (!mountpoint) throw new LockerError(ExitCode.usage, `an explicit ${typeName} needs -m DIR`);
+  if (!mountpoint) throw inputError(`an explicit ${typeName} needs -m DIR`);
   return recordOf({ type: typeName, source, mode: "w", mountpoint }, "the command line");
 }

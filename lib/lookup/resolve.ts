@@ -1,5 +1,6 @@
 import type { Attachtab } from "../attachtab/table.ts";
 import { withoutRoot } from "../caller.ts";
+import { Hesiod } from "../hesiod/hesiod.ts";
 import { readHesiodSettings, readResolverSettings } from "../hesiod/settings.ts";
 import type { Entry } from "../model/entry.ts";
 import { inPriorityOrder, type LockerRecord, type Resolution } from "../model/record.ts";
@@ -7,7 +8,7 @@ import { type AttachRequest, validateRequest } from "../model/request.ts";
 import { suggestionFor } from "../model/suggest.ts";
 import { resolveMountpoint } from "../mount/mountpoint.ts";
 import { FILESYSTEM_TYPES, typeOf } from "../mount/types.ts";
-import { ExitCode, LockerError, settle, SystemFailure } from "../os/error.ts";
+import { badNameError, ExitCode, LockerError, settle, SystemFailure } from "../os/error.ts";
 import type { Site } from "../site.ts";
 import { ATTACHTAB, fromEntry } from "./attached.ts";
 import { knownNames, withoutNetwork } from "./local.ts";
@@ -21,7 +22,7 @@ async function unknownLocker(site: Site, name: string, remedy?: string): Promise
     : await site.once("known names", () => knownNames(site).catch(() => []));
   const remedies = [known.length > 0 && "see add --list", remedy].filter(Boolean).join(", or ");
   const advice = [suggestionFor(name, known), remedies].filter(Boolean).join(" If not, ");
-  return new LockerError(ExitCode.badName, advice ? `unknown locker; ${advice}` : "unknown locker");
+  return badNameError(advice ? `unknown locker; ${advice}` : "unknown locker");
 }
 
 async function inHesiod(
@@ -29,14 +30,9 @@ async function inHesiod(
   name: string,
   { isAttached = false } = {},
 ): Promise<Resolution> {
-  const hesiod = await site.once("hesiod", async () => {
+  const hesiod = site.once("hesiod", () => {
     const settings = readHesiodSettings(site.env);
-    if (!settings) return undefined;
-    // The DNS code is slow to load, and most commands never need it. In a bundle it uses the
-    // global Buffer, which Deno has only since 2.4.
-    (globalThis as { Buffer?: unknown }).Buffer ??= (await import("node:buffer")).Buffer;
-    const { Hesiod } = await import("../hesiod/hesiod.ts");
-    return new Hesiod(settings, readResolverSettings(site.env));
+    return settings && new Hesiod(settings, readResolverSettings(site.env));
   });
   if (!hesiod) {
     if (isAttached) throw new LockerError(ExitCode.unreachable, "Hesiod is off");

@@ -1,9 +1,9 @@
 import { type Definition, recordOf, type Resolution } from "../model/record.ts";
 import { whyInvalid } from "../model/request.ts";
 import { absolutePath, isResolvable } from "../os/environment.ts";
-import { ExitCode, isOutOfReach, LockerError, settle, toLockerError } from "../os/error.ts";
+import { badNameError, ExitCode, isOutOfReach, settle, toLockerError } from "../os/error.ts";
+import { ifAccessible } from "../os/file_errors.ts";
 import { isDirectory, reachDirectory } from "../os/file_server.ts";
-import { ifAccessible } from "../os/files.ts";
 import type { Site } from "../site.ts";
 
 /** A directory whose subdirectories are lockers. */
@@ -77,7 +77,7 @@ export async function* directoriesCalled(
     if (!await (directory.listed?.get(name) ?? isDirectory(site, path))) continue;
     const flaw = whyInvalid(path);
     if (flaw) {
-      throw new LockerError(ExitCode.badName, `its directory in ${directory.where} ${flaw}`);
+      throw badNameError(`its directory in ${directory.where} ${flaw}`);
     }
     yield { ...directory, path };
   }

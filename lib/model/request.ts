@@ -1,4 +1,4 @@
-import { ExitCode, LockerError } from "../os/error.ts";
+import { badNameError, inputError } from "../os/error.ts";
 import { hasControlCharacter } from "../os/text_file.ts";
 
 /** One filesystem to attach, with the options of attach(1) that apply to it. */
@@ -83,11 +83,11 @@ export function whyInvalidName(name: string): string | undefined {
 /** Throws unless the name and mountpoint of `request` are well formed. */
 export function validateRequest({ name, explicit, mountpoint }: AttachRequest): void {
   const flaw = explicit ? whyInvalid(name) : whyInvalidName(name);
-  if (flaw) throw new LockerError(ExitCode.badName, `the name ${flaw}`);
+  if (flaw) throw badNameError(`the name ${flaw}`);
   if (mountpoint === undefined) return;
   const pathFlaw = whyInvalid(mountpoint) ??
     (!mountpoint.startsWith("/") && "must be an absolute path");
-  if (pathFlaw) throw new LockerError(ExitCode.usage, `the mountpoint ${pathFlaw}`);
+  if (pathFlaw) throw inputError(`the mountpoint ${pathFlaw}`);
 }
 
 /** Whether the user, rather than the site, chose where the record comes from. */

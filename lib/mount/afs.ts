@@ -1,6 +1,6 @@
 import { basename, join, normalize } from "@std/path";
 import type { Config } from "../config/config.ts";
-import { ExitCode, LockerError } from "../os/error.ts";
+import { badNameError } from "../os/error.ts";
 import { MissingProgram, runProgram } from "../os/program.ts";
 import type { Credential, FilesystemType } from "./filesystem_type.ts";
 import { loc } from "./loc.ts";
@@ -9,7 +9,7 @@ const AKLOG_NO_TICKET = 4;
 
 /** The cell that `path` lies in. A leading dot only chooses the cell's writable volumes. */
 function cellOf(path: string): string | undefined {
-  return /^\/afs\/\.?([^/.-][^/]*)/.exec(/\/[./]/.test(path) ? normalize(path) : path)?.[1];
+  return /^\/afs\/\.?([^/.-][^/]*)/.exec(normalize(path))?.[1];
 }
 
 /** Tokens for one cell. */
@@ -29,7 +29,7 @@ export const afs: FilesystemType = {
 
   parseExplicit(name, { afsMountDir }) {
     if (!cellOf(name)) {
-      throw new LockerError(ExitCode.badName, "an explicit AFS name is /afs/CELL/PATH");
+      throw badNameError("an explicit AFS name is /afs/CELL/PATH");
     }
     return { source: name, mountpoint: join(afsMountDir, basename(normalize(name))) };
   },

@@ -1,17 +1,12 @@
 import { escapeName } from "../attachtab/format.ts";
 import { Unwritable } from "../attachtab/table.ts";
-import { causeOf, ExitCode, isSystemError, LockerError } from "../os/error.ts";
-import { ancestorsOf, errnoOf, ifExists, ifPossible } from "../os/files.ts";
+import { badMountpointError, causeOf, ExitCode, isSystemError } from "../os/error.ts";
+import { errnoOf, ifExists, ifPossible } from "../os/file_errors.ts";
+import { ancestorsOf } from "../os/files.ts";
 import type { Site } from "../site.ts";
 
 // Mountpoints share parents, so making and removing those takes a lock of its own.
 const LOCK_KEY = ".directories";
-
-/** `/mit` is no likelier to hang than the attachtab, so it too is looked at in the blocking way, unless it is autofs. */
-export function isInMit({ root, automounted }: Site, path: string): boolean {
-  const parent = path.slice(0, path.lastIndexOf("/"));
-  return parent === "/mit" ? !automounted : parent === `${root}/mit`;
-}
 
 function markerOf({ table }: Site, directory: string): string {
   return table.file("directory", escapeName(directory));
@@ -22,10 +17,7 @@ function makeMarked(site: Site, directory: string): void {
   const present = ifExists(() => Deno.lstatSync(directory));
   // Mountpoints have their links resolved, so a link here is new, and has not been judged.
   if (present?.isSymlink) {
-    throw new LockerError(
-      ExitCode.badMountpoint,
-      `${directory} is a link to no directory, or has just become a link`,
-    );
+    throw badMountpointError(`${directory} is a link to no directory, or has just become a link`);
   }
   if (present) return;
   site.table.writing(() => Deno.writeFileSync(markerOf(site, directory), new Uint8Array()));

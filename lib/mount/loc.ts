@@ -5,18 +5,19 @@ import {
   wasSitesLink,
 } from "../attachtab/links.ts";
 import type { Filesystem } from "../model/filesystem.ts";
-import { causeOf, ExitCode, LockerError } from "../os/error.ts";
-import { askServer, lstat } from "../os/file_server.ts";
-import { errnoOf, ifPossible, ignoreMissing, isWithin } from "../os/files.ts";
+import { badNameError, causeOf, ExitCode, LockerError, noSourceError } from "../os/error.ts";
+import { errnoOf, ignoreMissingOrLoop } from "../os/file_errors.ts";
+import { askServer, lstat, stat } from "../os/file_server.ts";
+import { isWithin } from "../os/files.ts";
 import { isOnlyChangedBy, walkPath } from "../os/walk_path.ts";
 import type { Site } from "../site.ts";
-import { isInMit, withParents } from "./directories.ts";
+import { withParents } from "./directories.ts";
 import type { FilesystemType } from "./filesystem_type.ts";
 
 /** Checks that a source is an absolute path. */
 export function absoluteSource(path = ""): string {
   if (!path.startsWith("/")) {
-    throw new LockerError(ExitCode.badName, `${path} is not an absolute path`);
+    throw badNameError(`${path} is not an absolute path`);
   }
   return path;
 }
@@ -30,13 +31,13 @@ function exitCodeFor(error: unknown): ExitCode {
 async function checkDirectory(site: Site, source: string): Promise<void> {
   let info: Deno.FileInfo | undefined;
   try {
-    info = await askServer(site, source, () => Deno.stat(source).catch(ignoreMissing));
+    info = await stat(site, source).catch(ignoreMissingOrLoop);
   } catch (error) {
     if (error instanceof LockerError) throw error;
     throw new LockerError(exitCodeFor(error), `cannot reach ${source}: ${causeOf(error)}`);
   }
-  if (!info) throw new LockerError(ExitCode.noSource, `${source} does not exist`);
-  if (!info.isDirectory) throw new LockerError(ExitCode.noSource, `${source} is not a directory`);
+  if (!info) throw noSourceError(`${source} does not exist`);
+  if (!info.isDirectory) throw noSourceError(`${source} is not a directory`);
 }
 
 /** Whether anyone could turn `mountpoint` away from `source` who could not change that itself. */
@@ -75,21 +76,6 @@ async function leadsToSource(site: Site, filesystem: Filesystem): Promise<boolea
     !await canOtherUserRedirect(site, filesystem).catch(() => true);
 }
 
-/** Whether it takes no waiting to see that the mountpoint is the link. */
-function isLinkTo(site: Site, { source, mountpoint }: Filesystem): boolean {
-  return isInMit(site, mountpoint) && ifPossible(() => Deno.readLinkSync(mountpoint)) === source;
-}
-
-/** Whether it takes no waiting to see that nothing is at the mountpoint. */
-export function isPlainlyVacant(site: Site, { mountpoint }: Filesystem): boolean {
-  try {
-    // Reading a link does not touch what may be mounted there.
-    return isInMit(site, mountpoint) && !Deno.readLinkSync(mountpoint);
-  } catch (error) {
-    return errnoOf(error) === "ENOENT";
-  }
-}
-
 /** `LOC`: a symbolic link to any directory. */
 export const loc: FilesystemType = {
   fields: ["PATH"],
@@ -97,9 +83,7 @@ export const loc: FilesystemType = {
   parse: ([path]) => absoluteSource(path),
   parseExplicit: (name) => ({ source: absoluteSource(name) }),
   isInPlace: (site, filesystem) =>
-    isLinkTo(site, filesystem)
-      ? Promise.resolve(true)
-      : site.wait(filesystem.mountpoint, leadsToSource(site, filesystem)),
+    site.wait(filesystem.mountpoint, leadsToSource(site, filesystem)),
   checkSource: (site, { source }) => checkDirectory(site, source),
 
   steps: (site, { filesystem: { source, mountpoint }, chosen }) => [{

@@ -1,4 +1,4 @@
-import { ExitCode, LockerError, settle } from "../os/error.ts";
+import { ExitCode, generalError, LockerError, settle } from "../os/error.ts";
 import { isMountOf, mountTable, updateMtab } from "../os/mount_table.ts";
 import { errorOutputOf, runProgram } from "../os/program.ts";
 import type { Site } from "../site.ts";
@@ -73,5 +73,5 @@ export async function unmount(site: Site, target: string): Promise<void> {
   if (!isFailure || await count() < before) return await updateMtab(site, site.config.mtab);
   if (result instanceof LockerError) throw result;
   const reason = /busy/.test(result.stderr) ? `${target} is busy` : errorOutputOf(result);
-  throw new LockerError(ExitCode.failure, `${reason}, so it stays attached`);
+  throw generalError(`${reason}, so it stays attached`);
 }

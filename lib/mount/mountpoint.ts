@@ -1,54 +1,24 @@
-import { basename, dirname } from "@std/path";
+import { dirname } from "@std/path";
 import { isAutomounted, withoutRoot } from "../caller.ts";
 import type { Filesystem } from "../model/filesystem.ts";
 import { whyInvalid } from "../model/request.ts";
-import { ExitCode, LockerError } from "../os/error.ts";
+import { badMountpointError, notAllowedError } from "../os/error.ts";
+import { ignoreInaccessible } from "../os/file_errors.ts";
 import { lstat } from "../os/file_server.ts";
-import {
-  ancestorsOf,
-  canonical,
-  ignoreInaccessible,
-  ignoreMissing,
-  isWithin,
-} from "../os/files.ts";
+import { ancestorsOf, canonical, isWithin } from "../os/files.ts";
 import { runProgram } from "../os/program.ts";
 import { isControlledByOtherUser, type Site } from "../site.ts";
-import { isInMit } from "./directories.ts";
+import { resolveParent } from "./state.ts";
 import { typeOf } from "./types.ts";
 
-/** What stands at a mountpoint that does not lead to its source. */
-export type Occupant =
-  | "nothing"
-  | "an empty directory"
-  | "a link"
-  | "a file"
-  | "a directory with content";
-
-/** Resolves `..` and links as the kernel would, as far as the path exists. */
-export async function resolveDirectory(site: Site, path: string): Promise<string> {
-  if (path === "/") return path;
-  if (!site.rehearsedLinks?.size) {
-    return await Deno.realPath(path).catch(() => resolveParent(site, path));
-  }
-  const last = await resolveParent(site, path);
-  return site.rehearsedLinks.get(last) ?? await Deno.realPath(last).catch(() => last);
-}
-
-async function resolveParent(site: Site, path: string): Promise<string> {
-  const name = basename(path);
-  const parent = await resolveDirectory(site, dirname(path));
-  if (name === "." || name === "/") return parent;
-  // Leaving a directory that is not there may lead back to a link that is.
-  return name === ".."
-    ? await resolveDirectory(site, dirname(parent))
-    : `${parent === "/" ? "" : parent}/${name}`;
-}
-
-/** Whether `path` is plainly where it seems to be: in a `/mit` that is no link. */
-export function isResolved(site: Site, path: string): boolean {
-  if (!isInMit(site, path) || /\/\.{0,2}$/.test(path)) return false;
+/**
+ * Whether `path` is its own real path, as it lies directly in a `/mit` that is no symlink. That is
+ * checked with a blocking call, since `/mit` is on a local disk unless it is autofs.
+ */
+export function isResolved({ root, automounted }: Site, path: string): boolean {
   const parent = path.slice(0, path.lastIndexOf("/"));
-  return canonical(parent) === parent;
+  const isInMit = parent === "/mit" ? !automounted : parent === `${root}/mit`;
+  return isInMit && !/\/\.{0,2}$/.test(path) && canonical(parent) === parent;
 }
 
 /** Where `path` really is. Its last component is not followed. */
@@ -70,7 +40,7 @@ async function resolveUnder(site: Site, root: string, mountpoint: string): Promi
   const real = await resolveMountpoint(site, root + mountpoint);
   const problem = problemWith(real, root);
   if (problem) {
-    throw new LockerError(ExitCode.badMountpoint, `the mountpoint ${mountpoint} ${problem}`);
+    throw badMountpointError(`the mountpoint ${mountpoint} ${problem}`);
   }
   return real;
 }
@@ -118,8 +88,7 @@ async function isCallersToMake(site: Site, path: string): Promise<boolean> {
 async function canHaveInPlace(site: Site, filesystem: Filesystem): Promise<boolean> {
   if (site.policy.mounts || await servesCaller(site, filesystem)) return true;
   if (typeOf(filesystem).mounts) {
-    throw new LockerError(
-      ExitCode.notAllowed,
+    throw notAllowedError(
       `only root can mount ${filesystem.type}, unless the administrator lets you use the helper`,
     );
   }
@@ -142,18 +111,4 @@ export async function placeMountpoint(
     : await canHaveInPlace(site, { ...filesystem, mountpoint });
   if (isUsable) return mountpoint;
   return await resolveUnder(site, site.root, withoutRoot({ ...site, root: "" }, mountpoint));
-}
-
-/** Looks at what stands at `mountpoint`. */
-export function occupantOf(site: Site, mountpoint: string): Promise<Occupant> {
-  const look = async (): Promise<Occupant> => {
-    const foreseen = [...site.rehearsedEntries?.keys() ?? []];
-    if (foreseen.some((path) => isWithin(path, mountpoint))) return "a directory with content";
-    const info = await Deno.lstat(mountpoint).catch(ignoreMissing);
-    if (!info) return "nothing";
-    if (!info.isDirectory) return info.isSymlink ? "a link" : "a file";
-    for await (const _ of Deno.readDir(mountpoint)) return "a directory with content";
-    return "an empty directory";
-  };
-  return site.wait(mountpoint, look());
 }

@@ -1,5 +1,6 @@
 import { ExitCode, LockerError } from "../os/error.ts";
-import { ifExists, ifPossible } from "../os/files.ts";
+import { ifExists, ifPossible } from "../os/file_errors.ts";
+import { encode } from "../os/files.ts";
 import { mountAt } from "../os/mount_table.ts";
 import { errorOutputOf, requireProgram, runProgram } from "../os/program.ts";
 import { shellCode } from "../os/shell_code.ts";
@@ -67,7 +68,7 @@ async function start(
 /** Key files hold hexadecimal. A password that is hexadecimal may be that, or may be text. */
 function keysFor(password: string): string[] {
   const asText = Array.from(
-    new TextEncoder().encode(password),
+    encode(password),
     (byte) => byte.toString(16).padStart(2, "0"),
   ).join("");
   return /^(?:[\da-f]{2})+$/i.test(password) ? [password, asText] : [asText];

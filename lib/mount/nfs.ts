@@ -1,6 +1,6 @@
 import { join, normalize } from "@std/path";
 import type { Filesystem } from "../model/filesystem.ts";
-import { ExitCode, LockerError } from "../os/error.ts";
+import { badNameError, ExitCode, LockerError } from "../os/error.ts";
 import { checkAnswers, hostLabel, validHost } from "../os/hosts.ts";
 import { mountAt } from "../os/mount_table.ts";
 import type { Site } from "../site.ts";
@@ -62,10 +62,7 @@ export const nfs: FilesystemType = {
   parseExplicit(name, { nfsMountDir, nfsRootHack }) {
     const [, host, path] = /^([^/]+?):(\/.*)$/.exec(name) ?? [];
     if (!host || !path) {
-      throw new LockerError(
-        ExitCode.badName,
-        "an explicit NFS name is HOST:/DIRECTORY; -t chooses another type",
-      );
+      throw badNameError("an explicit NFS name is HOST:/DIRECTORY; -t chooses another type");
     }
     const directory = withTrailingSlash(path) === "/" && nfsRootHack
       ? "root"

@@ -1,7 +1,7 @@
 import { join } from "@std/path";
 import { escapeName } from "../attachtab/format.ts";
 import type { Filesystem } from "../model/filesystem.ts";
-import { ExitCode, LockerError } from "../os/error.ts";
+import { badNameError, generalError } from "../os/error.ts";
 import { canonical } from "../os/files.ts";
 import { checkAnswers, hostLabel, validHost } from "../os/hosts.ts";
 import { mountAt } from "../os/mount_table.ts";
@@ -22,7 +22,7 @@ function packOf({ source }: Pick<Filesystem, "source">): Pack {
 function validSource(source: string): string {
   const { host, port, name } = packOf({ source });
   if (!name || name.includes(":") || port < 1 || port > 65535) {
-    throw new LockerError(ExitCode.badName, `${source} is not HOST:PACK or HOST:PORT:PACK`);
+    throw badNameError(`${source} is not HOST:PACK or HOST:PORT:PACK`);
   }
   validHost(host);
   return source;
@@ -40,8 +40,7 @@ async function checkExclusive(site: Site, { filesystem, options }: Mounting): Pr
     if (other.type !== "RVD" || other.source !== filesystem.source) continue;
     const mount = await mountAt(site, other.mountpoint);
     if (mount && [...options, ...mount.options].includes("rw")) {
-      throw new LockerError(
-        ExitCode.failure,
+      throw generalError(
         `the pack is attached on ${other.mountpoint}, and only readers can share it`,
       );
     }

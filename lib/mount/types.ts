@@ -1,5 +1,5 @@
 import type { Filesystem, TYPE_NAMES } from "../model/filesystem.ts";
-import { ExitCode, LockerError } from "../os/error.ts";
+import { badNameError } from "../os/error.ts";
 import { afs } from "./afs.ts";
 import type { FilesystemType } from "./filesystem_type.ts";
 import { loc } from "./loc.ts";
@@ -23,6 +23,6 @@ export const FILESYSTEM_TYPES: ReadonlyMap<string, FilesystemType> = new Map(
 /** The operations for `filesystem`. */
 export function typeOf({ type }: Filesystem): FilesystemType {
   const found = FILESYSTEM_TYPES.get(type);
-  if (!found) throw new LockerError(ExitCode.badName, `${type} is not a filesystem type`);
+  if (!found) throw badNameError(`${type} is not a filesystem type`);
   return found;
 }

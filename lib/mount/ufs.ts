@@ -1,4 +1,4 @@
-import { ExitCode, LockerError } from "../os/error.ts";
+import { noSourceError } from "../os/error.ts";
 import { isMountOf, mountAt } from "../os/mount_table.ts";
 import { runProgram } from "../os/program.ts";
 import type { FilesystemType } from "./filesystem_type.ts";
@@ -23,7 +23,7 @@ export const ufs: FilesystemType = {
     // Deno may not look into /dev.
     const { code } = await runProgram(site, ["sh", "-c", 'test -f "$0" || test -b "$0"', source]);
     if (code) {
-      throw new LockerError(ExitCode.noSource, `there is no device or image file ${source}`);
+      throw noSourceError(`there is no device or image file ${source}`);
     }
   },
 

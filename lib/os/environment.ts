@@ -1,4 +1,4 @@
-import { ExitCode, LockerError } from "./error.ts";
+import { generalError, inputError, LockerError } from "./error.ts";
 
 /** The variables that `athdir` reads. */
 export const PLATFORM_VARIABLES = [
@@ -84,7 +84,7 @@ export function readVariable(name: string): string | undefined {
     return name === "PATH" ? value?.replace(/^[^:]*\/node_compat_bin(?::|$)/, "") : value;
   } catch (error) {
     if (!(error instanceof Deno.errors.InvalidData)) throw error;
-    throw new LockerError(ExitCode.failure, `${name} holds bytes that are not UTF-8`);
+    throw generalError(`${name} holds bytes that are not UTF-8`);
   }
 }
 
@@ -118,7 +118,7 @@ export function isResolvable(env: Environment, path: string): boolean {
 /** `path` from the working directory, when it is relative. */
 export function absolutePath(env: Environment, path: string): string {
   if (!isResolvable(env, path)) {
-    throw new LockerError(ExitCode.usage, `${path} is relative to a directory that was deleted`);
+    throw inputError(`${path} is relative to a directory that was deleted`);
   }
   return path.startsWith("/") ? path : `${Deno.cwd()}/${path}`;
 }

@@ -29,6 +29,28 @@ export class LockerError extends Error {
   }
 }
 
+function errorsWith(code: ExitCode): (message: string) => LockerError {
+  return (message) => new LockerError(code, message);
+}
+
+/** Status 1: an argument, a variable or a configuration file is wrong. */
+export const inputError = errorsWith(ExitCode.usage);
+
+/** Status 2: a failure that has no status of its own. */
+export const generalError = errorsWith(ExitCode.failure);
+
+/** Status 20: a name, a version or a record is unknown or malformed. */
+export const badNameError = errorsWith(ExitCode.badName);
+
+/** Status 24: a rule or a conflict forbids it. */
+export const notAllowedError = errorsWith(ExitCode.notAllowed);
+
+/** Status 25: the mountpoint may not be used. */
+export const badMountpointError = errorsWith(ExitCode.badMountpoint);
+
+/** Status 26: the locker's files are missing, or cannot be used. */
+export const noSourceError = errorsWith(ExitCode.noSource);
+
 /** The system has failed. That says nothing of the locker, so it is no reason to take another. */
 export class SystemFailure extends LockerError {
   constructor(message: string) {
@@ -71,7 +93,7 @@ export function causeOf(error: unknown): string {
 /** Any thrown value as a {@link LockerError}. What nobody foresaw is an internal error. */
 export function toLockerError(error: unknown): LockerError {
   if (error instanceof LockerError) return error;
-  if (isOutOfReach(error)) return new LockerError(ExitCode.failure, causeOf(error));
+  if (isOutOfReach(error)) return generalError(causeOf(error));
   if (isMissingPermission(error)) return new SystemFailure(causeOf(error));
   return isSystemError(error)
     ? new SystemFailure(error.message.replace(/ \(os error \d+\)/, ""))

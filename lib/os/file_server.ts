@@ -1,120 +1,119 @@
+import { settle } from "./error.ts";
 import {
   ifAccessible,
   ifPossible,
   ignoreInaccessible,
   ignoreMissing,
-  isMissing,
+  ignoreMissingOrLoop,
   isPermissionDenied,
-} from "./files.ts";
-import { scout } from "./probe_process.ts";
+} from "./file_errors.ts";
+import { probe } from "./probe_process.ts";
 import type { System } from "./system.ts";
-import { createLimiter, whenSlow } from "./waiting.ts";
+import { createFallback, createLimiter } from "./waiting.ts";
 
-// Deno has 32 threads for work on files, and a hung server keeps one for each question put to it.
-// So some are kept for questions that a scout has had answered. Each may also take a descriptor.
-const unscouted = createLimiter(16);
-const afterScout = createLimiter(8);
+// Calls on paths whose server may hang. Each has a time limit, and there are two more dangers:
+//
+// - A hung call keeps one of Deno's 32 threads for files, so enough of them would block all others.
+// - A call on a frozen AFS server cannot be killed, and keeps this process from exiting.
+//
+// The answer to both is to let a probe process make the call first (probe_process.ts). That is slow,
+// so it is used only where AFS is mounted, or while direct calls are stuck waiting for a thread.
 
-/** Whether hung servers seem to have all the threads for unscouted questions. */
-let isJammed = false;
-let hasAfs: boolean | undefined;
+// Together these stay below the 32 threads, so hung direct calls leave some for the probed ones.
+const limitDirectCalls = createLimiter(16);
+const limitProbedCalls = createLimiter(8);
 
-/** Any path may lead into AFS by a link, so all are scouted on a machine that has it mounted. */
-function needsScout(): boolean {
-  hasAfs ??= ifPossible(() => Deno.statSync("/afs").dev !== Deno.statSync("/").dev) ?? false;
-  return hasAfs || isJammed;
-}
+const directOrProbed = createFallback();
 
-function askAfterScout<T>(ask: () => Promise<T>, errand: string): Promise<T> {
-  return scout(errand).then(() => afterScout(ask));
-}
-
-/** A scout costs more than a short queue, so it is sent only if no thread comes free soon. */
-function askInTurn<T>(ask: () => Promise<T>, errand: string): Promise<T> {
-  let answer: Promise<T> | undefined;
-  const askOnce = (): Promise<T> => answer ??= ask();
-  const inTurn = unscouted(askOnce).finally(() => isJammed = false);
-  if (answer) return inTurn;
-  return new Promise((resolve, reject) => {
-    const stop = whenSlow(() => {
-      if (answer) return;
-      isJammed = true;
-      askAfterScout(askOnce, errand).then(resolve, reject);
-    });
-    inTurn.finally(stop).then(resolve, reject);
-  });
+/** Any path may lead into AFS through a symlink, so this is all that can be known in advance. */
+function isAfsMounted({ once }: System): boolean {
+  const look = (): boolean => Deno.statSync("/afs").dev !== Deno.statSync("/").dev;
+  return once("has AFS", () => ifPossible(look) ?? false);
 }
 
 /**
- * Asks a file server about the absolute `path`. While some servers hang, others are served, and the
- * process can end.
- * @param errand What a scout is to look at first. With a slash at its end, it reads the directory.
+ * Runs `call`, which accesses the absolute `path`, under the time limit.
+ * @param probePath What a probe is to access first. With a slash at its end, it reads the directory.
  */
 export function askServer<T>(
-  { wait }: System,
+  system: System,
   path: string,
-  ask: () => Promise<T>,
-  errand = path,
+  call: () => Promise<T>,
+  probePath = path,
 ): Promise<T> {
-  return wait(path, needsScout() ? askAfterScout(ask, errand) : askInTurn(ask, errand));
+  let answer: Promise<T> | undefined;
+  const callOnce = (): Promise<T> => answer ??= call();
+  const probed = (): Promise<T> => probe(probePath).then(() => limitProbedCalls(callOnce));
+  // This resolves when the call starts, as a probe cannot help one that has its thread.
+  const direct = (): Promise<void> =>
+    new Promise((onStart) =>
+      settle(limitDirectCalls(() => {
+        onStart();
+        return callOnce();
+      }))
+    );
+  const started = isAfsMounted(system) ? probed() : directOrProbed(direct, probed);
+  return system.wait(path, started.then(callOnce));
 }
 
-async function statsAsDirectory(path: string): Promise<boolean> {
-  return (await Deno.stat(path).catch(ignoreInaccessible))?.isDirectory ?? false;
+/** The entries of a directory. It is `null` if they may not be read, and `undefined` for no directory. */
+export type DirectoryEntries = Deno.DirEntry[] | null | undefined;
+
+/** For `catch` after reading the directory `path`. */
+function unreadableDirectory(path: string, error: unknown): null | undefined {
+  if (!isPermissionDenied(error)) return ignoreMissing(error);
+  // The permission may be lacking on a directory above it. Its server has just answered.
+  return ifAccessible(() => Deno.statSync(path))?.isDirectory ? null : undefined;
 }
 
-/** Up to `limit` entries of a directory; `null` if it cannot be read, and none if it is no directory. */
-async function entriesAt(path: string, limit: number): Promise<Deno.DirEntry[] | null | undefined> {
-  const entries: Deno.DirEntry[] = [];
-  try {
+/** Reads up to `limit` entries of the directory at `path`. */
+export function readDirectory(
+  system: System,
+  path: string,
+  limit = Infinity,
+): Promise<DirectoryEntries> {
+  const read = async (): Promise<DirectoryEntries> => {
+    const entries: Deno.DirEntry[] = [];
     // `Deno.open` would resolve the path on the main thread, and hang there.
     for await (const entry of Deno.readDir(path)) {
       entries.push(entry);
       if (entries.length === limit) break;
     }
     return entries;
-  } catch (error) {
-    if (isMissing(error)) return undefined;
-    if (!isPermissionDenied(error)) throw error;
-    // The refusal may come from a directory on the way.
-    return await statsAsDirectory(path) ? null : undefined;
-  }
+  };
+  return askServer(system, path, read, `${path}/`).catch((error) =>
+    unreadableDirectory(path, error)
+  );
 }
 
-/** The entries of the directory at `path`, if there is one; `null` if it cannot be read. */
-export function readDirectory(
-  system: System,
-  path: string,
-  limit = Infinity,
-): Promise<Deno.DirEntry[] | null | undefined> {
-  return askServer(system, path, () => entriesAt(path, limit), `${path}/`);
-}
-
-/** The same without a time limit, for what was a directory a moment ago. */
-export function readDirectorySync(path: string): Deno.DirEntry[] | null | undefined {
+/** Reads a directory without a time limit. It is for one whose server has just answered. */
+export function readDirectorySync(path: string): DirectoryEntries {
   try {
     return [...Deno.readDirSync(path)];
   } catch (error) {
-    if (isMissing(error)) return undefined;
-    if (!isPermissionDenied(error)) throw error;
-    return ifAccessible(() => Deno.statSync(path)) ? null : undefined;
+    return unreadableDirectory(path, error);
   }
 }
 
 /**
- * Whether `path` leads to a directory, even one that cannot be read. Its server is asked, where
- * `stat` may be answered from a cache, so a blocking call on it is safe just afterwards.
+ * Whether `path` is a directory, even one that cannot be read. `stat` may be answered from a cache,
+ * but this reaches the server, so a blocking call on `path` is safe just afterwards.
  */
 export async function reachDirectory(system: System, path: string): Promise<boolean> {
   return await readDirectory(system, path, 1) !== undefined;
 }
 
-/** Whether `path` leads to a directory that the caller can see. */
-export function isDirectory(system: System, path: string): Promise<boolean> {
-  return askServer(system, path, () => statsAsDirectory(path));
+/** `stat` under the time limit. Errors pass on. */
+export function stat(system: System, path: string): Promise<Deno.FileInfo> {
+  return askServer(system, path, () => Deno.stat(path));
 }
 
-/** What is at `path` itself, if anything. */
+/** Whether `path` is a directory, or a symlink to one, that the caller can access. */
+export async function isDirectory(system: System, path: string): Promise<boolean> {
+  return (await stat(system, path).catch(ignoreInaccessible))?.isDirectory ?? false;
+}
+
+/** `lstat` of a mountpoint or a directory above one, under the time limit. */
 export function lstat({ wait }: System, path: string): Promise<Deno.FileInfo | undefined> {
-  return wait(path, Deno.lstat(path).catch(ignoreMissing));
+  return wait(path, Deno.lstat(path).catch(ignoreMissingOrLoop));
 }

@@ -1,77 +1,17 @@
 import { basename, dirname, join } from "@std/path";
-import {
-  causeOf,
-  ExitCode,
-  isMissingPermission,
-  isOutOfReach,
-  isSystemError,
-  LockerError,
-} from "./error.ts";
+import { causeOf, inputError, isMissingPermission, isOutOfReach, isSystemError } from "./error.ts";
+import { errnoOf, ifAccessible, ifExists, ifPossible } from "./file_errors.ts";
 
-const MISSING = new Set(["ENOENT", "ENOTDIR", "ELOOP", "ENAMETOOLONG"]);
-
-/** The `errno` name of a system error, such as `EEXIST`. */
-export function errnoOf(error: unknown): string | undefined {
-  return isSystemError(error) ? error.code : undefined;
-}
-
-/** For `catch`: a path that leads nowhere gives `undefined`, and other errors pass on. */
-export function ignoreMissing(error: unknown): undefined {
-  if (!MISSING.has(errnoOf(error) ?? "")) throw error;
-}
-
-/** The result of `action`, or `undefined` if its path leads nowhere. */
-export function ifExists<T>(action: () => T): T | undefined {
-  try {
-    return action();
-  } catch (error) {
-    return ignoreMissing(error);
-  }
-}
-
-/** Whether `error` only says that nothing is there. A name that is too long can name nothing. */
-export function isMissing(error: unknown): boolean {
-  return ["ENOENT", "ENOTDIR", "ENAMETOOLONG"].includes(errnoOf(error) ?? "");
-}
-
-/** Whether `error` says that the caller may not look. */
-export function isPermissionDenied(error: unknown): boolean {
-  return errnoOf(error) === "EACCES" || errnoOf(error) === "EPERM";
-}
-
-/** For `catch`: what is absent or closed gives `undefined`. No other error may pass for those. */
-export function ignoreInaccessible(error: unknown): undefined {
-  if (!isMissing(error) && !isPermissionDenied(error)) throw error;
-}
-
-/** The result of `look`, or `undefined` if its path is absent, closed or beyond Deno's reach. */
-export function ifAccessible<T>(look: () => T): T | undefined {
-  try {
-    return look();
-  } catch (error) {
-    if (!isOutOfReach(error)) ignoreInaccessible(error);
-  }
-}
-
-/** The text of the link `path`, if the caller sees one there. */
+/** The target of the symlink `path`, if the caller can access one there. */
 export function readSymlink(path: string): string | undefined {
-  try {
-    return Deno.readLinkSync(path);
-  } catch (error) {
-    if (errnoOf(error) !== "EINVAL" && !isOutOfReach(error)) ignoreInaccessible(error);
-  }
-}
-
-/**
- * The result of `action`, or `undefined` if the system refuses it for any reason. It is for what may
- * be left undone. A look that decides anything takes {@link ifAccessible}.
- */
-export function ifPossible<T>(action: () => T): T | undefined {
-  try {
-    return action();
-  } catch (error) {
-    if (!isSystemError(error)) throw error;
-  }
+  return ifAccessible(() => {
+    try {
+      // `lstat` first would touch a filesystem that is mounted there, and might hang.
+      return Deno.readLinkSync(path);
+    } catch (error) {
+      if (errnoOf(error) !== "EINVAL") throw error;
+    }
+  });
 }
 
 /** The names in a directory; none if it is missing. */
@@ -114,12 +54,9 @@ export function ancestorsOf(path: string): string[] {
   return path === "/" ? [] : [...ancestors, "/"];
 }
 
-/** `text` in UTF-8. `TextEncoder` takes two milliseconds to load, and short ASCII can do without. */
+/** `text` in UTF-8. */
 export function encode(text: string): Uint8Array {
-  if (text.length > 4096 || /[^\n -~]/.test(text)) return new TextEncoder().encode(text);
-  const bytes = new Uint8Array(text.length);
-  for (let index = 0; index < text.length; index++) bytes[index] = text.charCodeAt(index);
-  return bytes;
+  return new TextEncoder().encode(text);
 }
 
 /** Writes all of `text`, however little each call takes. */
@@ -139,6 +76,6 @@ export function checkInReach(path: string): void {
   try {
     Deno.lstatSync(path);
   } catch (error) {
-    if (isOutOfReach(error)) throw new LockerError(ExitCode.usage, `${path}: ${causeOf(error)}`);
+    if (isOutOfReach(error)) throw inputError(`${path}: ${causeOf(error)}`);
   }
 }

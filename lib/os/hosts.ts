@@ -1,4 +1,4 @@
-import { ExitCode, isMissingPermission, LockerError } from "./error.ts";
+import { badNameError, ExitCode, isMissingPermission, LockerError } from "./error.ts";
 import { runProgram } from "./program.ts";
 import type { System } from "./system.ts";
 
@@ -17,7 +17,7 @@ function isIpv4(host: string): boolean {
 /** Checks that `host` is a name or an address, and so cannot be read as an option. */
 export function validHost(host = ""): string {
   if (/^(?:[a-z\d][\w.-]*|\[[\da-f:.]+\])$/i.test(host)) return host;
-  throw new LockerError(ExitCode.badName, `"${host}" is not a host name`);
+  throw badNameError(`"${host}" is not a host name`);
 }
 
 /** The directory that stands for `host` in a default mountpoint. */

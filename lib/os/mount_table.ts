@@ -1,5 +1,5 @@
-import { ExitCode, LockerError } from "./error.ts";
-import { ifPossible } from "./files.ts";
+import { generalError } from "./error.ts";
+import { ifPossible } from "./file_errors.ts";
 import { errorOutputOf, runProgram } from "./program.ts";
 import type { System } from "./system.ts";
 
@@ -23,7 +23,7 @@ const FINDMNT = ["findmnt", "--json", "--list", "--nofsroot", "-o", "TARGET,SOUR
 async function outputOf(system: System, command: string[]): Promise<string> {
   const result = await runProgram(system, command, { from: "util-linux" });
   if (result.code) {
-    throw new LockerError(ExitCode.failure, `${command[0]} failed: ${errorOutputOf(result)}`);
+    throw generalError(`${command[0]} failed: ${errorOutputOf(result)}`);
   }
   return result.stdout;
 }

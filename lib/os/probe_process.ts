@@ -1,28 +1,26 @@
-import { encode, ifPossible } from "./files.ts";
+import { getOrCreate } from "./cache.ts";
+import { ifPossible } from "./file_errors.ts";
+import { encode } from "./files.ts";
 import { shellCode } from "./shell_code.ts";
 import { decodeLeniently } from "./text_file.ts";
-import { createLimiter, whenSlow } from "./waiting.ts";
+import { createFallback, createLimiter } from "./waiting.ts";
 
-// A call on a frozen AFS server cannot be killed, and a process cannot end while a thread of it is in
-// one. So a scout makes the call first: a shell that holds none of our pipes, and can be left behind.
-// Once it is back, the kernel has what our own call needs.
+// A process cannot exit while one of its threads waits for a frozen AFS server. So a probe process
+// makes each call first. It is a shell that holds none of our pipes, and can be left behind. Once it
+// has answered, the kernel has cached what our own call needs.
 
-/** Each errand that is run apart is a process, for as long as its server hangs. */
-const limitApart = createLimiter(100);
-
-/** One shell. It runs its errands in turn, which is quick, or each apart from the others. */
-class Scout {
-  /** What to call when each is done, by its number. */
-  readonly #errands = new Map<string, () => void>();
-  #count = 0;
-  #unsent = "";
+/** One shell that runs share/fragments/probe.sh. A request is a line "ID PATH", and its answer "ID". */
+class ProbeProcess {
+  /** What to call when a request is answered, by its id. */
+  readonly #pending = new Map<string, () => void>();
+  #lastId = 0;
   readonly #child: Deno.ChildProcess;
   readonly #input: WritableStreamDefaultWriter<Uint8Array>;
   readonly #output: ReadableStreamDefaultReader<Uint8Array>;
 
-  constructor(manner: Manner) {
+  constructor(mode: ProbeMode) {
     this.#child = new Deno.Command("/bin/sh", {
-      args: ["-c", shellCode("probe.sh"), manner],
+      args: ["-c", shellCode("probe.sh"), mode],
       cwd: "/",
       clearEnv: true,
       stdin: "piped",
@@ -33,67 +31,58 @@ class Scout {
     this.#output = this.#child.stdout.getReader();
   }
 
-  visit(path: string): Promise<void> {
-    // Errands of the same moment go in one write.
-    if (!this.#unsent) {
-      queueMicrotask(() => {
-        this.#input.write(encode(this.#unsent)).catch(() => {});
-        this.#unsent = "";
-      });
-    }
-    this.#count++;
-    this.#unsent += `${this.#count} ${path}\n`;
-    return new Promise((done) => {
-      this.#errands.set(String(this.#count), done);
-      if (this.#errands.size === 1) this.#listen();
+  request(path: string): Promise<void> {
+    this.#lastId++;
+    const id = String(this.#lastId);
+    this.#input.write(encode(`${id} ${path}\n`)).catch(() => {});
+    return new Promise((onAnswer) => {
+      this.#pending.set(id, onAnswer);
+      if (this.#pending.size === 1) this.#readAnswers();
     });
   }
 
-  async #listen(): Promise<void> {
+  /** Reads until nothing is pending. Only for that long does the shell keep this process alive. */
+  async #readAnswers(): Promise<void> {
     this.#child.ref();
-    let rest = "";
-    while (this.#errands.size) {
+    let partialLine = "";
+    while (this.#pending.size) {
       const { value } = await this.#output.read().catch(() => ({ value: undefined }));
-      const lines = (rest + (value ? decodeLeniently(value) : "")).split("\n");
-      rest = lines.pop() ?? "";
-      // If the shell has gone, nobody need wait for it.
-      for (const number of value ? lines : this.#errands.keys()) {
-        this.#errands.get(number)?.();
-        this.#errands.delete(number);
+      const lines = (partialLine + (value ? decodeLeniently(value) : "")).split("\n");
+      partialLine = lines.pop() ?? "";
+      // If the shell has exited, every request counts as answered.
+      for (const id of value ? lines : this.#pending.keys()) {
+        this.#pending.get(id)?.();
+        this.#pending.delete(id);
       }
     }
     this.#child.unref();
   }
 }
 
-type Manner = "in turn" | "apart";
+/** `serial` is quick, but one hung path holds up the rest. `parallel` forks for each request. */
+type ProbeMode = "serial" | "parallel";
 
-const scouts: { [Kind in Manner]?: Scout | undefined } = {};
+const processes = new Map<ProbeMode, ProbeProcess | undefined>();
 
-/** How many errands of the scout that takes them in turn are overdue. */
-let overdue = 0;
+/** Each parallel request is a process, for as long as its server hangs. */
+const limitForks = createLimiter(100);
 
-/** Where no scout can be started, the caller must take its chance. */
-async function send(manner: Manner, path: string): Promise<void> {
-  scouts[manner] ??= ifPossible(() => new Scout(manner));
-  await scouts[manner]?.visit(path);
+const serialOrParallel = createFallback();
+
+/** If no shell can be started, this returns at once, and the caller's own call is unprotected. */
+async function request(mode: ProbeMode, path: string): Promise<void> {
+  await getOrCreate(processes, mode, () => ifPossible(() => new ProbeProcess(mode)))?.request(path);
 }
 
 /**
  * Resolves once the server of `path` has answered another process.
  * @param path With a slash at its end, the directory is read too.
  */
-export function scout(path: string): Promise<void> {
-  // A scout takes one path on each line.
-  if (path.includes("\n")) return Promise.resolve();
-  if (overdue) return limitApart(() => send("apart", path));
-  const { promise, resolve } = Promise.withResolvers<void>();
-  const inTurn = send("in turn", path).then(resolve);
-  const stop = whenSlow(() => {
-    // It may only be waiting behind a server that hangs.
-    overdue++;
-    inTurn.then(() => overdue--);
-    limitApart(() => send("apart", path)).then(resolve);
-  });
-  return promise.finally(stop);
+export async function probe(path: string): Promise<void> {
+  // A request is one line, so such a path cannot be probed.
+  if (path.includes("\n")) return;
+  await serialOrParallel(
+    () => request("serial", path),
+    () => limitForks(() => request("parallel", path)),
+  );
 }

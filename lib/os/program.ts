@@ -1,6 +1,6 @@
 import { type Environment, SYSTEM_LIBRARIES } from "./environment.ts";
 import { ExitCode, LockerError } from "./error.ts";
-import { ifPossible } from "./files.ts";
+import { ifPossible } from "./file_errors.ts";
 import { shellCode } from "./shell_code.ts";
 import type { System } from "./system.ts";
 import { decodeLeniently } from "./text_file.ts";
@@ -63,25 +63,44 @@ export function programDirectories(env: Environment): string[] {
     .filter((directory) => directory.startsWith("/"));
 }
 
-function supervise(system: System, command: readonly string[], secretFile = ""): Deno.ChildProcess {
-  // Either gives it a process group of its own. `detached` copies this process first, which is slow.
-  const hasSetsid = system.once(
-    SETSID,
-    () => ifPossible(() => Deno.statSync(SETSID)) !== undefined,
-  );
-  const args = ["-c", shellCode("supervisor.sh"), "sh", secretFile, ...command];
-  const libraries = READ_ONLY_PROGRAMS.includes(command[0] ?? "") ? SYSTEM_LIBRARIES : {};
-  return new Deno.Command(hasSetsid ? SETSID : "/bin/sh", {
-    args: hasSetsid ? ["/bin/sh", ...args] : args,
-    detached: !hasSetsid,
-    // A program that stays behind must not keep the caller's directory busy.
-    cwd: "/",
-    // Messages are read by this code, so they must not be translated.
-    env: { PATH: programDirectories(system.env).join(":"), LC_ALL: "C", ...libraries },
+/** How to start a supervised command. */
+export interface SpawnOptions extends Deno.CommandOptions {
+  /** The command that runs the supervisor's code, up to that code. */
+  shell: string[];
+  secretFile?: string | undefined;
+}
+
+/**
+ * Starts `command` under share/fragments/supervisor.sh, in a process group of its own and without a
+ * terminal. The group is killed if this process dies, or if `wait` runs out of time.
+ * @param wait Waits for the result. It must call `cancel` when time runs out.
+ */
+export async function runSupervised<T>(
+  command: readonly string[],
+  { shell, secretFile = "", ...options }: SpawnOptions,
+  wait: (child: Deno.ChildProcess, cancel: () => void) => Promise<T>,
+): Promise<T> {
+  // macOS has no setsid, and older Denos ignore `detached`.
+  const setsid = ifPossible(() => Deno.statSync(SETSID)) ? [SETSID] : [];
+  const [program = "", ...args] = [
+    ...setsid,
+    ...shell,
+    shellCode("supervisor.sh"),
+    "sh",
+    secretFile,
+    ...command,
+  ];
+  const child = new Deno.Command(program, {
+    ...options,
+    args,
+    detached: !setsid.length,
     stdin: "piped",
-    stdout: "piped",
-    stderr: "piped",
   }).spawn();
+  try {
+    return await wait(child, () => ifPossible(() => Deno.kill(-child.pid, "SIGKILL")));
+  } finally {
+    await child.stdin.close().catch(() => {});
+  }
 }
 
 /** Runs a program without a terminal, and ends it if it outlasts `timeout`. */
@@ -99,18 +118,26 @@ async function runNow(
   options: ProgramOptions,
 ): Promise<ProgramResult> {
   system.debug(`running ${command.join(" ")}`);
-  const child = supervise(system, command, options.secretFile);
-  try {
-    const { code, stdout, stderr } = await system.wait(
-      options.what ?? command.join(" "),
-      child.output(),
-      { ...options, cancel: () => ifPossible(() => Deno.kill(-child.pid, "SIGKILL")) },
-    );
-    if (code === NOT_FOUND) throw new MissingProgram(command[0] ?? "", options);
-    return { code, stdout: decodeLeniently(stdout), stderr: decodeLeniently(stderr) };
-  } finally {
-    await child.stdin.close().catch(() => {});
-  }
+  const [program = ""] = command;
+  const libraries = READ_ONLY_PROGRAMS.includes(program) ? SYSTEM_LIBRARIES : {};
+  const spawnOptions: SpawnOptions = {
+    shell: ["/bin/sh", "-c"],
+    secretFile: options.secretFile,
+    // A program that stays behind must not keep the caller's directory busy.
+    cwd: "/",
+    // Our code reads the program's messages, so they must not be translated.
+    env: { PATH: programDirectories(system.env).join(":"), LC_ALL: "C", ...libraries },
+    stdout: "piped",
+    stderr: "piped",
+  };
+  const { code, stdout, stderr } = await runSupervised(
+    command,
+    spawnOptions,
+    (child, cancel) =>
+      system.wait(options.what ?? command.join(" "), child.output(), { ...options, cancel }),
+  );
+  if (code === NOT_FOUND) throw new MissingProgram(program, options);
+  return { code, stdout: decodeLeniently(stdout), stderr: decodeLeniently(stderr) };
 }
 
 /** Throws unless `program`, of the package `from`, is installed. */

@@ -1,3 +1,4 @@
+import { getOrCreate } from "./cache.ts";
 import type { Environment } from "./environment.ts";
 import type { Wait } from "./waiting.ts";
 
@@ -12,14 +13,7 @@ export interface System {
 
 /** A {@link System} that says nothing, and starts with nothing in its memory. */
 export function bareSystem(env: Environment, wait: Wait): System {
-  const memory = new Map<string, unknown>();
-  return {
-    env,
-    wait,
-    debug() {},
-    once<T>(key: string, make: () => T): T {
-      if (!memory.has(key)) memory.set(key, make());
-      return memory.get(key) as T;
-    },
-  };
+  const cache = new Map<string, unknown>();
+  const once = <T>(key: string, make: () => T): T => getOrCreate(cache, key, make) as T;
+  return { env, wait, once, debug() {} };
 }

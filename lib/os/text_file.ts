@@ -1,10 +1,8 @@
-import { causeOf, ExitCode, isOutOfReach, LockerError } from "./error.ts";
-import { ifExists } from "./files.ts";
+import { causeOf, inputError, isOutOfReach, LockerError } from "./error.ts";
+import { ifExists } from "./file_errors.ts";
 
 const MEBIBYTE = 1024 * 1024;
 const MAX_CONFIG_BYTES = 4 * MEBIBYTE;
-const SMALL_BYTES = 8192;
-const NEWLINE = 10;
 
 /** What a decoder puts in place of bytes that are not UTF-8. */
 const REPLACEMENT = "\ufffd";
@@ -20,31 +18,14 @@ export function wordsOf(text: string): string[] {
   return text.match(/\S+/g) ?? [];
 }
 
-/** The lines of `bytes`, each with its newline. */
-function* splitLines(bytes: Uint8Array): Generator<Uint8Array> {
-  let start = 0;
-  while (start < bytes.length) {
-    const newline = bytes.indexOf(NEWLINE, start);
-    const end = newline < 0 ? bytes.length : newline + 1;
-    yield bytes.subarray(start, end);
-    start = end;
-  }
-}
-
-function decodeLine(bytes: Uint8Array): string {
-  const line = new TextDecoder().decode(bytes);
-  return line.includes(REPLACEMENT) ? new TextDecoder("latin1").decode(bytes) : line;
-}
-
-/** Bytes as UTF-8, or as Latin-1 where a line is not valid UTF-8. */
+/** Bytes as UTF-8, or as Latin-1 in each line that is not valid UTF-8. */
 export function decodeLeniently(bytes: Uint8Array): string {
-  // `TextDecoder` takes two milliseconds to load, and short ASCII can do without it.
-  if (bytes.length < SMALL_BYTES && bytes.every((byte) => byte < 128)) {
-    return String.fromCharCode.apply(null, bytes as unknown as number[]);
-  }
   const text = new TextDecoder().decode(bytes);
   if (!text.includes(REPLACEMENT)) return text;
-  return Array.from(splitLines(bytes), decodeLine).join("");
+  // Both decodings have their newlines in the same places.
+  const latin1 = new TextDecoder("latin1").decode(bytes).split("\n");
+  return text.split("\n").map((line, index) => line.includes(REPLACEMENT) ? latin1[index] : line)
+    .join("\n");
 }
 
 function decode(bytes: Uint8Array): string {
@@ -57,19 +38,12 @@ function decode(bytes: Uint8Array): string {
   return decodeLeniently(bytes);
 }
 
-function enlarged(bytes: Uint8Array): Uint8Array {
-  const larger = new Uint8Array(4 * bytes.length);
-  larger.set(bytes);
-  return larger;
-}
-
 /** Reads until the limit rather than trusting the size, which pipes and devices do not have. */
 function readBounded(path: string): Uint8Array {
   using file = Deno.openSync(path);
-  let bytes: Uint8Array = new Uint8Array(SMALL_BYTES);
+  const bytes = new Uint8Array(MAX_CONFIG_BYTES + 1);
   let length = 0;
   while (length <= MAX_CONFIG_BYTES) {
-    if (length === bytes.length) bytes = enlarged(bytes);
     const count = file.readSync(bytes.subarray(length));
     if (!count) return bytes.subarray(0, length);
     length += count;
@@ -101,7 +75,7 @@ export function readLines(path: string): string[] | undefined {
     const cause = isOutOfReach(error)
       ? "Deno may not open that; copy it to a plain file"
       : causeOf(error);
-    throw new LockerError(ExitCode.usage, `${path}: cannot be read: ${cause}`);
+    throw inputError(`${path}: cannot be read: ${cause}`);
   }
 }
 

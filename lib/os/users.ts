@@ -1,4 +1,4 @@
-import { ifAccessible } from "./files.ts";
+import { ifAccessible } from "./file_errors.ts";
 import { runProgram } from "./program.ts";
 import type { System } from "./system.ts";
 

@@ -39,8 +39,16 @@ function tick(): void {
   if (isTicking) after(TICK_MS, tick);
 }
 
-/** Calls `watcher` about every {@link TICK_MS}, until the returned function is called. */
-function everyTick(watcher: () => void): () => void {
+/**
+ * Calls `onTick` about every {@link TICK_MS} with the milliseconds so far, until the returned function
+ * is called. The first tick may come at once, so it counts as 0.
+ */
+function everyTick(onTick: (elapsed: number) => void): () => void {
+  let elapsed = 0;
+  const watcher = (): void => {
+    onTick(elapsed);
+    elapsed += TICK_MS;
+  };
   watchers.add(watcher);
   if (!isTicking) {
     isTicking = true;
@@ -49,17 +57,32 @@ function everyTick(watcher: () => void): () => void {
   return () => watchers.delete(watcher);
 }
 
-/** Calls `action` after a tick or two, unless the returned function is called first. */
-export function whenSlow(action: () => void): () => void {
-  let ticks = 0;
-  const stop = everyTick(() => {
-    ticks++;
-    // The first tick may come at once, so it does not count.
-    if (ticks < 2) return;
-    stop();
-    action();
-  });
-  return stop;
+/** Waits for the `quick` way to do something, or for the `reliable` way if that is stuck. */
+type Fallback = (
+  quick: () => Promise<unknown>,
+  reliable: () => Promise<unknown>,
+) => Promise<unknown>;
+
+/**
+ * Makes a {@link Fallback}. A quick attempt is stuck after a tick or two, and the reliable one then
+ * races it. While any is stuck, new work takes the reliable way at once.
+ */
+export function createFallback(): Fallback {
+  let stuck = 0;
+  return (quick, reliable) => {
+    if (stuck) return reliable();
+    const attempt = quick();
+    return new Promise((resolve) => {
+      const stop = everyTick((elapsed) => {
+        if (!elapsed) return;
+        stop();
+        stuck++;
+        attempt.then(() => stuck--);
+        resolve(Promise.race([attempt, reliable()]));
+      });
+      attempt.then(stop).then(resolve);
+    });
+  };
 }
 
 /** Makes a {@link Wait} that tells `onSlow`, once, of each thing that takes over a second. */
@@ -71,10 +94,7 @@ export function createWait(
   const mentioned = new Set<string>();
   return (what, work, { seconds: given, code = ExitCode.unreachable, cancel } = {}) =>
     new Promise((resolve, reject) => {
-      // The first tick may come at once, so it does not count.
-      let elapsed = -TICK_MS;
-      const stop = everyTick(() => {
-        elapsed += TICK_MS;
+      const stop = everyTick((elapsed) => {
         const seconds = given ?? usualSeconds();
         if (elapsed >= seconds * 1000) {
           stop();
@@ -85,8 +105,7 @@ export function createWait(
           onSlow?.(what);
         }
       });
-      work.then(stop, stop);
-      work.then(resolve, reject);
+      work.then(resolve, reject).then(stop);
     });
 }
 

@@ -1,7 +1,7 @@
 import { type Additions, parseAdditions } from "../environment/additions_text.ts";
 import { formatLabel } from "../environment/label.ts";
 import { type Added, failureOf, type Found, mulLocker } from "../environment/locker.ts";
-import { ExitCode, LockerError } from "../os/error.ts";
+import { badNameError, inputError } from "../os/error.ts";
 import type { SavedRequirement } from "../solver/problem.ts";
 
 // A saved file that cannot make its edits itself runs add --restore TEXT. This file reads that text.
@@ -11,7 +11,7 @@ export function parseSaved(text: string, home = ""): Additions {
   const saved = parseAdditions(text, home);
   if (!saved.isDamaged) return saved;
   const message = "the saved file is damaged; write it again with add --save";
-  throw new LockerError(ExitCode.usage, message);
+  throw inputError(message);
 }
 
 /** `found`, if it is the very version that was saved as `record`. */
@@ -20,7 +20,7 @@ function exactVersion(record: Added, found: Found): Found {
   if (record.version === undefined || formatLabel(found) === formatLabel(record)) {
     return { ...found, aliases: record.aliases ?? found.aliases };
   }
-  return failureOf(formatLabel(record), new LockerError(ExitCode.badName, "that version has gone"));
+  return failureOf(formatLabel(record), badNameError("that version has gone"));
 }
 
 /**

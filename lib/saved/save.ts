@@ -4,8 +4,9 @@ import { applyEdit, type Edit } from "../environment/edit.ts";
 import { OLD, OLD_END } from "../environment/history.ts";
 import { fallbackOf, hasSystemElement } from "../environment/path_list.ts";
 import { absolutePath, HOME_MARK } from "../os/environment.ts";
-import { causeOf, ExitCode, LockerError } from "../os/error.ts";
-import { canonical, ifExists, ifPossible } from "../os/files.ts";
+import { causeOf, generalError } from "../os/error.ts";
+import { ifExists, ifPossible } from "../os/file_errors.ts";
+import { canonical } from "../os/files.ts";
 import type { System } from "../os/system.ts";
 import type { InitOptions, SavedFile, SavedVariable, Shell } from "../shell/shell.ts";
 import type { Site } from "../site.ts";
@@ -42,7 +43,7 @@ function bookkeepingOf(additions: Additions): SavedFile["bookkeeping"] {
     );
 }
 
-async function savedFrom(site: Site, setup: InitOptions, additions: Additions): Promise<SavedFile> {
+async function savedFrom(site: Site, init: InitOptions, additions: Additions): Promise<SavedFile> {
   const pieces = piecesOf(formatAdditions(additions));
   const byVariable = Map.groupBy(additions.edits, ({ variable }) => variable);
   const bookkeeping = bookkeepingOf(additions);
@@ -53,11 +54,11 @@ async function savedFrom(site: Site, setup: InitOptions, additions: Additions): 
     value,
   }));
   return {
-    conditions: await conditionsFor(site, setup.environment.ATHENA_SYS ?? "", additions),
+    conditions: await conditionsFor(site, init.environment.ATHENA_SYS ?? "", additions),
     bookkeeping,
     listing: netEditsOf(name, listing),
     variables: Array.from(byVariable, ([name, edits]) => netEditsOf(name, edits)),
-    command: [...setup.command, ...pieces.flatMap((piece) => ["--restore", piece])],
+    command: [...init.command, ...pieces.flatMap((piece) => ["--restore", piece])],
   };
 }
 
@@ -75,7 +76,7 @@ function replaceFile(system: System, path: string, text: string): void {
     Deno.renameSync(draft, real);
   } catch (error) {
     ifPossible(() => Deno.removeSync(draft));
-    throw new LockerError(ExitCode.failure, `${path}: cannot be written: ${causeOf(error)}`);
+    throw generalError(`${path}: cannot be written: ${causeOf(error)}`);
   }
 }
 
@@ -83,13 +84,13 @@ function replaceFile(system: System, path: string, text: string): void {
 export async function save(
   site: Site,
   path: string,
-  { shellName, shell, setup }: { shellName: string; shell: Shell; setup: InitOptions },
+  { name, shell, init }: { name: string; shell: Shell; init: InitOptions },
   additions: Additions,
 ): Promise<void> {
-  const definition = shell.init({ ...setup, isForFile: true });
-  const lines = [`${HEADER} for ${shellName}. Source it.`, definition];
+  const definition = shell.init({ ...init, isForFile: true });
+  const lines = [`${HEADER} for ${name}. Source it.`, definition];
   if (additions.lockers.length) {
-    lines.push(shell.savedFileCode(await savedFrom(site, setup, additions)));
+    lines.push(shell.savedFileCode(await savedFrom(site, init, additions)));
   }
   replaceFile(site, path, `${lines.join("\n")}\n`);
 }

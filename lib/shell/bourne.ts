@@ -1,5 +1,5 @@
 import { DETECTED, LOADER_PATHS } from "../os/environment.ts";
-import { ExitCode, LockerError } from "../os/error.ts";
+import { generalError } from "../os/error.ts";
 import { shellCode } from "../os/shell_code.ts";
 import { oneLine } from "./one_line.ts";
 import { quoteExactly, quoteForUnquotedEval } from "./quoting.ts";
@@ -144,7 +144,7 @@ function bourneShell(quote: Quote, flags: string): Shell {
 
 function quotePortably(value: string): string {
   if (value.endsWith("\n")) {
-    throw new LockerError(ExitCode.failure, "it ends in a newline, which -b cannot pass on");
+    throw generalError("it ends in a newline, which -b cannot pass on");
   }
   // fish reads this too, and it gives backslashes a meaning between single quotes.
   return quoteForUnquotedEval(value, {

@@ -1,5 +1,5 @@
 import { DETECTED, KEPT, LOADER_PATHS } from "../os/environment.ts";
-import { ExitCode, LockerError } from "../os/error.ts";
+import { generalError } from "../os/error.ts";
 import { quoteForUnquotedEval } from "./quoting.ts";
 import {
   type Conditions,
@@ -25,7 +25,7 @@ const OR_FAIL = "|| echo \\(exit $status\\)";
 
 function checkOneLine(value: string): string {
   if (!value.includes("\n")) return value;
-  throw new LockerError(ExitCode.failure, "it holds a newline, which csh cannot be given safely");
+  throw generalError("it holds a newline, which csh cannot be given safely");
 }
 
 function quote(value: string): string {

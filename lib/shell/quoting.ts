@@ -1,3 +1,5 @@
+import { encode } from "../os/files.ts";
+
 // Classic aliases evaluate output unquoted: the shell splits it at white space, expands patterns,
 // braces and tildes in the pieces, and joins them with single spaces. Only then is it parsed.
 
@@ -14,7 +16,7 @@ export interface Spelling {
 
 function octalOf(text: string): string {
   return Array.from(
-    new TextEncoder().encode(text),
+    encode(text),
     (byte) => `\\${byte.toString(8).padStart(3, "0")}`,
   ).join("");
 }

@@ -3,7 +3,7 @@ import { fits, formatLabel, type Label } from "../environment/label.ts";
 import type { Found, Locker } from "../environment/locker.ts";
 import { type ByName, findProvider, isSameVersion } from "../environment/needs.ts";
 import { hasDebugSuffix } from "../locker/version_order.ts";
-import { ExitCode, LockerError } from "../os/error.ts";
+import { badNameError, LockerError, noSourceError, notAllowedError } from "../os/error.ts";
 import { assign, goalOf, isMet, needsOf, parentsOf } from "./goals.ts";
 import type { Assignment, Goal, Problem, Tier } from "./problem.ts";
 import { isVersionError, tiersOf } from "./tiers.ts";
@@ -92,7 +92,7 @@ class Search {
   }
 
   #clash(message: string, conflictSet: Goal[], blockers: string[] = []): DeadEnd {
-    const error = new LockerError(ExitCode.notAllowed, message);
+    const error = notAllowedError(message);
     const last = this.#problem.requirements.at(-1);
     if (conflictSet.some(({ requirement }) => requirement === last)) this.#firstClash ??= error;
     this.#deadEndCount++;
@@ -149,12 +149,12 @@ class Search {
     if (sizeError) return this.#fault(goal, sizeError);
     const parents = parentsOf(goal);
     if (parents[0] && parents.length > MAX_DEPTH_OF_NEEDS) {
-      const error = new LockerError(ExitCode.badName, "its needs go over 1,000 deep");
+      const error = badNameError("its needs go over 1,000 deep");
       return this.#fault(parents[0].goal, error);
     }
     const isSameLocker = ({ locker }: Assignment): boolean => locker.name === found.name;
     if (parents.some(isSameLocker)) {
-      return this.#fault(goal, new LockerError(ExitCode.badName, "its needs form a loop"));
+      return this.#fault(goal, badNameError("its needs form a loop"));
     }
     const assignment = assign(problem, goal, found, tier);
     const rival = assignments.find(isSameLocker);
@@ -224,7 +224,7 @@ class Search {
       if (result) break;
     }
     result ??= deadEnds.find(isClash) ??
-      this.#fault(goal, new LockerError(ExitCode.noSource, "it has no build"));
+      this.#fault(goal, noSourceError("it has no build"));
     return result.kind === "solution" ? result : withConflictSets(result, goal, deadEnds);
   }
 
@@ -243,7 +243,7 @@ class Search {
     const { goal, error } = deadEnd;
     if (this.#deadEndCount >= MAX_DEAD_ENDS) {
       const message = "10,000 combinations of versions were tried in vain; name the versions";
-      return { ...deadEnd, kind: "clash", error: new LockerError(ExitCode.notAllowed, message) };
+      return { ...deadEnd, kind: "clash", error: notAllowedError(message) };
     }
     if (isClash(deadEnd)) return { ...deadEnd, error: this.#firstClash ?? error };
     if (!goal.parent) return deadEnd;

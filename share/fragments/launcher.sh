@@ -1,8 +1,8 @@
-# shellcheck shell=sh disable=SC3045 # Every sh that we run on has ulimit -S and -v.
+# shellcheck shell=sh disable=SC3045,SC2154 # Every sh that we run on has ulimit -S and -v.
 # Starts Deno on the script that begins with this code. The build joins it into one line,
 # so a comment takes a whole line, and no string spans two. It runs at every login, and as a rule
-# starts one other process. The build sets these first:
-: "${lockers_runtime:?path or installed}" "${lockers_flags:?for deno run}" "${lockers_v8:?the flags for V8}"
+# starts one other process. tools/build/launcher.ts first sets lockers_flags, which are for deno run,
+# and lockers_v8, which are for V8.
 
 # bash takes options from an exported SHELLOPTS, and hands its own on in it. restoreEnvironment
 # drops that variable, so these go no further.
@@ -24,18 +24,8 @@ case $0 in
   */../*) lockers_script=$(CDPATH='' cd -P -- "${0%/*}" && pwd)/${0##*/} || exit 127 ;;
 esac
 
-if [ "$lockers_runtime" = installed ]; then
-  . ./own_directory.sh
-  lockers_deno=$lockers_bin/../libexec/lockers/deno
-else
-  lockers_deno=${LOCKERS_DENO:-deno}
-  # An open shell may still name a Deno that an upgrade has removed.
-  command -v "$lockers_deno" >/dev/null || lockers_deno=deno
-  if ! command -v "$lockers_deno" >/dev/null; then
-    echo "${0##*/}: deno is not on PATH; LOCKERS_DENO can name it" >&2
-    exit 127
-  fi
-fi
+# The build puts path_deno.sh or installed_deno.sh here, to set lockers_deno.
+FIND_DENO
 
 # Linux and bash, which is the sh of macOS, tell the uid without a process.
 lockers_uid=
@@ -86,15 +76,15 @@ export DENO_DIR=/dev/null/none
 # Only a listing is long enough to repay V8's compilers. Code that was cached under other flags
 # would be thrown away, so it has a cache of its own.
 case " $* " in
-  *" --list "* | *" -list "* | *" avail "* | *" search "* | *" spider "*) lockers_shelf=/listing ;;
-  *) lockers_shelf='' lockers_v8=$lockers_v8,--max-opt=0 ;;
+  *" --list "* | *" -list "* | *" avail "* | *" search "* | *" spider "*) lockers_subdir=/listing ;;
+  *) lockers_subdir='' lockers_v8=$lockers_v8,--max-opt=0 ;;
 esac
 
-# Takes the words after the mark: ADDRESS_LIMIT FILE_SIZE_LIMIT MODE LINKS OWNER ...
-lockers_settle() {
+# Takes the words after the mark: MEMORY_LIMIT FILE_SIZE_LIMIT MODE LINKS OWNER ...
+lockers_configure() {
   if [ "$1" != unlimited ]; then
     . ./raise_memory_limit.sh
-    # Below 49 GiB, V8 draws lots for a place that fits, and loses once in 16. This seed wins.
+    # Below 49 GiB, V8 picks a random address that fails once in 16 starts. This seed always works.
     [ "$lockers_hard" = unlimited ] || lockers_v8=$lockers_v8,--random-seed=1
   fi
   # A write to the cache that passed the limit would kill the command.
@@ -103,10 +93,10 @@ lockers_settle() {
   [ "$5" = "$lockers_uid" ] && [ -w "$lockers_cache" ] || return
   case $3 in drwx?-??-*) ;; *) return ;; esac
   # Deno caches code before it has run, so whatever is compiled lazily is compiled in every run.
-  DENO_DIR=$lockers_cache$lockers_shelf lockers_v8=$lockers_v8,--no-lazy
+  DENO_DIR=$lockers_cache$lockers_subdir lockers_v8=$lockers_v8,--no-lazy
 }
 # shellcheck disable=SC2086 # Split into words, here and below.
-lockers_settle ${lockers_report##*@@}
+lockers_configure ${lockers_report##*@@}
 
 # shellcheck disable=SC2086
 $lockers_exec "$lockers_deno" run $lockers_flags --v8-flags=$lockers_v8 "$lockers_script" "$@"

@@ -1,8 +1,8 @@
 # shellcheck shell=sh
-# The scout of lib/os/probe_process.ts. Each line is a number and a path, and it answers with the number.
+# The probe process of lib/os/probe_process.ts. It reads lines "ID PATH", and answers each with "ID".
 # It reads what Deno will: a file's start or, where the path ends in a slash, a directory and the
-# types of its entries. If $0 is "apart", no errand waits for another.
-look() {
+# types of its entries. If $0 is "parallel", no request waits for another.
+probe() {
   if [ -f "$2" ]; then
     read -r _ < "$2"
   elif [ -d "$2" ] && [ -z "${2##*/}" ]; then
@@ -12,5 +12,5 @@ look() {
 }
 while IFS= read -r line; do
   set -- "${line%% *}" "${line#* }"
-  if [ "$0" = apart ]; then look "$@" & else look "$@"; fi
+  if [ "$0" = parallel ]; then probe "$@" & else probe "$@"; fi
 done

@@ -4,7 +4,7 @@ import { PROJECT } from "../../tools/build/programs.ts";
 
 /** From the top down. A part may import only from later rows. */
 const LAYERS = [
-  ["cli/bin"],
+  ["cli/bin", "mod.ts"],
   [
     "cli/add",
     "cli/athdir",
@@ -17,9 +17,10 @@ const LAYERS = [
   ],
   ["cli/attach"],
   ["cli/common"],
-  ["mod.ts"],
   ["lib/import"],
-  ["lib/add"],
+  ["lib/add", "lib/check"],
+  ["lib/saved"],
+  ["lib/solver"],
   ["lib/helper"],
   ["lib/attach"],
   ["lib/lookup"],
@@ -70,6 +71,13 @@ Deno.test("no file imports itself by way of others", () => {
     cleared.add(file);
   };
   for (const file of IMPORTS.keys()) follow(file, []);
+});
+
+Deno.test("lib/solver knows no site and reads no file", () => {
+  const targets = filesIn("lib/solver").flatMap((file) => IMPORTS.get(file)!);
+  const allowed = /^lib\/(?:solver\/|environment\/|os\/error\.ts|locker\/version_order\.ts)/;
+  assert(targets.length > 0);
+  assertEquals(targets.filter((target) => !allowed.test(target)), []);
 });
 
 Deno.test("lib/environment neither calls Deno nor waits", () => {

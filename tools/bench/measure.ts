@@ -1,4 +1,4 @@
-import { ifPossible } from "../../lib/os/files.ts";
+import { ifPossible } from "../../lib/os/file_errors.ts";
 import { sleep } from "../../lib/os/waiting.ts";
 import { serveNames, zoneResponder } from "../demo/name_server.ts";
 import { mustRun, TaskError } from "../task.ts";

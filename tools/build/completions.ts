@@ -97,7 +97,7 @@ function zsh({ name, options, operands }: Command): string[] {
     const values = valuesOf(name, option);
     const action = values === "files" ? "_files" : `(${values.join(" ")})`;
     const argument = option.value ? `:value:${takesLocker(option) ? lockers : action}` : "";
-    const help = option.help.replace(/[[\]:]/g, "\\$&");
+    const help = option.help?.replace(/[[\]:]/g, "\\$&");
     return spellingsOf(option).map((spelling) => `*${spelling}[${help}]${argument}`);
   });
   if (names) specs.push(`${lockerPosition(operands)}:locker:${lockers}`);
@@ -123,7 +123,7 @@ function fish({ name, options, operands }: Command): string[] {
     const values = valuesOf(name, option);
     if (takesLocker(option)) flags.push(`-x -a '(${names})'`);
     else if (option.value) flags.push(values === "files" ? "-rF" : `-x -a '${values.join(" ")}'`);
-    lines.push(`${complete} ${flags.join(" ")} -d ${quote(option.help)}`);
+    lines.push(`${complete} ${flags.join(" ")} -d ${quote(option.help ?? "")}`);
   }
   return lines;
 }

@@ -15,7 +15,7 @@ export type Runtime = "path" | "installed";
 export function launcher(program: Program, runtime: Runtime): string {
   const flags = ["-q", "--ext=js", ...runtimeFlags(program)].join(" ");
   // Under a caller's allexport, these would reach every program.
-  const settings =
-    `set +a; lockers_runtime=${runtime} lockers_flags='${flags}' lockers_v8=${V8_FLAGS}`;
-  return `#!/bin/sh\n":" //; ${settings}; ${oneLine(shellCode("launcher.sh"))}\n`;
+  const settings = `set +a; lockers_flags='${flags}' lockers_v8=${V8_FLAGS}`;
+  const code = shellCode("launcher.sh").replace("FIND_DENO", () => shellCode(`${runtime}_deno.sh`));
+  return `#!/bin/sh\n":" //; ${settings}; ${oneLine(code)}\n`;
 }

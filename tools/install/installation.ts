@@ -1,5 +1,6 @@
 import { relative, resolve } from "@std/path";
-import { ancestorsOf, ifPossible, ignoreMissing, isWithin } from "../../lib/os/files.ts";
+import { ifPossible, ignoreMissing } from "../../lib/os/file_errors.ts";
+import { ancestorsOf, isWithin } from "../../lib/os/files.ts";
 import { digestOf, TaskError } from "../task.ts";
 import { type Item, type Tree, writeItem } from "../build/tree.ts";
 

@@ -1,4 +1,5 @@
-import { ancestorsOf, canonical, ifExists } from "../../lib/os/files.ts";
+import { ifExists } from "../../lib/os/file_errors.ts";
+import { ancestorsOf, canonical } from "../../lib/os/files.ts";
 import { SYSTEM_DIRECTORIES } from "../../lib/os/program.ts";
 import { projectFile } from "./layout.ts";
 import { mustRun, TaskError } from "../task.ts";

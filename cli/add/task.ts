@@ -1,0 +1,117 @@
+import type { AddOptions } from "../../lib/add/add.ts";
+import { isPathname } from "../../lib/add/request.ts";
+import { usageError } from "../common/options.ts";
+import { revoke } from "../common/site.ts";
+import type { AddArguments, AddItem } from "./options.ts";
+
+// Works out, once, which one thing a command line of add asks for.
+
+/** The answer to a question of `module`, or a report: lines for standard output, and an exit status. */
+export interface Answer {
+  lines?: string[];
+  status?: number;
+}
+
+/** Adding or removing lockers. */
+export interface ChangeTask {
+  kind: "change";
+  items: AddItem[];
+  options: Omit<AddOptions, "read">;
+  /** `--json` */
+  isJson: boolean;
+  /** The file of `--save`. */
+  saveTo: string | undefined;
+  /** If any part fails, nothing changes, as for `module switch`. */
+  isAllOrNothing: boolean;
+}
+
+/** What a subcommand of `module` needs besides the names and options of `add`. */
+export interface ModuleExtras {
+  /** Answers it, if it is a question. */
+  ask?: () => Answer | Promise<Answer>;
+  /** As in {@link ChangeTask}. */
+  isAllOrNothing?: boolean;
+}
+
+/** What `add` is to do. */
+export type AddTask =
+  | ChangeTask
+  /** Nothing but `--init` or showing the path. */
+  | { kind: "none" }
+  | { kind: "list"; word: string | undefined }
+  | { kind: "check"; names: string[] }
+  | { kind: "capture"; command: string }
+  | { kind: "import"; directory: string; names: string[] }
+  /** Completion of the word `start`. */
+  | { kind: "names"; start: string; onlyAdded: boolean }
+  /** A subcommand of `module` that only asks. */
+  | { kind: "question"; ask: () => Answer | Promise<Answer> };
+
+/** The options that exclude each other, in the order in which a message names them. */
+const MODES = ["list", "show", "check", "json", "save", "capture", "import", "names", "init"];
+
+/** Those of them that do not go with `--purge` or `--refresh` either. */
+const READING_MODES = ["list", "check", "capture", "import", "names"];
+
+/** The one of {@link MODES} that was given, if any. Throws if the arguments do not go together. */
+function modeOf({ given, items }: AddArguments): string {
+  const modes = MODES.filter((option) => given.has(option));
+  const resets = ["purge", "refresh"].filter((option) => given.has(option));
+  const [mode = ""] = modes;
+  for (const [one, other] of [modes, READING_MODES.includes(mode) ? [mode, ...resets] : resets]) {
+    if (other) usageError(`--${one} and --${other} exclude each other`);
+  }
+  if (mode === "list" && items.length > 1) usageError("--list takes one word");
+  if (mode === "capture" && items.length) {
+    usageError("--capture takes one COMMAND; put it in quotes");
+  }
+  if (mode === "show" && !items.length && !resets.length) usageError("--show needs a name");
+  if (new Set(items.map(({ request }) => isPathname(request))).size > 1) {
+    usageError("lockers and pathnames cannot be mixed in one command");
+  }
+  return mode;
+}
+
+/** The task that `args` ask for. Throws if they do not go together. */
+export function taskOf(
+  args: AddArguments,
+  { ask, isAllOrNothing = false }: ModuleExtras = {},
+): AddTask {
+  const { given, items, flags, athenaPath } = args;
+  const mode = modeOf(args);
+  const value = given.get(mode) ?? "";
+  const names = items.map(({ request }) => request.name);
+  if (mode === "import") return { kind: mode, directory: value, names };
+  if (mode === "check") return { kind: mode, names };
+  if (ask) return { kind: "question", ask };
+  if (mode === "capture") return { kind: mode, command: value };
+  if (mode === "names") return { kind: mode, start: value, onlyAdded: flags.remove ?? false };
+  if (mode === "list") return { kind: mode, word: names[0] };
+  const changes = items.length || [...given.keys()].some((option) => option !== "init");
+  if (!changes) return { kind: "none" };
+  return {
+    kind: "change",
+    items,
+    isJson: mode === "json",
+    saveTo: given.get("save"),
+    isAllOrNothing,
+    options: {
+      purge: given.has("purge"),
+      refresh: given.has("refresh"),
+      restore: given.get("restore"),
+      dryRun: mode === "show",
+      checksNeeds: mode === "save",
+      staysInPlace: given.has("module"),
+      // -P is for dotfiles, where -f must not undo an order that the user has set up already.
+      keepPlace: athenaPath !== undefined,
+    },
+  };
+}
+
+/** Gives up the permissions that `task` does not need. */
+export function dropPermissions(task: AddTask): void {
+  const { kind } = task;
+  if (kind === "none" || kind === "names" || kind === "capture") revoke("net");
+  const attaches = kind === "change" && !task.options.dryRun;
+  if (!attaches && kind !== "import") revoke("write");
+}

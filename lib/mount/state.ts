@@ -1,0 +1,68 @@
+import { basename, dirname, join } from "@std/path";
+import { escapeName } from "../attachtab/format.ts";
+import type { Entry } from "../model/entry.ts";
+import type { Filesystem } from "../model/filesystem.ts";
+import { lstat } from "../os/file_server.ts";
+import { isWithin } from "../os/files.ts";
+import type { Site } from "../site.ts";
+import { FILESYSTEM_TYPES } from "./types.ts";
+
+// What is at a mountpoint. A dry run changes nothing, yet its later requests must see what the earlier
+// ones would have done. So it records that in `site.simulated`, and only this file reads it.
+
+/** What stands at a mountpoint that does not lead to its source. */
+export type Occupant =
+  | "nothing"
+  | "an empty directory"
+  | "a link"
+  | "a file"
+  | "a directory with content";
+
+/** The mountpoints that a dry run has attached so far. A real run has none. */
+export function simulatedMountpoints({ simulated }: Site): string[] {
+  return [...simulated?.keys() ?? []];
+}
+
+/** The attachtab's entry for `mountpoint`. */
+export function entryAt({ simulated, table }: Site, mountpoint: string): Entry | undefined {
+  return simulated?.get(mountpoint)?.entry ?? table.at(escapeName(mountpoint));
+}
+
+/** Whether the link or mount of `filesystem` is there. A `MUL` has neither, and always counts as there. */
+export async function isInPlace(site: Site, filesystem: Filesystem): Promise<boolean> {
+  const { type, source, mountpoint } = filesystem;
+  const simulated = site.simulated?.get(mountpoint);
+  if (simulated) return source === simulated.entry.source || source === simulated.linkTarget;
+  return await FILESYSTEM_TYPES.get(type)?.isInPlace(site, filesystem) ?? true;
+}
+
+/** What stands at `mountpoint`. */
+export async function occupantOf(site: Site, mountpoint: string): Promise<Occupant> {
+  if (simulatedMountpoints(site).some((path) => isWithin(path, mountpoint))) {
+    return "a directory with content";
+  }
+  const info = await lstat(site, mountpoint);
+  if (!info) return "nothing";
+  if (!info.isDirectory) return info.isSymlink ? "a link" : "a file";
+  const entries = await site.wait(mountpoint, Array.fromAsync(Deno.readDir(mountpoint)));
+  return entries.length ? "a directory with content" : "an empty directory";
+}
+
+/** Resolves `..` and symlinks as the kernel would, as far as the path exists. */
+export async function resolveDirectory(site: Site, path: string): Promise<string> {
+  if (path === "/") return path;
+  // The kernel knows no simulated link, so with those the path is resolved one component at a time.
+  if (!site.simulated?.size) {
+    return await Deno.realPath(path).catch(() => resolveParent(site, path));
+  }
+  const last = await resolveParent(site, path);
+  return site.simulated.get(last)?.linkTarget ?? await Deno.realPath(last).catch(() => last);
+}
+
+/** The same, but the last component is not followed if it is a symlink. */
+export async function resolveParent(site: Site, path: string): Promise<string> {
+  const name = basename(path);
+  const parent = await resolveDirectory(site, dirname(path));
+  // After "missing/..", the path may be back at a symlink that exists.
+  return name === ".." ? await resolveDirectory(site, dirname(parent)) : join(parent, name);
+}
