@@ -36,7 +36,10 @@ const INHERITED = ["constructor", "__proto__"];
 Deno.test("options never crash", async () => {
   const word = textOf([..."---mtofeHPla=/ ", "--", "-m", "help", "shell", "sh", ...INHERITED], 4);
   await neverCrashes(fc.array(word, { maxLength: 5 }), parseAttachArguments);
-  await neverCrashes(fc.array(word), (words) => parseAddArguments(words, { items: [] }));
+  await neverCrashes(
+    fc.array(word),
+    (words) => parseAddArguments(words, { items: [], flags: {}, given: new Map() }),
+  );
 });
 
 const PATTERN = [

@@ -1,9 +1,25 @@
 import { assertEquals } from "@std/assert";
+import { ifExists } from "../../lib/os/file_errors.ts";
 import { PROJECT } from "../../tools/build/programs.ts";
 import { createSandbox } from "../../tools/demo/sandbox.ts";
 import { testWith, which } from "./needs.ts";
 
 export const BIN = `${PROJECT}/dist/bin`;
+
+/** When the file `path`, or the newest file below it, was changed. */
+function lastChange(path: string): number {
+  const { isDirectory, mtime } = Deno.statSync(path);
+  if (!isDirectory) return Number(mtime);
+  return Math.max(
+    ...Array.from(Deno.readDirSync(path), ({ name }) => lastChange(`${path}/${name}`)),
+  );
+}
+
+// A plain deno test builds nothing, and a stale bundle would let a broken change pass.
+const built = ifExists(() => lastChange(`${BIN}/attach`)) ?? 0;
+if (["cli", "lib", "share"].some((name) => lastChange(`${PROJECT}/${name}`) > built)) {
+  throw new Error("dist/bin is missing or older than the source; run deno task test FILE");
+}
 
 /** Shell functions for transcripts. `t` shows a command's status if it is not 0. */
 export const PRELUDE = `
