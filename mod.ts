@@ -1,6 +1,7 @@
 /**
  * Finds, attaches and detaches lockers, and works out which of their directories suit a machine.
- * The commands are built on this. Nothing here prints or exits.
+ * This file only exports the public part of lib/, which the commands use too. Nothing here prints or
+ * exits. A name that is exported `as` another keeps the name that earlier releases gave it.
  *
  * ```ts
  * import { assertEquals } from "@std/assert";

@@ -1,7 +1,6 @@
 import { join } from "@std/path";
 import { absolutePath, type Environment } from "./os/environment.ts";
-import { ifPossible } from "./os/file_errors.ts";
-import { canonical, isWithin } from "./os/files.ts";
+import { canonical, isWithin, tryStat } from "./os/files.ts";
 import { readLocalUsers } from "./os/users.ts";
 
 /** What the work may do and see. It follows from who is asking, and is settled here alone. */
@@ -88,7 +87,7 @@ export function homeOf(env: Environment, uid?: number | null): string | undefine
 
 /** Asking findmnt would cost every command a process. No filesystem that holds files looks like this. */
 function isAutofs(directory: string): boolean {
-  const info = ifPossible(() => Deno.statSync(directory));
+  const info = tryStat(directory);
   return info?.size === 0 && info.blocks === 0 && info.blksize === 1024;
 }
 

@@ -3,6 +3,7 @@ import { detectPlatform, variablesOf } from "../../lib/arch/platform.ts";
 import { type Environment, readVariable } from "../../lib/os/environment.ts";
 import { generalError } from "../../lib/os/error.ts";
 import { ifPossible } from "../../lib/os/file_errors.ts";
+import { tryStat } from "../../lib/os/files.ts";
 import { programDirectories, SYSTEM_DIRECTORIES } from "../../lib/os/program.ts";
 import { shellCode } from "../../lib/os/shell_code.ts";
 import { oneLine } from "../../lib/shell/one_line.ts";
@@ -24,7 +25,7 @@ function stablePath(real: string, typed: string, env: Environment): string {
 function launchVariables(env: Environment): string[] {
   const settings: string[] = [];
   const aklog = programDirectories(env).map((directory) => `${directory}/aklog`)
-    .find((path) => ifPossible(() => Deno.statSync(path)));
+    .find((path) => tryStat(path));
   if (!Deno.build.standalone) {
     const deno = stablePath(Deno.execPath(), readVariable("LOCKERS_DENO") || "deno", env);
     settings.push(`LOCKERS_DENO=${deno}`);

@@ -3,6 +3,7 @@ import { ADDED } from "../../lib/environment/additions.ts";
 import type { Changes } from "../../lib/environment/change.ts";
 import type { ReadVariable } from "../../lib/environment/edit.ts";
 import { OLD } from "../../lib/environment/history.ts";
+import { splitNonEmpty } from "../../lib/os/collections.ts";
 import { readVariable, SYSTEM_LIBRARIES } from "../../lib/os/environment.ts";
 import { generalError, type LockerError, toLockerError } from "../../lib/os/error.ts";
 import { ifPossible } from "../../lib/os/file_errors.ts";
@@ -22,7 +23,7 @@ export function readerFor({ athenaPath, shell = csh }: Caller): ReadVariable {
     if (athenaPath.includes("\ufffd")) {
       throw generalError("athena_path holds bytes that are not UTF-8");
     }
-    return shell.hasWordLists ? athenaPath.split(" ").filter(Boolean).join(":") : athenaPath;
+    return shell.hasWordLists ? splitNonEmpty(athenaPath, " ").join(":") : athenaPath;
   };
 }
 

@@ -7,7 +7,7 @@ import type { Locker } from "../../lib/environment/locker.ts";
 import { namesOfType } from "../../lib/environment/locker_roots.ts";
 import { type Environment, isResolvable } from "../../lib/os/environment.ts";
 import { inputError } from "../../lib/os/error.ts";
-import { checkInReach, isDirectorySync } from "../../lib/os/files.ts";
+import { checkInReach, isDirectorySync, trimSlashes } from "../../lib/os/files.ts";
 import { formatCommand } from "../../lib/shell/quoting.ts";
 import { paintFor } from "../common/colour.ts";
 import { printFindings } from "../common/findings.ts";
@@ -63,7 +63,7 @@ export async function printCheck(
     })"`;
     throw inputError(`${path}: no such directory${path.includes("/") ? "" : byName}`);
   }
-  const top = path.replace(/\/+$/, "");
+  const top = trimSlashes(path);
   const { types, shelves, findings, versions, byDefault, isTree } = await inspectLocker(
     platform,
     path,

@@ -1,8 +1,7 @@
 import { configPath, personalConfigPath } from "../../lib/config/read.ts";
 import { checkConfig } from "../../lib/lookup/check_config.ts";
 import { absolutePath } from "../../lib/os/environment.ts";
-import { ifPossible } from "../../lib/os/file_errors.ts";
-import { canonical } from "../../lib/os/files.ts";
+import { canonical, tryStat } from "../../lib/os/files.ts";
 import { printFindings } from "../common/findings.ts";
 import { usableEnvironment } from "../common/site.ts";
 import type { Terminal } from "../common/terminal.ts";
@@ -16,7 +15,7 @@ export async function checkFiles(terminal: Terminal, given: string[]): Promise<n
     const real = canonical(absolutePath(env, path));
     const isOwn = own !== undefined && real === canonical(own);
     const findings = checkConfig(path, isOwn);
-    if (ifPossible(() => Deno.statSync(path))) return printFindings(terminal, path, findings);
+    if (tryStat(path)) return printFindings(terminal, path, findings);
     terminal.out(`There is no ${path}, so the defaults hold`);
     return 0;
   }));

@@ -15,7 +15,6 @@ import type { Resolution } from "../model/record.ts";
 import type { AttachRequest } from "../model/request.ts";
 import { typeOf } from "../mount/types.ts";
 import { ExitCode, LockerError, toLockerError } from "../os/error.ts";
-import { createLimiter } from "../os/waiting.ts";
 import { asHelperSees, type Site } from "../site.ts";
 import { Finder, type FinderMode, type FindResult } from "./finder.ts";
 import { NotAttachedYet } from "./location.ts";
@@ -162,17 +161,22 @@ export async function catalogue(
 ): Promise<CatalogueItem[]> {
   const names = await knownNames(site);
   const matches = (text = ""): boolean => text.toLowerCase().includes(word.toLowerCase());
-  const limit = createLimiter(LOCKERS_AT_ONCE);
+  const items = new Map<string, CatalogueItem>();
+  // The workers share this iterator, so each name is taken once.
+  const pending = names.values();
   let done = 0;
-  const itemIfMatching = async (name: string): Promise<CatalogueItem[]> => {
-    const item = await limit(() => catalogueItem(site, platform, name, { mayBlock: true }));
-    done++;
-    onProgress?.(done, names.length);
-    // Only a word with a slash is matched against versions, or "12" would find every locker that has one.
-    const labels = (item.versions ?? []).map((version) =>
-      word.includes("/") ? `${name}/${version}` : labelOf(name, version).name
-    );
-    return [name, ...labels, item.about].some(matches) ? [item] : [];
+  const work = async (): Promise<void> => {
+    for (const name of pending) {
+      const item = await catalogueItem(site, platform, name, { mayBlock: true });
+      // Only a word with a slash is matched against versions, or "12" would find every locker that has one.
+      const labels = (item.versions ?? []).map((version) =>
+        word.includes("/") ? `${name}/${version}` : labelOf(name, version).name
+      );
+      if ([name, ...labels, item.about].some(matches)) items.set(name, item);
+      done++;
+      onProgress?.(done, names.length);
+    }
   };
-  return (await Promise.all(names.map(itemIfMatching))).flat();
+  await Promise.all(Array.from({ length: LOCKERS_AT_ONCE }, work));
+  return names.flatMap((name) => items.get(name) ?? []);
 }

@@ -6,7 +6,7 @@ import { attachWithAttempts, dryRunWithAttempts } from "../helper/attach.ts";
 import { type IoOptions, Tree } from "../locker/tree.ts";
 import type { resolveForAttach } from "../lookup/resolve.ts";
 import type { Filesystem } from "../model/filesystem.ts";
-import { getOrCreate } from "../os/cache.ts";
+import { getOrCreate } from "../os/collections.ts";
 import { badNameError, ExitCode } from "../os/error.ts";
 import type { Site } from "../site.ts";
 import type { Candidates } from "../solver/problem.ts";

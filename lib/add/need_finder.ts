@@ -1,7 +1,7 @@
 import { formatLabel, type Label } from "../environment/label.ts";
 import { type Added, type Found, isMul, lockersIn } from "../environment/locker.ts";
 import { type ByName, findProvider } from "../environment/needs.ts";
-import { getOrCreate } from "../os/cache.ts";
+import { getOrCreate } from "../os/collections.ts";
 import type { Candidates, Repository } from "../solver/problem.ts";
 import type { Finder } from "./finder.ts";
 import type { AddRequest } from "./request.ts";

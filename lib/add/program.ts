@@ -5,7 +5,7 @@ import { suggestionFor } from "../model/suggest.ts";
 import { ExitCode, LockerError } from "../os/error.ts";
 import { ifPossible, ignoreInaccessible } from "../os/file_errors.ts";
 import { stat } from "../os/file_server.ts";
-import { isExecutable, namesIn } from "../os/files.ts";
+import { isExecutable, namesIn, tryStat } from "../os/files.ts";
 import type { System } from "../os/system.ts";
 
 const MAX_NAMES_SHOWN = 8;
@@ -13,7 +13,7 @@ const MAX_NAMES_SHOWN = 8;
 function alternativesTo(program: string, directories: string[]): string | undefined {
   const names = directories.flatMap((directory) =>
     ifPossible(() => namesIn(directory))
-      ?.filter((name) => ifPossible(() => Deno.statSync(`${directory}/${name}`))?.isFile) ?? []
+      ?.filter((name) => tryStat(`${directory}/${name}`)?.isFile) ?? []
   ).sort();
   const shown = names.length > MAX_NAMES_SHOWN
     ? [...names.slice(0, MAX_NAMES_SHOWN), "..."]

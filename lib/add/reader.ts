@@ -21,7 +21,7 @@ import { bestFirst } from "../locker/version_order.ts";
 import { Folder, type VersionQuery, versionsIn } from "../locker/versions.ts";
 import { directoriesCalled } from "../lookup/search_path.ts";
 import type { AttachRequest } from "../model/request.ts";
-import { getOrCreate } from "../os/cache.ts";
+import { getOrCreate } from "../os/collections.ts";
 import type { Site } from "../site.ts";
 import type { Location } from "./location.ts";
 import type { AddRequest } from "./request.ts";

@@ -12,6 +12,7 @@ import { membersOf } from "../model/entry.ts";
 import type { Filesystem } from "../model/filesystem.ts";
 import type { AttachRequest } from "../model/request.ts";
 import { ExitCode, toLockerError } from "../os/error.ts";
+import { trimSlashes } from "../os/files.ts";
 import type { Site } from "../site.ts";
 import { parseLabel } from "./request.ts";
 
@@ -101,6 +102,6 @@ export async function removalOf(
     label,
     mountpoints: places.flatMap(({ mountpoint }) => realPathsOf(site, mountpoint)),
     sources: places.filter(({ type }) => type === "LOC")
-      .map(({ source = "" }) => source.replace(/\/+$/, "")).filter(Boolean),
+      .map(({ source = "" }) => trimSlashes(source)).filter(Boolean),
   };
 }

@@ -1,5 +1,6 @@
 import { basename, dirname } from "@std/path";
 import { escapeName, formatEntry } from "../attachtab/format.ts";
+import type { Lock } from "../attachtab/lock.ts";
 import { type OverriddenFields, Unwritable } from "../attachtab/table.ts";
 import { NO_HOME } from "../caller.ts";
 import { claimed, type Entry } from "../model/entry.ts";
@@ -17,11 +18,10 @@ import { decideChange, entryFor, type MountpointChange } from "./change.ts";
 import { realModeOf } from "./mode.ts";
 import type { Plan } from "./plan.ts";
 import { checkSource, obtainCredential } from "./prepare.ts";
-import { commitAttach, commitDetach, lockEntry } from "./transaction.ts";
+import { commitAttach, commitDetach, withEntryLock } from "./transaction.ts";
 
 /** A name has moved to another mountpoint: a link goes, but what is mounted or locked only loses the name. */
-async function releaseOldMountpoint(site: Site, key: string): Promise<void> {
-  using lock = await lockEntry(site, key);
+async function releaseOldMountpoint(site: Site, key: string, lock: Lock): Promise<void> {
   const entry = site.table.at(key);
   if (!entry?.named || site.table.named(entry.name)?.key === key) return;
   const stays = (entry.locked || FILESYSTEM_TYPES.get(entry.type)?.mounts) &&
@@ -31,7 +31,9 @@ async function releaseOldMountpoint(site: Site, key: string): Promise<void> {
 }
 
 async function releaseOldMountpoints(site: Site): Promise<void> {
-  for (const key of site.table.displaced.splice(0)) await releaseOldMountpoint(site, key);
+  for (const key of site.table.displaced.splice(0)) {
+    await withEntryLock(site, key, (lock) => releaseOldMountpoint(site, key, lock));
+  }
 }
 
 /** What `entry` does not tell of its record. */
@@ -57,17 +59,13 @@ async function recordInPlace(site: Site, plan: Plan, entry: Entry): Promise<void
   if (site.policy.renewsEntries) table.renew(entry.key);
 }
 
-async function changeUnderLock(site: Site, plan: Plan): Promise<MountpointChange> {
-  const { table } = site;
-  if (site.root === NO_HOME) {
-    throw new Unwritable(
-      ExitCode.failure,
-      "HOME is not set; set it, or ATTACH_ROOT, to a directory of yours",
-    );
-  }
-  const host = typeOf(plan.filesystem).hostOf?.(plan.filesystem);
-  const address = host ? await addressOf(site, host).catch(() => NO_ADDRESS) : NO_ADDRESS;
-  using lock = await lockEntry(site, escapeName(plan.filesystem.mountpoint));
+/** Decides on the change and makes it, under `lock`. `address` is that of the server, for the entry. */
+async function makeChange(
+  site: Site,
+  plan: Plan,
+  lock: Lock,
+  address: string,
+): Promise<MountpointChange> {
   const change = await decideChange(site, plan);
   const { entry, replaces, steps } = change;
   if (entry.address === NO_ADDRESS) entry.address = address;
@@ -76,12 +74,29 @@ async function changeUnderLock(site: Site, plan: Plan): Promise<MountpointChange
     await commitAttach(site, lock, entry, async () => {
       for (const step of steps) await step.run();
       entry.mode = await realModeOf(site, entry);
-      table.setOverrides(entry.key, overriddenFieldsOf(plan, entry));
+      site.table.setOverrides(entry.key, overriddenFieldsOf(plan, entry));
     });
   } else {
     await recordInPlace(site, plan, entry);
   }
   return change;
+}
+
+async function lockAndChange(site: Site, plan: Plan): Promise<MountpointChange> {
+  if (site.root === NO_HOME) {
+    throw new Unwritable(
+      ExitCode.failure,
+      "HOME is not set; set it, or ATTACH_ROOT, to a directory of yours",
+    );
+  }
+  const { filesystem } = plan;
+  const host = typeOf(filesystem).hostOf?.(filesystem);
+  const address = host ? await addressOf(site, host).catch(() => NO_ADDRESS) : NO_ADDRESS;
+  return await withEntryLock(
+    site,
+    escapeName(filesystem.mountpoint),
+    (lock) => makeChange(site, plan, lock, address),
+  );
 }
 
 /** A user whose home is read-only, full or locked can still use what is there already. */
@@ -91,7 +106,7 @@ export function canSkipAttachtab({ policy }: Site, error: unknown): boolean {
 }
 
 async function applyPlan(site: Site, plan: Plan): Promise<MountpointChange> {
-  const made = await changeUnderLock(site, plan).catch(async (error) => {
+  const made = await lockAndChange(site, plan).catch(async (error) => {
     if (!canSkipAttachtab(site, error) || !await isInPlace(site, plan.filesystem)) throw error;
     return { entry: entryFor(plan), steps: [] };
   });
@@ -131,11 +146,10 @@ async function recordMembers(
   if (before && isLookedUp && site.policy.renewsEntries) table.renew(before.key);
   if (isCurrent(before) && before.owners.includes(owner) && (before.locked || !locked)) return;
   const key = isCurrent(before) ? before.key : escapeName(name);
-  {
-    using _lock = await lockEntry(site, key);
+  await withEntryLock(site, key, () => {
     const entry = table.at(key) ?? emptyMulEntry(name, key);
     table.save(claimed({ ...entry, mountpoint }, owner, locked));
-  }
+  });
   await releaseOldMountpoints(site);
 }
 

@@ -5,6 +5,7 @@ import type { Filesystem } from "../model/filesystem.ts";
 import type { AttachRequest } from "../model/request.ts";
 import { isResolved } from "../mount/mountpoint.ts";
 import { entryAt } from "../mount/state.ts";
+import { unique } from "../os/collections.ts";
 import { ExitCode, LockerError, settle } from "../os/error.ts";
 import type { Site } from "../site.ts";
 import type { MountpointChange } from "./change.ts";
@@ -65,7 +66,7 @@ export type Finish = () => Promise<AttachResult>;
 
 /** The failure of a whole group: that of its last record, with what else was tried. */
 function groupFailure(errors: LockerError[]): LockerError {
-  const reasons = [...new Set(errors.map(({ message }) => message))];
+  const reasons = unique(errors.map(({ message }) => message));
   if (reasons.length > 4) reasons.splice(2, reasons.length - 3, `${reasons.length - 3} more`);
   return new LockerError(errors.at(-1)?.code ?? ExitCode.badName, reasons.join("; "));
 }

@@ -2,20 +2,20 @@ import { basename, dirname, join } from "@std/path";
 import { resolve } from "../lookup/resolve.ts";
 import type { LockerRecord } from "../model/record.ts";
 import { typeOf } from "../mount/types.ts";
+import { splitNonEmpty } from "../os/collections.ts";
 import { badMountpointError, LockerError, settle } from "../os/error.ts";
-import { readSymlink } from "../os/files.ts";
+import { readSymlink, trimSlashes } from "../os/files.ts";
 import { runProgram } from "../os/program.ts";
+import { MAX_LINKS } from "../os/walk_path.ts";
 import type { Site } from "../site.ts";
 
 // Whoever looks at a mountpoint that autofs is bringing waits for the map, and so would the map.
-
-const MAX_LINKS = 40;
 
 /** The site's own records that put `name` on `/mit/NAME`, and those that are malformed. */
 export async function mappedRecords(site: Site, name: string): Promise<LockerRecord[]> {
   return (await resolve(site, name)).records.filter((record) =>
     "error" in record ||
-    "filesystem" in record && record.filesystem.mountpoint.replace(/\/+$/, "") === `/mit/${name}`
+    "filesystem" in record && trimSlashes(record.filesystem.mountpoint) === `/mit/${name}`
   );
 }
 
@@ -50,7 +50,7 @@ async function findCycle(
   source: string,
   pending: string[],
 ): Promise<string | undefined> {
-  const ahead = source.split("/").filter(Boolean);
+  const ahead = splitNonEmpty(source, "/");
   let directory = "/";
   let links = 0;
   while (ahead.length && links <= MAX_LINKS) {
@@ -61,7 +61,7 @@ async function findCycle(
     const target = await readSymlinkInChild(site, path);
     if (target) {
       links++;
-      ahead.unshift(...target.split("/").filter(Boolean));
+      ahead.unshift(...splitNonEmpty(target, "/"));
       if (target.startsWith("/")) directory = "/";
     } else directory = path;
   }

@@ -9,7 +9,7 @@ import { type LockerError, notAllowedError, toLockerError } from "../os/error.ts
 import { ancestorsOf } from "../os/files.ts";
 import { nameOfUser } from "../os/users.ts";
 import { actingUid, isTrusted, type Site } from "../site.ts";
-import { commitDetach, lockEntry } from "./transaction.ts";
+import { commitDetach, withEntryLock } from "./transaction.ts";
 
 /** What became of one filesystem. It has either `result` or `error`. */
 export interface DetachOutcome {
@@ -73,16 +73,12 @@ async function remainingOwners(
   return [];
 }
 
-async function detachEntry(
-  job: DetachContext,
-  { key, name }: Entry,
-): Promise<DetachOutcome[]> {
-  const { site, request, uid } = job;
-  try {
-    using lock = await lockEntry(site, key);
+function detachEntry(context: DetachContext, { key, name }: Entry): Promise<DetachOutcome[]> {
+  const { site, request, uid } = context;
+  return withEntryLock(site, key, async (lock): Promise<DetachOutcome[]> => {
     const entry = site.table.at(key);
     if (entry?.name !== name) return [{ name, result: "absent" }];
-    const owners = await remainingOwners(job, entry);
+    const owners = await remainingOwners(context, entry);
     if (owners.length) {
       if (owners.length < entry.owners.length) site.table.save({ ...entry, owners });
       return request.clean ? [] : [{ name, result: "released", gone: [entry] }];
@@ -90,28 +86,26 @@ async function detachEntry(
     checkMayDetach(site, { ...entry, owners }, uid, request);
     await commitDetach(site, lock, entry);
     return [{ name, result: "detached", gone: [entry] }];
-  } catch (error) {
-    return [{ name, error: toLockerError(error) }];
-  }
+  }).catch((error) => [{ name, error: toLockerError(error) }]);
 }
 
 /** Detaches `entry`, after the members that it has, last first. It stays if one of them does. */
 async function detachWithMembers(
-  job: DetachContext,
+  context: DetachContext,
   entry: Entry,
   seen: Set<string>,
 ): Promise<DetachOutcome[]> {
   const members = membersOf(entry)?.reverse() ?? [];
   // No member may go unless the whole may.
-  if (members.length) await remainingOwners(job, entry);
+  if (members.length) await remainingOwners(context, entry);
   const inner: DetachOutcome[] = [];
   for (const name of members) {
-    const member = !seen.has(name) && job.site.table.named(name);
+    const member = !seen.has(name) && context.site.table.named(name);
     seen.add(name);
-    if (member) inner.push(...await detachWithMembers(job, member, seen));
+    if (member) inner.push(...await detachWithMembers(context, member, seen));
   }
   const failures = inner.filter(({ error }) => error);
-  const outcomes = failures.length ? failures : await detachEntry(job, entry);
+  const outcomes = failures.length ? failures : await detachEntry(context, entry);
   const gone = [...inner, ...outcomes].flatMap(({ gone }) => gone ?? []);
   return outcomes.map((outcome) => ({ ...outcome, gone }));
 }
@@ -131,9 +125,9 @@ async function selectEntries(
 }
 
 /** The first entry that the request is about in the machine's attachtab, if that is another one. */
-async function machinesEntry(job: DetachContext): Promise<Entry | undefined> {
-  const { machineTable } = job.site;
-  return machineTable && (await selectEntries(job, machineTable))[0];
+async function machinesEntry(context: DetachContext): Promise<Entry | undefined> {
+  const { machineTable } = context.site;
+  return machineTable && (await selectEntries(context, machineTable))[0];
 }
 
 /** The mountpoint of the entry that `name` is a second name for, if there is one. */
@@ -156,25 +150,25 @@ export interface DetachResult {
 }
 
 /** Detaches all that a request without a name is about. */
-async function detachAll(job: DetachContext): Promise<DetachResult> {
-  const { site, request } = job;
+async function detachAll(context: DetachContext): Promise<DetachResult> {
+  const { site, request } = context;
   const outcomes: DetachOutcome[] = [];
-  for (const entry of inDetachOrder(site, await selectEntries(job, site.table))) {
-    const ofEntry = await detachEntry(job, entry);
+  for (const entry of inDetachOrder(site, await selectEntries(context, site.table))) {
+    const ofEntry = await detachEntry(context, entry);
     outcomes.push(...ofEntry.filter(({ result }) => result !== "absent"));
   }
-  return await machinesEntry(job) ? { outcomes, forMachine: request } : { outcomes };
+  return await machinesEntry(context) ? { outcomes, forMachine: request } : { outcomes };
 }
 
 /** Detaches what a name or mountpoint stands for. */
-async function detachNamed(job: DetachContext, name: string): Promise<DetachResult> {
-  const { site, request, uid } = job;
-  const entries = await selectEntries(job, site.table);
+async function detachNamed(context: DetachContext, name: string): Promise<DetachResult> {
+  const { site, request, uid } = context;
+  const entries = await selectEntries(context, site.table);
   const outcomes: DetachOutcome[] = [];
   for (const entry of inDetachOrder(site, entries)) {
-    outcomes.push(...await detachWithMembers(job, entry, new Set([entry.name])));
+    outcomes.push(...await detachWithMembers(context, entry, new Set([entry.name])));
   }
-  const machines = await machinesEntry(job);
+  const machines = await machinesEntry(context);
   if (entries.length) {
     // It may have been attached in both places, before and after the helper came.
     const isInBoth = site.helper && machines?.owners.includes(uid);
@@ -198,6 +192,6 @@ export async function detachOwn(site: Site, request: DetachRequest): Promise<Det
   if (override || user !== undefined) {
     requireTrust(await isTrusted(site), { "-O": override, "-U": user !== undefined });
   }
-  const job = { site, request, uid: await actingUid(site, user) };
-  return name === undefined ? await detachAll(job) : await detachNamed(job, name);
+  const context = { site, request, uid: await actingUid(site, user) };
+  return name === undefined ? await detachAll(context) : await detachNamed(context, name);
 }

@@ -39,16 +39,16 @@ async function recover(site: Site, lock: Lock, key: string): Promise<void> {
   lock.writeJournal("");
 }
 
-/** Locks the entry `key`, after cleaning up behind a killed holder of the lock. */
-export async function lockEntry(site: Site, key: string): Promise<Lock> {
-  const lock = await site.table.lock(key, site.wait);
-  try {
+/** Runs `work` with the lock of the entry `key`, after cleaning up behind a killed holder of the lock. */
+export function withEntryLock<T>(
+  site: Site,
+  key: string,
+  work: (lock: Lock) => T | Promise<T>,
+): Promise<T> {
+  return site.table.withLock(key, site.wait, async (lock) => {
     await recover(site, lock, key);
-    return lock;
-  } catch (error) {
-    lock[Symbol.dispose]();
-    throw error;
-  }
+    return await work(lock);
+  });
 }
 
 /** Cleans up behind every killed process. It waits for no living one. */
@@ -56,16 +56,12 @@ export async function recoverInterrupted(site: Site): Promise<void> {
   const { table } = site;
   if (site.policy.registersLinks) createRegistry(table);
   for (const key of table.lockedKeys()) {
-    try {
-      using lock = table.tryLock(key);
-      if (!lock) continue;
+    await table.ifUnlocked(key, async (lock) => {
       table.discardDraft(key);
       await recover(site, lock, key);
       const entry = table.at(key);
       if (entry && !table.named(entry.name)) table.linkName(entry);
-    } catch (error) {
-      site.debug(`cannot clean up: ${toLockerError(error).message}`);
-    }
+    }).catch((error) => site.debug(`cannot clean up: ${toLockerError(error).message}`));
   }
 }
 

@@ -1,7 +1,7 @@
 import type { Filesystem } from "../model/filesystem.ts";
 import { FILESYSTEM_TYPES } from "../mount/types.ts";
 import { toLockerError } from "../os/error.ts";
-import { ifPossible } from "../os/file_errors.ts";
+import { tryStat } from "../os/files.ts";
 import { errorOutputOf, MissingProgram, requireProgram, runProgram } from "../os/program.ts";
 import { createLimiter, createWait } from "../os/waiting.ts";
 import type { Site } from "../site.ts";
@@ -13,7 +13,7 @@ const MAX_PROGRAMS_AT_ONCE = 8;
 
 /** Whether the caller runs a Zephyr client, which leaves its port in this file. */
 export function usesZephyr({ env, uid }: Site): boolean {
-  return ifPossible(() => Deno.statSync(env.WGFILE || `/tmp/wg.${uid}`)) !== undefined;
+  return tryStat(env.WGFILE || `/tmp/wg.${uid}`) !== undefined;
 }
 
 /**

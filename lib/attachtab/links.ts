@@ -1,6 +1,6 @@
 import { isChosen } from "../model/entry.ts";
 import { ifAccessible, ifExists, ifPossible } from "../os/file_errors.ts";
-import { readSymlink } from "../os/files.ts";
+import { readSymlink, tryRemove } from "../os/files.ts";
 import { escapeName } from "./format.ts";
 import type { Attachtab } from "./table.ts";
 
@@ -34,7 +34,7 @@ export function wasSitesLink(mountpoint: string): boolean {
 
 /** Drops the note of a link that has gone. */
 export function unregisterLink(mountpoint: string): void {
-  if (!chooserOf(mountpoint)) ifPossible(() => Deno.removeSync(registryPath(mountpoint)));
+  if (!chooserOf(mountpoint)) tryRemove(registryPath(mountpoint));
 }
 
 /** Notes a link before it is made. One that a user chose is never made without its note. */

@@ -1,14 +1,14 @@
-import { ifExists, ifPossible } from "../os/file_errors.ts";
-import { writeAll } from "../os/files.ts";
+import { ifExists } from "../os/file_errors.ts";
+import { tryRemove, writeAll } from "../os/files.ts";
 
 /**
  * An exclusive lock on a file, which the kernel frees if the process dies. The file exists only
  * while it is held, or after its holder was killed; what the holder noted in it is then still there.
  */
-export class Lock implements Disposable {
+export class Lock {
   readonly #file: Deno.FsFile;
-  #isHeld = false;
-  #moved = false;
+  /** The file is ours to remove: it is locked, and has not been moved. */
+  #isOurs = false;
   #hasJournal = false;
   /** What a killed holder left in the file. */
   journal = "";
@@ -34,13 +34,8 @@ export class Lock implements Disposable {
     if (ifExists(() => Deno.statSync(this.path))?.ino !== ino) return false;
     this.#hasJournal = size > 0;
     this.journal = size ? Deno.readTextFileSync(this.path) : "";
-    this.#isHeld = true;
+    this.#isOurs = true;
     return true;
-  }
-
-  /** Closes the file, unless it has been claimed. */
-  abandon(): void {
-    if (!this.#isHeld) this.#file.close();
   }
 
   /** Notes `text` for whoever takes the lock next, should this process be killed. */
@@ -56,11 +51,12 @@ export class Lock implements Disposable {
   /** Moves the note to `path` and gives up the lock, in one step. */
   moveTo(path: string): void {
     Deno.renameSync(this.path, path);
-    this.#moved = true;
+    this.#isOurs = false;
   }
 
-  [Symbol.dispose](): void {
-    if (!this.#moved) ifPossible(() => Deno.removeSync(this.path));
+  /** Gives up the lock, or the attempt to get it. */
+  close(): void {
+    if (this.#isOurs) tryRemove(this.path);
     this.#file.close();
   }
 }

@@ -3,7 +3,7 @@ import type { Entry } from "../model/entry.ts";
 import type { Mode } from "../model/filesystem.ts";
 import { causeOf, ExitCode, isSystemError, LockerError } from "../os/error.ts";
 import { errnoOf, ifAccessible, ifExists, ifPossible } from "../os/file_errors.ts";
-import { namesIn, readSymlink } from "../os/files.ts";
+import { namesIn, readSymlink, tryLstat, tryRemove } from "../os/files.ts";
 import type { Wait } from "../os/waiting.ts";
 import { escapeName, formatEntry, parseEntry } from "./format.ts";
 import { Lock } from "./lock.ts";
@@ -35,7 +35,7 @@ export interface OverriddenFields {
 
 /** The directory that records what is attached, in Athena's format. */
 export class Attachtab {
-  #prepared = false;
+  #hasFolders = false;
   /** The keys of entries whose name link has been turned to another entry. */
   readonly displaced: string[] = [];
 
@@ -89,7 +89,7 @@ export class Attachtab {
 
   /** When the entry `key` was first written, in milliseconds. */
   attachedAt(key: string): number | undefined {
-    return ifPossible(() => Deno.lstatSync(this.file("mountpoint", key)))?.mtime?.getTime();
+    return tryLstat(this.file("mountpoint", key))?.mtime?.getTime();
   }
 
   /** Whether the entry `key` was written, or last renewed, over a day ago. */
@@ -123,30 +123,26 @@ export class Attachtab {
     if (this.shared) Deno.chmodSync(path, mode);
   }
 
-  #prepare(): void {
-    if (this.#prepared) return;
-    for (const [folder, mode] of Object.entries(FOLDER_MODES)) {
+  #openLock(key: string): Lock {
+    for (const [folder, mode] of this.#hasFolders ? [] : Object.entries(FOLDER_MODES)) {
       this.#makeFolder(`${this.path}/${folder}`, mode);
     }
-    this.#prepared = true;
-  }
-
-  #openLock(key: string): Lock {
-    this.#prepare();
+    this.#hasFolders = true;
     return new Lock(this.file(".locks", key));
   }
 
-  /** Takes the lock of `key`, unless another process has it. */
-  tryLock(key: string): Lock | undefined {
-    return this.writing(() => {
-      const lock = this.#openLock(key);
-      if (lock.tryAcquire() && lock.claim()) return lock;
-      lock.abandon();
-    });
+  /** Runs `work` with the lock of `key`, unless another process has that. */
+  async ifUnlocked(key: string, work: (lock: Lock) => Promise<void>): Promise<void> {
+    const lock = this.#openLock(key);
+    try {
+      if (lock.tryAcquire() && lock.claim()) await work(lock);
+    } finally {
+      lock.close();
+    }
   }
 
-  /** Takes the lock of `key`, waiting for another process if need be. */
-  async lock(key: string, wait: Wait): Promise<Lock> {
+  /** Runs `work` with the lock of `key`, after waiting for any other process that has it. */
+  async withLock<T>(key: string, wait: Wait, work: (lock: Lock) => T | Promise<T>): Promise<T> {
     while (true) {
       const lock = this.writing(() => this.#openLock(key));
       try {
@@ -155,9 +151,9 @@ export class Attachtab {
             code: ExitCode.inUse,
           });
         }
-        if (this.writing(() => lock.claim())) return lock;
+        if (this.writing(() => lock.claim())) return await work(lock);
       } finally {
-        lock.abandon();
+        lock.close();
       }
     }
   }
@@ -230,7 +226,7 @@ export class Attachtab {
 
   /** Sets what {@link overridesOf} gives for the entry `key`, whose lock the caller holds. */
   setOverrides(key: string, origin: OverriddenFields | undefined): void {
-    ifPossible(() => Deno.removeSync(`${this.path}/.modes/${key}`));
+    tryRemove(`${this.path}/.modes/${key}`);
     if (!origin) return;
     const note = [origin.mode, origin.type, origin.source].filter(Boolean).join(" ");
     this.#makeFolder(`${this.path}/.modes`, 0o755);
@@ -239,7 +235,7 @@ export class Attachtab {
 
   /** Removes what an unfinished write of `key` left. */
   discardDraft(key: string): void {
-    ifPossible(() => Deno.removeSync(this.file(".new", key)));
+    tryRemove(this.file(".new", key));
   }
 
   /** Removes `entry`, whose lock the caller holds. */

@@ -2,6 +2,7 @@ import { basename } from "@std/path";
 import { error, type Finding, warning } from "../model/finding.ts";
 import { causeOf } from "../os/error.ts";
 import { ifPossible } from "../os/file_errors.ts";
+import { tryStat } from "../os/files.ts";
 import { visibleNames } from "./survey.ts";
 
 /** Never spelt after a slash here, or this program would find it in itself when kept in a locker. */
@@ -15,7 +16,7 @@ function literalAtSys(where: string, how: string, remedy: string): Finding {
 
 function* checkLink(top: string, path: string): Generator<Finding> {
   const target = Deno.readLinkSync(path);
-  const exists = (path: string): boolean => ifPossible(() => Deno.statSync(path)) !== undefined;
+  const exists = (path: string): boolean => tryStat(path) !== undefined;
   const [, rest] = /^(?:\.\/)?arch\/@(?:sys)(\/.*|)$/s.exec(target) ?? [];
   if (rest !== undefined && path === `${top}/${basename(path)}`) {
     if (visibleNames(`${top}/arch`).some((sysname) => exists(`${top}/arch/${sysname}${rest}`))) {

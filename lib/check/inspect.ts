@@ -10,6 +10,7 @@ import { NoDefault } from "../locker/version_choice.ts";
 import { DEFAULT, Folder, hasNumber } from "../locker/versions.ts";
 import { error, type Finding, warning } from "../model/finding.ts";
 import { ExitCode, LockerError, settle, toLockerError } from "../os/error.ts";
+import { trimSlashes } from "../os/files.ts";
 import { bareSystem } from "../os/system.ts";
 import { createWait } from "../os/waiting.ts";
 import { formatCommand } from "../shell/quoting.ts";
@@ -118,7 +119,7 @@ export interface Inspection extends ReturnType<typeof checkLocker> {
 /** Checks the locker at `path`, and each of its versions. */
 export async function inspectLocker(platform: Platform, path: string): Promise<Inspection> {
   const system = bareSystem({ HOME: "/home/USER" }, createWait(Infinity));
-  const top = new Folder(await Tree.require(system, path.replace(/\/+$/, "") || "/"), platform);
+  const top = new Folder(await Tree.require(system, trimSlashes(path) || "/"), platform);
   const versions = await top.versions();
   const files = checkLocker(platform, path, versions);
   if (await seemsTree(top, versions)) {

@@ -6,9 +6,9 @@ import { applyLockerConf, emptyConf } from "../locker/locker_conf.ts";
 import { MAX_FILE_MEBIBYTES } from "../locker/tree.ts";
 import { DEFAULT, hasVersionLayout, mayBeVersion } from "../locker/versions.ts";
 import { error, type Finding, warning } from "../model/finding.ts";
+import { unique } from "../os/collections.ts";
 import { causeOf, inputError } from "../os/error.ts";
-import { ifPossible } from "../os/file_errors.ts";
-import { isDirectorySync, isWithin } from "../os/files.ts";
+import { isDirectorySync, isWithin, tryStat } from "../os/files.ts";
 import { checkReadable, linesIn } from "../os/text_file.ts";
 import { checkTree } from "./files.ts";
 import { checkPlatforms } from "./platforms.ts";
@@ -27,7 +27,7 @@ function doubtAbout({ action, value, where = "" }: Edit): Finding | undefined {
 /** What is wrong with the locker.conf in `directory`, if it has one. */
 function checkConf(directory: string): Finding[] {
   const path = `${directory}/${LOCKER_CONF}`;
-  const info = ifPossible(() => Deno.statSync(path));
+  const info = tryStat(path);
   if (!info) return [];
   let lines: string[];
   try {
@@ -69,7 +69,7 @@ export function checkLocker(
     mayBeVersion(name) && name !== DEFAULT && isDirectorySync(`${top}/${name}`) &&
     (hasTopConf && isNumbered(name) || hasVersionLayout(platform, visibleNames(`${top}/${name}`)))
   );
-  const directories = [...new Set([...versions, ...deepVersions])].map((name) => `${top}/${name}`);
+  const directories = unique([...versions, ...deepVersions]).map((name) => `${top}/${name}`);
   const findings = [top, ...directories].flatMap((directory) => {
     const asPrefix = (directory !== top || seemsAccepted(top)) &&
       isPrefix(platform, visibleNames(directory), directory === top ? "top" : "inner");

@@ -2,7 +2,7 @@ import { isSysname } from "../arch/layouts.ts";
 import type { Platform } from "../arch/platform.ts";
 import { error, type Finding, warning } from "../model/finding.ts";
 import { ifPossible } from "../os/file_errors.ts";
-import { isDirectorySync, isExecutable } from "../os/files.ts";
+import { isDirectorySync, isExecutable, tryStat } from "../os/files.ts";
 import { formatCommand } from "../shell/quoting.ts";
 import { AT_SYS } from "./files.ts";
 import { type PlatformRow, surveyLocker, visibleNames } from "./survey.ts";
@@ -40,8 +40,7 @@ function* checkArch(top: string, platform: Platform): Generator<Finding> {
   for (const name of names) {
     const path = `${top}/arch/${name}`;
     const bin = `${path}/bin`;
-    const isProgram = (file: string): boolean =>
-      isExecutable(ifPossible(() => Deno.statSync(`${path}/${file}`)));
+    const isProgram = (file: string): boolean => isExecutable(tryStat(`${path}/${file}`));
     if (!real(bin)) {
       if (!isSysname(name, platform) || !visibleNames(path).some(isProgram)) continue;
       yield warning(path, "add does not look for programs here", `move them to ${bin}`);

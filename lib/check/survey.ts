@@ -1,7 +1,8 @@
 import { candidatesFor, isSysname, MACHTYPES } from "../arch/layouts.ts";
 import type { Platform } from "../arch/platform.ts";
+import { unique } from "../os/collections.ts";
 import { ifPossible } from "../os/file_errors.ts";
-import { isDirectorySync, namesIn } from "../os/files.ts";
+import { isDirectorySync, namesIn, tryStat } from "../os/files.ts";
 
 /** The directories that a locker has for one platform. */
 export interface PlatformRow {
@@ -48,9 +49,9 @@ export function surveyLocker(
   top: string,
 ): { types: string[]; shelves: PlatformRow[] } {
   const inArch = visibleNames(`${top}/arch`)
-    .filter((name) => !ifPossible(() => Deno.statSync(`${top}/arch/${name}`))?.isFile);
+    .filter((name) => !tryStat(`${top}/arch/${name}`)?.isFile);
   const others = inArch.flatMap((sysname) => visibleNames(`${top}/arch/${sysname}`));
-  const types = [...new Set([...USUAL_TYPES, ...others.sort()])].filter((type) => type !== "arch");
+  const types = unique([...USUAL_TYPES, ...others.sort()]).filter((type) => type !== "arch");
 
   const atTop = visibleNames(top).filter((name) =>
     isSysname(name, platform) && !inArch.includes(name)

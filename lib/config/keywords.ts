@@ -1,5 +1,5 @@
 import { suggestionFor } from "../model/suggest.ts";
-import { getOrCreate } from "../os/cache.ts";
+import { getOrCreate } from "../os/collections.ts";
 import { inputError } from "../os/error.ts";
 import { hasControlCharacter, wordsOf } from "../os/text_file.ts";
 import type { Config } from "./config.ts";

@@ -1,4 +1,5 @@
 import { isReadOnlyMode, type Mode } from "../model/filesystem.ts";
+import { splitNonEmpty } from "../os/collections.ts";
 import { inputError, notAllowedError } from "../os/error.ts";
 import { type RuleContext, subjectOf } from "./apply_rules.ts";
 import type { Config } from "./config.ts";
@@ -16,7 +17,7 @@ const SYNONYMS = new Map(Object.entries({
 
 /** The options of a comma-separated list. Quotes are refused: they would hide a comma. */
 export function splitOptions(list: string): string[] {
-  const options = list.split(",").filter(Boolean);
+  const options = splitNonEmpty(list, ",");
   const odd = options.find((option) => !/^\w[\w.-]*(?:=[\w.:/@%+=[\]-]*)?$/.test(option));
   if (odd !== undefined) throw inputError(`"${odd}" is not a mount option`);
   return options;

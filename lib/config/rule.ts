@@ -1,3 +1,4 @@
+import { splitNonEmpty } from "../os/collections.ts";
 import { inputError, LockerError, toLockerError } from "../os/error.ts";
 import { compileRegex } from "./regex.ts";
 
@@ -40,7 +41,7 @@ export function parsePattern(word: string, ignoreCase: boolean): Pattern {
   const regex = word.slice(prefix.length);
   return {
     explicit: sign ? sign === "+" : undefined,
-    types: list.toUpperCase().split(",").filter(Boolean),
+    types: splitNonEmpty(list.toUpperCase(), ","),
     negated: Boolean(caret),
     regex,
     test: compileRegex(regex, ignoreCase),

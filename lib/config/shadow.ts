@@ -1,5 +1,5 @@
 import { ENTRY_TYPES } from "../model/filesystem.ts";
-import { getOrCreate } from "../os/cache.ts";
+import { getOrCreate, unique } from "../os/collections.ts";
 import { type Pattern, prefixAdmits, type Rule } from "./rule.ts";
 
 // Whether one pattern covers another is judged by the plain text with which the later one begins.
@@ -67,7 +67,7 @@ export function shadowedRules<T>(rules: Rule<T>[], start = ""): [Rule<T>, Rule<T
         .map((explicit) => covering.find(({ pattern }) => prefixAdmits(pattern, type, explicit)))
     );
     if (winners.length && winners.every((winner) => winner !== undefined)) {
-      shadowed.push([rule, [...new Set(winners)]]);
+      shadowed.push([rule, unique(winners)]);
     } else {
       const key = sample.text.toLowerCase().slice(0, KEY_LENGTH);
       const others = getOrCreate(earlier, key, () => []);

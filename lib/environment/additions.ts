@@ -1,3 +1,4 @@
+import { splitNonEmpty } from "../os/collections.ts";
 import { type Additions, formatAdditions, homeIn, parseAdditions } from "./additions_text.ts";
 import type { ReadVariable } from "./edit.ts";
 import { formatLabel, type Label, labelOf, splitLabel } from "./label.ts";
@@ -53,7 +54,7 @@ function recordIn(read: ReadVariable): string {
 /** The labels of `LOCKERS_ADDED`, or those that were `recorded` if it has been cut short. */
 function labelsIn(read: ReadVariable, recorded: string[]): string[] {
   const text = read(ADDED) ?? "";
-  return text && recorded.join(":").startsWith(text) ? recorded : text.split(":").filter(Boolean);
+  return text && recorded.join(":").startsWith(text) ? recorded : splitNonEmpty(text, ":");
 }
 
 /** What is added. `LOCKERS_ADDED` decides that; the rest only tells more. */

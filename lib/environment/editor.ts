@@ -1,4 +1,5 @@
 import type { Platform } from "../arch/platform.ts";
+import { unique } from "../os/collections.ts";
 import { isWithin } from "../os/files.ts";
 import type { Additions } from "./additions_text.ts";
 import type { Edit, OwnedEdit, ReadVariable } from "./edit.ts";
@@ -56,7 +57,7 @@ function toAdded(addition: Addition, before: Added | undefined): Added {
   const added: Added = {
     ...{ name, version, needs, conflicts, sysname, foundAt, options },
     aliases: [...new Map([...aliases, ...defaults].map((one) => [formatLabel(one), one])).values()],
-    tops: [...new Set([...same?.tops ?? [], ...tops])],
+    tops: unique([...same?.tops ?? [], ...tops]),
   };
   const fresh: Partial<Record<Flag, unknown>> = { ...addition.locker, ...addition };
   const earlier = { locker: before, version: same, reading: undefined };

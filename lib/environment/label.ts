@@ -1,4 +1,4 @@
-import { ancestorsOf } from "../os/files.ts";
+import { ancestorsOf, trimSlashes } from "../os/files.ts";
 
 /** A locker's name, perhaps with a version. */
 export interface Label {
@@ -14,7 +14,7 @@ export function formatLabel({ name, version }: Label): string {
 /** Splits `NAME/VERSION` at the slash at `index`, which by default is the first. */
 export function splitLabel(text: string, index = text.indexOf("/")): Label {
   if (index < 1) return { name: text };
-  const version = text.slice(index + 1).replace(/\/+$/, "");
+  const version = trimSlashes(text.slice(index + 1));
   return { name: text.slice(0, index), version: version || undefined };
 }
 

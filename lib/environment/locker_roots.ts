@@ -1,6 +1,6 @@
 import { isDirectoryOf } from "../arch/layouts.ts";
 import type { Platform } from "../arch/platform.ts";
-import { ancestorsOf } from "../os/files.ts";
+import { ancestorsOf, trimSlashes } from "../os/files.ts";
 import { satisfies } from "./label.ts";
 import { DIRECTORY_TYPES, type PathVariable } from "./path_list.ts";
 
@@ -41,7 +41,7 @@ export function belongsTo(
   const types = namesOfType(DIRECTORY_TYPES[variable]);
   const tops = new Set(traces.tops);
   return (spelt) => {
-    const element = spelt.replace(/\/+$/, "");
+    const element = trimSlashes(spelt);
     const packages = traces.packages.filter(({ path }) => element.startsWith(`${path}/`));
     return ancestorsOf(element).some((top) => {
       const isPackage = packages.some((one) => isPartOf(top, one));

@@ -12,6 +12,7 @@ import { expand, type Expansion, flattenExpansion } from "../attach/expand.ts";
 import { checkSource, obtainCredential } from "../attach/prepare.ts";
 import { recoverInterrupted } from "../attach/transaction.ts";
 import type { AttachRequest } from "../model/request.ts";
+import { unique } from "../os/collections.ts";
 import { ExitCode } from "../os/error.ts";
 import { isWithin } from "../os/files.ts";
 import { actingUid, asHelperSees, type Site } from "../site.ts";
@@ -94,7 +95,7 @@ async function throughHelper(site: Site, all: Expansion[]): Promise<Map<Expansio
       for (const answer of answers.shift() ?? []) {
         for (const outcome of await withPassword(site, request, answer)) {
           const warnings = [...outcomes.get(outcome.name)?.warnings ?? [], ...outcome.warnings];
-          outcomes.set(outcome.name, { ...outcome, warnings: [...new Set(warnings)] });
+          outcomes.set(outcome.name, { ...outcome, warnings: unique(warnings) });
         }
       }
     }

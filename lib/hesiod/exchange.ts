@@ -1,5 +1,5 @@
 import type { Packet, Question } from "dns-packet";
-import { getOrCreate } from "../os/cache.ts";
+import { getOrCreate } from "../os/collections.ts";
 import { SystemFailure } from "../os/error.ts";
 import { shellCode } from "../os/shell_code.ts";
 import { after } from "../os/waiting.ts";
@@ -101,22 +101,30 @@ async function overUdp(server: Server, query: Packet, expired: Promise<never>): 
   }
 }
 
-async function overTcp(server: Server, query: Packet, expired: Promise<never>): Promise<Reply> {
-  const abort = new AbortController();
-  expired.catch((reason) => abort.abort(reason));
-  using connection = await Deno.connect({ ...server, signal: abort.signal });
-  const question = (await loadCodec()).encode(query);
-  const framed = Uint8Array.of(question.length >> 8, question.length & 0xff, ...question);
+/** Sends one message and receives one. Over TCP, each comes after its length in two bytes. */
+async function transfer(connection: Deno.Conn, message: Uint8Array): Promise<Uint8Array> {
+  const framed = Uint8Array.of(message.length >> 8, message.length & 0xff, ...message);
   for (let sent = 0; sent < framed.length;) sent += await connection.write(framed.subarray(sent));
 
   const received = new Uint8Array(2 + MAX_MESSAGE_BYTES);
   const end = (): number => 2 + new DataView(received.buffer).getUint16(0);
   for (let length = 0; length < end();) {
-    const count = await Promise.race([connection.read(received.subarray(length)), expired]);
+    const count = await connection.read(received.subarray(length));
     if (count === null) throw new Error("closed the connection");
     length += count;
   }
-  const reply = await replyTo(query, received.subarray(2, end()));
+  return received.subarray(2, end());
+}
+
+async function overTcp(server: Server, query: Packet, expired: Promise<never>): Promise<Reply> {
+  const abort = new AbortController();
+  expired.catch((reason) => abort.abort(reason));
+  const question = (await loadCodec()).encode(query);
+  const connection = await Deno.connect({ ...server, signal: abort.signal });
+  const answer = await Promise.race([transfer(connection, question), expired]).finally(() =>
+    connection.close()
+  );
+  const reply = await replyTo(query, answer);
   if (!reply || reply.flags & TRUNCATED) throw new Error("sent a garbled answer");
   return reply;
 }

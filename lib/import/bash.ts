@@ -1,3 +1,4 @@
+import { splitNonEmpty } from "../os/collections.ts";
 import { runSupervised } from "../os/program.ts";
 import { shellCode } from "../os/shell_code.ts";
 import { createWait } from "../os/waiting.ts";
@@ -42,7 +43,7 @@ export interface BashOptions {
 /** This process's environment, with the exported functions that share/fragments/keep_functions.sh saved. */
 export function callerEnvironment(): Record<string, string> {
   const { LOCKERS_FUNCTIONS: functions = "", ...environment } = Deno.env.toObject();
-  for (const item of functions.split("\x01").filter(Boolean)) {
+  for (const item of splitNonEmpty(functions, "\x01")) {
     const [name, definition] = nameAndValue(item);
     environment[name] = definition;
   }

@@ -2,6 +2,7 @@ import { add } from "../add/add.ts";
 import { detectPlatform, type Platform } from "../arch/platform.ts";
 import { hasSystemElement } from "../environment/path_list.ts";
 import { whyRefused } from "../locker/refused.ts";
+import { unique } from "../os/collections.ts";
 import { LockerError, settle } from "../os/error.ts";
 import { ifPossible } from "../os/file_errors.ts";
 import { openSite, type Site } from "../site.ts";
@@ -130,11 +131,11 @@ export async function compareWithModule(
 
   const ours = new Map([...before.variables, ...added.variables]);
   const { reordered = [], other = [] } = Object.groupBy(
-    [...new Set([...ours.keys(), ...after.variables.keys()])].sort()
+    unique([...ours.keys(), ...after.variables.keys()]).sort()
       .filter((name) => loading.filter.counts(name) || name === "PWD"),
     (name) => compareVariable(name, [ours, after.variables]),
   );
-  const known = [...new Set([...omissions, ...nonVariableChanges(before, after)])];
+  const known = unique([...omissions, ...nonVariableChanges(before, after)]);
   const unexplained = other.filter((name) => !known.some((text) => containsWord(text, name)));
   return {
     differences: [...known, ...otherValues(unexplained)],

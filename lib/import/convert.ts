@@ -4,6 +4,7 @@ import { MAX_DEPTH } from "../environment/locker_roots.ts";
 import { LOCKER_CONF } from "../locker/layout.ts";
 import { DEFAULT, isReserved, mayBeVersion } from "../locker/versions.ts";
 import { whyInvalidName } from "../model/request.ts";
+import { unique } from "../os/collections.ts";
 import { LockerError } from "../os/error.ts";
 import { isWithin } from "../os/files.ts";
 import { lineFor, quoteForConf } from "./edits.ts";
@@ -75,7 +76,7 @@ function canBeNamed(name: string): boolean {
 }
 
 function namesLine(keyword: string, names: string[]): string[] {
-  const plain = [...new Set(names.filter(canBeNamed))];
+  const plain = unique(names.filter(canBeNamed));
   return plain.length ? [`${keyword} ${plain.join(" ")}`] : [];
 }
 

@@ -1,10 +1,9 @@
 import { parentNames } from "../environment/label.ts";
 import { checkFitsPath } from "../locker/read.ts";
-import { getOrCreate } from "../os/cache.ts";
+import { getOrCreate, unique } from "../os/collections.ts";
 import { absolutePath } from "../os/environment.ts";
 import { inputError, LockerError, settle } from "../os/error.ts";
-import { ifPossible } from "../os/file_errors.ts";
-import { isDirectorySync, isWithin } from "../os/files.ts";
+import { isDirectorySync, isWithin, trimSlashes, tryStat } from "../os/files.ts";
 import { createLimiter } from "../os/waiting.ts";
 import type { Site } from "../site.ts";
 import { checkAll } from "./check.ts";
@@ -50,7 +49,7 @@ export interface ImportOptions {
 }
 
 function isAtOrBelow(module: string, name: string): boolean {
-  return isWithin(module, name.replace(/\/+$/, ""));
+  return isWithin(module, trimSlashes(name));
 }
 
 function indexBy(modules: string[], keysOf: (module: string) => string[]): Map<string, string[]> {
@@ -93,7 +92,7 @@ class Import {
   /** Notes the result for `name`. Differences add up. */
   setResult(name: string, result: ImportResult["result"], ...details: string[]): void {
     const earlier = this.results.get(name)?.details ?? [];
-    this.results.set(name, { name, result, details: [...new Set([...earlier, ...details])] });
+    this.results.set(name, { name, result, details: unique([...earlier, ...details]) });
   }
 
   /** Those of `names` that load, and that can be lockers. */
@@ -244,7 +243,7 @@ function notesOn(
   ];
   const shared = new Set(loadings.flatMap(({ shared = [] }) => shared).sort());
   const ownFiles = [`${home}/.modulerc`, `${home}/.modulerc.lua`]
-    .filter((path) => ifPossible(() => Deno.statSync(path)));
+    .filter((path) => tryStat(path));
   return [
     ...ownFiles.map((path) => `the defaults in your own ${path} are imported for everyone`),
     ...hasHidden
@@ -257,7 +256,7 @@ function notesOn(
 
 function directoryFor({ env }: Site, path: string): string {
   if (!path) throw inputError("the directory to import into is an empty word");
-  const directory = absolutePath(env, path).replace(/\/+$/, "");
+  const directory = trimSlashes(absolutePath(env, path));
   checkFitsPath(directory);
   return directory;
 }

@@ -1,4 +1,4 @@
-import { getOrCreate } from "../os/cache.ts";
+import { getOrCreate } from "../os/collections.ts";
 import { generalError, LockerError, settle } from "../os/error.ts";
 import { isWithin } from "../os/files.ts";
 import type { Run } from "./bash.ts";

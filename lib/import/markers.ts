@@ -1,5 +1,6 @@
 import { isIdentifier } from "../environment/edit.ts";
 import { whyRefused } from "../locker/refused.ts";
+import { trimSlashes } from "../os/files.ts";
 import type { Run } from "./bash.ts";
 import { assigns, entersDirectory, reads } from "./trace.ts";
 
@@ -57,7 +58,7 @@ export function isFromCaller(text: string): boolean {
 
 /** `text` without what came from the caller's `value`. */
 export function withoutCallers(text: string, value: string): string {
-  const marked = markedForCaller(value).replace(/\/+$/, "");
+  const marked = trimSlashes(markedForCaller(value));
   // The marker alone would match what came from any value.
   return marked.length > CALLER_MARKER.length ? text.replaceAll(marked, "") : text;
 }

@@ -2,7 +2,7 @@ import { basename, dirname } from "@std/path";
 import { LOCKER_CONF } from "../locker/layout.ts";
 import { causeOf, generalError } from "../os/error.ts";
 import { errnoOf, ifExists, ifPossible } from "../os/file_errors.ts";
-import { ancestorsOf, canonical, encode, readSymlink } from "../os/files.ts";
+import { ancestorsOf, canonical, encode, readSymlink, tryLstat } from "../os/files.ts";
 
 // Nobody spells a link like this by hand, so it shows that an import made it.
 const OUR_LINK = "././";
@@ -140,7 +140,7 @@ export function storeLocker(
   pieces: OutputFile[],
 ): Map<OutputFile, string> {
   const top = `${directory}/${name}`;
-  const isNew = !ifPossible(() => Deno.lstatSync(top));
+  const isNew = !tryLstat(top);
   const draft = isNew ? draftOf(top) : top;
   if (isNew) ifPossible(() => Deno.removeSync(draft, { recursive: true }));
   const isFile = ({ content }: OutputFile): number => Number("lines" in content);

@@ -1,5 +1,6 @@
 import type { Edit } from "../environment/edit.ts";
 import { whyRefused } from "../locker/refused.ts";
+import { splitNonEmpty } from "../os/collections.ts";
 import {
   containsWord,
   isFromCaller,
@@ -60,7 +61,7 @@ function normalizeElement(element: string): string {
 }
 
 function elementsOf(list: string): string[] {
-  return list.split(":").filter(Boolean);
+  return splitNonEmpty(list, ":");
 }
 
 /** Makes a test of whether an element is one of those of `list`. */

@@ -2,6 +2,7 @@ import { dirname } from "@std/path";
 import { candidatesFor, isSysname, MACHTYPES } from "../arch/layouts.ts";
 import type { Platform } from "../arch/platform.ts";
 import { namesOfType } from "../environment/locker_roots.ts";
+import { getOrCreate } from "../os/collections.ts";
 import { ExitCode, LockerError, noSourceError } from "../os/error.ts";
 import type { Tree } from "./tree.ts";
 
@@ -84,6 +85,8 @@ export interface LayoutDirectory {
 
 /** Finds the directories of one locker or version that suit a platform. */
 export class Layout {
+  readonly #found = new Map<string, Promise<LayoutDirectory | undefined>>();
+
   private constructor(
     readonly tree: Tree,
     readonly isPrefix: boolean,
@@ -114,7 +117,11 @@ export class Layout {
   }
 
   /** The directory of `type`, as `athdir` finds it, under each of its names in turn. */
-  async find(type: string): Promise<LayoutDirectory | undefined> {
+  find(type: string): Promise<LayoutDirectory | undefined> {
+    return getOrCreate(this.#found, type, () => this.#search(type));
+  }
+
+  async #search(type: string): Promise<LayoutDirectory | undefined> {
     for (const candidate of namesOfType(type).flatMap((name) => this.#candidates(name))) {
       if (await this.tree.has(candidate.path)) return candidate;
     }

@@ -3,8 +3,10 @@ import { type Edit, withHome } from "../environment/edit.ts";
 import { labelOf } from "../environment/label.ts";
 import type { AddFlags, Contents, Support } from "../environment/locker.ts";
 import { DIRECTORY_TYPES } from "../environment/path_list.ts";
+import { unique } from "../os/collections.ts";
 import { HOME_MARK } from "../os/environment.ts";
 import { generalError } from "../os/error.ts";
+import { trimSlashes } from "../os/files.ts";
 import { checkAccessible, type Choice, isUsedInPlace } from "./choice.ts";
 import { conventionalEdits, sysnameOf, whyNoPrograms } from "./conventions.ts";
 import { hasPlatforms, Layout, LOCKER_CONF } from "./layout.ts";
@@ -62,7 +64,7 @@ async function softwareOf(
   placeholders: Placeholders & { p: string },
 ): Promise<{ top: string; layout: Layout }> {
   if (!prefix) return { top: placeholders.p, layout };
-  const top = expandValue(prefix, placeholders).replace(/\/+$/, "");
+  const top = trimSlashes(expandValue(prefix, placeholders));
   const path = top.split(HOME_MARK).join(homeOf(root.system.env) ?? "");
   const own = await Layout.of(
     await Tree.require(root.system, path || "/", prefix.where),
@@ -145,7 +147,7 @@ export async function readLocker(choice: Choice, options: ReadOptions): Promise<
     support,
     sysname: dependsOnPlatform(choice, layout, conf) ? platform.sysname : "",
     aliases: choice.aliases.map((path) => labelOf(name, path)),
-    tops: [...new Set([used + below, mountpoint + below])],
+    tops: unique([used + below, mountpoint + below]),
     needs: conf.needs,
     conflicts: conf.conflicts,
     about: conf.about,

@@ -1,4 +1,4 @@
-import { getOrCreate } from "../os/cache.ts";
+import { getOrCreate } from "../os/collections.ts";
 import { causeOf, generalError, LockerError, noSourceError, SystemFailure } from "../os/error.ts";
 import { errnoOf, isMissing, isPermissionDenied } from "../os/file_errors.ts";
 import {

@@ -1,5 +1,5 @@
 import { isNumbered, withoutV } from "../environment/label.ts";
-import { getOrCreate } from "../os/cache.ts";
+import { getOrCreate } from "../os/collections.ts";
 
 // Each has a rank below that of a release. Other letters, as in 1.1.1w, come after the release.
 const PRE_RELEASE_WORDS = [

@@ -2,6 +2,7 @@ import type { Platform } from "../arch/platform.ts";
 import { isNumbered } from "../environment/label.ts";
 import { MAX_DEPTH } from "../environment/locker_roots.ts";
 import { whyInvalid } from "../model/request.ts";
+import { unique } from "../os/collections.ts";
 import { ExitCode, LockerError, settle, SystemFailure } from "../os/error.ts";
 import { holdsSoftware, isOldPlatform, isPrefix, layoutNames, LOCKER_CONF } from "./layout.ts";
 import type { Tree } from "./tree.ts";
@@ -190,5 +191,5 @@ export async function versionsIn(
   query?: VersionQuery,
 ): Promise<string[]> {
   const lists = await Promise.all(folders.map((folder) => folder.versions(query)));
-  return lists.reduce((all, more) => [...new Set([...all, ...more])].sort(lowestFirst));
+  return lists.reduce((all, more) => unique([...all, ...more]).sort(lowestFirst));
 }

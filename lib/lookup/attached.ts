@@ -7,6 +7,7 @@ import { recordOf, type Resolution } from "../model/record.ts";
 import { whyInvalid } from "../model/request.ts";
 import { resolveMountpoint } from "../mount/mountpoint.ts";
 import { FILESYSTEM_TYPES, typeOf } from "../mount/types.ts";
+import { unique } from "../os/collections.ts";
 import { badNameError, ExitCode, type LockerError, settle } from "../os/error.ts";
 import { addressOf, NO_ADDRESS } from "../os/hosts.ts";
 import { isControlledByOtherUser, type Site } from "../site.ts";
@@ -21,7 +22,7 @@ export function entriesOf(site: Site): { entries: Entry[]; damaged: string[] } {
   for (const entry of tables.flatMap(({ entries }) => entries)) {
     const id = `${entry.key}\n${entry.source}`;
     const machines = merged.get(id);
-    const owners = [...new Set([...machines?.owners ?? [], ...entry.owners])];
+    const owners = unique([...machines?.owners ?? [], ...entry.owners]);
     merged.set(id, { ...machines ?? entry, owners });
   }
   const order = ({ name, key }: Entry): string => `${name}\n${key}`;

@@ -5,7 +5,7 @@ import { ENTRY_TYPES } from "../model/filesystem.ts";
 import { error, type Finding, warning } from "../model/finding.ts";
 import { type LockerRecord, MAX_NESTING } from "../model/record.ts";
 import { whyInvalidName } from "../model/request.ts";
-import { getOrCreate } from "../os/cache.ts";
+import { getOrCreate } from "../os/collections.ts";
 import { ExitCode } from "../os/error.ts";
 import { parseRecord } from "./parse_record.ts";
 

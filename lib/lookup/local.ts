@@ -6,6 +6,7 @@ import {
   type Resolution,
 } from "../model/record.ts";
 import { type AttachRequest, whyInvalidName } from "../model/request.ts";
+import { unique } from "../os/collections.ts";
 import type { Site } from "../site.ts";
 import { entriesOf } from "./attached.ts";
 import { parseRecord } from "./parse_record.ts";
@@ -54,12 +55,10 @@ export async function knownNames(site: Site): Promise<string[]> {
   const inPath = await Promise.all(
     (await liveDirectories(site)).map((directory) => lockersUnder(site, directory)),
   );
-  return [
-    ...new Set([
-      ...site.ownFilesystems.keys(),
-      ...site.config.filesystems.keys(),
-      ...inPath.flat(),
-      ...attachedNames(site),
-    ]),
-  ].sort();
+  return unique([
+    ...site.ownFilesystems.keys(),
+    ...site.config.filesystems.keys(),
+    ...inPath.flat(),
+    ...attachedNames(site),
+  ]).sort();
 }

@@ -4,6 +4,7 @@ import { absolutePath, isResolvable } from "../os/environment.ts";
 import { badNameError, ExitCode, isOutOfReach, settle, toLockerError } from "../os/error.ts";
 import { ifAccessible } from "../os/file_errors.ts";
 import { isDirectory, reachDirectory } from "../os/file_server.ts";
+import { trimSlashes } from "../os/files.ts";
 import type { Site } from "../site.ts";
 
 /** A directory whose subdirectories are lockers. */
@@ -33,7 +34,7 @@ export function searchPathOf(site: Site): SearchDirectory[] {
     const own = [...variableDirectories(site), ...site.ownLockerPath];
     const directories = new Map<string, SearchDirectory>();
     for (const definition of [...own, ...site.config.lockerPath]) {
-      const path = definition.text.replace(/\/+$/, "");
+      const path = trimSlashes(definition.text);
       if (directories.has(path)) continue;
       directories.set(path, { path, where: definition.where, own: own.includes(definition) });
     }

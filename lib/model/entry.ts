@@ -1,3 +1,4 @@
+import { splitNonEmpty, unique } from "../os/collections.ts";
 import type { Filesystem } from "./filesystem.ts";
 
 /** What the attachtab says of one attached filesystem. For `MUL`, `mountpoint` lists the members. */
@@ -19,7 +20,7 @@ export interface Entry extends Filesystem {
 
 /** The names that a `MUL` entry stands for; `undefined` for any other type. */
 export function membersOf(entry: Entry): string[] | undefined {
-  return entry.type === "MUL" ? entry.mountpoint.split(" ").filter(Boolean) : undefined;
+  return entry.type === "MUL" ? splitNonEmpty(entry.mountpoint, " ") : undefined;
 }
 
 /** Whether `entry` has a source or mountpoint that is not the site's. */
@@ -29,5 +30,5 @@ export function isChosen({ named, name }: Entry): boolean {
 
 /** `entry`, with `owner` among its owners and a lock if one is asked for. */
 export function claimed(entry: Entry, owner: number, lock = false): Entry {
-  return { ...entry, owners: [...new Set([...entry.owners, owner])], locked: entry.locked || lock };
+  return { ...entry, owners: unique([...entry.owners, owner]), locked: entry.locked || lock };
 }

@@ -34,9 +34,10 @@ export async function withParents(site: Site, path: string, create: () => void):
     } catch (error) {
       if (errnoOf(error) !== "ENOENT") throw error;
     }
-    using _lock = await site.table.lock(LOCK_KEY, site.wait);
-    for (const directory of ancestorsOf(path).reverse()) makeMarked(site, directory);
-    create();
+    await site.table.withLock(LOCK_KEY, site.wait, () => {
+      for (const directory of ancestorsOf(path).reverse()) makeMarked(site, directory);
+      create();
+    });
   } catch (error) {
     if (!isSystemError(error)) throw error;
     throw new Unwritable(ExitCode.failure, `cannot create ${path}: ${causeOf(error)}`);
@@ -54,12 +55,12 @@ export async function pruneDirectories(site: Site, path: string): Promise<void> 
     ifExists(() => Deno.lstatSync(markerOf(site, directory))) !== undefined;
   const marked = [path, ...ancestorsOf(path)].filter(isMarked);
   if (!marked.length) return;
-  using _lock = await site.table.lock(LOCK_KEY, site.wait);
-  for (const directory of marked.filter(isMarked)) {
-    // This fails, and keeps the marker, while the directory has content.
-    ifPossible(() => {
-      if (ifExists(() => Deno.lstatSync(directory))?.isDirectory) Deno.removeSync(directory);
-      Deno.removeSync(markerOf(site, directory));
-    });
-  }
+  // This fails, and keeps the marker, while the directory has content.
+  const remove = (directory: string): void => {
+    if (ifExists(() => Deno.lstatSync(directory))?.isDirectory) Deno.removeSync(directory);
+    Deno.removeSync(markerOf(site, directory));
+  };
+  await site.table.withLock(LOCK_KEY, site.wait, () => {
+    for (const directory of marked.filter(isMarked)) ifPossible(() => remove(directory));
+  });
 }

@@ -1,6 +1,6 @@
 import { ExitCode, LockerError } from "../os/error.ts";
 import { ifExists, ifPossible } from "../os/file_errors.ts";
-import { encode } from "../os/files.ts";
+import { encode, tryRemove } from "../os/files.ts";
 import { mountAt } from "../os/mount_table.ts";
 import { errorOutputOf, requireProgram, runProgram } from "../os/program.ts";
 import { shellCode } from "../os/shell_code.ts";
@@ -113,7 +113,7 @@ async function startWithKey(
       if (!error) return;
       if (error.code !== ExitCode.authentication) throw error;
     } finally {
-      ifPossible(() => Deno.removeSync(keyFile));
+      tryRemove(keyFile);
     }
   }
   throw new LockerError(

@@ -14,6 +14,26 @@ export function readSymlink(path: string): string | undefined {
   });
 }
 
+/** `stat` of `path`, or `undefined` after any error of the system. */
+export function tryStat(path: string): Deno.FileInfo | undefined {
+  return ifPossible(() => Deno.statSync(path));
+}
+
+/** The same for `lstat`. */
+export function tryLstat(path: string): Deno.FileInfo | undefined {
+  return ifPossible(() => Deno.lstatSync(path));
+}
+
+/** Removes the file or empty directory `path`, if that is possible. */
+export function tryRemove(path: string): void {
+  ifPossible(() => Deno.removeSync(path));
+}
+
+/** `path` without the slashes at its end. `/` becomes empty. */
+export function trimSlashes(path: string): string {
+  return path.replace(/\/+$/, "");
+}
+
 /** The names in a directory; none if it is missing. */
 export function namesIn(directory: string): string[] {
   return ifExists(() => Array.from(Deno.readDirSync(directory), ({ name }) => name)) ?? [];

@@ -1,5 +1,6 @@
 import { generalError } from "./error.ts";
 import { ifPossible } from "./file_errors.ts";
+import { tryLstat } from "./files.ts";
 import { errorOutputOf, runProgram } from "./program.ts";
 import type { System } from "./system.ts";
 
@@ -83,7 +84,7 @@ export async function mountAt(system: System, target: string): Promise<Mount | u
 
 /** The kernel keeps `/etc/mtab`. Any other `mtab` is rewritten here. */
 export async function updateMtab(system: System, mtab: string): Promise<void> {
-  if (mtab === DEFAULT_MTAB || ifPossible(() => Deno.lstatSync(mtab))?.isFile === false) return;
+  if (mtab === DEFAULT_MTAB || tryLstat(mtab)?.isFile === false) return;
   const field = (text: string): string =>
     text.replace(
       /[\s\\]/g,

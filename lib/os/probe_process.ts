@@ -1,4 +1,4 @@
-import { getOrCreate } from "./cache.ts";
+import { getOrCreate } from "./collections.ts";
 import { ifPossible } from "./file_errors.ts";
 import { encode } from "./files.ts";
 import { shellCode } from "./shell_code.ts";

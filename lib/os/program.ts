@@ -1,6 +1,7 @@
 import { type Environment, SYSTEM_LIBRARIES } from "./environment.ts";
 import { ExitCode, LockerError } from "./error.ts";
 import { ifPossible } from "./file_errors.ts";
+import { tryStat } from "./files.ts";
 import { shellCode } from "./shell_code.ts";
 import type { System } from "./system.ts";
 import { decodeLeniently } from "./text_file.ts";
@@ -81,7 +82,7 @@ export async function runSupervised<T>(
   wait: (child: Deno.ChildProcess, cancel: () => void) => Promise<T>,
 ): Promise<T> {
   // macOS has no setsid, and older Denos ignore `detached`.
-  const setsid = ifPossible(() => Deno.statSync(SETSID)) ? [SETSID] : [];
+  const setsid = tryStat(SETSID) ? [SETSID] : [];
   const [program = "", ...args] = [
     ...setsid,
     ...shell,

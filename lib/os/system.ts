@@ -1,4 +1,4 @@
-import { getOrCreate } from "./cache.ts";
+import { getOrCreate } from "./collections.ts";
 import type { Environment } from "./environment.ts";
 import type { Wait } from "./waiting.ts";
 

@@ -40,13 +40,16 @@ function decode(bytes: Uint8Array): string {
 
 /** Reads until the limit rather than trusting the size, which pipes and devices do not have. */
 function readBounded(path: string): Uint8Array {
-  using file = Deno.openSync(path);
+  const file = Deno.openSync(path);
   const bytes = new Uint8Array(MAX_CONFIG_BYTES + 1);
-  let length = 0;
-  while (length <= MAX_CONFIG_BYTES) {
-    const count = file.readSync(bytes.subarray(length));
-    if (!count) return bytes.subarray(0, length);
-    length += count;
+  try {
+    for (let length = 0; length <= MAX_CONFIG_BYTES;) {
+      const count = file.readSync(bytes.subarray(length));
+      if (!count) return bytes.subarray(0, length);
+      length += count;
+    }
+  } finally {
+    file.close();
   }
   throw new Error("it is larger than the limit of 4 MiB");
 }

@@ -2,7 +2,8 @@ import { join } from "@std/path";
 import { lstat } from "./file_server.ts";
 import type { System } from "./system.ts";
 
-const MAX_LINKS = 40;
+/** How many symlinks Linux follows in one path. */
+export const MAX_LINKS = 40;
 
 /** One name that the kernel looks up on the way to a path. */
 export interface PathComponent {

@@ -3,10 +3,11 @@ import { type Additions, formatAdditions } from "../environment/additions_text.t
 import { applyEdit, type Edit } from "../environment/edit.ts";
 import { OLD, OLD_END } from "../environment/history.ts";
 import { fallbackOf, hasSystemElement } from "../environment/path_list.ts";
+import { splitNonEmpty } from "../os/collections.ts";
 import { absolutePath, HOME_MARK } from "../os/environment.ts";
 import { causeOf, generalError } from "../os/error.ts";
-import { ifExists, ifPossible } from "../os/file_errors.ts";
-import { canonical } from "../os/files.ts";
+import { ifExists } from "../os/file_errors.ts";
+import { canonical, tryRemove } from "../os/files.ts";
 import type { System } from "../os/system.ts";
 import type { InitOptions, SavedFile, SavedVariable, Shell } from "../shell/shell.ts";
 import type { Site } from "../site.ts";
@@ -30,8 +31,8 @@ function netEditsOf(name: string, edits: Edit[]): SavedVariable {
   if (back === undefined) return { ...common, value: front, front: [], back: [] };
   return {
     ...common,
-    front: front.split(":").filter(Boolean),
-    back: back.split(":").filter(Boolean),
+    front: splitNonEmpty(front, ":"),
+    back: splitNonEmpty(back, ":"),
   };
 }
 
@@ -75,7 +76,7 @@ function replaceFile(system: System, path: string, text: string): void {
     if (old?.mode) Deno.chmodSync(draft, old.mode);
     Deno.renameSync(draft, real);
   } catch (error) {
-    ifPossible(() => Deno.removeSync(draft));
+    tryRemove(draft);
     throw generalError(`${path}: cannot be written: ${causeOf(error)}`);
   }
 }

@@ -43,8 +43,7 @@ Deno.test("exit status 21: a second process waits for the first, up to the timeo
   await using box = await openBox();
   const table = new Attachtab(`${box.env.ATTACH_ROOT}/var/run/attachtab`, false);
   let waiting;
-  {
-    using _lock = table.tryLock(escapeName(`${box.env.ATTACH_ROOT}/mit/editor`));
+  await table.ifUnlocked(escapeName(`${box.env.ATTACH_ROOT}/mit/editor`), async () => {
     // The limit holds for every step, so it must leave time for those before the lock.
     assertEquals(
       await box.sh('conf "timeout 2.5"; t attach editor; conf "timeout 120"; attach -p docs'),
@@ -53,6 +52,6 @@ Deno.test("exit status 21: a second process waits for the first, up to the timeo
     waiting = box.sh("attach -p editor");
     await new Promise((resolve) => setTimeout(resolve, 500));
     assertEquals(await box.sh("names"), "docs .\n");
-  }
+  });
   assertEquals(await waiting, "/mit/editor\n");
 });

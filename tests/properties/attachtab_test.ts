@@ -19,7 +19,7 @@ Deno.test("an escaped name is a file name, from which a short one can be read ba
   fc.assert(property, runs(2000));
 });
 
-Deno.test("an entry comes back from the attachtab as it went in", () => {
+Deno.test("an entry comes back from the attachtab as it went in", async () => {
   const entry = fc.record({
     name: text.filter((name) => !/^[./]/.test(name)),
     mountpoint: text.map((path) => `/${path}`),
@@ -31,8 +31,8 @@ Deno.test("an entry comes back from the attachtab as it went in", () => {
     ...{ locked: fc.boolean(), keep: fc.boolean(), nosuid: fc.boolean(), named: fc.boolean() },
   }).map((fields) => ({ ...fields, key: escapeName(fields.mountpoint) }));
   const table = new Attachtab(Deno.makeTempDirSync(), false);
+  await table.ifUnlocked("folders", () => Promise.resolve());
   const property = fc.property(entry, (entry) => {
-    using _lock = table.tryLock(entry.key);
     table.save(entry);
     assertEquals(table.all(), { entries: [entry], damaged: [] });
     assertEquals(table.named(entry.name), entry.named ? entry : undefined);
