@@ -20,13 +20,19 @@ import type { Plan } from "./plan.ts";
 import { checkSource, obtainCredential } from "./prepare.ts";
 import { commitAttach, commitDetach, withEntryLock } from "./transaction.ts";
 
-/** A name has moved to another mountpoint: a link goes, but what is mounted or locked only loses the name. */
+// The effects of a real attach: lock the mountpoint, make the change that change.ts decides on, and
+// record the result in the attachtab.
+
+/**
+ * Cleans up the entry `key` after its name has moved to another mountpoint. A symlink is detached.
+ * A mounted or locked filesystem stays attached, and only loses its name.
+ */
 async function releaseOldMountpoint(site: Site, key: string, lock: Lock): Promise<void> {
   const entry = site.table.at(key);
   if (!entry?.named || site.table.named(entry.name)?.key === key) return;
-  const stays = (entry.locked || FILESYSTEM_TYPES.get(entry.type)?.mounts) &&
+  const staysAttached = (entry.locked || FILESYSTEM_TYPES.get(entry.type)?.mounts) &&
     await isInPlace(site, entry);
-  if (stays) site.table.save({ ...entry, named: false });
+  if (staysAttached) site.table.save({ ...entry, named: false });
   else await commitDetach(site, lock, entry);
 }
 
@@ -36,7 +42,7 @@ async function releaseOldMountpoints(site: Site): Promise<void> {
   }
 }
 
-/** What `entry` does not tell of its record. */
+/** The fields of the original record that an option or a local copy may hide in `entry`. */
 function overriddenFieldsOf(
   { recorded: { type, source, mode }, hasCopy }: Plan,
   entry: Entry,
@@ -45,7 +51,7 @@ function overriddenFieldsOf(
   return mode === entry.mode ? undefined : { mode };
 }
 
-/** Records `entry`, whose link or mount was there already. */
+/** Records `entry`, whose symlink or mount was already in place. */
 async function recordInPlace(site: Site, plan: Plan, entry: Entry): Promise<void> {
   const { table } = site;
   const stored = table.at(entry.key);
@@ -59,7 +65,10 @@ async function recordInPlace(site: Site, plan: Plan, entry: Entry): Promise<void
   if (site.policy.renewsEntries) table.renew(entry.key);
 }
 
-/** Decides on the change and makes it, under `lock`. `address` is that of the server, for the entry. */
+/**
+ * Decides on the change and makes it, while the caller holds `lock`.
+ * @param address The file server's IPv4 address, which is stored in the entry.
+ */
 async function makeChange(
   site: Site,
   plan: Plan,
@@ -99,19 +108,22 @@ async function lockAndChange(site: Site, plan: Plan): Promise<MountpointChange> 
   );
 }
 
-/** A user whose home is read-only, full or locked can still use what is there already. */
+/**
+ * Whether `error` is a failure to write or lock the attachtab that the caller may ignore. A user
+ * whose home directory is read-only, full or locked can still use what is already in place.
+ */
 export function canSkipAttachtab({ policy }: Site, error: unknown): boolean {
   const isLocked = error instanceof LockerError && error.code === ExitCode.inUse;
   return (error instanceof Unwritable || isLocked) && !policy.needsAttachtab;
 }
 
 async function applyPlan(site: Site, plan: Plan): Promise<MountpointChange> {
-  const made = await lockAndChange(site, plan).catch(async (error) => {
+  const change = await lockAndChange(site, plan).catch(async (error) => {
     if (!canSkipAttachtab(site, error) || !await isInPlace(site, plan.filesystem)) throw error;
     return { entry: entryFor(plan), steps: [] };
   });
   await releaseOldMountpoints(site);
-  return made;
+  return change;
 }
 
 /** The entry of a `MUL` that has no members and no owner yet. */
@@ -142,10 +154,10 @@ async function recordMembers(
   const mountpoint = names.join(" ");
   const isCurrent = (entry?: Entry): entry is Entry =>
     entry?.type === "MUL" && entry.mountpoint === mountpoint;
-  const before = table.named(name);
-  if (before && isLookedUp && site.policy.renewsEntries) table.renew(before.key);
-  if (isCurrent(before) && before.owners.includes(owner) && (before.locked || !locked)) return;
-  const key = isCurrent(before) ? before.key : escapeName(name);
+  const stored = table.named(name);
+  if (stored && isLookedUp && site.policy.renewsEntries) table.renew(stored.key);
+  if (isCurrent(stored) && stored.owners.includes(owner) && (stored.locked || !locked)) return;
+  const key = isCurrent(stored) ? stored.key : escapeName(name);
   await withEntryLock(site, key, () => {
     const entry = table.at(key) ?? emptyMulEntry(name, key);
     table.save(claimed({ ...entry, mountpoint }, owner, locked));
@@ -153,23 +165,27 @@ async function recordMembers(
   await releaseOldMountpoints(site);
 }
 
-/** Why autofs has brought nothing to `mountpoint`. It tells nobody, so its map is asked again. */
+/**
+ * Explains why autofs has mounted nothing on `mountpoint`. autofs reports no reason, so this
+ * repeats the lookup that its map made.
+ */
 async function whyNotAutomounted(site: Site, mountpoint: string): Promise<string> {
   if (dirname(mountpoint) !== site.mit) return "it only serves /mit/NAME";
   const name = basename(mountpoint);
   const entry = await settle(automapEntry(site, name));
   if (entry instanceof LockerError) {
-    // The usual advice names LOCKER_PATH and add --list, which the map does not heed.
+    // Drop the advice about LOCKER_PATH and `add --list`, which does not apply to the map.
     const reason = entry.message.replace(/^(unknown locker);.*/, "$1");
     return `its map refuses ${name} (${reason})`;
   }
+  // For example, "-fstype=bind :/srv/editor" gives "/srv/editor".
   const source = entry.replace(/^\S+ :?/, "");
   return `it has failed to mount ${source}, and remembers a failure for a minute`;
 }
 
 /**
- * Looks at a mountpoint of the automounter's, and tells whether that has brought `filesystem`.
- * Throws if it has not, unless a link under the personal root can stand in.
+ * Accesses the mountpoint so that autofs mounts it, and returns true if `filesystem` is then there.
+ * Otherwise returns false if a symlink under the personal root can be used instead, or throws.
  */
 async function triggerAutomount(site: Site, filesystem: Filesystem): Promise<boolean> {
   const { mountpoint } = filesystem;

@@ -14,7 +14,11 @@ import { mountWarnings } from "./mode.ts";
 import { makePlan, type Plan, type PlanInput } from "./plan.ts";
 import { authenticate, type checkSource, type obtainCredential } from "./prepare.ts";
 
-/** What became of one filesystem. It has either `filesystem` or `error`. */
+// Attaches one request, trying its records in order until one works. The work has two phases:
+// `startAttaching` begins the slow preparation, which runs in parallel for all requests, and
+// returns a `Finish` function that changes the mountpoint.
+
+/** The outcome of attaching one filesystem. It has either `filesystem` or `error`. */
 export interface AttachOutcome {
   name: string;
   /** What is attached, with its real mountpoint. */
@@ -23,61 +27,70 @@ export interface AttachOutcome {
   warnings: string[];
 }
 
-/** How far one record got. */
+/** The progress of an attempt to attach one record. Each stage fills in its own field. */
 export interface Attempt {
   name: string;
   expanded: ExpandedRecord;
-  /** Once the rules have allowed it. */
+  /** Set once the rules of attach.conf have allowed the record. */
   plan?: Plan;
-  /** All is well but for the change, which is still to come. */
+  /** Set once every check has passed, just before the mountpoint is changed. */
   isReady?: boolean;
   change?: MountpointChange;
-  /** What is attached. */
+  /** The attachtab entry, set on success. */
   entry?: Entry;
   error?: LockerError;
 }
 
-/** What came of one request: an outcome for each filesystem, and the records that were tried. */
+/** The result of one request: an outcome for each filesystem, and the records that were tried. */
 export interface AttachResult {
   outcomes: AttachOutcome[];
   attempts: Attempt[];
 }
 
-/** All that differs between a real run, a dry run, a listing and a user's part before the helper. */
+/**
+ * The side effects of attaching. A real run, a dry run, a listing and the user's preparation for
+ * the helper share the code in this file, and differ only in their effects.
+ */
 export interface Effects {
   obtainCredential: typeof obtainCredential;
   checkSource: typeof checkSource;
-  /** Without it, the automounter is trusted to bring what it is asked for. */
+  /** Makes autofs mount `filesystem`. If this is absent, autofs is assumed to succeed. */
   triggerAutomount?(site: Site, filesystem: Filesystem): Promise<boolean>;
   change(site: Site, plan: Plan): Promise<MountpointChange>;
   /** Records that a `MUL` is attached. */
   recordMembers(site: Site, request: AttachRequest, members: Members): Promise<void>;
 }
 
-/** What a `MUL` stands for. */
+/** The member names of a `MUL`. */
 export interface Members {
   names: string[];
-  /** They come from a definition, and not merely from the attachtab. */
+  /** True if the names come from a definition, false if only from the attachtab. */
   isLookedUp: boolean;
 }
 
-/** The changes of a request whose waiting has begun. They are made in the order of the arguments. */
+/**
+ * Completes a request that has been started, by making its changes. Call these functions one at a
+ * time, in the order of the command's arguments.
+ */
 export type Finish = () => Promise<AttachResult>;
 
-/** The failure of a whole group: that of its last record, with what else was tried. */
+/**
+ * Combines the errors of all the records of a name, and takes the last error's exit code. Of more
+ * than four distinct messages, only the first two and the last are kept.
+ */
 function groupFailure(errors: LockerError[]): LockerError {
   const reasons = unique(errors.map(({ message }) => message));
   if (reasons.length > 4) reasons.splice(2, reasons.length - 3, `${reasons.length - 3} more`);
   return new LockerError(errors.at(-1)?.code ?? ExitCode.badName, reasons.join("; "));
 }
 
-/** One filesystem on its way to being attached. */
+/** The state of one filesystem while it is being attached. */
 interface AttachTaskState {
   site: Site;
   effects: Effects;
   request: AttachRequest;
   candidate: PlanInput;
-  /** Where its progress is noted. */
+  /** Updated as each stage completes. */
   attempt: Attempt;
 }
 
@@ -86,40 +99,40 @@ interface Prepared {
   warnings: string[];
 }
 
-async function replan({ site, request, candidate, attempt }: AttachTaskState): Promise<Plan> {
+async function updatePlan({ site, request, candidate, attempt }: AttachTaskState): Promise<Plan> {
   attempt.plan = await makePlan(site, request, candidate);
   return attempt.plan;
 }
 
-/** Plans, authenticates and looks for the source: all that need not wait for earlier requests. */
-async function prepare(job: AttachTaskState): Promise<Prepared> {
-  const { site, effects, candidate } = job;
-  const plan = await replan(job);
+/** Plans, authenticates and checks the source. None of this needs to wait for earlier requests. */
+async function prepare(task: AttachTaskState): Promise<Prepared> {
+  const { site, effects, candidate } = task;
+  const plan = await updatePlan(task);
   const warnings = [...plan.warnings, ...await authenticate(site, plan, effects.obtainCredential)];
   if (candidate.attached) return { plan, warnings };
   await effects.checkSource(site, plan);
   if (effects.triggerAutomount && isAutomounted(site, plan.filesystem.mountpoint)) {
     candidate.isUnmapped = !await effects.triggerAutomount(site, plan.filesystem);
-    if (candidate.isUnmapped) return { plan: await replan(job), warnings };
+    if (candidate.isUnmapped) return { plan: await updatePlan(task), warnings };
   }
   return { plan, warnings };
 }
 
-/** The entry that gives `plan` all that it asks for already, if one does. */
+/** Returns the existing entry if it already satisfies `plan`, so that nothing need change. */
 function satisfyingEntry(site: Site, { attached, request, owner }: Plan): Entry | undefined {
   if (!attached || request.lock) return undefined;
   const entry = entryAt(site, attached.mountpoint);
   return entry?.source === attached.source && entry.owners.includes(owner) ? entry : undefined;
 }
 
-/** Makes the change, if any is needed. */
-async function complete(job: AttachTaskState, prepared: Prepared): Promise<AttachOutcome> {
-  const { site, effects, request, attempt } = job;
+/** Changes the mountpoint if that is needed, and returns the outcome. */
+async function complete(task: AttachTaskState, prepared: Prepared): Promise<AttachOutcome> {
+  const { site, effects, request, attempt } = task;
   let { plan } = prepared;
   let entry = satisfyingEntry(site, plan);
   // An earlier filesystem of this command may have changed where the mountpoint leads.
   if (!entry && (plan.guarded || !isResolved(site, plan.filesystem.mountpoint))) {
-    plan = await replan(job);
+    plan = await updatePlan(task);
   }
   attempt.isReady = true;
   if (!entry) {
@@ -128,19 +141,19 @@ async function complete(job: AttachTaskState, prepared: Prepared): Promise<Attac
   }
   attempt.entry = entry;
   const warnings = [...prepared.warnings, ...await mountWarnings(site, plan, entry)];
-  // Whoever attached the same source first chose the entry's type.
+  // Report the record's type, because an earlier attach of this source may have used another.
   const filesystem = { ...entry, type: plan.filesystem.type };
   return { name: request.name, filesystem, warnings };
 }
 
-function startFilesystem(job: AttachTaskState): Finish {
-  const headStart = settle(prepare(job));
+function startFilesystem(task: AttachTaskState): Finish {
+  const preparing = settle(prepare(task));
   return async () => {
-    const early = await headStart;
-    // An earlier filesystem of this command may have brought a missing source, so that is tried again.
-    if (early instanceof LockerError && early.code !== ExitCode.noSource) throw early;
-    const prepared = early instanceof LockerError ? await prepare(job) : early;
-    return { outcomes: [await complete(job, prepared)], attempts: [] };
+    const firstTry = await preparing;
+    // Retry a missing source, because an earlier filesystem of this command may now provide it.
+    if (firstTry instanceof LockerError && firstTry.code !== ExitCode.noSource) throw firstTry;
+    const prepared = firstTry instanceof LockerError ? await prepare(task) : firstTry;
+    return { outcomes: [await complete(task, prepared)], attempts: [] };
   };
 }
 
@@ -164,8 +177,8 @@ function startMembers(
 }
 
 /**
- * Begins to authenticate for the first record of a name, and to look for its source. The others are
- * only begun if that one fails.
+ * Starts preparing the first record of a name, and returns the function that finishes the attach.
+ * Each later record is started only if the one before it fails.
  */
 export function startAttaching(
   site: Site,
@@ -184,10 +197,10 @@ export function startAttaching(
     return startFilesystem({ site, effects, request, candidate, attempt });
   };
   const attempts = records.map((expanded): Attempt => ({ name, expanded }));
-  const first = attempts.slice(0, 1).map(start);
+  const started = attempts.slice(0, 1).map(start);
   return async () => {
     for (const [index, attempt] of attempts.entries()) {
-      const finish = first[index] ?? start(attempt);
+      const finish = started[index] ?? start(attempt);
       const result = await settle(finish());
       if (!(result instanceof LockerError)) {
         return { ...result, attempts: [...attempts.slice(0, index + 1), ...result.attempts] };

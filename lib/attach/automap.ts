@@ -20,16 +20,21 @@ import { expand } from "./expand.ts";
 import type { Plan } from "./plan.ts";
 import { checkSource, obtainCredential } from "./prepare.ts";
 
-// No user has this id, so it is on no list of those who are trusted.
+// `attach --automap NAME`: the program map that autofs runs to learn what to mount on /mit/NAME.
+
+// No user has this uid, so it cannot be on attach.conf's `trusted` list.
 const UNTRUSTED_UID = 2 ** 32 - 1;
 
-/** What a location may hold. To autofs, such as `&`, `$`, quotes and spaces mean something. */
+/**
+ * A map location, `HOST:/PATH` or `:/PATH`, without any character that is special to autofs, such
+ * as `&`, `$`, a quote or a space.
+ */
 const PLAIN_LOCATION = /^(?:[\w.-]*|\[[\da-f:.]+\]):\/[\w./@+=,%~\u00a1-\uffff-]*$/i;
 
 /** The records that the map may serve. */
 async function lookUpForMap(site: Site, { name }: AttachRequest): Promise<Resolution> {
   const records = await mappedRecords(site, name);
-  // A plan follows this link before any source is checked.
+  // Planning follows the `local-dir` symlink before any source is checked, so look for a cycle now.
   const link = localLinkOf(site, name);
   if (link) await checkNoCycle(site, link, `${site.mit}/${name}`);
   if (records.length) return { records };
@@ -40,11 +45,11 @@ async function checkMappedSource(site: Site, plan: Plan): Promise<void> {
   const { source, mountpoint } = plan.filesystem;
   if (!typeOf(plan.filesystem).mounts) await checkNoCycle(site, source, mountpoint);
   const error = await settle(checkSource(site, plan));
-  // Root has no tokens, and a link needs none.
+  // Ignore "permission denied": root has no AFS tokens, and needs none to make a symlink.
   if (error && error.code !== ExitCode.authentication) throw error;
 }
 
-/** `plan` in the words of autofs. */
+/** Formats `plan` as an autofs map entry, such as `-fstype=bind :/srv/editor`. */
 async function mapLineOf(site: Site, plan: Plan): Promise<string> {
   const { filesystem } = plan;
   const entry = await typeOf(filesystem).mapEntry?.(site, plan);
@@ -58,8 +63,8 @@ async function mapLineOf(site: Site, plan: Plan): Promise<string> {
 }
 
 /**
- * The entry of an autofs program map for `name`. Every rule applies as for a user who is not
- * trusted, and the caller's own lockers do not count. It changes nothing.
+ * Returns the autofs map entry for `name`, without changing anything. Rules apply as they do to an
+ * untrusted user, and lockers that the caller defined are ignored.
  */
 export async function automapEntry(caller: Site, name: string): Promise<string> {
   const env = { ...caller.env, LOCKER_PATH: undefined };

@@ -19,28 +19,35 @@ import { checkMayDetach } from "./detach.ts";
 import { guardExistingDirectory } from "./guard.ts";
 import type { Plan } from "./plan.ts";
 
-/** What a plan comes to, given what is at its mountpoint now. */
+// Decides what must change at a mountpoint to carry out a plan. In this file `stored` is the
+// attachtab's entry for the mountpoint, and `holder` is that entry if its symlink or mount is still
+// in place.
+
+/** The change that a plan requires, given what is at its mountpoint now. */
 export interface MountpointChange {
-  /** What the attachtab will say. */
+  /** The entry to write to the attachtab. */
   entry: Entry;
-  /** The entry that must go first. */
+  /** An existing entry that must be detached first. */
   replaces?: Entry | undefined;
-  /** None if the mountpoint leads to the source already. */
+  /** Empty if the mountpoint already leads to the source. */
   steps: Step[];
 }
 
-/** Whether the link of `entry` leads to nothing. */
+/** Whether the symlink of `entry` dangles. */
 async function sourceHasGone(site: Site, entry: Entry): Promise<boolean> {
   return (await sourceProblemOf(site, entry))?.code === ExitCode.noSource;
 }
 
-/** Whether what is at the mountpoint is a link that `attach` made, and `plan` may take over. */
-function isLeftover(site: Site, { filesystem, chosen }: Plan): boolean {
+/**
+ * Whether the mountpoint has a symlink from an earlier `attach` that `plan` may replace. An
+ * untrusted user's choice may never replace one of the site's symlinks.
+ */
+function isReplaceableSymlink(site: Site, { filesystem, chosen }: Plan): boolean {
   const chooser = site.policy.registersLinks && chooserOf(filesystem.mountpoint);
   return chooser === "user" || chooser === "site" && !chosen;
 }
 
-/** What the attachtab would say of `plan` alone. */
+/** Builds the attachtab entry for `plan`, ignoring any existing entry. */
 export function entryFor({ request, filesystem, owner, options }: Plan): Entry {
   return {
     ...filesystem,
@@ -63,8 +70,8 @@ function removalStep(mountpoint: string, program: "rm" | "rmdir"): Step {
 }
 
 /**
- * Whether the link at the mountpoint is only what Debathena's `/mit` makes for a user who looks:
- * a FUSE filesystem that links each name to Hesiod's first record.
+ * Whether the symlink at the mountpoint was made by Debathena's `/mit`. That is a FUSE filesystem
+ * which, on first access, links each name to the source in Hesiod's first record.
  */
 async function isDebathenaLink(site: Site, { filesystem, request }: Plan): Promise<boolean> {
   const { mountpoint } = filesystem;
@@ -75,7 +82,10 @@ async function isDebathenaLink(site: Site, { filesystem, request }: Plan): Promi
   return await firstHesiodSource(site, request.name) === readSymlink(mountpoint);
 }
 
-/** The steps that vacate a mountpoint which no entry accounts for. */
+/**
+ * Returns the steps that clear a mountpoint whose content `attach` does not manage. Throws if the
+ * content may not be removed.
+ */
 async function clearingSteps(site: Site, plan: Plan): Promise<Step[]> {
   const { filesystem, request, guarded } = plan;
   const { mountpoint } = filesystem;
@@ -87,8 +97,9 @@ async function clearingSteps(site: Site, plan: Plan): Promise<Step[]> {
   const occupant = await occupantOf(site, mountpoint);
   if (occupant === "nothing") return [];
   if (occupant === "a link") {
-    const mayGo = request.force || isLeftover(site, plan) || await isDebathenaLink(site, plan);
-    if (mayGo) return [removalStep(mountpoint, "rm")];
+    const mayRemove = request.force || isReplaceableSymlink(site, plan) ||
+      await isDebathenaLink(site, plan);
+    if (mayRemove) return [removalStep(mountpoint, "rm")];
   }
   if (occupant === "an empty directory") {
     return typeOf(filesystem).mounts ? [] : [removalStep(mountpoint, "rmdir")];
@@ -99,7 +110,10 @@ async function clearingSteps(site: Site, plan: Plan): Promise<Step[]> {
   throw generalError(`${mountpoint} is ${occupant}${remedy}`);
 }
 
-/** What replaces a stranger's link with the site's own, if its text is the source of `plan`. */
+/**
+ * Returns the change that replaces another user's symlink with the site's own, or `undefined` if
+ * the symlink's target is not the source of `plan`.
+ */
 function takeOverLink(
   site: Site,
   plan: Plan,
@@ -119,95 +133,96 @@ function takeOverLink(
   };
 }
 
-/** The automounter makes and removes what is there, so only the attachtab changes. */
-function automountedChange(plan: Plan, entry: Entry, old: Entry | undefined): MountpointChange {
-  if (old?.source === entry.source) {
-    return { entry: claimed(old, plan.owner, plan.request.lock), steps: [] };
+/** The change for a mountpoint that autofs manages: only the attachtab is updated. */
+function automountedChange(plan: Plan, entry: Entry, stored: Entry | undefined): MountpointChange {
+  if (stored?.source === entry.source) {
+    return { entry: claimed(stored, plan.owner, plan.request.lock), steps: [] };
   }
-  return { entry: { ...entry, keep: true }, replaces: old, steps: [] };
+  return { entry: { ...entry, keep: true }, replaces: stored, steps: [] };
 }
 
-/** Whether the site's link belongs where another user could still turn one. */
+/** Whether root is to make a site symlink at a mountpoint that another user now controls. */
 function mayTakeOver(site: Site, { request, filesystem }: Plan): boolean {
   return !isCallersChoice(request) && !typeOf(filesystem).mounts && site.policy.mounts &&
     isControlledByOtherUser(site, filesystem.mountpoint);
 }
 
-/** Whether what is at the mountpoint must be made anew, even if it leads to the source. */
-function mustRemake(site: Site, plan: Plan, holder: Entry | undefined): boolean {
+/** Whether the symlink or mount must be recreated, even if it already leads to the source. */
+function mustRecreate(site: Site, plan: Plan, holder: Entry | undefined): boolean {
   const { filesystem, request, owner } = plan;
-  // A link of ours that a reboot has left is made anew, so that it is noted as what it now is.
-  if (!holder) return isLeftover(site, plan);
+  // A symlink left from before a reboot is recreated, so that the registry of symlinks
+  // (lib/attachtab/links.ts) shows who chose it this time.
+  if (!holder) return isReplaceableSymlink(site, plan);
   if (request.force && typeOf(filesystem).mounts && !holder.keep) return true;
-  // Two spellings of a source may be one to us and two to its server.
+  // Do not share another user's spelling of the source. `/a/b/../c` and `/a/c` compare as equal
+  // here, but differ on the server if `b` is a symlink.
   return holder.source !== filesystem.source &&
     isChosenByOtherUser(site.table, filesystem.mountpoint, owner);
 }
 
-/** The caller joins the owners of `holder`. */
+/** Adds the caller to the owners of `holder`. */
 function shareEntry({ owner, request }: Plan, entry: Entry, holder: Entry): MountpointChange {
   const named = holder.named || entry.named && holder.name === entry.name;
   return { entry: { ...claimed(holder, owner, request.lock), named }, steps: [] };
 }
 
-/** Records a link or mount that no entry accounts for. */
-function adoptExisting(site: Site, entry: Entry, old: Entry | undefined): MountpointChange {
+/** Records a symlink or mount that is already in place but has no valid entry. */
+function adoptExisting(site: Site, entry: Entry, stored: Entry | undefined): MountpointChange {
   // A user must never be able to remove what someone else put there.
   const keep = site.config.keepMount || site.uid !== 0;
-  return { entry: { ...entry, keep }, replaces: old && { ...old, keep: true }, steps: [] };
+  return { entry: { ...entry, keep }, replaces: stored && { ...stored, keep: true }, steps: [] };
 }
 
-/** What `entry` becomes in the place of `holder`. Throws unless that may go. */
+/** Returns the entry that replaces `holder`. Throws if `holder` may not be replaced. */
 async function replacementEntry(
   site: Site,
   { request, owner }: Plan,
   entry: Entry,
   holder: Entry,
 ): Promise<Entry> {
-  const isRenewal = holder.name === entry.name;
-  // A link follows its definition.
-  const follows = entry.named && holder.named && !holder.locked && !typeOf(holder).mounts;
+  const isSameName = holder.name === entry.name;
+  // An unlocked symlink is updated without -f when its locker's definition changes.
+  const followsDefinition = entry.named && holder.named && !holder.locked && !typeOf(holder).mounts;
   if (request.force) {
     checkMayDetach(site, holder, owner, request);
-  } else if (!isRenewal || !follows && !await sourceHasGone(site, holder)) {
+  } else if (!isSameName || !followsDefinition && !await sourceHasGone(site, holder)) {
     throw generalError(
       `${holder.mountpoint} is in use by ${holder.name}; detach that first, or use -m`,
     );
   }
-  if (!isRenewal) return entry;
+  if (!isSameName) return entry;
   return claimed({ ...entry, owners: holder.owners, locked: holder.locked }, owner, request.lock);
 }
 
 /**
- * Works out what `plan` must change. It only looks. The first row that fits decides, and the holder
- * is the entry whose link or mount is there.
+ * Decides what `plan` must change, without changing anything. The first matching row applies.
  *
- * | The mountpoint                                          | The change                          |
- * | ------------------------------------------------------- | ----------------------------------- |
- * | is the automounter's                                    | only the entry                      |
- * | has a stranger's link to the source, and root is here   | make the link anew, as the site's   |
- * | leads to the source, and need not be made anew          | join the holder, or record it       |
- * | has a holder that `attach` made                         | replace it, if that may go          |
- * | has anything else                                       | clear it, if that may go; attach    |
+ * | The mountpoint                                        | The change                           |
+ * | ----------------------------------------------------- | ------------------------------------ |
+ * | is managed by autofs                                  | update only the attachtab            |
+ * | has another user's symlink to the source (root only)  | recreate the symlink as the site's   |
+ * | leads to the source, and need not be recreated        | share the holder, or add an entry    |
+ * | has a holder whose symlink or mount `attach` made     | replace the holder, if allowed       |
+ * | has anything else                                     | clear it, if allowed, then attach    |
  */
 export async function decideChange(site: Site, plan: Plan): Promise<MountpointChange> {
   const { filesystem } = plan;
   const type = typeOf(filesystem);
   const entry = entryFor(plan);
-  const old = entryAt(site, entry.mountpoint);
-  if (isAutomounted(site, entry.mountpoint)) return automountedChange(plan, entry, old);
+  const stored = entryAt(site, entry.mountpoint);
+  if (isAutomounted(site, entry.mountpoint)) return automountedChange(plan, entry, stored);
 
-  const holder = old && await isInPlace(site, old) ? old : undefined;
+  const holder = stored && await isInPlace(site, stored) ? stored : undefined;
   const takeover = mayTakeOver(site, plan) && takeOverLink(site, plan, holder);
   if (takeover) return takeover;
 
-  if (!mustRemake(site, plan, holder) && await isInPlace(site, filesystem)) {
-    return holder ? shareEntry(plan, entry, holder) : adoptExisting(site, entry, old);
+  if (!mustRecreate(site, plan, holder) && await isInPlace(site, filesystem)) {
+    return holder ? shareEntry(plan, entry, holder) : adoptExisting(site, entry, stored);
   }
 
   const steps = type.steps(site, plan);
   if (holder && !holder.keep) {
     return { entry: await replacementEntry(site, plan, entry, holder), replaces: holder, steps };
   }
-  return { entry, replaces: old, steps: [...await clearingSteps(site, plan), ...steps] };
+  return { entry, replaces: stored, steps: [...await clearingSteps(site, plan), ...steps] };
 }

@@ -9,9 +9,11 @@ import { runProgram } from "../os/program.ts";
 import { MAX_LINKS } from "../os/walk_path.ts";
 import type { Site } from "../site.ts";
 
-// Whoever looks at a mountpoint that autofs is bringing waits for the map, and so would the map.
+// Detects a locker whose source is reached through its own mountpoint, directly or by way of other
+// lockers. Any access to a mountpoint blocks until autofs's map has answered, so the map would
+// deadlock if it accessed such a source.
 
-/** The site's own records that put `name` on `/mit/NAME`, and those that are malformed. */
+/** The records that put `name` on `/mit/NAME`, together with any `ERR` or malformed records. */
 export async function mappedRecords(site: Site, name: string): Promise<LockerRecord[]> {
   return (await resolve(site, name)).records.filter((record) =>
     "error" in record ||
@@ -19,19 +21,22 @@ export async function mappedRecords(site: Site, name: string): Promise<LockerRec
   );
 }
 
-/** The link of that name in `local-dir`, if there is one. It is not followed. */
+/** The path of the symlink `name` in `local-dir`, if there is one. The symlink is not followed. */
 export function localLinkOf({ config }: Site, name: string): string | undefined {
   const link = `${config.localDir}/${name}`;
   return readSymlink(link) && link;
 }
 
-/** A program reads the link, as that can be left behind on a server that is frozen. */
+/** Reads a symlink in a child process, which can be abandoned if the file server hangs. */
 async function readSymlinkInChild(site: Site, path: string): Promise<string> {
   const { stdout } = await runProgram(site, ["readlink", path], { what: path });
   return stdout.replace(/\n$/, "");
 }
 
-/** Whether every record for `mountpoint` needs that, or one of `pending`, to be there first. */
+/**
+ * Whether the source of every record for `mountpoint` is reached through `mountpoint` itself or
+ * through one of `pending`.
+ */
 async function dependsOn(site: Site, mountpoint: string, pending: string[]): Promise<boolean> {
   const name = basename(mountpoint);
   const records = await settle(mappedRecords(site, name));
@@ -44,35 +49,39 @@ async function dependsOn(site: Site, mountpoint: string, pending: string[]): Pro
   return filesystems.length > 0;
 }
 
-/** The first mountpoint on the way to `source` that is one of `pending`, or depends on one. */
+/**
+ * Walks the components of `source`, following symlinks, and returns the first mountpoint that is in
+ * `pending` or depends on one that is.
+ * @param pending The mountpoints that are waiting for `source`, and so must not be accessed.
+ */
 async function findCycle(
   site: Site,
   source: string,
   pending: string[],
 ): Promise<string | undefined> {
-  const ahead = splitNonEmpty(source, "/");
+  const components = splitNonEmpty(source, "/");
   let directory = "/";
-  let links = 0;
-  while (ahead.length && links <= MAX_LINKS) {
-    const path = join(directory, ahead.shift() ?? "");
+  let symlinkCount = 0;
+  while (components.length && symlinkCount <= MAX_LINKS) {
+    const path = join(directory, components.shift() ?? "");
     if (pending.includes(path)) return path;
     const isLocker = path !== site.mit && dirname(path) === site.mit;
     if (isLocker && await dependsOn(site, path, pending)) return path;
     const target = await readSymlinkInChild(site, path);
     if (target) {
-      links++;
-      ahead.unshift(...splitNonEmpty(target, "/"));
+      symlinkCount++;
+      components.unshift(...splitNonEmpty(target, "/"));
       if (target.startsWith("/")) directory = "/";
     } else directory = path;
   }
 }
 
-/** Throws if the way to `source` leads through `mountpoint`, at which it never looks. */
+/** Throws if `source` is reached through `mountpoint`. The check never accesses `mountpoint`. */
 export async function checkNoCycle(site: Site, source: string, mountpoint: string): Promise<void> {
-  const obstacle = await findCycle(site, source, [mountpoint]);
-  if (!obstacle) return;
-  const place = obstacle === mountpoint
+  const cycleAt = await findCycle(site, source, [mountpoint]);
+  if (!cycleAt) return;
+  const place = cycleAt === mountpoint
     ? `its own mountpoint, ${mountpoint}`
-    : `${obstacle}, whose own source leads round in a circle`;
+    : `${cycleAt}, whose own source leads round in a circle`;
   throw badMountpointError(`${source} is reached through ${place}`);
 }

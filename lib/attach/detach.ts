@@ -11,11 +11,14 @@ import { nameOfUser } from "../os/users.ts";
 import { actingUid, isTrusted, type Site } from "../site.ts";
 import { commitDetach, withEntryLock } from "./transaction.ts";
 
-/** What became of one filesystem. It has either `result` or `error`. */
+// Detaches filesystems in the caller's own attachtab. Anything that is in the machine's attachtab
+// instead is handed back, for lib/helper/detach.ts to send to the helper.
+
+/** The outcome of detaching one filesystem. It has either `result` or `error`. */
 export interface DetachOutcome {
   name: string;
   /**
-   * `released`: the caller's claim is gone, but others still have theirs.
+   * `released`: the caller is no longer an owner, but it stays attached for the other owners.
    * `foreign`: it is in the machine's attachtab, which the caller cannot change.
    */
   result?: "detached" | "released" | "absent" | "foreign";
@@ -47,7 +50,7 @@ export function checkMayDetach(
   }
 }
 
-/** Newest first, but anything inside another mountpoint before that one. */
+/** Sorts newest first, except that a nested mountpoint comes before the one that contains it. */
 function inDetachOrder({ table }: Site, entries: Entry[]): Entry[] {
   const mountpoints = new Set(entries.map(({ mountpoint }) => mountpoint));
   return entries.map((entry) => ({
@@ -57,7 +60,7 @@ function inDetachOrder({ table }: Site, entries: Entry[]): Entry[] {
   })).sort((a, b) => b.depth - a.depth || b.time - a.time).map(({ entry }) => entry);
 }
 
-/** The owners that `entry` has left after `request`. */
+/** The owners that `entry` will have after the request. Throws if the request is not allowed. */
 async function remainingOwners(
   { site, request, uid }: DetachContext,
   entry: Entry,
@@ -66,9 +69,9 @@ async function remainingOwners(
     const names = await Promise.all(entry.owners.map((owner) => nameOfUser(site, owner)));
     return entry.owners.filter((_, index) => names[index] !== undefined);
   }
-  const sharesIt = site.config.ownercheck && !request.override && !entry.locked &&
+  const dropsOnlyCaller = site.config.ownercheck && !request.override && !entry.locked &&
     entry.owners.includes(uid);
-  if (sharesIt) return entry.owners.filter((owner) => owner !== uid);
+  if (dropsOnlyCaller) return entry.owners.filter((owner) => owner !== uid);
   checkMayDetach(site, entry, uid, request);
   return [];
 }
@@ -89,28 +92,31 @@ function detachEntry(context: DetachContext, { key, name }: Entry): Promise<Deta
   }).catch((error) => [{ name, error: toLockerError(error) }]);
 }
 
-/** Detaches `entry`, after the members that it has, last first. It stays if one of them does. */
+/**
+ * Detaches `entry`. The members of a `MUL` are detached first, in reverse order, and the `MUL`
+ * stays attached if any of them fails.
+ */
 async function detachWithMembers(
   context: DetachContext,
   entry: Entry,
   seen: Set<string>,
 ): Promise<DetachOutcome[]> {
   const members = membersOf(entry)?.reverse() ?? [];
-  // No member may go unless the whole may.
+  // This throws if the MUL itself may not be detached, before any member is touched.
   if (members.length) await remainingOwners(context, entry);
-  const inner: DetachOutcome[] = [];
+  const memberOutcomes: DetachOutcome[] = [];
   for (const name of members) {
     const member = !seen.has(name) && context.site.table.named(name);
     seen.add(name);
-    if (member) inner.push(...await detachWithMembers(context, member, seen));
+    if (member) memberOutcomes.push(...await detachWithMembers(context, member, seen));
   }
-  const failures = inner.filter(({ error }) => error);
+  const failures = memberOutcomes.filter(({ error }) => error);
   const outcomes = failures.length ? failures : await detachEntry(context, entry);
-  const gone = [...inner, ...outcomes].flatMap(({ gone }) => gone ?? []);
+  const gone = [...memberOutcomes, ...outcomes].flatMap(({ gone }) => gone ?? []);
   return outcomes.map((outcome) => ({ ...outcome, gone }));
 }
 
-/** The entries of `table` that `request` is about. */
+/** The entries of `table` that the request selects. */
 async function selectEntries(
   { site, request, uid }: DetachContext,
   table: Attachtab,
@@ -124,13 +130,13 @@ async function selectEntries(
   return host === undefined ? entries : await servedBy(site, host, entries);
 }
 
-/** The first entry that the request is about in the machine's attachtab, if that is another one. */
-async function machinesEntry(context: DetachContext): Promise<Entry | undefined> {
+/** The first entry that the request selects in the machine's attachtab, if that is separate. */
+async function findMachineEntry(context: DetachContext): Promise<Entry | undefined> {
   const { machineTable } = context.site;
   return machineTable && (await selectEntries(context, machineTable))[0];
 }
 
-/** The mountpoint of the entry that `name` is a second name for, if there is one. */
+/** The mountpoint of the entry whose source and mountpoint match a record of the alias `name`. */
 async function mountpointOfAlias(site: Site, name: string): Promise<string | undefined> {
   const { entries } = entriesOf(site);
   if (!entries.length) return undefined;
@@ -143,21 +149,21 @@ async function mountpointOfAlias(site: Site, name: string): Promise<string | und
   )?.mountpoint;
 }
 
-/** What came of a request, and what is left for the machine's attachtab. */
+/** The outcomes of a request, and any request that remains for the machine's attachtab. */
 export interface DetachResult {
   outcomes: DetachOutcome[];
   forMachine?: DetachRequest;
 }
 
-/** Detaches all that a request without a name is about. */
+/** Carries out a request that has no name, such as `-a` or `-H HOST`. */
 async function detachAll(context: DetachContext): Promise<DetachResult> {
   const { site, request } = context;
   const outcomes: DetachOutcome[] = [];
   for (const entry of inDetachOrder(site, await selectEntries(context, site.table))) {
-    const ofEntry = await detachEntry(context, entry);
-    outcomes.push(...ofEntry.filter(({ result }) => result !== "absent"));
+    const entryOutcomes = await detachEntry(context, entry);
+    outcomes.push(...entryOutcomes.filter(({ result }) => result !== "absent"));
   }
-  return await machinesEntry(context) ? { outcomes, forMachine: request } : { outcomes };
+  return await findMachineEntry(context) ? { outcomes, forMachine: request } : { outcomes };
 }
 
 /** Detaches what a name or mountpoint stands for. */
@@ -168,17 +174,17 @@ async function detachNamed(context: DetachContext, name: string): Promise<Detach
   for (const entry of inDetachOrder(site, entries)) {
     outcomes.push(...await detachWithMembers(context, entry, new Set([entry.name])));
   }
-  const machines = await machinesEntry(context);
+  const machineEntry = await findMachineEntry(context);
   if (entries.length) {
-    // It may have been attached in both places, before and after the helper came.
-    const isInBoth = site.helper && machines?.owners.includes(uid);
+    // A locker is in both attachtabs if it was attached before and after the helper was installed.
+    const isInBoth = site.helper && machineEntry?.owners.includes(uid);
     if (!isInBoth || outcomes.some(({ error }) => error)) return { outcomes };
   }
-  if (machines) {
-    const isPath = !request.explicit && name.startsWith("/") && name !== machines.name;
+  if (machineEntry) {
+    const isPath = !request.explicit && name.startsWith("/") && name !== machineEntry.name;
     return {
       outcomes: [],
-      forMachine: isPath ? { ...request, name: machines.mountpoint } : request,
+      forMachine: isPath ? { ...request, name: machineEntry.mountpoint } : request,
     };
   }
   const mountpoint = !request.explicit && await mountpointOfAlias(site, name);

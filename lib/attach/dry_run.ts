@@ -15,13 +15,16 @@ import { decideChange, type MountpointChange } from "./change.ts";
 import type { Plan } from "./plan.ts";
 import { checkSource } from "./prepare.ts";
 
-/** What would come of one record. */
+// The effects and the report of `attach --dry-run`, which runs the normal attach code but only
+// simulates the changes.
+
+/** The predicted result of trying one record. */
 export interface DryRunAttempt {
   name: string;
   record: LockerRecord;
-  /** The rules that decide something, as `FILE:LINE: rule`. */
+  /** The attach.conf rules that applied, as `FILE:LINE: rule`. */
   rules: string[];
-  /** What would be run, or commands that do the same. */
+  /** The commands that would be run, or shell equivalents of what would be done. */
   commands: string[][];
   /** What would be attached, with its real mountpoint. */
   filesystem?: Filesystem;
@@ -51,18 +54,19 @@ async function checkWritable(site: Site, { key, mountpoint }: Entry): Promise<vo
 
 async function checkSourceInDryRun(site: Site, plan: Plan): Promise<void> {
   const error = await settle(checkSource(site, plan));
-  // Without the tokens that a real run obtains, the source may be closed to us.
+  // Permission may be denied only because a dry run does not obtain tokens.
   if (!error || plan.credential && error.code === ExitCode.authentication) return;
   const { source } = plan.filesystem;
   if (error.code !== ExitCode.noSource || !source.startsWith("/")) throw error;
-  // An earlier request may bring it. What a filesystem holds cannot be seen before it is mounted.
+  // An earlier request may provide the source. If it is inside a simulated mount, assume that it
+  // exists, because the contents of an unmounted filesystem cannot be checked.
   const real = await site.wait(source, resolveDirectory(site, source));
   if (simulatedMountpoints(site).some((path) => isWithin(real, path))) return;
   const filesystem = { ...plan.filesystem, source: real };
   if (await settle(checkSource(site, { ...plan, filesystem }))) throw error;
 }
 
-/** Remembers what would have been done, for the sake of later requests. */
+/** Records the change in `site.simulated` instead of making it, so that later requests see it. */
 async function simulateChange(site: Site, plan: Plan): Promise<MountpointChange> {
   const change = await decideChange(site, plan);
   if (!change.steps.length) return change;
@@ -75,7 +79,7 @@ async function simulateChange(site: Site, plan: Plan): Promise<MountpointChange>
   return change;
 }
 
-/** The effects of a dry run, which only looks. */
+/** The effects of a dry run, which change nothing. */
 export const DRY_EFFECTS: Effects = {
   obtainCredential: checkInstalled,
   checkSource: checkSourceInDryRun,
@@ -83,7 +87,7 @@ export const DRY_EFFECTS: Effects = {
   recordMembers: () => Promise.resolve(),
 };
 
-/** `site` for one dry run. */
+/** Returns a copy of `site` with an empty set of simulated changes. */
 export function forDryRun(site: Site): Site {
   return { ...site, simulated: new Map() };
 }
@@ -95,24 +99,30 @@ function rulesOf({ expanded, plan, error }: Attempt): string[] {
 }
 
 /**
- * What a dry run has to show of a record.
- * @param obtained The credentials that earlier records of the command have shown.
+ * Describes one attempt for the dry run's report. The array is empty if the lookup found no record.
+ * @param shownCredentials The ids of credentials whose command has already been shown. Updated
+ * here.
  */
 export function describeAttempt(
   attempt: Attempt,
-  obtained: Set<string>,
+  shownCredentials: Set<string>,
 ): DryRunAttempt[] {
   const { name, expanded, plan, change, entry, error } = attempt;
   if (!expanded.record) return [];
   const { replaces, steps = [] } = change ?? {};
   const commands = steps.map(({ command }) => command);
   if (replaces && !replaces.keep) commands.unshift(["detach", replaces.mountpoint]);
-  if (plan?.credential && !obtained.has(plan.credential.id)) {
-    obtained.add(plan.credential.id);
+  if (plan?.credential && !shownCredentials.has(plan.credential.id)) {
+    shownCredentials.add(plan.credential.id);
     commands.unshift(plan.credential.command);
   }
-  const trial: DryRunAttempt = { name, record: expanded.record, rules: rulesOf(attempt), commands };
-  if (entry) trial.filesystem = entry;
-  if (error) trial.error = error;
-  return [trial];
+  const description: DryRunAttempt = {
+    name,
+    record: expanded.record,
+    rules: rulesOf(attempt),
+    commands,
+  };
+  if (entry) description.filesystem = entry;
+  if (error) description.error = error;
+  return [description];
 }

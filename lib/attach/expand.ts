@@ -8,7 +8,10 @@ import { ExitCode, inputError, LockerError, settle, toLockerError } from "../os/
 import type { Site } from "../site.ts";
 import { applyAllowRules, ruleContextOf } from "./plan.ts";
 
-/** One record of a name, with the members of a `MUL` looked up in their turn. */
+// The first stage of attaching: looks up the records of a name, and recursively those of the
+// members of each `MUL` (a record that lists other lockers).
+
+/** One record of a name: an error, a filesystem, or a `MUL` with its members expanded. */
 export type ExpandedRecord =
   | { record?: LockerRecord; error: LockerError }
   | { record: LockerRecord; filesystem: Filesystem; attached: Entry | undefined }
@@ -20,11 +23,11 @@ export interface Expansion {
   records: ExpandedRecord[];
   /** The caller defined the name, in `LOCKER_PATH` or a personal attach.conf. */
   own?: boolean | undefined;
-  /** `add` uses it where it lies, so there is nothing to attach. */
+  /** `add` uses the locker's directory in place, so there is nothing to attach. */
   isLeftAlone?: boolean;
 }
 
-/** `expansion` and its members, however deep. */
+/** Returns `expansion` and all its members, at any depth. */
 export function flattenExpansion(expansion: Expansion): Expansion[] {
   return [
     expansion,
@@ -34,57 +37,59 @@ export function flattenExpansion(expansion: Expansion): Expansion[] {
   ];
 }
 
-/** A loop spoils every record on the way to it, not just the last. */
-class BadNesting extends LockerError {
+/**
+ * A `MUL` cycle, or nesting that is too deep. It fails every enclosing `MUL`, not only the last.
+ */
+class NestingError extends LockerError {
   constructor(what: string, chain: string[]) {
     super(ExitCode.badName, `bad record: MUL ${what} (${chain.join(" > ")})`);
   }
 }
 
-/** What the names under one request have in common. */
+/** The state shared by a request and all its `MUL` members. */
 interface ExpansionContext {
   site: Site;
-  /** The members of a `MUL` get its options. */
+  /** The original request, whose options the members inherit. */
   options: AttachRequest;
   lookUp: typeof resolveForAttach;
-  /** A member counts once, however many `MUL`s have it. */
+  /** The members expanded so far. Each is expanded once, however many `MUL`s list it. */
   seen: Set<string>;
 }
 
-/** @param chain The `MUL`s on the way to `names`, outermost first. */
+/** @param chain The names of the enclosing `MUL`s, outermost first. */
 async function expandMembers(
-  search: ExpansionContext,
+  context: ExpansionContext,
   names: string[],
   chain: string[],
 ): Promise<Expansion[]> {
-  const { site, options, lookUp, seen } = search;
+  const { site, options, lookUp, seen } = context;
   if (options.mountpoint !== undefined) {
     throw inputError("-m cannot be used with a MUL, which has several mountpoints");
   }
-  if (chain.length > MAX_NESTING) throw new BadNesting("nests over 8 deep", chain);
-  // All the lookups start now, and are picked up below in order.
+  if (chain.length > MAX_NESTING) throw new NestingError("nests over 8 deep", chain);
+  // Start all the lookups in parallel. They are cached, so the loop below reuses the results.
   for (const name of names) void settle(lookUp(site, { ...options, name }));
   const members: Expansion[] = [];
   for (const name of names) {
-    if (chain.includes(name)) throw new BadNesting("loop", [...chain, name]);
+    if (chain.includes(name)) throw new NestingError("loop", [...chain, name]);
     if (seen.has(name)) continue;
     seen.add(name);
-    members.push(await expandName(search, name, chain));
+    members.push(await expandName(context, name, chain));
   }
   return members;
 }
 
 async function expandName(
-  search: ExpansionContext,
+  context: ExpansionContext,
   name: string,
-  outer: string[],
+  chain: string[],
 ): Promise<Expansion> {
-  const { site, options, lookUp } = search;
+  const { site, options, lookUp } = context;
   const request = await settle(withPlainName(site, { ...options, name }));
   if (request instanceof LockerError) {
     return { request: { ...options, name }, records: [{ error: request }] };
   }
-  // What the caller may not ask for is not looked up either.
+  // Check the options first, so that a forbidden request causes no lookup.
   const found = await settle(ruleContextOf(site, request, "").then(() => lookUp(site, request)));
   if (found instanceof LockerError) return { request, records: [{ error: found }] };
   const records: ExpandedRecord[] = [];
@@ -96,17 +101,17 @@ async function expandName(
         continue;
       }
       const { decisions } = await applyAllowRules(site, request, "MUL");
-      const members = await expandMembers(search, record.members, [...outer, name]);
+      const members = await expandMembers(context, record.members, [...chain, name]);
       records.push({ record, names: record.members, members, decisions });
     } catch (error) {
-      if (error instanceof BadNesting && outer.length) throw error;
+      if (error instanceof NestingError && chain.length) throw error;
       records.push({ record, error: toLockerError(error) });
     }
   }
   return { request, records, own: found.own };
 }
 
-/** Looks up everything that `what` may need. Failures are among the records; it never throws. */
+/** Looks up a name or request, with any members. Never throws: failures become error records. */
 export function expand(
   site: Site,
   what: string | AttachRequest,

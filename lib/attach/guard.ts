@@ -15,13 +15,15 @@ import { gidsOf } from "../os/users.ts";
 import { isOnlyChangedBy, walkPath } from "../os/walk_path.ts";
 import type { Site } from "../site.ts";
 
-// What the helper refuses an untrusted user, beyond what attach.conf refuses everyone.
+// The security checks that the helper makes when it runs as root for an untrusted user. They are in
+// addition to the rules of attach.conf, which apply to everyone.
 
+// Permission bits: `r` and `x`.
 const READ = 4;
 const SEARCH = 1;
-// Where in a file's mode the bits of each class of user lie.
-const GROUP = 3;
-const OTHERS = 0;
+// How far to shift a file's mode to get the group's bits, or everyone else's.
+const GROUP_SHIFT = 3;
+const OTHERS_SHIFT = 0;
 
 function refuse(mountpoint: string, reason: string): never {
   throw badMountpointError(`the mountpoint ${mountpoint} ${reason}`);
@@ -36,16 +38,17 @@ export function guardRequest({ request, trusted }: RuleContext, filesystem: File
   });
 }
 
-/** Refuses to make a disk writable that the site offers for reading. */
+/** Refuses a writable mount of a disk whose record is read-only. */
 export function guardMode(recorded: Filesystem, options: readonly string[]): void {
-  const isWidened = typeOf(recorded).isDisk && isReadOnlyMode(recorded.mode) &&
+  const isMadeWritable = typeOf(recorded).isDisk && isReadOnlyMode(recorded.mode) &&
     options.includes("rw");
-  requireTrust(false, { "this read-only disk for writing": isWidened });
+  requireTrust(false, { "this read-only disk for writing": isMadeWritable });
 }
 
 /**
- * Whoever can change a directory can swap it for a link after it has been checked. And whatever
- * root found in one that is closed to the user would show in a message or a status.
+ * Refuses a directory unless only root can change it and the user has `access` to it. Anyone who
+ * can change a directory could swap in a symlink after the check. And in a directory that the user
+ * cannot access, root's messages and exit status would reveal the contents.
  */
 async function guardDirectory(
   site: Site,
@@ -53,21 +56,24 @@ async function guardDirectory(
   { path, info }: { path: string; info: Deno.FileInfo },
   access: number,
 ): Promise<void> {
-  const way = `is reached through ${path}, which`;
+  const reasonPrefix = `is reached through ${path}, which`;
   if (!isOnlyChangedBy(0, info)) {
-    refuse(mountpoint, `${way} is not a directory that only root can change`);
+    refuse(mountpoint, `${reasonPrefix} is not a directory that only root can change`);
   }
   const grants = (shift: number): boolean => ((info.mode ?? 0) >> shift & access) === access;
-  const isMember = grants(OTHERS) !== grants(GROUP) &&
+  const usesGroupBits = grants(OTHERS_SHIFT) !== grants(GROUP_SHIFT) &&
     (await gidsOf(site, site.uid)).includes(info.gid ?? -1);
-  if (!grants(isMember ? GROUP : OTHERS)) refuse(mountpoint, `${way} is closed to you`);
+  if (!grants(usesGroupBits ? GROUP_SHIFT : OTHERS_SHIFT)) {
+    refuse(mountpoint, `${reasonPrefix} is closed to you`);
+  }
 }
 
 /**
- * Follows `mountpoint` link by link, and stops at whatever another user has a hand in. That binds
- * every caller, as the site's records say nothing of it.
- * @param guarded Also stop at whatever is not root's alone, before looking into it.
- * @returns Where it really is.
+ * Resolves `mountpoint` one component at a time, and throws at any symlink or mount that another
+ * user chose. That applies even to trusted callers, as a site record is not meant to lead there.
+ * @param guarded Also throw, before entering it, at any directory that is not under root's sole
+ * control or that the user may not search.
+ * @returns The real path of the mountpoint.
  */
 export async function guardPath(
   site: Site,
@@ -75,12 +81,13 @@ export async function guardPath(
   { guarded }: { guarded: boolean },
 ): Promise<string> {
   const table = site.machineTable ?? site.table;
+  // The last component is not followed, except in a path that ends in "/." or "/..".
   const last = /\/\.{1,2}\/*$/.test(mountpoint) ? "." : basename(mountpoint);
   let directory = "/";
   for await (
     const { path, info } of walkPath(site, last === "." ? mountpoint : dirname(mountpoint))
   ) {
-    // A user's link may lead anywhere, and a user's server can claim that anything is root's.
+    // A user's symlink may lead anywhere, and a user's server can claim that root owns any file.
     const entry = table.at(escapeName(path));
     if (guarded && entry && isChosen(entry) || isChosenByOtherUser(table, path, site.uid)) {
       refuse(mountpoint, `is inside ${entry?.name ?? path}, which a user chose`);
@@ -93,26 +100,30 @@ export async function guardPath(
   return join(directory, last);
 }
 
-/** Some volumes, such as those of macOS, take the spellings of a name for one. */
+/** Folds case and Unicode form, because some filesystems, such as those of macOS, ignore both. */
 function caseFolded(path: string): string {
   return path.normalize().toLowerCase();
 }
 
-/** What the site's records put on `mountpoint`, as far as that can be found out. */
-async function sitesFilesystemsOn(site: Site, mountpoint: string): Promise<Filesystem[]> {
-  const named = await settle(resolve(site, basename(mountpoint)));
-  if (named instanceof LockerError && named.code !== ExitCode.badName) throw named;
+/**
+ * The filesystems that the site's records put on `mountpoint`. Hesiod cannot be listed, so only the
+ * mountpoint's last component is looked up there.
+ */
+async function siteFilesystemsOn(site: Site, mountpoint: string): Promise<Filesystem[]> {
+  const resolution = await settle(resolve(site, basename(mountpoint)));
+  if (resolution instanceof LockerError && resolution.code !== ExitCode.badName) throw resolution;
   const spellings = [mountpoint, withoutRoot(site, mountpoint)].map(caseFolded);
   const configured = [...site.config.filesystems.values()].flat().map(parseRecord);
-  const lookedUp = named instanceof LockerError || named.own ? [] : named.records;
+  const lookedUp = resolution instanceof LockerError || resolution.own ? [] : resolution.records;
   return [...configured, ...lookedUp]
     .flatMap((record) => "filesystem" in record ? [record.filesystem] : [])
     .filter((filesystem) => spellings.includes(caseFolded(join(filesystem.mountpoint, "."))));
 }
 
 /**
- * Refuses a mountpoint of the user's choice, unless the site has left it free.
- * @param isAccepted A `mountpoint` rule matches it.
+ * Refuses a mountpoint that the user chose, unless it is directly under `/mit` or accepted by a
+ * rule, and the site does not use it for another source.
+ * @param isAccepted A `mountpoint` rule explicitly allows the mountpoint.
  */
 export async function guardUserMountpoint(
   site: Site,
@@ -122,14 +133,17 @@ export async function guardUserMountpoint(
   if (!isAccepted && dirname(mountpoint) !== site.mit) {
     refuse(mountpoint, "is not directly under /mit, and no mountpoint rule accepts it");
   }
-  const sites = await sitesFilesystemsOn(site, mountpoint);
-  const isSites = sites.length > 0 || wasSitesLink(mountpoint);
-  if (isSites && !sites.some((filesystem) => filesystem.source === source)) {
+  const siteFilesystems = await siteFilesystemsOn(site, mountpoint);
+  const isReserved = siteFilesystems.length > 0 || wasSitesLink(mountpoint);
+  if (isReserved && !siteFilesystems.some((filesystem) => filesystem.source === source)) {
     refuse(mountpoint, "is that of a locker which the site defines");
   }
 }
 
-/** Refuses a directory at the mountpoint, unless it is root's and is only to be mounted on. */
+/**
+ * Refuses an existing directory at the mountpoint if a symlink would replace it. A mount may cover
+ * the directory if only root can change it and the user can read it.
+ */
 export async function guardExistingDirectory(site: Site, filesystem: Filesystem): Promise<void> {
   const { mountpoint } = filesystem;
   const info = await lstat(site, mountpoint);

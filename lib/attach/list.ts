@@ -6,13 +6,13 @@ import type { Site } from "../site.ts";
 import { realModeOf } from "./mode.ts";
 import { recoverInterrupted } from "./transaction.ts";
 
-/** An entry of an attachtab, compared with the filesystem. */
+/** An attachtab entry, checked against the real state of its mountpoint. */
 export interface Attached extends Entry {
-  /** False if its link or mount has gone, as after a reboot. */
+  /** False if the symlink or mount is gone, as after a reboot. */
   present: boolean;
 }
 
-/** What is attached for the caller and for the machine, by name; and the files that are damaged. */
+/** Lists the caller's and the machine's entries, sorted by name, and any damaged entry files. */
 export async function list(site: Site): Promise<{ attached: Attached[]; damaged: string[] }> {
   await recoverInterrupted(site);
   const { entries, damaged } = entriesOf(site);

@@ -9,13 +9,20 @@ import { mountAt } from "../os/mount_table.ts";
 import type { Site } from "../site.ts";
 import type { Plan } from "./plan.ts";
 
-/** What the map's mount has unless the kernel says otherwise, as it does not list them. */
+// Compares the real mode and options of a mount with those that the caller asked for.
+
+/**
+ * Default mount options, which the kernel's mount table leaves out. A mount is assumed to have each
+ * one unless it has a conflicting option.
+ */
 const IMPLICIT_OPTIONS = splitOptions(
   "defaults,suid,dev,exec,async,atime,diratime,fg,retry=0,port=2049,resvport,lock,cto,acl,ac," +
     "acregmin=3,acregmax=60,acdirmin=30,acdirmax=60,lookupcache=all,rdirplus,sharecache,nofsc",
 );
 
-/** The mode that `entry` really has: a disk may be write-protected, or have been mounted again. */
+/**
+ * The mount's real mode. It may differ from `entry.mode` after a remount, or on a read-only disk.
+ */
 export async function realModeOf(site: Site, entry: Entry): Promise<Mode> {
   const mount = FILESYSTEM_TYPES.get(entry.type)?.mounts && await mountAt(site, entry.mountpoint);
   if (!mount) return entry.mode;
@@ -24,20 +31,24 @@ export async function realModeOf(site: Site, entry: Entry): Promise<Mode> {
   return isReadOnly ? "r" : "w";
 }
 
-/** `option` as the kernel lists it. */
+/**
+ * Spells `option` as the mount table does: `nfsvers=3` or `v3` as `vers=3`, `tcp` as `proto=tcp`.
+ */
 function kernelSpelling(option: string): string {
   return option.replace(/^(?:nfsvers=|v(?=\d))/, "vers=").replace(/^(?:tcp|udp)$/, "proto=$&");
 }
 
-/** The mount options that `request` asks for, but for its mode. */
+/** The mount options that `request` asks for, other than `ro` and `rw`. */
 function optionsAskedBy({ mountOptions = "", setuid }: AttachRequest): string[] {
   const options = splitOptions(mountOptions).filter((option) => !/^r[ow]$/.test(option));
   if (setuid !== undefined) options.push(setuid ? "suid" : "nosuid");
   return mergeOptions(options);
 }
 
-/** The options of `request` that the automounter's mount lacks. Its map knows only a name. */
-async function lostOptions(site: Site, request: AttachRequest, entry: Entry): Promise<string[]> {
+/**
+ * The requested options that the automounter's mount lacks, as autofs gives its map only a name.
+ */
+async function missingOptions(site: Site, request: AttachRequest, entry: Entry): Promise<string[]> {
   const asked = optionsAskedBy(request);
   const mount = asked.length > 0 && await mountAt(site, entry.mountpoint);
   if (!mount) return [];
@@ -45,13 +56,13 @@ async function lostOptions(site: Site, request: AttachRequest, entry: Entry): Pr
   const context = { request: { name }, type: entry.type, trusted: false, decisions: [] };
   const mapped = mountOptionsFor(site.config, context, entry.mode, []).options;
   const real = mergeOptions([...IMPLICIT_OPTIONS, ...mapped, ...mount.options].map(kernelSpelling));
-  // Version 4 is listed with its minor version.
-  const isReal = (option: string): boolean =>
+  // The kernel lists NFS version 4 with its minor version, such as `vers=4.2`.
+  const isInEffect = (option: string): boolean =>
     real.some((other) => other === option || option === "vers=4" && other.startsWith("vers=4."));
-  return asked.filter((option) => !isReal(kernelSpelling(option)));
+  return asked.filter((option) => !isInEffect(kernelSpelling(option)));
 }
 
-/** What to tell a caller who gets `entry` mounted otherwise than `plan` expects. */
+/** Returns warnings if `entry` is not mounted with the mode or options that `plan` expects. */
 export async function mountWarnings(
   site: Site,
   { filesystem, recorded, attached, request }: Plan,
@@ -59,14 +70,14 @@ export async function mountWarnings(
 ): Promise<string[]> {
   if (!typeOf(entry).mounts) return [];
   const mode = await realModeOf(site, entry);
-  // A caller who says -o ro or -o rw expects what comes of that.
+  // With `-o ro` or `-o rw`, expect the plan's mode, which takes those options into account.
   const asksByOption = /(?:^|,)r[ow](?:,|$)/.test(request.mountOptions ?? "");
   const expectedMode = asksByOption ? filesystem.mode : request.mode ?? recorded.mode;
   const isExpected = isReadOnlyMode(mode) === isReadOnlyMode(expectedMode);
   if (isAutomounted(site, entry.mountpoint)) {
-    const lost = await lostOptions(site, request, entry);
+    const missing = await missingOptions(site, request, entry);
     const differences = isExpected ? [] : [`in mode ${mode}, not ${expectedMode}`];
-    if (lost.length) differences.push(`without ${lost}`);
+    if (missing.length) differences.push(`without ${missing}`);
     return differences.map((difference) => `the automounter has mounted it ${difference}`);
   }
   if (isExpected) return [];

@@ -20,17 +20,23 @@ import { canonical, isWithin } from "../os/files.ts";
 import { actingUid, isTrusted, type Site } from "../site.ts";
 import { guardMode, guardPath, guardRequest, guardUserMountpoint } from "./guard.ts";
 
+// Turns a record into a plan, by applying the request's options, the rules of attach.conf and the
+// helper's security checks.
+
 /** One way to attach a filesystem that attach.conf allows. Making a plan changes nothing. */
 export interface Plan extends Mounting {
   credential: Credential | undefined;
-  /** The rules that decided something, as `FILE:LINE: rule`. */
+  /** The attach.conf rules that applied, as `FILE:LINE: rule`. */
   decisions: string[];
   warnings: string[];
-  /** Root acts for a user who is not trusted. */
+  /** Root is acting for an untrusted user, so the checks in guard.ts apply. */
   guarded: boolean;
-  /** The entry that the record came from, if that is in place. */
+  /** The locker's attachtab entry, if it is already attached and in place. */
   attached: Entry | undefined;
-  /** What the record says, before any option or local copy. Only this tells what the locker is. */
+  /**
+   * The filesystem as its record defines it, before any option or local copy is applied. Use this
+   * to identify the locker, because the caller can influence `filesystem`.
+   */
   recorded: Filesystem;
   /** Whether `local-dir` has a copy, used or not. */
   hasCopy: boolean;
@@ -38,11 +44,11 @@ export interface Plan extends Mounting {
 
 /** What a plan is made from. */
 export interface PlanInput {
-  /** What the record says. */
+  /** The filesystem as its record defines it. */
   recorded: Filesystem;
-  /** The entry that the record came from, if that is in place. */
+  /** The locker's attachtab entry, if it is already attached and in place. */
   attached?: Entry | undefined;
-  /** The automounter has been found not to bring it. */
+  /** The automounter was tried, and did not mount this filesystem. */
   isUnmapped?: boolean;
 }
 
@@ -71,8 +77,8 @@ export async function applyAllowRules(
 }
 
 /**
- * Throws if a `mountpoint` rule forbids the real path `mountpoint`, at which it does not look.
- * @returns Whether a rule accepts it in so many words.
+ * Throws if a `mountpoint` rule forbids the real path `mountpoint`. The path is not accessed.
+ * @returns Whether a rule explicitly allows the mountpoint.
  */
 export function applyMountpointRules(
   site: Site,
@@ -87,7 +93,10 @@ function isGuarded({ policy }: Site, { trusted }: RuleContext): boolean {
   return policy.guarded && !trusted;
 }
 
-/** The local copy that stands in for `recorded`, if one does. What is attached keeps its own. */
+/**
+ * The path of the local copy of the locker, if it has one. A locker that is already attached keeps
+ * the copy that it was attached from, whatever `local-dir` has now.
+ */
 function copyFor(
   site: Site,
   request: AttachRequest,
@@ -114,15 +123,18 @@ function asRequested(
   };
 }
 
-function checkClearOfAttachtab(site: Site, mountpoint: string): void {
+function checkNoAttachtabOverlap(site: Site, mountpoint: string): void {
   const path = site.once(`real ${site.table.path}`, () => canonical(site.table.path));
   if (isWithin(mountpoint, path) || isWithin(path, mountpoint)) {
     throw badMountpointError(`the mountpoint ${mountpoint} overlaps the attachtab`);
   }
 }
 
-/** The real mountpoint, once its way has been checked. What the caller chose is the caller's risk. */
-async function placeSafely(
+/**
+ * Returns the real mountpoint, after checking that no other user controls a component of its path.
+ * A mountpoint that the caller chose is checked only when root acts for an untrusted user.
+ */
+async function checkedMountpoint(
   site: Site,
   context: RuleContext,
   filesystem: Filesystem,
@@ -155,8 +167,8 @@ function optionsFor(
   return mountOptionsFor(site.config, context, filesystem.mode, safety);
 }
 
-/** What `ro` or `rw` among `options` makes of `mode`. */
-function modeUnder(options: string[], mode: Mode): Mode {
+/** Returns `mode`, changed to agree with any `ro` or `rw` in `options`. */
+function effectiveMode(options: string[], mode: Mode): Mode {
   const narrowed = options.includes("ro") && mode !== "n" ? "r" : mode;
   return options.includes("rw") && narrowed === "r" ? "w" : narrowed;
 }
@@ -190,14 +202,14 @@ export async function makePlan(
   if (guarded) guardRequest(context, filesystem);
 
   filesystem.mountpoint = attached?.mountpoint ??
-    await placeSafely(site, context, filesystem, candidate);
+    await checkedMountpoint(site, context, filesystem, candidate);
   const isAccepted = applyMountpointRules(site, context, filesystem.mountpoint);
-  if (!attached) checkClearOfAttachtab(site, filesystem.mountpoint);
+  if (!attached) checkNoAttachtabOverlap(site, filesystem.mountpoint);
   if (!attached && chosen) await guardUserMountpoint(site, filesystem, { isAccepted });
 
   const { options, warnings } = optionsFor(site, context, filesystem);
   if (guarded && !attached) guardMode(recorded, options);
-  filesystem.mode = modeUnder(options, filesystem.mode);
+  filesystem.mode = effectiveMode(options, filesystem.mode);
 
   const authenticates = await needsAuthentication(site, request, filesystem, attached);
   return {

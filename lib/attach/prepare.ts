@@ -8,27 +8,28 @@ import type { Site } from "../site.ts";
 import { checkNoCycle } from "./cycle.ts";
 import type { Plan } from "./plan.ts";
 
-// The waiting that changes no mountpoint, and so can run side by side.
+// Authentication and checking the source: the slow steps of an attach. They change no mountpoint,
+// so they can run in parallel for all requests.
 
-/** Throws if the source of `plan` is known not to be there. */
+/** Throws if the source of `plan` is known to be missing or unreachable. */
 export async function checkSource(
   site: Site,
   { filesystem, options, request }: Plan,
 ): Promise<void> {
   const { source, mountpoint } = filesystem;
   const type = typeOf(filesystem);
-  // Behind the helper, the user has looked at a link's source already, with the user's own tokens.
-  // Root may be unable to, and must not tell which of other people's directories exist.
-  const isUsersToCheck = !site.policy.seesUsersPaths && !type.mounts;
-  if (isUsersToCheck && isExplicit(request)) return;
-  // Likewise the user may be unable to see an image that root can.
+  // In the helper, a symlink's source has already been checked by the user, with the user's tokens.
+  // Root may lack access, and must not reveal which of other people's directories exist.
+  const isCheckedByUser = !site.policy.seesUsersPaths && !type.mounts;
+  if (isCheckedByUser && isExplicit(request)) return;
+  // Conversely, the user leaves a mount's source to the helper: only root may be able to see it.
   if (!site.policy.seesDisks && type.mounts) return;
   const error = await settle(type.checkSource(site, filesystem, options));
   if (error?.code === ExitCode.noSource && !type.mounts && isAutomounted(site, mountpoint)) {
-    // What the map has refused only seems to be missing.
+    // A source in a cycle looks missing because the autofs map refused it. Report the real cause.
     await checkNoCycle(site, source, mountpoint);
   }
-  if (error && !(isUsersToCheck && error.code === ExitCode.authentication)) throw error;
+  if (error && !(isCheckedByUser && error.code === ExitCode.authentication)) throw error;
 }
 
 /** Obtains `credential`, once however many filesystems need it. */
@@ -42,7 +43,7 @@ export function obtainCredential(site: Site, credential: Credential): Promise<vo
     if (result.code !== noTicket) {
       throw new LockerError(code, `${failure}: ${errorOutputOf(result)}`);
     }
-    // aklog ends in the same way when the KDC is down, and only its own words tell.
+    // aklog exits with the same status when the KDC is down, so show its output if it has any.
     const reason = (result.stderr + result.stdout).trim()
       ? `${errorOutputOf(result)}; if you have no Kerberos ticket, run kinit`
       : "you have no Kerberos ticket; run kinit";
@@ -50,14 +51,17 @@ export function obtainCredential(site: Site, credential: Credential): Promise<vo
   });
 }
 
-/** Authenticates as `plan` asks. Only mode `w` fails without; the others get a warning. */
+/**
+ * Obtains the credential of `plan`, and returns any warnings. A failure throws in mode `w`, and is
+ * only a warning in the other modes.
+ */
 export async function authenticate(
   site: Site,
   plan: Plan,
-  get: typeof obtainCredential,
+  obtain: typeof obtainCredential,
 ): Promise<string[]> {
   try {
-    if (plan.credential) await get(site, plan.credential);
+    if (plan.credential) await obtain(site, plan.credential);
     return [];
   } catch (error) {
     const { code, message } = toLockerError(error);

@@ -13,6 +13,8 @@ import { wordsOf } from "../os/text_file.ts";
 import type { Site } from "../site.ts";
 import { obtainCredential } from "./prepare.ts";
 
+// The work of `fsid`: renews or discards the credentials for a filesystem, a host or an AFS cell.
+
 /** What to authenticate to. */
 export interface Target {
   kind: "filesystem" | "host" | "cell";
@@ -35,33 +37,37 @@ async function credentialOf(
 }
 
 /** The entry for `name` in the caller's attachtab, or else in the machine's. */
-async function entryCalled(site: Site, name: string): Promise<Entry | undefined> {
+async function findEntry(site: Site, name: string): Promise<Entry | undefined> {
   const [own] = await findEntries(site, site.table, name);
   if (own || !site.machineTable) return own;
-  const [machines] = await findEntries(site, site.machineTable, name);
-  return machines;
+  const [machineEntry] = await findEntries(site, site.machineTable, name);
+  return machineEntry;
 }
 
-async function ofFilesystem(site: Site, name: string, seen: Set<string>): Promise<Credential[]> {
+async function credentialsOfName(
+  site: Site,
+  name: string,
+  seen: Set<string>,
+): Promise<Credential[]> {
   if (seen.has(name)) return [];
   seen.add(name);
-  const ofMembers = async (members: string[]): Promise<Credential[]> =>
-    (await Promise.all(members.map((member) => ofFilesystem(site, member, seen)))).flat();
+  const credentialsOfMembers = async (members: string[]): Promise<Credential[]> =>
+    (await Promise.all(members.map((member) => credentialsOfName(site, member, seen)))).flat();
 
-  const entry = await entryCalled(site, name);
+  const entry = await findEntry(site, name);
   if (entry) {
     const members = membersOf(entry);
-    return members ? await ofMembers(members) : await credentialOf(site, name, entry);
+    return members ? await credentialsOfMembers(members) : await credentialOf(site, name, entry);
   }
   const { records: [record] } = await resolve(site, name);
   if (!record) return [];
-  if ("members" in record) return await ofMembers(record.members);
+  if ("members" in record) return await credentialsOfMembers(record.members);
   if ("error" in record) throw record.error;
   return await credentialOf(site, name, record.filesystem);
 }
 
 async function credentialsOf(site: Site, { kind, name }: Target): Promise<Credential[]> {
-  if (kind === "filesystem") return await ofFilesystem(site, name, new Set());
+  if (kind === "filesystem") return await credentialsOfName(site, name, new Set());
   if (kind === "host") {
     const entries = await servedBy(site, name, entriesOf(site).entries);
     return (await Promise.all(entries.map((entry) => credentialOf(site, entry.name, entry))))
@@ -71,7 +77,7 @@ async function credentialsOf(site: Site, { kind, name }: Target): Promise<Creden
   return [cellCredential(site.config, name)];
 }
 
-/** The caller's filesystems, and the cells of `FSID_EXTRA_CELLS`. */
+/** The targets of `fsid -a`: the caller's filesystems, and the cells in `FSID_EXTRA_CELLS`. */
 export function callersTargets(site: Site): Target[] {
   const own = entriesOf(site).entries.filter((entry) =>
     entry.owners.includes(site.uid) && !membersOf(entry)
@@ -84,7 +90,7 @@ export function callersTargets(site: Site): Target[] {
   ];
 }
 
-/** Authenticates to `target` again. False if it takes no authentication. */
+/** Authenticates to `target` again. Returns false if it needs no authentication. */
 export async function renewAuthentication(site: Site, target: Target): Promise<boolean> {
   const credentials = await credentialsOf(site, target);
   await Promise.all(credentials.map((credential) => obtainCredential(site, credential)));
@@ -102,7 +108,7 @@ function discardTokens(site: Site, command: string[]): Promise<void> {
   });
 }
 
-/** Discards the tokens for `target`. False if it has none; Kerberos tickets are left alone. */
+/** Discards the tokens for `target`, but no Kerberos ticket. Returns false if it uses no tokens. */
 export async function dropAuthentication(site: Site, target: Target): Promise<boolean> {
   const commands = (await credentialsOf(site, target)).flatMap(({ discard }) =>
     discard ? [discard] : []

@@ -9,8 +9,9 @@ import { toLockerError } from "../os/error.ts";
 import { ifPossible } from "../os/file_errors.ts";
 import type { Site } from "../site.ts";
 
-// Before a filesystem is attached or detached, its entry is noted in its lock file. A note found
-// by a later process means the same for both: take that filesystem away, however far it had got.
+// Crash recovery for attach and detach. Before either starts, the entry is written to its lock file
+// as a journal. A later process that finds a journal recovers in the same way from both: it
+// detaches the filesystem, however far the interrupted command had got.
 
 /** Undoes an attach. Each step does nothing if there is nothing to undo. */
 async function undoAttach(site: Site, entry: Entry): Promise<void> {
@@ -20,7 +21,7 @@ async function undoAttach(site: Site, entry: Entry): Promise<void> {
   if (type) await pruneDirectories(site, entry.mountpoint);
 }
 
-/** What cannot be taken away, because it is in use, is recorded instead. */
+/** Undoes an attach. If that fails, as when the filesystem is busy, records it as attached. */
 async function rollBack(site: Site, entry: Entry): Promise<void> {
   try {
     await undoAttach(site, entry);
@@ -30,6 +31,7 @@ async function rollBack(site: Site, entry: Entry): Promise<void> {
   }
 }
 
+/** Rolls back the entry that a killed process left in the journal of `lock`, if there is one. */
 async function recover(site: Site, lock: Lock, key: string): Promise<void> {
   const unfinished = parseEntry(lock.journal, key);
   if (!unfinished) return;
@@ -39,7 +41,7 @@ async function recover(site: Site, lock: Lock, key: string): Promise<void> {
   lock.writeJournal("");
 }
 
-/** Runs `work` with the lock of the entry `key`, after cleaning up behind a killed holder of the lock. */
+/** Runs `work` while holding the lock of the entry `key`, after recovering from any crash. */
 export function withEntryLock<T>(
   site: Site,
   key: string,
@@ -51,7 +53,7 @@ export function withEntryLock<T>(
   });
 }
 
-/** Cleans up behind every killed process. It waits for no living one. */
+/** Recovers every entry that a killed process left unfinished. Skips locks that are still held. */
 export async function recoverInterrupted(site: Site): Promise<void> {
   const { table } = site;
   if (site.policy.registersLinks) createRegistry(table);
@@ -65,7 +67,10 @@ export async function recoverInterrupted(site: Site): Promise<void> {
   }
 }
 
-/** Runs `attach`, which may correct `entry`, and records that; or, if either fails, leaves no trace of both. */
+/**
+ * Runs `attach`, which may modify `entry`, and then writes `entry` to the attachtab. If either step
+ * fails, both are rolled back.
+ */
 export async function commitAttach(
   site: Site,
   lock: Lock,
@@ -74,9 +79,9 @@ export async function commitAttach(
 ): Promise<void> {
   site.table.writing(() => lock.writeJournal(formatEntry(entry)));
   try {
-    const noted = formatEntry(entry);
+    const journaled = formatEntry(entry);
     await attach();
-    if (formatEntry(entry) !== noted) {
+    if (formatEntry(entry) !== journaled) {
       site.table.writing(() => lock.writeJournal(formatEntry(entry)));
     }
     site.table.commit(entry, lock);
