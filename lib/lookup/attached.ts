@@ -13,7 +13,13 @@ import { addressOf, NO_ADDRESS } from "../os/hosts.ts";
 import { isControlledByOtherUser, type Site } from "../site.ts";
 import { localCopyOf } from "./local_copy.ts";
 
-/** The entries of the caller's and the machine's attachtab, and the files that are damaged. */
+// Lookups in the attachtab: finds entries by name, mountpoint or host, and turns an entry back into
+// a record.
+
+/**
+ * The entries of the caller's and the machine's attachtabs, sorted by name, and any damaged entry
+ * files. An entry that is in both appears once, with the owners of both.
+ */
 export function entriesOf(site: Site): { entries: Entry[]; damaged: string[] } {
   const tables = [site.machineTable?.all(), site.table.all()].filter((table) =>
     table !== undefined
@@ -21,27 +27,28 @@ export function entriesOf(site: Site): { entries: Entry[]; damaged: string[] } {
   const merged = new Map<string, Entry>();
   for (const entry of tables.flatMap(({ entries }) => entries)) {
     const id = `${entry.key}\n${entry.source}`;
-    const machines = merged.get(id);
-    const owners = unique([...machines?.owners ?? [], ...entry.owners]);
-    merged.set(id, { ...machines ?? entry, owners });
+    const machineEntry = merged.get(id);
+    const owners = unique([...machineEntry?.owners ?? [], ...entry.owners]);
+    merged.set(id, { ...machineEntry ?? entry, owners });
   }
-  const order = ({ name, key }: Entry): string => `${name}\n${key}`;
+  const sortKey = ({ name, key }: Entry): string => `${name}\n${key}`;
   return {
-    entries: [...merged.values()].sort((a, b) => order(a) < order(b) ? -1 : 1),
+    entries: [...merged.values()].sort((a, b) => sortKey(a) < sortKey(b) ? -1 : 1),
     damaged: tables.flatMap(({ damaged }) => damaged),
   };
 }
 
-/** The entry whose mountpoint the caller spelt as `given`. */
+/** The entry whose mountpoint is the path `given`, with or without the caller's root before it. */
 async function entryOnPath(
   site: Site,
   table: Attachtab,
   given: string,
 ): Promise<Entry | undefined> {
-  const spelt = normalize(given).replace(/(?<=.)\/$/, "");
-  for (const path of [spelt, site.root + spelt]) {
+  const normalized = normalize(given).replace(/(?<=.)\/$/, "");
+  for (const path of [normalized, site.root + normalized]) {
     let entry = table.at(escapeName(path));
-    // Root's way through a user's path would tell of what the user cannot see.
+    // The helper must not resolve a user's path, as that could reveal files that the user cannot
+    // see.
     if (site.policy.seesUsersPaths) {
       entry ??= table.at(escapeName(await resolveMountpoint(site, path)));
     }
@@ -71,7 +78,7 @@ export async function findEntries(
     : entries.filter((entry) => entry.named && entry.name.toLowerCase() === name.toLowerCase());
 }
 
-/** Those of `entries` that `host` serves, by whichever of its names. */
+/** The entries whose server is `host`, matched by host name or by address. */
 export async function servedBy<T extends Entry>(
   site: Site,
   host: string,
@@ -79,7 +86,7 @@ export async function servedBy<T extends Entry>(
 ): Promise<T[]> {
   const hasName = (entry: T): boolean =>
     FILESYSTEM_TYPES.get(entry.type)?.hostOf?.(entry).toLowerCase() === host.toLowerCase();
-  // A server that has left DNS must still be known by the name that it was attached under.
+  // A server that is no longer in DNS can still be matched by the name that it was attached under.
   const address = await addressOf(site, host).catch((error) => {
     if (!entries.some(hasName)) throw error;
   });
@@ -88,28 +95,37 @@ export async function servedBy<T extends Entry>(
   );
 }
 
-/** What is wrong with the source of a link. The helper does not look at one that a user chose. */
+/**
+ * Checks the source of a symlink entry, and returns the error, if any. Mounts are not checked, and
+ * the helper does not check a source that a user chose.
+ */
 export async function sourceProblemOf(site: Site, entry: Entry): Promise<LockerError | void> {
   const type = FILESYSTEM_TYPES.get(entry.type);
   if (!type || type.mounts || !site.policy.seesUsersPaths && isChosen(entry)) return;
   return await settle(type.checkSource(site, entry));
 }
 
-/** Where a record comes from that is only what an entry says. */
+/** The `where` of a record that was rebuilt from an attachtab entry. */
 export const ATTACHTAB = "the attachtab";
 
-/** Whether `entry` keeps its source, now that `copy` is what `local-dir` has for it. */
+/**
+ * Whether `entry` keeps its source, rather than switching to or from a local copy.
+ * @param copy The copy that `local-dir` has now, if any.
+ */
 function keepsSource(
   entry: Entry,
-  origin: OverriddenFields | undefined,
+  overrides: OverriddenFields | undefined,
   copy: string | undefined,
 ): boolean {
-  const wasAskedFor = origin?.source === entry.source;
-  const wanted = copy ?? origin?.source ?? entry.source;
-  return wasAskedFor || entry.source === wanted || entry.locked || typeOf(entry).mounts;
+  const copyWasDeclined = overrides?.source === entry.source;
+  const wanted = copy ?? overrides?.source ?? entry.source;
+  return copyWasDeclined || entry.source === wanted || entry.locked || typeOf(entry).mounts;
 }
 
-/** What `entry` says of its name, unless that is out of date. */
+/**
+ * Rebuilds the record of a name from its `entry`, or returns `undefined` if the entry is stale. The
+ * result has `attached` only if the existing symlink or mount can be used as it is.
+ */
 export async function fromEntry(
   site: Site,
   table: Attachtab,
@@ -120,10 +136,10 @@ export async function fromEntry(
   if (members) return { records: [{ members, where, text: `MUL ${entry.mountpoint}` }] };
   const type = FILESYSTEM_TYPES.get(entry.type);
   if (!type) return undefined;
-  const origin = table.overridesOf(entry);
+  const overrides = table.overridesOf(entry);
   const copy = localCopyOf(site, entry.name);
-  // It may be a copy that an older release attached, which left no note of the record.
-  if (copy && entry.type === "LOC" && !origin?.source) return undefined;
+  // This may be a local copy attached by an older release, which did not store the original record.
+  if (copy && entry.type === "LOC" && !overrides?.source) return undefined;
 
   const inPlace = await type.isInPlace(site, entry);
   const source = inPlace ? entry.mountpoint : entry.source;
@@ -131,9 +147,9 @@ export async function fromEntry(
   if (problem?.code === ExitCode.unreachable) throw problem;
   if (problem?.code === ExitCode.noSource || type.mounts && !inPlace) return undefined;
 
-  const recorded = { ...entry, ...origin, mountpoint: withoutRoot(site, entry.mountpoint) };
+  const recorded = { ...entry, ...overrides, mountpoint: withoutRoot(site, entry.mountpoint) };
   const records = [recordOf(recorded, where)];
-  if (!inPlace || !keepsSource(entry, origin, copy)) return { records };
+  if (!inPlace || !keepsSource(entry, overrides, copy)) return { records };
   const canBeSwapped = entry.keep && isControlledByOtherUser(site, entry.mountpoint);
   return canBeSwapped ? { records } : { records, attached: entry };
 }

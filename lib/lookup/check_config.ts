@@ -9,19 +9,21 @@ import { getOrCreate } from "../os/collections.ts";
 import { ExitCode } from "../os/error.ts";
 import { parseRecord } from "./parse_record.ts";
 
+// `attach --check`: finds bad lines, bad records and rules that have no effect in an attach.conf.
+
 function lineNumberOf({ where }: { where: string }): number {
   return Number(where.slice(where.lastIndexOf(":") + 1));
 }
 
 /**
- * Makes a function that tells how deep `MUL`s nest under a record: `Infinity` for a loop. It finds the
- * depths from the bottom up (Kahn's algorithm), so a name that leads into a loop never gets one.
+ * Returns a function that gives how deep `MUL`s nest under a record, or `Infinity` for a cycle.
+ * Depths are computed bottom-up (Kahn's algorithm), so a name that leads into a cycle gets none.
  */
-function createDepthMeter(
+function createDepthCalculator(
   records: ReadonlyMap<string, LockerRecord[]>,
 ): (record: LockerRecord) => number {
   const byLowerCase = new Map(Array.from(records.keys(), (name) => [name.toLowerCase(), name]));
-  // A name that the file does not define counts as one that is no MUL, and is called "" here.
+  // Every name that the file does not define becomes "", which has depth 0.
   const definedName = (name: string): string =>
     records.has(name) ? name : byLowerCase.get(name.toLowerCase()) ?? "";
   const membersIn = (record: LockerRecord): string[] =>
@@ -36,6 +38,7 @@ function createDepthMeter(
       getOrCreate(parents, member, () => []).push({ name, unmeasured });
     }
   }
+  // `depths` is also the queue: iterating a Map visits the entries that are added along the way.
   for (const [member, depth] of depths) {
     for (const { name, unmeasured } of parents.get(member) ?? []) {
       unmeasured.delete(member);
@@ -49,7 +52,7 @@ function createDepthMeter(
     );
 }
 
-/** The first thing that is wrong with a record of `name`, under which `MUL`s nest `depth` deep. */
+/** Returns the first problem with a record of `name`. `depth` is how deep `MUL`s nest under it. */
 function problemOfRecord(name: string, record: LockerRecord, depth: number): Finding | undefined {
   const { where, text } = record;
   const remedy = `correct the record; until then ${name} cannot be attached from it`;
@@ -69,11 +72,11 @@ function* badRecords({ filesystems }: Config): Generator<Finding> {
   const records = new Map(
     Array.from(filesystems, ([name, lines]) => [name, lines.map(parseRecord)]),
   );
-  const depthOf = createDepthMeter(records);
+  const depthOf = createDepthCalculator(records);
   for (const [name, group] of records) {
     for (const record of group) {
-      const fault = problemOfRecord(name, record, depthOf(record));
-      if (fault) yield fault;
+      const problem = problemOfRecord(name, record, depthOf(record));
+      if (problem) yield problem;
     }
   }
 }
@@ -96,7 +99,7 @@ function* ineffectiveRules(config: Config): Generator<Finding> {
       yield warning(where, what, remedy);
     }
   }
-  // Only in these does the first match decide.
+  // Only these kinds of rule stop at the first match, so only they can be shadowed.
   const shadowed = [shadowedRules(allow), shadowedRules(setuid), shadowedRules(mountpoint, "/")];
   for (const [{ where, text, value }, winners] of shadowed.flat()) {
     const names = winners.map((winner) => `"${winner.text}" on line ${lineNumberOf(winner)}`);
@@ -110,8 +113,8 @@ function* ineffectiveRules(config: Config): Generator<Finding> {
 }
 
 /**
- * Everything that is wrong with the attach.conf at `path`, by line. Throws if it cannot be read.
- * @param personal It is a user's own, which may only define filesystems.
+ * Returns the problems in the attach.conf at `path`, in line order. Throws if it cannot be read.
+ * @param personal The file is a user's own, in which fewer keywords are allowed.
  */
 export function checkConfig(path: string, personal = false): Finding[] {
   const { config, problems } = parseConfig(path, readConfigLines(path), personal);

@@ -12,7 +12,12 @@ import { entriesOf } from "./attached.ts";
 import { parseRecord } from "./parse_record.ts";
 import { inSearchPath, liveDirectories, lockersUnder } from "./search_path.ts";
 
-/** DNS ignores case, so another spelling must not get past a `filesystem` line. */
+// Lookups that do not need Hesiod: the `filesystem` lines of attach.conf, and the search path.
+
+/**
+ * The records that `filesystem` lines give for `name`. An exact match wins, but case is otherwise
+ * ignored, because Hesiod ignores it and `EDITOR` must not bypass a line for `editor`.
+ */
 function definedIn(site: Site, whose: "own" | "site", name: string): LockerRecord[] | undefined {
   const definitions: Definitions = whose === "own" ? site.ownFilesystems : site.config.filesystems;
   const folded = (): Map<string, Definition[]> =>
@@ -31,12 +36,15 @@ export function isDefined(site: Site, name: string): boolean {
 export async function withoutNetwork(site: Site, name: string): Promise<Resolution | undefined> {
   const own = definedIn(site, "own", name);
   if (own) return { records: own, own: true };
-  const sites = definedIn(site, "site", name);
-  if (sites) return { records: sites, own: false };
+  const siteRecords = definedIn(site, "site", name);
+  if (siteRecords) return { records: siteRecords, own: false };
   return await inSearchPath(site, name);
 }
 
-/** `request`, marked if its name has an `@` but is that of a directory, as `python@3.12` may be. */
+/**
+ * Returns `request` with `isPlainName` set if its name is a directory in the search path, such as
+ * `python@3.12`. In any other name, `@` introduces a Hesiod domain.
+ */
 export async function withPlainName(site: Site, request: AttachRequest): Promise<AttachRequest> {
   const { name, explicit, foundAt } = request;
   if (explicit || !name.includes("@") || whyInvalidName(name)) return request;

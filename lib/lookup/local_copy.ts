@@ -4,7 +4,7 @@ import { ifAccessible } from "../os/file_errors.ts";
 import { namesIn, readSymlink } from "../os/files.ts";
 import type { Site } from "../site.ts";
 
-/** Where the link called `name` in `local-dir` leads. */
+/** The local copy of a locker: the directory that the symlink `name` in `local-dir` points to. */
 export function localCopyOf(site: Site, name: string): string | undefined {
   const { localDir } = site.config;
   const names = site.once("local copies", () => new Set(ifAccessible(() => namesIn(localDir))));

@@ -6,11 +6,13 @@ import { FILESYSTEM_TYPES } from "../mount/types.ts";
 import { badNameError, generalError, inputError, LockerError } from "../os/error.ts";
 import { hasControlCharacter, wordsOf } from "../os/text_file.ts";
 
+// Parses locker records, such as `NFS /export/data files1 r /mit/data 1` or `MUL editor data`.
+
 function fail(reason: string): never {
   throw badNameError(reason);
 }
 
-function interpret(definition: Definition): LockerRecord {
+function parseOrThrow(definition: Definition): LockerRecord {
   if (hasControlCharacter(definition.text.replaceAll("\t", " "))) {
     fail("it holds a control character");
   }
@@ -38,10 +40,13 @@ function interpret(definition: Definition): LockerRecord {
   };
 }
 
-/** Reads a record. A malformed one carries its error, so that the rest of its group can be tried. */
+/**
+ * Parses a record. A malformed one is returned with an `error`, so that the name's other records
+ * can still be tried.
+ */
 export function parseRecord(definition: Definition): LockerRecord {
   try {
-    return interpret(definition);
+    return parseOrThrow(definition);
   } catch (error) {
     if (!(error instanceof LockerError)) throw error;
     const message = `bad record "${definition.text}" from ${definition.where}: ${error.message}`;
@@ -54,7 +59,7 @@ function impliedType({ name, mountpoint }: AttachRequest): string {
   return name.startsWith("/") && mountpoint !== undefined ? "LOC" : "NFS";
 }
 
-/** The record that `attach -e` spells out on the command line. */
+/** Builds the record for `attach -e`, where the name on the command line is the source. */
 export function explicitRecord(config: Config, request: AttachRequest): LockerRecord {
   const typeName = request.type?.toUpperCase() ?? impliedType(request);
   const type = FILESYSTEM_TYPES.get(typeName);
@@ -62,8 +67,8 @@ export function explicitRecord(config: Config, request: AttachRequest): LockerRe
     const known = [...FILESYSTEM_TYPES.keys()].join(", ");
     throw inputError(`the type must be one of ${known}, not ${typeName}`);
   }
-  const { source, mountpoint: usual } = type.parseExplicit(request.name, config);
-  const mountpoint = request.mountpoint ?? usual;
+  const { source, mountpoint: defaultMountpoint } = type.parseExplicit(request.name, config);
+  const mountpoint = request.mountpoint ?? defaultMountpoint;
   if (!mountpoint) throw inputError(`an explicit ${typeName} needs -m DIR`);
   return recordOf({ type: typeName, source, mode: "w", mountpoint }, "the command line");
 }

@@ -15,8 +15,11 @@ import { knownNames, withoutNetwork } from "./local.ts";
 import { explicitRecord, parseRecord } from "./parse_record.ts";
 import { lockerAt } from "./search_path.ts";
 
-async function unknownLocker(site: Site, name: string, remedy?: string): Promise<LockerError> {
-  // Root, for a user, has nobody to suggest a name to.
+// Resolves a locker name to its records. `resolve` uses only the definitions: attach.conf, the
+// search path and Hesiod. `resolveForAttach` also takes into account what is already attached.
+
+async function unknownLockerError(site: Site, name: string, remedy?: string): Promise<LockerError> {
+  // Skip the suggestions in the helper, which does not talk to the user directly.
   const known = site.policy.guarded
     ? []
     : await site.once("known names", () => knownNames(site).catch(() => []));
@@ -25,7 +28,7 @@ async function unknownLocker(site: Site, name: string, remedy?: string): Promise
   return badNameError(advice ? `unknown locker; ${advice}` : "unknown locker");
 }
 
-async function inHesiod(
+async function lookUpInHesiod(
   site: Site,
   name: string,
   { isAttached = false } = {},
@@ -38,19 +41,19 @@ async function inHesiod(
     if (isAttached) throw new LockerError(ExitCode.unreachable, "Hesiod is off");
     const remedy = "put a directory of that name in LOCKER_PATH, " +
       "add a filesystem line to attach.conf, or set up Hesiod";
-    throw await unknownLocker(site, name, remedy);
+    throw await unknownLockerError(site, name, remedy);
   }
   const lookup = site.once(`hesiod ${name}`, () => hesiod.filesystems(name, site.config.timeout));
   const { dnsName, texts } = await site.wait("the name server", lookup, { seconds: Infinity });
   site.debug(`${dnsName} has: ${texts.join(" | ")}`);
-  if (!texts.length) throw await unknownLocker(site, name);
+  if (!texts.length) throw await unknownLockerError(site, name);
   const where = `Hesiod (${dnsName})`;
   return { records: inPriorityOrder(texts.map((text) => parseRecord({ text, where }))) };
 }
 
 /** The source of Hesiod's first record for `name`, if Hesiod answers and has one. */
 export async function firstHesiodSource(site: Site, name: string): Promise<string | undefined> {
-  const answer = await settle(inHesiod(site, name));
+  const answer = await settle(lookUpInHesiod(site, name));
   if (answer instanceof SystemFailure) throw answer;
   const [record] = answer instanceof LockerError ? [] : answer.records;
   return record && "filesystem" in record ? record.filesystem.source : undefined;
@@ -64,31 +67,32 @@ export async function resolve(site: Site, what: string | AttachRequest): Promise
   if (explicit) return { records: [explicitRecord(site.config, request)] };
   return await site.once(
     `lookup ${name}`,
-    async () => await withoutNetwork(site, name) ?? await inHesiod(site, name),
+    async () => await withoutNetwork(site, name) ?? await lookUpInHesiod(site, name),
   );
 }
 
-/** The record of `resolution` that `entry` was attached from, if it still has it. */
+/** The record that `entry` was attached from, if the definition still has that record. */
 async function recordFor(
   site: Site,
   { records }: Resolution,
   entry: Entry,
 ): Promise<LockerRecord | undefined> {
-  const spoken = withoutRoot(site, entry.mountpoint);
+  const entryMountpoint = withoutRoot(site, entry.mountpoint);
   for (const record of records) {
     if (!("filesystem" in record)) continue;
     const { filesystem } = record;
     const { mounts, isInPlace } = typeOf(filesystem);
-    // A mount's source and mountpoint have several spellings. For a link, doubt only costs time.
-    const isRespelt = mounts &&
-      withoutRoot(site, await resolveMountpoint(site, filesystem.mountpoint)) === spoken &&
+    // A mount may match even if its source or mountpoint is spelt differently. Symlinks skip this
+    // test, because a missed match only means that the symlink is checked again.
+    const isSameMount = mounts &&
+      withoutRoot(site, await resolveMountpoint(site, filesystem.mountpoint)) === entryMountpoint &&
       await isInPlace(site, { ...filesystem, mountpoint: entry.mountpoint });
-    const isSame = filesystem.source === entry.source && filesystem.mountpoint === spoken;
-    if (isSame || isRespelt) return record;
+    const isSame = filesystem.source === entry.source && filesystem.mountpoint === entryMountpoint;
+    if (isSame || isSameMount) return record;
   }
 }
 
-/** Whether `entry` stays attached although it is no longer what is `defined`. */
+/** Whether `entry` stays attached even though it no longer matches the records in `defined`. */
 function outlastsDefinition(
   site: Site,
   table: Attachtab,
@@ -96,14 +100,17 @@ function outlastsDefinition(
   defined: Resolution,
 ): boolean {
   if (entry.type === "MUL" || defined.records.every((record) => "error" in record)) return false;
-  const isLink = FILESYSTEM_TYPES.get(entry.type)?.mounts === false;
-  if (table !== site.table) return !isLink && !defined.own;
-  if (!isLink || entry.locked) return true;
-  // Other owners count for more than a definition that is the caller's alone.
+  const isSymlink = FILESYSTEM_TYPES.get(entry.type)?.mounts === false;
+  if (table !== site.table) return !isSymlink && !defined.own;
+  if (!isSymlink || entry.locked) return true;
+  // The caller's private definition must not change a symlink that other users also own.
   return Boolean(defined.own) && entry.owners.some((owner) => owner !== site.uid);
 }
 
-/** `defined`, given what `table` has attached under that name. */
+/**
+ * Chooses between the local definition of a name and the `entry` that is attached under it. Warns
+ * if the entry wins although the definition has changed.
+ */
 async function mergeWithEntry(
   site: Site,
   table: Attachtab,
@@ -112,17 +119,17 @@ async function mergeWithEntry(
 ): Promise<Resolution> {
   const record = await recordFor(site, defined, { ...entry, ...table.overridesOf(entry) });
   if (!record && !outlastsDefinition(site, table, entry, defined)) return defined;
-  const known = await fromEntry(site, table, entry);
-  if (!known?.attached) return defined;
+  const fromTable = await fromEntry(site, table, entry);
+  if (!fromTable?.attached) return defined;
   const own = defined.own ?? false;
-  if (record) return { ...known, records: [{ ...record, where: ATTACHTAB }], own };
+  if (record) return { ...fromTable, records: [{ ...record, where: ATTACHTAB }], own };
   site.warn(
     `${entry.name} stays attached from ${entry.source}, though its definition has changed; detach it to follow that`,
   );
-  return { ...known, own };
+  return { ...fromTable, own };
 }
 
-/** The caller's attachtab and the machine's, in the order in which they count. */
+/** The caller's and the machine's attachtabs, in order of precedence. */
 function tablesOf(
   { table, machineTable }: Site,
   { prefersMachine }: { prefersMachine: boolean },
@@ -131,26 +138,28 @@ function tablesOf(
   return prefersMachine ? [machineTable, table] : [table, machineTable];
 }
 
-/** Hesiod's `answer`, or what is `standing` if it gives none. That a name has gone is an answer. */
-function answerOr(answer: Promise<Resolution>, standing: Resolution): Promise<Resolution> {
+/** Returns Hesiod's `answer`, or `fallback` if Hesiod is unreachable. An unknown name throws. */
+function answerOr(answer: Promise<Resolution>, fallback: Resolution): Promise<Resolution> {
   return answer.catch((error) => {
     if (error.code !== ExitCode.unreachable) throw error;
-    return standing;
+    return fallback;
   });
 }
 
 /**
- * What a name stands for, given what is attached. A local definition always counts, but Hesiod is
- * only asked if there is no entry, or an old one of a user's own. The first attachtab with an entry
- * that still holds decides. One that is `beside` the helper's gives records, but is not yet attached.
+ * Resolves a name, taking into account what is attached. A local definition is always consulted,
+ * but a valid attachtab entry saves asking Hesiod. The first attachtab with such an entry decides.
  *
- * | Defined locally | The entry                    | The name stands for                         |
- * | --------------- | ---------------------------- | ------------------------------------------- |
- * | yes             | none, or beside the helper's | the definition                              |
- * | yes             | any other                    | the definition, or a mount that outlasts it |
- * | no              | none that holds              | Hesiod's answer                             |
- * | no              | the user's own, and old      | Hesiod's answer, or without one the entry   |
- * | no              | any other                    | the entry                                   |
+ * An entry "belongs to the helper" if it is in the user's own attachtab but the helper would now
+ * attach that name. Such an entry supplies records, but does not count as attached.
+ *
+ * | Defined locally | The entry                       | The result                                |
+ * | --------------- | ------------------------------- | ----------------------------------------- |
+ * | yes             | none, or belongs to the helper  | the definition                            |
+ * | yes             | any other                       | either; see `mergeWithEntry`              |
+ * | no              | none, or stale                  | Hesiod's answer                           |
+ * | no              | the user's own, over a day old  | Hesiod's answer; the entry if unreachable |
+ * | no              | any other                       | the entry                                 |
  */
 export async function reconcile(
   site: Site,
@@ -163,24 +172,27 @@ export async function reconcile(
   for (const table of tablesOf(site, { prefersMachine })) {
     const entry = table.named(name);
     if (!entry) continue;
-    const isBeside = prefersMachine && table === site.table;
-    if (defined) return isBeside ? defined : await mergeWithEntry(site, table, entry, defined);
-    const known = await fromEntry(site, table, entry);
-    if (!known) continue;
-    const standing = isBeside ? { records: known.records } : known;
-    const isDue = site.policy.renewsEntries && table === site.table && table.isOld(entry.key);
-    return isDue ? await answerOr(askHesiod({ isAttached: true }), standing) : standing;
+    const belongsToHelper = prefersMachine && table === site.table;
+    if (defined) {
+      return belongsToHelper ? defined : await mergeWithEntry(site, table, entry, defined);
+    }
+    const fromTable = await fromEntry(site, table, entry);
+    if (!fromTable) continue;
+    const existing = belongsToHelper ? { records: fromTable.records } : fromTable;
+    const needsRefresh = site.policy.renewsEntries && table === site.table &&
+      table.isOld(entry.key);
+    return needsRefresh ? await answerOr(askHesiod({ isAttached: true }), existing) : existing;
   }
   return defined ?? await askHesiod({ isAttached: false });
 }
 
-/** Whether the name is still defined as the directory `source`. */
+/** Whether the first local record of `name` still has the directory `source` as its source. */
 async function isDefinedAs(site: Site, name: string, source: string): Promise<boolean> {
   const [record] = (await withoutNetwork(site, name))?.records ?? [];
   return record !== undefined && "filesystem" in record && record.filesystem.source === source;
 }
 
-/** As {@link resolve}, but mindful of what is attached. */
+/** Like {@link resolve}, but an existing attachtab entry can answer; see {@link reconcile}. */
 export async function resolveForAttach(site: Site, request: AttachRequest): Promise<Resolution> {
   validateRequest(request);
   const { name, explicit, force, mountpoint, foundAt } = request;
@@ -190,6 +202,6 @@ export async function resolveForAttach(site: Site, request: AttachRequest): Prom
   if (explicit || force || mountpoint !== undefined) return await resolve(site, request);
   return await site.once(
     `attached ${name}`,
-    () => reconcile(site, name, (state) => inHesiod(site, name, state)),
+    () => reconcile(site, name, (state) => lookUpInHesiod(site, name, state)),
   );
 }

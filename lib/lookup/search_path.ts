@@ -7,22 +7,25 @@ import { isDirectory, reachDirectory } from "../os/file_server.ts";
 import { trimSlashes } from "../os/files.ts";
 import type { Site } from "../site.ts";
 
+// Finds lockers in the search path: the directories of LOCKER_PATH and of `locker-path` lines.
+
 /** A directory whose subdirectories are lockers. */
 export interface SearchDirectory {
   /** Absolute, and without a slash at the end. */
   path: string;
-  /** `LOCKER_PATH`, or the line of an attach.conf. */
+  /** Where the directory was configured: `LOCKER_PATH`, or `FILE:LINE` in an attach.conf. */
   where: string;
-  /** The caller gave it, and not the machine's attach.conf. */
+  /** True if the caller configured the directory, false if the machine's attach.conf did. */
   own: boolean;
   /**
-   * Whether each of its entries leads to a directory, once it has been listed. This spares a second
-   * wait for a dead server. Other names may still come when they are asked for.
+   * Set once the directory has been listed: whether each entry is a directory or a symlink to one.
+   * This avoids a second wait for a dead server. A name that is not here may still exist, as an
+   * automounter creates names on demand.
    */
   listed?: ReadonlyMap<string, boolean | Promise<boolean>>;
 }
 
-function variableDirectories({ env }: Site): Definition[] {
+function environmentDirectories({ env }: Site): Definition[] {
   return (env.LOCKER_PATH ?? "").split(":")
     .filter((path) => path && isResolvable(env, path))
     .map((path) => ({ text: absolutePath(env, path), where: "LOCKER_PATH" }));
@@ -31,7 +34,7 @@ function variableDirectories({ env }: Site): Definition[] {
 /** `LOCKER_PATH`, then the user's `locker-path` lines, then the machine's. */
 export function searchPathOf(site: Site): SearchDirectory[] {
   return site.once("search path", () => {
-    const own = [...variableDirectories(site), ...site.ownLockerPath];
+    const own = [...environmentDirectories(site), ...site.ownLockerPath];
     const directories = new Map<string, SearchDirectory>();
     for (const definition of [...own, ...site.config.lockerPath]) {
       const path = trimSlashes(definition.text);
@@ -42,27 +45,31 @@ export function searchPathOf(site: Site): SearchDirectory[] {
   });
 }
 
-/** The directories that answer. They are asked once, and side by side. */
+/**
+ * Yields the directories of the search path whose servers respond, in order. All are checked in
+ * parallel, and only once.
+ */
 async function* respondingDirectories(site: Site): AsyncGenerator<SearchDirectory, void> {
-  const ask = async (directory: SearchDirectory): Promise<SearchDirectory | undefined> => {
+  const ifResponding = async (directory: SearchDirectory): Promise<SearchDirectory | undefined> => {
     const { path, where } = directory;
     try {
       await reachDirectory(site, path || "/");
       return directory;
     } catch (error) {
       const { code, message } = toLockerError(error);
-      // Any other error comes again for each name, and fails it. A later tree must not stand in.
+      // After any other error, keep the directory so that each lookup in it fails. Skipping it
+      // would silently give a locker of the same name from a later directory.
       if (code !== ExitCode.unreachable && !isOutOfReach(error)) return directory;
       site.warn(`passing over ${path} in ${where}: ${message}`);
     }
   };
-  for (const answer of site.once("answering", () => searchPathOf(site).map(ask))) {
+  for (const answer of site.once("answering", () => searchPathOf(site).map(ifResponding))) {
     const directory = await answer;
     if (directory) yield directory;
   }
 }
 
-/** The directories of the search path that answer. */
+/** The directories of the search path whose servers respond. */
 export function liveDirectories(site: Site): Promise<SearchDirectory[]> {
   return Array.fromAsync(respondingDirectories(site));
 }
@@ -84,7 +91,7 @@ export async function* directoriesCalled(
   }
 }
 
-/** The locker `name`, whose files are the directory `path`. */
+/** Builds a `LOC` record that puts the directory `path` on `/mit/NAME`. */
 export function lockerAt(name: string, { path, where, own }: SearchDirectory): Resolution {
   const filesystem = { type: "LOC", source: path, mode: "w", mountpoint: `/mit/${name}` } as const;
   return { records: [{ ...recordOf(filesystem, where), isSearched: true }], own };
@@ -105,7 +112,7 @@ export function lockersUnder(site: Site, directory: SearchDirectory): Promise<st
       listed.set(entry.name, entry.isDirectory || isDirectory(site, `${path}/${entry.name}`));
     }
     directory.listed = listed;
-    // An entry that cannot be looked at counts as a locker, so that its error is reported.
+    // An entry whose `stat` fails counts as a locker, so that its error is reported later.
     const answers = await Promise.all(
       Array.from(listed.values(), (answer) => settle(Promise.resolve(answer))),
     );

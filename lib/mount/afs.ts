@@ -7,12 +7,15 @@ import { loc } from "./loc.ts";
 
 const AKLOG_NO_TICKET = 4;
 
-/** The cell that `path` lies in. A leading dot only chooses the cell's writable volumes. */
+/**
+ * The AFS cell of `path`: `lab.example` for `/afs/lab.example/sw`. A leading dot, as in
+ * `/afs/.lab.example`, only selects the same cell's writable volumes.
+ */
 function cellOf(path: string): string | undefined {
   return /^\/afs\/\.?([^/.-][^/]*)/.exec(normalize(path))?.[1];
 }
 
-/** Tokens for one cell. */
+/** The credential for one AFS cell: tokens, which `aklog` obtains and `unlog` discards. */
 export function cellCredential({ aklog, useKrb4 }: Config, cell: string): Credential {
   return {
     id: `cell ${cell}`,

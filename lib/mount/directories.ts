@@ -5,17 +5,20 @@ import { errnoOf, ifExists, ifPossible } from "../os/file_errors.ts";
 import { ancestorsOf } from "../os/files.ts";
 import type { Site } from "../site.ts";
 
-// Mountpoints share parents, so making and removing those takes a lock of its own.
+// Creates and removes mountpoint directories and their parents. Each directory that `attach`
+// creates gets a marker file in the attachtab, so that `detach` removes only those.
+
+// Mountpoints share parent directories, so one lock covers creating and removing all of them.
 const LOCK_KEY = ".directories";
 
 function markerOf({ table }: Site, directory: string): string {
   return table.file("directory", escapeName(directory));
 }
 
-/** The marker comes first, so that no kill can leave a directory without one. */
-function makeMarked(site: Site, directory: string): void {
+/** Creates `directory` if it is missing. The marker is written first, in case of a crash. */
+function makeMarkedDirectory(site: Site, directory: string): void {
   const present = ifExists(() => Deno.lstatSync(directory));
-  // Mountpoints have their links resolved, so a link here is new, and has not been judged.
+  // The path has already been resolved, so a symlink here dangles or is new, and was never checked.
   if (present?.isSymlink) {
     throw badMountpointError(`${directory} is a link to no directory, or has just become a link`);
   }
@@ -29,13 +32,14 @@ function makeMarked(site: Site, directory: string): void {
 export async function withParents(site: Site, path: string, create: () => void): Promise<void> {
   try {
     try {
-      // The helper takes no short cut: under the lock, no other user can plant a link on the way.
+      // Try without the lock first, except in the helper. There the lock stops another user's
+      // attach from putting a symlink in the path.
       if (!site.policy.guarded) return create();
     } catch (error) {
       if (errnoOf(error) !== "ENOENT") throw error;
     }
     await site.table.withLock(LOCK_KEY, site.wait, () => {
-      for (const directory of ancestorsOf(path).reverse()) makeMarked(site, directory);
+      for (const directory of ancestorsOf(path).reverse()) makeMarkedDirectory(site, directory);
       create();
     });
   } catch (error) {
@@ -46,7 +50,7 @@ export async function withParents(site: Site, path: string, create: () => void):
 
 /** Makes the directory `path`, and those above it. */
 export function makeDirectory(site: Site, path: string): Promise<void> {
-  return withParents(site, path, () => makeMarked(site, path));
+  return withParents(site, path, () => makeMarkedDirectory(site, path));
 }
 
 /** Removes `path` and the directories above it, if `attach` made them and they are empty. */

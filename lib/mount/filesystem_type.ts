@@ -4,27 +4,29 @@ import type { Filesystem } from "../model/filesystem.ts";
 import type { AttachRequest } from "../model/request.ts";
 import type { Site } from "../site.ts";
 
-/** What must be obtained before a filesystem can be used. */
+// The interface that each type of filesystem implements. types.ts has the table of types.
+
+/** The AFS tokens or Kerberos ticket that a filesystem needs before it can be used. */
 export interface Credential {
   /** Equal for filesystems that share the credential. */
   id: string;
-  /** The program that obtains or checks it. */
+  /** The command that obtains or checks the credential. */
   command: string[];
-  /** The package that has the program. */
+  /** The Debian package that provides the command, for the error message if it is missing. */
   from: string;
-  /** The exit status of the program that means "no Kerberos ticket". */
+  /** The command's exit status that means "no Kerberos ticket". */
   noTicket: number;
-  /** The program that throws it away, if that is ever done. */
+  /** The command that discards the credential. Absent if it is never discarded. */
   discard?: string[];
 }
 
 /** What a type needs to know to attach a filesystem. */
 export interface Mounting {
   request: AttachRequest;
-  /** With its real mountpoint, and with a local copy in place of its source. */
+  /** Has the real mountpoint, and the local copy as its source if one is used. */
   filesystem: Filesystem;
   owner: number;
-  /** For `mount`. */
+  /** The options for `mount -o`. */
   options: string[];
   /** A user who is not trusted chose the source or the mountpoint. */
   chosen: boolean;
@@ -32,16 +34,16 @@ export interface Mounting {
 
 /** One action of an attach. */
 export interface Step {
-  /** The command that it runs, or one that would do the same. */
+  /** The command that `run` executes, or a shell equivalent. A dry run prints it. */
   command: string[];
   run(): Promise<void>;
 }
 
 /** Everything that differs between types of filesystem. */
 export interface FilesystemType {
-  /** The fields of a record that stand between its type and its mode. */
+  /** The names of the fields between a record's type and its mode, such as `PATH` and `HOST`. */
   fields: string[];
-  /** Whether it is mounted on a directory, which takes root, rather than linked. */
+  /** True if this type is mounted, which needs root. False if it is attached by a symlink. */
   mounts: boolean;
   /** Whether the kernel reads it as a disk, and so must trust its content. */
   isDisk?: boolean;
@@ -51,22 +53,24 @@ export interface FilesystemType {
   parseExplicit(name: string, config: Config): { source: string; mountpoint?: string };
   /** Whether the mountpoint leads to the source now. */
   isInPlace(site: Site, filesystem: Filesystem): Promise<boolean>;
-  /** Throws if the source is known not to be there. It changes nothing. */
+  /** Throws if the source is known to be missing or unreachable. Changes nothing. */
   checkSource(site: Site, filesystem: Filesystem, options?: readonly string[]): Promise<void>;
-  /** What attaches it to a vacant mountpoint. */
+  /** Returns the steps that attach the filesystem to a vacant mountpoint. */
   steps(site: Site, plan: Mounting): Step[];
-  /** Takes away whatever of an attach is there, and nothing else. */
+  /** Undoes a complete or partial attach of `entry`, and leaves anything else alone. */
   detach(site: Site, entry: Entry): Promise<void>;
-  /** How autofs can bring it, if it can. Throws if its server is known not to be there. */
+  /**
+   * Returns the autofs map entry, for types that autofs can serve. Throws if the server is down.
+   */
   mapEntry?(site: Site, mounting: Mounting): Promise<{ options: string[]; location: string }>;
-  /** What its user must have, if anything. */
+  /** The credential that a user of the filesystem needs, if any. */
   credential?(
     config: Config,
     filesystem: Filesystem,
     options: readonly string[],
   ): Credential | undefined;
-  /** The name of its server, if it has one. */
+  /** The host name of the filesystem's server, for types that have one. */
   hostOf?(filesystem: Filesystem): string;
-  /** The Zephyr instances on which notices about it are sent. */
+  /** The Zephyr instances (topics) on which notices about the filesystem are sent. */
   instances?(site: Site, filesystem: Filesystem): string[] | Promise<string[]>;
 }

@@ -14,7 +14,7 @@ import type { Site } from "../site.ts";
 import { withParents } from "./directories.ts";
 import type { FilesystemType } from "./filesystem_type.ts";
 
-/** Checks that a source is an absolute path. */
+/** Returns `path`. Throws unless it is absolute. */
 export function absoluteSource(path = ""): string {
   if (!path.startsWith("/")) {
     throw badNameError(`${path} is not an absolute path`);
@@ -22,7 +22,7 @@ export function absoluteSource(path = ""): string {
   return path;
 }
 
-/** What it means that a source cannot be looked at. */
+/** The exit code for a failed `stat` of a source. */
 function exitCodeFor(error: unknown): ExitCode {
   if (errnoOf(error) === "EACCES") return ExitCode.authentication;
   return error instanceof Deno.errors.NotCapable ? ExitCode.failure : ExitCode.unreachable;
@@ -40,21 +40,25 @@ async function checkDirectory(site: Site, source: string): Promise<void> {
   if (!info.isDirectory) throw noSourceError(`${source} is not a directory`);
 }
 
-/** Whether anyone could turn `mountpoint` away from `source` who could not change that itself. */
+/**
+ * Whether another user could make `mountpoint` lead somewhere other than `source`. Components that
+ * are also in the path of `source` do not count: whoever controls those controls the source anyway.
+ */
 async function canOtherUserRedirect(
   site: Site,
   { source, mountpoint }: Filesystem,
 ): Promise<boolean> {
-  const [way, sourcesWay] = await Promise.all([
+  const [mountpointComponents, sourceComponents] = await Promise.all([
     Array.fromAsync(walkPath(site, mountpoint)),
     Array.fromAsync(walkPath(site, source)),
   ]);
-  // For a user, root must not tell what lies in a directory that is closed.
-  const isClosed = sourcesWay.some(({ parent }) => !((parent?.mode ?? 0) & 0o001));
-  if (isClosed && !site.policy.seesUsersPaths) return true;
-  const shared = new Set(sourcesWay.map(({ path }) => path));
+  // The helper must not reveal what is in a directory that is not world-searchable, so it assumes
+  // the worst.
+  const hasPrivateDirectory = sourceComponents.some(({ parent }) => !((parent?.mode ?? 0) & 0o001));
+  if (hasPrivateDirectory && !site.policy.seesUsersPaths) return true;
+  const shared = new Set(sourceComponents.map(({ path }) => path));
   const table = site.machineTable ?? site.table;
-  return way.some(({ path, parent }) => {
+  return mountpointComponents.some(({ path, parent }) => {
     if (shared.has(path)) return false;
     if (isChosenByOtherUser(table, path, Deno.uid())) return true;
     return !isWithin(mountpoint, path) && !isOnlyChangedBy(Deno.uid(), parent);
@@ -63,16 +67,18 @@ async function canOtherUserRedirect(
 
 async function leadsToSource(site: Site, filesystem: Filesystem): Promise<boolean> {
   const { source, mountpoint } = filesystem;
-  // The text of the link usually settles it, without touching the file server.
+  // The symlink's target usually settles the question, without touching the file server. If it
+  // cannot be read, `target` is true for a file that is not a symlink (EINVAL), and otherwise
+  // false.
   const target = await Deno.readLink(mountpoint).catch((error) => errnoOf(error) === "EINVAL");
   if (target === source) return true;
   if (target === false) return false;
-  const [here, there] = await Promise.all(
+  const [realMountpoint, realSource] = await Promise.all(
     [mountpoint, source].map((path) =>
       askServer(site, path, () => Deno.realPath(path).catch(() => undefined))
     ),
   );
-  return here !== undefined && here === there &&
+  return realMountpoint !== undefined && realMountpoint === realSource &&
     !await canOtherUserRedirect(site, filesystem).catch(() => true);
 }
 
@@ -101,8 +107,9 @@ export const loc: FilesystemType = {
   async detach(site, entry) {
     const info = await lstat(site, entry.mountpoint);
     if (info?.isSymlink && await loc.isInPlace(site, entry)) Deno.removeSync(entry.mountpoint);
-    // Others may still have the site's link on their PATH, so a user's detach does not free its place.
-    const staysNoted = site.policy.guarded && wasSitesLink(entry.mountpoint);
-    if (site.policy.registersLinks && !staysNoted) unregisterLink(entry.mountpoint);
+    // Other users may still have a site symlink on their PATH. So after a user's detach it stays in
+    // the registry, which stops any user from taking its mountpoint.
+    const staysRegistered = site.policy.guarded && wasSitesLink(entry.mountpoint);
+    if (site.policy.registersLinks && !staysRegistered) unregisterLink(entry.mountpoint);
   },
 };

@@ -5,20 +5,24 @@ import type { Site } from "../site.ts";
 import { makeDirectory } from "./directories.ts";
 import type { Mounting, Step } from "./filesystem_type.ts";
 
-// fsck's statuses below this mean that the filesystem is sound, or has been mended.
+// Runs `mount`, `umount` and `fsck` for the filesystem types that are mounted.
+
+// An exit status of fsck below this means that the filesystem is clean, or has been repaired.
 const FSCK_UNCORRECTED = 4;
 
-/** What a program's message can mean. The programs' own exit statuses tell nothing apart. */
+/**
+ * Maps a program's error messages to exit codes, as its own status is the same for every failure.
+ */
 export type Diagnoses = readonly [message: RegExp, code: ExitCode, remedy?: string][];
 
-/** The error that `complaint` stands for. */
-export function diagnose(complaint: string, diagnoses: Diagnoses): LockerError {
+/** Returns an error for `errorOutput`, with the code and remedy of the first matching diagnosis. */
+export function diagnose(errorOutput: string, diagnoses: Diagnoses): LockerError {
   const [, code = ExitCode.failure, remedy] =
-    diagnoses.find(([message]) => message.test(complaint)) ?? [];
-  return new LockerError(code, remedy ? `${complaint}; ${remedy}` : complaint);
+    diagnoses.find(([message]) => message.test(errorOutput)) ?? [];
+  return new LockerError(code, remedy ? `${errorOutput}; ${remedy}` : errorOutput);
 }
 
-/** Makes the mountpoint, and mounts `device` on it. */
+/** Returns the steps that create the mountpoint and mount `device` on it. */
 export function mountSteps(
   site: Site,
   { filesystem: { mountpoint }, options }: Mounting,
@@ -37,12 +41,13 @@ export function mountSteps(
   ];
 }
 
-/** Checks a disk that is about to be mounted writable. */
+/** Returns the step that runs fsck on `device`, or none for a read-only mount or with `-F`. */
 export function fsckSteps(site: Site, { options, request }: Mounting, device: string): Step[] {
   if (request.skipFsck || !options.includes("rw")) return [];
   const command = [site.config.fsck, "-p", device];
   const run = async (): Promise<void> => {
-    // Checking a disk that is mounted elsewhere would damage it, and so would stopping half-way.
+    // fsck would damage a disk that is mounted elsewhere, so skip such a disk. Killing fsck
+    // half-way would also do damage, so it has no time limit.
     const real = await realDevice(site, device);
     if ((await mountTable(site)).some((mount) => isMountOf(mount, real))) return;
     const result = await runProgram(site, command, { from: "util-linux", seconds: Infinity });
@@ -53,24 +58,24 @@ export function fsckSteps(site: Site, { options, request }: Mounting, device: st
   return [{ command, run }];
 }
 
-/** `device` with its links resolved, by a program, as Deno may not look into `/dev`. */
+/** Resolves the symlinks in `device`. It runs `readlink`, because Deno may not access `/dev`. */
 export async function realDevice(site: Site, device: string): Promise<string> {
   return (await runProgram(site, ["readlink", "-f", device])).stdout.replace(/\n$/, "") || device;
 }
 
 /** Unmounts `target`. */
 export async function unmount(site: Site, target: string): Promise<void> {
-  // Without -c umount looks at the mountpoint first, and without -i it tells the server. Both can hang.
+  // Without -c, umount stats the mountpoint. Without -i, it contacts the server. Both can hang.
   const flags = Deno.build.os === "linux" ? ["-ci"] : [];
-  const count = async (): Promise<number> =>
+  const countMounts = async (): Promise<number> =>
     (await mountTable(site)).filter((mount) => mount.target === target).length;
-  const before = await count();
+  const before = await countMounts();
   const result = await settle(
     runProgram(site, ["umount", ...flags, "--", target], { from: "mount" }),
   );
   const isFailure = result instanceof LockerError || result.code;
-  // The kernel may have let go of the mount, and only be waiting to take leave of its server.
-  if (!isFailure || await count() < before) return await updateMtab(site, site.config.mtab);
+  // umount can fail or time out waiting for the server after the kernel has removed the mount.
+  if (!isFailure || await countMounts() < before) return await updateMtab(site, site.config.mtab);
   if (result instanceof LockerError) throw result;
   const reason = /busy/.test(result.stderr) ? `${target} is busy` : errorOutputOf(result);
   throw generalError(`${reason}, so it stays attached`);

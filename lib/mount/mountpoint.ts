@@ -11,9 +11,12 @@ import { isControlledByOtherUser, type Site } from "../site.ts";
 import { resolveParent } from "./state.ts";
 import { typeOf } from "./types.ts";
 
+// Works out the real path of a mountpoint. A user who cannot create the mountpoint itself gets the
+// same path under their personal root, such as ~/.local/state/lockers/mit/NAME.
+
 /**
- * Whether `path` is its own real path, as it lies directly in a `/mit` that is no symlink. That is
- * checked with a blocking call, since `/mit` is on a local disk unless it is autofs.
+ * Whether `path` needs no resolving, because it is directly in a `/mit` that is not a symlink. The
+ * check uses blocking I/O, which is safe since `/mit` is on a local disk unless it is autofs.
  */
 export function isResolved({ root, automounted }: Site, path: string): boolean {
   const parent = path.slice(0, path.lastIndexOf("/"));
@@ -21,7 +24,7 @@ export function isResolved({ root, automounted }: Site, path: string): boolean {
   return isInMit && !/\/\.{0,2}$/.test(path) && canonical(parent) === parent;
 }
 
-/** Where `path` really is. Its last component is not followed. */
+/** Returns the real path of `path`, without following its last component. */
 export function resolveMountpoint(site: Site, path: string): Promise<string> {
   return isResolved(site, path)
     ? Promise.resolve(path)
@@ -29,7 +32,7 @@ export function resolveMountpoint(site: Site, path: string): Promise<string> {
 }
 
 /** Why the real path `real` cannot be a mountpoint under `root`, if it cannot. */
-function problemWith(real: string, root: string): string | undefined {
+function whyInvalidMountpoint(real: string, root: string): string | undefined {
   const flaw = whyInvalid(real);
   if (flaw) return flaw;
   if (real === (root || "/")) return "is the root directory";
@@ -38,32 +41,32 @@ function problemWith(real: string, root: string): string | undefined {
 
 async function resolveUnder(site: Site, root: string, mountpoint: string): Promise<string> {
   const real = await resolveMountpoint(site, root + mountpoint);
-  const problem = problemWith(real, root);
+  const problem = whyInvalidMountpoint(real, root);
   if (problem) {
     throw badMountpointError(`the mountpoint ${mountpoint} ${problem}`);
   }
   return real;
 }
 
-/** What is at `path`, if the caller can see it. */
-function visibleAt(site: Site, path: string): Promise<Deno.FileInfo | undefined> {
+/** `lstat` of `path`, or `undefined` if it is missing or the caller cannot access it. */
+function lstatIfAccessible(site: Site, path: string): Promise<Deno.FileInfo | undefined> {
   return lstat(site, path).catch(ignoreInaccessible);
 }
 
-/** Whether the mode of `directory` shows that the caller cannot write there, which spares a process. */
+/** Whether the mode bits alone show that the caller cannot write. This avoids running `test -w`. */
 function isUnwritableByMode(site: Site, directory: string, info: Deno.FileInfo): boolean {
   if (site.policy.mounts || info.uid === site.uid || (info.mode ?? 0) & 0o022) return false;
-  // A filesystem of its own on /mit, as Debathena has, need not go by its mode.
+  // A separate filesystem on /mit, such as Debathena's, may allow writes whatever its mode says.
   return directory !== site.mit || Deno.statSync(dirname(directory)).dev === info.dev;
 }
 
 /** Whether the caller may write in the nearest directory above `path` that exists. */
 export async function canCreate(site: Site, path: string): Promise<boolean> {
   for (const directory of ancestorsOf(path)) {
-    const info = await visibleAt(site, directory);
+    const info = await lstatIfAccessible(site, directory);
     if (!info) continue;
     if (info.isFile || isUnwritableByMode(site, directory, info)) return false;
-    // Groups, access lists and read-only mounts have a say too, and only the kernel knows them.
+    // Groups, ACLs and read-only mounts also matter, so ask the kernel.
     return await site.once(
       `writable ${directory}`,
       async () => (await runProgram(site, ["test", "-w", directory])).code === 0,
@@ -73,31 +76,34 @@ export async function canCreate(site: Site, path: string): Promise<boolean> {
 }
 
 /** Whether the mountpoint leads to the source, and no other user can change that. */
-async function servesCaller(site: Site, filesystem: Filesystem): Promise<boolean> {
+async function isSafelyInPlace(site: Site, filesystem: Filesystem): Promise<boolean> {
   return await typeOf(filesystem).isInPlace(site, filesystem) &&
     !isControlledByOtherUser(site, filesystem.mountpoint);
 }
 
-/** Whether the caller may make `path`, or has put there whatever is in the way. */
-async function isCallersToMake(site: Site, path: string): Promise<boolean> {
-  const present = await visibleAt(site, path);
+/** Whether the caller can create `path`, and owns anything that is already there. */
+async function canCreateOrReplace(site: Site, path: string): Promise<boolean> {
+  const present = await lstatIfAccessible(site, path);
   return (!present || present.uid === site.uid) && await canCreate(site, path);
 }
 
-/** Whether the caller can have `filesystem` on its own mountpoint. Throws if it can be had nowhere. */
-async function canHaveInPlace(site: Site, filesystem: Filesystem): Promise<boolean> {
-  if (site.policy.mounts || await servesCaller(site, filesystem)) return true;
+/**
+ * Whether the caller can use the mountpoint itself, rather than one under the personal root. Throws
+ * if the filesystem must be mounted and the caller cannot mount.
+ */
+async function canUseMountpoint(site: Site, filesystem: Filesystem): Promise<boolean> {
+  if (site.policy.mounts || await isSafelyInPlace(site, filesystem)) return true;
   if (typeOf(filesystem).mounts) {
     throw notAllowedError(
       `only root can mount ${filesystem.type}, unless the administrator lets you use the helper`,
     );
   }
-  return !site.personal || await isCallersToMake(site, filesystem.mountpoint);
+  return !site.personal || await canCreateOrReplace(site, filesystem.mountpoint);
 }
 
 /**
- * The real path on which the caller gets `filesystem`.
- * @param isUnmapped The automounter has been found not to bring it.
+ * Returns the real path on which `filesystem` is attached for this caller.
+ * @param isUnmapped The automounter was tried, and did not mount this filesystem.
  */
 export async function placeMountpoint(
   site: Site,
@@ -108,7 +114,7 @@ export async function placeMountpoint(
   const mountpoint = await resolveUnder(site, root, filesystem.mountpoint);
   const isUsable = isAutomounted(site, mountpoint)
     ? !isUnmapped
-    : await canHaveInPlace(site, { ...filesystem, mountpoint });
+    : await canUseMountpoint(site, { ...filesystem, mountpoint });
   if (isUsable) return mountpoint;
   return await resolveUnder(site, site.root, withoutRoot({ ...site, root: "" }, mountpoint));
 }

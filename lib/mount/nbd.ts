@@ -8,12 +8,15 @@ import { sleep } from "../os/waiting.ts";
 import type { Site } from "../site.ts";
 import { diagnose, type Diagnoses, unmount } from "./mounting.ts";
 
+// Connects to a remote disk (a "pack", in RVD's terms) over NBD. To "spin up" a pack is to start
+// nbdfuse, which presents the disk as a local file. To "spin down" is to stop nbdfuse.
+
 /** An export of an NBD server. */
 export interface Pack {
   host: string;
   port: number;
   name: string;
-  /** It is spun up for reading only. */
+  /** Whether to connect read-only. */
   readOnly?: boolean;
 }
 
@@ -24,15 +27,15 @@ const NBD_ERRORS: Diagnoses = [
   [/could not connect|getaddrinfo|timed out|reset by peer|disconnected/, ExitCode.unreachable],
 ];
 
-const PAUSE_MS = 20;
-const MAX_PAUSES = 50;
+const POLL_INTERVAL_MS = 20;
+const MAX_POLLS = 50;
 
-/** The file that shows a pack which was spun up in `directory`. */
+/** The path of the disk file of a pack that is spun up in `directory`. */
 export function diskIn(directory: string): string {
   return `${directory}/fuse/disk`;
 }
 
-function nbdfuse(directory: string, { readOnly }: Pack, server: string[]): string[] {
+function nbdfuseCommand(directory: string, { readOnly }: Pack, server: string[]): string[] {
   const flags = readOnly ? ["-r"] : [];
   return ["nbdfuse", ...flags, "-P", `${directory}/pid`, diskIn(directory), ...server];
 }
@@ -40,10 +43,11 @@ function nbdfuse(directory: string, { readOnly }: Pack, server: string[]): strin
 /** The command that spins a pack up when its server wants no key. */
 export function spinUpCommand(directory: string, pack: Pack): string[] {
   const { host, port, name } = pack;
-  return nbdfuse(directory, pack, [`nbd://${host}:${port}/${encodeURIComponent(name)}`]);
+  return nbdfuseCommand(directory, pack, [`nbd://${host}:${port}/${encodeURIComponent(name)}`]);
 }
 
-async function start(
+/** Starts `command` in the background and waits for the disk file. Returns the error, if any. */
+async function startNbdfuse(
   site: Site,
   directory: string,
   pack: Pack,
@@ -65,7 +69,10 @@ async function start(
   return result.code ? diagnose(cause, NBD_ERRORS) : undefined;
 }
 
-/** Key files hold hexadecimal. A password that is hexadecimal may be that, or may be text. */
+/**
+ * The pre-shared keys to try for `password`, in hex. A password such as `cafe` may be the key
+ * itself or text to encode, so both `cafe` and `63616665` are tried.
+ */
 function keysFor(password: string): string[] {
   const asText = Array.from(
     encode(password),
@@ -74,8 +81,8 @@ function keysFor(password: string): string[] {
   return /^(?:[\da-f]{2})+$/i.test(password) ? [password, asText] : [asText];
 }
 
-/** nbdfuse takes no key with a URI, so nbdkit stands between it and the server. */
-function nbdkit({ host, port, name }: Pack, user: string, keyFile: string): string[] {
+/** The nbdkit command that acts as a TLS proxy, because nbdfuse accepts no key with a URI. */
+function nbdkitCommand({ host, port, name }: Pack, user: string, keyFile: string): string[] {
   return [
     "nbdkit",
     "-s",
@@ -105,11 +112,14 @@ async function startWithKey(
   }
   if (!password) throw new LockerError(ExitCode.authentication, "no password was given");
   const keyFile = `${directory}/key`;
-  const command = nbdfuse(directory, pack, ["--command", ...nbdkit(pack, user, keyFile)]);
+  const command = nbdfuseCommand(directory, pack, [
+    "--command",
+    ...nbdkitCommand(pack, user, keyFile),
+  ]);
   for (const key of keysFor(password)) {
     try {
       Deno.writeTextFileSync(keyFile, `${user}:${key}\n`, { mode: 0o600 });
-      const error = await start(site, directory, pack, command);
+      const error = await startNbdfuse(site, directory, pack, command);
       if (!error) return;
       if (error.code !== ExitCode.authentication) throw error;
     } finally {
@@ -132,23 +142,23 @@ export async function spinUp(
   await requireProgram(site, "nbdfuse", "libnbd-bin");
   await spinDown(site, directory);
   Deno.mkdirSync(`${directory}/fuse`, { recursive: true, mode: 0o700 });
-  const error = await start(site, directory, pack, spinUpCommand(directory, pack));
+  const error = await startNbdfuse(site, directory, pack, spinUpCommand(directory, pack));
   if (error?.code === ExitCode.needsPassword) {
     await startWithKey(site, directory, pack, user);
   } else if (error) throw error;
 }
 
 async function pollUntil(isDone: () => boolean | Promise<boolean>): Promise<boolean> {
-  for (let pauses = 0; pauses < MAX_PAUSES; pauses++) {
+  for (let polls = 0; polls < MAX_POLLS; polls++) {
     if (await isDone()) return true;
-    await sleep(PAUSE_MS);
+    await sleep(POLL_INTERVAL_MS);
   }
   return false;
 }
 
 function isRunning(pid: number): boolean {
   return ifPossible(() => {
-    // Older Denos cannot send signal 0. Processes ignore this one.
+    // Older versions of Deno cannot send signal 0. SIGURG is harmless, as it is ignored by default.
     Deno.kill(pid, "SIGURG");
     return true;
   }) ?? false;
@@ -159,7 +169,7 @@ export async function spinDown(site: Site, directory: string): Promise<void> {
   if (!ifExists(() => Deno.lstatSync(directory))) return;
   const fuse = `${directory}/fuse`;
   if (await mountAt(site, fuse)) {
-    // The loop device lets go of the disk a moment after its filesystem is unmounted.
+    // Retry, because the loop device releases the disk a moment after its filesystem is unmounted.
     const isUnmounted = await pollUntil(() => unmount(site, fuse).then(() => true, () => false));
     if (!isUnmounted) await unmount(site, fuse);
     const pid = Number(ifPossible(() => Deno.readTextFileSync(`${directory}/pid`)));

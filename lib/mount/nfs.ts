@@ -23,7 +23,10 @@ const NFS_ERRORS: Diagnoses = [
   [/helper program|remote address/, ExitCode.failure, "install the nfs-common package"],
 ];
 
-/** Athena's own attachtab gives only the directory as the source, and the host as an address. */
+/**
+ * Splits a `HOST:/DIR` source. An entry written by Athena's own `attach` has only `/DIR` as its
+ * source, so the entry's address is then the host.
+ */
 function hostAndPath(
   { source, address = "" }: Filesystem & { address?: string },
 ): { host: string; path: string } {
@@ -35,18 +38,18 @@ function withTrailingSlash(path: string): string {
   return normalize(`${path}/`);
 }
 
-/** False if the server refuses a connection. Throws if it is unknown or silent. */
-async function mayListen(
+/** Returns false if the server refuses a connection. Throws if it is unknown or does not answer. */
+async function mayBeListening(
   site: Site,
   filesystem: Filesystem,
   options: readonly string[],
 ): Promise<boolean> {
-  // Where the options choose the way to the server, only mount knows whether it is open.
+  // If the options set the protocol, port or address, a test of the default TCP port says nothing.
   return options.some((option) => /^(?:udp|(?:port|proto|addr)=)/.test(option)) ||
     await checkAnswers(site, hostAndPath(filesystem).host, NFS_PORT, site.config.timeout);
 }
 
-/** By default a refused connection is tried again for two minutes. */
+/** Turns off retries unless `options` set them. By default, mount retries for two minutes. */
 function withoutRetries(options: string[]): string[] {
   const retries = Deno.build.os === "linux" ? "retry=0" : "retrycnt=0";
   return options.some((option) => option.startsWith("retry")) ? options : [retries, ...options];
@@ -84,7 +87,7 @@ export const nfs: FilesystemType = {
   },
 
   async checkSource(site, filesystem, options = []) {
-    await mayListen(site, filesystem, options);
+    await mayBeListening(site, filesystem, options);
   },
 
   steps: (site, plan) =>
@@ -94,7 +97,7 @@ export const nfs: FilesystemType = {
     }),
 
   async mapEntry(site, { filesystem, options }) {
-    if (!await mayListen(site, filesystem, options)) {
+    if (!await mayBeListening(site, filesystem, options)) {
       throw new LockerError(
         ExitCode.unreachable,
         `${hostAndPath(filesystem).host} does not serve NFS`,

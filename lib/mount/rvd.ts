@@ -12,10 +12,11 @@ import { fsckSteps, mountSteps, unmount } from "./mounting.ts";
 import { diskIn, type Pack, spinDown, spinUp, spinUpCommand } from "./nbd.ts";
 
 const NBD_PORT = 10809;
-const SOURCE = /^(\[.*?\]|[^:]*)(?::(\d+))?:(.+)$/;
+/** `HOST:PACK` or `HOST:PORT:PACK`, where `HOST` may be an IPv6 address in brackets. */
+const SOURCE_PATTERN = /^(\[.*?\]|[^:]*)(?::(\d+))?:(.+)$/;
 
 function packOf({ source }: Pick<Filesystem, "source">): Pack {
-  const [, host = "", port = NBD_PORT, name = ""] = SOURCE.exec(source) ?? [];
+  const [, host = "", port = NBD_PORT, name = ""] = SOURCE_PATTERN.exec(source) ?? [];
   return { host, port: Number(port), name };
 }
 
@@ -28,13 +29,13 @@ function validSource(source: string): string {
   return source;
 }
 
-/** Where the pack is spun up. It follows from the entry, so no other record is needed. */
+/** The directory for the pack's nbdfuse files. Its name is derived, so it need not be stored. */
 function directoryOf(site: Site, { source, mountpoint }: Filesystem): string {
   const table = canonical((site.machineTable ?? site.table).path);
   return `${table}/.rvd-${escapeName(`${source}@${mountpoint}`, 200)}`;
 }
 
-/** Two mounts of one pack know nothing of each other, so a writer must be alone. */
+/** Throws if the pack is mounted elsewhere and either mount is writable, as NBD has no locking. */
 async function checkExclusive(site: Site, { filesystem, options }: Mounting): Promise<void> {
   for (const other of site.table.all().entries) {
     if (other.type !== "RVD" || other.source !== filesystem.source) continue;

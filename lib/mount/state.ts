@@ -7,10 +7,10 @@ import { isWithin } from "../os/files.ts";
 import type { Site } from "../site.ts";
 import { FILESYSTEM_TYPES } from "./types.ts";
 
-// What is at a mountpoint. A dry run changes nothing, yet its later requests must see what the earlier
-// ones would have done. So it records that in `site.simulated`, and only this file reads it.
+// Reports what is at a mountpoint. A dry run changes nothing, yet its later requests must see what
+// the earlier ones would have done. That is kept in `site.simulated`, which only this file reads.
 
-/** What stands at a mountpoint that does not lead to its source. */
+/** What is at a mountpoint that does not lead to its source. The text is used in messages. */
 export type Occupant =
   | "nothing"
   | "an empty directory"
@@ -28,7 +28,7 @@ export function entryAt({ simulated, table }: Site, mountpoint: string): Entry |
   return simulated?.get(mountpoint)?.entry ?? table.at(escapeName(mountpoint));
 }
 
-/** Whether the link or mount of `filesystem` is there. A `MUL` has neither, and always counts as there. */
+/** Whether the symlink or mount of `filesystem` exists. Always true for a `MUL`, which has none. */
 export async function isInPlace(site: Site, filesystem: Filesystem): Promise<boolean> {
   const { type, source, mountpoint } = filesystem;
   const simulated = site.simulated?.get(mountpoint);
@@ -36,7 +36,7 @@ export async function isInPlace(site: Site, filesystem: Filesystem): Promise<boo
   return await FILESYSTEM_TYPES.get(type)?.isInPlace(site, filesystem) ?? true;
 }
 
-/** What stands at `mountpoint`. */
+/** Returns the kind of file that is at `mountpoint`. */
 export async function occupantOf(site: Site, mountpoint: string): Promise<Occupant> {
   if (simulatedMountpoints(site).some((path) => isWithin(path, mountpoint))) {
     return "a directory with content";
@@ -51,7 +51,7 @@ export async function occupantOf(site: Site, mountpoint: string): Promise<Occupa
 /** Resolves `..` and symlinks as the kernel would, as far as the path exists. */
 export async function resolveDirectory(site: Site, path: string): Promise<string> {
   if (path === "/") return path;
-  // The kernel knows no simulated link, so with those the path is resolved one component at a time.
+  // The kernel cannot see simulated symlinks, so if any exist, resolve one component at a time.
   if (!site.simulated?.size) {
     return await Deno.realPath(path).catch(() => resolveParent(site, path));
   }
@@ -59,7 +59,7 @@ export async function resolveDirectory(site: Site, path: string): Promise<string
   return site.simulated.get(last)?.linkTarget ?? await Deno.realPath(last).catch(() => last);
 }
 
-/** The same, but the last component is not followed if it is a symlink. */
+/** Like {@link resolveDirectory}, but does not follow a symlink in the last component. */
 export async function resolveParent(site: Site, path: string): Promise<string> {
   const name = basename(path);
   const parent = await resolveDirectory(site, dirname(path));

@@ -15,12 +15,12 @@ const BY_NAME: Record<typeof TYPE_NAMES[number], FilesystemType> = {
   RVD: rvd,
 };
 
-/** What each type of filesystem does. */
+/** The implementation of each type of filesystem, by its upper-case name. */
 export const FILESYSTEM_TYPES: ReadonlyMap<string, FilesystemType> = new Map(
   Object.entries(BY_NAME),
 );
 
-/** The operations for `filesystem`. */
+/** Returns the implementation of a filesystem's type. Throws if the type is unknown. */
 export function typeOf({ type }: Filesystem): FilesystemType {
   const found = FILESYSTEM_TYPES.get(type);
   if (!found) throw badNameError(`${type} is not a filesystem type`);

@@ -20,7 +20,7 @@ export const ufs: FilesystemType = {
   },
 
   async checkSource(site, { source }) {
-    // Deno may not look into /dev.
+    // Use a shell, because Deno may not access /dev.
     const { code } = await runProgram(site, ["sh", "-c", 'test -f "$0" || test -b "$0"', source]);
     if (code) {
       throw noSourceError(`there is no device or image file ${source}`);
@@ -35,7 +35,8 @@ export const ufs: FilesystemType = {
   async detach(site, { source, mountpoint }) {
     const mount = await mountAt(site, mountpoint);
     if (!mount?.source.startsWith("/")) return;
-    // A source that is a link may have been turned to a newer image since it was mounted.
+    // If the source is a symlink, unmount even without a match: it may have been pointed at a newer
+    // image since the mount.
     if (isMountOf(mount, source) || await realDevice(site, source) !== source) {
       await unmount(site, mountpoint);
     }
