@@ -22,6 +22,7 @@ import {
 import { openSiteFor } from "./common/site.ts";
 import { exitStatus, printable, type Terminal } from "./common/terminal.ts";
 
+/** One name or host on the command line, with the options that were in force there. */
 interface DetachItem extends DetachRequest {
   verbose?: boolean;
   zephyr?: boolean;
@@ -95,14 +96,14 @@ function printOutcome(
     if (verbose) terminal.out(printable(`${terminal.program}: ${name} detached`));
   } else if (result === "absent") {
     const attached = site.once("attached", () => entriesOf(site).entries.map(({ name }) => name));
-    const near = suggestionFor(name, attached);
-    terminal.log(name, near ? `${NOTICES.absent}; ${near}` : NOTICES.absent);
+    const suggestion = suggestionFor(name, attached);
+    terminal.log(name, suggestion ? `${NOTICES.absent}; ${suggestion}` : NOTICES.absent);
   } else if (result === "foreign" || (result === "released" && verbose)) {
     terminal.log(name, NOTICES[result]);
   }
 }
 
-/** Ends the subscriptions for what is `gone`, but not those that the user's other lockers need. */
+/** Ends the Zephyr subscriptions for `gone`, except those that the user's other lockers need. */
 async function unsubscribe(site: Site, terminal: Terminal, gone: Entry[]): Promise<void> {
   if (!gone.length || !usesZephyr(site)) return;
   const kept = entriesOf(site).entries.filter(({ owners }) => owners.includes(site.uid));
@@ -120,9 +121,9 @@ export const command: Command = {
     const site = await openSiteFor(terminal, debug);
     const errors: (LockerError | undefined)[] = [];
     const gone: Entry[] = [];
-    const pending = items.values();
+    const remainingItems = items.values();
     for await (const outcomes of detach(site, items)) {
-      const { verbose = site.config.verbose, zephyr = true } = pending.next().value ?? {};
+      const { verbose = site.config.verbose, zephyr = true } = remainingItems.next().value ?? {};
       if (zephyr) gone.push(...outcomes.flatMap(({ gone }) => gone ?? []));
       for (const outcome of outcomes) {
         terminal.report(outcome);

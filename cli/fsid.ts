@@ -48,7 +48,10 @@ const ACTIONS = {
   purge: { run: () => Promise.resolve(false), done: "", needless: "has nothing to purge" },
 };
 
-/** Items run side by side, but -m and -u on one cell must keep their order. */
+/**
+ * Starts the items, and returns a promise for each. Consecutive items with the same action run in
+ * parallel. A different action waits for them, so that -m and -u on one cell keep their order.
+ */
 function startInOrder(site: Site, items: FsidItem[]): Promise<boolean | LockerError>[] {
   let batch: Promise<unknown>[] = [];
   let previousBatch: Promise<unknown> = Promise.resolve();

@@ -8,7 +8,7 @@ import type { Command } from "./common/main.ts";
 import { parseOptions, usageError } from "./common/options.ts";
 import { readLine } from "./common/password.ts";
 
-/** What sudo runs as root. It trusts `SUDO_UID` and nothing else; see docs/helper.md. */
+/** `attach-helper`, which sudo runs as root. It trusts only `SUDO_UID`; see docs/helper.md. */
 export const command: Command = {
   summary: "Attach or detach for the user who ran sudo. attach and detach run this themselves.",
   usage: ["attach|detach REQUEST ..."],
@@ -25,7 +25,7 @@ export const command: Command = {
     if (Deno.uid() !== 0 || !/^\d+$/.test(SUDO_UID)) {
       throw notAllowedError("this only runs through sudo");
     }
-    // Read now, so that a caller who sends nothing holds no lock meanwhile.
+    // Read the password before taking any lock, so that a caller who sends nothing blocks nobody.
     const password = Deno.stdin.isTerminal() ? undefined : await readLine();
     const site = openSite({
       env: {},

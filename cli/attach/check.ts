@@ -6,7 +6,10 @@ import { printFindings } from "../common/findings.ts";
 import { usableEnvironment } from "../common/site.ts";
 import type { Terminal } from "../common/terminal.ts";
 
-/** `attach --check`. No site is opened, as a bad line would stop that. */
+/**
+ * Runs `attach --check`, and returns the exit status. It does not open a `Site`, because a bad line
+ * in attach.conf would make that throw.
+ */
 export async function checkFiles(terminal: Terminal, given: string[]): Promise<number> {
   const env = await usableEnvironment(terminal);
   const own = personalConfigPath(env);

@@ -26,8 +26,8 @@ function printResult(
 ): void {
   if (records) terminal.out(lookupText(item, records));
   if (trials?.length) terminal.out(dryRunText(trials));
-  const usual = site.config.verbose ? "verbose" : "quiet";
-  const report = trials ? "quiet" : item.report ?? usual;
+  const defaultReport = site.config.verbose ? "verbose" : "quiet";
+  const report = trials ? "quiet" : item.report ?? defaultReport;
   for (const outcome of outcomes) {
     terminal.report(outcome);
     if (!outcome.filesystem) continue;

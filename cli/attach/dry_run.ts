@@ -15,13 +15,13 @@ function dryRunLines(
   if (filesystem) {
     lines.push(`  gives  ${filesystem.mountpoint}${commands.length ? "" : ", as it is"}`);
   }
-  // The last failure of a name is reported as a real run reports it.
+  // The failure of a name's last record is not shown here, because it is reported as an error.
   if (error && next?.name === name) lines.push(`  fails  ${error.message}`);
   return lines;
 }
 
 /** What `--dry-run` prints for the records of one item. */
-export function dryRunText(trials: DryRunAttempt[]): string {
-  const lines = trials.flatMap((trial, index) => dryRunLines(trial, trials[index + 1]));
+export function dryRunText(attempts: DryRunAttempt[]): string {
+  const lines = attempts.flatMap((attempt, index) => dryRunLines(attempt, attempts[index + 1]));
   return lines.map(printable).join("\n");
 }

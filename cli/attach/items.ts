@@ -8,16 +8,18 @@ import type { Site } from "../../lib/site.ts";
 import { printable } from "../common/terminal.ts";
 import type { AttachItem } from "./options.ts";
 
-/** What came of one item: the outcomes of attaching, or the records of a lookup. */
+// Runs the items of an `attach` command line. An item is one name with its options.
+
+/** The result of one item: the outcomes of attaching, or the records of a lookup. */
 export interface ItemResult<T> {
   item: T;
   outcomes: AttachOutcome[];
   records?: LockerRecord[];
-  /** Under `--dry-run`. */
+  /** The records that were tried. Set only with `--dry-run`. */
   trials?: DryRunAttempt[];
 }
 
-/** Only looks the name of `item` up. */
+/** Looks up the name of `item` without attaching it, for `-l`. */
 export async function lookUpItem<T extends AttachItem>(
   site: Site,
   item: T,
@@ -33,7 +35,7 @@ export function lookupText({ request }: AttachItem, records: LockerRecord[]): st
   return [`${request.name} resolves to:`, ...records.map(({ text }) => printable(text))].join("\n");
 }
 
-/** Does `items` side by side, or only tries them, and yields the result of each in order. */
+/** Looks up, attaches or dry-runs `items` in parallel, and yields their results in order. */
 export async function* runItems(
   site: Site,
   items: readonly AttachItem[],

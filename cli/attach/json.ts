@@ -4,7 +4,8 @@ import type { Filesystem } from "../../lib/model/filesystem.ts";
 import type { LockerRecord } from "../../lib/model/record.ts";
 import type { Site } from "../../lib/site.ts";
 
-// Each object has name, type, mountpoint, source and mode, in that order; see attach(1).
+// The output of `attach --json`. Each object starts with name, type, mountpoint, source and mode,
+// in that order; see attach(1).
 
 const NO_FILESYSTEM = { mountpoint: null, source: null, mode: null };
 
@@ -16,7 +17,7 @@ function ownershipJson({ owners, locked, keep, nosuid, named }: Entry): object {
   return { owners, locked, keep, nosuid, named };
 }
 
-/** An entry of the attachtab. */
+/** The JSON object for an attachtab entry. */
 export function entryJson(entry: Entry): object {
   const members = membersOf(entry);
   return {
@@ -26,7 +27,7 @@ export function entryJson(entry: Entry): object {
   };
 }
 
-/** What was just attached as `name`. */
+/** The JSON object for a filesystem that was just attached as `name`. */
 export function attachedJson(name: string, filesystem: Filesystem | Entry): object {
   return {
     ...filesystemJson(name, filesystem),
@@ -42,7 +43,7 @@ function recordJson(name: string, record: LockerRecord): object {
     : { name, type: "ERR", ...NO_FILESYSTEM, error: record.error.message, from };
 }
 
-/** A record, with what the attachtab says if `name` is attached from it. */
+/** The JSON object for a record, merged with the attachtab entry if `name` is attached from it. */
 export function lookupJson(site: Site, name: string, record: LockerRecord): object {
   const entry = site.table.named(name) ?? site.machineTable?.named(name);
   const isAttached = entry &&
@@ -52,7 +53,7 @@ export function lookupJson(site: Site, name: string, record: LockerRecord): obje
   return { ...recordJson(name, record), ...isAttached && entryJson(entry) };
 }
 
-/** A record that `--dry-run` tried. */
+/** The JSON object for a record that `--dry-run` tried. */
 export function dryRunJson(
   { name, record, filesystem, rules, commands, error }: DryRunAttempt,
 ): object {
@@ -63,7 +64,10 @@ export function dryRunJson(
   };
 }
 
-/** The text of an array. JSON leaves some control characters bare, which a terminal would obey. */
+/**
+ * Formats `objects` as a JSON array. DEL and the C1 control characters are escaped too, because
+ * `JSON.stringify` leaves them as they are and a terminal would interpret them.
+ */
 export function formatJson(objects: object[]): string {
   return JSON.stringify(objects, null, 2)
     .replace(/[\x7f-\x9f]/g, (character) => `\\u00${character.charCodeAt(0).toString(16)}`);

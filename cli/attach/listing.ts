@@ -11,6 +11,8 @@ import { exitStatus, type Terminal } from "../common/terminal.ts";
 import { entryJson, formatJson } from "./json.ts";
 import type { AttachArguments } from "./options.ts";
 
+// The listings of `attach`: the table of what is attached, and the names for shell completion.
+
 async function rowOf(site: Site, entry: Entry): Promise<string[]> {
   const owners = await Promise.all(
     entry.owners.map(async (uid) => await nameOfUser(site, uid) ?? `${uid}`),

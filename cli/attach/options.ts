@@ -4,8 +4,9 @@ import { flag, nameFlag, type Option, parseOptions, usageError } from "../common
 /** One name on the command line, with the options that were in force there. */
 export interface AttachItem {
   request: AttachRequest;
-  /** What a success prints; attach.conf's `verbose` decides if no option does. */
+  /** What to print on success. If no option sets this, attach.conf's `verbose` decides. */
   report?: "verbose" | "quiet" | "path";
+  /** True for `-l`: print the records, and attach nothing. */
   lookup?: boolean;
   /** False for `-h`. */
   zephyr?: boolean;
@@ -20,7 +21,7 @@ export interface AttachArguments {
   task?: "-H" | "--automap" | "--names" | "--check" | "--dry-run";
   /** The hosts of `-H`, the value of `--names` or `--automap`, or the files of `--check`. */
   operands: string[];
-  /** The options that no name follows. */
+  /** Options that had no effect, because no name follows them. */
   unused: string[];
 }
 
@@ -110,7 +111,7 @@ export const ATTACH_OPTIONS: Option<AttachParserState>[] = [
 function addItem(state: AttachParserState, name: string): void {
   const { options, report, lookup = false, zephyr = true } = state;
   state.items.push({ request: { ...options, name }, lookup, zephyr, ...report && { report } });
-  // These two hold for one name only.
+  // The mountpoint (-m) and the mode (-r, -w) apply to one name only.
   state.options = { ...options, mountpoint: undefined, mode: undefined };
 }
 

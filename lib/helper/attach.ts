@@ -18,54 +18,65 @@ import { isWithin } from "../os/files.ts";
 import { actingUid, asHelperSees, type Site } from "../site.ts";
 import { callHelper, mayCallHelper } from "./call.ts";
 
-/** Whether `expansion` goes to the helper. That cannot find the caller's own lockers, and autofs needs none. */
+// The entry points for attaching. Each request goes either to the helper, which runs as root
+// through sudo (see docs/helper.md), or straight to lib/attach/ in this process.
+
+/**
+ * Whether `expansion` is sent to the helper. The helper cannot see lockers that the caller defined,
+ * and is not needed for mountpoints under a `/mit` that autofs manages.
+ */
 export function isForHelper(site: Site, expansion: Expansion): boolean {
   if (site.helper === undefined) return false;
   const parts = flattenExpansion(expansion).filter(({ isLeftAlone }) => !isLeftAlone);
-  const isBeyondAutofs = ({ request, records }: Expansion): boolean =>
+  const isOutsideMit = ({ request, records }: Expansion): boolean =>
     records.some((record) =>
       "filesystem" in record &&
       !isWithin(request.mountpoint ?? record.filesystem.mountpoint, "/mit")
     );
   if (!parts.length || parts.some(({ own }) => own)) return false;
-  return !site.automounted || parts.some(isBeyondAutofs);
+  return !site.automounted || parts.some(isOutsideMit);
 }
 
 /**
- * The user's part of a request: authentication, which root cannot do for them.
- * @returns What came of that, and what the helper must still do.
+ * Does the part of a request that needs the user's own credentials: authenticating, and checking
+ * the source.
+ * @returns The result so far, and the requests that the helper must still carry out.
  */
 async function prepareForHelper(
   site: Site,
   expansion: Expansion,
 ): Promise<AttachResult & { requests: AttachRequest[] }> {
-  const left: AttachRequest[] = [];
-  let isRecorded = true;
+  const remaining: AttachRequest[] = [];
+  let isMulRecorded = true;
   const effects: Effects = {
     obtainCredential,
     checkSource,
     change(_site, plan) {
-      left.push(plan.request);
+      remaining.push(plan.request);
       return Promise.resolve({ entry: entryFor(plan), steps: [] });
     },
     async recordMembers({ table }, { name, user, lock }, { names }) {
       const owner = await actingUid(site, user);
       const entry = table.named(name);
       if (lock || !entry?.owners.includes(owner) || entry.mountpoint !== names.join(" ")) {
-        isRecorded = false;
+        isMulRecorded = false;
       }
     },
   };
   const finish = startAttaching(asHelperSees(site), effects, expansion);
   const result = await finish();
-  // The helper would attach every member of a MUL, so if some are not to be, it is told of the others.
-  const isWhole = result.outcomes.every(({ filesystem }) => filesystem) &&
-    (left.length || !isRecorded);
-  return { ...result, requests: isWhole ? [expansion.request] : left };
+  // Given a MUL, the helper attaches every member. So if a member has failed here, send only the
+  // remaining members.
+  const sendsWholeRequest = result.outcomes.every(({ filesystem }) => filesystem) &&
+    (remaining.length || !isMulRecorded);
+  return { ...result, requests: sendsWholeRequest ? [expansion.request] : remaining };
 }
 
-/** The helper has no terminal, so it is run again with the password for a pack that needs one. */
-async function withPassword(
+/**
+ * If an RVD pack needs a password, prompts for it and runs the helper again. The helper cannot
+ * prompt, because it has no terminal.
+ */
+async function retryWithPassword(
   site: Site,
   request: AttachRequest,
   outcome: AttachOutcome,
@@ -78,10 +89,13 @@ async function withPassword(
 }
 
 /**
- * Attaches all that the helper can through one run of it, as each costs a start of Deno.
- * @returns The results of those; none if sudo will not run the helper for this user.
+ * Sends all the requests that are for the helper in one run, because each run starts Deno.
+ * @returns The results of those requests. Empty if sudo will not run the helper for this user.
  */
-async function throughHelper(site: Site, all: Expansion[]): Promise<Map<Expansion, AttachResult>> {
+async function attachViaHelper(
+  site: Site,
+  all: Expansion[],
+): Promise<Map<Expansion, AttachResult>> {
   const prepared = await Promise.all(
     all.filter((expansion) => isForHelper(site, expansion))
       .map(async (expansion) => ({ expansion, ...await prepareForHelper(site, expansion) })),
@@ -89,11 +103,11 @@ async function throughHelper(site: Site, all: Expansion[]): Promise<Map<Expansio
   const answers = await callHelper(site, "attach", prepared.flatMap(({ requests }) => requests));
   const results = new Map<Expansion, AttachResult>();
   if (!answers) return results;
-  for (const { expansion, requests, outcomes: foreseen, attempts } of prepared) {
-    const outcomes = new Map(foreseen.map((outcome) => [outcome.name, outcome]));
+  for (const { expansion, requests, outcomes: predicted, attempts } of prepared) {
+    const outcomes = new Map(predicted.map((outcome) => [outcome.name, outcome]));
     for (const request of requests) {
       for (const answer of answers.shift() ?? []) {
-        for (const outcome of await withPassword(site, request, answer)) {
+        for (const outcome of await retryWithPassword(site, request, answer)) {
           const warnings = [...outcomes.get(outcome.name)?.warnings ?? [], ...outcome.warnings];
           outcomes.set(outcome.name, { ...outcome, warnings: unique(warnings) });
         }
@@ -104,23 +118,25 @@ async function throughHelper(site: Site, all: Expansion[]): Promise<Map<Expansio
   return results;
 }
 
-/** Looks up the requests of one command. */
+/** Starts the lookups for the requests of one command. */
 export type Expander = () => Promise<Expansion>[];
 
 function expanderFor(site: Site, requests: readonly (string | AttachRequest)[]): Expander {
   return () => requests.map((request) => expand(site, request));
 }
 
-/** As {@link attach}, with the records that were tried. */
+/** Like {@link attach}, but also yields the records that were tried. */
 export async function* attachWithAttempts(
   site: Site,
   expandAll: Expander,
 ): AsyncGenerator<AttachResult, void> {
   await recoverInterrupted(site);
   const expansions = expandAll();
-  const done = site.helper ? await throughHelper(site, await Promise.all(expansions)) : undefined;
+  const helperResults = site.helper
+    ? await attachViaHelper(site, await Promise.all(expansions))
+    : undefined;
   const finishes = expansions.map(async (pending): Promise<Finish> => {
-    const result = done?.get(await pending);
+    const result = helperResults?.get(await pending);
     return result
       ? () => Promise.resolve(result)
       : startAttaching(site, REAL_EFFECTS, await pending);
@@ -130,7 +146,7 @@ export async function* attachWithAttempts(
 
 /**
  * Attaches filesystems, and yields the outcomes of each request in turn: one, or one for each
- * member of a `MUL`. Lookups and authentication run side by side; effects follow the given order.
+ * member of a `MUL`. Lookups and authentication run in parallel; changes are made in request order.
  */
 export async function* attach(
   site: Site,
@@ -141,30 +157,33 @@ export async function* attach(
   }
 }
 
-/** As {@link attachWithAttempts}, but as a dry run. */
+/** Like {@link attachWithAttempts}, but as a dry run. */
 export async function* dryRunWithAttempts(
   site: Site,
   expandAll: Expander,
 ): AsyncGenerator<AttachResult, void> {
-  const dry = forDryRun(site);
+  const drySite = forDryRun(site);
   const expansions = await Promise.all(expandAll());
   const hasHelper = await mayCallHelper(site);
   const finishes = expansions.map((expansion) => {
-    const view = hasHelper && isForHelper(site, expansion) ? asHelperSees(dry) : dry;
+    const view = hasHelper && isForHelper(site, expansion) ? asHelperSees(drySite) : drySite;
     return startAttaching(view, DRY_EFFECTS, expansion);
   });
   for (const finish of finishes) yield await finish();
 }
 
-/** Goes through the very steps of `attach`, but authenticates to nothing and changes nothing. */
+/** Runs the same steps as {@link attach}, but does not authenticate or change anything. */
 export async function* dryRun(
   site: Site,
   requests: readonly (string | AttachRequest)[],
 ): AsyncGenerator<DryRunResult, void> {
-  const obtained = new Set<string>();
+  const shownCredentials = new Set<string>();
   for await (
     const { outcomes, attempts } of dryRunWithAttempts(site, expanderFor(site, requests))
   ) {
-    yield { outcomes, trials: attempts.flatMap((attempt) => describeAttempt(attempt, obtained)) };
+    yield {
+      outcomes,
+      trials: attempts.flatMap((attempt) => describeAttempt(attempt, shownCredentials)),
+    };
   }
 }

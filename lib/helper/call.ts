@@ -5,14 +5,16 @@ import { decodeLeniently } from "../os/text_file.ts";
 import type { Site } from "../site.ts";
 import { decodeOutcomes, encodeRequest, type Verbs } from "./protocol.ts";
 
-/** The name that the helper signs its own errors with. */
+// Runs the privileged helper through sudo, from the user's process. cli/helper.ts is the other end.
+
+/** The prefix of the helper's own error messages, which tells them apart from those of sudo. */
 const HELPER_NAME = "attach-helper";
 
-/** Whether sudo would run the helper for this user. It is not run. */
+/** Asks sudo whether it would run the helper for this user, without running the helper. */
 export async function mayCallHelper(site: Site): Promise<boolean> {
   if (!site.helper) return false;
-  const asking = runProgram(site, ["sudo", "-n", "-l", "--", site.helper]);
-  return await asking.then(({ code }) => code === 0, () => false);
+  const query = runProgram(site, ["sudo", "-n", "-l", "--", site.helper]);
+  return await query.then(({ code }) => code === 0, () => false);
 }
 
 /** Runs `args` with the system's own `PATH`, and with `input` as its standard input. */
@@ -26,19 +28,19 @@ function spawnWithInput(site: Site, args: string[], input: string): Promise<Deno
     stderr: "piped",
   }).spawn();
   ReadableStream.from([encode(input)]).pipeTo(child.stdin).catch(() => {});
-  // The helper keeps to the time limits itself, and could not be killed from here.
+  // No time limit: the helper enforces its own, and a user cannot kill a root process anyway.
   return site.wait("the helper", child.output(), { seconds: Infinity });
 }
 
-/** Whether `complaint` is that of sudo or env, so that the helper never ran. */
-function isSudoError(complaint: string): boolean {
-  return /^(?:sudo|.*env): |sudoers|not allowed to execute/.test(complaint) &&
-    !complaint.includes(`${HELPER_NAME}: `);
+/** Whether `errorOutput` comes from sudo or env, which means that the helper never ran. */
+function isSudoError(errorOutput: string): boolean {
+  return /^(?:sudo|.*env): |sudoers|not allowed to execute/.test(errorOutput) &&
+    !errorOutput.includes(`${HELPER_NAME}: `);
 }
 
 /**
- * Has the helper carry out `requests`.
- * @returns The outcomes of each, or `undefined` if sudo will not run the helper for this user.
+ * Runs the helper to carry out `requests`.
+ * @returns The outcomes of each request, or `undefined` if sudo refuses to run the helper.
  */
 export async function callHelper<Verb extends keyof Verbs>(
   site: Site,
@@ -54,9 +56,9 @@ export async function callHelper<Verb extends keyof Verbs>(
   const { code, stdout, stderr } = await spawnWithInput(site, args, input);
   if (code === 0) return decodeOutcomes(decodeLeniently(stdout));
 
-  const complaint = decodeLeniently(stderr).trim();
-  site.debug(`the helper did not run: ${complaint}`);
-  if (isSudoError(complaint)) return undefined;
-  const known = Object.values(ExitCode).find((known) => known === code) ?? ExitCode.failure;
-  throw new LockerError(known, complaint || `the helper ended with status ${code}`);
+  const errorOutput = decodeLeniently(stderr).trim();
+  site.debug(`the helper did not run: ${errorOutput}`);
+  if (isSudoError(errorOutput)) return undefined;
+  const exitCode = Object.values(ExitCode).find((known) => known === code) ?? ExitCode.failure;
+  throw new LockerError(exitCode, errorOutput || `the helper ended with status ${code}`);
 }

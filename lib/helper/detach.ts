@@ -5,7 +5,10 @@ import { toLockerError } from "../os/error.ts";
 import type { Site } from "../site.ts";
 import { callHelper } from "./call.ts";
 
-/** Detaches filesystems, and yields the outcomes of each request in turn. */
+/**
+ * Detaches filesystems, and yields the outcomes of each request in turn. Entries in the machine's
+ * attachtab are detached through the helper, if the caller may use it.
+ */
 export async function* detach(
   site: Site,
   requests: readonly (string | DetachRequest)[],
@@ -14,7 +17,8 @@ export async function* detach(
   const failure = ({ name, host }: DetachRequest, error: unknown): DetachOutcome[] => [
     { name: name ?? host ?? "-a", error: toLockerError(error) },
   ];
-  // From the first request for the helper on, outcomes wait for its one run.
+  // The helper runs once, at the end. To keep the outcomes in order, hold back every result from
+  // the first one that needs the helper.
   const held: DetachResult[] = [];
   for (const given of requests) {
     const request = typeof given === "string" ? { name: given } : given;

@@ -3,7 +3,8 @@ import type { DetachOutcome } from "../attach/detach.ts";
 import type { AttachRequest, DetachRequest } from "../model/request.ts";
 import { inputError, LockerError } from "../os/error.ts";
 
-// The helper's arguments are a verb and one JSON object for each request. It prints one JSON array.
+// The protocol between a user's command and the helper. The helper's arguments are a verb and one
+// JSON object for each request, as in `attach '{"name":"editor"}'`. It prints one JSON array.
 
 /** What the helper can be asked, and what it answers. */
 export interface Verbs {
@@ -11,13 +12,14 @@ export interface Verbs {
   detach: { request: DetachRequest; outcome: DetachOutcome };
 }
 
-// The helper makes its own lookups, and takes nobody's word for what they give.
+// The JSON type of each field that may be sent. `foundAt` and `isPlainName` are left out because
+// they are results of lookups, which the helper repeats rather than trusting the caller.
 type Fields<Request> = Record<
   Exclude<keyof Request, "foundAt" | "isPlainName">,
   "string" | "boolean"
 >;
 
-const COMMON = {
+const COMMON_FIELDS = {
   name: "string",
   explicit: "boolean",
   type: "string",
@@ -27,7 +29,7 @@ const COMMON = {
 
 const FIELDS: { [Verb in keyof Verbs]: Fields<Verbs[Verb]["request"]> } = {
   attach: {
-    ...COMMON,
+    ...COMMON_FIELDS,
     mountpoint: "string",
     mode: "string",
     mountOptions: "string",
@@ -39,10 +41,10 @@ const FIELDS: { [Verb in keyof Verbs]: Fields<Verbs[Verb]["request"]> } = {
     lock: "boolean",
     master: "boolean",
   },
-  detach: { ...COMMON, host: "string", clean: "boolean" },
+  detach: { ...COMMON_FIELDS, host: "string", clean: "boolean" },
 };
 
-/** One request as an argument. */
+/** Encodes one request as a command-line argument, with only the fields that the helper accepts. */
 export function encodeRequest<Verb extends keyof Verbs>(
   verb: Verb,
   request: Verbs[Verb]["request"],
@@ -50,7 +52,7 @@ export function encodeRequest<Verb extends keyof Verbs>(
   return JSON.stringify(request, Object.keys(FIELDS[verb]));
 }
 
-/** Reads an argument that anyone may have written. */
+/** Parses an untrusted argument. Throws if it is not a request with known, well-typed fields. */
 export function decodeRequest<Verb extends keyof Verbs>(
   verb: Verb,
   text: string,
@@ -60,16 +62,16 @@ export function decodeRequest<Verb extends keyof Verbs>(
   try {
     request = JSON.parse(text);
   } catch {
-    // It is refused below.
+    // `request` stays undefined, and is refused below.
   }
-  const isSound = request?.constructor === Object &&
+  const isValid = request?.constructor === Object &&
     Object.entries(request).every(([key, value]) => fields.get(key) === typeof value) &&
     (verb === "detach" || "name" in request) && [undefined, "r", "w"].includes(request.mode);
-  if (!isSound) throw inputError(`not a request to ${verb}: ${text}`);
+  if (!isValid) throw inputError(`not a request to ${verb}: ${text}`);
   return request;
 }
 
-/** The outcomes of each request, as text. */
+/** Encodes the outcomes of all the requests as JSON. An error becomes `[code, message]`. */
 export function encodeOutcomes(outcomes: unknown[][]): string {
   return JSON.stringify(
     outcomes,
