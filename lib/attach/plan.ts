@@ -65,7 +65,7 @@ export async function ruleContextOf(
   return context;
 }
 
-/** Throws unless the options of `request`, and the `allow` rules, let the caller have the locker. */
+/** Throws unless the caller may use the options of `request` and the `allow` rules permit it. */
 export async function applyAllowRules(
   site: Site,
   request: AttachRequest,
