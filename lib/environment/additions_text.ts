@@ -3,9 +3,25 @@ import { isIdentifier, type OwnedEdit, withHome } from "./edit.ts";
 import type { Label } from "./label.ts";
 import { type Added, FLAGS } from "./locker.ts";
 
-// locker.conf(5) has the format.
+// Formats and parses the record of added lockers, which is stored in LOCKERS_RECORD_n and in saved
+// files. Colons separate rows, commas separate fields, and values are percent-encoded. Each locker
+// has a row, and then each edit has one. This record has one locker and two edits:
+//
+//   Lgcc=12,Z60,Fn,T/sw/gcc/12,Ngmp=6,P:p0,PATH,^/bin:s0,CC,a%3Ab%2Cc%27%24
+//
+//   Lgcc=12                the locker gcc, in version 12
+//   Z60                    60 characters follow (only in the first row, to detect truncation)
+//   Fn                     its flags: n means that the user named it (see FLAGS)
+//   T/sw/gcc/12            its root directory
+//   Ngmp=6                 it needs gmp/6
+//   P                      the sysname it was read for; empty if it is the same on all platforms
+//   p0,PATH,^/bin          locker 0 prepends /sw/gcc/12/bin to PATH; ^ is its first root directory
+//   s0,CC,a%3Ab%2Cc%27%24  locker 0 sets CC to a:b,c'$
+//
+// A locker's row may also have C (conflict), A (alias), S (`foundAt`) and O (attach options, as
+// JSON). In an edit's value, %01 stands for the home directory. locker.conf(5) is the reference.
 
-/** The lockers in the order in which they were added, and their edits in that in which they were made. */
+/** The added lockers and the edits that they made, each oldest first. */
 export interface Additions {
   lockers: Added[];
   edits: OwnedEdit[];
@@ -13,7 +29,10 @@ export interface Additions {
 
 const EDIT_ACTIONS = { s: "set", p: "prepend", o: "offer", a: "append" } as const;
 
-/** What is left needs no quoting that would start a process, even for an unquoted `eval`. */
+/**
+ * Percent-encodes `text`, including the shell metacharacters that `encodeURIComponent` leaves. The
+ * result needs no quoting, even in an unquoted `eval`, where quoting could cost a process.
+ */
 function encodeField(text: string): string {
   if (/^[\w./@+-]*$/.test(text)) return text;
   return encodeURIComponent(text).replaceAll("%2F", "/")
@@ -46,25 +65,25 @@ function formatLocker(locker: Added): string {
 }
 
 function parseLocker(fields: string[]): Added {
-  const all = (mark: string): string[] =>
+  const valuesOf = (mark: string): string[] =>
     fields.filter((field) => field[0] === mark).map((field) => field.slice(1));
   const locker: Added = {
-    ...decodeLabel(all("L").join()),
-    tops: all("T").map(decodeURIComponent),
-    needs: all("N").map(decodeLabel),
-    conflicts: all("C").map(decodeLabel),
-    aliases: all("A").map(decodeLabel),
-    sysname: all("P").map(decodeURIComponent)[0],
-    foundAt: all("S").map(decodeURIComponent)[0],
+    ...decodeLabel(valuesOf("L").join()),
+    tops: valuesOf("T").map(decodeURIComponent),
+    needs: valuesOf("N").map(decodeLabel),
+    conflicts: valuesOf("C").map(decodeLabel),
+    aliases: valuesOf("A").map(decodeLabel),
+    sysname: valuesOf("P").map(decodeURIComponent)[0],
+    foundAt: valuesOf("S").map(decodeURIComponent)[0],
   };
-  const letters = all("F").join();
+  const letters = valuesOf("F").join();
   for (const [flag, letter] of FLAGS) locker[flag] = letters.includes(letter);
-  const [options] = all("O");
+  const [options] = valuesOf("O");
   if (options) locker.options = JSON.parse(decodeURIComponent(options));
   return locker;
 }
 
-/** The home directory that the marks in the text of `edits` stand for. */
+/** Returns the home directory that `%h` stood for in the last of `edits` that used it. */
 export function homeIn(edits: readonly OwnedEdit[]): string | undefined {
   return edits.findLast(({ fromHome }) => fromHome)?.fromHome?.home;
 }
@@ -77,18 +96,18 @@ function formatValue({ value, fromHome }: OwnedEdit, top?: string, home?: string
 }
 
 function parseEdit(fields: string[], lockers: Added[], home: string | undefined): OwnedEdit {
-  const [head = "", variable = "", short = ""] = fields;
+  const [head = "", variable = "", encoded = ""] = fields;
   const action = EDIT_ACTIONS[head[0] as keyof typeof EDIT_ACTIONS];
   const locker = lockers[Number(head.slice(1))];
   if (!action || !locker || !isIdentifier(variable)) throw new SyntaxError("not an edit");
-  const value = short[0] === "^"
-    ? locker.tops[0] + decodeURIComponent(short.slice(1))
-    : decodeURIComponent(short);
+  const value = encoded[0] === "^"
+    ? locker.tops[0] + decodeURIComponent(encoded.slice(1))
+    : decodeURIComponent(encoded);
   if (home === undefined && value.includes(HOME_MARK)) throw new SyntaxError("no home");
   return withHome({ owner: locker.name, action, variable, value }, home ?? "");
 }
 
-/** The whole of `additions` as one text. Its second field is the length of what follows. */
+/** Formats `additions` as a record, and inserts the length field `Z` as its second field. */
 export function formatAdditions({ lockers, edits }: Additions): string {
   const numbers = new Map(lockers.map(({ name }, number) => [name, number]));
   const home = homeIn(edits);
@@ -101,8 +120,11 @@ export function formatAdditions({ lockers, edits }: Additions): string {
   return rows.join(":").replace(/,.*/, (rest) => `,Z${rest.length}${rest}`);
 }
 
-/** The rows of `text` that are whole. One that was written without its length passes for uncut. */
-function rowsOf(text: string): { rows: string[]; isCut: boolean } {
+/**
+ * Splits `text` into rows, and drops the last row if the text was truncated. A record without a
+ * length field is assumed to be complete.
+ */
+function completeRows(text: string): { rows: string[]; isCut: boolean } {
   const [start = "", length = text.length] = /^[^,:]*,Z(\d+)/.exec(text) ?? [];
   const end = start.length + Number(length);
   const rows = text.slice(0, end).split(":");
@@ -110,10 +132,10 @@ function rowsOf(text: string): { rows: string[]; isCut: boolean } {
   return { rows: rows.slice(0, isCut ? -1 : Infinity).filter(Boolean), isCut };
 }
 
-/** Reads what {@link formatAdditions} wrote, up to any damage. */
+/** Parses what {@link formatAdditions} wrote. A damaged record gives the rows before the damage. */
 export function parseAdditions(text: string, home?: string): Additions & { isDamaged: boolean } {
   const { lockers, edits }: Additions = { lockers: [], edits: [] };
-  const { rows, isCut } = rowsOf(text);
+  const { rows, isCut } = completeRows(text);
   try {
     for (const row of rows) {
       if (row[0] === "L") lockers.push(parseLocker(row.split(",")));

@@ -9,7 +9,9 @@ import { byName, unmetNeedWarnings } from "./needs.ts";
 import type { PathEdit } from "./path_list.ts";
 import { isLongerThan } from "./variables.ts";
 
-// Linux gives arguments and variables 2 MiB together, as a rule.
+// Computes the new environment from the old one and a command's steps, as a pure function.
+
+// Linux usually allows 2 MiB for arguments and variables together. Lockers may use half of that.
 const MAX_TOTAL_BYTES = 1024 * 1024;
 
 /** One thing that a command does. */
@@ -17,11 +19,11 @@ export type AddStep =
   | Addition
   | Removal
   | { kind: "pathname"; edit: PathEdit }
-  /** The edits of a saved file, in whose order those of its lockers are to stand. */
+  /** Reorders the edits of a saved file's lockers to match `edits`, the order that was saved. */
   | { kind: "order"; edits: OwnedEdit[] }
   | { kind: "report"; report: Report };
 
-/** What the steps depend on, and what is to be said of them. */
+/** The editor's options, and which warnings to give. */
 export interface ChangeOptions extends EditorOptions {
   /** Warn of every need that is not met, even if nothing is added. */
   checksNeeds?: boolean | undefined;
@@ -29,16 +31,16 @@ export interface ChangeOptions extends EditorOptions {
 
 /** What a command does to an environment. */
 export interface Changes {
-  /** Those that change, with `undefined` for one to unset. */
+  /** The variables that change. `undefined` means that the variable is to be unset. */
   variables: Map<string, string | undefined>;
-  /** Those that cannot be read, and so are left alone. */
+  /** The variables that cannot be read, and so are left alone. */
   unreadable: Map<string, LockerError>;
-  /** What is added afterwards. */
+  /** The added lockers and their edits after the command. */
   record: Additions;
   reports: Report[];
 }
 
-/** `locker` would make the environment too large to be passed on. */
+/** Thrown if `locker` would make the environment too large to pass to a program. */
 export class TooLarge extends LockerError {
   constructor(readonly locker: Locker, what: string) {
     super(ExitCode.failure, what);
@@ -51,7 +53,7 @@ function additionsOf({ lockers, variables }: Editor): Additions {
   return { lockers: [...lockers.values()], edits: variables.edits };
 }
 
-/** The variables that lockers edit, and our own. */
+/** Returns the variables that lockers edit, and the `LOCKERS_` bookkeeping variables. */
 function valuesOf(editor: Editor): Values {
   const { variables } = editor;
   return [...variables.values(), ...variablesFor(additionsOf(editor), variables.read)];
@@ -62,30 +64,37 @@ function areTooLarge(values: Values): boolean {
   return isLongerThan(texts.join(""), MAX_TOTAL_BYTES);
 }
 
-function checkEach({ variables }: Editor, locker: Locker): void {
+function checkVariableSizes({ variables }: Editor, locker: Locker): void {
   const names = new Set(locker.edits.map(({ variable }) => variable));
   const name = names.values().find((name) => variables.isTooLong(name));
   if (!name) return;
   throw new TooLarge(locker, `${name} would be over 128 KiB long, and then no program could start`);
 }
 
-function checkTotal(editor: Editor, locker: Locker): void {
+function checkTotalSize(editor: Editor, locker: Locker): void {
   if (!areTooLarge(valuesOf(editor))) return;
   const what = "the variables of the lockers would pass 1 MiB, and programs might not start";
   throw new TooLarge(locker, what);
 }
 
-/** @param check Is called after each locker that is added. */
-function applySteps(editor: Editor, steps: readonly AddStep[], check: typeof checkEach): void {
+/**
+ * Applies `steps` to `editor`. Consecutive additions or removals are batched, which is faster.
+ * @param check Called after each locker is added.
+ */
+function applySteps(
+  editor: Editor,
+  steps: readonly AddStep[],
+  check: typeof checkVariableSizes,
+): void {
   const { keepPlace = false } = editor.options;
   const removals: Removal[] = [];
   const additions: Addition[] = [];
-  const fresh = new Set<string>();
+  const addedNames = new Set<string>();
   for (const [index, step] of steps.entries()) {
     switch (step.kind) {
       case "add":
         additions.push(step);
-        fresh.add(step.locker.name);
+        addedNames.add(step.locker.name);
         if (steps[index + 1]?.kind === "add") break;
         editor.add(additions.splice(0), (locker) => check(editor, locker));
         break;
@@ -97,8 +106,8 @@ function applySteps(editor: Editor, steps: readonly AddStep[], check: typeof che
         editor.variables.editUnowned("PATH", () => ({ ...step.edit, keepPlace }));
         break;
       case "order":
-        // A locker that has failed must not get its old edits back.
-        editor.variables.reorder(step.edits, [...fresh]);
+        // Reordering applies edits again, so leave out any locker that failed to be added.
+        editor.variables.reorder(step.edits, [...addedNames]);
         break;
       case "report":
         editor.reports.push(step.report);
@@ -108,8 +117,8 @@ function applySteps(editor: Editor, steps: readonly AddStep[], check: typeof che
 }
 
 /**
- * What `steps` do to the environment that `read` gives. It looks at nothing else, and changes nothing.
- * It throws {@link TooLarge}.
+ * Returns the changes that `steps` make to the environment that `read` gives. It has no other input
+ * and no side effects. Throws {@link TooLarge} if a locker exceeds a size limit.
  */
 export function changeEnvironment(
   read: ReadVariable,
@@ -117,10 +126,10 @@ export function changeEnvironment(
   options: ChangeOptions,
 ): Changes {
   const editor = new Editor(read, options);
-  applySteps(editor, steps, checkEach);
+  applySteps(editor, steps, checkVariableSizes);
   const values = valuesOf(editor);
-  // To measure the total after each locker is slow, so that is only done to find the one to blame.
-  if (areTooLarge(values)) applySteps(new Editor(read, options), steps, checkTotal);
+  // Measuring the total after each locker is slow, so it is done only to find the locker to blame.
+  if (areTooLarge(values)) applySteps(new Editor(read, options), steps, checkTotalSize);
 
   const additions = steps.filter((step) => step.kind === "add");
   const namesOf = (some: Addition[]): Set<string> => new Set(some.map(({ locker }) => locker.name));

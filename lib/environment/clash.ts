@@ -2,41 +2,48 @@ import { fits, formatLabel, type Label } from "./label.ts";
 import { type Added, isMul } from "./locker.ts";
 import { type ByName, byName, isNeedOf, isSameVersion, orphansAmong } from "./needs.ts";
 
+// Checks whether lockers can be added together. A clash is a `conflicts` line that applies, or a
+// change of version that is not allowed.
+
 /** A locker that a command would add. */
 export interface PendingLocker {
   locker: Added;
   /**
-   * What it may replace:
+   * Why the locker is being added, which decides the added versions that it may replace:
    *
-   * - `name`: any other version of its locker.
+   * - `name`: it was asked for directly, and may replace any other version.
    * - `name that keeps needs met`: the same, unless that breaks a need of an added locker.
-   * - `need`: no version that the user named, or that an added locker needs.
+   * - `need`: another locker needs it. It may not replace a version that the user named, or that
+   *   an added locker needs.
    */
   role: "name" | "name that keeps needs met" | "need";
   /** Who asks for it, for messages: `app/1 needs py/9`. */
   requestText: string;
 }
 
-/** Why some lockers cannot be had with one another, or with what is added. */
+/** Why some pending lockers cannot be added together, or alongside the added lockers. */
 export interface Clash<Kind extends PendingLocker> {
   message: string;
   lockers: Kind[];
-  /** The added lockers of which another version might end it. */
+  /** The names of the added lockers for which a different version might resolve the clash. */
   blockers: string[];
 }
 
-function refuses({ conflicts }: Added, other: Added): boolean {
+function declaresConflict({ conflicts }: Added, other: Added): boolean {
   return conflicts.some((label) => fits(other, label));
 }
 
-/** Whether either of two lockers refuses to be added with the other. */
+/** Whether either locker has a `conflicts` line that matches the other. */
 export function areInConflict(one: Added, other: Added): boolean {
   if (!one.conflicts.length && !other.conflicts.length) return false;
-  return one.name !== other.name && (refuses(one, other) || refuses(other, one));
+  return one.name !== other.name && (declaresConflict(one, other) || declaresConflict(other, one));
 }
 
-/** The names of `locker`, and of those without which it would go as an orphan. */
-function keepersOf(locker: Added, staying: Added[]): string[] {
+/**
+ * Returns the names of `locker` and of the lockers that keep it added by needing it, directly or
+ * indirectly. A locker that the user named stays anyway, so its dependents are left out.
+ */
+function withDependentNames(locker: Added, staying: Added[]): string[] {
   const holders = new Set([locker]);
   for (const held of holders) {
     const holds = ({ needs }: Added): boolean => needs.some((need) => isNeedOf(held, need));
@@ -55,15 +62,16 @@ type Objection = Omit<Clash<PendingLocker>, "lockers">;
 function conflictWithAdded({ locker }: PendingLocker, staying: Added[]): Objection | undefined {
   const other = staying.find((other) => areInConflict(locker, other));
   if (!other) return undefined;
-  const isForGood = other.named && locker.conflicts.some((one) => formatLabel(one) === other.name);
+  const conflictsWithEveryVersion = other.named &&
+    locker.conflicts.some((one) => formatLabel(one) === other.name);
   return {
     message: conflictText(locker, other),
-    blockers: isForGood ? [] : keepersOf(other, staying),
+    blockers: conflictsWithEveryVersion ? [] : withDependentNames(other, staying),
   };
 }
 
-/** What keeps `pending` from the place of `old`, which is the added version of its locker, if any. */
-function objectionTo(
+/** Returns why `pending` may not replace `old`, the added version of the same locker (if any). */
+function objectionToReplacing(
   pending: PendingLocker,
   old: Added | undefined,
   staying: Added[],
@@ -80,11 +88,11 @@ function objectionTo(
   const holder = staying.find((other) => !isMul(other) && other.needs.some(isBroken));
   return holder && {
     message: `${requestText}, but ${formatLabel(holder)} needs ${present}`,
-    blockers: keepersOf(holder, staying),
+    blockers: withDependentNames(holder, staying),
   };
 }
 
-/** The first clash among `lockers`, and those of `added` that they would leave. */
+/** Returns the first clash among `lockers`, or between them and the added lockers that stay. */
 export function clashAmong<Kind extends PendingLocker>(
   lockers: readonly Kind[],
   added: ByName,
@@ -99,11 +107,11 @@ export function clashAmong<Kind extends PendingLocker>(
 
   for (const [index, pending] of lockers.entries()) {
     const { locker, role } = pending;
-    // What the command names itself is the user's latest word.
+    // If this command also names the needed locker, that overrides earlier pins and needs.
     const isOverruled = role === "need" && named.has(locker.name);
-    const trouble = conflictWithAdded(pending, staying) ??
-      (isOverruled ? undefined : objectionTo(pending, added.get(locker.name), staying));
-    if (trouble) return { ...trouble, lockers: [pending] };
+    const objection = conflictWithAdded(pending, staying) ??
+      (isOverruled ? undefined : objectionToReplacing(pending, added.get(locker.name), staying));
+    if (objection) return { ...objection, lockers: [pending] };
     const earlier = locker.conflicts.length ? lockers.slice(0, index) : withConflicts;
     const rival = earlier.find((other) => areInConflict(locker, other.locker));
     if (locker.conflicts.length) withConflicts.push(pending);

@@ -1,15 +1,19 @@
 import { HOME_MARK } from "../os/environment.ts";
 import { editList } from "./path_list.ts";
 
+// The edits that lockers make to variables, and how one edit is applied.
+
 /** One change to a variable. */
 export interface Edit {
-  /** `offer` is `prepend`, but leaves an element where it is if it is there already. */
+  /** `offer` is like `prepend`, but does not move an element that is already in the list. */
   action: "set" | "prepend" | "offer" | "append";
   variable: string;
   value: string;
-  /** The line or convention that decides it. */
+  /** The locker.conf line or layout convention that the edit comes from, for messages. */
   where?: string;
-  /** If `%h` went into the value: the home that it stood for, and the value with a mark in its place. */
+  /**
+   * Set if the value used `%h`: the home directory, and the value with `HOME_MARK` in its place.
+   */
   fromHome?: { home: string; marked: string };
 }
 
@@ -18,22 +22,22 @@ export interface OwnedEdit extends Edit {
   owner: string;
 }
 
-/** Gives the value of a variable. It throws if that cannot be read exactly. */
+/** Returns the value of a variable. Throws if the value is not valid UTF-8. */
 export type ReadVariable = (name: string) => string | undefined;
 
-/** Whether `name` can be that of a variable in every shell. */
+/** Whether `name` is a valid variable name in every shell. */
 export function isIdentifier(name: string): boolean {
   return /^[A-Za-z_]\w*$/.test(name);
 }
 
-/** `edit` with `home` in place of each {@link HOME_MARK} in its value. */
+/** Returns `edit` with each {@link HOME_MARK} in its value replaced by `home`. */
 export function withHome<Kind extends Edit>(edit: Kind, home: string): Kind {
   const marked = edit.value;
   if (!marked.includes(HOME_MARK)) return edit;
   return { ...edit, value: marked.split(HOME_MARK).join(home), fromHome: { home, marked } };
 }
 
-/** The value of a variable after `edit`. */
+/** Returns the value of a variable after `edit`. */
 export function applyEdit(
   value: string | undefined,
   { action, variable, value: add }: Edit,

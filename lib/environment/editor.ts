@@ -10,58 +10,63 @@ import { byName, isNeedOf, orphansAmong } from "./needs.ts";
 import { removeByDirectory, rootsInSearchPath, versionParents } from "./remove_by_directory.ts";
 import { Variables } from "./variables.ts";
 
-/** A locker to put in. Its needs have steps of their own. */
+/** The step that adds a locker. Its needs are added by separate steps. */
 export interface Addition {
   kind: "add";
   locker: Locker;
+  /** A `follower` is a build that replaces another build to match a new compiler or MPI. */
   role: "name" | "need" | "follower";
-  /** It is added in this version already, and only gets back what it has lost. */
+  /** This version is already added, so only what the variables have lost is restored. */
   isRefresh?: boolean | undefined;
-  /** As in {@link Added}. */
+  /** `named` and `pinned` mean the same as in {@link Added}. */
   named: boolean | undefined;
   pinned: boolean | undefined;
-  /** Why it takes the place of another version, if the user has not asked for that. */
+  /** Why the locker replaces another version, if the user did not ask for that. */
   reason?: string;
 }
 
-/** A locker to take out. */
+/** The step that removes a locker. */
 export interface Removal {
   kind: "remove";
   label: Label;
-  /** Where it may have been added without a trace in the additions. */
+  /**
+   * Mountpoints through which the locker may have been added, though the record does not say so.
+   */
   mountpoints: string[];
-  /** Where it may have been used without its link. */
+  /** Source directories in which the locker may have been used in place, without its symlink. */
   sources: string[];
 }
 
-/** What the steps depend on, besides the variables. */
+/** The editor's inputs, besides the variables. */
 export interface EditorOptions {
-  /** What is added before them. */
+  /** The added lockers and their edits before the command. */
   before: Additions;
   platform: Platform;
   /** The directories of the search path. */
   searchPath: readonly string[];
-  /** Nothing that is in a list already is moved. */
+  /** `-P`: do not move an element that is already in a list. */
   keepPlace?: boolean | undefined;
 }
 
 const MAY_REMAIN = "its record has been cut or lost, so other variables that it set may remain";
 
-/** What the environment remembers of `addition`, merged with what it had of that locker `before`. */
+/** Returns what to record for `addition`, merged with the locker's earlier entry `before`. */
 function toAdded(addition: Addition, before: Added | undefined): Added {
   const { name, version, needs, conflicts, sysname, foundAt, options, aliases, tops } =
     addition.locker;
   const same = before?.version === version ? before : undefined;
-  // The alias NAME/default comes from a need and not from the files, so reading those again loses it.
+  // Keep any NAME/default alias. It comes from a need, so rereading the files does not find it.
   const defaults = same?.aliases?.filter((alias) => formatLabel(alias).endsWith("/default")) ?? [];
   const added: Added = {
     ...{ name, version, needs, conflicts, sysname, foundAt, options },
     aliases: [...new Map([...aliases, ...defaults].map((one) => [formatLabel(one), one])).values()],
     tops: unique([...same?.tops ?? [], ...tops]),
   };
-  const fresh: Partial<Record<Flag, unknown>> = { ...addition.locker, ...addition };
-  const earlier = { locker: before, version: same, reading: undefined };
-  for (const [flag, , scope] of FLAGS) added[flag] = Boolean(fresh[flag] || earlier[scope]?.[flag]);
+  const newFlags: Partial<Record<Flag, unknown>> = { ...addition.locker, ...addition };
+  const earlierByScope = { locker: before, version: same, reading: undefined };
+  for (const [flag, , scope] of FLAGS) {
+    added[flag] = Boolean(newFlags[flag] || earlierByScope[scope]?.[flag]);
+  }
   return added;
 }
 
@@ -74,14 +79,15 @@ function withoutMoving(edit: Edit): Edit {
 }
 
 /**
- * Whether a locker that is added again loses the edits that it no longer has.
+ * Whether adding the same version again undoes the recorded edits that it no longer makes.
+ * The first row that matches decides.
  *
- * | It is                                          | They      |
+ * | The locker                                     | Old edits |
  * | ---------------------------------------------- | --------- |
- * | now on a machine of another kind               | go        |
- * | only needed, or asked for without -l or --env  | stay      |
- * | no prefix or version, and has no locker.conf   | stay      |
- * | anything else                                  | go        |
+ * | was last read for another platform             | undone    |
+ * | is only a need, or has lost its -l or --env    | kept      |
+ * | has no prefix, version or locker.conf          | kept      |
+ * | anything else                                  | undone    |
  */
 function losesOldEdits({ locker, role }: Addition, before: Added): boolean {
   if (before.sysname && before.sysname !== locker.sysname) return true;
@@ -89,7 +95,7 @@ function losesOldEdits({ locker, role }: Addition, before: Added): boolean {
   return role !== "need" && !asksForLess && locker.isPackage;
 }
 
-/** Adds and removes lockers in a copy of an environment. Which ones has been decided already. */
+/** Adds and removes lockers in a copy of an environment. The caller has chosen the versions. */
 export class Editor {
   readonly reports: Report[] = [];
   readonly variables: Variables;
@@ -110,7 +116,7 @@ export class Editor {
     return this.lockers.get(owner)?.tops.some((top) => isWithin(value, top)) ?? false;
   }
 
-  /** Undoes the edits that `lockers` once made, and no longer do. */
+  /** Undoes the recorded edits of `lockers` that they no longer make. */
   #undoOutdated(lockers: Locker[]): void {
     if (!lockers.length) return;
     const keyOf = ({ owner, variable, value }: OwnedEdit): string =>
@@ -125,12 +131,14 @@ export class Editor {
     for (const name of names) this.lockers.delete(name);
   }
 
-  /** Drops what came only as a need or a member, and that nothing holds any longer. */
+  /**
+   * Removes the lockers that were added only as a need or `MUL` member and are no longer needed.
+   */
   dropOrphans(): void {
     this.#drop(orphansAmong(this.lockers));
   }
 
-  /** Undoes the versions that `additions` replace. It is far quicker to do that together. */
+  /** Undoes the edits of the versions that `additions` replace, in one batch for speed. */
   #undoReplaced(additions: readonly Addition[]): void {
     const { platform, searchPath } = this.options;
     const names = new Set<string>();
@@ -150,7 +158,7 @@ export class Editor {
     removeByDirectory(this.variables, platform, { tops, packages });
   }
 
-  /** Records `addition`, and reports on it. Returns what was recorded of that version, if anything. */
+  /** Records and reports `addition`. Returns the earlier entry if it is for the same version. */
   #record(addition: Addition): Added | undefined {
     const { locker, locker: { name, warnings, remark, edits }, reason } = addition;
     const report: Report = { name: formatLabel(locker), warnings: [...warnings], remark, edits };
@@ -171,7 +179,9 @@ export class Editor {
     this.variables.edit(ownedBy(owner, this.options.keepPlace ? edits.map(withoutMoving) : edits));
   }
 
-  /** The edits that `-f` now puts in front, which `locker` once put at the back. */
+  /**
+   * Returns the edits that `-f` turns into prepends, and that the locker made earlier as appends.
+   */
   #movedToFront({ name, edits }: Locker): Edit[] {
     const wasAppended = ({ variable, value }: Edit): boolean =>
       this.variables.histories.get(variable)?.edits
@@ -180,8 +190,8 @@ export class Editor {
   }
 
   /**
-   * Puts in the lockers of `additions`, in order.
-   * @param check Is called once the edits of a locker have been made.
+   * Adds the lockers of `additions`, in order.
+   * @param check Called after each locker's edits have been made.
    */
   add(additions: readonly Addition[], check: (locker: Locker) => void): void {
     this.#undoReplaced(additions);
@@ -202,7 +212,8 @@ export class Editor {
       check(locker);
     }
 
-    // A new element takes its position from the outdated one, so that goes only afterwards.
+    // Refresh first and undo second, because a new element takes its position from the outdated
+    // one.
     const staying = refreshed.filter(({ name, version }) =>
       this.lockers.get(name)?.version === version
     );
@@ -212,7 +223,7 @@ export class Editor {
     staying.forEach(check);
   }
 
-  /** The added lockers that `removal` means. It warns if only another version is added. */
+  /** Returns the added lockers that `removal` matches. Warns if only another version is added. */
   #lockersMatching({ label, mountpoints }: Removal): Added[] {
     const lockers = [...this.lockers.values()];
     const text = formatLabel(label);
@@ -227,49 +238,50 @@ export class Editor {
         warnings: [`it is not added, but ${formatLabel(other)} is`],
       });
     }
-    // It may have been added under another of its names.
+    // The locker may have been added under another name, so match by directory.
     return lockers.filter(({ tops, version }) =>
       satisfies(version, label.version) &&
       mountpoints.some((name) => tops.includes(formatLabel({ name, version })))
     );
   }
 
-  #rootsOf({ label, mountpoints, sources }: Removal, meant: Added[]): LockerRoots {
-    const hasVersions = [label, ...meant].some(({ version }) => version !== undefined);
-    const homes = hasVersions ? [...sources, ...mountpoints] : sources;
+  /** Returns the directories in which to look for the removed locker's path elements. */
+  #rootsOf({ label, mountpoints, sources }: Removal, matched: Added[]): LockerRoots {
+    const hasVersions = [label, ...matched].some(({ version }) => version !== undefined);
+    const versionRoots = hasVersions ? [...sources, ...mountpoints] : sources;
     const namesVersion = ({ name }: Added): boolean => formatLabel(label).length > name.length;
     return {
       tops: [
         ...label.version === undefined ? mountpoints : [],
-        ...meant.flatMap(({ tops }) => tops),
+        ...matched.flatMap(({ tops }) => tops),
       ],
       packages: [
         ...rootsInSearchPath(this.options.searchPath, label),
-        ...homes.map((path) => ({ path, wanted: label.version })),
-        ...meant.flatMap((locker) => namesVersion(locker) ? locker.tops : versionParents(locker))
+        ...versionRoots.map((path) => ({ path, wanted: label.version })),
+        ...matched.flatMap((locker) => namesVersion(locker) ? locker.tops : versionParents(locker))
           .map((path) => ({ path })),
       ],
     };
   }
 
-  /** Takes out the lockers of `removals`. It is far quicker to do that together. */
+  /** Removes the lockers of `removals`, in one batch for speed. */
   remove(removals: Removal[]): void {
-    const gone = new Set<Added>();
-    const traces: LockerRoots[] = [];
+    const removed = new Set<Added>();
+    const roots: LockerRoots[] = [];
     for (const removal of removals) {
-      const meant = this.#lockersMatching(removal);
-      for (const locker of meant) gone.add(locker);
-      traces.push(this.#rootsOf(removal, meant));
+      const matched = this.#lockersMatching(removal);
+      for (const locker of matched) removed.add(locker);
+      roots.push(this.#rootsOf(removal, matched));
     }
-    this.#drop(new Set([...gone].map(({ name }) => name)));
+    this.#drop(new Set([...removed].map(({ name }) => name)));
     this.dropOrphans();
-    for (const locker of gone) {
+    for (const locker of removed) {
       const warnings = locker.isPartial ? [MAY_REMAIN] : [];
       this.reports.push({ name: formatLabel(locker), warnings });
     }
     removeByDirectory(this.variables, this.options.platform, {
-      tops: traces.flatMap(({ tops }) => tops),
-      packages: traces.flatMap(({ packages }) => packages),
+      tops: roots.flatMap(({ tops }) => tops),
+      packages: roots.flatMap(({ packages }) => packages),
     });
   }
 }

@@ -1,39 +1,53 @@
 import { applyEdit, type Edit, type OwnedEdit } from "./edit.ts";
 import { fallbackOf } from "./path_list.ts";
 
-/** What goes before a variable's name, for the one that keeps the value that it had before. */
+// Tracks what lockers did to one variable, so that any locker's edits can be undone. For example,
+// this is the history of PATH after gcc and tex were added:
+//
+//   old:   /usr/bin
+//   edits: gcc prepends /sw/gcc/12/bin, then tex appends /sw/tex/bin
+//   value: /sw/gcc/12/bin:/usr/bin:/sw/tex/bin
+//
+// To remove gcc, the remaining edits are replayed on `old`, which gives /usr/bin:/sw/tex/bin. If
+// replaying all the edits does not give `value`, the user has changed PATH since. In that case
+// gcc's element is only deleted from `value`, so that the user's change survives.
+
+/** The prefix of the variable that stores another's old value, as in `LOCKERS_OLD_PATH`. */
 export const OLD = "LOCKERS_OLD_";
 
-/** What follows the old value there, as not every shell can be given one that ends in a newline. */
+/** Ends a stored old value, because some shells cannot set a value that ends in a newline. */
 export const OLD_END = ";";
 
-/** One variable: what it was, what the added lockers did to it, and what it is. It never changes. */
+/** A variable's original value, the added lockers' edits, and its current value. Immutable. */
 export interface History {
   old: string | undefined;
   edits: readonly OwnedEdit[];
   value: string | undefined;
 }
 
-/** Whether an element lies inside the locker that gave it. */
+/** Whether the value of `edit` is a path inside the locker that made the edit. */
 export type IsInsideLocker = (edit: OwnedEdit) => boolean;
 
-/** The value that `edits` make of `old`. */
+/** Returns the result of applying `edits` to `old`, in order. */
 export function replay(old: string | undefined, edits: readonly Edit[]): string | undefined {
   return edits.reduce<string | undefined>(applyEdit, old);
 }
 
-/** `value` without the elements of `edits`, but for those that were there before and are not the locker's. */
+/**
+ * Returns the current value without the list elements that `edits` added. An element stays if it
+ * was also in the old value and is outside the locker, as `/usr/bin` might be.
+ */
 function withoutElements(
   { old, value }: History,
   edits: readonly OwnedEdit[],
-  isOwn: IsInsideLocker,
+  isInsideLocker: IsInsideLocker,
 ): string | undefined {
   const before = new Set((old || fallbackOf(edits[0]?.variable ?? ""))?.split(":"));
-  const isGiven = (edit: OwnedEdit): boolean =>
-    edit.action !== "set" && (!before.has(edit.value) || isOwn(edit));
-  const given = new Set(edits.filter(isGiven).map((edit) => edit.value));
-  if (!value || !given.size) return value;
-  const rest = value.split(":").filter((element) => !given.has(element)).join(":");
+  const isRemovable = (edit: OwnedEdit): boolean =>
+    edit.action !== "set" && (!before.has(edit.value) || isInsideLocker(edit));
+  const removable = new Set(edits.filter(isRemovable).map((edit) => edit.value));
+  if (!value || !removable.size) return value;
+  const rest = value.split(":").filter((element) => !removable.has(element)).join(":");
   return rest === "" && old === undefined ? undefined : rest;
 }
 
@@ -42,18 +56,21 @@ function isUnchangedByUser({ old, edits, value }: History): boolean {
   return replay(old, edits) === value;
 }
 
-/** `history`, where what the user has made of the variable since is what a removal will give back. */
-export function rebased(history: History, isOwn: IsInsideLocker): History {
+/**
+ * If the user has changed the variable, makes the current value (minus the lockers' elements) the
+ * new `old`, so that removing the lockers later preserves the user's change.
+ */
+export function rebased(history: History, isInsideLocker: IsInsideLocker): History {
   if (isUnchangedByUser(history)) return history;
-  return { ...history, old: withoutElements(history, history.edits, isOwn) };
+  return { ...history, old: withoutElements(history, history.edits, isInsideLocker) };
 }
 
-/** Two edits with one key are the same edit, made twice. */
+/** Returns a key that is equal for two edits of a variable if one repeats the other. */
 export function editKey({ owner, action, value }: OwnedEdit): string {
   return `${action === "set"}\0${owner}\0${value}`;
 }
 
-/** `history` after `more` edits, each of which takes the place of the same one made earlier. */
+/** Applies `more` edits to `history`. An edit that repeats an earlier edit replaces it. */
 export function withEdits(history: History, more: readonly OwnedEdit[]): History {
   const { old } = history;
   let { value } = history;
@@ -71,27 +88,27 @@ export function withEdits(history: History, more: readonly OwnedEdit[]): History
   }
   if (!repeated.size) return { old, edits, value };
   const latest = edits.filter((edit) => (repeated.get(editKey(edit)) ?? edit) === edit);
-  // The earlier ones only go if the outcome stays the same without them.
-  const areNeeded = replay(old, latest) !== value && isUnchangedByUser(history);
-  return { old, edits: areNeeded ? edits : latest, value };
+  // Keep the earlier copies of repeated edits if replaying without them would give another value.
+  const needsEarlierEdits = replay(old, latest) !== value && isUnchangedByUser(history);
+  return { old, edits: needsEarlierEdits ? edits : latest, value };
 }
 
 /**
- * `history` as if the edits that pass `goes` had never been made. If the user has changed the
- * variable since, only their elements are taken out.
+ * Undoes the edits that match `shouldUndo` by replaying the rest. If the user has changed the
+ * variable since, it only deletes the list elements that those edits added.
  */
 export function withoutEdits(
   history: History,
-  goes: (edit: OwnedEdit) => boolean,
-  isOwn: IsInsideLocker,
+  shouldUndo: (edit: OwnedEdit) => boolean,
+  isInsideLocker: IsInsideLocker,
 ): History {
-  const edits = history.edits.filter((edit) => !goes(edit));
+  const edits = history.edits.filter((edit) => !shouldUndo(edit));
   if (edits.length === history.edits.length) return history;
-  const others = new Set(edits.map(({ value }) => value));
-  const gone = history.edits.filter((edit) => goes(edit) && !others.has(edit.value));
-  const old = withoutElements({ ...history, value: history.old }, gone, isOwn);
+  const keptValues = new Set(edits.map(({ value }) => value));
+  const undone = history.edits.filter((edit) => shouldUndo(edit) && !keptValues.has(edit.value));
+  const old = withoutElements({ ...history, value: history.old }, undone, isInsideLocker);
   const value = isUnchangedByUser(history)
     ? replay(old, edits)
-    : withoutElements(history, gone, isOwn);
+    : withoutElements(history, undone, isInsideLocker);
   return { old, edits, value };
 }

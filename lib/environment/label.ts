@@ -1,5 +1,7 @@
 import { ancestorsOf, trimSlashes } from "../os/files.ts";
 
+// Parses, formats and matches labels. A label is NAME or NAME/VERSION, such as gcc or gcc/12.
+
 /** A locker's name, perhaps with a version. */
 export interface Label {
   name: string;
@@ -18,12 +20,15 @@ export function splitLabel(text: string, index = text.indexOf("/")): Label {
   return { name: text.slice(0, index), version: version || undefined };
 }
 
-/** Whether `name` begins with a digit, or `v` and a digit. The dot that hides it does not count. */
+/** Whether `name` begins with a digit, or `v` and a digit, ignoring a leading dot. */
 export function isNumbered(name: string): boolean {
   return /^\.?v?\d/.test(name);
 }
 
-/** The version at `path` in a locker. Leading groups that are not numbered are part of its name. */
+/**
+ * Returns the label of the version at `path` in `locker`. Leading directories that are not numbered
+ * become part of the name: `R/4` in the locker `apps` is version `4` of `apps/R`.
+ */
 export function labelOf(locker: string, path: string | undefined): Label {
   if (path === undefined) return { name: locker };
   const names = path.split("/");
@@ -34,40 +39,40 @@ export function labelOf(locker: string, path: string | undefined): Label {
   };
 }
 
-/** The names above `text`, nearest first: `apps/R` and `apps`, for `apps/R/4`. */
+/** Returns the parents of `text`, nearest first: `apps/R/4` gives `apps/R` and `apps`. */
 export function parentNames(text: string): string[] {
   return ancestorsOf(`/${text}`).slice(0, -1).map((path) => path.slice(1));
 }
 
-/** `v1.2` and `1.2` are the same number. */
+/** Strips a `v` before a digit, so that `v1.2` and `1.2` compare as equal. */
 export function withoutV(version: string): string {
   return version.replace(/^v(?=\d)/, "");
 }
 
-/** Whether the directory `name` will do for `wanted`, which may be only its beginning. */
+/** Whether `name` is `wanted` or continues it after a separator: `12.1` for `12`, but not `120`. */
 export function beginsWith(name: string, wanted: string): boolean {
   const [whole, start] = [withoutV(name), withoutV(wanted)];
   return whole.startsWith(start) && /^(?:[._+-]|$)/.test(whole.slice(start.length));
 }
 
-/** Whether `version` will do for `wanted`, which may name only its group, or its beginning. */
+/** Whether `version` matches `wanted`, level by level: `1.14/mpich` matches `1.14` and `1`. */
 export function satisfies(version: string | undefined, wanted: string | undefined): boolean {
   if (wanted === undefined || version === undefined) return wanted === undefined;
   const names = version.split("/");
   return wanted.split("/").every((start, index) => {
     const name = names[index] ?? "";
-    // The group python-tools is not a kind of python.
+    // An unnumbered group must match exactly: python-tools/3 is not a version of python.
     const mayBeLonger = isNumbered(name) || index === names.length - 1;
     return mayBeLonger ? beginsWith(name, start) : name === start;
   });
 }
 
-/** Whether `wanted` names a group that is part of the name of `locker`, as `apps` is of `apps/R`. */
+/** Whether `wanted` is a leading part of a versioned locker's name, as `apps` is of `apps/R`. */
 export function isInNamedGroup({ name, version }: Label, wanted: string): boolean {
   return version !== undefined && name.startsWith(`${wanted}/`);
 }
 
-/** Whether `locker`, under any of its names, will do for someone who asks for `wanted`. */
+/** Whether `locker`, or one of its aliases, satisfies a request for `wanted`. */
 export function fits(locker: Label & { aliases?: Label[] }, wanted: Label): boolean {
   const text = formatLabel(wanted);
   if (text === locker.name || isInNamedGroup(locker, text)) return true;
@@ -76,7 +81,7 @@ export function fits(locker: Label & { aliases?: Label[] }, wanted: Label): bool
   return isVersion || (locker.aliases?.some((alias) => fits(alias, wanted)) ?? false);
 }
 
-/** Whether the user's words `asked` include a version of `locker`, and not only its name. */
+/** Whether the label that the user typed, `asked`, names a version of `locker`. */
 export function isPinned(asked: Label, locker: Label): boolean {
   return formatLabel(asked).startsWith(`${locker.name}/`);
 }

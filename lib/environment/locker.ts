@@ -3,6 +3,9 @@ import { type LockerError, toLockerError } from "../os/error.ts";
 import type { Edit } from "./edit.ts";
 import type { Label } from "./label.ts";
 
+// The types that describe a locker: as read from its files (Contents, Locker), as recorded in the
+// environment (Added), and as reported to the user (Report, Failure).
+
 /** The options of `add` that change what a locker does. */
 export interface AddFlags {
   /** `-f` */
@@ -13,31 +16,38 @@ export interface AddFlags {
   accept?: boolean | undefined;
 }
 
-/** What it takes to find and read a locker again. */
+/** The options needed to find and read a locker again later. */
 export interface FindOptions extends AddFlags {
-  /** The directory in which to find it, whatever its name then stands for. */
+  /** The directory where the locker was found. It is used instead of a new lookup of the name. */
   foundAt?: string | undefined;
   /** The options of `attach`. */
   options?: Omit<AttachRequest, "name"> | undefined;
-  /** Attaching it takes authentication. */
+  /** Attaching the locker requires authentication. */
   needsTokens?: boolean | undefined;
 }
 
-/** A locker that is added: what the environment remembers of it. */
+/** An added locker, as recorded in the environment. */
 export interface Added extends Label, FindOptions {
-  /** The user asked for it, so it stays when nothing else holds it. */
+  /** The user asked for the locker by name, so it stays even if no other locker needs it. */
   named?: boolean;
   /** The user asked for this version. */
   pinned?: boolean;
-  /** It is a `MUL`, and `needs` are its members. `mod.ts` has this name; our code uses {@link isMul}. */
+  /** The locker is a `MUL`, and `needs` lists its members. See {@link isMul}. */
   isSet?: boolean;
-  /** Some of what it did has been lost from the environment's record. */
+  /** Part of the locker's record was lost, so some of its edits may be impossible to undo. */
   isPartial?: boolean;
-  /** The platform for which it was read, or empty if it is the same on all. Old records do not tell. */
+  /**
+   * The platform that the locker was read for, or empty if its edits are the same on every
+   * platform. It is undefined in a record that an older release wrote.
+   */
   sysname?: string | undefined;
-  /** The other names of its version's directory. */
+  /** Other labels for the same version, such as those of symlinks to its directory. */
   aliases?: Label[];
-  /** The directories that are its own. The first is the one that is used. */
+  /**
+   * The locker's root directories (for a version, that version's directory), such as `/sw/gcc/12`.
+   * The first is the root that the locker is used from. The others are other paths to the locker,
+   * such as the path through its mountpoint. Empty for a `MUL`, or if the record was lost.
+   */
   tops: string[];
   needs: Label[];
   conflicts: Label[];
@@ -74,10 +84,13 @@ export function isMul({ isSet = false }: Added): boolean {
   return isSet;
 }
 
-/** Whose programs this machine gets. `manuals`: no programs, but pages. */
+/**
+ * What a locker offers this machine: programs for this platform (`native`), programs for a
+ * `compatible` platform, only man or info pages (`manuals`), or nothing.
+ */
 export type Support = "native" | "compatible" | "manuals" | "none";
 
-/** What the files of a locker or version say. */
+/** What was read from the files of a locker or version. */
 export interface Contents
   extends
     Label,
@@ -86,24 +99,24 @@ export interface Contents
   warnings: string[];
   about?: string | undefined;
   support: Support;
-  /** It is a prefix or a version, or has an accepted locker.conf. */
+  /** The locker is a prefix or a version, or has an accepted locker.conf. */
   isPackage: boolean;
-  /** Why it has no programs, if more can be said. */
+  /** Why the locker has no programs, or what to try instead, if that is known. */
   hint?: string | undefined;
 }
 
 /** A locker that has been read, and is ready to be added. */
 export interface Locker extends Contents, FindOptions {
-  /** What `-w` has to say, or why it adds nothing. */
+  /** The warning for `-w`, or a warning that explains why the locker adds nothing. */
   remark?: string | undefined;
-  /** For a `MUL`. */
+  /** The members, if the locker is a `MUL`. */
   members?: Found[];
 }
 
-/** What has come of looking for a locker. */
+/** The result of looking up and reading a locker. */
 export type Found = Locker | Failure;
 
-/** The `MUL` called `name`, which holds `needs` and does nothing else. */
+/** Returns a `MUL` whose members are `needs`. It makes no edits of its own. */
 export function mulLocker(name: string, needs: Label[]): Locker {
   return {
     name,
@@ -120,16 +133,16 @@ export function mulLocker(name: string, needs: Label[]): Locker {
   };
 }
 
-/** What there is to say of one locker. */
+/** The messages for the user about one locker. */
 export interface Report {
   name: string;
   error?: LockerError;
   warnings: string[];
-  /** Which version it took, or whose place. */
+  /** Tells which version was chosen, or which version was replaced. */
   notice?: string | undefined;
-  /** A warning that names the locker itself. */
+  /** A warning whose text already names the locker, so it is printed without `name`. */
   remark?: string | undefined;
-  /** What it did. */
+  /** The edits that the locker made. */
   edits?: Edit[];
 }
 
@@ -140,12 +153,14 @@ export interface Failure {
   warnings: string[];
 }
 
-/** The report that `name` cannot be added, because of what was `thrown`. */
+/** Returns a {@link Failure} for `name` from a caught error. */
 export function failureOf(name: string, thrown: unknown, warnings: string[] = []): Failure {
   return { name, warnings, error: toLockerError(thrown) };
 }
 
-/** Those of `found` that can be added, with each `MUL` replaced by its members. */
+/**
+ * Returns the lockers in `found`, without failures, and with each `MUL` replaced by its members.
+ */
 export function lockersIn(found: readonly Found[]): Locker[] {
   return found.flatMap((one) => {
     if ("error" in one) return [];

@@ -4,47 +4,52 @@ import { ancestorsOf, trimSlashes } from "../os/files.ts";
 import { satisfies } from "./label.ts";
 import { DIRECTORY_TYPES, type PathVariable } from "./path_list.ts";
 
-/** How many levels below a locker a version may lie. */
+// Recognises a locker's bin, man and info directories from their paths alone, without any I/O.
+
+/** The maximum depth of a version's directory below the locker's root. */
 export const MAX_DEPTH = 4;
 
-/** The names under which a directory of `type` is looked for. For manuals, `share` is the last resort. */
+/** Returns the paths to try for a directory of `type`, in order: `man`, then `share/man`. */
 export function namesOfType(type: string): string[] {
   return type === "man" || type === "info" ? [type, `share/${type}`] : [type];
 }
 
-/** A directory that may be a prefix or have versions, and which of those versions are meant. */
+/** A directory that may be a prefix or contain versions. */
 export interface VersionRoot {
   path: string;
+  /** If set, only the versions that match this count, and the directory itself does not. */
   wanted?: string | undefined;
 }
 
 /** Where the directories of a locker may be. */
 export interface LockerRoots {
-  /** Tops with a directory for each platform. */
+  /** Root directories with a subdirectory for each platform, such as `arch/SYSNAME/bin`. */
   tops: readonly string[];
+  /** Roots in which a plain `bin` counts too, either directly or inside a version. */
   packages: readonly VersionRoot[];
 }
 
-function isPartOf(top: string, { path, wanted }: VersionRoot): boolean {
+/** Whether `top` is the given root itself, or could be one of its wanted versions. */
+function isRootOrVersion(top: string, { path, wanted }: VersionRoot): boolean {
   if (!top.startsWith(`${path}/`)) return top === path && wanted === undefined;
   const version = top.slice(path.length + 1);
   const names = version.split("/");
   return names.length <= MAX_DEPTH && !names.includes("..") && satisfies(version, wanted);
 }
 
-/** Tells by its text whether an element of `variable` is one of the directories of `traces`. */
+/** Returns a test for whether an element of `variable` is a locker directory under `roots`. */
 export function belongsTo(
   platform: Platform,
-  traces: LockerRoots,
+  roots: LockerRoots,
   variable: PathVariable,
 ): (element: string) => boolean {
   const types = namesOfType(DIRECTORY_TYPES[variable]);
-  const tops = new Set(traces.tops);
-  return (spelt) => {
-    const element = trimSlashes(spelt);
-    const packages = traces.packages.filter(({ path }) => element.startsWith(`${path}/`));
+  const tops = new Set(roots.tops);
+  return (rawElement) => {
+    const element = trimSlashes(rawElement);
+    const packages = roots.packages.filter(({ path }) => element.startsWith(`${path}/`));
     return ancestorsOf(element).some((top) => {
-      const isPackage = packages.some((one) => isPartOf(top, one));
+      const isPackage = packages.some((one) => isRootOrVersion(top, one));
       const isOfType = (type: string): boolean =>
         isPackage && element === `${top}/${type}` || isDirectoryOf(top, type, element, platform);
       return (isPackage || tops.has(top)) && types.some(isOfType);

@@ -1,10 +1,13 @@
 import { fits, formatLabel, isInNamedGroup, type Label } from "./label.ts";
 import { type Added, isMul, type Report } from "./locker.ts";
 
+// Matches needs to added lockers, finds the lockers that nothing needs any more, and warns about
+// needs that are not met.
+
 /** Lockers by their names. */
 export type ByName = ReadonlyMap<string, Added>;
 
-/** `lockers` by their names. Of two with one name, the later counts. */
+/** Indexes `lockers` by name. If two have the same name, the later wins. */
 export function byName(lockers: readonly Added[]): Map<string, Added> {
   return new Map(lockers.map((locker) => [locker.name, locker]));
 }
@@ -15,77 +18,85 @@ export function isNeedOf(locker: Label, need: Label): boolean {
   return `${text}/`.startsWith(`${locker.name}/`) || isInNamedGroup(locker, text);
 }
 
-/** The one of `lockers` that meets `need`. As a rule it is the one of that name. */
+/** Returns the locker that meets `need`. The locker with the need's own name is tried first. */
 export function findProvider(lockers: ByName, need: Label): Added | undefined {
   const likely = lockers.get(need.name);
   if (likely && fits(likely, need)) return likely;
   return lockers.values().find((locker) => fits(locker, need));
 }
 
-/** The needs of `locker` that none of `lockers` meets. A `MUL` needs nothing. */
+/** Returns the needs of `locker` that none of `lockers` meets. A `MUL`'s members do not count. */
 export function unmetNeeds(locker: Added, lockers: ByName): Label[] {
   return isMul(locker) ? [] : locker.needs.filter((need) => !findProvider(lockers, need));
 }
 
-/** Whether `other` is `locker`, under the same name for its directory or another. */
+/** Whether `other` is the label of `locker`, or one of its aliases. */
 export function isSameVersion(locker: Label & { aliases?: Label[] }, other: Label): boolean {
   return [locker, ...locker.aliases ?? []].map(formatLabel).includes(formatLabel(other));
 }
 
 /**
- * The names of those that came only as a need or a member, and that nothing holds any longer.
- * @param coming Lockers that are being added, and hold what they need already.
+ * Returns the names of the orphans: lockers that were added only as a need or `MUL` member, and
+ * that no locker named by the user still needs, directly or indirectly.
+ * @param coming Lockers that are about to be added. They and their needs are not orphans.
  */
 export function orphansAmong(lockers: ByName, coming: readonly Added[] = []): Set<string> {
-  const held = new Set([...[...lockers.values()].filter(({ named }) => named), ...coming]);
-  const loose = new Set(lockers.values()).difference(held);
-  for (const { needs } of held) {
-    for (const need of loose.size ? needs : []) {
-      const plain = need.version === undefined && lockers.get(need.name);
-      for (const locker of plain ? [plain] : [...loose].filter((one) => isNeedOf(one, need))) {
-        held.add(locker);
-        loose.delete(locker);
+  const reachable = new Set([...[...lockers.values()].filter(({ named }) => named), ...coming]);
+  const unreached = new Set(lockers.values()).difference(reachable);
+  // This is the mark phase of mark-and-sweep. The loop also visits the lockers that it adds.
+  for (const { needs } of reachable) {
+    for (const need of unreached.size ? needs : []) {
+      const exact = need.version === undefined && lockers.get(need.name);
+      for (const locker of exact ? [exact] : [...unreached].filter((one) => isNeedOf(one, need))) {
+        reachable.add(locker);
+        unreached.delete(locker);
       }
     }
   }
-  return new Set([...loose].map(({ name }) => name));
+  return new Set([...unreached].map(({ name }) => name));
 }
 
-/** What a command has done, as far as the needs of other lockers are concerned. */
+/** The added lockers before and after a command. */
 export interface LockerDiff {
   before: ByName;
   after: ByName;
-  /** The names of the lockers that it has added. */
+  /** The names of the lockers that the command added. */
   fresh: ReadonlySet<string>;
-  /** Those that it has given another version at the user's wish. */
+  /** The names of the lockers that were asked for directly, and so may have changed version. */
   switched: ReadonlySet<string>;
-  /** Whether to speak of needs that were not met before it, too. */
+  /** Whether to warn about every unmet need, and not only the needs that the command broke. */
   reportsAll: boolean;
 }
 
-function unmetNeedWarning(holder: Added, need: Label, upheaval: LockerDiff): Report | undefined {
-  const { before, after, fresh, switched, reportsAll } = upheaval;
+function unmetNeedWarning(holder: Added, need: Label, diff: LockerDiff): Report | undefined {
+  const { before, after, fresh, switched, reportsAll } = diff;
   const warning = (about: Label, text: string): Report => (
     { name: formatLabel(about), warnings: [text] }
   );
-  const had = fresh.has(holder.name) ? undefined : findProvider(before, need);
-  const successor = had && after.get(had.name);
-  const wish = `${formatLabel(holder)} needs`;
-  if (had && successor && switched.has(had.name) && !isSameVersion(successor, had)) {
-    return warning(successor, `${wish} ${formatLabel(need)}, and had ${formatLabel(had)}`);
+  const oldProvider = fresh.has(holder.name) ? undefined : findProvider(before, need);
+  const successor = oldProvider && after.get(oldProvider.name);
+  const holderNeeds = `${formatLabel(holder)} needs`;
+  if (
+    oldProvider && successor && switched.has(oldProvider.name) &&
+    !isSameVersion(successor, oldProvider)
+  ) {
+    return warning(
+      successor,
+      `${holderNeeds} ${formatLabel(need)}, and had ${formatLabel(oldProvider)}`,
+    );
   }
   if (findProvider(after, need)) return undefined;
-  const gone = had ?? before.get(need.name);
-  if (gone && !after.has(gone.name)) return warning(gone, `${wish} it`);
+  const gone = oldProvider ?? before.get(need.name);
+  if (gone && !after.has(gone.name)) return warning(gone, `${holderNeeds} it`);
   return reportsAll
     ? warning(holder, `it needs ${formatLabel(need)}, which is not added`)
     : undefined;
 }
 
-/** A warning for each need whose locker has gone, or has been switched. */
-export function unmetNeedWarnings(upheaval: LockerDiff): Report[] {
-  return [...upheaval.after.values()].filter((locker) => !isMul(locker))
+/** Returns a warning for each need whose locker is missing, or has changed version. */
+export function unmetNeedWarnings(diff: LockerDiff): Report[] {
+  return [...diff.after.values()].filter((locker) => !isMul(locker))
     .flatMap((holder) =>
-      holder.needs.flatMap((need) => unmetNeedWarning(holder, need, upheaval) ?? [])
+      holder.needs.flatMap((need) => unmetNeedWarning(holder, need, diff) ?? [])
     );
 }

@@ -1,23 +1,25 @@
-/** The search paths that `add` edits, and the type of directory that belongs in each. */
+// Edits colon-separated lists such as PATH, with the special cases of MANPATH, INFOPATH and XDG_*.
+
+/** The path variables that `add` edits, and the type of directory that belongs in each. */
 export const DIRECTORY_TYPES = { PATH: "bin", MANPATH: "man", INFOPATH: "info" } as const;
 
-/** The name of one of {@link DIRECTORY_TYPES}. */
+/** `PATH`, `MANPATH` or `INFOPATH`. */
 export type PathVariable = keyof typeof DIRECTORY_TYPES;
 
-/** The names of {@link DIRECTORY_TYPES}. */
+/** The keys of {@link DIRECTORY_TYPES}. */
 export const PATH_VARIABLES = Object.keys(DIRECTORY_TYPES) as PathVariable[];
 
-/** One change to a search path. */
+/** One change to a colon-separated list. */
 export type PathEdit =
   | {
     add: string;
     front?: boolean;
-    /** With `front`, leave it where it is if it is there already. */
+    /** With `front`, do not move the element if it is already in the list. */
     keepPlace?: boolean;
   }
   | { remove: (element: string) => boolean };
 
-/** Whether an empty element of `variable` stands for the system's own pages. Elsewhere it means ".". */
+/** Whether an empty element of `variable` means the system's own pages. In `PATH` it means ".". */
 export function hasSystemElement(variable: string): boolean {
   return variable === "MANPATH" || variable === "INFOPATH";
 }
@@ -27,12 +29,15 @@ const XDG_DEFAULTS = new Map([
   ["XDG_CONFIG_DIRS", "/etc/xdg"],
 ]);
 
-/** What programs take the list `variable` for when it is unset or empty. An edit must not lose that. */
+/**
+ * Returns the default that programs assume when `variable` is unset or empty. An edit starts from
+ * this default, because it would otherwise hide the default directories.
+ */
 export function fallbackOf(variable: string): string | undefined {
   return XDG_DEFAULTS.get(variable);
 }
 
-/** A colon-separated list after `edit`. Every other element stays, empty ones too. */
+/** Applies `edit` to a colon-separated list. All other elements stay, including empty ones. */
 export function editList(variable: string, value: string | undefined, edit: PathEdit): string {
   if ("remove" in edit) {
     return (value ? value.split(":") : []).filter((element) => !edit.remove(element)).join(":");
@@ -48,13 +53,13 @@ export function editList(variable: string, value: string | undefined, edit: Path
     return add + rest.slice(0, -1);
   }
   if (front) return `${add}:${value}`;
-  // info only heeds an empty element at the very end.
+  // info honours an empty element only at the very end, so keep it last.
   return variable === "INFOPATH" && `:${value}`.endsWith(":")
     ? `${value}${add}:`
     : `${value}:${add}`;
 }
 
-/** The value of a colon-separated search path after `edits`. */
+/** Returns the value of a path variable after `edits`. */
 export function editPath(
   variable: PathVariable,
   value: string | undefined,

@@ -1,17 +1,19 @@
 import { applyEdit, type OwnedEdit } from "./edit.ts";
 import { editKey, type History, type IsInsideLocker, rebased, replay } from "./history.ts";
 
-// A refresh makes a variable agree with lockers that have been read again, and moves nothing.
+// Refreshes one variable after its lockers have been read again, as for `add --refresh`. It
+// restores what the variable has lost and applies new edits, without moving the elements that are
+// there.
 
 /** The edits that were recorded for one variable, brought up to date. */
 export interface MergedEdits {
   /** The recorded edits in their order, with the new ones among them. */
   all: OwnedEdit[];
-  /** Those of `all` that the lockers still make. */
+  /** The edits in `all` that the refreshed lockers still make. */
   current: Set<OwnedEdit>;
 }
 
-function kindOf({ owner, action }: OwnedEdit): string {
+function ownerAndAction({ owner, action }: OwnedEdit): string {
   return `${owner} ${action === "offer" ? "prepend" : action}`;
 }
 
@@ -19,7 +21,8 @@ function kindOf({ owner, action }: OwnedEdit): string {
  * Merges the `fresh` edits of some lockers into the `recorded` ones. An edit that is not recorded
  * goes in the first of these places:
  *
- * 1. Beside an outdated edit of the same locker and action, as another platform's `bin` does.
+ * 1. Just before an outdated edit with the same locker and action. For example, this platform's
+ *    `bin` takes the position of another platform's.
  * 2. After the last edit of its locker.
  * 3. Before the first edit of a locker that was added later.
  *
@@ -32,9 +35,12 @@ export function mergeEdits(
 ): MergedEdits {
   const recordedKeys = new Set(recorded.map(editKey));
   const freshKeys = new Set(fresh.map(editKey));
-  const outdated = Map.groupBy(recorded.filter((edit) => !freshKeys.has(editKey(edit))), kindOf);
+  const outdated = Map.groupBy(
+    recorded.filter((edit) => !freshKeys.has(editKey(edit))),
+    ownerAndAction,
+  );
   const positionOf = (edit: OwnedEdit): number => {
-    const predecessor = outdated.get(kindOf(edit))?.shift();
+    const predecessor = outdated.get(ownerAndAction(edit))?.shift();
     if (predecessor) return recorded.indexOf(predecessor);
     const last = recorded.findLastIndex(({ owner }) => owner === edit.owner);
     if (last >= 0) return last + 1;
@@ -50,7 +56,7 @@ export function mergeEdits(
   return { all, current: new Set(all.filter((edit) => freshKeys.has(editKey(edit)))) };
 }
 
-/** Whether the variable has a value that it had before one of `edits` was made. */
+/** Whether the variable has gone back to the value that it had before one of `edits`. */
 function hasEarlierValue({ old, value }: History, edits: readonly OwnedEdit[]): boolean {
   let earlier = old;
   for (const edit of edits) {
@@ -61,13 +67,18 @@ function hasEarlierValue({ old, value }: History, edits: readonly OwnedEdit[]): 
 }
 
 /**
- * The value of a list with the `lost` elements put back. Each goes behind the lockers' elements that
- * it was behind. One that was appended also goes behind all else, but for those that it was before.
+ * Returns the list with the `lost` elements reinserted in their original order relative to the
+ * other elements that lockers added. A prepended element goes as early as that order allows, and an
+ * appended element as late.
  */
-function withElementsBack({ old, edits, value }: History, lost: OwnedEdit[]): string | undefined {
+function withElementsRestored(
+  { old, edits, value }: History,
+  lost: OwnedEdit[],
+): string | undefined {
   const lostByElement = Map.groupBy(lost, (edit) => edit.value);
-  const given = new Set(edits.map((edit) => edit.value));
-  const order = replay(old, edits)?.split(":").filter((element) => given.has(element)) ?? [];
+  const owned = new Set(edits.map((edit) => edit.value));
+  const order = replay(old, edits)?.split(":").filter((element) => owned.has(element)) ??
+    [];
   for (const [index, element] of order.entries()) {
     const own = lostByElement.get(element) ?? [];
     const edit = own.find(({ action }) => action !== "append") ?? own[0];
@@ -76,7 +87,7 @@ function withElementsBack({ old, edits, value }: History, lost: OwnedEdit[]): st
 
     const ahead = new Set(order.slice(0, index));
     const start = elements.findLastIndex((other) => ahead.has(other)) + 1;
-    const next = elements.findIndex((other, at) => at >= start && given.has(other));
+    const next = elements.findIndex((other, at) => at >= start && owned.has(other));
     const position = edit.action === "append" ? next : start;
     const isAtAnEnd = position < 0 || edit.action !== "append" && position === 0;
     value = isAtAnEnd ? applyEdit(value, edit) : elements.toSpliced(position, 0, element).join(":");
@@ -84,11 +95,11 @@ function withElementsBack({ old, edits, value }: History, lost: OwnedEdit[]): st
   return value;
 }
 
-/** `history` with the edits `all`, and with what the `current` ones have lost put back. */
+/** Returns `history` with `all` as its edits, and with the lost effects of `current` restored. */
 export function repaired(
   history: History,
   { all, current }: MergedEdits,
-  isOwn: IsInsideLocker,
+  isInsideLocker: IsInsideLocker,
 ): History {
   const { old, edits, value } = history;
   const lastSet = all.findLastIndex(({ action }) => action === "set");
@@ -100,17 +111,17 @@ export function repaired(
       return { old, edits: all, value: replay(old, all) };
     }
     if (!wasSet || value === undefined) {
-      const start = rebased(history, isOwn).old;
+      const start = rebased(history, isInsideLocker).old;
       return { old: start, edits: all, value: replay(start, all) };
     }
   }
 
-  // Any other value that a `set` has lost is the user's own, and stays.
+  // If a `set` was overwritten with any other value, the user chose that value, so it stays.
   const elements = new Set(value?.split(":"));
   const lost = all.slice(lastSet + 1).filter((edit) =>
     current.has(edit) && !elements.has(edit.value)
   );
   if (!lost.length) return { old, edits: all, value };
-  const merged = { ...rebased(history, isOwn), edits: all };
-  return { ...merged, value: withElementsBack(merged, lost) };
+  const merged = { ...rebased(history, isInsideLocker), edits: all };
+  return { ...merged, value: withElementsRestored(merged, lost) };
 }

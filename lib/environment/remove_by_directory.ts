@@ -5,29 +5,33 @@ import { belongsTo, type LockerRoots, type VersionRoot } from "./locker_roots.ts
 import { PATH_VARIABLES } from "./path_list.ts";
 import type { Variables } from "./variables.ts";
 
-// The record may be lost, and an old PATH may come back. So a directory is also known by its name.
+// Removes a locker's directories from the path variables by their paths, without using the record.
+// The record may be lost, or an old PATH may have been restored, as by a virtualenv's `deactivate`.
 
-/** The directories that hold the versions of `locker`. */
+/** Returns the directories that contain the versions of `locker`: `/sw/gcc` for `/sw/gcc/12`. */
 export function versionParents({ tops, version }: Added): string[] {
   return version === undefined ? [] : tops.map((top) => top.slice(0, -`/${version}`.length));
 }
 
-/** Where `label` lies in each directory of `searchPath`. */
+/** Returns the root that `label` would have in each directory of `searchPath`. */
 export function rootsInSearchPath(searchPath: readonly string[], label: Label): VersionRoot[] {
   return searchPath.map((path) => ({ path: `${path}/${label.name}`, wanted: label.version }));
 }
 
-/** Takes the directories of `traces` off the search paths, but for those that an added locker gives. */
+/**
+ * Removes the directories under `roots` from the path variables, unless an added locker's edit put
+ * them there.
+ */
 export function removeByDirectory(
   variables: Variables,
   platform: Platform,
-  traces: LockerRoots,
+  roots: LockerRoots,
 ): void {
   for (const variable of PATH_VARIABLES) {
-    const belongs = belongsTo(platform, traces, variable);
+    const belongs = belongsTo(platform, roots, variable);
     variables.editUnowned(variable, ({ edits }) => {
-      const given = new Set(edits.map(({ value }) => value));
-      return { remove: (element) => !given.has(element) && belongs(element) };
+      const stillUsed = new Set(edits.map(({ value }) => value));
+      return { remove: (element) => !stillUsed.has(element) && belongs(element) };
     });
   }
 }

@@ -13,11 +13,12 @@ import {
 import { editList, type PathEdit } from "./path_list.ts";
 import { mergeEdits, repaired } from "./refresh.ts";
 
-// With a longer NAME=VALUE in its environment, Linux starts no program at all.
+// Linux refuses to start a program if any NAME=VALUE in its environment is longer than this.
 const MAX_VARIABLE_BYTES = 128 * 1024 - 1;
 
 /** Whether `text` takes more than `bytes` in UTF-8. */
 export function isLongerThan(text: string, bytes: number): boolean {
+  // A UTF-16 code unit takes at most 3 bytes, so short text need not be encoded.
   return 3 * text.length > bytes && encode(text).length > bytes;
 }
 
@@ -25,18 +26,18 @@ function byVariable(edits: readonly OwnedEdit[]): Map<string, OwnedEdit[]> {
   return Map.groupBy(edits, ({ variable }) => variable);
 }
 
-/** The variables that an environment's lockers, or this command, have edited. */
+/** Holds the {@link History} of each variable that the added lockers or this command edit. */
 export class Variables {
   readonly histories = new Map<string, History>();
-  /** Those that cannot be read, and so are left alone. */
+  /** The variables that cannot be read, and so are left alone. */
   readonly unreadable = new Map<string, LockerError>();
 
-  /** The lockers that have edited a variable whose old value has been cut short. */
+  /** The names of the lockers that edited a variable whose stored old value is truncated. */
   readonly truncatedOwners = new Set<string>();
-  /** Those that this command has edited, and that the user therefore has not changed since. */
+  /** The variables that this command has edited, which need no further check for user changes. */
   readonly #edited = new Set<string>();
 
-  /** @param edits Those that the added lockers have made. */
+  /** @param edits The recorded edits of the added lockers. */
   constructor(
     readonly read: ReadVariable,
     edits: readonly OwnedEdit[],
@@ -45,17 +46,18 @@ export class Variables {
     for (const [variable, own] of byVariable(edits)) {
       this.#change(
         variable,
-        ({ value }) => ({ old: this.#oldOf(variable, own), edits: own, value }),
+        ({ value }) => ({ old: this.#readOldValue(variable, own), edits: own, value }),
       );
     }
   }
 
-  #oldOf(variable: string, edits: readonly OwnedEdit[]): string | undefined {
-    const kept = this.read(OLD + variable);
-    if (kept === undefined || kept.endsWith(OLD_END)) return kept?.slice(0, -OLD_END.length);
+  #readOldValue(variable: string, edits: readonly OwnedEdit[]): string | undefined {
+    const stored = this.read(OLD + variable);
+    if (stored === undefined || stored.endsWith(OLD_END)) return stored?.slice(0, -OLD_END.length);
     for (const { owner } of edits) this.truncatedOwners.add(owner);
-    // The beginning of a list still tells what was there before. That of a value is no value.
-    return edits.some(({ action }) => action === "set") ? undefined : kept;
+    // A truncated list still shows some of the old elements, but any other truncated value is
+    // useless.
+    return edits.some(({ action }) => action === "set") ? undefined : stored;
   }
 
   #historyOf(variable: string): History {
@@ -74,7 +76,7 @@ export class Variables {
     }
   }
 
-  /** Makes edits of lockers. */
+  /** Applies lockers' edits, and records them in the histories. */
   edit(edits: readonly OwnedEdit[]): void {
     for (const [variable, own] of byVariable(edits)) {
       this.#change(variable, (history) => {
@@ -86,7 +88,7 @@ export class Variables {
   }
 
   /**
-   * Puts back what the `fresh` edits of some lockers have lost, and makes those that are new.
+   * Applies the `fresh` edits that are new, and restores those whose effect has been lost.
    * @param lockers The names of all added lockers, in order.
    */
   refresh(fresh: readonly OwnedEdit[], lockers: readonly string[]): void {
@@ -98,7 +100,7 @@ export class Variables {
     }
   }
 
-  /** Whether `variable`, or the one that keeps its old value, is too long to be passed on. */
+  /** Whether `variable`, or its `LOCKERS_OLD_` variable, is too long to pass to a program. */
   isTooLong(variable: string): boolean {
     const { value = "", old = "" } = this.histories.get(variable) ?? {};
     return [`${variable}=${value}`, `${OLD}${variable}=${old}${OLD_END}`]
@@ -106,8 +108,8 @@ export class Variables {
   }
 
   /**
-   * Makes the edits of some lockers again, in the order of their `saved` edits.
-   * @param lockers The names of those lockers, in order.
+   * Undoes the edits of `lockers`, and applies them again in the order that they have in `saved`.
+   * @param lockers The names of the lockers, in order.
    */
   reorder(saved: readonly OwnedEdit[], lockers: readonly string[]): void {
     const owners = new Set(lockers);
@@ -120,7 +122,7 @@ export class Variables {
     this.edit(edits);
   }
 
-  /** Makes an edit that no locker owns. */
+  /** Applies an edit that belongs to no locker, and so is not recorded. */
   editUnowned(variable: string, editFor: (history: History) => PathEdit): void {
     this.#change(variable, (history) => {
       const value = editList(variable, history.value, editFor(history));
@@ -130,19 +132,19 @@ export class Variables {
     });
   }
 
-  /** Takes back the edits that pass `goes`. */
-  undo(goes: (edit: OwnedEdit) => boolean): void {
+  /** Undoes the edits that match `shouldUndo`. */
+  undo(shouldUndo: (edit: OwnedEdit) => boolean): void {
     for (const [variable, history] of this.histories) {
-      this.histories.set(variable, withoutEdits(history, goes, this.isOwn));
+      this.histories.set(variable, withoutEdits(history, shouldUndo, this.isOwn));
     }
   }
 
-  /** The edits that stand. */
+  /** All the edits that have not been undone. */
   get edits(): OwnedEdit[] {
     return [...this.histories.values()].flatMap(({ edits }) => edits);
   }
 
-  /** The value of each, and then of those that keep the old values. */
+  /** Yields each variable with its value, and then each `LOCKERS_OLD_` variable with its value. */
   *values(): Generator<[name: string, value: string | undefined]> {
     for (const [variable, { value }] of this.histories) yield [variable, value];
     for (const [variable, { old, edits }] of this.histories) {

@@ -9,20 +9,23 @@ import type { System } from "../os/system.ts";
 import type { Conditions } from "../shell/shell.ts";
 import type { Site } from "../site.ts";
 
-// What a saved file must see, without a process, before it may do without add.
+// Works out the conditions that a saved file tests, without starting a process, when it is sourced.
+// If they hold, the file makes its edits itself. Otherwise it runs add.
 
-/** Each processor's programs need their own loader, so a machine that has only one tells by it. */
+/** The dynamic loaders of x86-64 and ARM64. If only one exists, it identifies the processor. */
 const LOADERS = ["/lib64/ld-linux-x86-64.so.2", "/lib/ld-linux-aarch64.so.1"];
 
-/** The directories whose absence shows that a link, a mount or a locker's programs are missing. */
+/**
+ * Returns directories whose absence shows that a symlink, a mount or a locker's programs are gone.
+ */
 async function sentinelDirectories(
   system: System,
   { lockers, edits }: Additions,
 ): Promise<string[]> {
   const byOwner = Map.groupBy(edits.filter(({ fromHome }) => !fromHome), ({ owner }) => owner);
-  const landmarks = lockers.map(async ({ name, tops: [top] }) => {
+  const sentinels = lockers.map(async ({ name, tops: [top] }) => {
     if (top === undefined) return [];
-    // An empty mountpoint is a directory too, and programs may lie outside the locker.
+    // The root is not enough: an unmounted mountpoint still exists, and programs may be elsewhere.
     const own = byOwner.get(name) ?? [];
     const inside = own.find(({ value }) => value.startsWith(`${top}/`));
     const programs = own.find(({ variable, value }) => variable === "PATH" && value[0] === "/");
@@ -32,29 +35,29 @@ async function sentinelDirectories(
     }
     return found.filter((path) => !found.some((other) => other.startsWith(`${path}/`)));
   });
-  return (await Promise.all(landmarks)).flat();
+  return (await Promise.all(sentinels)).flat();
 }
 
-/** The mountpoint through which `locker` is used, unless it is used where it lies. */
+/** Returns the mountpoint through which `locker` is used, or `undefined` if it is used in place. */
 function mountpointOf(locker: Added): string | undefined {
   const { tops: [top], foundAt } = locker;
   if (top === undefined || foundAt !== undefined && isWithin(top, foundAt)) return undefined;
-  const below = formatLabel(locker).replace(/^[^/]*/, "");
-  return below && top.endsWith(below) ? top.slice(0, -below.length) : top;
+  const versionSuffix = formatLabel(locker).replace(/^[^/]*/, "");
+  return versionSuffix && top.endsWith(versionSuffix) ? top.slice(0, -versionSuffix.length) : top;
 }
 
-function platformOf(sysname: string): Conditions["platform"] {
+function platformCondition(sysname: string): Conditions["platform"] {
   const [loader = "", otherLoader = ""] = Deno.build.arch === "x86_64"
     ? LOADERS
     : LOADERS.toReversed();
-  // A sysname that the user chose for another platform is shown by no release.
+  // If the user set the sysname of another platform, no os-release file may count as a match.
   const release = detectPlatform({}).sysname === sysname ? releaseLines().join(" ") : "none";
   return { sysname, release, loader, otherLoader };
 }
 
 /**
- * When the edits of `additions` hold as they are, for a user of `sysname`.
- * @returns `undefined` if they never do.
+ * Returns the conditions under which the edits of `additions` are still valid on `sysname`, or
+ * `undefined` if the saved file must always run `add`.
  */
 export async function conditionsFor(
   site: Site,
@@ -68,13 +71,13 @@ export async function conditionsFor(
 
   const directories = await sentinelDirectories(site, additions);
   const mountpoints = lockers.flatMap((locker) => mountpointOf(locker) ?? []);
-  // Its owner can turn a personal link, so anyone else must get a link of their own.
+  // The owner of a personal symlink can repoint it, so any other user must make their own.
   const hasPersonalLink = site.personal && mountpoints.some((path) => isWithin(path, site.root));
   return {
-    platform: sysnames.length ? platformOf(sysname) : undefined,
+    platform: sysnames.length ? platformCondition(sysname) : undefined,
     directories,
     owned: hasPersonalLink ? [site.root] : [],
-    // Whoever chose a link through the helper can turn it later, wherever it leads now.
+    // A user who chose a symlink through the helper can repoint it later, so it is never trusted.
     absent: mountpoints.map(registryPath),
     links: mountpoints.map((path) => ({ path, target: canonical(path) }))
       .filter(({ path, target }) => path !== target),

@@ -4,9 +4,9 @@ import { type Added, failureOf, type Found, mulLocker } from "../environment/loc
 import { badNameError, inputError } from "../os/error.ts";
 import type { SavedRequirement } from "../solver/problem.ts";
 
-// A saved file that cannot make its edits itself runs add --restore TEXT. This file reads that text.
+// A saved file that cannot make its edits itself runs `add --restore TEXT`. This file parses TEXT.
 
-/** The lockers and edits in the text of `--restore`. Throws if it is damaged. */
+/** Returns the lockers and edits in the text of `--restore`. Throws if the text is damaged. */
 export function parseSaved(text: string, home = ""): Additions {
   const saved = parseAdditions(text, home);
   if (!saved.isDamaged) return saved;
@@ -14,7 +14,7 @@ export function parseSaved(text: string, home = ""): Additions {
   throw inputError(message);
 }
 
-/** `found`, if it is the very version that was saved as `record`. */
+/** Returns `found` if it is exactly the version saved in `record`, and a failure otherwise. */
 function exactVersion(record: Added, found: Found): Found {
   if ("error" in found) return found;
   if (record.version === undefined || formatLabel(found) === formatLabel(record)) {
@@ -24,8 +24,9 @@ function exactVersion(record: Added, found: Found): Found {
 }
 
 /**
- * The solver's requirement for a saved locker, which allows no other version.
- * @param found What its label gives today. A `MUL` is not looked up, as its members were saved too.
+ * Returns the solver's requirement for a saved locker, which allows no other version.
+ * @param found What the locker's label resolves to now. It is undefined for a `MUL`, which is not
+ * looked up because its members were saved too.
  */
 export function savedRequirement(record: Added, found: Found | undefined): SavedRequirement {
   const byDefault = found ? exactVersion(record, found) : mulLocker(record.name, record.needs);

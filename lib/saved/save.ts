@@ -13,9 +13,11 @@ import type { InitOptions, SavedFile, SavedVariable, Shell } from "../shell/shel
 import type { Site } from "../site.ts";
 import { conditionsFor } from "./conditions.ts";
 
+// Implements `add --save`, which writes shell code that adds the current lockers again.
+
 const HEADER = "# Written by add --save";
 
-/** What the edits of one variable come to, whatever its value is when the file is sourced. */
+/** Returns the net effect of one variable's edits, independent of the variable's starting value. */
 function netEditsOf(name: string, edits: Edit[]): SavedVariable {
   const common = {
     name,
@@ -26,7 +28,9 @@ function netEditsOf(name: string, edits: Edit[]): SavedVariable {
     fallback: fallbackOf(name),
   };
   const marked = edits.map((edit) => ({ ...edit, value: edit.fromHome?.marked ?? edit.value }));
-  // No value holds this character, so it can stand for them all.
+  // Apply the edits to a NUL, which no real value contains, as a placeholder for the starting
+  // value. What ends up before it was prepended, and what follows it was appended. A `set` removes
+  // it.
   const [front = "", back] = marked.reduce(applyEdit, "\0").split("\0");
   if (back === undefined) return { ...common, value: front, front: [], back: [] };
   return {
@@ -36,7 +40,7 @@ function netEditsOf(name: string, edits: Edit[]): SavedVariable {
   };
 }
 
-/** The variables that say what is added, for whoever sources the file. */
+/** Returns the `LOCKERS_` variables that the saved file sets to record the added lockers. */
 function bookkeepingOf(additions: Additions): SavedFile["bookkeeping"] {
   return [...variablesFor(additions, () => undefined)]
     .flatMap(([name, value]) =>
@@ -44,7 +48,11 @@ function bookkeepingOf(additions: Additions): SavedFile["bookkeeping"] {
     );
 }
 
-async function savedFrom(site: Site, init: InitOptions, additions: Additions): Promise<SavedFile> {
+async function buildSavedFile(
+  site: Site,
+  init: InitOptions,
+  additions: Additions,
+): Promise<SavedFile> {
   const pieces = piecesOf(formatAdditions(additions));
   const byVariable = Map.groupBy(additions.edits, ({ variable }) => variable);
   const bookkeeping = bookkeepingOf(additions);
@@ -65,18 +73,18 @@ async function savedFrom(site: Site, init: InitOptions, additions: Additions): P
 
 function replaceFile(system: System, path: string, text: string): void {
   const real = canonical(absolutePath(system.env, path));
-  // A thousand jobs may be reading the old one.
-  const draft = `${real}.${Deno.pid}`;
+  // Write a temporary file and rename it, because many jobs may be reading the old file.
+  const temporary = `${real}.${Deno.pid}`;
   try {
     const old = ifExists(() => Deno.statSync(real));
     if (old && (!old.isFile || old.size && !Deno.readTextFileSync(real).startsWith(HEADER))) {
       throw new Error("it exists, and add --save did not write it; remove it first");
     }
-    Deno.writeTextFileSync(draft, text, { createNew: true });
-    if (old?.mode) Deno.chmodSync(draft, old.mode);
-    Deno.renameSync(draft, real);
+    Deno.writeTextFileSync(temporary, text, { createNew: true });
+    if (old?.mode) Deno.chmodSync(temporary, old.mode);
+    Deno.renameSync(temporary, real);
   } catch (error) {
-    tryRemove(draft);
+    tryRemove(temporary);
     throw generalError(`${path}: cannot be written: ${causeOf(error)}`);
   }
 }
@@ -91,7 +99,7 @@ export async function save(
   const definition = shell.init({ ...init, isForFile: true });
   const lines = [`${HEADER} for ${name}. Source it.`, definition];
   if (additions.lockers.length) {
-    lines.push(shell.savedFileCode(await savedFrom(site, init, additions)));
+    lines.push(shell.savedFileCode(await buildSavedFile(site, init, additions)));
   }
   replaceFile(site, path, `${lines.join("\n")}\n`);
 }
