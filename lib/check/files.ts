@@ -5,11 +5,16 @@ import { ifPossible } from "../os/file_errors.ts";
 import { tryStat } from "../os/files.ts";
 import { visibleNames } from "./survey.ts";
 
-/** Never spelt after a slash here, or this program would find it in itself when kept in a locker. */
+// The file checks of `athdir --check`: broken symlinks, and literal uses of AFS's @sys.
+
+/**
+ * Never write this after a slash in the source. If this program were installed in a locker,
+ * `checkScript` would report the program itself.
+ */
 export const AT_SYS = "@sys";
 const MAX_SCRIPT_BYTES = 1024 * 1024;
 
-function literalAtSys(where: string, how: string, remedy: string): Finding {
+function atSysError(where: string, how: string, remedy: string): Finding {
   const what = `${how} ${AT_SYS}, which only AFS understands, and never for a compatible platform`;
   return error(where, what, remedy);
 }
@@ -17,6 +22,7 @@ function literalAtSys(where: string, how: string, remedy: string): Finding {
 function* checkLink(top: string, path: string): Generator<Finding> {
   const target = Deno.readLinkSync(path);
   const exists = (path: string): boolean => tryStat(path) !== undefined;
+  // In the locker's root, a symlink through @sys in arch/ is fine if any platform has the target.
   const [, rest] = /^(?:\.\/)?arch\/@(?:sys)(\/.*|)$/s.exec(target) ?? [];
   if (rest !== undefined && path === `${top}/${basename(path)}`) {
     if (visibleNames(`${top}/arch`).some((sysname) => exists(`${top}/arch/${sysname}${rest}`))) {
@@ -28,7 +34,7 @@ function* checkLink(top: string, path: string): Generator<Finding> {
       "make that, or remove the link",
     );
   } else if (target.split("/").includes(AT_SYS)) {
-    yield literalAtSys(path, `a link to ${target}, with`, "put the sysname itself in the link");
+    yield atSysError(path, `a link to ${target}, with`, "put the sysname itself in the link");
   } else if (!exists(path)) {
     yield error(
       path,
@@ -56,11 +62,11 @@ function* checkScript(path: string): Generator<Finding> {
     !/^\s*#(?!!)/.test(line) && /(?<=\/)@sys\b/.test(line)
   );
   if (index >= 0) {
-    yield literalAtSys(`${path}:${index + 1}`, "a path with", "ask athdir, or use $ATHENA_SYS");
+    yield atSysError(`${path}:${index + 1}`, "a path with", "ask athdir, or use $ATHENA_SYS");
   }
 }
 
-/** Finds broken links and `@sys`, except in hidden directories and AFS's backup, `OldFiles`. */
+/** Finds broken symlinks and `@sys`, except in hidden directories and AFS's backup, `OldFiles`. */
 export function* checkTree(top: string, directory: string): Generator<Finding> {
   let entries: Deno.DirEntry[];
   try {
@@ -73,7 +79,7 @@ export function* checkTree(top: string, directory: string): Generator<Finding> {
   for (const { name, isSymlink, isDirectory, isFile } of entries) {
     const path = `${directory}/${name}`;
     if (name === AT_SYS) {
-      yield literalAtSys(path, "it is named", "rename it to the sysname, which machtype -S prints");
+      yield atSysError(path, "it is named", "rename it to the sysname, which machtype -S prints");
     } else if (isSymlink) yield* checkLink(top, path);
     else if (isFile) yield* checkScript(path);
     else if (isDirectory && name[0] !== "." && name !== "OldFiles") yield* checkTree(top, path);

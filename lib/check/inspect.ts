@@ -16,11 +16,11 @@ import { createWait } from "../os/waiting.ts";
 import { formatCommand } from "../shell/quoting.ts";
 import { checkLocker, seemsAccepted } from "./locker.ts";
 
-// athdir --check: the checks of the files (locker.ts), and a trial of each version with the code of add.
-// It works on a path and has no Site. add --check, in lib/add/check.ts, also looks up names and needs.
+// Implements `athdir --check`: the file checks of locker.ts, plus a dry run of adding each version.
+// It needs only a path. `add --check` (lib/add/check.ts) also looks up names and needs.
 
-/** Chooses, reads and applies a locker or its version `wanted` as `add` does, but without its needs. */
-async function addAlone(
+/** Does a dry run of adding a locker, or its version `wanted`, without its needs. */
+async function dryRunWithoutNeeds(
   { tree: root, platform }: Folder,
   wanted?: string,
 ): Promise<Locker | LockerError> {
@@ -31,7 +31,7 @@ async function addAlone(
   if (locker instanceof LockerError) return locker;
   const choice = await choosing;
   if (choice.noDefault && ignoresVersions(choice, locker)) return choice.noDefault;
-  // Whether its needs can be met depends on the search path, which is not ours to know.
+  // Needs are skipped because they depend on the search path, which this check does not know.
   const step = { kind: "add", locker, role: "name", named: true, pinned: false } as const;
   const alone = { platform, searchPath: [], before: { lockers: [], edits: [] } };
   try {
@@ -47,7 +47,7 @@ function treeAdvice(path: string): string {
 }
 
 /** Whether `top` looks like a tree of lockers (NAME/VERSION/...) and not like one locker. */
-async function seemsTree(top: Folder, versions: string[]): Promise<boolean> {
+async function looksLikeLockerTree(top: Folder, versions: string[]): Promise<boolean> {
   const { tree } = top;
   if (holdsSoftware(tree) || [LOCKER_CONF, DEFAULT].some((name) => tree.mayHold(name))) {
     return false;
@@ -59,7 +59,7 @@ async function seemsTree(top: Folder, versions: string[]): Promise<boolean> {
   return false;
 }
 
-/** The finding for the locker or version at `path`, if `add` fails for it or adds nothing. */
+/** Returns a finding for the locker or version at `path` if `add` fails for it or adds nothing. */
 function findingAbout(path: string, locker: Locker | LockerError): Finding | undefined {
   if (locker instanceof NoDefault) {
     const { tree, parent } = locker.folder;
@@ -84,7 +84,10 @@ function findingAbout(path: string, locker: Locker | LockerError): Finding | und
   }
 }
 
-/** What `add` would say of each of `versions`, unless one of the `known` findings says it already. */
+/**
+ * Returns the findings from a dry run of each version, except errors that `known` already has. An
+ * `undefined` version stands for the bare name.
+ */
 async function checkVersions(
   top: Folder,
   versions: (string | undefined)[],
@@ -93,16 +96,16 @@ async function checkVersions(
   const reported = known.map(({ where }) => where);
   const findings: Finding[] = [];
   for (const version of versions) {
-    const locker = await addAlone(top, version);
+    const locker = await dryRunWithoutNeeds(top, version);
     const isError = locker instanceof LockerError;
     if (isError && reported.some((text) => locker.message.startsWith(text))) continue;
     if (isError) reported.push(locker.message);
     // The default version is also among the named ones, and is reported there.
     if (!isError && version === undefined && locker.version !== undefined) continue;
     const finding = findingAbout(formatLabel({ name: top.tree.path, version }), locker);
-    // One version that the user may not enter, or that is for another platform, does not fail the locker.
-    const isMild = version !== undefined && isError && locker.code === ExitCode.noSource;
-    if (finding) findings.push(isMild ? { ...finding, severity: "warning" } : finding);
+    // One version that is inaccessible, or is for another platform, does not fail the whole locker.
+    const isOnlyWarning = version !== undefined && isError && locker.code === ExitCode.noSource;
+    if (finding) findings.push(isOnlyWarning ? { ...finding, severity: "warning" } : finding);
   }
   return findings;
 }
@@ -110,9 +113,9 @@ async function checkVersions(
 /** All that `athdir --check` reports. */
 export interface Inspection extends ReturnType<typeof checkLocker> {
   versions: string[];
-  /** What `add NAME` takes, unless that fails. */
+  /** The locker that `add NAME` chooses. Absent if that fails. */
   byDefault?: Locker;
-  /** It seems to be a tree of lockers, so only its files were checked. */
+  /** The path looks like a tree of lockers, so only its files were checked. */
   isTree?: boolean;
 }
 
@@ -122,7 +125,7 @@ export async function inspectLocker(platform: Platform, path: string): Promise<I
   const top = new Folder(await Tree.require(system, trimSlashes(path) || "/"), platform);
   const versions = await top.versions();
   const files = checkLocker(platform, path, versions);
-  if (await seemsTree(top, versions)) {
+  if (await looksLikeLockerTree(top, versions)) {
     const what = "this seems to be a tree of lockers, so only its files were checked";
     const errors = files.findings.filter(({ severity }) => severity === "error");
     return {
@@ -136,6 +139,6 @@ export async function inspectLocker(platform: Platform, path: string): Promise<I
     ...files.findings,
     ...await checkVersions(top, [undefined, ...versions], files.findings),
   ];
-  const byDefault = await addAlone(top);
+  const byDefault = await dryRunWithoutNeeds(top);
   return { ...files, versions, findings, ...byDefault instanceof LockerError ? {} : { byDefault } };
 }

@@ -14,7 +14,10 @@ import { checkTree } from "./files.ts";
 import { checkPlatforms } from "./platforms.ts";
 import { type PlatformRow, surveyLocker, visibleNames } from "./survey.ts";
 
-function doubtAbout({ action, value, where = "" }: Edit): Finding | undefined {
+// The static checks of `athdir --check`: a locker's layout, its locker.conf files and its symlinks.
+
+/** Warns about a value that seems to expect shell expansion, or a relative list element. */
+function warningForEdit({ action, value, where = "" }: Edit): Finding | undefined {
   if (action === "set" ? /\$[{(A-Za-z_]|^~/.test(value) : /[$~]/.test(value)) {
     const remedy = "use %p for the locker and %h for the home directory";
     return warning(where, "$ and ~ are not expanded here", remedy);
@@ -24,7 +27,7 @@ function doubtAbout({ action, value, where = "" }: Edit): Finding | undefined {
   return warning(where, what, `write %p/${value}`);
 }
 
-/** What is wrong with the locker.conf in `directory`, if it has one. */
+/** Returns the findings for the locker.conf in `directory`, if there is one. */
 function checkConf(directory: string): Finding[] {
   const path = `${directory}/${LOCKER_CONF}`;
   const info = tryStat(path);
@@ -43,17 +46,17 @@ function checkConf(directory: string): Finding[] {
     ...applyLockerConf(conf, path, lines).map(({ where, message }) =>
       error(where, message, remedy)
     ),
-    ...conf.edits.flatMap((edit) => doubtAbout(edit) ?? []),
+    ...conf.edits.flatMap((edit) => warningForEdit(edit) ?? []),
   ];
 }
 
-/** Whether `add` accepts the locker at `path` unasked, as far as its place tells. */
+/** Guesses whether `add` accepts the locker at `path` without `--env`: yes, unless it is in AFS. */
 export function seemsAccepted(path: string): boolean {
   return !isWithin(Deno.realPathSync(path), "/afs");
 }
 
 /**
- * What the locker at `path` has for each platform, and what is wrong with it or its versions.
+ * Returns the locker's directories for each platform, and the findings for it and its versions.
  * @param deepVersions The paths of versions to check besides those directly below it.
  */
 export function checkLocker(

@@ -4,27 +4,32 @@ import { unique } from "../os/collections.ts";
 import { ifPossible } from "../os/file_errors.ts";
 import { isDirectorySync, namesIn, tryStat } from "../os/files.ts";
 
+// Builds the table that `athdir --check` prints: which directories a locker has for each platform.
+
 /** The directories that a locker has for one platform. */
 export interface PlatformRow {
-  /** A sysname or an old machine type; `undefined` for the top, which serves every platform. */
+  /** A sysname or an old machine type. `undefined` is the root, which serves every platform. */
   platform: string | undefined;
-  /** Where `arch/SYSNAME` leads, if that is a link. */
+  /** The target of `arch/SYSNAME`, if that is a symlink. */
   link: string | undefined;
   /** The path of each type of directory. */
   directories: Map<string, string>;
 }
 
-const USUAL_TYPES = ["bin", "lib", "etc", "man", "info", "include"];
+const STANDARD_TYPES = ["bin", "lib", "etc", "man", "info", "include"];
 
-/** The names in `directory` but the hidden ones, in order; none if it cannot be read. */
+/** Returns the sorted names in `directory`, without hidden ones, or [] if it cannot be read. */
 export function visibleNames(directory: string): string[] {
   return (ifPossible(() => namesIn(directory)) ?? []).filter((name) => name[0] !== ".").sort();
 }
 
-// The layouts that are not asked about are known by this mark, which no path can hold.
+// Stands in for a missing sysname or machine type. No real path contains a NUL, so the candidate
+// paths that were built from it are easy to skip.
 const NONE = "\0";
 
-/** What the locker has for a sysname, for a machine type, or with neither for every platform. */
+/**
+ * Returns the row for a sysname or a machine type, or with neither, the platform-independent row.
+ */
 function platformRowOf(
   top: string,
   types: string[],
@@ -43,7 +48,7 @@ function platformRowOf(
   return { platform, link, directories };
 }
 
-/** Which types of directory the locker at `top` has for which platforms, as `athdir` sees it. */
+/** Lists the locker's directories by type and platform, as `athdir` would find them. */
 export function surveyLocker(
   platform: Platform,
   top: string,
@@ -51,7 +56,7 @@ export function surveyLocker(
   const inArch = visibleNames(`${top}/arch`)
     .filter((name) => !tryStat(`${top}/arch/${name}`)?.isFile);
   const others = inArch.flatMap((sysname) => visibleNames(`${top}/arch/${sysname}`));
-  const types = unique([...USUAL_TYPES, ...others.sort()]).filter((type) => type !== "arch");
+  const types = unique([...STANDARD_TYPES, ...others.sort()]).filter((type) => type !== "arch");
 
   const atTop = visibleNames(top).filter((name) =>
     isSysname(name, platform) && !inArch.includes(name)

@@ -13,20 +13,25 @@ import {
 import { aliasesOf } from "./version_links.ts";
 import { Folder } from "./versions.ts";
 
+// Decides which directory of a locker to use: one of its versions, or the locker's root.
+// version_choice.ts does the search for a version.
+
 /** The part of a locker that is to be used. */
 export interface Choice {
-  /** The top of the locker, in the tree that has decided. */
+  /** The locker's root directory, in the search path directory where the choice was made. */
   root: Tree;
   platform: Platform;
-  /** Whether its prefix, its default version and its locker.conf count. */
+  /**
+   * Whether the locker is trusted, so that its prefix, default version and locker.conf are used.
+   */
   isAccepted: boolean;
-  /** Its whole path from the top. */
+  /** The version's path from the root, such as `1.14/mpich`. Absent if the root itself is used. */
   version?: string;
-  /** The other paths of that directory. */
+  /** Other paths to the version's directory, through symlinks. */
   aliases: string[];
-  /** That of the version, or else of the top. */
+  /** The layout of the version, or of the root if no version was chosen. */
   layout: Layout;
-  /** Why none of its versions was chosen, though it has no programs of its own. */
+  /** Set if the chosen directory has no programs, and has versions or builds but no default. */
   noDefault?: NoDefault | undefined;
 }
 
@@ -34,14 +39,14 @@ type Match = Exclude<VersionLookup, { kind: "absent" }>;
 
 /** What is asked of a locker. */
 export interface ChoiceOptions {
-  /** A version, a group, or the beginning of either. Without it, what `add NAME` takes. */
+  /** A version or group, or the beginning of its name. If absent, the default is chosen. */
   wanted?: string | undefined;
   isAccepted: boolean;
-  /** Gives its directories in the later trees of the search path. */
+  /** Returns the locker's roots in the later directories of the search path. */
   laterRoots?: () => Promise<Tree[]>;
 }
 
-/** The version `wanted`, from the first tree that has a match. Throws if none has. */
+/** Finds `wanted` in the first of the locker's roots that has a match. Throws if none has. */
 async function findNamedVersion(
   top: Folder,
   wanted: string,
@@ -49,18 +54,21 @@ async function findNamedVersion(
 ): Promise<Match> {
   const tops = [top];
   for (const folder of tops) {
-    const sighting = await findByPath(folder, wanted.split("/"));
-    if (sighting.kind !== "absent") return sighting;
+    const result = await findByPath(folder, wanted.split("/"));
+    if (result.kind !== "absent") return result;
     const roots = folder === top && await laterRoots?.() || [];
     tops.push(...roots.map((root) => new Folder(root, top.platform)));
   }
   throw await missingVersionError(tops, wanted);
 }
 
-/** Whether `version` only holds builds. A locker.conf in it or at the top makes it a version still. */
+/**
+ * Whether `version` contains builds, but no software of its own. Such a directory can still count
+ * as a version, because of a locker.conf in it or in the locker's root.
+ */
 async function holdsOnlyBuilds(version: Folder): Promise<boolean> {
   if (holdsSoftware(version.tree) || !version.tree.directories.length) return false;
-  // A number is not enough here, as data is numbered too.
+  // A numbered name is not enough to make a build, because data directories are numbered too.
   for await (const member of version.members()) {
     const { tree } = member;
     if (holdsSoftware(tree) || tree.mayHold(LOCKER_CONF) || await member.isGroup()) return true;
@@ -68,7 +76,7 @@ async function holdsOnlyBuilds(version: Folder): Promise<boolean> {
   return false;
 }
 
-/** The version of `match`. Throws if that is none. */
+/** Turns `match` into a choice. Throws if `match` is not a usable version. */
 async function choiceOf(match: Match, { isAccepted }: ChoiceOptions): Promise<Choice> {
   if (match.kind === "undecided") throw await NoDefault.in(match.folder);
   if (match.kind !== "version") throw match.error;
@@ -80,7 +88,7 @@ async function choiceOf(match: Match, { isAccepted }: ChoiceOptions): Promise<Ch
   return { root: top.tree, platform, isAccepted, version: path, aliases, layout, noDefault };
 }
 
-/** Chooses a part of the locker at `root`. Throws if what is asked for cannot be had. */
+/** Chooses the directory to use in the locker at `root`. Throws if the version is unavailable. */
 export async function chooseVersion(
   root: Tree,
   platform: Platform,
@@ -94,23 +102,28 @@ export async function chooseVersion(
 
   const layout =
     await (isAccepted ? Layout.of(root, platform, "top") : Layout.byPlatform(root, platform));
-  const itself = { root, platform, isAccepted, aliases: [], layout };
-  if (!isAccepted || await layout.find("bin")) return itself;
-  const usual = await findDefault(top);
-  if (usual.kind === "absent") return itself;
-  // The top may still have manuals or a locker.conf to give.
-  if (usual.kind === "undecided" && usual.folder === top) {
-    return { ...itself, noDefault: await NoDefault.in(top) };
+  const rootChoice = { root, platform, isAccepted, aliases: [], layout };
+  if (!isAccepted || await layout.find("bin")) return rootChoice;
+  const byDefault = await findDefault(top);
+  if (byDefault.kind === "absent") return rootChoice;
+  // This is not an error yet, because the root may still provide manuals or a locker.conf.
+  if (byDefault.kind === "undecided" && byDefault.folder === top) {
+    return { ...rootChoice, noDefault: await NoDefault.in(top) };
   }
-  return await choiceOf(usual, options);
+  return await choiceOf(byDefault, options);
 }
 
-/** Whether it is a prefix or a version, which a `LOC` locker gives without its link. */
+/**
+ * Whether `choice` is a prefix or a version, which a `LOC` locker uses in place, with no symlink.
+ */
 export function isUsedInPlace({ version, layout }: Choice): boolean {
   return version !== undefined || layout.isPrefix;
 }
 
-/** Whether a link would be of any use. It is none to what is closed, or only holds versions. */
+/**
+ * Whether the locker needs a symlink at its mountpoint. It does not if it is used in place,
+ * contains nothing but versions, or is inaccessible.
+ */
 export async function needsLink(choice: Choice): Promise<boolean> {
   const { root, noDefault } = choice;
   const holdsOnlyVersions = noDefault &&
@@ -118,14 +131,17 @@ export async function needsLink(choice: Choice): Promise<boolean> {
   return !isUsedInPlace(choice) && !holdsOnlyVersions && !await root.isClosed();
 }
 
-/** Throws if the caller may not enter what was chosen. A version has been looked into already. */
+/** Throws if the caller may not enter the chosen root. A version was checked when it was chosen. */
 export async function checkAccessible({ version, layout, platform }: Choice): Promise<void> {
-  const isDoubtful = version === undefined && (layout.isPrefix || await layout.tree.isClosed());
-  const obstacle = isDoubtful && await layout.whyUnusable(platform.sysname);
+  const needsCheck = version === undefined && (layout.isPrefix || await layout.tree.isClosed());
+  const obstacle = needsCheck && await layout.whyUnusable(platform.sysname);
   if (obstacle) throw obstacle;
 }
 
-/** Whether `locker`, as read from `choice`, gives nothing of the versions that are all it holds. */
+/**
+ * Whether the chosen directory contains only versions and `locker` uses none of them, as when a
+ * locker.conf sets a variable but there is no default version.
+ */
 export function ignoresVersions({ noDefault, layout }: Choice, locker: Contents): boolean {
   const { isPackage, edits, tops: [top] } = locker;
   if (!noDefault || !isPackage || holdsSoftware(layout.tree)) return false;

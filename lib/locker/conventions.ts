@@ -4,7 +4,9 @@ import { DIRECTORY_TYPES } from "../environment/path_list.ts";
 import type { Layout, LayoutDirectory } from "./layout.ts";
 import type { NoDefault } from "./version_choice.ts";
 
-/** The edits that follow from the layout alone. `top` is what the locker or version is called in them. */
+// What a locker's directory layout implies without any locker.conf: bin/ goes on PATH, and so on.
+
+/** Returns the edits that `layout` implies. `top` is the root path to use in their values. */
 export async function conventionalEdits(
   layout: Layout,
   top: string,
@@ -24,7 +26,7 @@ export async function conventionalEdits(
   return edits;
 }
 
-/** The sysname whose directory is used, if there is one. */
+/** Returns the sysname of the platform directory that is used, if there is one. */
 export async function sysnameOf(layout: Layout): Promise<string | undefined> {
   if (layout.isPrefix) return undefined;
   let directory: LayoutDirectory | undefined;
@@ -32,13 +34,13 @@ export async function sysnameOf(layout: Layout): Promise<string | undefined> {
   return directory?.sysname;
 }
 
-/** What more can be said of a locker that has no programs for this platform. */
+/** Returns a hint for the user about a locker that has no programs for this platform. */
 export async function whyNoPrograms(
   { tree, isPrefix }: Layout,
-  lack: NoDefault | undefined,
+  noDefault: NoDefault | undefined,
 ): Promise<string | undefined> {
   if (!isPrefix && await tree.has("bin")) return `to use its plain bin/, run: add ${tree.path}/bin`;
-  if (lack) return lack.advice;
+  if (noDefault) return noDefault.advice;
   if (isPrefix && ["lib", "lib64", "include"].some((name) => tree.mayHold(name))) {
     return "add -l takes its libraries";
   }

@@ -6,6 +6,9 @@ import { getOrCreate } from "../os/collections.ts";
 import { ExitCode, LockerError, noSourceError } from "../os/error.ts";
 import type { Tree } from "./tree.ts";
 
+// Finds a locker's bin, lib, man and other directories. A locker is either a prefix, with a plain
+// bin/, or has a directory for each platform, such as arch/SYSNAME/bin or sun4bin.
+
 /** The file in which a locker says what it does to the environment. */
 export const LOCKER_CONF = "locker.conf";
 
@@ -13,12 +16,14 @@ const PREFIX_NAMES = ["bin", "lib", "lib64", "include", LOCKER_CONF];
 
 const MACHTYPE_DIRECTORY = new RegExp(`^(?:${MACHTYPES.join("|")})(?:bin|lib|etc)$`);
 
-/** Whether `name` is that of a platform's directory outside `arch/`: `sun4bin` or `amd64_deb120`. */
+/**
+ * Whether `name` is an old-style platform directory, outside `arch/`: `sun4bin`, `amd64_deb120`.
+ */
 export function isOldPlatform(name: string, platform?: Platform): boolean {
   return MACHTYPE_DIRECTORY.test(name) || isSysname(name, platform);
 }
 
-/** What goes on which variable under `-l`, first in front. `.` is the directory above `lib`. */
+/** The directories that `-l` prepends to each variable, in order. `.` is the parent of `lib`. */
 const LIBRARY_PATHS = {
   CPATH: ["include"],
   LIBRARY_PATH: ["lib", "lib64"],
@@ -27,16 +32,17 @@ const LIBRARY_PATHS = {
   CMAKE_PREFIX_PATH: ["."],
 };
 
-/** Where a directory lies: at the top of a locker, or else below that or at a `prefix` line. */
+/** `top` is a locker's root. `inner` is a directory below the root, or one that `prefix` names. */
 export type Level = "top" | "inner";
 
 /**
- * Whether a directory that holds `names` is laid out as `./configure --prefix` leaves it. Only at a
- * locker's top does the directory of another platform rule that out beside a `bin`.
+ * Whether a directory that contains `names` is laid out as `./configure --prefix` leaves it. A
+ * platform directory rules that out, except that an `inner` directory with a `bin` ignores the
+ * old-style directories of other platforms.
  */
 export function isPrefix(platform: Platform, names: readonly string[], level: Level): boolean {
   const { sysname, compatible, machtype } = platform;
-  const own = [
+  const thisPlatformNames = [
     "arch",
     sysname,
     ...compatible,
@@ -45,12 +51,12 @@ export function isPrefix(platform: Platform, names: readonly string[], level: Le
     `${machtype}etc`,
   ];
   const counted = level === "inner" && names.includes("bin")
-    ? names.filter((name) => own.includes(name))
+    ? names.filter((name) => thisPlatformNames.includes(name))
     : names;
   return PREFIX_NAMES.some((name) => names.includes(name)) && !hasPlatforms(platform, counted);
 }
 
-/** Whether a directory that holds `names` has a place for each platform. */
+/** Whether `names` includes `arch` or an old-style platform directory. */
 export function hasPlatforms(platform: Platform, names: readonly string[]): boolean {
   return names.some((name) => name === "arch" || isOldPlatform(name, platform));
 }
@@ -60,7 +66,9 @@ export function holdsSoftware(tree: Tree): boolean {
   return ["arch", ...PREFIX_NAMES].some((name) => name !== LOCKER_CONF && tree.mayHold(name));
 }
 
-/** The names in `tree`. Where it cannot be read, the telling ones are tried. */
+/**
+ * Returns the names in `tree`. If it cannot be listed, probes for the names that decide a layout.
+ */
 export async function layoutNames(tree: Tree): Promise<string[]> {
   if (tree.names) return tree.names;
   const names = ["arch", ...PREFIX_NAMES];
@@ -68,15 +76,15 @@ export async function layoutNames(tree: Tree): Promise<string[]> {
   return names.filter((_, index) => found[index]);
 }
 
-/** A version has builds, but none for this machine. */
+/** The error for a version that has builds, but none for this machine. */
 export class ForOtherPlatforms extends LockerError {}
 
-/** That the caller may not enter `path`. */
+/** Returns the error for a directory that the caller may not enter. */
 export function permissionDenied(path: string): LockerError {
   return noSourceError(`you may not enter ${path}`);
 }
 
-/** A directory of a locker, by its path from the top. */
+/** A directory of a locker. `path` is relative to the root of the locker or version. */
 export interface LayoutDirectory {
   path: string;
   /** The sysname in the path, if it has one. */
@@ -93,16 +101,16 @@ export class Layout {
     readonly platform: Platform,
   ) {}
 
-  /** The layout of a stranger's locker, in which a plain `bin` or `lib` does not count. */
+  /** Returns a layout that ignores a plain `bin` or `lib`, as for a locker that is not accepted. */
   static async byPlatform(tree: Tree, platform: Platform): Promise<Layout> {
     const arch = await tree.child("arch");
-    // Reading two directories spares trying eighty paths.
+    // Filtering the sysnames by two directory listings avoids probing some eighty paths.
     const [sysname = "", ...compatible] = [platform.sysname, ...platform.compatible]
       .filter((name) => arch?.mayHold(name) || tree.mayHold(name));
     return new Layout(tree, false, { ...platform, sysname, compatible });
   }
 
-  /** The layout of a version or of an accepted locker, which may be a prefix. */
+  /** Returns the layout of a version or of an accepted locker, which may be a prefix. */
   static async of(tree: Tree, platform: Platform, level: Level): Promise<Layout> {
     if (!isPrefix(platform, await layoutNames(tree), level)) {
       return Layout.byPlatform(tree, platform);
@@ -116,7 +124,7 @@ export class Layout {
       .map(({ path, sysname }) => ({ path: path.slice(1), sysname }));
   }
 
-  /** The directory of `type`, as `athdir` finds it, under each of its names in turn. */
+  /** Finds the directory of `type` as `athdir` does, with `share/` as a fallback for manuals. */
   find(type: string): Promise<LayoutDirectory | undefined> {
     return getOrCreate(this.#found, type, () => this.#search(type));
   }
@@ -127,7 +135,7 @@ export class Layout {
     }
   }
 
-  /** Whether it is a prefix, or has a directory for the platform. */
+  /** False if there is an `arch/` with no directory for this platform or a compatible one. */
   async #isSupported(): Promise<boolean> {
     const { sysname, compatible } = this.platform;
     for (const name of sysname ? [sysname, ...compatible] : []) {
@@ -136,14 +144,14 @@ export class Layout {
     return !this.tree.mayHold("arch");
   }
 
-  /** Why the caller cannot have its programs on a machine of `sysname`, if that is so. */
+  /** Returns an error if the programs are inaccessible, or if there are none for `sysname`. */
   async whyUnusable(sysname: string): Promise<LockerError | undefined> {
     const { tree } = this;
     const { path } = await this.find("bin") ?? {};
     if (!await tree.mayEnter(path)) {
       return permissionDenied(path ? `${tree.path}/${path}` : tree.path);
     }
-    // Such a link may also lead through a directory that is closed.
+    // The symlink is either dangling, or passes through a directory that the caller may not enter.
     if (this.isPrefix && !path && tree.linkAt("bin") !== undefined) {
       const message = `${tree.path}/bin leads to no directory that you may enter`;
       return noSourceError(message);
@@ -152,8 +160,8 @@ export class Layout {
     return new ForOtherPlatforms(ExitCode.noSource, `${tree.path} has nothing for ${sysname}`);
   }
 
-  /** The directory of one of {@link LIBRARY_PATHS}. */
-  async #library(path: string): Promise<LayoutDirectory | undefined> {
+  /** Finds the directory for one of the paths in {@link LIBRARY_PATHS}. */
+  async #findLibraryDirectory(path: string): Promise<LayoutDirectory | undefined> {
     if (path === ".") {
       const inner = await this.find("lib") ?? await this.find("bin") ?? await this.find("lib64") ??
         await this.find("include");
@@ -161,18 +169,18 @@ export class Layout {
     }
     const [type = "", below] = path.split("/");
     if (!below || type === "share") return await this.find(path);
-    // It must be that of the libraries which are used, and not another platform's.
+    // Look for pkgconfig inside the chosen lib directory, so that it cannot be another platform's.
     const parent = await this.find(type);
     const inside = parent && { ...parent, path: `${parent.path}/${below}` };
     return inside && await this.tree.has(inside.path) ? inside : undefined;
   }
 
-  /** The directories of `-l` for each variable. */
+  /** Returns the directories that `-l` adds, each with its variable. */
   async libraries(): Promise<[variable: string, directory: LayoutDirectory][]> {
     const found: [string, LayoutDirectory][] = [];
     for (const [variable, paths] of Object.entries(LIBRARY_PATHS)) {
       for (const path of paths) {
-        const directory = await this.#library(path);
+        const directory = await this.#findLibraryDirectory(path);
         if (directory) found.push([variable, directory]);
       }
     }

@@ -5,6 +5,8 @@ import { generalError } from "../os/error.ts";
 import { hasControlCharacter, type LineError, lineErrorsIn, wordsOf } from "../os/text_file.ts";
 import { whyRefused } from "./refused.ts";
 
+// Parses locker.conf, and expands the placeholders in its values.
+
 /** What the locker.conf files of a locker and its version say. Values are not yet expanded. */
 export interface LockerConf {
   about?: string;
@@ -17,7 +19,7 @@ export interface LockerConf {
   edits: Edit[];
 }
 
-/** What `%p`, `%v`, `%s` and `%h` stand for. */
+/** The values of `%p` (root directory), `%v` (version), `%s` (sysname) and `%h` (home). */
 export type Placeholders = Record<"p" | "v" | "s" | "h", string | undefined>;
 
 interface ConfLine {
@@ -27,7 +29,7 @@ interface ConfLine {
   where: string;
 }
 
-type ConfKeyword = (conf: LockerConf, line: ConfLine) => void;
+type KeywordHandler = (conf: LockerConf, line: ConfLine) => void;
 
 function fail(message: string): never {
   throw generalError(message);
@@ -38,24 +40,29 @@ function withoutComment(text: string): string {
   return start < 0 ? text : text.slice(0, start).trimEnd();
 }
 
-/** The value at the end of a line, less a comment and one pair of quotes; `undefined` if none. */
+/** Returns the value in `rest` without any comment or enclosing quotes, or `undefined` if none. */
 export function valueIn(rest: string): string | undefined {
   return /^(["'])(.*?)\1(?:\s+#|$)/s.exec(rest)?.[2] ?? (withoutComment(rest) || undefined);
 }
 
-function template({ keyword }: ConfLine, rest: string): string {
+/**
+ * Returns the unexpanded value in `rest`. Throws if it is missing or has an unknown placeholder.
+ */
+function parseTemplate({ keyword }: ConfLine, rest: string): string {
   const value = valueIn(rest) ?? fail(`${keyword} needs a value`);
-  const odd = value.match(/%.?/gs)?.find((mark) => !/^%[pvsh%]/.test(mark));
-  if (odd) fail(`${odd} stands for nothing; use %p, %v, %s or %h, or %% for a percent sign`);
+  const unknownMark = value.match(/%.?/gs)?.find((mark) => !/^%[pvsh%]/.test(mark));
+  if (unknownMark) {
+    fail(`${unknownMark} stands for nothing; use %p, %v, %s or %h, or %% for a percent sign`);
+  }
   return value;
 }
 
-const flagKeyword = (key: "front" | "libraries"): ConfKeyword => (conf, { keyword, rest }) => {
+const flagKeyword = (key: "front" | "libraries"): KeywordHandler => (conf, { keyword, rest }) => {
   if (withoutComment(rest)) fail(`${keyword} takes nothing after it`);
   conf[key] = true;
 };
 
-const namesKeyword = (key: "needs" | "conflicts"): ConfKeyword => (conf, { keyword, rest }) => {
+const namesKeyword = (key: "needs" | "conflicts"): KeywordHandler => (conf, { keyword, rest }) => {
   const words = wordsOf(withoutComment(rest));
   if (!words.length) fail(`${keyword} needs the name of a locker`);
   for (const word of words) {
@@ -64,19 +71,19 @@ const namesKeyword = (key: "needs" | "conflicts"): ConfKeyword => (conf, { keywo
   }
 };
 
-const editKeyword = (action: Edit["action"]): ConfKeyword => (conf, line) => {
+const editKeyword = (action: Edit["action"]): KeywordHandler => (conf, line) => {
   const [, variable = fail(`${action} needs a variable and a value`), rest = ""] =
     /^([^\s#]\S*)\s*(.*)/s.exec(line.rest) ?? [];
   const refusal = whyRefused(action, variable);
   if (refusal) fail(refusal);
-  const value = template(line, rest);
+  const value = parseTemplate(line, rest);
   if (action !== "set" && value.includes(":")) {
     fail(`${action} takes one element; give each a line, without a colon`);
   }
   conf.edits.push({ action, variable, value, where: line.where });
 };
 
-const KEYWORDS = new Map<string, ConfKeyword>(Object.entries(
+const KEYWORDS = new Map<string, KeywordHandler>(Object.entries(
   {
     about(conf, { rest }) {
       conf.about = valueIn(rest) ?? fail("about needs a text");
@@ -85,7 +92,7 @@ const KEYWORDS = new Map<string, ConfKeyword>(Object.entries(
       conf.warnings.push(valueIn(rest) ?? fail("warn needs a text"));
     },
     prefix(conf, line) {
-      conf.prefix = { value: template(line, line.rest), where: line.where };
+      conf.prefix = { value: parseTemplate(line, line.rest), where: line.where };
       if (!/^(?:\/|%[ph])/.test(conf.prefix.value)) fail("prefix must be an absolute path");
     },
     front: flagKeyword("front"),
@@ -95,10 +102,10 @@ const KEYWORDS = new Map<string, ConfKeyword>(Object.entries(
     set: editKeyword("set"),
     prepend: editKeyword("prepend"),
     append: editKeyword("append"),
-  } satisfies Record<string, ConfKeyword>,
+  } satisfies Record<string, KeywordHandler>,
 ));
 
-/** Our words for those that people bring from modulefiles. */
+/** Modulefile commands and their locker.conf equivalents, for suggestions in error messages. */
 const FROM_MODULES = new Map([
   ["setenv", "set"],
   ["prepend-path", "prepend"],
@@ -113,12 +120,12 @@ function unknownKeyword(word: string): never {
   fail(`unknown keyword "${word}"; ${advice ?? "see locker.conf(5)"}`);
 }
 
-/** A locker.conf that says nothing. */
+/** Returns the settings of an empty locker.conf. */
 export function emptyConf(): LockerConf {
   return { warnings: [], needs: [], conflicts: [], edits: [] };
 }
 
-/** Adds what the locker.conf at `path` says to `conf`, and returns what is wrong with it. */
+/** Parses the `lines` of the locker.conf at `path` into `conf`, and returns the errors. */
 export function applyLockerConf(
   conf: LockerConf,
   path: string,
@@ -136,7 +143,9 @@ export function applyLockerConf(
   });
 }
 
-/** `value` with its placeholders filled in. Nothing else is expanded. */
+/**
+ * Returns `value` with its placeholders filled in. Nothing else, such as `$` or `~`, is expanded.
+ */
 export function expandValue(
   { value, where }: Pick<Edit, "value" | "where">,
   placeholders: Placeholders,

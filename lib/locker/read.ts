@@ -19,25 +19,30 @@ import {
 } from "./locker_conf.ts";
 import { Tree } from "./tree.ts";
 
+// Turns the chosen directory of a locker into edits, from its layout and its locker.conf files.
+
 /** What a locker is called, and how the user asked for it. */
 export interface ReadOptions extends AddFlags {
   name: string;
   mountpoint: string;
-  /** The source of a `LOC` locker, where a prefix or a version is used. */
+  /** The source directory of a `LOC` locker. A prefix or a version is used in place there. */
   source?: string | undefined;
-  /** It is of the search path, where to get nothing for want of a version or of access is a failure. */
+  /**
+   * The locker is from the search path. It is then an error if the locker is inaccessible, or adds
+   * nothing because it has no default version.
+   */
   isSearched?: boolean | undefined;
-  /** Of the directories that its layout gives, only the first is looked for. */
+  /** Stop at the first of bin, man and info that exists, which is enough for a listing. */
   summaryOnly?: boolean | undefined;
 }
 
-/** Throws if `directory` would fall apart in a search path. */
+/** Throws if `directory` contains a colon, which would split it in a list such as `PATH`. */
 export function checkFitsPath(directory: string): void {
   if (!directory.includes(":")) return;
   throw generalError(`${directory} has a colon in it, so it cannot go on a search path`);
 }
 
-/** What the locker.conf of the top and of the version say, if it has either. */
+/** Reads the root's locker.conf and then the version's. Returns `undefined` if neither exists. */
 async function readConf({ root, layout }: Choice): Promise<LockerConf | undefined> {
   let conf: LockerConf | undefined;
   for (const tree of new Set([root, layout.tree])) {
@@ -57,8 +62,8 @@ function unreadConfWarnings({ root, layout, isAccepted }: Choice): string[] {
   return holder ? [`${holder.path}/${LOCKER_CONF} was not read; ${remedy}`] : [];
 }
 
-/** Where the software lies, and its layout: in the locker, unless a `prefix` line says otherwise. */
-async function softwareOf(
+/** Returns the software's root and layout: the locker's own, unless it has a `prefix` line. */
+async function locateSoftware(
   { root, platform, layout, version }: Choice,
   { prefix }: LockerConf,
   placeholders: Placeholders & { p: string },
@@ -82,32 +87,35 @@ function expandedEdits({ edits }: LockerConf, placeholders: Placeholders): Edit[
     .filter(({ action, value }) => value || action === "set");
 }
 
-function supportOf(edits: Edit[], { needs }: LockerConf, ofPrograms: Support): Support {
-  if (edits.some(({ variable }) => variable === "PATH")) return ofPrograms;
+function supportOf(edits: Edit[], { needs }: LockerConf, programSupport: Support): Support {
+  if (edits.some(({ variable }) => variable === "PATH")) return programSupport;
   if (needs.length || edits.some(({ variable }) => !Object.hasOwn(DIRECTORY_TYPES, variable))) {
     return "native";
   }
   return edits.length ? "manuals" : "none";
 }
 
-/** All the edits of the chosen part, whose own directory is `directory`, and the layout they follow. */
+/**
+ * Returns all the edits of `choice`, and the layout and sysname that they come from.
+ * @param directory The path of the chosen version or root, as it is to appear in variables.
+ */
 async function editsOf(
   choice: Choice,
-  written: LockerConf | undefined,
+  confIfAny: LockerConf | undefined,
   directory: string,
   { front, libraries, summaryOnly }: ReadOptions,
 ): Promise<{ edits: Edit[]; layout: Layout; sysname: string }> {
   const { root, platform, version } = choice;
-  const conf = written ?? emptyConf();
-  const home = written && homeOf(root.system.env);
-  // The home goes in last, so that a saved file can put another in its place.
+  const conf = confIfAny ?? emptyConf();
+  const home = confIfAny && homeOf(root.system.env);
+  // %h expands to a mark that is replaced last, so that a saved file can use another user's home.
   const placeholders = {
     p: directory,
     v: version ?? "",
     s: platform.sysname,
     h: home && HOME_MARK,
   };
-  const { top, layout } = await softwareOf(choice, conf, placeholders);
+  const { top, layout } = await locateSoftware(choice, conf, placeholders);
   const sysname = await sysnameOf(layout) ?? platform.sysname;
   const conventional = await conventionalEdits(layout, top, {
     front: front || conf.front || version !== undefined,
@@ -131,13 +139,18 @@ export async function readLocker(choice: Choice, options: ReadOptions): Promise<
   const { platform, version, isAccepted, noDefault } = choice;
   const { name, mountpoint, isSearched } = options;
   const source = options.source?.replace(/\/+$/, "");
-  const used = source !== undefined && isUsedInPlace(choice) ? source : mountpoint;
-  const below = version === undefined ? "" : `/${version}`;
+  const usedRoot = source !== undefined && isUsedInPlace(choice) ? source : mountpoint;
+  const suffix = version === undefined ? "" : `/${version}`;
 
   if (isSearched) await checkAccessible(choice);
-  const written = isAccepted ? await readConf(choice) : undefined;
-  const conf = written ?? emptyConf();
-  const { edits, layout, sysname } = await editsOf(choice, written, used + below, options);
+  const confIfAny = isAccepted ? await readConf(choice) : undefined;
+  const conf = confIfAny ?? emptyConf();
+  const { edits, layout, sysname } = await editsOf(
+    choice,
+    confIfAny,
+    usedRoot + suffix,
+    options,
+  );
   const support = supportOf(edits, conf, sysname === platform.sysname ? "native" : "compatible");
   if (noDefault && support === "none" && (isSearched || version !== undefined)) throw noDefault;
   return {
@@ -147,11 +160,11 @@ export async function readLocker(choice: Choice, options: ReadOptions): Promise<
     support,
     sysname: dependsOnPlatform(choice, layout, conf) ? platform.sysname : "",
     aliases: choice.aliases.map((path) => labelOf(name, path)),
-    tops: unique([used + below, mountpoint + below]),
+    tops: unique([usedRoot + suffix, mountpoint + suffix]),
     needs: conf.needs,
     conflicts: conf.conflicts,
     about: conf.about,
-    isPackage: written !== undefined || layout.isPrefix || version !== undefined,
+    isPackage: confIfAny !== undefined || layout.isPrefix || version !== undefined,
     hint: await layout.find("bin") ? undefined : await whyNoPrograms(layout, noDefault),
     warnings: [...conf.warnings, ...unreadConfWarnings(choice)],
   };

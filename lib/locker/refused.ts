@@ -1,7 +1,8 @@
 import { isIdentifier } from "../environment/edit.ts";
 import { wordsOf } from "../os/text_file.ts";
 
-// The variables that no locker may touch. tests/commands/variables_test.ts asks each shell for its own.
+// The variables that no locker may change, as regular expressions grouped by reason.
+// tests/commands/variables_test.ts checks the list against each shell's special variables.
 
 const REFUSED: [reason: string, names: string][] = [
   [
@@ -43,7 +44,7 @@ const PATTERNS = REFUSED.map(([reason, names]) => (
   { reason, pattern: new RegExp(`^(?:${wordsOf(names).join("|")})$`) }
 ));
 
-/** Why a locker may not do `action` to the variable `name`, if it may not. */
+/** Returns why a locker may not apply `action` to the variable `name`, or `undefined` if it may. */
 export function whyRefused(action: string, name: string): string | undefined {
   if (!isIdentifier(name)) return `"${name}" is not the name of a variable`;
   if (action === "set" && (name === "PATH" || name === "MANPATH")) {

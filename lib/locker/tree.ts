@@ -12,7 +12,7 @@ import { readSymlink } from "../os/files.ts";
 import type { System } from "../os/system.ts";
 import { checkReadable, linesIn } from "../os/text_file.ts";
 
-/** The limit on a file that is read from a locker. */
+/** The size limit for a file that is read from a locker. */
 export const MAX_FILE_MEBIBYTES = 1;
 
 /** The entries of a directory; `null` if it can be entered but not read. */
@@ -21,19 +21,19 @@ type Listing = Map<string, Deno.DirEntry> | null;
 /** How a tree is read. */
 export interface IoOptions {
   /**
-   * What lies plainly inside it is read without the time limit, which is several times as quick.
-   * A server that is mounted inside may then hang the command.
+   * Use blocking I/O, with no time limit, for entries that are not symlinks. This is several times
+   * faster, but a dead server that is mounted inside the tree can hang the command.
    */
   mayBlock?: boolean;
 }
 
-/** A directory on a file server, read no further than is asked, and under the time limit. */
+/** A directory that may be on a file server. It is read lazily, with caching and a time limit. */
 export class Tree {
-  /** What it holds; `undefined` if the caller may not read that. */
+  /** The names of the entries, or `undefined` if the caller may not list the directory. */
   readonly names: string[] | undefined;
-  /** Those of its names that are, or may lead to, directories. */
+  /** The names of the entries that are not regular files, and so may be or lead to directories. */
   readonly directories: string[] = [];
-  /** Those of its names that are links. */
+  /** The names of the symlinks. */
   readonly links: string[] = [];
   readonly #listing: Listing;
   readonly #files = new Map<string, Promise<string[] | undefined>>();
@@ -53,13 +53,13 @@ export class Tree {
     }
   }
 
-  /** The directory at `path`, if there is one. */
+  /** Opens the directory at `path`. Returns `undefined` if there is none. */
   static async open(system: System, path: string, io: IoOptions = {}): Promise<Tree | undefined> {
     const entries = await readDirectory(system, path);
     return entries === undefined ? undefined : new Tree(system, path, entries, io);
   }
 
-  /** As {@link open}, but it throws if there is none. `where` names the line that asks for it. */
+  /** Like {@link open}, but throws if there is no directory. `where` prefixes the error message. */
   static async require(system: System, path: string, where?: string): Promise<Tree> {
     const tree = await Tree.open(system, path);
     if (tree) return tree;
@@ -67,12 +67,12 @@ export class Tree {
     throw noSourceError(where ? `${where}: ${message}` : message);
   }
 
-  /** False if it is known not to hold `name`. */
+  /** Returns false only if the directory has been listed and does not contain `name`. */
   mayHold(name: string): boolean {
     return this.#listing?.has(name) ?? true;
   }
 
-  /** Whether a look at `name`, or without one at the directory itself, may be a blocking call. */
+  /** Whether blocking I/O is allowed on the entry `name`, or by default on the directory itself. */
   #mayBlockOn(name: string | undefined): boolean {
     const isPlain = name === undefined || this.#listing?.get(name)?.isSymlink === false;
     return isPlain && (this.io.mayBlock ?? false);
@@ -82,7 +82,7 @@ export class Tree {
     if (!this.mayHold(name)) return undefined;
     const { system, io } = this;
     const path = `${this.path}/${name}`;
-    // It may be a link to another server, or have one mounted on it.
+    // The entry may be a symlink to another server or a mountpoint, so this read has a time limit.
     if (!this.#mayBlockOn(name)) return await Tree.open(system, path, io);
     const entries = readDirectorySync(path);
     return entries === undefined ? undefined : new Tree(system, path, entries, io);
@@ -103,8 +103,9 @@ export class Tree {
     return child !== undefined && (slash < 0 || await child.has(path.slice(slash + 1)));
   }
 
-  /** Whether the caller may reach what is in it, or in its directory `path`. */
+  /** Whether the caller has search permission on this directory, or on its subdirectory `path`. */
   async mayEnter(path?: string): Promise<boolean> {
+    // lstat of any name inside, here "-", fails with EACCES if search permission is missing.
     const inside = [this.path, path, "-"].filter(Boolean).join("/");
     try {
       if (this.#mayBlockOn(path)) Deno.lstatSync(inside);
@@ -116,18 +117,18 @@ export class Tree {
     return true;
   }
 
-  /** Whether the caller may neither read nor enter it. */
+  /** Whether the caller may neither list nor enter the directory. */
   async isClosed(): Promise<boolean> {
     return !this.#listing && !await this.mayEnter();
   }
 
-  /** The text of the link `name`, if it is one. */
+  /** Returns the target of the symlink `name`, or `undefined` if `name` is not a symlink. */
   linkAt(name: string): string | undefined {
     if (this.#listing && !this.#listing.get(name)?.isSymlink) return undefined;
     return readSymlink(`${this.path}/${name}`);
   }
 
-  /** The lines of the text file `name`, if it is there. */
+  /** Returns the lines of the text file `name`, or `undefined` if there is no such file. */
   linesOf(name: string): Promise<string[] | undefined> {
     return getOrCreate(this.#files, name, () => this.#read(name));
   }
@@ -136,7 +137,8 @@ export class Tree {
     if (!this.mayHold(name)) return undefined;
     const path = `${this.path}/${name}`;
     try {
-      // A plain file is on the server that has just listed it. A link may lead to another.
+      // A regular file is on the server that just listed it, so a blocking stat is safe. A symlink
+      // may lead to another server.
       const info = this.#listing?.get(name)?.isFile
         ? Deno.statSync(path)
         : await stat(this.system, path);
@@ -145,7 +147,7 @@ export class Tree {
       return linesIn(await askServer(this.system, path, () => Deno.readFile(path)));
     } catch (error) {
       if (error instanceof LockerError) throw error;
-      // Where the directory cannot be read, there is no telling that the file is there.
+      // If the directory cannot be listed, the file is not known to exist, so treat it as absent.
       if (!this.#listing && (isMissing(error) || isPermissionDenied(error))) return undefined;
       const message = `${path}: cannot be read: ${causeOf(error)}`;
       if (errnoOf(error) && !isMissing(error) && !isPermissionDenied(error)) {

@@ -5,23 +5,25 @@ import { resolveLink } from "./version_links.ts";
 import { lettersOf } from "./version_order.ts";
 import { DEFAULT, type Folder, versionsIn } from "./versions.ts";
 
+// Searches a locker's directories for its default version, or for a version that the user named.
+
 const MAX_VERSIONS_SHOWN = 40;
 
-/** What a look for a version finds. Only an error of the system is thrown. */
+/** The result of looking up a version. Only system errors are thrown. */
 export type VersionLookup =
   | { kind: "version"; folder: Folder; layout: Layout }
-  /** Nothing matches, so the look goes on elsewhere. */
+  /** Nothing matches, so the search continues elsewhere. */
   | { kind: "absent" }
-  /** It is closed, or for other platforms, so the look goes on to the next best. */
+  /** The match is unusable (permission denied, or wrong platform), so the next best is tried. */
   | { kind: "barred"; error: LockerError }
-  /** `folder` has versions that can be had, but no usual one. */
+  /** `folder` has usable versions, but no default. */
   | { kind: "undecided"; folder: Folder }
-  /** A link `default` leads to no version, and no other may pass for that. */
+  /** The `default` symlink leads to no version. The search stops rather than guess another. */
   | { kind: "broken"; error: LockerError };
 
 const ABSENT: VersionLookup = { kind: "absent" };
 
-/** `folder` has versions that can be had, but no usual one. */
+/** The error for a `folder` that has usable versions, but no default. */
 export class NoDefault extends LockerError {
   constructor(readonly folder: Folder, readonly advice: string) {
     super(ExitCode.badName, `${folder.tree.path} has no default; ${advice}`);
@@ -32,14 +34,14 @@ export class NoDefault extends LockerError {
   }
 }
 
-/** The best versions of `folders`, in words. */
+/** Lists the best versions of `folders`, for a message. */
 async function formatVersions(folders: Folder[]): Promise<string> {
   const versions = await versionsIn(folders, { most: MAX_VERSIONS_SHOWN + 1 });
   const shown = versions.slice(-MAX_VERSIONS_SHOWN).join(", ") || "no versions";
   return versions.length > MAX_VERSIONS_SHOWN ? `${shown} and more, which add --list shows` : shown;
 }
 
-/** The version that `member` is or, as a group, gives. */
+/** Resolves `member` to a version: the member itself, or its default version if it is a group. */
 async function resolveMember(member: Folder): Promise<VersionLookup> {
   const { tree, platform } = member;
   if (await member.isGroup()) return await findDefault(member);
@@ -48,16 +50,19 @@ async function resolveMember(member: Folder): Promise<VersionLookup> {
   return error ? { kind: "barred", error } : { kind: "version", folder: member, layout };
 }
 
-/** What `look` finds in the first of `folders` that settles the matter, or else what bars the best. */
+/**
+ * Tries `lookUp` on each folder in turn, and returns the first final result. If there is none,
+ * returns the first unusable result, or else `absent`.
+ */
 async function firstUsable(
   folders: Iterable<Folder> | AsyncIterable<Folder>,
-  look: (folder: Folder) => Promise<VersionLookup> = resolveMember,
+  lookUp: (folder: Folder) => Promise<VersionLookup> = resolveMember,
 ): Promise<VersionLookup> {
   let best = ABSENT;
   for await (const folder of folders) {
-    const sighting = await look(folder);
-    if (isFinal(sighting)) return sighting;
-    if (best.kind === "absent") best = sighting;
+    const result = await lookUp(folder);
+    if (isFinal(result)) return result;
+    if (best.kind === "absent") best = result;
   }
   return best;
 }
@@ -66,7 +71,7 @@ function isFinal({ kind }: VersionLookup): boolean {
   return kind !== "absent" && kind !== "barred";
 }
 
-/** The member called `default`, or the one that a link of that name leads to. */
+/** Returns the member called `default`, or the member that a symlink of that name leads to. */
 async function markedDefault(folder: Folder): Promise<Folder | undefined> {
   if (folder.tree.linkAt(DEFAULT) !== undefined) return await resolveLink(folder, DEFAULT);
   const plain = await folder.child(DEFAULT);
@@ -80,7 +85,10 @@ async function brokenDefault(folder: Folder, target: string): Promise<VersionLoo
   return { kind: "broken", error };
 }
 
-/** The members that can be chosen where none is numbered. */
+/**
+ * Returns the candidates for the default when no member is numbered: a series with the same leading
+ * letters (`R2023b`, `R2024a`), or the only member of a group.
+ */
 async function unnumberedCandidates(folder: Folder): Promise<Folder[]> {
   const members = await Array.fromAsync(folder.members());
   const letters = new Set(members.map(({ name }) => lettersOf(name)));
@@ -90,7 +98,7 @@ async function unnumberedCandidates(folder: Folder): Promise<Folder[]> {
 }
 
 async function findHighest(folder: Folder): Promise<VersionLookup> {
-  // Beside arch/, a folder such as 2020 is likelier a year's work than a release.
+  // Next to arch/, a directory such as 2020 is more likely to be a year's data than a release.
   if (folder === folder.top && await folder.tree.has("arch")) return ABSENT;
   const numbered = await firstUsable(folder.members(isNumbered));
   return numbered.kind === "absent"
@@ -98,7 +106,7 @@ async function findHighest(folder: Folder): Promise<VersionLookup> {
     : numbered;
 }
 
-/** What `folder` has, given that it has no usual version. */
+/** Classifies a folder with no default: it has usable versions, only unusable ones, or none. */
 export async function whyNoDefault(folder: Folder): Promise<VersionLookup> {
   const best = await firstUsable(folder.members());
   if (best.kind === "absent") return best;
@@ -107,7 +115,7 @@ export async function whyNoDefault(folder: Folder): Promise<VersionLookup> {
   return { kind: "barred", error: new LockerError(code, `no version can be had: ${message}`) };
 }
 
-/** The version that is taken in `folder` when none is named. */
+/** Finds the default version of `folder`: the one marked `default`, or else the highest. */
 export async function findDefault(folder: Folder): Promise<VersionLookup> {
   const marked = await markedDefault(folder);
   if (marked) return await resolveMember(marked);
@@ -117,7 +125,10 @@ export async function findDefault(folder: Folder): Promise<VersionLookup> {
   return isFinal(highest) ? highest : await whyNoDefault(folder);
 }
 
-/** The subdirectory `name`. A link to a group is followed, or it would pass for another locker. */
+/**
+ * Returns the subdirectory `name`. An unnumbered symlink to a group is resolved, because a group's
+ * name is part of the label, and the symlink would otherwise look like a different locker.
+ */
 async function stepInto(folder: Folder, name: string): Promise<Folder | undefined> {
   if (name === DEFAULT) return await markedDefault(folder) ?? await folder.child(name);
   const child = await folder.child(name);
@@ -125,23 +136,23 @@ async function stepInto(folder: Folder, name: string): Promise<Folder | undefine
   return isAlias && await resolveLink(folder, name) || child;
 }
 
-/** The members whose names begin with `wanted`, best first. */
-async function* beginningWith(folder: Folder, wanted: string): AsyncGenerator<Folder, void> {
+/** Yields the members whose names begin with `wanted`, best first. */
+async function* membersBeginningWith(folder: Folder, wanted: string): AsyncGenerator<Folder, void> {
   yield* folder.members((name) => withoutV(name) === withoutV(wanted));
   for await (const member of folder.members((name) => beginsWith(name, wanted))) {
-    // The group python-tools is not a kind of python.
+    // An unnumbered group must match exactly: python-tools is not a version of python.
     if (isNumbered(member.name) || !await member.isGroup()) yield member;
   }
 }
 
 /**
- * The version that `names` lead to from `folder`. The first row that fits decides.
+ * Finds the version that a list of path components leads to. The first row that matches decides.
  *
- * | The first name is                                | The result is                         |
+ * | The first component is                           | The result is                         |
  * | ------------------------------------------------ | ------------------------------------- |
- * | `default`, and the last                          | the usual version                     |
- * | a directory in which the other names are found   | that                                  |
- * | a member, or a link to a version that has gone   | absent, as no other may pass for it   |
+ * | `default`, with nothing after it                 | the default version                   |
+ * | a directory in which the rest is found           | what is found there                   |
+ * | a member, or a dangling symlink                  | absent; no partial match is tried     |
  * | anything else                                    | the best member that begins with it   |
  */
 export async function findByPath(
@@ -156,18 +167,21 @@ export async function findByPath(
   const exact = await stepInto(folder, wanted);
   const inside = exact ? await findByPath(exact, rest) : ABSENT;
   if (inside.kind !== "absent") return inside;
-  const isTaken = exact ? await exact.isMember() : folder.tree.linkAt(wanted) !== undefined;
-  if (isTaken) return ABSENT;
-  return await firstUsable(beginningWith(folder, wanted), (member) => findByPath(member, rest));
+  const hasExactMatch = exact ? await exact.isMember() : folder.tree.linkAt(wanted) !== undefined;
+  if (hasExactMatch) return ABSENT;
+  return await firstUsable(
+    membersBeginningWith(folder, wanted),
+    (member) => findByPath(member, rest),
+  );
 }
 
-/** The last group on the way from `folder` along `names`, or else that. */
+/** Follows path components from `folder` while they name groups, and returns the folder reached. */
 async function deepestGroup(folder: Folder, [name = "", ...rest]: string[]): Promise<Folder> {
   const child = await folder.child(name);
   return child && await child.isGroup() ? await deepestGroup(child, rest) : folder;
 }
 
-/** That none of the trees `tops` of a locker has the version `wanted`, and what they have instead. */
+/** Returns the error for a version that none of the roots `tops` has. It lists the alternatives. */
 export async function missingVersionError(tops: Folder[], wanted: string): Promise<LockerError> {
   const nearest = await Promise.all(tops.map((top) => deepestGroup(top, wanted.split("/"))));
   const groups = nearest.filter(({ parent }) => parent);

@@ -2,9 +2,13 @@ import { basename, join } from "@std/path";
 import { canonical } from "../os/files.ts";
 import { DEFAULT, type Folder } from "./versions.ts";
 
-// Links are followed by their text, so that one to a server that hangs holds up no other version.
+// Resolves symlinks between versions, such as `default -> 12`. It follows them by reading their
+// targets as text, so that a symlink to a hung server does not block the other versions.
 
-/** Where the link `name` in `folder` leads: by its path from the top, or else by an absolute one. */
+/**
+ * Returns the target of the symlink `name` in `folder`: relative to the locker's root if the target
+ * is inside the locker, and absolute otherwise.
+ */
 function linkTarget({ tree, top, path }: Folder, name: string): string | undefined {
   const text = tree.linkAt(name);
   if (text === undefined) return undefined;
@@ -12,57 +16,63 @@ function linkTarget({ tree, top, path }: Folder, name: string): string | undefin
   if (text[0] !== "/" && !relative.startsWith("..")) return relative;
   const real = canonical(top.tree.path);
   const absolute = text[0] === "/" ? join(text, ".") : join(real, relative);
-  const spelling = [top.tree.path, real].find((one) => absolute.startsWith(`${one}/`));
-  return spelling ? absolute.slice(spelling.length + 1) : absolute;
+  const rootPath = [top.tree.path, real].find((one) => absolute.startsWith(`${one}/`));
+  return rootPath ? absolute.slice(rootPath.length + 1) : absolute;
 }
 
-/** The paths that `name` in `folder` leads through, its own first. An absolute one ends the way. */
+/** Returns the path of `name` and then each symlink target in turn, up to any absolute path. */
 async function symlinkChain(folder: Folder, name: string): Promise<string[]> {
-  const way = new Set([join(folder.path || ".", name)]);
-  for (const path of way) {
+  const chain = new Set([join(folder.path || ".", name)]);
+  for (const path of chain) {
     const slash = path.lastIndexOf("/");
     const parent = slash < 0 ? folder.top : await folder.top.at(path.slice(0, slash));
     const next = parent && linkTarget(parent, basename(path));
-    if (next !== undefined) way.add(next);
+    if (next !== undefined) chain.add(next);
   }
-  return [...way];
+  return [...chain];
 }
 
 /**
- * What the link `name` stands for: the last version or group of `folder` on its way, and one that is
- * not hidden if there is any.
+ * Returns the last version or group below `folder` in the symlink chain that starts at `name`. A
+ * hidden directory is returned only if the chain has no other.
  */
 export async function resolveLink(folder: Folder, name: string): Promise<Folder | undefined> {
   const { tree, top } = folder;
   if (!await tree.has(name)) return undefined;
   const members: Folder[] = [];
   for (const path of (await symlinkChain(folder, name)).slice(1)) {
-    // An absolute link may reach the locker by a spelling that is not ours.
-    const isBeside = path[0] === "/" &&
+    // An absolute target may reach this same folder by a different path, so compare real paths.
+    const isSibling = path[0] === "/" &&
       canonical(path) === canonical(`${tree.path}/${basename(path)}`);
-    const found = isBeside ? await folder.child(basename(path)) : await top.at(path);
+    const found = isSibling ? await folder.child(basename(path)) : await top.at(path);
     const isBelow = folder === top || found?.path.startsWith(`${folder.path}/`);
     if (found && isBelow && found.name !== DEFAULT && await found.isMember()) members.push(found);
   }
   return members.findLast(({ path }) => !`/${path}`.includes("/.")) ?? members.at(-1);
 }
 
-/** The links other than `default` in `folder` and above it. */
-function linksDownTo(folder: Folder | undefined): [folder: Folder, name: string][] {
+/** Returns the symlinks in `folder` and its ancestors, except those called `default`. */
+function symlinksInAndAbove(folder: Folder | undefined): [folder: Folder, name: string][] {
   if (!folder) return [];
   const names = folder.tree.links.filter((name) => name !== DEFAULT);
-  return [...names.map((name): [Folder, string] => [folder, name]), ...linksDownTo(folder.parent)];
+  return [
+    ...names.map((name): [Folder, string] => [folder, name]),
+    ...symlinksInAndAbove(folder.parent),
+  ];
 }
 
-/** The other paths of `version`: where it leads, and the links on its way down that lead there too. */
+/**
+ * Returns a version's other paths in the locker: the targets in its own symlink chain, and the
+ * symlinks in its ancestor directories that lead to the same directory.
+ */
 export async function aliasesOf({ parent, name, path }: Folder): Promise<string[]> {
-  const links = linksDownTo(parent);
+  const links = symlinksInAndAbove(parent);
   if (!parent || !links.length) return [];
-  const way = await symlinkChain(parent, name);
-  const aliases = new Set(way);
+  const chain = await symlinkChain(parent, name);
+  const aliases = new Set(chain);
   for (const [folder, link] of links) {
     const other = await symlinkChain(folder, link);
-    if (other.at(-1) === way.at(-1)) aliases.add(other[0] ?? path);
+    if (other.at(-1) === chain.at(-1)) aliases.add(other[0] ?? path);
   }
   return [...aliases].filter((alias) => alias !== path && alias[0] !== "/");
 }

@@ -1,7 +1,10 @@
 import { isNumbered, withoutV } from "../environment/label.ts";
 import { getOrCreate } from "../os/collections.ts";
 
-// Each has a rank below that of a release. Other letters, as in 1.1.1w, come after the release.
+// Compares version names. Numbers compare numerically, and a pre-release comes before its release:
+// 1.9 < 1.10rc1 < 1.10 < 1.10w.
+
+// Pre-release words, lowest rank first. Any other suffix, as in 1.1.1w, ranks above the release.
 const PRE_RELEASE_WORDS = [
   "dev devel develop development snapshot nightly ea",
   "alpha a",
@@ -11,45 +14,50 @@ const PRE_RELEASE_WORDS = [
   "rc",
 ].map((words) => words.split(" "));
 
-/** A release, a separator, a word, and digits that no letter follows, as one would in a hash. */
+/** Splits `5.2-rc1` into `5.2`, `-`, `rc` and `1`. It does not match a hash, as in `5.2-a1f3`. */
 const RELEASE_AND_WORD = /^([a-z]*\d+(?:\.\d+)*)([._+-]?)([a-z]+)(\d*)(?![a-z\d])/;
 
 const DEBUG_SUFFIX = /(?<![a-z])(?:debug|bak|old|orig|test)$/i;
 
-/** A number or a word of a version: its rank, and what orders it within that rank. */
+/**
+ * One token of a version. Tokens compare by rank, and then by value. The rank is negative for a
+ * pre-release word, 0 past the end of the version, 1 for any other word, and 2 for a number.
+ */
 type VersionPart = [rank: number, value: string];
 
 const NO_PART: VersionPart = [0, ""];
-const MOST_DIGITS = 24;
+const MAX_DIGITS = 24;
 
-function plainParts(text: string): VersionPart[] {
+/** Splits `text` into words and numbers. Numbers are zero-padded, so they compare as strings. */
+function tokenize(text: string): VersionPart[] {
   return (text.match(/\d+|[a-z]+/g) ?? [])
-    .map((word) => word < "a" ? [2, word.padStart(MOST_DIGITS, "0")] : [1, word]);
+    .map((word) => word < "a" ? [2, word.padStart(MAX_DIGITS, "0")] : [1, word]);
 }
 
 function parseVersion(version: string): VersionPart[] {
   const text = withoutV(version).toLowerCase();
-  const [, release = "", gap = "", word = "", digits] = RELEASE_AND_WORD.exec(text) ?? [];
+  const [, release = "", separator = "", word = "", digits] = RELEASE_AND_WORD.exec(text) ?? [];
   const rank = PRE_RELEASE_WORDS.findIndex((words) => words.includes(word));
-  // One letter needs a number after it. 5.2-a100 is a build, where 5.2a1 is an alpha.
-  const isMark = rank >= 0 && (word.length > 1 || digits && (word === "m" || !gap));
-  if (!isMark) return plainParts(text);
-  const rest = text.slice((release + gap + word).length);
-  return [...plainParts(release), [rank - PRE_RELEASE_WORDS.length, ""], ...plainParts(rest)];
+  // A single letter needs a number after it, and a or b must also follow the release directly:
+  // 5.2a1 is an alpha, but 5.2-a100 is a build.
+  const isPreReleaseWord = rank >= 0 && (word.length > 1 || digits && (word === "m" || !separator));
+  if (!isPreReleaseWord) return tokenize(text);
+  const rest = text.slice((release + separator + word).length);
+  return [...tokenize(release), [rank - PRE_RELEASE_WORDS.length, ""], ...tokenize(rest)];
 }
 
-// A sort asks for each name a dozen times.
-const parsed = new Map<string, VersionPart[]>();
+// Cached, because a sort compares each name many times.
+const partsCache = new Map<string, VersionPart[]>();
 
 function versionParts(version: string): VersionPart[] {
-  return getOrCreate(parsed, version, () => parseVersion(version));
+  return getOrCreate(partsCache, version, () => parseVersion(version));
 }
 
 function compare<Value>(a: Value, b: Value): number {
   return Number(a > b) - Number(a < b);
 }
 
-/** Orders versions from lowest to highest, with those that are not numbered first. */
+/** Orders versions from lowest to highest. Unnumbered names come before numbered ones. */
 export function compareVersions(a: string, b: string): number {
   const [left, right] = [versionParts(a), versionParts(b)];
   let order = Number(isNumbered(a)) - Number(isNumbered(b));
@@ -75,30 +83,31 @@ function isLastResort(version: string): boolean {
 }
 
 /**
- * The start of a version's build: a separator after the first digit, before a word with a letter.
- * A patch level such as `u202` or `rc1` is still part of the release.
+ * Matches the build part of a version, such as `/mpich` in `1.14/mpich` or `-gcc11` in `3.9-gcc11`.
+ * It starts at the first separator after a digit whose next word contains a letter. A patch level
+ * such as `-u202` or `-rc1` is part of the release, and does not start a build.
  */
-const BUILD =
+const BUILD_SUFFIX =
   /(?<=\d.*)[/_+-](?!(?:u|update|p|patch|sp|rc|alpha|beta)[._-]?\d+(?![a-z\d]))\d*[a-z].*/i;
 
 /** Whether two versions are builds of one release, as `1.14/mpich` and `1.14/openmpi` are. */
 export function differOnlyInBuild(a: string, b: string): boolean {
-  return a !== b && a.replace(BUILD, "") === b.replace(BUILD, "") &&
+  return a !== b && a.replace(BUILD_SUFFIX, "") === b.replace(BUILD_SUFFIX, "") &&
     hasDebugSuffix(a) === hasDebugSuffix(b) && isPreRelease(a) === isPreRelease(b);
 }
 
-/** The letters before the first digit of a name such as `R2024a`. */
+/** Returns the letters before the first digit: `R` for `R2024a`. */
 export function lettersOf(name: string): string | undefined {
   return /^[a-z]+(?=\d)/i.exec(name)?.[0];
 }
 
-function compareNames(a: string, b: string): number {
+function comparePreference(a: string, b: string): number {
   const seriesOf = (name: string): string => isNumbered(name) ? "" : lettersOf(name) ?? name;
   return compare(isNumbered(b), isNumbered(a)) || compare(isLastResort(a), isLastResort(b)) ||
     compare(seriesOf(a), seriesOf(b)) || compareVersions(b, a);
 }
 
-/** Applies the order of names to paths, level by level. */
+/** Extends a comparison of names to paths, which are compared one component at a time. */
 function byLevel(order: (a: string, b: string) => number): (a: string, b: string) => number {
   return (a, b) => {
     const others = b.split("/");
@@ -110,5 +119,8 @@ function byLevel(order: (a: string, b: string) => number): (a: string, b: string
 /** Orders whole paths of versions from lowest to highest. */
 export const lowestFirst: (a: string, b: string) => number = byLevel(compareVersions);
 
-/** Orders them as they are tried: highest first, and then the unnumbered by name. */
-export const bestFirst: (a: string, b: string) => number = byLevel(compareNames);
+/**
+ * Orders version paths by preference: numbered versions from the highest down, and then the others
+ * by name. Within each of the two, pre-releases and debug builds come last.
+ */
+export const bestFirst: (a: string, b: string) => number = byLevel(comparePreference);

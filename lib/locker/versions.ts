@@ -8,14 +8,17 @@ import { holdsSoftware, isOldPlatform, isPrefix, layoutNames, LOCKER_CONF } from
 import type { Tree } from "./tree.ts";
 import { bestFirst, lettersOf, lowestFirst } from "./version_order.ts";
 
-/** The link that names the version to take. */
+// Classifies and lists the directories in a locker. A version can be added. A group contains
+// versions or more groups, as 1.14 does in hdf5/1.14/mpich. A member is a version or a group.
+
+/** The name of the symlink or directory that marks the default version. */
 export const DEFAULT = "default";
 
-// What a locker holds for itself is never a version, whatever lies inside it.
+// These standard directories of a locker are never versions, whatever they contain.
 const NEVER_VERSIONS =
   /^(?:\.\.?|OldFiles|arch|bin|etc|include|info|lib|lib64|libexec|man|sbin|share)$/;
 
-/** Whether `name` has a meaning of its own in a locker. */
+/** Whether `name` is a standard directory such as `bin`, which cannot be a version. */
 export function isReserved(name: string): boolean {
   return NEVER_VERSIONS.test(name);
 }
@@ -30,7 +33,10 @@ export function hasVersionLayout(platform: Platform, names: string[]): boolean {
   return names.includes("arch") || isPrefix(platform, names, "inner");
 }
 
-/** Whether the locker.conf of `tree` has a `needs` line. A bad file is reported when it is added. */
+/**
+ * Whether the locker.conf of `tree` has a `needs` line. A bad file counts as having none, because
+ * its error is reported when the version is added.
+ */
 async function hasNeeds(tree: Tree): Promise<boolean> {
   const lines = await settle(tree.linesOf(LOCKER_CONF));
   if (!(lines instanceof LockerError)) {
@@ -40,15 +46,15 @@ async function hasNeeds(tree: Tree): Promise<boolean> {
   return false;
 }
 
-/** Whether `name` is numbered, or may count as such, as `R2024a` does. */
+/** Whether `name` is numbered, or is letters followed by a number, such as `R2024a`. */
 export function hasNumber(name: string): boolean {
   return isNumbered(name) || lettersOf(name) !== undefined;
 }
 
-/** The top of a locker, or a directory below it that may be a version or a group of them. */
+/** A locker's root directory, or a directory below it that may be a version or a group. */
 export class Folder {
   readonly top: Folder;
-  /** From the top; empty for that. */
+  /** The path from the locker's root. It is empty for the root itself. */
   readonly path: string;
   readonly #depth: number;
   #hasSoftwareBelow: Promise<boolean> | undefined;
@@ -64,7 +70,7 @@ export class Folder {
     this.#depth = parent ? parent.#depth + 1 : 0;
   }
 
-  /** The subdirectory `name`, if there is one in which a version may lie. */
+  /** Returns the subdirectory `name`, if it exists and could be or contain a version. */
   async child(name: string): Promise<Folder | undefined> {
     if (this.#depth === MAX_DEPTH || whyInvalid(name) || /^(?:\.\.?|arch)$/.test(name)) {
       return undefined;
@@ -73,14 +79,14 @@ export class Folder {
     return tree && new Folder(tree, this.platform, this, name);
   }
 
-  /** The same for a relative `path`. */
+  /** Like {@link child}, but for a relative `path`. */
   async at(path: string): Promise<Folder | undefined> {
     const [name = "", ...rest] = path.split("/");
     const child = await this.child(name);
     return rest.length ? child?.at(rest.join("/")) : child;
   }
 
-  /** The names that the query wants, and that may be those of versions. */
+  /** Returns the names of the subdirectories that match the query and could be versions. */
   #candidates({ test = () => true, withHidden }: VersionQuery): string[] {
     return this.tree.directories.filter((name) =>
       (withHidden || name[0] !== ".") && test(name) && mayBeVersion(name) &&
@@ -88,7 +94,7 @@ export class Folder {
     );
   }
 
-  /** Whether one of its subdirectories says what it needs, as a build for one MPI does. */
+  /** Whether a subdirectory has a `needs` line, as a build for one MPI does. */
   async #holdsBuilds(): Promise<boolean> {
     for (const name of this.#candidates({})) {
       const child = await this.child(name);
@@ -97,21 +103,26 @@ export class Folder {
     return false;
   }
 
+  /**
+   * Whether this folder is a version. It is if it has a version's layout, or if it is numbered, has
+   * no builds inside, and the locker's root has a locker.conf.
+   */
   async isVersion(): Promise<boolean> {
     const { name, top, platform } = this;
-    // Deeper down, only a whole path leads to such a name, and then it is meant.
+    // Deeper down, a reserved name is allowed, because it is reached only by an explicit path.
     if (this.#depth <= 1 && !mayBeVersion(name)) return false;
     if (hasVersionLayout(platform, await layoutNames(this.tree))) return true;
     if (!isNumbered(name) || !top.tree.mayHold(LOCKER_CONF) || await this.#holdsBuilds()) {
       return false;
     }
-    // A retirement leaves an empty directory, and so does the first step of an installation.
+    // An empty directory next to real software is a removed or unfinished version, so it is
+    // skipped.
     return this.tree.names?.length !== 0 || !await this.parent?.hasSoftwareBelow();
   }
 
-  /** Whether one of its subdirectories has programs or libraries, itself or in its builds. */
+  /** Whether a subdirectory has programs or libraries, or has a `default` symlink to a build. */
   hasSoftwareBelow(): Promise<boolean> {
-    const look = async (): Promise<boolean> => {
+    const scan = async (): Promise<boolean> => {
       for (
         const name of this.tree.directories.filter(mayBeVersion)
       ) {
@@ -121,11 +132,11 @@ export class Folder {
       }
       return false;
     };
-    this.#hasSoftwareBelow ??= look();
+    this.#hasSoftwareBelow ??= scan();
     return this.#hasSoftwareBelow;
   }
 
-  /** Whether the choice of a version is made again in it. */
+  /** Whether this folder is a group: a directory of versions, with its own default. */
   async isGroup(): Promise<boolean> {
     if (this.tree.linkAt(DEFAULT) !== undefined) {
       return !isPrefix(this.platform, await layoutNames(this.tree), "inner");
@@ -137,19 +148,19 @@ export class Folder {
       const child = await this.child(name);
       if (!child) continue;
       if (await child.isVersion()) return true;
-      // Names and numbers take turns in a tree of software. Numbers under numbers are dates.
+      // Names and numbers alternate in a software tree. Numbers under numbers are probably dates.
       if (isNumbered(child.name) !== isOwnNumbered && await child.isGroup()) return true;
     }
     return false;
   }
 
-  /** Whether it is a version or a group, or is closed and named like a version. */
+  /** Whether this folder is a version or a group, or is inaccessible and named like a version. */
   async isMember(): Promise<boolean> {
     return await this.isVersion() || await this.isGroup() ||
       hasNumber(this.name) && await this.tree.isClosed();
   }
 
-  /** Its members that pass `test` and are not hidden, best first. Each is looked into in its turn. */
+  /** Lazily yields the members that pass `test` and are not hidden, best first. */
   async *members(test: (name: string) => boolean = () => true): AsyncGenerator<Folder, void> {
     for (const name of this.#candidates({ test }).sort(bestFirst)) {
       const child = await this.child(name);
@@ -157,7 +168,7 @@ export class Folder {
     }
   }
 
-  /** The paths of its versions, lowest first. */
+  /** Returns the paths of the versions below this folder, lowest first. */
   async versions(query: VersionQuery = {}): Promise<string[]> {
     const { most = Infinity, withHidden } = query;
     const names = this.#candidates(query);
@@ -177,15 +188,15 @@ export class Folder {
 
 /** Which of a folder's versions are wanted. */
 export interface VersionQuery {
-  /** Only those in the members that pass this. */
+  /** Include only the direct subdirectories whose names pass this test. */
   test?: (name: string) => boolean;
-  /** Only so many of the best, for which the rest of the tree is not read. */
+  /** Stop after this many of the best versions, without reading the rest of the tree. */
   most?: number;
-  /** Also those whose names begin with a dot. */
+  /** Include hidden versions, whose names begin with a dot. */
   withHidden?: boolean | undefined;
 }
 
-/** The versions in several trees of one locker, lowest first. */
+/** Returns the versions in several directories of one locker, lowest first, without duplicates. */
 export async function versionsIn(
   folders: readonly Folder[],
   query?: VersionQuery,
