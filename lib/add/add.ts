@@ -22,31 +22,34 @@ import { NeedFinder, requestFor } from "./need_finder.ts";
 import { createPathTest, removalOf } from "./removal.ts";
 import { type AddRequest, isPathname } from "./request.ts";
 
-/** How one command differs from the usual. */
+// The entry point of `add`. It finds the lockers, has the solver choose their versions, and returns
+// the changes to the environment.
+
+/** The options that apply to a whole `add` command. */
 export interface AddOptions {
-  /** Gives the variables to start from; by default those of the process. */
+  /** Reads the starting environment. The default is the environment of this process. */
   read?: ReadVariable;
-  /** `--purge`: first take out all that is added. */
+  /** `--purge`: first remove all added lockers. */
   purge?: boolean | undefined;
-  /** `--restore`: first add the lockers of a saved file. */
+  /** `--restore`: first add the lockers in this record, which comes from a saved file. */
   restore?: string | undefined;
-  /** `--refresh`: first add again all that is added. */
+  /** `--refresh`: first reread the added lockers, and restore what the variables have lost. */
   refresh?: boolean | undefined;
-  /** `module load`: a name that is added in that version already is only refreshed. */
+  /** `module load`: only refresh a locker that is already added in the chosen version. */
   staysInPlace?: boolean | undefined;
   /** `--show`: attach nothing. */
   dryRun?: boolean | undefined;
-  /** `-P`: move nothing that is in a list already. */
+  /** `-P`: do not move an element that is already in a list. */
   keepPlace?: boolean | undefined;
   /** `--save`: warn of every need that is not met, even if nothing is added. */
   checksNeeds?: boolean | undefined;
 }
 
-/** What a command does to an environment, and what it found on the way. */
+/** The changes that a command makes to an environment, and the lockers that it found. */
 export interface AddResult extends Changes {
-  /** For each locker that was asked for. */
+  /** The result for each locker that was asked for. */
   found: Found[];
-  /** For each `needs`, by its text. */
+  /** The result for each need, keyed by the need's label. */
   needed: Map<string, Found>;
   attached: Filesystem[];
 }
@@ -55,6 +58,7 @@ function purgeRequest({ name, options }: Added): AddRequest {
   return { request: { name, explicit: options?.explicit }, remove: true };
 }
 
+/** Returns the step for an argument that is a directory, which is added to or removed from PATH. */
 async function pathnameStep(
   system: System,
   { request: { name }, front = false, remove }: AddRequest,
@@ -89,7 +93,7 @@ function mergeAdjacentNames(parts: CommandPart[]): CommandPart[] {
   return merged;
 }
 
-/** The locker that each of `results` has come to, once the solver has made its `assignments`. */
+/** Returns the locker that the solver chose for each of `results`. */
 function chosenLockers(results: FindResult[], assignments: Assignment[]): Found[] {
   const topLevel = assignments.filter(({ goal }) => !goal.parent);
   const chosen = new Map(topLevel.map(({ goal, locker }) => [goal.requirement.candidates, locker]));
@@ -100,7 +104,7 @@ function chosenLockers(results: FindResult[], assignments: Assignment[]): Found[
   return results.map(lockerOf);
 }
 
-/** Attaches what `requests` name and need, and works out what becomes of the environment. */
+/** Attaches the requested lockers and their needs, and returns the changes to the environment. */
 export async function add(
   site: Site,
   platform: Platform,
@@ -114,7 +118,7 @@ export async function add(
   );
 }
 
-/** The same with a given finder, so that several commands can share what that has read. */
+/** Like {@link add}, but takes a finder, so that several commands can share its cache. */
 export async function addWith(
   finder: Finder,
   requests: readonly (string | AddRequest)[],

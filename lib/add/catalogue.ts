@@ -19,15 +19,17 @@ import { asHelperSees, type Site } from "../site.ts";
 import { Finder, type FinderMode, type FindResult } from "./finder.ts";
 import { NotAttachedYet } from "./location.ts";
 
-/** More at once would be no quicker, and would hold every locker's listings in memory. */
+// Describes lockers for `add --list`, without attaching them or asking Hesiod.
+
+/** How many lockers are read concurrently. More would use more memory and be no faster. */
 export const LOCKERS_AT_ONCE = 16;
 
-/** What can be told of a locker without attaching it or asking Hesiod. */
+/** What is known about a locker without attaching it or asking Hesiod. */
 export interface CatalogueItem {
   name: string;
   /**
-   * Whose programs this machine would get. `manuals`: no programs, but pages. `unknown`: it must be
-   * attached first, or is a `MUL`. `unavailable`: it cannot be added.
+   * What the locker offers this machine. `manuals`: only man or info pages. `unknown`: the locker
+   * must be attached first, or is a `MUL`. `unavailable`: the locker cannot be added.
    */
   support: "native" | "compatible" | "manuals" | "none" | "unknown" | "unavailable";
   /** Why it is `unavailable`, or what may be done about `none`. */
@@ -35,21 +37,21 @@ export interface CatalogueItem {
   /** Where it is or would be attached. */
   mountpoints: string[];
   members?: string[];
-  /** By their whole paths and lowest first, if it has any. */
+  /** The full paths of the locker's versions, lowest first. Absent if there are none. */
   versions?: string[];
-  /** The one that `add NAME` takes. */
+  /** The version that `add NAME` chooses. */
   defaultVersion?: string;
   about?: string;
 }
 
-/** How to narrow a catalogue, and to follow its making. */
+/** Options to filter a catalogue and to report progress. */
 export interface CatalogueOptions {
   /** Only lockers that have this in their name or `about`, in any letter case. */
   word?: string | undefined;
   onProgress?: (done: number, total: number) => void;
 }
 
-/** A dry run that asks no server whether it would mount, and no program whether it is installed. */
+/** A dry run that also skips authentication, and does not check sources that need a mount. */
 const LISTING_EFFECTS: Effects = {
   ...DRY_EFFECTS,
   obtainCredential: () => Promise.resolve(),
@@ -58,7 +60,7 @@ const LISTING_EFFECTS: Effects = {
   change: decideChange,
 };
 
-/** As `attach` finds a name, but without Hesiod. */
+/** Looks up a name as `attach` does, but without Hesiod. */
 async function lookUpOffline(site: Site, { name }: AttachRequest): Promise<Resolution> {
   // A listing changes nothing, so the attachtab is read once and not for each name.
   const attached = site.once("attached names", () => attachedNames(site));
@@ -84,7 +86,7 @@ const LISTING: FinderMode = {
 
 type Description = Omit<CatalogueItem, "name">;
 
-/** What `add NAME` makes of a locker, given that it would take `byDefault`. */
+/** Summarises `byDefault`, the result of `add NAME`. */
 function summaryOf(byDefault: Found, name: string): Omit<Description, "mountpoints"> {
   if ("error" in byDefault) {
     if (byDefault.error instanceof NoDefault) {
@@ -115,18 +117,18 @@ async function describe(
   if (!reader) return { ...summary, mountpoints: realPathsOf(site, `/mit/${name}`) };
 
   const { root, location: { mountpoints, isAccepted, needsTokens } } = reader;
-  // It may open once there are tokens.
+  // The locker may become readable once the user has tokens.
   if (summary.support === "none" && needsTokens && !root.names) {
     return { support: "unknown", mountpoints };
   }
-  // The other directories of a locker that is complete in itself are not for add.
+  // If the root is usable by itself, or is not accepted, list only numbered subdirectories.
   const isComplete = !("error" in byDefault) && byDefault.support !== "none" && !byDefault.version;
   const test = (name: string): boolean => isNumbered(name) || isAccepted && !isComplete;
   const versions = await reader.versions({ ...query, test });
   return { ...summary, mountpoints, ...versions.length > 0 && { versions } };
 }
 
-/** What can be told of the locker `name`. It throws if an error hides the versions. */
+/** Describes the locker `name`. Throws if an error prevents listing its versions. */
 export async function describeLocker(
   site: Site,
   platform: Platform,
@@ -138,7 +140,7 @@ export async function describeLocker(
   return { name, ...await describe(site, result as FindResult, { withHidden }) };
 }
 
-/** The same, with any error as the reason why it is unavailable. It changes nothing. */
+/** Like {@link describeLocker}, but an error gives an `unavailable` item instead of throwing. */
 export function catalogueItem(
   site: Site,
   platform: Platform,
@@ -153,7 +155,7 @@ export function catalogueItem(
   }));
 }
 
-/** The lockers that attach.conf, the search path and the attachtab know. It changes nothing. */
+/** Lists the lockers in attach.conf, the search path and the attachtab. It changes nothing. */
 export async function catalogue(
   site: Site,
   platform: Platform,
@@ -168,7 +170,8 @@ export async function catalogue(
   const work = async (): Promise<void> => {
     for (const name of pending) {
       const item = await catalogueItem(site, platform, name, { mayBlock: true });
-      // Only a word with a slash is matched against versions, or "12" would find every locker that has one.
+      // Match versions only if the word has a slash, or "12" would find every locker with a version
+      // 12.
       const labels = (item.versions ?? []).map((version) =>
         word.includes("/") ? `${name}/${version}` : labelOf(name, version).name
       );

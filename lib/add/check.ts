@@ -11,22 +11,26 @@ import { describeLocker } from "./catalogue.ts";
 import { DRY_RUN, Finder } from "./finder.ts";
 import { parseLabel } from "./request.ts";
 
-/** What came of adding one version, or one name, to an empty environment. */
+// Implements `add --check`: a dry run of adding each version of a locker to an empty environment.
+
+/** The result of adding one version, or one name, to an empty environment. */
 export type CheckResult =
   & { label: string }
   & (
     | { kind: "sound" | "for other platforms" }
     | { kind: "adds nothing"; why: string }
-    /** `isHarmless`: all that the user must do is to name one of several builds. */
+    /** `isHarmless` means that the user only has to name one of several builds. */
     | { kind: "fails"; why: string; isHarmless?: boolean }
   );
 
-/** The directories that `locker` puts on `PATH`, if none of them exists. */
+/**
+ * Returns the directories that `locker` puts on `PATH` if none of them exists, and otherwise [].
+ */
 async function missingPathDirectories(
   site: Site,
   { edits, tops, foundAt }: Locker,
 ): Promise<string[]> {
-  // In a dry run, the link through which a locker is used may not be there yet.
+  // In a dry run, the symlink through which a locker is used may not exist yet.
   const [top = "/"] = tops;
   if (!foundAt && !await settle(isDirectory(site, top))) return [];
   const paths = edits
@@ -52,18 +56,20 @@ async function checkByAdding(finder: Finder, label: string): Promise<CheckResult
     const why = first?.hint ?? `it has nothing for ${finder.platform.sysname}`;
     return { label, kind: "adds nothing", why };
   }
-  const gone = first && lockers.length === 1
+  const missing = first && lockers.length === 1
     ? await missingPathDirectories(finder.site, first)
     : [];
-  if (!gone.length) return { label, kind: "sound" };
+  if (!missing.length) return { label, kind: "sound" };
   return {
     label,
     kind: "adds nothing",
-    why: `none of its directories on PATH exists: ${gone.join(", ")}`,
+    why: `none of its directories on PATH exists: ${missing.join(", ")}`,
   };
 }
 
-/** Tries each version of `name`, and then the name itself, which only counts if it fails. */
+/**
+ * Checks each version of `name`. Then checks the bare name, and yields that result only on failure.
+ */
 export async function* checkEachVersion(
   site: Site,
   platform: Platform,
@@ -77,9 +83,9 @@ export async function* checkEachVersion(
     .filter((label) => formatLabel(label).startsWith(`${name}/`));
   if (!labels.length) return yield await checkByAdding(finder, name);
   for (const label of labels) yield await checkByAdding(finder, formatLabel(label));
-  // A leading group is part of the name, so it is apps/R that must have a usual version, and not apps.
+  // A leading group is part of the name, so apps/R must have a default version, but apps need not.
   for (const shorter of new Set(labels.map((label) => label.name))) {
-    const trial = await checkByAdding(finder, shorter.length > name.length ? shorter : name);
-    if (trial.kind === "fails") yield trial;
+    const result = await checkByAdding(finder, shorter.length > name.length ? shorter : name);
+    if (result.kind === "fails") yield result;
   }
 }

@@ -8,16 +8,18 @@ import { solve } from "../solver/solve.ts";
 import { stepsOf } from "../solver/steps.ts";
 import type { NeedFinder } from "./need_finder.ts";
 
-/** A part of a command: a finished step such as a removal, or names whose versions are to be chosen. */
+// Runs the solver on each part of a command, and applies the resulting steps.
+
+/** A part of a command: a ready step such as a removal, or names that still need versions. */
 export type CommandPart = AddStep | { kind: "names"; requirements: Requirement[] };
 
 /** A command whose names have been looked up. */
 export interface ParsedCommand {
   parts: CommandPart[];
-  /** What is added before the command. */
+  /** The lockers that are added before the command. */
   before: ByName;
   repository: NeedFinder;
-  /** Applies steps to the environment from before the command. It changes nothing. */
+  /** Returns the result of applying `steps` to the original environment. It has no side effects. */
   apply(steps: AddStep[]): Changes;
 }
 
@@ -27,6 +29,7 @@ interface Decided {
   assignments: Assignment[];
 }
 
+/** One attempt of {@link decide}, which excludes the lockers in `tooLarge`. */
 async function decideWithout(
   { parts, before, repository, apply }: ParsedCommand,
   tooLarge: Problem["tooLarge"],
@@ -58,8 +61,8 @@ async function decideWithout(
 }
 
 /**
- * Chooses the versions for `command`, lets other builds follow, and applies the steps. A locker proves
- * too large for the environment only when it is applied, so the choice is then made again without it.
+ * Chooses the versions for `command`, switches dependent lockers to matching builds, and applies
+ * the steps. If a locker then proves too large for the environment, it starts again without it.
  */
 export async function decide(command: ParsedCommand): Promise<Decided> {
   const tooLarge = new Map<string, LockerError>();

@@ -20,13 +20,16 @@ import {
 import { groupWithoutDefault, Reader, type ReaderOptions } from "./reader.ts";
 import { type AddRequest, parseLabel } from "./request.ts";
 
-/** What a name has been found to be. If it is neither a directory nor a `MUL`, it has failed. */
+// Turns names into candidates for the solver: looks each name up, attaches it if needed, and reads
+// it.
+
+/** The result of finding a name. It is a failure if it has neither `reader` nor `members`. */
 export interface FindResult extends Candidates {
-  /** For a directory. */
+  /** Set if the name resolved to a directory. */
   reader?: Reader;
   /** For a `MUL`: the names in its record. */
   memberNames?: string[];
-  /** For a `MUL`: the lockers that it comes to, with nested `MUL`s replaced by their members. */
+  /** For a `MUL`: its members, with nested `MUL`s flattened. */
   members?: FindResult[];
 }
 
@@ -45,7 +48,7 @@ export const DRY_RUN: FinderMode = { kind: "dry run", attach: dryRunWithAttempts
 
 /** One name of a command. */
 interface FindTask extends AddRequest, ReaderOptions {
-  /** The results for it, or for its members, that were read without attaching, by name. */
+  /** The results that were read in place, without attaching, keyed by locker or member name. */
   inPlace: Map<string, FindResult>;
 }
 
@@ -67,7 +70,7 @@ async function readWanted(reader: Reader): Promise<FindResult> {
 
 /** Attaches lockers if need be, and reads them. */
 export class Finder {
-  /** All that it has attached, and whose notices are wanted. */
+  /** The filesystems attached so far whose Zephyr notices should be subscribed to. */
   readonly attached: Filesystem[] = [];
   readonly #trees = new Map<string, Promise<Tree | undefined>>();
 
@@ -90,7 +93,7 @@ export class Finder {
     return new Reader({ site, platform, open: (path) => this.#open(path) }, location, root, task);
   }
 
-  /** Reads a locker that is not to be attached, if `part` is one. */
+  /** Reads `part` in place. Returns `undefined` if it has to be attached instead. */
   async #readInPlace(part: Expansion, task: FindTask): Promise<FindResult | undefined> {
     const location = await locationInPlace(this.site, part);
     if (!location || !task.summaryOnly && await linksEvenIfUnneeded(this.site, part)) {
@@ -100,7 +103,7 @@ export class Finder {
     return await reader.needsLink() ? undefined : await readWanted(reader);
   }
 
-  /** Looks up the name of `task`, and reads at once what there is no need to attach. */
+  /** Looks up the name of `task`, and immediately reads the lockers that need no attaching. */
   async #expand(task: FindTask): Promise<Expansion> {
     const expansion = await expand(this.site, task.request, this.mode.lookUp);
     await Promise.all(
@@ -152,7 +155,7 @@ export class Finder {
     return { label: { name }, byDefault, memberNames: names ?? [], members };
   }
 
-  /** Attaches `requests` side by side, and reads each as soon as it is there. */
+  /** Attaches `requests` concurrently, and reads each locker as soon as it is attached. */
   async find(requests: readonly AddRequest[]): Promise<FindResult[]> {
     const summaryOnly = this.mode.kind === "listing";
     const tasks = requests.map((item): FindTask => {

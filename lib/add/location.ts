@@ -14,50 +14,53 @@ import { ExitCode, LockerError } from "../os/error.ts";
 import { isWithin } from "../os/files.ts";
 import { isControlledByOtherUser, type Site } from "../site.ts";
 
+// Works out where to read a locker's files, and which path to put in variables. Both depend on
+// whether and how the locker was attached.
+
 /**
  * Where the files of a locker are.
  *
  * | The locker is                     | `files`                            | `link`         |
  * | --------------------------------- | ---------------------------------- | -------------- |
  * | used without attaching            | its source                         | its source     |
- * | attached                          | its mountpoint, or a link's source | its mountpoint |
+ * | attached                          | its mountpoint, or symlink target  | its mountpoint |
  * | not yet attached, after a dry run | its source                         | its mountpoint |
- * | one whose link could not be made  | its source                         | its source     |
+ * | missing its symlink (`linkError`) | its source                         | its source     |
  */
 export interface Location {
   request: AttachRequest;
-  /** The path at which they can be read now. Messages show it. */
+  /** The path at which the files can be read now. Messages show this path. */
   files: string;
-  /** The path that goes into variables. A prefix or a version uses `source` instead, if there is one. */
+  /** The path that goes into variables. A prefix or a version uses `source` instead, if set. */
   link: string;
-  /** Why the link could not be made. It fails the locker, unless that is a prefix or a version. */
+  /** Why the symlink could not be made. This is fatal unless a prefix or a version is chosen. */
   linkError?: LockerError;
   /** The directory that a `LOC` record names. */
   source: string | undefined;
   /** Where it is or would be attached, if that is possible. */
   mountpoints: string[];
-  /** Whether its prefix, its default version and its locker.conf count, even without `--env`. */
+  /** Whether the locker's prefix, default version and locker.conf are used even without `--env`. */
   isAccepted: boolean;
-  /** It is a directory of the search path. */
+  /** The locker was found in the search path. */
   isSearched: boolean;
   needsTokens: boolean;
-  /** What attaching it had to say. */
+  /** The warnings from attaching the locker. */
   warnings: string[];
 }
 
-/** A locker's files cannot be seen, though they may be once it is attached on `mountpoints`. */
+/** Thrown if a locker's files are not visible, but may be once it is attached on `mountpoints`. */
 export class NotAttachedYet extends LockerError {
   constructor(code: ExitCode, message: string, readonly mountpoints: string[]) {
     super(code, message);
   }
 }
 
-// These errors come from making the link, and say nothing against the source.
+// These errors can come from making the symlink, and do not mean that the source is unusable.
 const LINK_FAILURES: ExitCode[] = [ExitCode.failure, ExitCode.inUse, ExitCode.unreachable];
 
 /**
- * Where `expansion` lies, if it is a directory that may be used without a plan to attach it: one of
- * the search path, or one that an earlier `add` found. Throws if a rule forbids it.
+ * Returns the location of a locker that can be used without attaching: one in the search path, or
+ * one whose directory an earlier `add` recorded. Throws if a rule forbids the locker.
  */
 export async function locationInPlace(
   site: Site,
@@ -75,7 +78,10 @@ export async function locationInPlace(
   return { request, ...place, isAccepted: true, isSearched, needsTokens: false, warnings: [] };
 }
 
-/** Whether `add` links a locker of the search path that it uses where it lies: in a writable `/mit`. */
+/**
+ * Whether `add` attaches a search path locker even though it could be used in place. It does if the
+ * caller has no personal root or can write to `/mit`, or if the request asks for a lock.
+ */
 export async function linksEvenIfUnneeded(
   site: Site,
   { request, own }: Expansion,
@@ -86,7 +92,7 @@ export async function linksEvenIfUnneeded(
   return await site.once("may link in /mit", () => canCreate(site, `${site.mit}/${request.name}`));
 }
 
-/** Where the files are once `plan` has been carried out. */
+/** Returns the location of the files once `plan` has been carried out. */
 function attachedLocation(
   site: Site,
   { expanded }: Attempt,
@@ -95,9 +101,9 @@ function attachedLocation(
   const { request, filesystem, recorded, attached, credential } = plan;
   const { source, mountpoint } = filesystem;
   const isLoc = recorded.type === "LOC";
-  const mayBeChosen = !typeOf(filesystem).mounts && (!attached || isChosen(attached));
-  // A link that another user can turn is never put on a search path.
-  const link = mayBeChosen && isControlledByOtherUser(site, mountpoint) ? source : mountpoint;
+  const mayBeUserSymlink = !typeOf(filesystem).mounts && (!attached || isChosen(attached));
+  // A symlink that another user can repoint never goes into a path variable.
+  const link = mayBeUserSymlink && isControlledByOtherUser(site, mountpoint) ? source : mountpoint;
   const isPersonal = site.personal && isWithin(link, site.root);
   return {
     request,
@@ -112,7 +118,7 @@ function attachedLocation(
   };
 }
 
-/** The location after a dry run that would have linked or mounted `filesystem`. */
+/** Returns the location after a dry run. Throws if the files would only appear with a mount. */
 function beforeAttaching(location: Location, filesystem: Filesystem): Location {
   if (!typeOf(filesystem).mounts) return { ...location, files: filesystem.source };
   const message = "what it holds is not known until it is attached";
@@ -120,10 +126,11 @@ function beforeAttaching(location: Location, filesystem: Filesystem): Location {
 }
 
 /**
- * The location after attaching has failed with `error`. Throws that, unless only a link is missing and:
+ * Falls back to the source directory after attaching has failed. Rethrows `error` unless only the
+ * symlink could not be made, and either:
  *
  * - the user's own attachtab cannot be written, which must not fail a login; or
- * - it is a `LOC` locker, whose prefix or versions need no link.
+ * - it is a `LOC` locker, whose prefix or versions need no symlink.
  */
 function withoutLink(
   site: Site,
@@ -139,17 +146,18 @@ function withoutLink(
   return { ...unlinked, linkError: error, mountpoints: [] };
 }
 
-/** Where the files are after one outcome of attaching, or of a dry run. Throws if they cannot be read. */
+/** Returns a locker's location after attaching or a dry run. Throws if its files cannot be read. */
 export function locationAfter(
   site: Site,
   { name, error, warnings, filesystem }: AttachOutcome,
   { attempts, isDryRun }: { attempts: Attempt[]; isDryRun: boolean },
 ): Location {
-  // Of a name's records that passed every check, the last succeeded. If none did, the first is the best.
+  // Among the records that passed every check, use the last (which succeeded), or on failure the
+  // first (which was preferred).
   const ready = attempts.filter((attempt) => attempt.name === name && attempt.isReady);
   const attempt = error ? ready[0] : ready.at(-1);
   if (!attempt?.plan) throw error;
-  // The helper may have attached it otherwise than the user's own plan said.
+  // The helper may have attached a different filesystem from the one in the user's own plan.
   const plan = { ...attempt.plan, ...filesystem && { filesystem } };
   const location = { ...attachedLocation(site, attempt, plan), warnings };
   if (error) return withoutLink(site, location, { plan, error: attempt.error }, error);

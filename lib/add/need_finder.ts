@@ -6,7 +6,7 @@ import type { Candidates, Repository } from "../solver/problem.ts";
 import type { Finder } from "./finder.ts";
 import type { AddRequest } from "./request.ts";
 
-/** The request that finds `locker` again, with the options with which it was added. */
+/** Returns a request that finds `locker` again, with the options that it was added with. */
 export function requestFor(locker: Label & Partial<Added>): AddRequest {
   const { front, libraries, accept, options, foundAt } = locker;
   return { front, libraries, accept, request: { ...options, name: formatLabel(locker), foundAt } };
@@ -14,14 +14,18 @@ export function requestFor(locker: Label & Partial<Added>): AddRequest {
 
 /** The solver's {@link Repository}. It attaches and reads each needed or added locker once. */
 export class NeedFinder implements Repository {
-  /** What each `needs` stands for, by its text. */
+  /** The result for each need, keyed by the need's label. */
   readonly needed = new Map<string, Found>();
   readonly #results = new Map<string, Promise<Candidates>>();
 
-  /** @param first The command's first request. Needs get its options for authentication and Zephyr. */
+  /**
+   * @param first The command's first request. Needs inherit its authentication and Zephyr options.
+   */
   constructor(readonly finder: Finder, readonly first: AddRequest | undefined) {}
 
-  /** Finds those of `wanted` that are new in one batch, so that they are attached in parallel. */
+  /**
+   * Finds the lockers `wanted`. Uncached ones go in one batch, so they are attached in parallel.
+   */
   #findAll(wanted: readonly Label[]): Promise<Candidates[]> {
     const { request: { authenticate, reauthenticate } = {}, zephyr } = this.first ?? {};
     const batch: AddRequest[] = [];
@@ -42,8 +46,8 @@ export class NeedFinder implements Repository {
   }
 
   /**
-   * Finds the needs of `found`, their needs and so on, one level at a time. The solver would ask for
-   * them one by one, and so wait for each server in turn.
+   * Finds the needs of `found` recursively, breadth first. Without this, the solver would ask for
+   * them one by one, and wait for each server in turn.
    */
   async prefetch(found: Found[], added: ByName): Promise<void> {
     // The members of a MUL on the command line are among `found` already.

@@ -7,7 +7,7 @@ import { Tree } from "../locker/tree.ts";
 import type { Site } from "../site.ts";
 import { programAmong } from "./program.ts";
 
-// For programs that attach lockers themselves, and then ask what is in them.
+// Library functions for programs that attach lockers themselves, and then ask what is in them.
 
 /** What an attached locker has for a platform. */
 export interface Offering {
@@ -21,7 +21,7 @@ async function readUnaccepted(root: Tree, platform: Platform): Promise<Contents>
   return await readLocker(choice, { name: root.path, mountpoint: root.path });
 }
 
-/** Finds the directories that `add` takes from the locker at `mountpoint`, unless it is accepted. */
+/** Finds the directories that `add` would use from a locker that is not accepted (no `--env`). */
 export async function offeringOf(
   site: Site,
   platform: Platform,
@@ -35,7 +35,7 @@ export async function offeringOf(
 }
 
 /**
- * The path of `program`, as `PATH` would give it after `add` of the lockers on `mountpoints`.
+ * Finds `program` as a `PATH` lookup would after adding the lockers on `mountpoints`.
  * A file that is not executable is returned only if there is no other. Throws if there is none.
  */
 export async function findProgram(

@@ -8,8 +8,11 @@ import { stat } from "../os/file_server.ts";
 import { isExecutable, namesIn, tryStat } from "../os/files.ts";
 import type { System } from "../os/system.ts";
 
+// Finds a program by name in lockers, as `athrun` does.
+
 const MAX_NAMES_SHOWN = 8;
 
+/** Returns a hint for a missing program: a similar name, or a list of the programs that exist. */
 function alternativesTo(program: string, directories: string[]): string | undefined {
   const names = directories.flatMap((directory) =>
     ifPossible(() => namesIn(directory))
@@ -21,14 +24,14 @@ function alternativesTo(program: string, directories: string[]): string | undefi
   return suggestionFor(program, names) ?? (shown.length ? `it has ${shown.join(", ")}` : undefined);
 }
 
-/** The directories that `edits` put on `PATH`, in the order in which they end up. */
+/** Returns the absolute directories that `edits` put on `PATH`, in their final order. */
 function directoriesOf(edits: Edit[]): string[] {
   const path = edits.filter(({ variable }) => variable === "PATH").reduce(applyEdit, "");
   return path.split(":").filter((directory) => directory[0] === "/");
 }
 
 /**
- * The path of `program` in the lockers that `add` found, or else in those that they need.
+ * Returns the path of `program` in the lockers that `add` found, or else in their needs.
  * A file that is not executable is returned only if there is no other. Throws if there is none.
  */
 export async function programAmong(

@@ -26,14 +26,16 @@ import type { Site } from "../site.ts";
 import type { Location } from "./location.ts";
 import type { AddRequest } from "./request.ts";
 
+// Chooses and reads the versions of one locker whose location is known, and caches the results.
+
 /** What the user asks of a locker, once its name has been split from the version. */
 export interface ReaderOptions extends Omit<AddRequest, "request"> {
   wanted?: string | undefined;
-  /** Only whether it can be added and has programs matters, as for a listing. */
+  /** Read only enough to tell whether the locker can be added and has programs, for a listing. */
   summaryOnly?: boolean | undefined;
 }
 
-/** What `-w` has to say of `locker`, or why it adds nothing if that may come as a surprise. */
+/** Returns the warning for `-w`. Even without `-w`, warns if `locker` unexpectedly adds nothing. */
 function warningAbout(
   locker: Contents,
   choice: Choice,
@@ -52,7 +54,7 @@ function warningAbout(
   if (options.warn) return [`${top} has no binary directory`, hint].filter(Boolean).join("; ");
 }
 
-/** The options that it takes to attach `request` again. */
+/** Returns the options to record so that the same request can be attached again. */
 function attachOptionsToKeep(
   { explicit, type, mountpoint, mode, mountOptions, authenticate, master }: AttachRequest,
 ): Pick<Added, "options"> {
@@ -60,7 +62,7 @@ function attachOptionsToKeep(
   return Object.values(options).some((value) => value !== undefined) ? { options } : {};
 }
 
-/** The group of builds that `found` stands for, if it is one that has no usual version. */
+/** Returns the group's folder if `found` failed because a group of builds has no default. */
 export function groupWithoutDefault(found: Found): Folder | undefined {
   const folder = "error" in found && found.error instanceof NoDefault && found.error.folder;
   return folder && folder.parent ? folder : undefined;
@@ -70,11 +72,11 @@ export function groupWithoutDefault(found: Found): Folder | undefined {
 export interface ReaderContext {
   site: Site;
   platform: Platform;
-  /** The directory at a path. No command reads one twice. */
+  /** Opens a directory. Results are cached, so a command reads each directory once. */
   open(path: string): Promise<Tree | undefined>;
 }
 
-/** Reads the locker at one location, and in the later trees of the search path if it is of that. */
+/** Reads one locker. A locker in the search path also gets the versions in later directories. */
 export class Reader {
   readonly #choices = new Map<string | undefined, Promise<Choice>>();
   readonly #lockers = new Map<string | undefined, Promise<Found>>();
@@ -95,7 +97,7 @@ export class Reader {
     return roots.filter((root) => root !== undefined);
   }
 
-  /** The paths of its versions in every tree, lowest first. */
+  /** Returns the paths of the locker's versions in all of its roots, lowest first. */
   async versions(query?: VersionQuery): Promise<string[]> {
     const roots = [this.root, ...await this.#laterRoots()];
     return await versionsIn(
@@ -115,16 +117,16 @@ export class Reader {
     );
   }
 
-  /** Whether what is wished for is used through a link. What cannot be had needs none. */
+  /** Whether the wanted version is used through a symlink. False if it cannot be chosen. */
   needsLink(): Promise<boolean> {
     return this.#choose(this.options.wanted).then(needsLink, () => false);
   }
 
-  /** What `choice` does to an environment, and what it takes to find that again. */
+  /** Reads the edits of `choice`, and adds the options needed to find it again. */
   async #lockerFrom(choice: Choice): Promise<Locker> {
     const { options, location: { request, isAccepted, isSearched, needsTokens } } = this;
     const { path } = choice.root;
-    // A version from a later tree of the search path has no link.
+    // A version from a later directory of the search path has no symlink.
     const { source, link: mountpoint, linkError } = choice.root === this.root
       ? this.location
       : { source: path, link: path };
@@ -132,22 +134,22 @@ export class Reader {
     if (linkError && !isInPlace) throw linkError;
     const { name } = request;
     const contents = await readLocker(choice, { ...options, name, mountpoint, source, isSearched });
-    const isPlain = isAccepted && !request.explicit && source !== undefined;
+    const isAcceptedLoc = isAccepted && !request.explicit && source !== undefined;
     return {
       ...contents,
       warnings: [...this.location.warnings, ...contents.warnings],
       front: options.front,
       libraries: options.libraries,
-      // Whoever finds it again may lack the line that accepts it.
-      accept: options.accept || isAccepted && !isPlain,
-      foundAt: isPlain && (isSearched || isInPlace) ? source : undefined,
+      // Record --env, because a later reader may lack the attach.conf line that accepts the locker.
+      accept: options.accept || isAccepted && !isAcceptedLoc,
+      foundAt: isAcceptedLoc && (isSearched || isInPlace) ? source : undefined,
       ...attachOptionsToKeep(request),
       needsTokens,
       remark: warningAbout(contents, choice, options),
     };
   }
 
-  /** The version `wanted`, or without one what `add NAME` takes. Each is read once. */
+  /** Reads the version `wanted`, or by default what `add NAME` chooses. Results are cached. */
   read(wanted: string | undefined): Promise<Found> {
     const { request, warnings } = this.location;
     return getOrCreate(
@@ -159,7 +161,7 @@ export class Reader {
     );
   }
 
-  /** The builds of `found`, best first, if it is a group that has no usual one. Otherwise itself. */
+  /** Returns the builds, best first, if `found` is a group with no default, and else `[found]`. */
   async buildsOf(found: Found): Promise<Found[]> {
     const paths = await groupWithoutDefault(found)?.versions();
     return paths
@@ -167,7 +169,7 @@ export class Reader {
       : [found];
   }
 
-  /** Its versions whose labels pass `test`, best first. Each is read in its turn. */
+  /** Lazily reads the versions whose labels pass `test`, best first. */
   async *readVersions(test: (label: Label) => boolean): AsyncGenerator<Found, void> {
     this.#paths ??= this.versions().then((paths) => paths.sort(bestFirst));
     for (const path of await this.#paths) {

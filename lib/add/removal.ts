@@ -16,10 +16,13 @@ import { trimSlashes } from "../os/files.ts";
 import type { Site } from "../site.ts";
 import { parseLabel } from "./request.ts";
 
-/** Tells whether a search path has a directory of a locker on one of `mountpoints`. */
+// Builds the step for `add -r`. If the record does not give the locker's directories, this file
+// works out where the locker may be attached, so that its directories can be removed by path.
+
+/** Whether a path variable contains a directory of a locker on one of `mountpoints`. */
 export type IsOnPath = (mountpoints: string[]) => boolean;
 
-/** An {@link IsOnPath} for the variables that `read` gives. */
+/** Returns an {@link IsOnPath} for the environment that `read` gives. */
 export function createPathTest(platform: Platform, read: ReadVariable): IsOnPath {
   return (mountpoints) =>
     PATH_VARIABLES.some((variable) => {
@@ -28,24 +31,24 @@ export function createPathTest(platform: Platform, read: ReadVariable): IsOnPath
         return mountpoints.some((top) => value.includes(top)) &&
           value.split(":").some(belongsTo(platform, { tops: mountpoints, packages: [] }, variable));
       } catch {
-        // It is reported when its turn to be edited comes.
+        // An unreadable variable is reported later, when it is edited.
         return false;
       }
     });
 }
 
-/** Where a filesystem may be found. */
+/** A possible mountpoint, with the filesystem's other fields if they are known. */
 type Place = Pick<Filesystem, "mountpoint"> & Partial<Filesystem>;
 
-/** For `catch`: a member that is no longer known has no places. */
-function unlessUnknown(error: unknown): Place[] {
+/** A `catch` handler that gives no places for a `MUL` member whose name no longer resolves. */
+function ignoreUnknownName(error: unknown): Place[] {
   if (toLockerError(error).code !== ExitCode.badName) throw error;
   return [];
 }
 
 /**
- * Where a locker is or may have been attached, and from where, without attaching it.
- * @param isOnPath Spares a lookup when the usual mountpoint is evidently the one.
+ * Returns the mountpoints and sources that a locker has or may have had, without attaching it.
+ * @param isOnPath Used to skip the lookup if `/mit/NAME` is already in a path variable.
  */
 async function possiblePlaces(
   site: Site,
@@ -58,7 +61,9 @@ async function possiblePlaces(
   seen.add(name);
   const ofMembers = async (members: string[]): Promise<Place[]> =>
     (await Promise.all(
-      members.map((name) => possiblePlaces(site, { name }, isOnPath, seen).catch(unlessUnknown)),
+      members.map((name) =>
+        possiblePlaces(site, { name }, isOnPath, seen).catch(ignoreUnknownName)
+      ),
     )).flat();
   if (mountpoint !== undefined) return [{ mountpoint }];
 
@@ -79,7 +84,9 @@ async function possiblePlaces(
   return found;
 }
 
-/** What `add -r` of `request` takes out. Only a locker of which too little is known is looked up. */
+/**
+ * Returns the step for `add -r`. The name is looked up only if the record lacks its directories.
+ */
 export async function removalOf(
   site: Site,
   request: AttachRequest,

@@ -4,6 +4,8 @@ import { isDefined } from "../lookup/local.ts";
 import type { AttachRequest } from "../model/request.ts";
 import type { Site } from "../site.ts";
 
+// One argument of `add`, and how its text is interpreted.
+
 /** One locker to add or remove. Its name may be `NAME/VERSION`. */
 export interface AddRequest extends AddFlags {
   request: AttachRequest;
@@ -11,16 +13,21 @@ export interface AddRequest extends AddFlags {
   remove?: boolean | undefined;
   /** `-w` */
   warn?: boolean | undefined;
-  /** False for `-h`, which keeps it out of the result's `attached`. */
+  /**
+   * False for `-h`, which leaves the locker out of the result's `attached`, so it gets no notices.
+   */
   zephyr?: boolean | undefined;
 }
 
-/** Whether `request` is a directory to add as it stands. */
+/** Whether `request` is a directory path, such as `./bin`, and not the name of a locker. */
 export function isPathname({ name, explicit }: AttachRequest): boolean {
   return !explicit && /^[./]/.test(name);
 }
 
-/** Splits `NAME/VERSION`. A name with a slash that attach.conf defines is still that name. */
+/**
+ * Splits `NAME/VERSION` at the first slash, unless attach.conf defines a longer name that contains
+ * slashes. The longest such name wins.
+ */
 export function parseLabel(site: Site, { name: text, explicit }: AttachRequest): Label {
   if (explicit || text.indexOf("/") < 1 || isDefined(site, text)) return { name: text };
   let slash = text.lastIndexOf("/");

@@ -17,7 +17,7 @@ export interface FollowState extends Pick<Problem, "added" | "repository" | "too
   newcomers: Locker[];
 }
 
-/** The other builds of the release of `locker`. There are none if an error of the system may hide one. */
+/** Returns the other builds of the same release, or none if a system error may have hidden one. */
 async function otherBuildsOf(locker: Added, repository: Repository): Promise<Locker[]> {
   const { versions } = await repository.candidatesFor(locker);
   const isOtherBuild = ({ name, version = "" }: Label): boolean =>

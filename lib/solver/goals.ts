@@ -4,6 +4,8 @@ import { isMul, type Locker } from "../environment/locker.ts";
 import type { Assignment, Goal, Problem, Requirement, Tier } from "./problem.ts";
 import { savedProvider } from "./tiers.ts";
 
+// Builds the goals of the search. A goal is a requirement or a need that must get a version.
+
 /** The goal of `requirement` itself. */
 export function goalOf(requirement: Requirement): Goal {
   return { requirement, label: requirement.candidates.label };
@@ -43,7 +45,10 @@ export function needsOf(problem: Problem, parent: Assignment): Goal[] {
     .map((label) => ({ requirement, label, parent }));
 }
 
-/** Whether `goal` is a need that one of `assignments` meets. Its own parents do not count: that is a cycle. */
+/**
+ * Whether `goal` is a need that one of `assignments` meets. The goal's own parents do not count,
+ * because that would be a cycle.
+ */
 export function isMet(goal: Goal, assignments: Assignment[]): boolean {
   const { label, parent } = goal;
   return parent !== undefined &&

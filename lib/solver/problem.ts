@@ -4,7 +4,7 @@ import type { Added, Found, Locker } from "../environment/locker.ts";
 import type { ByName } from "../environment/needs.ts";
 import type { LockerError } from "../os/error.ts";
 
-// The input and output of the solver. It reads no file itself: `Candidates` and `Repository` do that.
+// The solver's input and output. The solver does no I/O; `Candidates` and `Repository` do.
 
 /** The versions that one name can stand for. Each is read only when the solver asks for it. */
 export interface Candidates {
@@ -80,6 +80,6 @@ export interface Tier {
    */
   kind: "given" | "default" | "builds" | "other";
   lockers: Found[];
-  /** As in the {@link Candidates} that they come from. */
+  /** The `byDefault` of the {@link Candidates} that the lockers come from. */
   byDefault: Found;
 }

@@ -8,9 +8,10 @@ import { assign, goalOf, isMet, needsOf, parentsOf } from "./goals.ts";
 import type { Assignment, Goal, Problem, Tier } from "./problem.ts";
 import { isVersionError, tiersOf } from "./tiers.ts";
 
-// Depth-first search with conflict-directed backjumping. Goals are taken in order: a requirement, its
-// needs, the next requirement. Each dead end carries a conflict set, which is the goals that had a part
-// in it. The search jumps back to the last of those, and tries no other version for the goals between.
+// Depth-first search with conflict-directed backjumping. Goals are taken in order: a requirement,
+// its needs, the next requirement. Each dead end carries a conflict set: the goals that caused it.
+// The search jumps back to the last of those goals, and tries no other version for the goals
+// between.
 
 const MAX_DEAD_ENDS = 10_000;
 const MAX_DEPTH_OF_NEEDS = 1000;
@@ -32,17 +33,17 @@ interface DeadEnd {
   blockers: string[];
 }
 
-/** What a search comes to. */
+/** The result of a search. */
 export type SearchResult = Solution | DeadEnd;
 
-/** Where the search stands: the goal to decide, the goals after it, and what is decided. */
+/** The state of the search: the current goal, the remaining goals, and the assignments so far. */
 interface Position {
   goal: Goal;
   rest: Goal[];
   assignments: Assignment[];
 }
 
-/** What came of trying the lockers of one tier. */
+/** The results of trying the lockers of one tier. */
 interface TierResults {
   solutions: Map<Locker, Solution>;
   deadEnds: DeadEnd[];
@@ -67,7 +68,7 @@ function intendedBuild(solutions: Map<Locker, Solution>, added: ByName): Solutio
   return another ? undefined : intended?.[1];
 }
 
-/** `deadEnd` as the result for `goal`, with the conflict sets of `all` the dead ends below that. */
+/** Returns `deadEnd` with the merged conflict sets and blockers of `all` the goal's dead ends. */
 function withConflictSets(deadEnd: DeadEnd, goal: Goal, all: DeadEnd[]): DeadEnd {
   const goals = new Set(all.flatMap(({ conflictSet }) => conflictSet));
   // Another version of the parent may not have this need at all.
@@ -110,7 +111,7 @@ class Search {
     const key = [formatLabel(goal.label), ...names].join("\n");
     const known = this.#mayReplaceCache.get(key);
     if (known !== undefined || !names.length) return known ?? false;
-    // This also ends a cycle of needs.
+    // Caching false before the recursion also stops a cycle of needs.
     this.#mayReplaceCache.set(key, false);
     for await (const tier of tiersOf(problem, goal)) {
       for (const found of tier.lockers) {
@@ -127,7 +128,9 @@ class Search {
     return false;
   }
 
-  /** Whether another version for `goal` might avoid `deadEnd`. If not, the search jumps back past it. */
+  /**
+   * Whether another version for `goal` might avoid `deadEnd`. If not, the search skips the goal.
+   */
   async #mayAvoid(deadEnd: DeadEnd, goal: Goal): Promise<boolean> {
     if (this.#deadEndCount >= MAX_DEAD_ENDS) return false;
     if (isClash(deadEnd)) {
@@ -137,7 +140,7 @@ class Search {
     return chain.includes(goal) && isVersionError(deadEnd.error);
   }
 
-  /** Gives `found` to the goal, and searches on from there. */
+  /** Assigns `found` to the goal, and continues the search from there. */
   #tryVersion(
     { goal, rest, assignments }: Position,
     found: Found,
@@ -238,7 +241,7 @@ class Search {
     return this.#clash(clash.message, clash.lockers.map(({ goal }) => goal), clash.blockers);
   }
 
-  /** `deadEnd`, with which the whole search has ended, with the error to show the user. */
+  /** Returns the search's final `deadEnd` with the error to show the user. */
   explain(deadEnd: DeadEnd): DeadEnd {
     const { goal, error } = deadEnd;
     if (this.#deadEndCount >= MAX_DEAD_ENDS) {
@@ -255,7 +258,7 @@ class Search {
 }
 
 /**
- * The first combination of versions that meets `requirements` and all their needs without a conflict.
+ * Finds the first conflict-free combination of versions that meets `requirements` and their needs.
  * @param fixed Assignments for earlier requirements, which are not tried again.
  */
 export async function search(

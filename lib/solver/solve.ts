@@ -18,7 +18,7 @@ export interface Decision {
 function pinnedLocker({ candidates: { label, byDefault } }: Requirement): string | undefined {
   const { name, version } = label;
   if (!("error" in byDefault)) return isPinned(label, byDefault) ? byDefault.name : undefined;
-  // It is a group of builds. hdf5/1.14 names a version, but apps/R is only a longer name.
+  // The name is a group of builds. hdf5/1.14 names a version, but apps/R is only a longer name.
   return version?.split("/").some(isNumbered) ? labelOf(name, version).name : undefined;
 }
 
@@ -37,7 +37,10 @@ interface Blame {
   error: LockerError;
 }
 
-/** The first requirement from `start` on that clashes with those before it. The last is not tried. */
+/**
+ * Finds the first requirement from `start` on that clashes with the requirements before it. The
+ * last requirement is not tried, because the caller knows that the full list clashes.
+ */
 async function firstClash(problem: Problem, start: number): Promise<Blame | undefined> {
   let result: SearchResult | undefined;
   for (let index = start; index < problem.requirements.length - 1; index++) {
@@ -56,7 +59,7 @@ async function firstClash(problem: Problem, start: number): Promise<Blame | unde
 }
 
 /** Searches, and drops one requirement after each failure, until the others have a solution. */
-async function solveWhatCanBe(
+async function solveDroppingFailures(
   problem: Problem,
   failures: Decision["failures"],
 ): Promise<Assignment[]> {
@@ -85,8 +88,9 @@ async function solveWhatCanBe(
 }
 
 /**
- * The soft constraint: a name without a version should not break a need of an added locker. Each name
- * that breaks one in `assignments` gets a new search with that constraint, which is kept if it succeeds.
+ * Applies the soft constraint: a name without a version should not break a need of an added locker.
+ * Each name that breaks a need is searched again with that constraint, and the new result is kept
+ * if the search succeeds.
  */
 async function keepingNeedsMet(problem: Problem, assignments: Assignment[]): Promise<Assignment[]> {
   const { requirements, added } = problem;
@@ -110,7 +114,7 @@ export async function solve(problem: Problem): Promise<Decision> {
     const { byDefault, builds } = requirement.candidates;
     if ("error" in byDefault && !builds) failures.set(requirement, byDefault);
   }
-  const assignments = await solveWhatCanBe(problem, failures);
+  const assignments = await solveDroppingFailures(problem, failures);
   const requirements = problem.requirements.filter((one) => !failures.has(one));
   return {
     assignments: await keepingNeedsMet({ ...problem, requirements }, assignments),

@@ -13,18 +13,21 @@ const VERSION_ERRORS: number[] = [
   ExitCode.noSource,
 ];
 
-/** Whether `error` is about one version, and not the system, so that another version may be tried. */
+/** Whether `error` concerns one version and not the system, so another version may be tried. */
 export function isVersionError(error: LockerError): boolean {
   return VERSION_ERRORS.includes(error.code) && !(error instanceof SystemFailure);
 }
 
-/** Whether the name leaves a choice: `gcc` and `gcc/12` do if they give `gcc/12.1`, and that does not. */
+/**
+ * Whether the label allows other versions. `gcc` and `gcc/12` do if they resolve to `gcc/12.1`, but
+ * `gcc/12.1` itself does not.
+ */
 function leavesChoice({ label, byDefault, builds }: Candidates): boolean {
   if ("error" in byDefault) return builds !== undefined;
   return byDefault.version !== undefined && formatLabel(byDefault) !== formatLabel(label);
 }
 
-/** The default version or the builds of a name, and then the other versions that fit it, best first. */
+/** Yields a name's default version or builds, and then its other matching versions, best first. */
 async function* tiersOfName(candidates: Candidates): AsyncGenerator<Tier, void> {
   const { label, byDefault, builds, versions } = candidates;
   if (!builds) yield { kind: "default", lockers: [byDefault], byDefault };
@@ -39,7 +42,7 @@ async function* tiersOfName(candidates: Candidates): AsyncGenerator<Tier, void> 
       }
     }
   } catch (error) {
-    // In this kind of tier, an error ends the search for the goal.
+    // Report the error in a `default` tier, because an error there ends the search for the goal.
     yield { kind: "default", lockers: [failureOf(label.name, error)], byDefault };
   }
 }
