@@ -1,6 +1,10 @@
 import { ifAccessible } from "../os/file_errors.ts";
 import type { Platform } from "./platform.ts";
 
+// The search behind `athdir`: where a locker keeps its `bin`, `man` and other directories for a
+// platform. In a layout, `%p` is the locker's path, `%t` the directory type, `%s` a sysname and
+// `%m` the machine type.
+
 /** Whether a directory's content depends on the platform. */
 export type LayoutKind = "dependent" | "independent";
 
@@ -14,9 +18,9 @@ export interface DirectoryQuery {
   format?: string | undefined;
   /** Only layouts of this kind. */
   kind?: LayoutKind | undefined;
-  /** Every layout, whatever the type. */
+  /** Try every layout, even those that are not normally used for `type`. */
   everyLayout?: boolean | undefined;
-  /** Where the directory ought to be, whether it is there or not. */
+  /** Return where the directory belongs by convention, without checking that it exists. */
   conventional?: boolean | undefined;
 }
 
@@ -32,6 +36,7 @@ export interface CandidatePath {
 interface PathTemplate {
   format: string;
   kind?: LayoutKind;
+  /** Whether the layout is used for a directory type. The default is every type. */
   suits?: (type: string | undefined) => boolean;
 }
 
@@ -46,8 +51,8 @@ const TEMPLATES: PathTemplate[] = [
 
 function templatesFor(query: DirectoryQuery): PathTemplate[] {
   const { type, format, conventional } = query;
-  const usualKind = type === "man" || type === "include" ? "independent" : "dependent";
-  const kind = query.kind ?? (conventional ? usualKind : undefined);
+  const defaultKind = type === "man" || type === "include" ? "independent" : "dependent";
+  const kind = query.kind ?? (conventional ? defaultKind : undefined);
   const anyType = query.everyLayout || (conventional && query.kind);
   const layouts = TEMPLATES.filter((layout) =>
     (!kind || layout.kind === kind) && (anyType || (layout.suits?.(type) ?? true))
@@ -55,15 +60,15 @@ function templatesFor(query: DirectoryQuery): PathTemplate[] {
   return format === undefined ? layouts : [{ format }, ...layouts];
 }
 
-/** `piece` with `%p`, `%t` and `%m` filled in. One that has no value stays as it is. */
-function fillIn(piece: string, values: Record<string, string | undefined>): string {
+/** Expands `%p`, `%t` and `%m` in `piece`. A placeholder that has no value is left as it is. */
+function expandPlaceholders(piece: string, values: Record<string, string | undefined>): string {
   return piece.split("%").reduce((text, rest) => {
     const value = values[rest.charAt(0)];
     return value === undefined ? `${text}%${rest}` : text + value + rest.slice(1);
   });
 }
 
-/** Every place where the directory may be, best first. Paths are joined as text. */
+/** Returns every path where the directory may be, best first. The paths are not normalised. */
 export function candidatesFor(platform: Platform, query: DirectoryQuery): CandidatePath[] {
   const sysnames = [platform.sysname, ...platform.compatible];
   const values = { p: query.path, t: query.type, m: platform.machtype };
@@ -71,14 +76,14 @@ export function candidatesFor(platform: Platform, query: DirectoryQuery): Candid
     const lacksPath = query.path === undefined && format.includes("%p");
     const lacksType = query.type === undefined && format.includes("%t");
     const complete = !lacksPath && !lacksType;
-    // What lies between the sysnames is the same for all of them.
-    const pieces = format.split("%s").map((piece) => fillIn(piece, values));
+    // The text around each `%s` is the same for every sysname, so it is expanded only once.
+    const pieces = format.split("%s").map((piece) => expandPlaceholders(piece, values));
     if (pieces.length === 1) return [{ path: pieces.join(), complete }];
     return sysnames.map((sysname) => ({ path: pieces.join(sysname), sysname, complete }));
   });
 }
 
-/** Whether `candidate` is for a compatible platform, rather than for `platform` or for any. */
+/** Whether `candidate` is for one of the compatible sysnames rather than the platform's own. */
 export function isCompatibleOnly(platform: Platform, { sysname }: CandidatePath): boolean {
   return sysname !== undefined && sysname !== platform.sysname;
 }
@@ -104,8 +109,9 @@ export const MACHTYPES = [
 ];
 
 /**
- * A processor and a system, as in `amd64_rhel9` and `sun4x_59`. The old processors have names like
- * ordinary words, so they need two digits. `x86_64` is what uname says, and `deb12` lacks its 0.
+ * Matches a sysname, which is CPU_SYSTEM, as in `amd64_rhel9` and `sun4x_59`. Old CPU names such as
+ * `alpha` and `rt` look like ordinary words, so their system part must contain two digits. Two
+ * lookalikes are excluded: uname's `x86_64`, and `amd64_deb12`, whose sysname is `amd64_deb120`.
  */
 const SYSNAME = new RegExp(
   "^(?!x86_64|\\w*_deb(?:\\d|1[1-9])$)(?:(?:amd64|arm64|i386|ppc\\w*|riscv64|s390x?)_[a-z]\\w*|" +

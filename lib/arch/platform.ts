@@ -2,6 +2,9 @@ import { DETECTED, type Environment } from "../os/environment.ts";
 import { ifAccessible } from "../os/file_errors.ts";
 import { wordsOf } from "../os/text_file.ts";
 
+// Works out this machine's sysname, and the older sysnames that it is compatible with, from
+// `os-release` on Linux and from the kernel's release on macOS.
+
 /** What decides which of a locker's directories suit a machine. */
 export interface Platform {
   /** The AFS-style name of the system, such as `amd64_deb120`. */
@@ -33,7 +36,7 @@ const DEBIAN_CODE_NAMES: Record<string, number> = {
   duke: 15,
 };
 
-// What is built on Ubuntu names its release by the code name alone.
+// Derivatives of Ubuntu, such as Mint, identify their base release only by its code name.
 const UBUNTU_CODE_NAMES: Record<string, number> = {
   trusty: 1404,
   xenial: 1604,
@@ -44,7 +47,7 @@ const UBUNTU_CODE_NAMES: Record<string, number> = {
   resolute: 2604,
 };
 
-// Rolling distributions number their releases by date, so counting down must stop somewhere.
+// Rolling distributions use a date as their version, so the list of older releases needs a limit.
 const MAX_OLDER_RELEASES = 30;
 
 interface Release {
@@ -58,7 +61,7 @@ function countDown(from: number, to: number): number[] {
   return Array.from({ length }, (_, index) => from - index);
 }
 
-/** Debian releases in the middle of every odd year. */
+/** Lists Debian's releases from `newest` down. Each is dated June of an odd year: 12 is 2306. */
 function debianReleases(newest: number): Release[] {
   return countDown(newest, 4).map((major) => ({
     name: `deb${major}0`,
@@ -66,6 +69,7 @@ function debianReleases(newest: number): Release[] {
   }));
 }
 
+/** Lists Ubuntu `version` (such as 2204), then all older Ubuntu and Debian releases by date. */
 function ubuntuReleases(version: number): string[] {
   const year = Math.floor(version / 100);
   const older = countDown(year, 7).flatMap((year) => [year * 100 + 10, year * 100 + 4])
@@ -80,8 +84,11 @@ function fieldOf(osRelease: string, name: string): string {
   return new RegExp(`^${name}=(["']?)(.*?)\\1\\s*$`, "m").exec(osRelease)?.[2] ?? "";
 }
 
-/** The number of a code name. One that is not known is taken for the next after those that are. */
-function numberOf(names: Record<string, number>, text: string, step: number): number {
+/**
+ * Returns the release number of the code name in `text`. An unknown code name is assumed to be the
+ * next release, whose number is `step` above the newest known one.
+ */
+function releaseNumberOf(names: Record<string, number>, text: string, step: number): number {
   const known = Object.entries(names).find(([name]) => text.includes(name));
   return known?.[1] ?? Math.max(...Object.values(names)) + step;
 }
@@ -89,7 +96,7 @@ function numberOf(names: Record<string, number>, text: string, step: number): nu
 /** What `os-release` says, in lower case. */
 interface Distribution {
   id: string;
-  /** The distributions that it is built on. */
+  /** The distributions that this one is derived from (`ID_LIKE`). */
   parents: string[];
   version: string;
   /** `NaN` if the release has no number. */
@@ -110,23 +117,27 @@ function parseOsRelease(osRelease: string): Distribution {
   return { id, parents: wordsOf(field("ID_LIKE")), version, major, minor, codeNames };
 }
 
-/** Debian's releases from `major` down, or without a number from the one that `codeNames` names. */
+/**
+ * Lists Debian's release names from `major` down. Without `major`, the code name gives the start.
+ */
 function debianNames(major: number, codeNames: string): string[] {
-  const newest = major || numberOf(DEBIAN_CODE_NAMES, codeNames, 1);
+  const newest = major || releaseNumberOf(DEBIAN_CODE_NAMES, codeNames, 1);
   return debianReleases(newest).map(({ name }) => name);
 }
 
-/** The releases of the distribution that this one is built on. */
+/** Lists the releases of the parent distribution (`ID_LIKE`), newest first. */
 function parentReleases({ parents, version, major, minor, codeNames }: Distribution): string[] {
   if (parents.includes("ubuntu")) {
     const isDated = /^\d\d\.(?:04|10)$/.test(version);
-    const newest = isDated ? major * 100 + minor : numberOf(UBUNTU_CODE_NAMES, codeNames, 200);
+    const newest = isDated
+      ? major * 100 + minor
+      : releaseNumberOf(UBUNTU_CODE_NAMES, codeNames, 200);
     return ubuntuReleases(newest);
   }
   if (parents.includes("debian")) {
-    // Some number their releases as Debian does, and some in a way of their own.
-    const isNamed = Object.keys(DEBIAN_CODE_NAMES).some((name) => codeNames.includes(name));
-    return debianNames(!isNamed && major < 100 ? major : 0, codeNames);
+    // Only some derivatives use Debian's version numbers, so a known code name takes precedence.
+    const hasCodeName = Object.keys(DEBIAN_CODE_NAMES).some((name) => codeNames.includes(name));
+    return debianNames(!hasCodeName && major < 100 ? major : 0, codeNames);
   }
   if (parents.includes("rhel") && major) {
     return countDown(major, 1).map((release) => `rhel${release}`);
@@ -134,7 +145,7 @@ function parentReleases({ parents, version, major, minor, codeNames }: Distribut
   return [];
 }
 
-/** This release and the older ones, newest first, and then those of the distribution that it is built on. */
+/** Lists this release and the older ones, newest first, then those of the parent distribution. */
 function linuxReleases(distribution: Distribution): string[] {
   const { id, major, minor, codeNames } = distribution;
   if (!id) return [];
@@ -153,15 +164,15 @@ export function sysnamesOf({ os, cpu, release }: OperatingSystem): string[] {
   }
   const arch = { x86_64: "amd64", aarch64: "arm64" }[cpu] ?? cpu;
   const distribution = parseOsRelease(release);
-  const twins = arch === "amd64" ? [arch, "i386"] : [arch];
+  const runnableArchs = arch === "amd64" ? [arch, "i386"] : [arch];
   const sysnames = linuxReleases(distribution)
-    .flatMap((name) => twins.map((twin) => `${twin}_${name}`));
-  // Many of Athena's old lockers keep their only build there.
-  const isDebathenas = arch === "amd64" && ["debian", "ubuntu"].includes(distribution.id);
-  return [...sysnames, `${arch}_linux26`, ...isDebathenas ? ["i386_rhel4"] : []];
+    .flatMap((name) => runnableArchs.map((runnableArch) => `${runnableArch}_${name}`));
+  // Many old Athena lockers have only an `i386_rhel4` build, which Debathena also tries last.
+  const isDebathenaPlatform = arch === "amd64" && ["debian", "ubuntu"].includes(distribution.id);
+  return [...sysnames, `${arch}_linux26`, ...isDebathenaPlatform ? ["i386_rhel4"] : []];
 }
 
-function thisSystem(): OperatingSystem {
+function readOperatingSystem(): OperatingSystem {
   const read = (path: string): string | undefined =>
     ifAccessible(() => Deno.readTextFileSync(path));
   const { os, arch: cpu } = Deno.build;
@@ -173,46 +184,54 @@ function thisSystem(): OperatingSystem {
 
 /** The name of the operating system's release, such as "Debian GNU/Linux 12 (bookworm)". */
 export function releaseName(): string {
-  const { os, release } = thisSystem();
+  const { os, release } = readOperatingSystem();
   return os === "darwin" ? `Darwin ${release}` : fieldOf(release, "PRETTY_NAME") || "Linux";
 }
 
-/** The value of a platform variable, unless it is one that was detected, perhaps on another machine. */
+/**
+ * Returns a platform variable's value if the user set it. A value that we detected is ignored,
+ * because a job may have inherited it from another machine.
+ */
 function userSetValue(env: Environment, name: PlatformVariable): string | undefined {
   return env[name] === env[`${DETECTED}${name}`] ? undefined : env[name];
 }
 
-/** This machine's platform. `ATHENA_SYS` and `ATHENA_SYS_COMPAT` win, where the user has set them. */
+/** Returns this machine's platform. A user's own `ATHENA_SYS` or `ATHENA_SYS_COMPAT` wins. */
 export function detectPlatform(env: Environment): Platform {
-  const given = userSetValue(env, "ATHENA_SYS");
-  const list = userSetValue(env, "ATHENA_SYS_COMPAT");
-  const [native = "", ...older] = given && list !== undefined ? [] : sysnamesOf(thisSystem());
-  const sysname = given || native;
+  const userSysname = userSetValue(env, "ATHENA_SYS");
+  const userCompatible = userSetValue(env, "ATHENA_SYS_COMPAT");
+  const [native = "", ...older] = userSysname && userCompatible !== undefined
+    ? []
+    : sysnamesOf(readOperatingSystem());
+  const sysname = userSysname || native;
   return {
     sysname,
-    compatible: list?.split(":").filter(Boolean) ?? (sysname === native ? older : []),
+    compatible: userCompatible?.split(":").filter(Boolean) ?? (sysname === native ? older : []),
     machtype: Deno.build.os,
   };
 }
 
-/** The variables that tell of `platform`. */
+/** Returns the values of `ATHENA_SYS` and `ATHENA_SYS_COMPAT` for `platform`. */
 export function variablesOf({ sysname, compatible }: Platform): Record<PlatformVariable, string> {
   return { ATHENA_SYS: sysname, ATHENA_SYS_COMPAT: compatible.join(":") };
 }
 
-/** New values for the variables that were detected on another machine, and for their notes. */
+/**
+ * Returns new values for the platform variables that were detected on a different platform, and for
+ * their `LOCKERS_DETECTED_` copies.
+ */
 export function stalePlatformUpdates(
   platform: Platform,
   read: (name: string) => string | undefined,
 ): [name: string, value: string][] {
   return Object.entries(variablesOf(platform)).flatMap(([name, value]): [string, string][] => {
-    const noted = read(DETECTED + name);
-    const isStale = noted !== undefined && noted !== value && noted === read(name);
+    const detected = read(DETECTED + name);
+    const isStale = detected !== undefined && detected !== value && detected === read(name);
     return isStale ? [[name, value], [DETECTED + name, value]] : [];
   });
 }
 
-/** The lines of `os-release` from which the sysname follows. */
+/** Returns the lines of `os-release` that determine the sysname. */
 export function releaseLines(): string[] {
-  return thisSystem().release.match(/^(?:ID|ID_LIKE|VERSION_ID|\w*_CODENAME)=.*/gm) ?? [];
+  return readOperatingSystem().release.match(/^(?:ID|ID_LIKE|VERSION_ID|\w*_CODENAME)=.*/gm) ?? [];
 }

@@ -1,20 +1,20 @@
 import { splitNonEmpty, unique } from "../os/collections.ts";
 import type { Filesystem } from "./filesystem.ts";
 
-/** What the attachtab says of one attached filesystem. For `MUL`, `mountpoint` lists the members. */
+/** One attached filesystem in the attachtab. For `MUL`, `mountpoint` lists the members. */
 export interface Entry extends Filesystem {
   name: string;
   /** The server's IPv4 address, or `0.0.0.0`. */
   address: string;
   /** Only `detach -O` may detach it. */
   locked: boolean;
-  /** It was there before it was attached, and stays when it is detached. */
+  /** The mount or symlink existed before `attach`, so `detach` leaves it in place. */
   keep: boolean;
   nosuid: boolean;
-  /** It can be found by name: it is neither explicit nor on a mountpoint given with `-m`. */
+  /** Whether the entry can be found by name. False if it is explicit or was attached with `-m`. */
   named: boolean;
   owners: number[];
-  /** The name of its file in `mountpoint/`. */
+  /** The name of the entry's file in the attachtab's `mountpoint/` directory. */
   key: string;
 }
 
@@ -23,12 +23,12 @@ export function membersOf(entry: Entry): string[] | undefined {
   return entry.type === "MUL" ? splitNonEmpty(entry.mountpoint, " ") : undefined;
 }
 
-/** Whether `entry` has a source or mountpoint that is not the site's. */
+/** Whether a user chose the source or mountpoint of `entry`, with `-e`, `-m` or `NAME@DOMAIN`. */
 export function isChosen({ named, name }: Entry): boolean {
   return !named || name.includes("@");
 }
 
-/** `entry`, with `owner` among its owners and a lock if one is asked for. */
+/** Returns a copy of `entry` with `owner` added to its owners, and locked if `lock` is true. */
 export function claimed(entry: Entry, owner: number, lock = false): Entry {
   return { ...entry, owners: unique([...entry.owners, owner]), locked: entry.locked || lock };
 }

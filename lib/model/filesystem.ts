@@ -1,4 +1,10 @@
-/** Read-only, read-write, read-only without authentication, or read-write if it may fail. */
+/**
+ * How a filesystem is accessed, and what happens if authentication fails:
+ * - `r`: read-only; a failure is a warning.
+ * - `w`: read-write; a failure is an error.
+ * - `n`: read-only; authentication is skipped.
+ * - `m`: read-write; a failure is a warning.
+ */
 export type Mode = "r" | "w" | "n" | "m";
 
 /** Whether a mount in `mode` cannot be written to. */
@@ -18,5 +24,7 @@ export interface Filesystem {
 /** The types that can be attached. `MUL` and `ERR` are kinds of record, not filesystems. */
 export const TYPE_NAMES = ["AFS", "LOC", "NFS", "UFS", "RVD"] as const;
 
-/** The types that an entry can have, and so that a rule can be asked about. */
+/**
+ * The types that an attachtab entry can have, which are also the types that rules are matched to.
+ */
 export const ENTRY_TYPES: readonly string[] = [...TYPE_NAMES, "MUL"];

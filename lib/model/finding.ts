@@ -1,20 +1,20 @@
-/** Something that a check found. */
+/** A problem that a `--check` command found. */
 export interface Finding {
   /** Only an error fails the check. */
   severity: "error" | "warning";
   /** A path, or `FILE:LINE`. */
   where: string;
   what: string;
-  /** How to mend it. */
+  /** How to fix the problem. */
   remedy: string;
 }
 
-/** A finding that fails the check. */
+/** Creates a finding that fails the check. */
 export function error(where: string, what: string, remedy: string): Finding {
   return { severity: "error", where, what, remedy };
 }
 
-/** A finding that may be as it was meant. */
+/** Creates a finding that may be intentional, and so does not fail the check. */
 export function warning(where: string, what: string, remedy: string): Finding {
   return { severity: "warning", where, what, remedy };
 }

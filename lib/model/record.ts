@@ -2,6 +2,9 @@ import type { LockerError } from "../os/error.ts";
 import type { Entry } from "./entry.ts";
 import type { Filesystem } from "./filesystem.ts";
 
+// A record is what a locker's name stands for, such as `AFS /afs/example.org/gnu w /mit/gnu`.
+// Records come from attach.conf, the search path or Hesiod.
+
 /** How deep `MUL` records may nest. */
 export const MAX_NESTING = 8;
 
@@ -11,12 +14,12 @@ export interface Definition {
   where: string;
 }
 
-/** What a record means, and where it was found. */
+/** A parsed record: a filesystem, the members of a `MUL`, or an error. */
 export type LockerRecord =
   & Definition
   & {
     priority?: number;
-    /** It stands for a directory of the search path. */
+    /** The record was made for a directory in the search path. */
     isSearched?: boolean;
   }
   & (
@@ -26,23 +29,23 @@ export type LockerRecord =
     | { error: LockerError }
   );
 
-/** What a name stands for. */
+/** The result of looking up a name. */
 export interface Resolution {
   /** In the order in which they are tried. */
   records: LockerRecord[];
-  /** The caller defined it, in `LOCKER_PATH` or a personal attach.conf. */
+  /** The caller defined the name, in `LOCKER_PATH` or a personal attach.conf. */
   own?: boolean;
-  /** It is attached and in place, as this entry says. */
+  /** The attachtab entry, if the name is attached and its mount or symlink is still there. */
   attached?: Entry;
 }
 
-/** Records in the order in which they are tried: lowest priority first, and those without last. */
+/** Sorts records by priority, lowest first. Records without a priority come last. */
 export function inPriorityOrder(records: LockerRecord[]): LockerRecord[] {
   const rank = (record: LockerRecord): number => record.priority ?? Number.MAX_VALUE;
   return records.toSorted((a, b) => rank(a) - rank(b));
 }
 
-/** The record for a filesystem that was not read from text. */
+/** Builds a record, including its text, from a filesystem. */
 export function recordOf(filesystem: Filesystem, where: string): LockerRecord {
   const { type, source, mode, mountpoint } = filesystem;
   return { filesystem, where, text: `${type} ${source} ${mode} ${mountpoint}` };

@@ -1,6 +1,8 @@
 import { badNameError, inputError } from "../os/error.ts";
 import { hasControlCharacter } from "../os/text_file.ts";
 
+// The requests that `attach` and `detach` take, and the validation of their names and mountpoints.
+
 /** One filesystem to attach, with the options of attach(1) that apply to it. */
 export interface AttachRequest {
   name: string;
@@ -32,9 +34,9 @@ export interface AttachRequest {
   master?: boolean | undefined;
   /** `-U` */
   user?: string | undefined;
-  /** The directory in which an earlier `add` found it. It counts, whatever the name now stands for. */
+  /** The directory where an earlier `add` found the locker. It overrides any newer definition. */
   foundAt?: string | undefined;
-  /** A lookup sets this for a directory of the search path, in whose name `@` marks no domain. */
+  /** Set by the lookup for a directory in the search path, so that `python@3.12` has no domain. */
   isPlainName?: boolean | undefined;
 }
 
@@ -58,7 +60,7 @@ export interface DetachRequest {
 
 const MAX_NAME_LENGTH = 1024;
 
-/** The two halves of `name@domain`. */
+/** Splits `name@domain` at the first `@`. */
 export function splitDomain(name: string): { base: string; domain?: string } {
   const at = name.indexOf("@");
   return at < 0 ? { base: name } : { base: name.slice(0, at), domain: name.slice(at + 1) };
@@ -69,7 +71,7 @@ export function whyInvalid(text: string): string | undefined {
   if (text === "") return "is empty";
   if (text.length > MAX_NAME_LENGTH) return "is longer than the limit of 1,024 characters";
   if (hasControlCharacter(text)) return "holds a control character";
-  // Deno hands over bytes that are not UTF-8 as this character.
+  // Deno replaces bytes that are not UTF-8 with U+FFFD.
   if (text.includes("\ufffd")) return "holds bytes that are not UTF-8";
 }
 
@@ -82,15 +84,15 @@ export function whyInvalidName(name: string): string | undefined {
 
 /** Throws unless the name and mountpoint of `request` are well formed. */
 export function validateRequest({ name, explicit, mountpoint }: AttachRequest): void {
-  const flaw = explicit ? whyInvalid(name) : whyInvalidName(name);
-  if (flaw) throw badNameError(`the name ${flaw}`);
+  const problem = explicit ? whyInvalid(name) : whyInvalidName(name);
+  if (problem) throw badNameError(`the name ${problem}`);
   if (mountpoint === undefined) return;
-  const pathFlaw = whyInvalid(mountpoint) ??
+  const pathProblem = whyInvalid(mountpoint) ??
     (!mountpoint.startsWith("/") && "must be an absolute path");
-  if (pathFlaw) throw inputError(`the mountpoint ${pathFlaw}`);
+  if (pathProblem) throw inputError(`the mountpoint ${pathProblem}`);
 }
 
-/** Whether the user, rather than the site, chose where the record comes from. */
+/** Whether the caller chose the source, with `-e` or `NAME@DOMAIN`. */
 export function isExplicit({ name, explicit, isPlainName }: AttachRequest): boolean {
   return Boolean(explicit) || !isPlainName && name.includes("@");
 }

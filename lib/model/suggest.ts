@@ -1,6 +1,9 @@
-/** How many letters must be added, dropped, changed or swapped to turn `a` into `b`. */
-function distance(a: string, b: string): number {
-  let older: number[] = [];
+/**
+ * Counts the insertions, deletions, substitutions and adjacent swaps that turn `a` into `b`. This
+ * is the optimal string alignment variant of the Damerau-Levenshtein distance.
+ */
+function editDistance(a: string, b: string): number {
+  let twoRowsBack: number[] = [];
   let previous = Array.from({ length: b.length + 1 }, (_, column) => column);
   for (let row = 1; row <= a.length; row++) {
     const current = [row];
@@ -10,30 +13,35 @@ function distance(a: string, b: string): number {
         (previous[column] ?? 0) + 1,
         (current[column - 1] ?? 0) + 1,
         (previous[column - 1] ?? 0) + Number(a[row - 1] !== b[column - 1]),
-        isSwap ? (older[column - 2] ?? 0) + 1 : Infinity,
+        isSwap ? (twoRowsBack[column - 2] ?? 0) + 1 : Infinity,
       ));
     }
-    older = previous;
+    twoRowsBack = previous;
     previous = current;
   }
   return previous[b.length] ?? 0;
 }
 
-/** "did you mean NAME?", if one of `names` is a slip away from `word`, or is a version of it. */
+/**
+ * Returns "did you mean NAME?" if one of `names` is close enough for `word` to be a typo of it, or
+ * is `word` followed by a version, as `gcc-12` is for `gcc`.
+ */
 export function suggestionFor(word: string, names: Iterable<string>): string | undefined {
   const typed = word.toLowerCase();
-  // Any two short words are close.
-  const mostSlips = Math.min(Math.floor(typed.length / 3), 2);
+  // Short words are allowed fewer edits, because any two of them are close.
+  const maxDistance = Math.min(Math.floor(typed.length / 3), 2);
   let best: string | undefined;
-  let fewest = mostSlips + 1;
+  let bestDistance = maxDistance + 1;
   for (const name of names) {
     const known = name.toLowerCase();
     const isVersion = known.replace(/[-_]v?\d.*/, "") === typed;
-    if (name === word || !isVersion && Math.abs(known.length - typed.length) >= fewest) continue;
-    const slips = isVersion ? 0 : distance(typed, known);
-    if (slips < fewest) {
+    if (name === word || !isVersion && Math.abs(known.length - typed.length) >= bestDistance) {
+      continue;
+    }
+    const distance = isVersion ? 0 : editDistance(typed, known);
+    if (distance < bestDistance) {
       best = name;
-      fewest = slips;
+      bestDistance = distance;
     }
   }
   return best && `did you mean ${best}?`;

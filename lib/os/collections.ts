@@ -1,14 +1,14 @@
-/** `items` in their order, with each only once. */
+/** Returns `items` in order, without duplicates. */
 export function unique<T>(items: Iterable<T>): T[] {
   return [...new Set(items)];
 }
 
-/** The parts of `text` between each `separator`, without the empty ones. */
+/** Splits `text` at `separator`, and drops the empty parts. */
 export function splitNonEmpty(text: string, separator: string): string[] {
   return text.split(separator).filter(Boolean);
 }
 
-/** The value of `key` in `cache`. If there is none, `create` makes it, and it is stored. */
+/** Returns the value of `key` in `cache`, first storing the result of `create` if there is none. */
 export function getOrCreate<Key, Value>(
   cache: Map<Key, Value>,
   key: Key,

@@ -1,5 +1,8 @@
 import { generalError, inputError, LockerError } from "./error.ts";
 
+// Reads the process's environment variables. Some were hidden while Deno started and must be
+// restored, and some may not be UTF-8, which Deno cannot read.
+
 /** The variables that `athdir` reads. */
 export const PLATFORM_VARIABLES = [
   "ATHENA_SYS",
@@ -10,7 +13,7 @@ export const PLATFORM_VARIABLES = [
   "NO_COLOR",
 ] as const;
 
-/** Every variable that steers a command. */
+/** Every variable that affects how a command behaves. */
 export const VARIABLES = [
   ...PLATFORM_VARIABLES,
   "ATTACH_CONF",
@@ -32,21 +35,26 @@ export const VARIABLES = [
   "XDG_STATE_HOME",
 ] as const;
 
-/** What goes before a platform variable's name, for the one that notes a value that we gave it. */
+/**
+ * The prefix of the variable that marks a platform variable as detected rather than set by the
+ * user. For example, `LOCKERS_DETECTED_ATHENA_SYS` holds the value that we gave `ATHENA_SYS`.
+ */
 export const DETECTED = "LOCKERS_DETECTED_";
 
-/** In what is saved for later, this stands for the home of whoever uses it. */
+/** A placeholder in saved values, replaced by the home directory of the user who loads them. */
 export const HOME_MARK = "\x01";
 
-/** Where the loader looks for libraries. A wrong one there keeps any program from starting. */
+/** The dynamic loader's path variables. A wrong library there can stop any program starting. */
 export const LOADER_PATHS = Deno.build.os === "darwin"
   ? ["DYLD_LIBRARY_PATH", "DYLD_FALLBACK_LIBRARY_PATH"]
   : ["LD_LIBRARY_PATH"];
 
-/** For a tool of the system that only answers a question of ours, and so must always start. */
+/**
+ * Variables that empty the loader paths, so that a locker's libraries cannot break a system tool.
+ */
 export const SYSTEM_LIBRARIES = Object.fromEntries(LOADER_PATHS.map((name) => [name, ""]));
 
-/** What goes before a variable's name, for the one that holds its value while Deno starts. */
+/** The prefix of the variable that holds a hidden variable's value, as in `LOCKERS_KEPT_HOME`. */
 export const KEPT = "LOCKERS_KEPT_";
 
 type Variable = typeof VARIABLES[number];
@@ -54,9 +62,9 @@ type Variable = typeof VARIABLES[number];
 /** Environment variables by name. */
 export type Environment = { readonly [Name in Variable]?: string | undefined };
 
-/** Brings back the variables that a shell kept from Deno, but no shell options. */
+/** Restores the variables that the launcher or the `add` shell function hid from Deno. */
 export function restoreEnvironment(): void {
-  // The launcher has put its own values in those that it lists.
+  // `LOCKERS_KEPT` lists the variables that the launcher unset or overwrote.
   const replaced = Deno.env.get("LOCKERS_KEPT")?.split(" ") ?? [];
   for (const name of replaced) Deno.env.delete(name);
   for (const name of new Set([...replaced, ...LOADER_PATHS])) {
@@ -65,22 +73,23 @@ export function restoreEnvironment(): void {
       if (value !== undefined) Deno.env.set(name, value);
       Deno.env.delete(KEPT + name);
     } catch {
-      // Deno cannot pass on what is not UTF-8.
+      // The value is not UTF-8, so Deno cannot restore it.
     }
   }
   Deno.env.delete("LOCKERS_KEPT");
-  // Where sh is bash, these would give our own shell code the caller's options, or the launcher's.
+  // Where sh is bash, these would apply the caller's or the launcher's options to our own scripts.
   Deno.env.delete("SHELLOPTS");
   Deno.env.delete("BASHOPTS");
 }
 
-/** One variable of the process. It throws if the value is not UTF-8. */
+/** Returns one environment variable. Throws if its value is not UTF-8. */
 export function readVariable(name: string): string | undefined {
   try {
-    // One that could not be brought back must not seem unset.
+    // This throws if the hidden value was not UTF-8. Otherwise the variable would look unset.
     if (LOADER_PATHS.includes(name)) Deno.env.get(KEPT + name);
     const value = Deno.env.get(name);
-    // A plain `deno run` puts its stand-in for node first on PATH. The shell has no such element.
+    // A plain `deno run` prepends the directory of its `node` shim to PATH. The caller's shell does
+    // not have that element, so it is removed.
     return name === "PATH" ? value?.replace(/^[^:]*\/node_compat_bin(?::|$)/, "") : value;
   } catch (error) {
     if (!(error instanceof Deno.errors.InvalidData)) throw error;
@@ -88,7 +97,7 @@ export function readVariable(name: string): string | undefined {
   }
 }
 
-/** The same for a program to be started, which in an empty environment still needs the system's tools. */
+/** Like {@link readVariable}, with a default for `PATH` so that a child can find system tools. */
 export function readForProgram(name: string): string | undefined {
   return readVariable(name) ?? (name === "PATH" ? "/usr/local/bin:/usr/bin:/bin" : undefined);
 }
@@ -108,14 +117,14 @@ export function readEnvironment(names: readonly Variable[] = VARIABLES): Environ
 }
 
 /**
- * Whether `path` can name anything. Deno cannot start in a deleted directory, so the launcher
- * leaves it, and relative paths must not be looked for where it went.
+ * Returns false for a relative path if the working directory was deleted. Deno cannot start in a
+ * deleted directory, so the launcher has changed to `/`, where the path would mean something else.
  */
 export function isResolvable(env: Environment, path: string): boolean {
   return path.startsWith("/") || !env.LOCKERS_CWD_GONE;
 }
 
-/** `path` from the working directory, when it is relative. */
+/** Makes `path` absolute. Throws if it is relative and the working directory was deleted. */
 export function absolutePath(env: Environment, path: string): string {
   if (!isResolvable(env, path)) {
     throw inputError(`${path} is relative to a directory that was deleted`);

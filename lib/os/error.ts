@@ -1,3 +1,5 @@
+// The error type that carries an exit status, and the conversion of Deno's errors to that type.
+
 /** The exit statuses of attach(1) and athrun(1). */
 export const ExitCode = {
   usage: 1,
@@ -29,41 +31,45 @@ export class LockerError extends Error {
   }
 }
 
-function errorsWith(code: ExitCode): (message: string) => LockerError {
+function errorFactory(code: ExitCode): (message: string) => LockerError {
   return (message) => new LockerError(code, message);
 }
 
 /** Status 1: an argument, a variable or a configuration file is wrong. */
-export const inputError = errorsWith(ExitCode.usage);
+export const inputError = errorFactory(ExitCode.usage);
 
 /** Status 2: a failure that has no status of its own. */
-export const generalError = errorsWith(ExitCode.failure);
+export const generalError = errorFactory(ExitCode.failure);
 
 /** Status 20: a name, a version or a record is unknown or malformed. */
-export const badNameError = errorsWith(ExitCode.badName);
+export const badNameError = errorFactory(ExitCode.badName);
 
-/** Status 24: a rule or a conflict forbids it. */
-export const notAllowedError = errorsWith(ExitCode.notAllowed);
+/** Status 24: a rule or a conflict forbids the request. */
+export const notAllowedError = errorFactory(ExitCode.notAllowed);
 
 /** Status 25: the mountpoint may not be used. */
-export const badMountpointError = errorsWith(ExitCode.badMountpoint);
+export const badMountpointError = errorFactory(ExitCode.badMountpoint);
 
 /** Status 26: the locker's files are missing, or cannot be used. */
-export const noSourceError = errorsWith(ExitCode.noSource);
+export const noSourceError = errorFactory(ExitCode.noSource);
 
-/** The system has failed. That says nothing of the locker, so it is no reason to take another. */
+/**
+ * A failure of the system, such as an I/O error. It does not show that the locker is at fault, so
+ * callers must not fall back to another record or version.
+ */
 export class SystemFailure extends LockerError {
   constructor(message: string) {
     super(ExitCode.failure, message);
   }
 }
 
-/** What Deno says of a permission that it was not given: `Requires read access to "/x", run …`. */
-const NOT_GRANTED = /^Requires ((read|write|net|env|sys|run) access.*), (?:run again|specify)/s;
+/** Matches Deno's message for a missing permission: `Requires read access to "/x", run …`. */
+const MISSING_PERMISSION =
+  /^Requires ((read|write|net|env|sys|run) access.*), (?:run again|specify)/s;
 
-/** Whether Deno was started without a permission that the work takes. */
+/** Whether `error` says that Deno was started without an `--allow-*` flag that is needed. */
 export function isMissingPermission(error: unknown): boolean {
-  return error instanceof Deno.errors.NotCapable && NOT_GRANTED.test(error.message);
+  return error instanceof Deno.errors.NotCapable && MISSING_PERMISSION.test(error.message);
 }
 
 /** Whether the operating system, rather than a mistake in this code, raised `error`. */
@@ -74,23 +80,23 @@ export function isSystemError(error: unknown): error is Error & { code?: string 
   return hasErrno || /\(os error \d+\)|^E[A-Z]+: /.test(error.message);
 }
 
-/** Whether `error` is Deno's refusal of a path, which no permission short of all would lift. */
+/** Whether Deno refused a path that needs `--allow-all`, such as one under /dev, /proc or /sys. */
 export function isOutOfReach(error: unknown): boolean {
   return error instanceof Deno.errors.NotCapable && error.message.includes("all access");
 }
 
-/** The cause of an error without the call that met it, such as "Permission denied". */
+/** Returns the reason for `error` without the failed call, such as "Permission denied". */
 export function causeOf(error: unknown): string {
   if (isOutOfReach(error)) {
     return "Deno may not look under /dev, /proc or /sys; use another directory";
   }
   if (!(error instanceof Error)) return String(error);
-  const [, access, kind] = NOT_GRANTED.exec(error.message) ?? [];
+  const [, access, kind] = MISSING_PERMISSION.exec(error.message) ?? [];
   if (access) return `this needs ${access}; start Deno with --allow-${kind}`;
   return error.message.replace(/ \(os error \d+\).*/s, "");
 }
 
-/** Any thrown value as a {@link LockerError}. What nobody foresaw is an internal error. */
+/** Converts any thrown value to a {@link LockerError}. An unexpected one is an internal error. */
 export function toLockerError(error: unknown): LockerError {
   if (error instanceof LockerError) return error;
   if (isOutOfReach(error)) return generalError(causeOf(error));
@@ -100,7 +106,10 @@ export function toLockerError(error: unknown): LockerError {
     : new LockerError(ExitCode.internal, `internal error: ${causeOf(error)}`);
 }
 
-/** The result of `work` or its error, for work that starts long before it is awaited. */
+/**
+ * Resolves to the result of `work` or to its error. It never rejects, so it can be awaited much
+ * later without causing an unhandled rejection.
+ */
 export function settle<T>(work: Promise<T>): Promise<T | LockerError> {
   return work.catch(toLockerError);
 }

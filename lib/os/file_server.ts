@@ -11,29 +11,31 @@ import { probe } from "./probe_process.ts";
 import type { System } from "./system.ts";
 import { createFallback, createLimiter } from "./waiting.ts";
 
-// Calls on paths whose server may hang. Each has a time limit, and there are two more dangers:
+// File operations with a time limit, for paths whose NFS or AFS server may hang. A time limit alone
+// leaves two problems:
 //
-// - A hung call keeps one of Deno's 32 threads for files, so enough of them would block all others.
-// - A call on a frozen AFS server cannot be killed, and keeps this process from exiting.
+// - A hung call occupies one of Deno's 32 file I/O threads, so enough of them block all other
+//   calls.
+// - A call to a frozen AFS server cannot be killed, and keeps this process from exiting.
 //
-// The answer to both is to let a probe process make the call first (probe_process.ts). That is slow,
-// so it is used only where AFS is mounted, or while direct calls are stuck waiting for a thread.
+// Both are avoided by letting a probe process access the path first (probe_process.ts). Probing is
+// slow, so it is used only if AFS is mounted, or while direct calls are stuck waiting for a thread.
 
-// Together these stay below the 32 threads, so hung direct calls leave some for the probed ones.
+// The two limits add up to less than 32, so hung direct calls leave threads for the probed calls.
 const limitDirectCalls = createLimiter(16);
 const limitProbedCalls = createLimiter(8);
 
 const directOrProbed = createFallback();
 
-/** Any path may lead into AFS through a symlink, so this is all that can be known in advance. */
+/** Whether /afs is mounted. If so, every path is probed, because any symlink may lead into AFS. */
 function isAfsMounted({ once }: System): boolean {
-  const look = (): boolean => Deno.statSync("/afs").dev !== Deno.statSync("/").dev;
-  return once("has AFS", () => ifPossible(look) ?? false);
+  const isMountpoint = (): boolean => Deno.statSync("/afs").dev !== Deno.statSync("/").dev;
+  return once("has AFS", () => ifPossible(isMountpoint) ?? false);
 }
 
 /**
  * Runs `call`, which accesses the absolute `path`, under the time limit.
- * @param probePath What a probe is to access first. With a slash at its end, it reads the directory.
+ * @param probePath The path to probe first. A trailing slash makes the probe read the directory.
  */
 export function askServer<T>(
   system: System,
@@ -41,10 +43,10 @@ export function askServer<T>(
   call: () => Promise<T>,
   probePath = path,
 ): Promise<T> {
-  let answer: Promise<T> | undefined;
-  const callOnce = (): Promise<T> => answer ??= call();
+  let result: Promise<T> | undefined;
+  const callOnce = (): Promise<T> => result ??= call();
   const probed = (): Promise<T> => probe(probePath).then(() => limitProbedCalls(callOnce));
-  // This resolves when the call starts, as a probe cannot help one that has its thread.
+  // Resolves as soon as the call starts, because a probe only helps a call that is still queued.
   const direct = (): Promise<void> =>
     new Promise((onStart) =>
       settle(limitDirectCalls(() => {
@@ -56,13 +58,14 @@ export function askServer<T>(
   return system.wait(path, started.then(callOnce));
 }
 
-/** The entries of a directory. It is `null` if they may not be read, and `undefined` for no directory. */
+/** A directory's entries: `null` if permission is denied, `undefined` if it is not a directory. */
 export type DirectoryEntries = Deno.DirEntry[] | null | undefined;
 
-/** For `catch` after reading the directory `path`. */
-function unreadableDirectory(path: string, error: unknown): null | undefined {
+/** Converts an error from reading the directory `path` to `null` or `undefined`, or rethrows it. */
+function handleReadError(path: string, error: unknown): null | undefined {
   if (!isPermissionDenied(error)) return ignoreMissing(error);
-  // The permission may be lacking on a directory above it. Its server has just answered.
+  // Permission may have been denied on an ancestor, in which case `path` counts as missing. A
+  // blocking `stat` is safe here, because the server has just answered.
   return ifAccessible(() => Deno.statSync(path))?.isDirectory ? null : undefined;
 }
 
@@ -81,29 +84,29 @@ export function readDirectory(
     }
     return entries;
   };
-  return askServer(system, path, read, `${path}/`).catch((error) =>
-    unreadableDirectory(path, error)
-  );
+  return askServer(system, path, read, `${path}/`).catch((error) => handleReadError(path, error));
 }
 
-/** Reads a directory without a time limit. It is for one whose server has just answered. */
+/**
+ * Reads a directory with blocking I/O and no time limit. Use it only if the server just answered.
+ */
 export function readDirectorySync(path: string): DirectoryEntries {
   try {
     return [...Deno.readDirSync(path)];
   } catch (error) {
-    return unreadableDirectory(path, error);
+    return handleReadError(path, error);
   }
 }
 
 /**
- * Whether `path` is a directory, even one that cannot be read. `stat` may be answered from a cache,
- * but this reaches the server, so a blocking call on `path` is safe just afterwards.
+ * Whether `path` is a directory, readable or not. Unlike `stat`, which may be answered from a
+ * cache, this contacts the server, so blocking I/O on `path` is safe just afterwards.
  */
 export async function reachDirectory(system: System, path: string): Promise<boolean> {
   return await readDirectory(system, path, 1) !== undefined;
 }
 
-/** `stat` under the time limit. Errors pass on. */
+/** `stat` under the time limit. Rejects on any error, including a missing file. */
 export function stat(system: System, path: string): Promise<Deno.FileInfo> {
   return askServer(system, path, () => Deno.stat(path));
 }
@@ -113,7 +116,7 @@ export async function isDirectory(system: System, path: string): Promise<boolean
   return (await stat(system, path).catch(ignoreInaccessible))?.isDirectory ?? false;
 }
 
-/** `lstat` of a mountpoint or a directory above one, under the time limit. */
+/** `lstat` under the time limit but without a probe, for a mountpoint or one of its ancestors. */
 export function lstat({ wait }: System, path: string): Promise<Deno.FileInfo | undefined> {
   return wait(path, Deno.lstat(path).catch(ignoreMissingOrLoop));
 }

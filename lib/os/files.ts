@@ -2,11 +2,14 @@ import { basename, dirname, join } from "@std/path";
 import { causeOf, inputError, isMissingPermission, isOutOfReach, isSystemError } from "./error.ts";
 import { errnoOf, ifAccessible, ifExists, ifPossible } from "./file_errors.ts";
 
-/** The target of the symlink `path`, if the caller can access one there. */
+// Small helpers for paths and files. All I/O here blocks, with no time limit; see file_server.ts
+// for paths whose server may hang.
+
+/** Returns the target of the symlink `path`, or `undefined` if no symlink is accessible there. */
 export function readSymlink(path: string): string | undefined {
   return ifAccessible(() => {
     try {
-      // `lstat` first would touch a filesystem that is mounted there, and might hang.
+      // EINVAL means "not a symlink". Checking with `lstat` first could hang on a mount at `path`.
       return Deno.readLinkSync(path);
     } catch (error) {
       if (errnoOf(error) !== "EINVAL") throw error;
@@ -14,12 +17,12 @@ export function readSymlink(path: string): string | undefined {
   });
 }
 
-/** `stat` of `path`, or `undefined` after any error of the system. */
+/** Returns the `stat` of `path`, or `undefined` after any system error. */
 export function tryStat(path: string): Deno.FileInfo | undefined {
   return ifPossible(() => Deno.statSync(path));
 }
 
-/** The same for `lstat`. */
+/** Returns the `lstat` of `path`, or `undefined` after any system error. */
 export function tryLstat(path: string): Deno.FileInfo | undefined {
   return ifPossible(() => Deno.lstatSync(path));
 }
@@ -29,7 +32,7 @@ export function tryRemove(path: string): void {
   ifPossible(() => Deno.removeSync(path));
 }
 
-/** `path` without the slashes at its end. `/` becomes empty. */
+/** Removes trailing slashes. `/` becomes the empty string. */
 export function trimSlashes(path: string): string {
   return path.replace(/\/+$/, "");
 }
@@ -39,7 +42,7 @@ export function namesIn(directory: string): string[] {
   return ifExists(() => Array.from(Deno.readDirSync(directory), ({ name }) => name)) ?? [];
 }
 
-/** Whether `path` leads to a directory. It blocks, so it is for commands that may. */
+/** Whether `path` is a directory or a symlink to one. Blocks for as long as the server hangs. */
 export function isDirectorySync(path: string): boolean {
   try {
     return Deno.statSync(path).isDirectory;
@@ -49,12 +52,12 @@ export function isDirectorySync(path: string): boolean {
   }
 }
 
-/** Whether `info` is of a file that somebody may run. */
+/** Whether `info` describes a regular file with any execute bit set. */
 export function isExecutable(info: Deno.FileInfo | undefined): boolean {
   return Boolean(info?.isFile && (info.mode ?? 0) & 0o111);
 }
 
-/** An absolute path with its links resolved, as far as it exists. */
+/** Resolves the symlinks in an absolute path. Components that do not exist are kept as they are. */
 export function canonical(path: string): string {
   const real = ifPossible(() => Deno.realPathSync(path));
   return real ?? (path === "/" ? path : join(canonical(dirname(path)), basename(path)));
@@ -74,12 +77,12 @@ export function ancestorsOf(path: string): string[] {
   return path === "/" ? [] : [...ancestors, "/"];
 }
 
-/** `text` in UTF-8. */
+/** Encodes `text` as UTF-8. */
 export function encode(text: string): Uint8Array {
   return new TextEncoder().encode(text);
 }
 
-/** Writes all of `text`, however little each call takes. */
+/** Writes all of `text`, retrying after short writes and `EAGAIN`. */
 export function writeAll(file: { writeSync(bytes: Uint8Array): number }, text: string): void {
   const bytes = encode(text);
   for (let written = 0; written < bytes.length;) {
@@ -91,7 +94,7 @@ export function writeAll(file: { writeSync(bytes: Uint8Array): number }, text: s
   }
 }
 
-/** Throws if Deno may not look at `path`, which would otherwise pass for missing. */
+/** Throws if Deno refuses to access `path` (as under /proc), which would otherwise look missing. */
 export function checkInReach(path: string): void {
   try {
     Deno.lstatSync(path);

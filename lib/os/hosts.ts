@@ -2,7 +2,11 @@ import { badNameError, ExitCode, isMissingPermission, LockerError } from "./erro
 import { runProgram } from "./program.ts";
 import type { System } from "./system.ts";
 
-/** The address of what has no server, or one without IPv4. */
+// Validates and resolves the host names of file servers, and checks that a server responds.
+
+/**
+ * The address recorded for a filesystem that has no server, or whose server has no IPv4 address.
+ */
 export const NO_ADDRESS = "0.0.0.0";
 
 const IPV4 = /(?<![\w.:])\d+\.\d+\.\d+\.\d+(?![\w.])/;
@@ -14,19 +18,21 @@ function isIpv4(host: string): boolean {
   return IPV4.exec(host)?.[0] === host;
 }
 
-/** Checks that `host` is a name or an address, and so cannot be read as an option. */
+/** Returns `host` if it is a name or an address, and so cannot be mistaken for an option. */
 export function validHost(host = ""): string {
   if (/^(?:[a-z\d][\w.-]*|\[[\da-f:.]+\])$/i.test(host)) return host;
   throw badNameError(`"${host}" is not a host name`);
 }
 
-/** The directory that stands for `host` in a default mountpoint. */
+/** Returns the directory name for `host` in a default mountpoint: `fs1` for `FS1.example.org`. */
 export function hostLabel(host: string): string {
   if (host.startsWith("[")) return host.slice(1, -1).replaceAll(":", "-");
   return isIpv4(host) ? host : host.replace(/\..*/, "").toLowerCase();
 }
 
-/** The IPv4 address of `host`, or `0.0.0.0` if it has only others. Throws if it has none. */
+/**
+ * Returns the IPv4 address of `host`, or `0.0.0.0` if it has only IPv6. Throws if it is unknown.
+ */
 export function addressOf(system: System, host: string): Promise<string> {
   return system.once(`address ${host}`, async () => {
     if (validHost(host).startsWith("[")) return NO_ADDRESS;
@@ -43,7 +49,7 @@ export function addressOf(system: System, host: string): Promise<string> {
   });
 }
 
-async function accepts(options: Deno.ConnectOptions): Promise<boolean> {
+async function canConnect(options: Deno.ConnectOptions): Promise<boolean> {
   const connection = await Deno.connect(options).catch((error) => {
     if (isMissingPermission(error)) throw error;
   });
@@ -51,7 +57,10 @@ async function accepts(options: Deno.ConnectOptions): Promise<boolean> {
   return connection !== undefined;
 }
 
-/** Throws if `host` is unknown or silent. A refusal gives false, for the real client to explain. */
+/**
+ * Whether `host` accepts a TCP connection on `port`. Throws if the host is unknown or times out. A
+ * refused connection only returns false, so that the mount program can report the error itself.
+ */
 export async function checkAnswers(
   system: System,
   host: string,
@@ -61,7 +70,7 @@ export async function checkAnswers(
   const address = await addressOf(system, host);
   const abort = new AbortController();
   const hostname = address === NO_ADDRESS ? host.replace(/^\[|\]$/g, "") : address;
-  const attempt = accepts({ hostname, port, signal: abort.signal });
+  const attempt = canConnect({ hostname, port, signal: abort.signal });
   return await system.wait(host, attempt, {
     seconds: Math.min(CONNECT_SECONDS, seconds),
     cancel: () => abort.abort(),

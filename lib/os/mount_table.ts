@@ -4,10 +4,13 @@ import { tryLstat } from "./files.ts";
 import { errorOutputOf, runProgram } from "./program.ts";
 import type { System } from "./system.ts";
 
+// Reads the kernel's mount table by running `findmnt`, or `mount` on macOS. Programs are used
+// because Deno cannot read /proc without `--allow-all`.
+
 /** One line of the kernel's table of mounts. */
 export interface Mount {
   target: string;
-  /** For a loop device, the file behind it. */
+  /** What is mounted. For a loop device, this is the backing file. */
   source: string;
   /** The source as the kernel names it. */
   device: string;
@@ -40,14 +43,13 @@ export function parseBsdMounts(text: string): Mount[] {
   );
 }
 
-/** The file behind each loop device. */
+/** Maps each loop device to its backing file. */
 async function readLoopFiles(system: System): Promise<Map<string, string | undefined>> {
   const json = await outputOf(system, ["losetup", "--json", "--list", "-O", "NAME,BACK-FILE"]);
   const loops: LoopRow[] = JSON.parse(json || "{}").loopdevices ?? [];
   return new Map(loops.map((loop) => [loop.name, loop["back-file"]?.replace(/ \(deleted\)$/, "")]));
 }
 
-// Deno may not read /proc without every permission there is, so programs are asked.
 async function readMounts(system: System): Promise<Mount[]> {
   if (Deno.build.os === "darwin") return parseBsdMounts(await outputOf(system, ["mount"]));
   const rows: FindmntRow[] = JSON.parse(await outputOf(system, FINDMNT)).filesystems;
@@ -62,7 +64,7 @@ async function readMounts(system: System): Promise<Mount[]> {
   }));
 }
 
-/** What is mounted now. Callers who ask at the same moment share one reading. */
+/** Returns the current mounts. Calls that are made in the same tick share one run of `findmnt`. */
 export function mountTable(system: System): Promise<Mount[]> {
   const shared = system.once("mount table", (): { next?: Promise<Mount[]> } => ({}));
   shared.next ??= Promise.resolve().then(() => {
@@ -77,21 +79,23 @@ export function isMountOf(mount: Mount, path: string): boolean {
   return mount.source === path || mount.device === path;
 }
 
-/** The mount that is on top at `target`. */
+/** Returns the mount at `target`, or the topmost if several are stacked there. */
 export async function mountAt(system: System, target: string): Promise<Mount | undefined> {
   return (await mountTable(system)).findLast((mount) => mount.target === target);
 }
 
-/** The kernel keeps `/etc/mtab`. Any other `mtab` is rewritten here. */
+/**
+ * Rewrites the file `mtab` from the mount table, unless it is `/etc/mtab`, which the kernel keeps.
+ */
 export async function updateMtab(system: System, mtab: string): Promise<void> {
   if (mtab === DEFAULT_MTAB || tryLstat(mtab)?.isFile === false) return;
-  const field = (text: string): string =>
+  const escapeField = (text: string): string =>
     text.replace(
       /[\s\\]/g,
       (character) => `\\${character.charCodeAt(0).toString(8).padStart(3, "0")}`,
     );
   const lines = (await mountTable(system)).map(({ source, target, fstype, options }) =>
-    `${[source || "none", target, fstype, options.join()].map(field).join(" ")} 0 0\n`
+    `${[source || "none", target, fstype, options.join()].map(escapeField).join(" ")} 0 0\n`
   );
   ifPossible(() => Deno.writeTextFileSync(mtab, lines.join("")));
 }

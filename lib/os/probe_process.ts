@@ -6,12 +6,13 @@ import { decodeLeniently } from "./text_file.ts";
 import { createFallback, createLimiter } from "./waiting.ts";
 
 // A process cannot exit while one of its threads waits for a frozen AFS server. So a probe process
-// makes each call first. It is a shell that holds none of our pipes, and can be left behind. Once it
-// has answered, the kernel has cached what our own call needs.
+// accesses each path first. The probe is a shell that does not share our standard streams, so we
+// can exit while it hangs. Once the probe has answered, the kernel has cached what our own call
+// needs.
 
-/** One shell that runs share/fragments/probe.sh. A request is a line "ID PATH", and its answer "ID". */
+/** A shell that runs share/fragments/probe.sh. It answers each request line "ID PATH" with "ID". */
 class ProbeProcess {
-  /** What to call when a request is answered, by its id. */
+  /** The callbacks of the unanswered requests, by id. */
   readonly #pending = new Map<string, () => void>();
   #lastId = 0;
   readonly #child: Deno.ChildProcess;
@@ -41,7 +42,9 @@ class ProbeProcess {
     });
   }
 
-  /** Reads until nothing is pending. Only for that long does the shell keep this process alive. */
+  /**
+   * Reads answers until no request is pending. The shell keeps this process alive only meanwhile.
+   */
   async #readAnswers(): Promise<void> {
     this.#child.ref();
     let partialLine = "";
@@ -64,22 +67,24 @@ type ProbeMode = "serial" | "parallel";
 
 const processes = new Map<ProbeMode, ProbeProcess | undefined>();
 
-/** Each parallel request is a process, for as long as its server hangs. */
+/** Each parallel request forks a process, which lives for as long as its server hangs. */
 const limitForks = createLimiter(100);
 
 const serialOrParallel = createFallback();
 
-/** If no shell can be started, this returns at once, and the caller's own call is unprotected. */
+/**
+ * Sends a request. If no shell can be started, returns at once and leaves the caller unprotected.
+ */
 async function request(mode: ProbeMode, path: string): Promise<void> {
   await getOrCreate(processes, mode, () => ifPossible(() => new ProbeProcess(mode)))?.request(path);
 }
 
 /**
- * Resolves once the server of `path` has answered another process.
- * @param path With a slash at its end, the directory is read too.
+ * Resolves once a probe process has accessed `path`, which shows that its server responds.
+ * @param path A trailing slash makes the probe read the directory too.
  */
 export async function probe(path: string): Promise<void> {
-  // A request is one line, so such a path cannot be probed.
+  // A request is one line, so a path with a newline cannot be probed.
   if (path.includes("\n")) return;
   await serialOrParallel(
     () => request("serial", path),

@@ -7,6 +7,8 @@ import type { System } from "./system.ts";
 import { decodeLeniently } from "./text_file.ts";
 import { createLimiter, type WaitOptions } from "./waiting.ts";
 
+// Runs external programs under a time limit, and under a supervisor that kills them if we die.
+
 /** Searched after `PATH`, which at login may not be complete yet. */
 export const SYSTEM_DIRECTORIES = [
   "/usr/local/sbin",
@@ -17,13 +19,13 @@ export const SYSTEM_DIRECTORIES = [
   "/bin",
 ];
 
-/** The tools that only answer a question. Any other program gets the caller's libraries. */
+/** System tools that run with the loader paths emptied. Other programs get the caller's values. */
 const READ_ONLY_PROGRAMS = ["findmnt", "getent", "id", "readlink", "test"];
 
-/** Each takes four descriptors, and 128 must do for any number of lockers. */
+/** Each program takes four file descriptors, and a command must work with `ulimit -n 128`. */
 const limitPrograms = createLimiter(8);
 
-const NOT_FOUND = 127;
+const COMMAND_NOT_FOUND = 127;
 const SETSID = "/usr/bin/setsid";
 
 /** How a program ended, and what it printed. */
@@ -39,9 +41,9 @@ export interface ProgramOptions extends Omit<WaitOptions, "cancel"> {
   from?: string;
   /** The exit status when the program is missing; 2 by default. */
   missing?: ExitCode;
-  /** What to say is being waited for, if not the command itself. */
+  /** The description in messages about waiting or timing out. The default is the command line. */
   what?: string;
-  /** A file to remove at once, should this process be killed. */
+  /** A file that the supervisor removes if this process is killed. */
   secretFile?: string;
 }
 
@@ -52,7 +54,7 @@ export class MissingProgram extends LockerError {
   }
 }
 
-/** The directories in which programs are looked for. Relative ones are never searched. */
+/** Returns the directories to search for programs. Relative directories are left out. */
 export function programDirectories(env: Environment): string[] {
   let path = "";
   try {
@@ -66,13 +68,15 @@ export function programDirectories(env: Environment): string[] {
 
 /** How to start a supervised command. */
 export interface SpawnOptions extends Deno.CommandOptions {
-  /** The command that runs the supervisor's code, up to that code. */
+  /**
+   * The shell command to which the supervisor's script is appended, such as `["/bin/sh", "-c"]`.
+   */
   shell: string[];
   secretFile?: string | undefined;
 }
 
 /**
- * Starts `command` under share/fragments/supervisor.sh, in a process group of its own and without a
+ * Starts `command` under share/fragments/supervisor.sh, in its own process group and without a
  * terminal. The group is killed if this process dies, or if `wait` runs out of time.
  * @param wait Waits for the result. It must call `cancel` when time runs out.
  */
@@ -104,7 +108,7 @@ export async function runSupervised<T>(
   }
 }
 
-/** Runs a program without a terminal, and ends it if it outlasts `timeout`. */
+/** Runs a program without a terminal, and kills it at the time limit. Throws if it is missing. */
 export function runProgram(
   system: System,
   command: readonly string[],
@@ -124,7 +128,7 @@ async function runNow(
   const spawnOptions: SpawnOptions = {
     shell: ["/bin/sh", "-c"],
     secretFile: options.secretFile,
-    // A program that stays behind must not keep the caller's directory busy.
+    // A program that outlives us must not keep the caller's working directory busy.
     cwd: "/",
     // Our code reads the program's messages, so they must not be translated.
     env: { PATH: programDirectories(system.env).join(":"), LC_ALL: "C", ...libraries },
@@ -137,7 +141,7 @@ async function runNow(
     (child, cancel) =>
       system.wait(options.what ?? command.join(" "), child.output(), { ...options, cancel }),
   );
-  if (code === NOT_FOUND) throw new MissingProgram(program, options);
+  if (code === COMMAND_NOT_FOUND) throw new MissingProgram(program, options);
   return { code, stdout: decodeLeniently(stdout), stderr: decodeLeniently(stderr) };
 }
 
@@ -152,7 +156,9 @@ export async function requireProgram(
   if (code) throw new MissingProgram(program, { from, missing });
 }
 
-/** What a failed program said, on one line. */
+/**
+ * Returns a failed program's error message on one line, or its exit status if it printed nothing.
+ */
 export function errorOutputOf({ code, stdout, stderr }: ProgramResult): string {
   return (stderr.trim() || stdout.trim()).replace(/\s+/g, " ") || `exit status ${code}`;
 }

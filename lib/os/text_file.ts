@@ -1,6 +1,8 @@
 import { causeOf, inputError, isOutOfReach, LockerError } from "./error.ts";
 import { ifExists } from "./file_errors.ts";
 
+// Reads configuration files as lines of text, in whichever encoding and line endings they use.
+
 const MEBIBYTE = 1024 * 1024;
 const MAX_CONFIG_BYTES = 4 * MEBIBYTE;
 
@@ -13,12 +15,12 @@ export function hasControlCharacter(text: string): boolean {
   return /[\x00-\x1f\x7f-\x9f]/.test(text);
 }
 
-/** The words of `text`, between any white space. */
+/** Splits `text` at white space. */
 export function wordsOf(text: string): string[] {
   return text.match(/\S+/g) ?? [];
 }
 
-/** Bytes as UTF-8, or as Latin-1 in each line that is not valid UTF-8. */
+/** Decodes `bytes` as UTF-8, falling back to Latin-1 for each line that is not valid UTF-8. */
 export function decodeLeniently(bytes: Uint8Array): string {
   const text = new TextDecoder().decode(bytes);
   if (!text.includes(REPLACEMENT)) return text;
@@ -28,9 +30,9 @@ export function decodeLeniently(bytes: Uint8Array): string {
     .join("\n");
 }
 
-function decode(bytes: Uint8Array): string {
+function decodeAnyEncoding(bytes: Uint8Array): string {
   const [first, second] = bytes;
-  // Without a byte-order mark, UTF-16 shows in the zero half of its first character.
+  // Without a byte-order mark, UTF-16 is recognised by the zero byte in its first character.
   const isLittleEndian = (first === 0xff && second === 0xfe) || (first !== 0 && second === 0);
   const isBigEndian = (first === 0xfe && second === 0xff) || (first === 0 && second !== 0);
   if (isLittleEndian) return new TextDecoder("utf-16le").decode(bytes);
@@ -38,7 +40,7 @@ function decode(bytes: Uint8Array): string {
   return decodeLeniently(bytes);
 }
 
-/** Reads until the limit rather than trusting the size, which pipes and devices do not have. */
+/** Reads a file of up to 4 MiB. It counts the bytes, because pipes and devices report no size. */
 function readBounded(path: string): Uint8Array {
   const file = Deno.openSync(path);
   const bytes = new Uint8Array(MAX_CONFIG_BYTES + 1);
@@ -54,7 +56,7 @@ function readBounded(path: string): Uint8Array {
   throw new Error("it is larger than the limit of 4 MiB");
 }
 
-/** Throws unless `info` is of a plain file within a limit. Opening a pipe would block. */
+/** Throws unless `info` describes a regular file of at most `mebibytes`. A pipe would block. */
 export function checkReadable({ isFile, size }: Deno.FileInfo, mebibytes: number): void {
   if (!isFile) throw new Error("it is not a plain file");
   if (size > mebibytes * MEBIBYTE) {
@@ -62,9 +64,9 @@ export function checkReadable({ isFile, size }: Deno.FileInfo, mebibytes: number
   }
 }
 
-/** The lines of a text, however an editor saved it. */
+/** Decodes UTF-8, UTF-16 or Latin-1, and splits it at LF, CRLF or CR. Throws for binary data. */
 export function linesIn(bytes: Uint8Array): string[] {
-  const text = decode(bytes);
+  const text = decodeAnyEncoding(bytes);
   if (text.includes("\0")) throw new Error("it is not text in UTF-8, UTF-16 or Latin-1");
   // DOS editors end a file with Ctrl-Z.
   return (text.endsWith("\x1a") ? text.slice(0, -1) : text).split(/\r*\n|\r/);
@@ -89,7 +91,9 @@ export interface LineError {
   message: string;
 }
 
-/** Gives each line of a file to `apply`, and collects what that refuses. */
+/**
+ * Calls `apply` on each line, and returns the {@link LockerError}s that it throws, with locations.
+ */
 export function lineErrorsIn(
   path: string,
   lines: readonly string[],

@@ -2,6 +2,8 @@ import { ifAccessible } from "./file_errors.ts";
 import { runProgram } from "./program.ts";
 import type { System } from "./system.ts";
 
+// Looks up users in /etc/passwd first, and runs `id` only for what that file cannot answer.
+
 /** A line of the local password file. */
 export interface LocalUser {
   name: string;
@@ -18,8 +20,8 @@ export function readLocalUsers(): LocalUser[] {
     .map(([name = "", , uid, , , home = ""]) => ({ name, uid: Number(uid), home }));
 }
 
-/** `id` also knows the users of LDAP, Hesiod and macOS. */
-function askId(system: System, flag: string, user: string): Promise<string | undefined> {
+/** Returns the output of `id FLAG USER`. `id` also knows the users of LDAP, Hesiod and macOS. */
+function runId(system: System, flag: string, user: string): Promise<string | undefined> {
   return system.once(`id ${flag} ${user}`, async () => {
     const { code, stdout } = await runProgram(system, ["id", flag, "--", user]);
     return code === 0 ? stdout.trim() : undefined;
@@ -29,18 +31,18 @@ function askId(system: System, flag: string, user: string): Promise<string | und
 /** The login name of `uid`, if it has one. */
 export async function nameOfUser(system: System, uid: number): Promise<string | undefined> {
   return system.once("users", readLocalUsers).find((user) => user.uid === uid)?.name ??
-    await askId(system, "-un", String(uid));
+    await runId(system, "-un", String(uid));
 }
 
 /** The groups of `uid`. */
 export async function gidsOf(system: System, uid: number): Promise<number[]> {
-  return (await askId(system, "-G", String(uid)))?.split(" ").map(Number) ?? [];
+  return (await runId(system, "-G", String(uid)))?.split(" ").map(Number) ?? [];
 }
 
-/** The uid of a login name or a number. */
+/** Returns the uid of `user`, which is a login name or a decimal uid, or `undefined` if unknown. */
 export async function uidOfUser(system: System, user: string): Promise<number | undefined> {
   if (/^\d{1,10}$/.test(user)) return Number(user);
   const uid = system.once("users", readLocalUsers).find(({ name }) => name === user)?.uid ??
-    await askId(system, "-u", user);
+    await runId(system, "-u", user);
   return uid === undefined ? undefined : Number(uid);
 }

@@ -1,11 +1,13 @@
 import { ExitCode, LockerError } from "./error.ts";
 
+// Timers, time limits and concurrency limits for asynchronous work.
+
 const NOTICE_AFTER_MS = 1000;
 const TICK_MS = 100;
 
 /** Calls `action` after a time, unless the returned function is called first. */
 export function after(milliseconds: number, action: () => void): () => void {
-  // `setTimeout` loads Node's layer, which takes half as long again as starting Deno.
+  // `setTimeout` would load Deno's Node compatibility layer, which adds 50% to the start-up time.
   const signal = AbortSignal.timeout(Math.max(0, Math.ceil(milliseconds)));
   signal.addEventListener("abort", action);
   return () => signal.removeEventListener("abort", action);
@@ -16,7 +18,7 @@ export function sleep(milliseconds: number): Promise<void> {
   return new Promise((resolve) => after(milliseconds, resolve));
 }
 
-/** How one wait differs from the usual. */
+/** Overrides for a single wait. */
 export interface WaitOptions {
   /** The time limit, if not attach.conf's `timeout`. */
   seconds?: number;
@@ -29,55 +31,57 @@ export interface WaitOptions {
 /** Waits for `work`, described by `what`, for a limited time. */
 export type Wait = <T>(what: string, work: Promise<T>, options?: WaitOptions) => Promise<T>;
 
-/** Each is told of every tick. One timer serves them all, as most waits end within microseconds. */
-const watchers = new Set<() => void>();
+/**
+ * Called on every tick. All waits share one timer, because most of them end within microseconds.
+ */
+const tickListeners = new Set<() => void>();
 let isTicking = false;
 
 function tick(): void {
-  for (const watcher of [...watchers]) watcher();
-  isTicking = watchers.size > 0;
+  for (const listener of [...tickListeners]) listener();
+  isTicking = tickListeners.size > 0;
   if (isTicking) after(TICK_MS, tick);
 }
 
 /**
- * Calls `onTick` about every {@link TICK_MS} with the milliseconds so far, until the returned function
- * is called. The first tick may come at once, so it counts as 0.
+ * Calls `onTick` with the elapsed milliseconds about every {@link TICK_MS}, until the returned
+ * function is called. The shared timer may fire at once, so the first tick reports 0.
  */
 function everyTick(onTick: (elapsed: number) => void): () => void {
   let elapsed = 0;
-  const watcher = (): void => {
+  const listener = (): void => {
     onTick(elapsed);
     elapsed += TICK_MS;
   };
-  watchers.add(watcher);
+  tickListeners.add(listener);
   if (!isTicking) {
     isTicking = true;
     after(TICK_MS, tick);
   }
-  return () => watchers.delete(watcher);
+  return () => tickListeners.delete(listener);
 }
 
-/** Waits for the `quick` way to do something, or for the `reliable` way if that is stuck. */
+/** Runs `quick`, and also `reliable` if `quick` is stuck. Resolves when either one finishes. */
 type Fallback = (
   quick: () => Promise<unknown>,
   reliable: () => Promise<unknown>,
 ) => Promise<unknown>;
 
 /**
- * Makes a {@link Fallback}. A quick attempt is stuck after a tick or two, and the reliable one then
- * races it. While any is stuck, new work takes the reliable way at once.
+ * Creates a {@link Fallback}. A `quick` attempt counts as stuck at its second tick, and `reliable`
+ * then races it. While any attempt is stuck, new calls go straight to `reliable`.
  */
 export function createFallback(): Fallback {
-  let stuck = 0;
+  let stuckAttempts = 0;
   return (quick, reliable) => {
-    if (stuck) return reliable();
+    if (stuckAttempts) return reliable();
     const attempt = quick();
     return new Promise((resolve) => {
       const stop = everyTick((elapsed) => {
         if (!elapsed) return;
         stop();
-        stuck++;
-        attempt.then(() => stuck--);
+        stuckAttempts++;
+        attempt.then(() => stuckAttempts--);
         resolve(Promise.race([attempt, reliable()]));
       });
       attempt.then(stop).then(resolve);
@@ -85,23 +89,26 @@ export function createFallback(): Fallback {
   };
 }
 
-/** Makes a {@link Wait} that tells `onSlow`, once, of each thing that takes over a second. */
+/**
+ * Creates a {@link Wait} with a default limit of `timeout` seconds. It calls `onSlow` once for each
+ * `what` that takes over a second.
+ */
 export function createWait(
   timeout: number | (() => number),
   onSlow?: (what: string) => void,
 ): Wait {
-  const usualSeconds = typeof timeout === "number" ? () => timeout : timeout;
-  const mentioned = new Set<string>();
+  const defaultSeconds = typeof timeout === "number" ? () => timeout : timeout;
+  const reportedSlow = new Set<string>();
   return (what, work, { seconds: given, code = ExitCode.unreachable, cancel } = {}) =>
     new Promise((resolve, reject) => {
       const stop = everyTick((elapsed) => {
-        const seconds = given ?? usualSeconds();
+        const seconds = given ?? defaultSeconds();
         if (elapsed >= seconds * 1000) {
           stop();
           cancel?.();
           reject(new LockerError(code, `timed out after ${seconds} s waiting for ${what}`));
-        } else if (elapsed >= NOTICE_AFTER_MS && !mentioned.has(what)) {
-          mentioned.add(what);
+        } else if (elapsed >= NOTICE_AFTER_MS && !reportedSlow.has(what)) {
+          reportedSlow.add(what);
           onSlow?.(what);
         }
       });
@@ -109,7 +116,7 @@ export function createWait(
     });
 }
 
-/** Makes a gate through which at most `slots` pieces of work run at once. */
+/** Creates a semaphore: the returned function runs at most `slots` pieces of work at a time. */
 export function createLimiter(slots: number): <T>(work: () => Promise<T>) => Promise<T> {
   const queue: (() => void)[] = [];
   let runningOrQueued = 0;

@@ -2,34 +2,39 @@ import { join } from "@std/path";
 import { lstat } from "./file_server.ts";
 import type { System } from "./system.ts";
 
+// Resolves a path one component at a time, so that callers can check who controls each component.
+
 /** How many symlinks Linux follows in one path. */
 export const MAX_LINKS = 40;
 
-/** One name that the kernel looks up on the way to a path. */
+/** One component that the kernel looks up while it resolves a path. */
 export interface PathComponent {
-  /** Without links, but for its last component. */
+  /** An absolute path in which only the last component may be a symlink. */
   path: string;
   info: Deno.FileInfo | undefined;
-  /** The directory that holds it. */
+  /** The `lstat` of the directory that contains the component. */
   parent: Deno.FileInfo | undefined;
 }
 
-/** Follows an absolute path link by link. Nothing is looked at before its stop is asked for. */
+/**
+ * Yields each component of an absolute path, including the components of symlink targets. It is
+ * lazy, so a caller that stops early never touches the rest of the path.
+ */
 export async function* walkPath(system: System, path: string): AsyncGenerator<PathComponent, void> {
-  const ahead = path.split("/");
+  const remaining = path.split("/");
   let directory = "/";
-  let links = 0;
-  while (ahead.length) {
-    const here = join(directory, ahead.shift() ?? "");
-    const info = await lstat(system, here);
-    yield { path: here, info, parent: await lstat(system, directory) };
-    if (info?.isSymlink && links < MAX_LINKS) {
-      links++;
-      const target = await system.wait(here, Deno.readLink(here));
-      ahead.unshift(...target.split("/"));
+  let linksFollowed = 0;
+  while (remaining.length) {
+    const current = join(directory, remaining.shift() ?? "");
+    const info = await lstat(system, current);
+    yield { path: current, info, parent: await lstat(system, directory) };
+    if (info?.isSymlink && linksFollowed < MAX_LINKS) {
+      linksFollowed++;
+      const target = await system.wait(current, Deno.readLink(current));
+      remaining.unshift(...target.split("/"));
       if (target.startsWith("/")) directory = "/";
     } else {
-      directory = here;
+      directory = current;
     }
   }
 }
