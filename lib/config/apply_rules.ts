@@ -3,7 +3,10 @@ import { badMountpointError, ExitCode, LockerError, notAllowedError } from "../o
 import type { Config } from "./config.ts";
 import { matches, type Rule, type Subject } from "./rule.ts";
 
-/** What attach.conf needs to know to judge one filesystem. */
+// Applies attach.conf's rules and the limits on untrusted users to one request. Mount options are
+// handled in mount_options.ts.
+
+/** The facts about one request that the rules are applied to. */
 export interface RuleContext {
   request: AttachRequest;
   type: string;
@@ -12,9 +15,9 @@ export interface RuleContext {
   decisions: string[];
 }
 
-/** A rule has said no. */
+/** A rule in attach.conf refused the request. */
 export class RuleError extends LockerError {
-  /** @param decisions As in the context, with that rule last. */
+  /** @param decisions The rules that applied, as in {@link RuleContext}. The last one refused. */
   constructor(code: ExitCode, message: string, readonly decisions: string[]) {
     super(code, message);
   }
@@ -27,7 +30,7 @@ export function dependsOnTrust(request: AttachRequest): boolean {
     [override, setuid, lock, user, mountpoint, mountOptions].some((value) => value !== undefined);
 }
 
-/** Refuses the first of `options` that an untrusted caller gave. */
+/** Throws if an untrusted caller gave any of `options`, which maps a flag's name to its value. */
 export function requireTrust(trusted: boolean, options: Record<string, unknown>): void {
   const given = Object.keys(options).find((option) => options[option]);
   if (given && !trusted) {
@@ -35,7 +38,7 @@ export function requireTrust(trusted: boolean, options: Record<string, unknown>)
   }
 }
 
-/** The filesystem's name as rules see it. */
+/** Returns what rules are matched against: the name without any `@DOMAIN`, and the type. */
 export function subjectOf({ request, type }: Pick<RuleContext, "request" | "type">): Subject {
   const { name, explicit, isPlainName } = request;
   const text = explicit || isPlainName ? name : splitDomain(name).base;
@@ -71,7 +74,7 @@ export function checkAllowed(config: Config, context: RuleContext): void {
   }
 }
 
-/** Throws if a rule forbids `mountpoint`, and tells whether one accepts it in so many words. */
+/** Throws if a rule forbids `mountpoint`. Returns true only if a rule explicitly allows it. */
 export function checkMountpoint(config: Config, context: RuleContext, mountpoint: string): boolean {
   const rule = firstMatch(
     config.mountpoint,
@@ -96,7 +99,10 @@ export function isNosuid(config: Config, context: RuleContext): boolean {
   return !rule?.value || !trusted && isFromOtherDomain(request, rule);
 }
 
-/** Anyone with a domain can serve "tools@theirs", so a rule for "tools" must not cover that. */
+/**
+ * Whether the request is for `NAME@DOMAIN` and the rule lacks the `{+}` prefix. Anyone who has a
+ * domain can serve `tools@their.domain`, so a rule that trusts `tools` must not cover that name.
+ */
 function isFromOtherDomain(request: AttachRequest, { pattern }: Rule<boolean>): boolean {
   return !request.explicit && isExplicit(request) && !pattern.explicit;
 }

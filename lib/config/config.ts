@@ -35,7 +35,7 @@ export interface Config {
   lockerPath: Definition[];
 }
 
-/** The settings where attach.conf says nothing. */
+/** Returns the settings of an empty attach.conf. */
 export function defaultConfig(): Config {
   return {
     verbose: true,

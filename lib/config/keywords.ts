@@ -6,6 +6,8 @@ import type { Config } from "./config.ts";
 import { splitOptions } from "./mount_options.ts";
 import { parsePattern, type Rule } from "./rule.ts";
 
+// Parses one line of attach.conf. `KEYWORDS` maps each keyword to a handler that updates `Config`.
+
 interface ConfigLine {
   keyword: string;
   /** The words after the keyword, without the comment. */
@@ -16,6 +18,7 @@ interface ConfigLine {
 }
 
 type ConfigKeyword = (config: Config, line: ConfigLine) => void;
+/** The keys of `Config` whose values have the type `Value`. */
 type KeysOf<Value> = {
   [Key in keyof Config]: Config[Key] extends Value ? Key : never;
 }[keyof Config];
@@ -26,7 +29,8 @@ function fail(message: string): never {
   throw inputError(message);
 }
 
-function required({ keyword, words }: ConfigLine, what: string): [string, ...string[]] {
+/** Returns the words after the keyword. Throws "KEYWORD needs `what`" if there are none. */
+function requireArguments({ keyword, words }: ConfigLine, what: string): [string, ...string[]] {
   const [first = fail(`${keyword} needs ${what}`), ...others] = words;
   return [first, ...others];
 }
@@ -38,7 +42,7 @@ const onOff = (key: KeysOf<boolean>): ConfigKeyword => (config, { keyword, words
 };
 
 const text = (key: KeysOf<string>): ConfigKeyword => (config, line) => {
-  const [value] = required(line, "a value");
+  const [value] = requireArguments(line, "a value");
   config[key] = value;
 };
 
@@ -48,18 +52,18 @@ function absoluteArgument({ keyword }: ConfigLine, path: string): string {
 }
 
 const directory = (key: KeysOf<string>): ConfigKeyword => (config, line) => {
-  const [path] = required(line, "a directory");
+  const [path] = requireArguments(line, "a directory");
   config[key] = absoluteArgument(line, path);
 };
 
 const lockerPath: ConfigKeyword = (config, line) => {
-  for (const path of required(line, "a directory")) {
+  for (const path of requireArguments(line, "a directory")) {
     if (path.includes(":")) fail("locker-path takes its directories with spaces, not colons");
     config.lockerPath.push({ text: absoluteArgument(line, path), where: line.where });
   }
 };
 
-function rule<Value>(
+function parseRule<Value>(
   line: ConfigLine,
   word: string,
   value: Value,
@@ -71,33 +75,35 @@ function rule<Value>(
 
 const patterns =
   (key: KeysOf<Rule<boolean>[]>, verdict: "yes" | "no"): ConfigKeyword => (config, line) => {
-    // The volumes of macOS ignore case, so another spelling must not get past a rule there.
+    // Mountpoints are case-sensitive, except on macOS, where a change of case must not evade a
+    // rule.
     const ignoreCase = key !== "mountpoint" || Deno.build.os === "darwin";
-    for (const word of required(line, "a pattern")) {
-      config[key].push(rule(line, word, verdict === "yes", { ignoreCase }));
+    for (const word of requireArguments(line, "a pattern")) {
+      config[key].push(parseRule(line, word, verdict === "yes", { ignoreCase }));
     }
   };
 
 const options = (key: KeysOf<Rule<string[]>[]>): ConfigKeyword => (config, line) => {
-  const [word, ...list] = required(line, "a pattern and mount options");
+  const [word, ...list] = requireArguments(line, "a pattern and mount options");
   if (!list.length) fail(`${line.keyword} needs mount options after its pattern`);
-  config[key].push(rule(line, word, splitOptions(list.join(","))));
+  config[key].push(parseRule(line, word, splitOptions(list.join(","))));
 };
 
 const filesystem: ConfigKeyword = ({ filesystems }, line) => {
-  const [name, ...rest] = required(line, "a name and a record");
+  const [name, ...rest] = requireArguments(line, "a name and a record");
   const record = rest[0]?.toLowerCase() === "filsys" ? rest.slice(1) : rest;
   if (!record.length) fail(`filesystem ${name} needs a record, such as LOC /dir w /mit/${name}`);
-  const message = record[0]?.toUpperCase() === "ERR" &&
+  // The text of an `ERR` record comes from the raw line, because a `#` in it is not a comment.
+  const errorRecord = record[0]?.toUpperCase() === "ERR" &&
     line.text.replace(/^\S+\s+\S+\s+(?:filsys\s+)?/i, "");
   getOrCreate(filesystems, name, () => []).push({
-    text: message || record.join(" "),
+    text: errorRecord || record.join(" "),
     where: line.where,
   });
 };
 
 const timeout: ConfigKeyword = (config, line) => {
-  const value = required(line, "a number of seconds").join(" ");
+  const value = requireArguments(line, "a number of seconds").join(" ");
   config.timeout = /^\d*\.?\d+$/.test(value) ? Number(value) : 0;
   if (config.timeout <= 0 || config.timeout > MAX_TIMEOUT_SECONDS) {
     fail(`timeout must be a number of seconds above 0 and up to 86400, not "${value}"`);
@@ -105,7 +111,7 @@ const timeout: ConfigKeyword = (config, line) => {
 };
 
 const trusted: ConfigKeyword = (config, line) => {
-  for (const user of required(line, "a user name or uid")) config.trusted.push(user);
+  for (const user of requireArguments(line, "a user name or uid")) config.trusted.push(user);
 };
 
 const KEYWORDS = new Map<string, ConfigKeyword>(Object.entries({

@@ -5,8 +5,11 @@ import { type RuleContext, subjectOf } from "./apply_rules.ts";
 import type { Config } from "./config.ts";
 import { matches, type Rule } from "./rule.ts";
 
-// Options that replace each other, besides x and nox.
-const SYNONYMS = new Map(Object.entries({
+// Combines the mount options from attach.conf, the record's mode and the user's `-o`.
+
+// Maps an option to another that controls the same setting. Pairs such as `x` and `nox` are
+// implied.
+const SAME_SETTING = new Map(Object.entries({
   ro: "rw",
   soft: "hard",
   softerr: "hard",
@@ -15,11 +18,11 @@ const SYNONYMS = new Map(Object.entries({
   nfsvers: "vers",
 }));
 
-/** The options of a comma-separated list. Quotes are refused: they would hide a comma. */
+/** Splits and validates a comma-separated list. Quotes are refused, as they could hide a comma. */
 export function splitOptions(list: string): string[] {
   const options = splitNonEmpty(list, ",");
-  const odd = options.find((option) => !/^\w[\w.-]*(?:=[\w.:/@%+=[\]-]*)?$/.test(option));
-  if (odd !== undefined) throw inputError(`"${odd}" is not a mount option`);
+  const invalid = options.find((option) => !/^\w[\w.-]*(?:=[\w.:/@%+=[\]-]*)?$/.test(option));
+  if (invalid !== undefined) throw inputError(`"${invalid}" is not a mount option`);
   return options;
 }
 
@@ -27,29 +30,34 @@ function optionName(option: string): string {
   return option.replace(/=.*/, "");
 }
 
-/** Keeps the last word on each setting. It also comes last, as `mount` reads from left to right. */
+/**
+ * Keeps only the last option for each setting, in that option's position, because `mount` reads
+ * from left to right. For example, `ro,soft,rw` becomes `soft,rw`.
+ */
 export function mergeOptions(options: readonly string[]): string[] {
   const settings = new Map<string, string>();
   for (const option of options) {
     const key = optionName(option).replace(/^no/, "");
-    const setting = SYNONYMS.get(key) ?? key;
+    const setting = SAME_SETTING.get(key) ?? key;
     settings.delete(setting);
     settings.set(setting, option);
   }
   return [...settings.values()];
 }
 
-function matching(rules: Rule<string[]>[], context: RuleContext): Rule<string[]>[] {
+/** Returns every rule that matches, and records each one in `context.decisions`. */
+function matchingRules(rules: Rule<string[]>[], context: RuleContext): Rule<string[]>[] {
   const found = rules.filter((rule) => matches(rule, subjectOf(context)));
   context.decisions.push(...found.map(({ where, text, value }) => `${where}: ${text} ${value}`));
   return found;
 }
 
+/** Returns the `-o` options that the caller may use, and adds a warning if any are dropped. */
 function userOptions(config: Config, context: RuleContext, warnings: string[]): string[] {
   const { request, trusted } = context;
   const wanted = splitOptions(request.mountOptions ?? "");
   if (!wanted.length || request.override) return wanted;
-  const rules = matching(config.allowedOptions, context);
+  const rules = matchingRules(config.allowedOptions, context);
   if (!rules.length) {
     if (trusted) return wanted;
     throw notAllowedError("only trusted users may use -o here: no allowoptions line matches");
@@ -65,8 +73,8 @@ function userOptions(config: Config, context: RuleContext, warnings: string[]): 
 }
 
 /**
- * The options to mount with.
- * @param safety `nosuid` and its like, which only attach.conf's `options` can outrank.
+ * Returns the options to mount with. Each source of options overrides the earlier ones.
+ * @param safety Options such as `nosuid`, which only attach.conf's `options` lines can override.
  */
 export function mountOptionsFor(
   config: Config,
@@ -76,11 +84,11 @@ export function mountOptionsFor(
 ): { options: string[]; warnings: string[] } {
   const warnings: string[] = [];
   const options = mergeOptions([
-    ...matching(config.defaultOptions, context).flatMap(({ value }) => value),
+    ...matchingRules(config.defaultOptions, context).flatMap(({ value }) => value),
     isReadOnlyMode(mode) ? "ro" : "rw",
     ...userOptions(config, context, warnings),
     ...safety,
-    ...matching(config.forcedOptions, context).flatMap(({ value }) => value),
+    ...matchingRules(config.forcedOptions, context).flatMap(({ value }) => value),
   ]);
   return { options, warnings };
 }

@@ -5,10 +5,15 @@ import { type LineError, lineErrorsIn, readLines } from "../os/text_file.ts";
 import { type Config, defaultConfig } from "./config.ts";
 import { applyLine } from "./keywords.ts";
 
+// Finds and reads the machine's attach.conf and the user's personal one.
+
 /** Where attach.conf is, unless `ATTACH_CONF` says otherwise. */
 const DEFAULT_CONFIG_PATH = "/etc/athena/attach.conf";
 
-/** Reads the lines of an attach.conf. A user's `personal` file may only define and accept lockers. */
+/**
+ * Parses the lines of an attach.conf, and collects the errors. A `personal` file may have only
+ * `filesystem`, `environment` and `locker-path` lines.
+ */
 export function parseConfig(
   path: string,
   lines: readonly string[],
@@ -30,12 +35,12 @@ export function readConfigLines(path: string): string[] {
   throw inputError(`${path}: cannot be read: No such file or directory`);
 }
 
-/** The machine's attach.conf. */
+/** Returns the path of the machine's attach.conf. */
 export function configPath(env: Environment): string {
   return env.ATTACH_CONF ? absolutePath(env, env.ATTACH_CONF) : DEFAULT_CONFIG_PATH;
 }
 
-/** The user's own attach.conf, if there is one within reach. */
+/** Returns the path of the user's personal attach.conf, if it exists and is accessible. */
 export function personalConfigPath(env: Environment): string | undefined {
   const directory = env.XDG_CONFIG_HOME?.startsWith("/")
     ? env.XDG_CONFIG_HOME

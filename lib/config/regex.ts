@@ -1,19 +1,24 @@
 import { notAllowedError } from "../os/error.ts";
 import { type Instruction, parseRegex } from "./regex_parser.ts";
 
-// Back-references have no bound but this. Giving up refuses the request; it never allows it.
+// Matches attach.conf's POSIX basic regular expressions, which regex_parser.ts compiles.
+// JavaScript's own engine backtracks, so a user could choose a name that takes it exponential time.
+
+// Back-references need backtracking, so its steps are limited. At the limit, the request is
+// refused.
 const MAX_STEPS_WITH_CAPTURES = 20_000;
 
 /**
- * Tries every way through the pattern at once, so each character costs at most one visit to each
- * step. JavaScript's own engine backtracks, and a user could choose a name on which it never ends.
+ * Whether `program`, which has no back-references, matches anywhere in `text`. This is Thompson's
+ * NFA simulation: each character visits each instruction at most once.
  */
-function scan(program: Instruction[], text: string[]): boolean {
+function simulateNfa(program: Instruction[], text: string[]): boolean {
   const visitedAt = new Int32Array(program.length + 1).fill(-1);
   let steps: number[] = [];
   for (let position = 0; position <= text.length; position++) {
     const character = text[position] ?? "";
     const next: number[] = [];
+    // Every position also starts at instruction 0, because a match may begin anywhere.
     for (let step: number | undefined = 0; step !== undefined; step = steps.pop()) {
       for (; visitedAt[step] !== position; step++) {
         visitedAt[step] = position;
@@ -36,18 +41,18 @@ function scan(program: Instruction[], text: string[]): boolean {
   return false;
 }
 
-/** One way through a pattern. */
+/** The state of one attempt at a match. `step` is the index of the next instruction. */
 interface Thread {
   step: number;
   position: number;
   captures: number[];
 }
 
-/** Tries one way after another, as each has captures of its own. */
+/** A backtracking matcher for patterns with back-references, where each thread has its captures. */
 class Backtracker {
   readonly #threads: Thread[];
   readonly #forksSeen = new Set<string>();
-  #spent = 0;
+  #stepsTaken = 0;
 
   constructor(readonly program: Instruction[], readonly text: string[]) {
     this.#threads = [...text, ""].map((_, position) => ({ step: 0, position, captures: [0] }))
@@ -65,16 +70,17 @@ class Backtracker {
     while (true) {
       const instruction = this.program[thread.step];
       if (!instruction) return true;
-      this.#spent++;
-      if (this.#spent > MAX_STEPS_WITH_CAPTURES) {
+      this.#stepsTaken++;
+      if (this.#stepsTaken > MAX_STEPS_WITH_CAPTURES) {
         throw notAllowedError("its back-references take too long to try");
       }
-      if (!this.#survives(thread, instruction)) return false;
+      if (!this.#execute(thread, instruction)) return false;
       thread.step += instruction.op === "jump" ? instruction.offset : 1;
     }
   }
 
-  #survives(thread: Thread, instruction: Instruction): boolean {
+  /** Executes one instruction. Returns false if the thread fails to match. */
+  #execute(thread: Thread, instruction: Instruction): boolean {
     const { text } = this;
     const { position } = thread;
     switch (instruction.op) {
@@ -92,11 +98,11 @@ class Backtracker {
         thread.captures[instruction.slot] = position;
         return true;
       case "backreference":
-        return this.#repeatsGroup(thread, instruction.group);
+        return this.#matchBackreference(thread, instruction.group);
     }
   }
 
-  /** Keeps the other way for later. A thread that comes where another has been is dropped. */
+  /** Queues the other branch. Returns false if a thread has already been in this exact state. */
   #fork({ step, position, captures }: Thread, offset: number): boolean {
     const key = `${step} ${position} ${captures}`;
     if (this.#forksSeen.has(key)) return false;
@@ -105,12 +111,12 @@ class Backtracker {
     return true;
   }
 
-  #repeatsGroup(thread: Thread, group: number): boolean {
+  #matchBackreference(thread: Thread, group: number): boolean {
     const start = thread.captures[2 * group];
     const end = thread.captures[2 * group + 1];
     if (end === undefined) return false;
     for (const character of this.text.slice(start, end)) {
-      this.#spent++;
+      this.#stepsTaken++;
       if (character !== this.text[thread.position]) return false;
       thread.position++;
     }
@@ -121,20 +127,21 @@ class Backtracker {
 function compile(source: string, ignoreCase: boolean): (characters: string[]) => boolean {
   const program = parseRegex(source, ignoreCase);
   const hasReferences = program.some(({ op }) => op === "backreference");
-  return (text) => hasReferences ? new Backtracker(program, text).matches() : scan(program, text);
+  return (text) =>
+    hasReferences ? new Backtracker(program, text).matches() : simulateNfa(program, text);
 }
 
-/** Turns a POSIX basic regular expression into a test of whether it matches anywhere in a text. */
+/** Compiles a POSIX basic regular expression to a function that tests for a match anywhere. */
 export function compileRegex(source: string, ignoreCase = false): (text: string) => boolean {
   const fold = (text: string): string => ignoreCase ? text.toLowerCase() : text;
-  // A simple pattern cannot have a syntax error, so it is compiled only once a text has its leading
-  // letters. That halves the time for an attach.conf with thousands of rules.
+  // A simple pattern cannot have a syntax error, so compiling it can wait until some text contains
+  // its literal prefix. That halves the time for an attach.conf with thousands of rules.
   const isSimple = source.length < 100 &&
     !/[\\[]/.test(source.replace(/\[\^?(?:a-z|A-Z|0-9|[\w/.])+\]/g, ""));
-  const letters = isSimple ? fold(/^\^?([\w/-]*)(?!\*)/.exec(source)?.[1] ?? "") : "";
+  const literalPrefix = isSimple ? fold(/^\^?([\w/-]*)(?!\*)/.exec(source)?.[1] ?? "") : "";
   let test = isSimple ? undefined : compile(source, ignoreCase);
   return (text) => {
-    if (!fold(text).includes(letters)) return false;
+    if (!fold(text).includes(literalPrefix)) return false;
     test ??= compile(source, ignoreCase);
     return test([...fold(text)]);
   };

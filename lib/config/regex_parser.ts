@@ -1,6 +1,13 @@
 import { inputError } from "../os/error.ts";
 
-/** One step of a compiled pattern. Jumps are relative, so pieces can be joined as they are. */
+// A recursive-descent parser that compiles a POSIX basic regular expression to the instructions
+// that regex.ts runs.
+
+/**
+ * One instruction of a compiled pattern. `fork` continues both at the next instruction and at
+ * `offset`. Offsets are relative, so compiled pieces can be concatenated unchanged. `save` stores
+ * the current position: slot 2N is the start of group N, and slot 2N + 1 is its end.
+ */
 export type Instruction =
   | { op: "character"; accepts: (character: string) => boolean }
   | { op: "boundary"; holds: (before: string, after: string) => boolean }
@@ -11,10 +18,11 @@ export type Instruction =
 
 const MAX_LENGTH = 1024;
 const MAX_REPEAT = 255;
-// On the longest name, this many take under a tenth of a second.
+// A program of this size matches the longest allowed name in under a tenth of a second.
 const MAX_INSTRUCTIONS = 1100;
 
-// Kept as text and built when used: V8 is slow to parse Unicode properties.
+// The POSIX character classes. They are strings, compiled on first use, because V8 is slow to parse
+// Unicode properties.
 const CLASSES = new Map(Object.entries({
   alpha: "\\p{L}",
   digit: "0-9",
@@ -64,19 +72,20 @@ function checkSize(instructions: number): void {
   if (instructions > MAX_INSTRUCTIONS) fail("the pattern repeats too much");
 }
 
-function repeat(piece: Instruction[], least: number, most: number): Instruction[] {
+/** Compiles `piece\{min,max\}`: `min` copies, then a loop or `max - min` optional copies. */
+function repeat(piece: Instruction[], min: number, max: number): Instruction[] {
   const { length } = piece;
-  checkSize((length + 1) * (most === Infinity ? least + 1 : most));
+  checkSize((length + 1) * (max === Infinity ? min + 1 : max));
   const skip = (offset: number): Instruction => ({ op: "fork", offset });
-  const optional: Instruction[][] = most === Infinity
+  const optional: Instruction[][] = max === Infinity
     ? [[skip(length + 2), ...piece, { op: "jump", offset: -length - 1 }]]
-    : Array(most - least).fill([skip(length + 1), ...piece]);
-  return [...Array<Instruction[]>(least).fill(piece), ...optional].flat();
+    : Array(max - min).fill([skip(length + 1), ...piece]);
+  return [...Array<Instruction[]>(min).fill(piece), ...optional].flat();
 }
 
 class Parser {
   #groups = 0;
-  readonly #closed = new Set<number>();
+  readonly #closedGroups = new Set<number>();
 
   readonly #hasReferences: boolean;
 
@@ -84,6 +93,7 @@ class Parser {
     this.#hasReferences = /\\[1-9]/.test(rest);
   }
 
+  /** Consumes `token` if the remaining input begins with it. `token` must be anchored with `^`. */
   #take(token: RegExp): RegExpExecArray | null {
     const match = token.exec(this.rest);
     if (match) this.rest = this.rest.slice(match[0].length);
@@ -106,7 +116,7 @@ class Parser {
     const program: Instruction[] = this.#take(/^\^/) ? [START] : [];
     while (!/^(?:$|\\[|)])/.test(this.rest)) {
       let piece = this.#atom();
-      for (let bounds = this.#bounds(); bounds; bounds = this.#bounds()) {
+      for (let bounds = this.#quantifier(); bounds; bounds = this.#quantifier()) {
         piece = repeat(piece, ...bounds);
       }
       program.push(...piece);
@@ -115,19 +125,20 @@ class Parser {
     return program;
   }
 
-  #bounds(): [number, number] | undefined {
+  /** Parses `*`, `\+`, `\?` or `\{N,M\}`, and returns the minimum and maximum count. */
+  #quantifier(): [number, number] | undefined {
     if (this.#take(/^\*/)) return [0, Infinity];
     if (this.#take(/^\\\+/)) return [1, Infinity];
     if (this.#take(/^\\\?/)) return [0, 1];
     if (!this.#take(/^\\\{/)) return undefined;
     const [, low, comma, high] = this.#take(/^(?=[\d,])(\d*)(,?)(\d*)\\\}/) ??
       fail("\\{ must be followed by N, N, or N,M and then \\}");
-    const least = Number(low);
+    const min = Number(low);
     const upperBound = high ? Number(high) : Infinity;
-    const most = comma ? upperBound : least;
-    if (least > most) fail(`\\{${least},${most}\\} counts backwards`);
-    if (Math.max(least, Number(high)) > MAX_REPEAT) fail(`a count may be at most ${MAX_REPEAT}`);
-    return [least, most];
+    const max = comma ? upperBound : min;
+    if (min > max) fail(`\\{${min},${max}\\} counts backwards`);
+    if (Math.max(min, Number(high)) > MAX_REPEAT) fail(`a count may be at most ${MAX_REPEAT}`);
+    return [min, max];
   }
 
   #atom(): Instruction[] {
@@ -140,7 +151,7 @@ class Parser {
     if (!token.startsWith("\\")) return [this.#literal(token)];
     const escaped = token.slice(1);
     if (!/[1-9]/.test(escaped)) return [ESCAPES[escaped] ?? this.#literal(escaped)];
-    if (!this.#closed.has(Number(escaped))) fail(`${token} refers to no group`);
+    if (!this.#closedGroups.has(Number(escaped))) fail(`${token} refers to no group`);
     return [{ op: "backreference", group: Number(escaped) }];
   }
 
@@ -153,15 +164,16 @@ class Parser {
     const group = ++this.#groups;
     const body = this.alternatives();
     if (!this.#take(/^\\\)/)) fail("\\( is never closed");
-    this.#closed.add(group);
+    this.#closedGroups.add(group);
     // Only nine groups can be referred to.
     if (!this.#hasReferences || group > 9) return body;
     return [{ op: "save", slot: 2 * group }, ...body, { op: "save", slot: 2 * group + 1 }];
   }
 
+  /** Parses a bracket expression after its `[`, and translates it to a JavaScript class. */
   #bracket(): Instruction {
     const negated = this.#take(/^\^/) !== null;
-    const spell = (code: number): string => `\\u{${code.toString(16)}}`;
+    const escapeCodePoint = (code: number): string => `\\u{${code.toString(16)}}`;
     let members = "";
     do {
       const name = this.#take(/^\[:(.*?):\]/)?.[1];
@@ -172,11 +184,12 @@ class Parser {
       const low = this.#bracketCharacter();
       const high = this.#take(/^-(?!\])/) ? this.#bracketCharacter() : low;
       if (low > high) fail("a range in [ ] runs backwards");
-      members += `${spell(low)}-${spell(high)}`;
+      members += `${escapeCodePoint(low)}-${escapeCodePoint(high)}`;
     } while (!this.#take(/^\]/));
     return { op: "character", accepts: inSet(negated ? `^${members}` : members, this.ignoreCase) };
   }
 
+  /** Parses one character, also written as `[.c.]` or `[=c=]`, and returns its code point. */
   #bracketCharacter(): number {
     const match = this.#take(/^(?:\[([.=])(.)\1\]|(?!\[[.=:])(.))/su) ?? fail("[ is never closed");
     return (match[2] ?? match[3] ?? "").codePointAt(0) ?? 0;

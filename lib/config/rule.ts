@@ -2,7 +2,10 @@ import { splitNonEmpty } from "../os/collections.ts";
 import { inputError, LockerError, toLockerError } from "../os/error.ts";
 import { compileRegex } from "./regex.ts";
 
-/** What a rule is asked about. */
+// Parses and matches the patterns of attach.conf rules, such as `{nfs}:^tools` in
+// `noallow {nfs}:^tools`.
+
+/** What a rule is matched against. */
 export interface Subject {
   /** A name or a mountpoint. */
   text: string;
@@ -13,16 +16,19 @@ export interface Subject {
 
 /** One pattern of attach.conf, with its type prefix. */
 export interface Pattern {
-  /** Only explicit filesystems, or only named ones; both if undefined. */
+  /**
+   * True (`+`) matches only explicit filesystems, false (`-`) only the others, `undefined` both.
+   */
   explicit: boolean | undefined;
   /** Empty for every type. */
   types: string[];
+  /** `^`: the pattern applies to every type except `types`. */
   negated: boolean;
   regex: string;
   test: (text: string) => boolean;
 }
 
-/** A pattern, and what follows when it matches. */
+/** A pattern, and the value that applies when the pattern matches. */
 export interface Rule<Value> {
   pattern: Pattern;
   value: Value;
@@ -48,7 +54,7 @@ export function parsePattern(word: string, ignoreCase: boolean): Pattern {
   };
 }
 
-/** Whether the type prefix of `pattern` lets it apply. */
+/** Whether the `{…}` prefix of `pattern` matches a filesystem with this `type` and `explicit`. */
 export function prefixAdmits(pattern: Pattern, type: string, explicit: boolean): boolean {
   return (pattern.explicit ?? explicit) === explicit &&
     (pattern.types.length === 0 || pattern.types.includes(type) !== pattern.negated);

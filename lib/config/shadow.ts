@@ -2,21 +2,27 @@ import { ENTRY_TYPES } from "../model/filesystem.ts";
 import { getOrCreate, unique } from "../os/collections.ts";
 import { type Pattern, prefixAdmits, type Rule } from "./rule.ts";
 
-// Whether one pattern covers another is judged by the plain text with which the later one begins.
-// That finds the usual mistakes, and never accuses a rule that can match.
+// Finds rules that can never apply because earlier rules always match first, for `attach --check`.
+// The test is a heuristic: it tries each earlier pattern on the literal text that a later pattern
+// begins with. That finds the common mistakes, and never reports a rule that can apply.
 
+/** Earlier rules are indexed by this many leading characters of their literal text. */
 const KEY_LENGTH = 8;
-// Comparing each rule with every earlier one that begins alike would take quadratic time.
-const MAX_ALIKE = 20;
+// Without a limit, many rules with the same key would take quadratic time.
+const MAX_RULES_PER_KEY = 20;
 
-/** Text that everything which a pattern matches must hold, and whether that begins or ends it. */
-interface Sample {
+/** Text that every match of a pattern contains, and whether it is anchored at either end. */
+interface RequiredText {
   text: string;
   atStart: boolean;
   atEnd: boolean;
 }
 
-function sampleOf({ regex }: Pattern): Sample {
+/**
+ * Returns the literal text that a pattern begins with: `gnu` for `^gnu.*`, and `gn` for `gnu*`. A
+ * pattern with alternatives gives the empty string.
+ */
+function requiredTextOf({ regex }: Pattern): RequiredText {
   const [whole = "", caret, plain = ""] = regex.includes("\\|")
     ? []
     : /^(\^?)((?:(?:[^\\.[*$]|\\[\\.[*$^])(?!\*|\\[{?+]))*)/u.exec(regex) ?? [];
@@ -24,21 +30,24 @@ function sampleOf({ regex }: Pattern): Sample {
   return { text, atStart: Boolean(caret), atEnd: regex.slice(whole.length) === "$" };
 }
 
-function alwaysMatches({ regex, test }: Pattern, { text, atStart, atEnd }: Sample): boolean {
-  // No name or mountpoint is empty.
+/** Whether the pattern is certain to match every string that contains the required text. */
+function alwaysMatches({ regex, test }: Pattern, { text, atStart, atEnd }: RequiredText): boolean {
+  // Patterns such as `.*` and `^.` match everything, because no name or mountpoint is empty.
   if (/^\^?\.?(?:\.\*\$?)?$/.test(regex)) return true;
   const looksBack = /(?<!\[)\^|\\[<>bB`]/.test(regex);
   const looksAhead = /\$|\\[<>bB']/.test(regex);
   try {
     return (atStart || !looksBack) && (atEnd || !looksAhead) && test(text);
   } catch {
-    // Its back-references took too long, so nothing is known.
+    // The pattern's back-references exceeded the step limit, so the answer is unknown.
     return false;
   }
 }
 
-/** Every short piece of `text`. An earlier pattern's own sample must begin with one of them. */
-function keysIn(text: string): Set<string> {
+/**
+ * Returns each substring of up to `KEY_LENGTH` characters: the keys of the rules that may match.
+ */
+function indexKeysIn(text: string): Set<string> {
   const keys = new Set([""]);
   for (let start = 0; start < text.length; start++) {
     for (let size = 1; size <= KEY_LENGTH; size++) keys.add(text.slice(start, start + size));
@@ -47,20 +56,20 @@ function keysIn(text: string): Set<string> {
 }
 
 /**
- * The rules that can never decide, each with the earlier ones that always do.
- * @param start What every subject begins with.
+ * Returns each rule that can never apply, with the earlier rules that always match instead.
+ * @param start Text that every subject begins with, such as `/` for mountpoints.
  */
 export function shadowedRules<T>(rules: Rule<T>[], start = ""): [Rule<T>, Rule<T>[]][] {
   const earlier = new Map<string, Rule<T>[]>();
   const shadowed: [Rule<T>, Rule<T>[]][] = [];
   for (const rule of rules) {
-    const sample = sampleOf(rule.pattern);
-    const samples = [sample, { text: start, atStart: true, atEnd: false }];
-    const covering = [...keysIn(start + sample.text.toLowerCase())]
+    const required = requiredTextOf(rule.pattern);
+    const requiredTexts = [required, { text: start, atStart: true, atEnd: false }];
+    const covering = [...indexKeysIn(start + required.text.toLowerCase())]
       .flatMap((key) => earlier.get(key) ?? [])
       .filter(({ pattern }) =>
         pattern.regex === rule.pattern.regex ||
-        samples.some((sample) => alwaysMatches(pattern, sample))
+        requiredTexts.some((required) => alwaysMatches(pattern, required))
       );
     const winners = ENTRY_TYPES.flatMap((type) =>
       [true, false].filter((explicit) => prefixAdmits(rule.pattern, type, explicit))
@@ -69,9 +78,9 @@ export function shadowedRules<T>(rules: Rule<T>[], start = ""): [Rule<T>, Rule<T
     if (winners.length && winners.every((winner) => winner !== undefined)) {
       shadowed.push([rule, unique(winners)]);
     } else {
-      const key = sample.text.toLowerCase().slice(0, KEY_LENGTH);
+      const key = required.text.toLowerCase().slice(0, KEY_LENGTH);
       const others = getOrCreate(earlier, key, () => []);
-      if (others.length < MAX_ALIKE) others.push(rule);
+      if (others.length < MAX_RULES_PER_KEY) others.push(rule);
     }
   }
   return shadowed;

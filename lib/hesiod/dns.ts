@@ -5,19 +5,21 @@ import { createLimiter, sleep } from "../os/waiting.ts";
 import { checkPermitted, exchange, type Reply, sameName } from "./exchange.ts";
 import type { ResolverSettings, Server } from "./settings.ts";
 
+// A DNS client that handles retries, several servers and CNAMEs. exchange.ts sends each query.
+
 const RCODES = ["NOERROR", "FORMERR", "SERVFAIL", "NXDOMAIN", "NOTIMP", "REFUSED"];
 const AUTHORITATIVE = 0x0400;
 const RECURSION_AVAILABLE = 0x0080;
 const MAX_ALIASES = 8;
 const HEAD_START_MS = 200;
 
-// More at once would overflow the receive buffer of a small server.
-// Each takes a descriptor, and 128 must do for any number of lockers.
+// More concurrent queries would overflow the receive buffer of a small server. Each query also
+// takes a file descriptor, and a command must work with `ulimit -n 128`.
 const MAX_QUESTIONS_AT_ONCE = 32;
 
 /** No server gave an answer. */
 export class NoAnswer extends LockerError {
-  /** @param refused Every server was there, but does not serve this class or domain. */
+  /** @param refused Every server replied, but none serves this class or domain. */
   constructor(message: string, readonly refused: boolean) {
     super(ExitCode.unreachable, message);
   }
@@ -27,7 +29,7 @@ function rcodeOf({ flags }: Reply): string {
   return RCODES[flags & 0xf] ?? `error ${flags & 0xf}`;
 }
 
-/** Why `reply` settles nothing, so that the next server must be asked. */
+/** Returns why `reply` is unusable and the next server must be asked, or `undefined` if usable. */
 function whyUnusable(reply: Reply): string | undefined {
   const rcode = rcodeOf(reply);
   if (rcode === "NXDOMAIN") return undefined;
@@ -42,8 +44,8 @@ function formatServer({ hostname, port }: Server): string {
   return hostname.includes(":") ? `[${hostname}]:${port}` : `${hostname}:${port}`;
 }
 
-/** The data of the answers of `type` to `question`. */
-function dataIn({ answers }: Reply, type: string, question: Question): unknown[] {
+/** Returns the data of the answer records of `type` that match the name and class of `question`. */
+function answerData({ answers }: Reply, type: string, question: Question): unknown[] {
   return answers
     .filter((answer) =>
       answer.type === type && answer.class === question.class &&
@@ -57,7 +59,7 @@ function whenRejected(promise: Promise<unknown>): Promise<unknown> {
   return promise.then(() => new Promise(() => {}), () => {});
 }
 
-/** A question on its way through the servers. */
+/** The state of one question, shared by the attempts at all servers. */
 interface PendingQuestion {
   question: Question;
   deadline: number;
@@ -75,7 +77,7 @@ export class DnsClient {
     this.#servers = settings.servers;
   }
 
-  /** Rejects unless `server` settles the question. */
+  /** Asks one server. Rejects unless the reply is usable, and records the reason in `failures`. */
   async #askServer(
     server: Server,
     { question, deadline, failures }: PendingQuestion,
@@ -86,8 +88,8 @@ export class DnsClient {
     if (ms <= 0 || signal.aborted) throw new Error("was not asked");
     try {
       const reply = await exchange(server, question, { ms, useTcp, signal });
-      const shortcoming = whyUnusable(reply);
-      if (shortcoming) throw new Error(shortcoming);
+      const problem = whyUnusable(reply);
+      if (problem) throw new Error(problem);
       return { server, reply };
     } catch (error) {
       failures.set(formatServer(server), causeOf(error));
@@ -95,31 +97,35 @@ export class DnsClient {
     }
   }
 
-  /** Asks each server a moment after the last, or when that fails, and takes the first good answer. */
-  async #round(inquiry: PendingQuestion): Promise<Reply | undefined> {
+  /**
+   * Races the servers with staggered starts, and returns the first usable reply. Each server is
+   * asked when the previous one has failed or has had its head start. The winner goes first next
+   * time.
+   */
+  async #askAllServers(pending: PendingQuestion): Promise<Reply | undefined> {
     const servers = this.#servers;
     const abort = new AbortController();
-    let turn: Promise<unknown> = Promise.resolve();
-    const asked = servers.map((server) => {
-      const started = turn;
-      const asking = started.then(() => this.#askServer(server, inquiry, abort.signal));
+    let nextStart: Promise<unknown> = Promise.resolve();
+    const attempts = servers.map((server) => {
+      const started = nextStart;
+      const attempt = started.then(() => this.#askServer(server, pending, abort.signal));
       if (server !== servers.at(-1)) {
-        const share = (inquiry.deadline - performance.now()) / servers.length;
+        const share = (pending.deadline - performance.now()) / servers.length;
         const headStart = started.then(() => sleep(Math.min(HEAD_START_MS, share)));
-        turn = Promise.race([headStart, whenRejected(asking)]);
+        nextStart = Promise.race([headStart, whenRejected(attempt)]);
       }
-      return asking;
+      return attempt;
     });
-    const { server, reply } = await Promise.any(asked).catch(() => undefined) ?? {};
+    const { server, reply } = await Promise.any(attempts).catch(() => undefined) ?? {};
     abort.abort();
     if (server) this.#servers = [server, ...servers.filter((other) => other !== server)];
     return reply;
   }
 
-  async #ask(question: Question, deadline: number): Promise<Reply> {
+  async #askWithRetries(question: Question, deadline: number): Promise<Reply> {
     const failures = new Map<string, string>();
     for (let round = 0; round < this.settings.attempts; round++) {
-      const reply = await this.#round({ question, deadline, failures });
+      const reply = await this.#askAllServers({ question, deadline, failures });
       if (reply) return reply;
     }
     const reasons = Array.from(failures, ([server, reason]) => `${server} ${reason}`);
@@ -130,15 +136,16 @@ export class DnsClient {
   }
 
   /**
-   * The TXT records of `name`, each with its strings joined; none if there is no such name.
-   * @param deadline When to give up, on the clock of `performance.now`.
+   * Returns the TXT records of `name`, each with its strings joined, or none if the name does not
+   * exist. Follows CNAMEs.
+   * @param deadline When to give up, as a `performance.now()` time.
    */
   async texts(name: string, dnsClass: string, deadline: number): Promise<string[]> {
     let aliases = 0;
     while (aliases <= MAX_ALIASES) {
       const question = { name, type: "TXT", class: dnsClass };
-      const reply = await this.#limit(() => this.#ask(question, deadline));
-      const dataOf = (type: string): unknown[] => dataIn(reply, type, { ...question, name });
+      const reply = await this.#limit(() => this.#askWithRetries(question, deadline));
+      const dataOf = (type: string): unknown[] => answerData(reply, type, { ...question, name });
       while (aliases <= MAX_ALIASES) {
         const [target] = dataOf("CNAME");
         if (!target) break;
@@ -149,7 +156,8 @@ export class DnsClient {
       const texts = records.map((strings) =>
         decodeLeniently(Uint8Array.from(strings.flatMap((bytes) => [...bytes])))
       );
-      // A server that does not hold an alias's target leaves it to us to ask again.
+      // If the reply ends at a CNAME whose target the server does not have, the target is asked
+      // for.
       const isFinal = texts.length || name === question.name || rcodeOf(reply) === "NXDOMAIN";
       if (isFinal && aliases <= MAX_ALIASES) return texts;
     }

@@ -5,6 +5,8 @@ import { shellCode } from "../os/shell_code.ts";
 import { after } from "../os/waiting.ts";
 import type { Server } from "./settings.ts";
 
+// Sends one DNS query to one server, over UDP or TCP, and validates the reply.
+
 const RECURSION_DESIRED = 0x0100;
 const TRUNCATED = 0x0200;
 const HEADER_BYTES = 12;
@@ -21,19 +23,19 @@ export function sameName(a: string, b: string): boolean {
   return a.toLowerCase() === b.toLowerCase();
 }
 
-/** Loads the DNS library. That takes Deno's Node layer, which is slow, so only a question does it. */
+/** Loads the DNS library on first use, because it needs Deno's slow Node compatibility layer. */
 async function loadCodec(): Promise<typeof import("dns-packet").default> {
   // In a bundle the library uses the global Buffer, which Deno has only since 2.4.
   globalThis.Buffer ??= (await import("node:buffer")).Buffer;
   return (await import("dns-packet")).default;
 }
 
-/** Decodes `bytes` if they answer `query`. Anything else is noise, or forged. */
-async function replyTo(query: Packet, bytes: Uint8Array): Promise<Reply | undefined> {
+/** Decodes `bytes` as the reply to `query`. Returns `undefined` if it is malformed or unrelated. */
+async function decodeReply(query: Packet, bytes: Uint8Array): Promise<Reply | undefined> {
   const codec = await loadCodec();
   const message = Buffer.from(bytes);
   if (message.length < HEADER_BYTES) return undefined;
-  // A truncated answer may stop in mid-record, so only its question is read.
+  // A truncated reply may stop in mid-record. Zeroing its record counts decodes only the question.
   if (message.readUInt16BE(2) & TRUNCATED) message.fill(0, 6, HEADER_BYTES);
   let reply: Reply;
   try {
@@ -41,20 +43,21 @@ async function replyTo(query: Packet, bytes: Uint8Array): Promise<Reply | undefi
   } catch {
     return undefined;
   }
-  // The decoder reads a string that was cut off as a shorter one.
+  // The decoder accepts a string that was cut off, so check that it did not read past the end.
   if (!(codec.decode.bytes <= message.length)) return undefined;
   const [asked] = query.questions;
-  const [echoed, another] = reply.questions;
-  if (reply.type !== "response" || reply.id !== query.id || another) return undefined;
-  // A reply without the question can send us on to TCP or the next server, but can settle nothing.
-  const fits = echoed
+  const [echoed, secondQuestion] = reply.questions;
+  if (reply.type !== "response" || reply.id !== query.id || secondQuestion) return undefined;
+  // A reply that omits the question is accepted only if it is truncated or a refusal. Such a reply
+  // just leads to a retry over TCP or at the next server.
+  const matchesQuery = echoed
     ? sameName(echoed.name, asked?.name ?? "") && echoed.type === asked?.type &&
       echoed.class === asked.class
     : reply.flags & TRUNCATED || REFUSAL_CODES.includes(reply.flags & 0xf);
-  return fits ? reply : undefined;
+  return matchesQuery ? reply : undefined;
 }
 
-/** One address has many spellings in IPv6. */
+/** Normalises an IPv6 address, which has many spellings, so that addresses can be compared. */
 function canonicalAddress(address: string): string {
   return address.includes(":") ? new URL(`http://[${address.replace(/%.*/, "")}]`).host : address;
 }
@@ -64,7 +67,10 @@ function localAddressFor({ hostname }: Server): string {
   return hostname.includes(":") ? "::" : "0.0.0.0";
 }
 
-/** Throws unless Deno may talk to `server`. `node:dgram` would throw that where nothing can catch it. */
+/**
+ * Throws unless Deno has net permission for `server`. This is checked in advance because
+ * `node:dgram` throws its own permission error where nothing can catch it.
+ */
 export function checkPermitted(server: Server): void {
   for (const { hostname, port } of [{ hostname: localAddressFor(server), port: 0 }, server]) {
     const host = hostname.includes(":") ? `[${hostname.replace(/%.*/, "")}]` : hostname;
@@ -78,14 +84,14 @@ async function overUdp(server: Server, query: Packet, expired: Promise<never>): 
   // Deno's own UDP needs an unstable flag. An import at the top would slow every command's start.
   const { createSocket } = await import("node:dgram");
   const message = (await loadCodec()).encode(query);
-  // Each question has a port of its own, which a forger must guess as well as the id.
+  // Each query uses a new source port, which a forger would have to guess as well as the id.
   const socket = createSocket(server.hostname.includes(":") ? "udp6" : "udp4");
   const { promise, resolve, reject } = Promise.withResolvers<Reply>();
   socket.on("error", reject);
   socket.on("message", async (bytes, { address, port }) => {
     const isFromServer = port === server.port &&
       canonicalAddress(address) === canonicalAddress(server.hostname);
-    const reply = isFromServer && await replyTo(query, bytes);
+    const reply = isFromServer && await decodeReply(query, bytes);
     if (reply) resolve(reply);
   });
   try {
@@ -101,7 +107,7 @@ async function overUdp(server: Server, query: Packet, expired: Promise<never>): 
   }
 }
 
-/** Sends one message and receives one. Over TCP, each comes after its length in two bytes. */
+/** Sends one message over TCP and receives one. Each message has a two-byte length prefix. */
 async function transfer(connection: Deno.Conn, message: Uint8Array): Promise<Uint8Array> {
   const framed = Uint8Array.of(message.length >> 8, message.length & 0xff, ...message);
   for (let sent = 0; sent < framed.length;) sent += await connection.write(framed.subarray(sent));
@@ -124,23 +130,26 @@ async function overTcp(server: Server, query: Packet, expired: Promise<never>): 
   const answer = await Promise.race([transfer(connection, question), expired]).finally(() =>
     connection.close()
   );
-  const reply = await replyTo(query, answer);
+  const reply = await decodeReply(query, answer);
   if (!reply || reply.flags & TRUNCATED) throw new Error("sent a garbled answer");
   return reply;
 }
 
 const closedPorts = new Map<Server, Promise<boolean>>();
 
-/** Whether nothing listens there. Only a connected socket hears that, and Deno has none for UDP. */
-function isClosed(server: Server): Promise<boolean> {
+/**
+ * Whether the server's UDP port is closed. Only a connected UDP socket can detect that, and Deno
+ * has none that does, so a bash script checks through /dev/udp.
+ */
+function isPortClosed(server: Server): Promise<boolean> {
   const args = ["-pc", shellCode("check_port.sh"), server.hostname, `${server.port}`];
-  const ask = async (): Promise<boolean> =>
+  const runCheck = async (): Promise<boolean> =>
     (await new Deno.Command("/bin/bash", { args, clearEnv: true, stdout: "null", stderr: "null" })
       .output()).code === 7;
-  return getOrCreate(closedPorts, server, () => ask().catch(() => false));
+  return getOrCreate(closedPorts, server, () => runCheck().catch(() => false));
 }
 
-/** Asks one server one question, over TCP if that is wanted or the answer is too long for UDP. */
+/** Asks one server one question. Uses TCP if `useTcp` is set or the UDP reply is truncated. */
 export async function exchange(
   server: Server,
   question: Question,
@@ -151,10 +160,10 @@ export async function exchange(
   const { promise: expired, reject } = Promise.withResolvers<never>();
   expired.catch(() => {});
   signal.addEventListener("abort", reject);
-  const stops = [
+  const cancelTimers = [
     after(ms, () => reject(new Error("did not answer"))),
     after(CHECK_PORT_AFTER_MS, async () => {
-      if (!useTcp && await isClosed(server)) reject(new Error("is not listening"));
+      if (!useTcp && await isPortClosed(server)) reject(new Error("is not listening"));
     }),
   ];
   try {
@@ -164,6 +173,6 @@ export async function exchange(
     }
     return await overTcp(server, query, expired);
   } finally {
-    for (const stop of stops) stop();
+    for (const cancel of cancelTimers) cancel();
   }
 }

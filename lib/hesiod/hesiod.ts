@@ -7,7 +7,7 @@ import type { HesiodSettings, ResolverSettings } from "./settings.ts";
 const MAX_LABEL_BYTES = 63;
 const MAX_NAME_BYTES = 253;
 
-/** Why DNS cannot carry `name`. */
+/** Returns why `name` is not a valid DNS name, or `undefined` if it is valid. */
 function whyNotDnsName(name: string): string | undefined {
   const labels = name.split(".");
   if (labels.includes("")) return "it has an empty part";
@@ -18,15 +18,16 @@ function whyNotDnsName(name: string): string | undefined {
   return undefined;
 }
 
+/** Builds the DNS name BASE.TYPE.LHS.RHS, such as `gnu.filsys.ns.example.org`. */
 function domainName(base: string, type: string, lhs: string, rhs: string): string {
   const domain = [lhs, rhs].map((part) => part.replace(/^\.|\.$/g, "")).filter(Boolean);
   const name = [base, type, ...domain].join(".");
-  const flaw = whyNotDnsName(name);
-  if (flaw) throw badNameError(`DNS cannot carry the name ${name}: ${flaw}`);
+  const problem = whyNotDnsName(name);
+  if (problem) throw badNameError(`DNS cannot carry the name ${name}: ${problem}`);
   return name;
 }
 
-/** A Hesiod client: names in, the text of DNS records out. */
+/** A client for Hesiod, Athena's directory service, which stores records as DNS TXT records. */
 export class Hesiod {
   readonly #dns: DnsClient;
 
@@ -34,26 +35,28 @@ export class Hesiod {
     this.#dns = new DnsClient(resolver);
   }
 
-  async #inAnyClass(name: string, deadline: number): Promise<string[]> {
+  /** Returns the records of the first DNS class that has any. The classes share the time left. */
+  async #queryEachClass(name: string, deadline: number): Promise<string[]> {
     const { classes } = this.settings;
     const failures: NoAnswer[] = [];
     for (const [index, dnsClass] of classes.entries()) {
       const now = performance.now();
       try {
-        const share = now + (deadline - now) / (classes.length - index);
-        const texts = await this.#dns.texts(name, dnsClass, share);
+        const classDeadline = now + (deadline - now) / (classes.length - index);
+        const texts = await this.#dns.texts(name, dnsClass, classDeadline);
         if (texts.length) return texts;
       } catch (error) {
         if (!(error instanceof NoAnswer)) throw error;
         failures.push(error);
       }
     }
-    // Most servers refuse class HS. That casts no doubt on a "no such name" in the other class.
+    // Most servers refuse class HS, so a refusal is an error only if no class gave an answer.
     const failure = failures.find(({ refused }) => !refused || failures.length === classes.length);
     if (failure) throw failure;
     return [];
   }
 
+  /** Looks up one name. If hesiod.conf has no `lhs`, tries `.ns` first and then no `lhs`. */
   async #lookUp(
     base: string,
     type: string,
@@ -62,18 +65,21 @@ export class Hesiod {
   ): Promise<{ dnsName: string; texts: string[] }> {
     const { lhs } = this.settings;
     const dnsName = domainName(base, type, lhs ?? ".ns", rhs);
-    const texts = await this.#inAnyClass(dnsName, deadline);
+    const texts = await this.#queryEachClass(dnsName, deadline);
     if (texts.length || lhs !== undefined) return { dnsName, texts };
-    const bare = domainName(base, type, "", rhs);
+    const withoutLhs = domainName(base, type, "", rhs);
     try {
-      return { dnsName: bare, texts: await this.#inAnyClass(bare, deadline) };
+      return { dnsName: withoutLhs, texts: await this.#queryEachClass(withoutLhs, deadline) };
     } catch (error) {
-      // A server that holds only the zone under .ns refuses this one.
-      if (error instanceof NoAnswer && error.refused) return { dnsName: bare, texts: [] };
+      // A server that has only the `.ns` zone refuses this name, which means that it has no record.
+      if (error instanceof NoAnswer && error.refused) return { dnsName: withoutLhs, texts: [] };
       throw error;
     }
   }
 
+  /**
+   * Returns the `rhs` for the DOMAIN of `NAME@DOMAIN`. One without a dot is looked up in Hesiod.
+   */
   async #domainOf(domain: string | undefined, deadline: number): Promise<string> {
     const { rhs } = this.settings;
     if (domain === undefined) return rhs;
@@ -83,7 +89,7 @@ export class Hesiod {
     return found.trim();
   }
 
-  /** The `filsys` records of `name`, `name@domain` or `name@word`, and where DNS has them. */
+  /** Returns the `filsys` records of `NAME` or `NAME@DOMAIN`, and the DNS name that was queried. */
   async filesystems(name: string, seconds: number): Promise<{ dnsName: string; texts: string[] }> {
     const deadline = performance.now() + seconds * 1000;
     const { base, domain } = splitDomain(name);

@@ -2,9 +2,11 @@ import type { Environment } from "../os/environment.ts";
 import { inputError } from "../os/error.ts";
 import { readLines, wordsOf } from "../os/text_file.ts";
 
-/** How names become DNS questions. */
+// Reads the settings for Hesiod lookups from hesiod.conf, resolv.conf and the environment.
+
+/** The settings of hesiod.conf. A locker is looked up as NAME.filsys + `lhs` + `rhs`. */
 export interface HesiodSettings {
-  /** If the file has none, `.ns` is tried and then nothing. */
+  /** If this is unset, `.ns` is tried first and then the empty string. */
   lhs?: string;
   rhs: string;
   classes: string[];
@@ -16,14 +18,14 @@ export interface Server {
   port: number;
 }
 
-/** Whom to ask, and how patiently. */
+/** The name servers to ask, and the time limits and retries, as in resolv.conf. */
 export interface ResolverSettings {
   servers: Server[];
   /** Seconds for one try at one server. */
   timeout: number;
-  /** Rounds through the servers. */
+  /** How many times to go through the list of servers. */
   attempts: number;
-  /** `use-vc` */
+  /** Always use TCP (`options use-vc`). */
   useTcp?: boolean;
 }
 
@@ -34,7 +36,10 @@ function fail(where: string, message: string): never {
   throw inputError(`${where}: ${message}`);
 }
 
-/** Reads hesiod.conf. Hesiod is off, and the result `undefined`, without it and `HES_DOMAIN`. */
+/**
+ * Reads hesiod.conf. Returns `undefined`, meaning that Hesiod is off, if the file is missing or
+ * empty and `HES_DOMAIN` is unset.
+ */
 export function readHesiodSettings(env: Environment): HesiodSettings | undefined {
   const path = env.HESIOD_CONFIG || "/etc/hesiod.conf";
   const settings: HesiodSettings = { rhs: "", classes: ["IN"] };
@@ -69,8 +74,8 @@ function isAddress(text: string): boolean {
   return /^(?:\d{1,3}\.){3}\d{1,3}$/.test(text) && text.split(".").every((part) => +part < 256);
 }
 
-/** An address as the C library reads it: `127.1` is one too, and that of zeroes is this machine. */
-function addressIn(text: string): string | undefined {
+/** Parses an address as the C library does: `127.1` is valid, and all zeroes means loopback. */
+function parseAddress(text: string): string | undefined {
   // The URL parser knows the same short and hexadecimal forms as inet_aton.
   const isNumeric = /^(?:0x[\da-f]+|\d+)(?:\.(?:0x[\da-f]+|\d+)){0,3}$/i.test(text);
   const address = isNumeric ? URL.parse(`http://${text}`)?.hostname ?? "" : text;
@@ -86,11 +91,11 @@ function parseServer(text: string): Server {
   if (!isAddress(hostname) || +port < 1 || +port > 65535) {
     fail("HESIOD_SERVERS", `"${text}" is not an IP address with an optional port`);
   }
-  return { hostname: addressIn(hostname) ?? hostname, port: +port };
+  return { hostname: parseAddress(hostname) ?? hostname, port: +port };
 }
 
 function addNameserver({ servers }: ResolverSettings, address = ""): void {
-  const hostname = addressIn(address);
+  const hostname = parseAddress(address);
   if (hostname && servers.length < MAX_NAMESERVERS) servers.push({ hostname, port: DNS_PORT });
 }
 
@@ -114,8 +119,8 @@ export function readResolverSettings(
     if (keyword === "nameserver") addNameserver(settings, values[0]);
     if (keyword === "options") values.forEach((option) => applyOption(settings, option));
   }
-  const chosen = wordsOf(env.HESIOD_SERVERS?.replaceAll(",", " ") ?? "").map(parseServer);
-  if (chosen.length) settings.servers = chosen;
+  const fromVariable = wordsOf(env.HESIOD_SERVERS?.replaceAll(",", " ") ?? "").map(parseServer);
+  if (fromVariable.length) settings.servers = fromVariable;
   if (!settings.servers.length) settings.servers = [{ hostname: "127.0.0.1", port: DNS_PORT }];
   return settings;
 }

@@ -15,10 +15,12 @@ import {
   withHomeAs,
 } from "./shell.ts";
 
-// Only to fish is a quoted \\ a single backslash.
+// Generates code for the Bourne shells: sh, dash, bash, ksh and zsh.
+
+// A command that succeeds only in fish, the one shell that reads '\\' as a single backslash.
 const IN_FISH = String.raw`test '\\' = \\`;
 
-/** For the subshell that starts `add`. */
+/** Returns code for the subshell that runs `add`, to hide a locker's libraries from Deno. */
 function hideLibraries(): string {
   const code = oneLine(shellCode("hide_libraries.sh"));
   return LOADER_PATHS.map((name) => code.replaceAll("LD_LIBRARY_PATH", name)).join("; ");
@@ -30,30 +32,32 @@ function exportSaved(name: string, value: string): string {
   return `export ${name}=${quoteSaved(value)}`;
 }
 
-/** An argument of `lockers_list`, in which a colon ends each element. */
+/** Formats a list for `lockers_list` (share/fragments/edit_list.sh), as in `/a:/b:`. */
 function listArgument(elements: string[]): string {
   return quoteSaved(elements.map((element) => `${element}:`).join(""));
 }
 
-function restoreVariable(variable: SavedVariable): string {
+/** Returns code that sets `variable`, or edits it as a list. */
+function applySavedVariable(variable: SavedVariable): string {
   const { name, value, front, back, fallback, hasSystemElement, endsEmpty } = variable;
   if (value !== undefined) return exportSaved(name, value);
-  const ends = `${listArgument(front)} ${listArgument(back)}`;
+  const frontAndBack = `${listArgument(front)} ${listArgument(back)}`;
   const edit = (list: string, result: string): string =>
-    `lockers_list "${list}" ${ends}; export ${name}="${result}"`;
+    `lockers_list "${list}" ${frontAndBack}; export ${name}="${result}"`;
   const current = `\${${name}-}`;
   const withLastColon = hasSystemElement ? `${current}:` : `\${${name}:+\${${name}}:}`;
-  const usual = edit(withLastColon, "${lockers_new%:}");
-  const start = fallback ? `[ -n "${current}" ] || ${name}=${quoteSaved(fallback)}; ` : "";
-  if (!endsEmpty) return start + usual;
-  return `${start}case :${current} in *:) ${edit(current, "$lockers_new")} ;; *) ${usual} ;; esac`;
+  const plain = edit(withLastColon, "${lockers_new%:}");
+  const setup = fallback ? `[ -n "${current}" ] || ${name}=${quoteSaved(fallback)}; ` : "";
+  if (!endsEmpty) return setup + plain;
+  return `${setup}case :${current} in *:) ${edit(current, "$lockers_new")} ;; *) ${plain} ;; esac`;
 }
 
+/** Returns code that stores the variable's current value, so that `add -r` can restore it. */
 function keepOldValue({ name, old, oldEnd }: SavedVariable): string {
   return `if lockers_has ${name}; then export ${old}="\${${name}}${oldEnd}"; fi`;
 }
 
-function testsOf({ platform, directories, owned, absent, links }: Conditions): string[] {
+function conditionTests({ platform, directories, owned, absent, links }: Conditions): string[] {
   const { sysname = "", release = "", loader = "", otherLoader = "" } = platform ?? {};
   const words = [sysname, release, loader, otherLoader].map(quoteExactly).join(" ");
   return [
@@ -65,17 +69,18 @@ function testsOf({ platform, directories, owned, absent, links }: Conditions): s
   ];
 }
 
+/** Implements the table at {@link SavedFile}. */
 function savedFileCode(saved: SavedFile): string {
   const { conditions, variables, bookkeeping, listing, command } = saved;
-  const start = (words: string[]): string =>
+  const invoke = (words: string[]): string =>
     `${hideLibraries()}; ${words.map(quoteExactly).join(" ")}`;
-  const real = `eval "$(${start(command)} || echo "(exit $?)")"`;
-  if (!conditions) return real;
+  const callAdd = `eval "$(${invoke(command)} || echo "(exit $?)")"`;
+  if (!conditions) return callAdd;
   const isSame = bookkeeping.map(([name, value]) => `[ "\${${name}-}" = ${quoteSaved(value)} ]`);
   const tests = [
     ...usesHome(saved) ? ["lockers_has_plain_home"] : [],
-    ...testsOf(conditions),
-    `{ [ $lockers_added != others ] || (${start(memoryLimitTest())}); }`,
+    ...conditionTests(conditions),
+    `{ [ $lockers_added != others ] || (${invoke(memoryLimitTest())}); }`,
   ];
   return [
     shellCode("edit_list.sh"),
@@ -87,9 +92,9 @@ function savedFileCode(saved: SavedFile): string {
     "case $lockers_added in none)",
     ...variables.map(keepOldValue),
     ...bookkeeping.map(([name, value]) => exportSaved(name, value)),
-    `;; others) ${restoreVariable(listing)} ;; esac`,
-    ...variables.map(restoreVariable),
-    `else ${real}; fi`,
+    `;; others) ${applySavedVariable(listing)} ;; esac`,
+    ...variables.map(applySavedVariable),
+    `else ${callAdd}; fi`,
   ].join("\n");
 }
 
@@ -120,13 +125,13 @@ function init(
     ...defaults,
     "unalias add 2>/dev/null || :;",
     "lockers_pid=$$;",
-    // zsh has read all of this before it has dropped the alias.
+    // zsh parses all of this code before it runs `unalias`, so `eval` delays parsing the function.
     `eval ${quote(definition)};`,
     '[ -z "${BASH_VERSION-}" ] || export -f add;',
   ].join("\n");
 }
 
-/** @param flags How this shell spells the words of `$add_flags`. */
+/** @param flags The shell's expression for `$add_flags` split into words. */
 function bourneShell(quote: Quote, flags: string): Shell {
   return {
     hasWordLists: false,
@@ -146,7 +151,7 @@ function quotePortably(value: string): string {
   if (value.endsWith("\n")) {
     throw generalError("it ends in a newline, which -b cannot pass on");
   }
-  // fish reads this too, and it gives backslashes a meaning between single quotes.
+  // fish evaluates this code too, and treats a backslash inside single quotes as an escape.
   return quoteForUnquotedEval(value, {
     escaped: "'\\\\",
     printf: (octal) => `"$(printf '${octal}')"`,
@@ -162,15 +167,16 @@ export const classicBourne: Shell = {
   export(name, value) {
     const statement = portable.export(name, value);
     if (!value.includes("\n")) return statement;
+    // fish's `export` would scramble a value with newlines, so fish skips the statement. For our
+    // own variables it does so without a message.
     if (name.startsWith("LOCKERS_")) return `${IN_FISH} || ${statement}`;
-    // fish's export would scramble the lines.
-    const complaint = `add: ${name}: left alone: it holds a newline; use add --init fish`;
-    return `${IN_FISH} && echo '${complaint}' >&2 || ${statement}`;
+    const warning = `add: ${name}: left alone: it holds a newline; use add --init fish`;
+    return `${IN_FISH} && echo '${warning}' >&2 || ${statement}`;
   },
 };
 
-/** For the function of `add --init`, which evaluates between quotes. */
+/** For the function that `add --init` defines, which evaluates the output inside double quotes. */
 export const sh: Shell = bourneShell(quoteExactly, "${add_flags-}");
 
-/** zsh splits a variable into words only when asked to. */
+/** Like {@link sh}, except that zsh needs `${=…}` to split a variable into words. */
 export const zsh: Shell = bourneShell(quoteExactly, "${=add_flags-}");

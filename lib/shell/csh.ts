@@ -11,16 +11,23 @@ import {
   withHomeAs,
 } from "./shell.ts";
 
-// For a subshell that starts a tool of the system, which a locker's libraries might stop.
+// Generates code for csh and tcsh. Comparisons put an `x` before both sides, so that csh cannot
+// mistake a value for an operator.
+
+// Unsets the loader paths in a subshell, because a locker's libraries could break a system tool.
 const DROP_LIBRARIES = LOADER_PATHS.map((name) => `unsetenv ${name};`).join(" ");
 
-// For the backquotes that start `add`. Only `eval` can put off the use of a variable that may be unset.
+// Hides a locker's libraries from Deno, inside the backquotes that run `add`. csh fails on an unset
+// variable even if the `if` is false, so the statements are kept in `$lockers_hide` and run by
+// `eval`.
 const HIDE_LIBRARIES = LOADER_PATHS.map((name, index) =>
   `if ($?${name}) eval $lockers_hide[${index + 1}]:q;`
 ).join(" ");
-const HIDING = LOADER_PATHS.map((name) => `setenv ${KEPT}${name} $${name}:q; unsetenv ${name}`);
+const HIDE_STATEMENTS = LOADER_PATHS.map((name) =>
+  `setenv ${KEPT}${name} $${name}:q; unsetenv ${name}`
+);
 
-// Where the program cannot start, it cannot print the code that sets the status.
+// Sets the status if `add` cannot start, and so cannot print the code that would set it.
 const OR_FAIL = "|| echo \\(exit $status\\)";
 
 function checkOneLine(value: string): string {
@@ -35,12 +42,15 @@ function quote(value: string): string {
   });
 }
 
-/** For a file that is sourced, where no character needs a process. */
+/** Quotes `value` for a sourced file. Unlike `quote`, the result never runs `printf`. */
 function quoteInFile(value: string): string {
   return `'${checkOneLine(value).replace(/['\\!]/g, "'\\$&'")}'`;
 }
 
-/** csh expands a variable even in the branch of a one-line `if` that it does not take. */
+/**
+ * Wraps `lines` in a block that runs only if `name` is set. A one-line `if` would not work, because
+ * csh expands its variables even when the condition is false.
+ */
 function whenSet(name: string, ...lines: string[]): string[] {
   return [`if ($?${name}) then`, ...lines, "endif"];
 }
@@ -51,18 +61,23 @@ function listContains(list: string, element: string): string {
   return `":\${${list}}:" =~ *${quoteSaved(`:${element}:`)}*`;
 }
 
-function restoreVariable(variable: SavedVariable): string[] {
+/**
+ * Returns code that sets `variable`, or edits it as a list. The list is built in `$lockers_new`.
+ * `$lockers_gap` is the separator for the next element, and `$lockers_end` any trailing colon.
+ */
+function applySavedVariable(variable: SavedVariable): string[] {
   const { name, value, front, back, fallback, hasSystemElement, endsEmpty } = variable;
   if (value !== undefined) return [`setenv ${name} ${quoteSaved(value)}`];
-  const unlessThere = (element: string, change: string): string =>
+  const unlessPresent = (element: string, change: string): string =>
     `if (! (${listContains("lockers_new", element)})) set lockers_new = ${change}`;
-  // Where add cannot be asked to move an element, that goes in front once more.
+  // csh cannot move an element. If `add` was needed for that but cannot start (`$lockers_others`),
+  // the element is prepended as a duplicate.
   const prepend = (element: string): string =>
     `if ($lockers_others || ! (${listContains("lockers_new", element)})) ` +
     `set lockers_new = ${quoteSaved(element)}"$lockers_gap$lockers_new" lockers_gap = :`;
   const nextGap = endsEmpty ? "" : " lockers_gap = :";
   const append = (element: string): string =>
-    unlessThere(
+    unlessPresent(
       element,
       `"$lockers_new$lockers_gap"${quoteSaved(element)}"$lockers_end"${nextGap}`,
     );
@@ -82,11 +97,15 @@ function hasGlobCharacters({ front, back }: SavedVariable): boolean {
   return [...front, ...back].some((element) => /[*?[{]/.test(element));
 }
 
+/** Returns code that makes the saved file fall back to running `add` if `condition` is true. */
 function callAddIf(condition: string): string {
   return `if (${condition}) set lockers_real = 1`;
 }
 
-/** Gives up on a home that a list or the record cannot hold as it is, or that seems a pattern. */
+/**
+ * Sets `$lockers_home`. Falls back to `add` if `HOME` is not absolute, or contains a glob character
+ * or a character that is special in lists and in our own variables (`:`, `,` or `%`).
+ */
 function checkHome(): string[] {
   return [
     "set lockers_home = ''",
@@ -96,11 +115,12 @@ function checkHome(): string[] {
   ];
 }
 
+/** Like {@link callAddIf}, but the file still applies its edits if `add` cannot start. */
 function preferAddIf(condition: string): string {
   return `if (${condition}) set lockers_others = 1`;
 }
 
-/** An element that goes in front may have to leave another place. */
+/** Prefers `add` if an element that belongs at the front is elsewhere in the list. */
 function checkOrder({ name, front }: SavedVariable): string[] {
   if (!front.length) return [];
   const list = `":\${${name}}:"`;
@@ -112,16 +132,21 @@ function checkOrder({ name, front }: SavedVariable): string[] {
   return whenSet(name, ...front.map(isMisplaced).map(preferAddIf));
 }
 
-/** csh can read no file without a process, so only an `ATHENA_SYS` that the user set tells. */
+/**
+ * Falls back to `add` unless the user set `ATHENA_SYS` to `sysname`. csh cannot check `os-release`
+ * instead, because it cannot read a file without starting a process.
+ */
 function checkPlatform(sysname: string): string[] {
-  const note = `${DETECTED}ATHENA_SYS`;
+  const detectedName = `${DETECTED}ATHENA_SYS`;
   return [
     callAddIf(`"x$ATHENA_SYS" != ${quoteInFile(`x${sysname}`)}`),
-    ...whenSet(note, callAddIf(`"x$ATHENA_SYS" == "x$${note}"`)),
+    ...whenSet(detectedName, callAddIf(`"x$ATHENA_SYS" == "x$${detectedName}"`)),
   ];
 }
 
-/** Only tcsh can tell where a link leads. */
+/**
+ * Falls back to `add` if a symlink's target has changed. Only tcsh can check, so csh always does.
+ */
 function checkLinks(links: Conditions["links"]): string[] {
   const tests = links.map(({ path, target }) =>
     callAddIf(`-F ${quoteInFile(path)} != -F ${quoteInFile(target)}`)
@@ -130,8 +155,10 @@ function checkLinks(links: Conditions["links"]): string[] {
 }
 
 /**
- * Sets `lockers_real` unless the conditions hold, `lockers_first` if nothing is added, and
- * `lockers_others` if `add` is wanted for the sake of what is there.
+ * Returns code that sets three flags:
+ * - `lockers_real`: the real `add` must be run.
+ * - `lockers_first`: no locker is added yet.
+ * - `lockers_others`: other lockers are added or elements are out of order, so `add` is preferred.
  */
 function checkSaved(saved: SavedFile, conditions: Conditions): string[] {
   const { variables, bookkeeping, listing: { name: added } } = saved;
@@ -155,19 +182,22 @@ function checkSaved(saved: SavedFile, conditions: Conditions): string[] {
   ];
 }
 
-/** csh cannot take an element out of a list, nor look for one that seems a pattern. `add` does those. */
+/**
+ * Implements the table at {@link SavedFile}. csh cannot remove an element from a list, or search
+ * for one that contains glob characters, so those cases also run `add`.
+ */
 function savedFileCode(saved: SavedFile): string {
   const { conditions, variables, bookkeeping, listing, command } = saved;
-  const real = [
-    csh.setPath("lockers_hide", HIDING),
+  const callAdd = [
+    csh.setPath("lockers_hide", HIDE_STATEMENTS),
     `set lockers_real = (${command.map(quoteInFile).join(" ")})`,
     `eval \`${HIDE_LIBRARIES} $lockers_real:q ${OR_FAIL}\``,
   ].join("\n");
-  if (!conditions || [listing, ...variables].some(hasGlobCharacters)) return real;
+  if (!conditions || [listing, ...variables].some(hasGlobCharacters)) return callAdd;
   return [
     ...checkSaved(saved, conditions),
     "if ($lockers_real) then",
-    real,
+    callAdd,
     "set lockers_real = $status",
     "else",
     "if ($lockers_first) then",
@@ -176,9 +206,9 @@ function savedFileCode(saved: SavedFile): string {
     ),
     ...bookkeeping.map(([name, value]) => `setenv ${name} ${quoteSaved(value)}`),
     "else if ($lockers_others) then",
-    ...restoreVariable(listing),
+    ...applySavedVariable(listing),
     "endif",
-    ...variables.flatMap(restoreVariable),
+    ...variables.flatMap(applySavedVariable),
     "endif",
     // `endif` has set the status to 0.
     'if ($lockers_real) eval "(exit $lockers_real)"',
@@ -190,7 +220,7 @@ const CALL = "if (! $?add_flags) set add_flags = (); $lockers_add:q $add_flags \
 const ALIAS = `alias add 'eval \`${HIDE_LIBRARIES} ${CALL} ${OR_FAIL}\`';`;
 
 function print(lines: string[]): string {
-  // The one printf spells these, where `quote` would start another for each.
+  // These characters become escapes for `%b`, because `quote` would run another `printf` for each.
   const escape = (character: string): string =>
     `\\0${character.charCodeAt(0).toString(8).padStart(3, "0")}`;
   // deno-lint-ignore no-control-regex
@@ -215,13 +245,13 @@ export const csh: Shell = {
   init: ({ command, environment, variables, isForFile }) =>
     [
       ...Object.entries(environment).flatMap(([name, value]) =>
-        [DETECTED + name, name].map((one) => `if (! $?${name}) ${csh.export(one, value)}`)
+        [DETECTED + name, name].map((variable) => `if (! $?${name}) ${csh.export(variable, value)}`)
       ),
       ...Object.entries(variables).map(([name, value]) =>
         `if (! $?${name}) set ${name}=${quote(value)};`
       ),
       `set lockers_add=(${command.map(isForFile ? quoteInFile : quote).join(" ")});`,
-      csh.setPath("lockers_hide", HIDING),
+      csh.setPath("lockers_hide", HIDE_STATEMENTS),
       ALIAS,
     ].join("\n"),
   fail: (status) => `(exit ${status});`,

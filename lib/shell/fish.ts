@@ -13,7 +13,9 @@ function quote(value: string): string {
   return `'${value.replace(/['\\]/g, "\\$&")}'`;
 }
 
-/** Keeps a locker's libraries from `add`, until the function or the file ends. */
+/**
+ * Hides a locker's libraries from Deno. `set -l` lasts only until the function or the file ends.
+ */
 const HIDE_LIBRARIES = LOADER_PATHS.map((name) =>
   `test -n "$${name}"; and set -lx ${KEPT}${name} "$${name}"; and set -lx ${name} '';`
 ).join(" ");
@@ -24,7 +26,8 @@ function exportSaved(name: string, value: string): string {
   return `set -gx ${name} ${quoteSaved(value)}`;
 }
 
-function restoreVariable(variable: SavedVariable): string[] {
+/** Returns code that sets `variable`, or edits it as a list. */
+function applySavedVariable(variable: SavedVariable): string[] {
   const { name, value, front, back, fallback, hasSystemElement, endsEmpty } = variable;
   if (value !== undefined) return [exportSaved(name, value)];
   const [first, last] = [front, back].map((list) => list.map(quoteSaved).join(" "));
@@ -41,7 +44,8 @@ function restoreVariable(variable: SavedVariable): string[] {
   ];
 }
 
-function isPlatform(
+/** Returns the fish equivalent of share/fragments/same_platform.sh. */
+function platformTest(
   { sysname, release, loader, otherLoader }: NonNullable<Conditions["platform"]>,
 ): string {
   const lines = "string match -r '^(?:ID|ID_LIKE|VERSION_ID|\\w*_CODENAME)=.*' < /etc/os-release";
@@ -53,9 +57,9 @@ function isPlatform(
   ].join("; ");
 }
 
-function testsOf({ platform, directories, owned, absent, links }: Conditions): string[] {
+function conditionTests({ platform, directories, owned, absent, links }: Conditions): string[] {
   return [
-    ...platform ? [isPlatform(platform)] : [],
+    ...platform ? [platformTest(platform)] : [],
     ...directories.map((path) => `test -d ${quote(path)}`),
     ...owned.map((path) => `test -O ${quote(path)}`),
     ...absent.map((path) => `test ! -e ${quote(path)}`),
@@ -65,16 +69,17 @@ function testsOf({ platform, directories, owned, absent, links }: Conditions): s
   ];
 }
 
+/** Implements the table at {@link SavedFile}. */
 function savedFileCode(saved: SavedFile): string {
   const { conditions, variables, bookkeeping, listing, command } = saved;
-  const start = (words: string[]): string => `${HIDE_LIBRARIES} ${words.map(quote).join(" ")}`;
-  const real = `${start(command)} | source; return $pipestatus[1]`;
-  if (!conditions) return real;
+  const invoke = (words: string[]): string => `${HIDE_LIBRARIES} ${words.map(quote).join(" ")}`;
+  const callAdd = `${invoke(command)} | source; return $pipestatus[1]`;
+  if (!conditions) return callAdd;
   const isSame = bookkeeping.map(([name, value]) => `test "$${name}" = ${quoteSaved(value)}`);
   const tests = [
     ...usesHome(saved) ? [`string match -qr '^/[^:,%]*$' -- "$HOME"`] : [],
-    ...testsOf(conditions),
-    `begin; test $lockers_added != others; or begin; ${start(memoryLimitTest())}; end; end`,
+    ...conditionTests(conditions),
+    `begin; test $lockers_added != others; or begin; ${invoke(memoryLimitTest())}; end; end`,
   ];
   return [
     "set -l lockers_added others",
@@ -87,15 +92,15 @@ function savedFileCode(saved: SavedFile): string {
     ),
     ...bookkeeping.map(([name, value]) => exportSaved(name, value)),
     "case others",
-    ...restoreVariable(listing),
+    ...applySavedVariable(listing),
     "end",
-    ...variables.flatMap(restoreVariable),
+    ...variables.flatMap(applySavedVariable),
     "true",
-    `else; ${real}; end`,
+    `else; ${callAdd}; end`,
   ].join("\n");
 }
 
-/** fish, which splits any variable whose name ends in PATH at colons by itself. */
+/** Generates code for fish, which itself splits any variable whose name ends in PATH at colons. */
 export const fish: Shell = {
   hasWordLists: true,
   seesStatus: true,

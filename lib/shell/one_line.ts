@@ -1,7 +1,9 @@
-// After these a command is still to come, and a semicolon would be an error.
+// Matches code that ends in a token such as `then` or `&&`, after which a semicolon is an error.
 const UNFINISHED = /(?:(?:^|\s)(?:then|else|do|in)|[{(]|;;|&&|\|\|)$/;
 
-/** Bourne `code` on one line. It must have no comment or empty line, and no string may span two. */
+/**
+ * Joins Bourne `code` into one line. It must have no comments, empty lines or multi-line strings.
+ */
 export function oneLine(code: string): string {
   return code.replaceAll("\\\n", "").split("\n")
     .map((line) => line.trim())

@@ -1,16 +1,21 @@
 import { encode } from "../os/files.ts";
 
-// Classic aliases evaluate output unquoted: the shell splits it at white space, expands patterns,
-// braces and tildes in the pieces, and joins them with single spaces. Only then is it parsed.
+// Shell quoting. Athena's classic aliases run `eval $(add …)` without double quotes. The shell then
+// splits the output at white space, expands globs, braces and tildes, and joins the pieces with
+// single spaces, all before it parses any quotes. `quoteForUnquotedEval` survives those steps.
 
-/** Characters that would not survive that, even between quotes. */
+/**
+ * Text that an unquoted `eval` would change even inside single quotes: control characters, globs,
+ * braces and extended globs such as `@(`. Newlines are matched with the next character, because
+ * command substitution strips trailing newlines.
+ */
 const FRAGILE = String.raw`[\x00-\x09\x0b-\x1f\x7f*?[{}]|(?<=[+@!~%])\(|\n+[^\n]`;
 
-/** How one family of shells spells what single quotes cannot hold. */
+/** How one family of shells writes the characters that cannot go inside single quotes. */
 export interface Spelling {
-  /** Characters that take a backslash, outside the quotes. */
+  /** The characters to escape with a backslash outside the quotes, as a regex character class. */
   escaped: string;
-  /** An expression for what `printf` makes of `octal`. */
+  /** Returns a command substitution that runs `printf` on the octal escapes `octal`. */
   printf(octal: string): string;
 }
 
@@ -21,23 +26,26 @@ function octalOf(text: string): string {
   ).join("");
 }
 
-/** One word that means `value`, evaluated with or without quotes. It must not end in a newline. */
+/**
+ * Quotes `value` as one word for an `eval` with or without double quotes. For example, `a*` becomes
+ * `'a'"$(printf '\052')"''` in sh. `value` must not end in a newline.
+ */
 export function quoteForUnquotedEval(value: string, { escaped, printf }: Spelling): string {
   const special = new RegExp(`((?:${FRAGILE})+)|[${escaped} ]`, "gu");
   const inside = value.replace(special, (text, fragile?: string) => {
     if (fragile) return `'${printf(octalOf(fragile))}'`;
-    // The empty quotes keep two spaces apart, and "~" from the start of a piece.
+    // Empty quotes after a space stop repeated spaces from collapsing, and a `~` from expanding.
     return text === " " ? " ''" : `'\\${text}'`;
   });
   return `'${inside}'`;
 }
 
-/** One word that means `value` to a Bourne shell that reads it as it stands. */
+/** Quotes `value` as one word for a Bourne shell that parses the code directly. */
 export function quoteExactly(value: string): string {
   return `'${value.replaceAll("'", "'\\''")}'`;
 }
 
-/** A command as one would type it. */
+/** Formats a command for display, quoting only the words that need it. */
 export function formatCommand(words: readonly string[]): string {
   return words.map((word) => /^[\w@%+=:,./-]+$/.test(word) ? word : quoteExactly(word)).join(" ");
 }

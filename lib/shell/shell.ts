@@ -2,75 +2,83 @@ import { HOME_MARK } from "../os/environment.ts";
 import { shellCode } from "../os/shell_code.ts";
 import { oneLine } from "./one_line.ts";
 
-/** Gives one word that means `value`. */
+// The interface that each shell's code generator implements, and the data that the generators take.
+
+/** Quotes `value` as one shell word. */
 export type Quote = (value: string) => string;
 
 /** What `add --init` puts into a shell. */
 export interface InitOptions {
-  /** The words that start `add` whatever `PATH` is, up to the user's own arguments. */
+  /** The command that runs `add` regardless of `PATH`. The user's arguments are appended to it. */
   command: string[];
-  /** Exported where they are unset, with a note that they were detected. */
+  /** Variables to export if they are unset, each with a `LOCKERS_DETECTED_` copy. */
   environment: Record<string, string>;
-  /** Set but not exported, where they are unset. */
+  /** Shell variables to set, but not export, if they are unset. */
   variables: Record<string, string>;
-  /** The code goes into a file, where it must start no process. */
+  /** The code is for a file that is sourced, so it must not start a process. */
   isForFile?: boolean;
 }
 
 /** What a saved file does to one variable. */
 export interface SavedVariable {
   name: string;
-  /** The variable that keeps the value from before, and what follows that value there. */
+  /** The name of the variable that stores the previous value, such as `LOCKERS_OLD_PATH`. */
   old: string;
+  /** The terminator that is appended to the stored previous value. */
   oldEnd: string;
-  /** Its whole value, unless it is a list to edit. */
+  /** The new value, if the variable is set outright rather than edited as a list. */
   value?: string;
-  /** Elements that are put or moved in front. */
+  /** Elements to prepend. Any that are already in the list move to the front. */
   front: string[];
-  /** Elements that go at the end, unless they are there. */
+  /** Elements to append, unless they are already in the list. */
   back: string[];
-  /** The list, with colons, that it starts from if it is empty or unset. */
+  /** The colon-separated list to start from if the variable is empty or unset. */
   fallback?: string | undefined;
-  /** Empty or unset, it counts as one empty element. */
+  /** An empty or unset variable counts as one empty element, meaning the system's default pages. */
   hasSystemElement: boolean;
-  /** An empty element at its end stays last. */
+  /** A trailing empty element stays last, as `INFOPATH` needs. */
   endsEmpty: boolean;
 }
 
-/** What must hold for a saved file to make its edits itself. */
+/** The tests that must pass for a saved file to apply its edits without running `add`. */
 export interface Conditions {
   /**
-   * If a locker was chosen by platform. An `ATHENA_SYS` that the user set must be `sysname`. Without
-   * one, `os-release` must have the lines of `release`, and only the first of the loaders be there.
+   * Present if a locker's directories depend on the platform. If the user set `ATHENA_SYS`, it must
+   * equal `sysname`. Otherwise `os-release` must contain the lines in `release`, and the dynamic
+   * loader `loader` must exist while `otherLoader` does not, which identifies the CPU.
    */
   platform: { sysname: string; release: string; loader: string; otherLoader: string } | undefined;
+  /** Directories that must exist. */
   directories: string[];
   /** Paths that must belong to whoever sources the file. */
   owned: string[];
+  /** Paths that must not exist. */
   absent: string[];
+  /** Paths that must still resolve to `target`. */
   links: { path: string; target: string }[];
 }
 
 /**
- * What `add --save` puts into a file. Its values and elements may hold `HOME_MARK`.
+ * The contents of a file that `add --save` writes. Values and elements may contain `HOME_MARK`.
+ * What the file does when it is sourced:
  *
- * | The conditions | What is added | `add` can start | The file                           |
- * | -------------- | ------------- | --------------- | ---------------------------------- |
- * | hold           | nothing       |                 | edits, and sets the bookkeeping    |
- * | hold           | the same      |                 | edits                              |
- * | hold           | anything else | no              | edits, extends the listing, warns  |
- * | hold           | anything else | yes             | runs the command                   |
- * | do not hold    |               |                 | runs the command                   |
+ * | `conditions` | Already added | `add` can start | Action                                |
+ * | ------------ | ------------- | --------------- | ------------------------------------- |
+ * | pass         | nothing       |                 | edits, and sets `bookkeeping`         |
+ * | pass         | the same      |                 | edits                                 |
+ * | pass         | anything else | no              | edits, applies `listing`, and warns   |
+ * | pass         | anything else | yes             | runs `command`                        |
+ * | fail         |               |                 | runs `command`                        |
  */
 export interface SavedFile {
-  /** Without them, it always runs the command. */
+  /** If this is `undefined`, the file always runs `command`. */
   conditions: Conditions | undefined;
   variables: SavedVariable[];
-  /** The variables that say what is added. */
+  /** The `LOCKERS_` variables that record which lockers are added. */
   bookkeeping: [name: string, value: string][];
-  /** The edit of the one that lists it. */
+  /** The edit that appends the saved lockers to `LOCKERS_ADDED`. */
   listing: SavedVariable;
-  /** Prints code that does the same. */
+  /** The `add` command that prints code to add the same lockers. */
   command: string[];
 }
 
@@ -80,35 +88,40 @@ export function usesHome({ variables, bookkeeping }: SavedFile): boolean {
   return [...edits, ...bookkeeping.flat()].join().includes(HOME_MARK);
 }
 
-/** A command that succeeds, with a warning, if `add` cannot start for a limit on addresses. */
+/**
+ * Returns a command that prints a warning and succeeds if the hard virtual memory limit
+ * (`ulimit -v`) is too low for `add` to start, and fails otherwise.
+ */
 export function memoryLimitTest(): string[] {
   return ["/bin/sh", "-c", oneLine(shellCode("cannot_start.sh"))];
 }
 
-/** Makes a `quote` that also spells `HOME_MARK`, as the word `home`. */
+/**
+ * Wraps `quote` so that each `HOME_MARK` becomes the shell expression `home`, such as `"$HOME"`.
+ */
 export function withHomeAs(home: string, quote: Quote): Quote {
   return (value) => value.split(HOME_MARK).map(quote).join(home);
 }
 
-/** How to say things in one family of shells. A value that cannot be said safely throws. */
+/** Generates code for one family of shells. Methods throw if a value cannot be quoted safely. */
 export interface Shell {
-  /** Whether it keeps a path as a list of words rather than joined by colons. */
+  /** Whether the shell keeps a path variable as a list of words rather than joined by colons. */
   hasWordLists: boolean;
-  /** Whether its `add` sees the program's own status. */
+  /** Whether the shell's `add` function or alias can see the exit status of the `add` program. */
   seesStatus: boolean;
   /** Sets an environment variable. */
   export(name: string, value: string): string;
   unset(name: string): string;
-  /** Sets a shell variable to a search path. */
+  /** Sets a shell variable, not exported, to a list such as the directories of `athena_path`. */
   setPath(name: string, elements: string[]): string;
   /** Writes to standard output. */
   print(lines: string[]): string;
-  /** Runs one statement if standard output is a terminal, and else the other. */
+  /** Runs `statement` if standard output is a terminal, and `otherwise` if it is not. */
   ifTerminal(statement: string, otherwise: string): string;
-  /** Ends the code with a failure. */
+  /** Makes the evaluated code finish with the exit status `status`. */
   fail(status: number): string;
   /** Defines `add`. */
   init(setup: InitOptions): string;
-  /** Adds what was saved, without starting a process if it can. */
+  /** Returns the body of a saved file, which adds the lockers without a process where possible. */
   savedFileCode(saved: SavedFile): string;
 }
