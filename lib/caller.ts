@@ -3,23 +3,29 @@ import { absolutePath, type Environment } from "./os/environment.ts";
 import { canonical, isWithin, tryStat } from "./os/files.ts";
 import { readLocalUsers } from "./os/users.ts";
 
-/** What the work may do and see. It follows from who is asking, and is settled here alone. */
+// Decides what depends on who runs the command (root, a user, or the sudo helper): what the process
+// may do (`Policy`), and where its mountpoints go (`Root`).
+
+/** What the process may do and see. Other code tests these flags instead of who the caller is. */
 export interface Policy {
-  /** It can mount, and make any mountpoint. */
+  /** The process can mount filesystems and create any mountpoint. */
   mounts: boolean;
-  /** Root does it for a user, who is allowed less unless trusted. */
+  /** Root acts for a user, so the restrictions on untrusted users apply. */
   guarded: boolean;
-  /** It may look at a path that the user named. Root would tell of what the user cannot see. */
+  /**
+   * The process may check a path that the user gave. False in the helper, where the result could
+   * reveal files that the user cannot see.
+   */
   seesUsersPaths: boolean;
-  /** It can see whatever root could mount. */
+  /** The process can see every device or image that root could mount, and so can check sources. */
   seesDisks: boolean;
-  /** Its mountpoints are those of the whole machine, where other users have a hand. */
+  /** The mountpoints are the machine's real ones, which other users may also attach on. */
   sharesMountpoints: boolean;
-  /** Its links outlast its attachtab at a reboot, and so are noted elsewhere too. */
+  /** Symlinks are also recorded in the registry (attachtab/links.ts), which survives a reboot. */
   registersLinks: boolean;
-  /** It fails if it cannot write to its attachtab, even for what is in place. */
+  /** An unwritable attachtab is an error, even if the mount or symlink already exists. */
   needsAttachtab: boolean;
-  /** No reboot empties its attachtab, so Hesiod is asked again about old entries. */
+  /** The attachtab survives reboots, so old entries are looked up in Hesiod again. */
   renewsEntries: boolean;
 }
 
@@ -34,7 +40,7 @@ const ROOT_POLICY: Policy = {
   renewsEntries: false,
 };
 
-/** Each way of running. */
+/** The policy for each kind of caller. */
 export const POLICIES = {
   root: ROOT_POLICY,
   user: {
@@ -45,7 +51,7 @@ export const POLICIES = {
     renewsEntries: true,
   },
   helper: { ...ROOT_POLICY, guarded: true, seesUsersPaths: false },
-  /** A user who works out beforehand what the helper will do. */
+  /** For a user's process while it predicts what the helper will do. */
   beforeHelper: { ...ROOT_POLICY, guarded: true, seesDisks: false },
 } satisfies Record<string, Policy>;
 
@@ -56,8 +62,8 @@ export function policyFor(
   { isHelper }: { isHelper: boolean },
 ): Policy {
   if (personal) return POLICIES.user;
-  const apart = root ? { sharesMountpoints: false, notesLinks: false } : {};
-  return { ...POLICIES[isHelper ? "helper" : "root"], mounts: uid === 0, ...apart };
+  const attachRootOverrides = root ? { sharesMountpoints: false, notesLinks: false } : {};
+  return { ...POLICIES[isHelper ? "helper" : "root"], mounts: uid === 0, ...attachRootOverrides };
 }
 
 /** The personal root of a user who has no home directory. */
@@ -65,13 +71,15 @@ export const NO_HOME = "/nonexistent";
 
 /** Where a caller's mountpoints go. */
 export interface Root {
-  /** The directory that stands for `/`; empty for the real one. */
+  /** The directory that is prefixed to every mountpoint, or empty if there is none. */
   root: string;
-  /** The root is only for mountpoints that the caller cannot have at their real place. */
+  /** `root` is a user's personal root, used only when the real mountpoint is not available. */
   personal: boolean;
-  /** Where `/mit` really is, which may be elsewhere if it is a link. */
+  /** The real path of `/mit`, which may be a symlink. */
   mit: string;
-  /** autofs has `/mit`. Nobody can make or remove anything there, and to look at a name brings it. */
+  /**
+   * autofs manages `/mit`: nobody can create or remove names there, and accessing one mounts it.
+   */
   automounted?: boolean;
 }
 
@@ -85,13 +93,16 @@ export function homeOf(env: Environment, uid?: number | null): string | undefine
     ifAbsolute(readLocalUsers().find((user) => user.uid === (uid ?? Deno.uid()))?.home);
 }
 
-/** Asking findmnt would cost every command a process. No filesystem that holds files looks like this. */
+/**
+ * Recognises autofs by its `stat` values, which no filesystem that stores files has. Running
+ * `findmnt` instead would cost every command a process.
+ */
 function isAutofs(directory: string): boolean {
   const info = tryStat(directory);
   return info?.size === 0 && info.blocks === 0 && info.blksize === 1024;
 }
 
-/** Whether it is for autofs to bring `mountpoint`, and to take it away. */
+/** Whether autofs is responsible for mounting and unmounting `mountpoint`. */
 export function isAutomounted({ mit, automounted = false }: Root, mountpoint: string): boolean {
   return automounted && isWithin(mountpoint, mit);
 }
@@ -114,16 +125,16 @@ export function findRoot(env: Environment, uid = Deno.uid()): Root {
   };
 }
 
-/** A real mountpoint as rules and `-m` speak of it: without the root. */
+/** Converts a real path to the form that rules and `-m` use: `ROOT/mit/gnu` becomes `/mit/gnu`. */
 export function withoutRoot({ root, mit }: Root, mountpoint: string): string {
   if (isWithin(mountpoint, mit)) return `/mit${mountpoint.slice(mit.length)}`;
   return root && isWithin(mountpoint, root) ? mountpoint.slice(root.length) : mountpoint;
 }
 
-/** The real paths at which the caller may have `mountpoint`. */
+/** The inverse of {@link withoutRoot}: returns each real path that `mountpoint` may have. */
 export function realPathsOf({ root, personal, mit }: Root, mountpoint: string): string[] {
-  const places = new Set([root + mountpoint]);
-  if (personal) places.add(mountpoint);
-  if (isWithin(mountpoint, "/mit")) places.add(mit + mountpoint.slice("/mit".length));
-  return [...places];
+  const paths = new Set([root + mountpoint]);
+  if (personal) paths.add(mountpoint);
+  if (isWithin(mountpoint, "/mit")) paths.add(mit + mountpoint.slice("/mit".length));
+  return [...paths];
 }

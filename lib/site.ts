@@ -10,30 +10,32 @@ import { bareSystem, type System } from "./os/system.ts";
 import { uidOfUser } from "./os/users.ts";
 import { createWait } from "./os/waiting.ts";
 
-/** How a program that uses the library takes part. */
+// Builds the `Site`, the context that most of the library takes as its first argument.
+
+/** The options and callbacks of {@link openSite}. */
 export interface SiteOptions {
-  /** In place of the process's environment. */
+  /** The variables to use instead of the process's environment. */
   env?: Environment;
-  /** Hears what has been awaited for over a second. */
+  /** Called with a description of anything that has been awaited for over a second. */
   onSlow?: ((what: string) => void) | undefined;
-  /** Hears of what went wrong but failed nothing, such as a stalled directory of the search path. */
+  /** Called for problems that are not fatal, such as a stalled directory in the search path. */
   onWarning?: (message: string) => void;
-  /** Hears of each step, if `debug` is set here or in attach.conf. */
+  /** Called for each step, if `debug` is set here or in attach.conf. */
   onDebug?: (message: string) => void;
   debug?: boolean | undefined;
-  /** Gets the password of an RVD pack, or `undefined` if there is nobody to ask. */
+  /** Asks for the password of an RVD pack. Resolves to `undefined` if there is nobody to ask. */
   askPassword?: (prompt: string) => Promise<string | undefined>;
   /** The path of the privileged helper, through which a user attaches on the real mountpoints. */
   helper?: string | undefined;
-  /** The process exits when this work is done, which makes no difference. */
+  /** Says that the process exits after this work. It has no effect. */
   shortLived?: boolean;
   /** For the helper itself: the uid of the user that root acts for. */
   helperFor?: number;
 }
 
 /**
- * A machine as one caller sees it. It remembers lookups and authentication, so it suits one
- * command's worth of work: open another for the next.
+ * The configuration, attachtabs and permissions that apply to one caller. A site caches lookups and
+ * authentication, so open a new one for each command.
  */
 export interface Site extends Root, System {
   policy: Policy;
@@ -41,21 +43,22 @@ export interface Site extends Root, System {
   config: Config;
   /** The `filesystem` lines of the caller's own attach.conf. */
   ownFilesystems: Definitions;
-  /** The directories of its `locker-path` lines. */
+  /** The directories of the `locker-path` lines in the caller's own attach.conf. */
   ownLockerPath: Config["lockerPath"];
+  /** The caller's uid. In the helper, this is the user that root acts for. */
   uid: number;
-  /** Whether root does the work. */
+  /** Whether the work is done as root. */
   privileged: boolean;
-  /** Set on both sides of the helper, where an untrusted user is allowed less. */
+  /** Set in the helper and in the process that calls it, where untrusted users are restricted. */
   role?: "helper" | "helper client";
   helper: string | undefined;
   shortLived: boolean;
   askPassword: SiteOptions["askPassword"];
   /** The attachtab that the caller changes. */
   table: Attachtab;
-  /** The machine's attachtab, when that is another one. */
+  /** The machine's attachtab, if `table` is a user's personal one. */
   machineTable: Attachtab | undefined;
-  /** In a dry run, what earlier requests would have attached, by mountpoint. See lib/mount/state.ts. */
+  /** What a dry run has pretended to attach so far, by mountpoint. See lib/mount/state.ts. */
   simulated?: Map<string, { entry: Entry; linkTarget: string | undefined }>;
 }
 
@@ -65,26 +68,28 @@ export function openSite(options: SiteOptions = {}): Site {
   const realUid = Deno.uid() ?? -1;
   const privileged = realUid === 0;
   const config = loadConfig(configPath(env));
-  const ownPath = personalConfigPath(env);
-  const own = ownPath ? loadConfig(ownPath, { personal: true }) : defaultConfig();
-  config.environment.push(...own.environment);
-  const place = findRoot(env, realUid);
-  const { root, personal } = place;
+  const personalPath = personalConfigPath(env);
+  const personalConfig = personalPath
+    ? loadConfig(personalPath, { personal: true })
+    : defaultConfig();
+  config.environment.push(...personalConfig.environment);
+  const rootInfo = findRoot(env, realUid);
+  const { root, personal } = rootInfo;
   const isHelper = options.helperFor !== undefined;
   const onDebug = options.debug || config.debug ? options.onDebug : undefined;
   return {
     ...bareSystem(env, createWait(config.timeout, options.onSlow)),
-    policy: policyFor(realUid, place, { isHelper }),
+    policy: policyFor(realUid, rootInfo, { isHelper }),
     config,
-    ownFilesystems: own.filesystems,
-    ownLockerPath: own.lockerPath,
+    ownFilesystems: personalConfig.filesystems,
+    ownLockerPath: personalConfig.lockerPath,
     uid: options.helperFor ?? realUid,
     privileged,
     ...isHelper && { role: "helper" },
     helper: personal ? options.helper : undefined,
     shortLived: options.shortLived ?? false,
     askPassword: options.askPassword,
-    ...place,
+    ...rootInfo,
     table: new Attachtab(personal ? `${root}/attachtab` : root + config.attachtab, privileged),
     machineTable: personal ? new Attachtab(config.attachtab, true) : undefined,
     debug: onDebug ?? (() => {}),
@@ -92,7 +97,7 @@ export function openSite(options: SiteOptions = {}): Site {
   };
 }
 
-/** A user's site as the helper will see it, for working out beforehand what that will do. */
+/** Returns a user's site as the helper will see it, for predicting what the helper will do. */
 export function asHelperSees(site: Site): Site {
   const table = site.machineTable ?? site.table;
   return {
@@ -107,7 +112,7 @@ export function asHelperSees(site: Site): Site {
   };
 }
 
-/** Whether another user can swap what the caller finds at `mountpoint`. */
+/** Whether another user can replace the symlink or mount at `mountpoint`. */
 export function isControlledByOtherUser(site: Site, mountpoint: string): boolean {
   return site.policy.sharesMountpoints &&
     canOtherUserReplace(site.machineTable ?? site.table, mountpoint, site.uid);

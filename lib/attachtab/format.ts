@@ -2,16 +2,19 @@ import type { Entry } from "../model/entry.ts";
 import type { Mode } from "../model/filesystem.ts";
 import { encode } from "../os/files.ts";
 
+// The file names and file contents of attachtab entries, in Athena's format 1.
+
 const FORMAT = "1";
 const FLAG_BITS = { locked: 1, keep: 2, nosuid: 4, named: 8 };
 const MAX_FILE_NAME_BYTES = 255;
 
-/** Turns a name or path into a file name. */
+/** Turns a name or path into a file name: `/mit/my_tools` becomes `_=mit_=my__tools`. */
 export function escapeName(name: string, maxBytes = MAX_FILE_NAME_BYTES): string {
   const escaped = name.replaceAll("_", "__").replaceAll("/", "_=");
   const bytes = encode(escaped);
   if (bytes.length <= maxBytes) return escaped;
-  // Too long for a file name. No escaped name holds "_#", so the FNV-1a hash cannot be one.
+  // A name that is too long is shortened, and ends in "-_#" and its FNV-1a hash. Escaping never
+  // produces "-_#", so the result cannot collide with an ordinary escaped name.
   const hash = bytes.reduce(
     (hash, byte) => BigInt.asUintN(64, (hash ^ BigInt(byte)) * 0x100000001b3n),
     0xcbf29ce484222325n,
@@ -47,8 +50,8 @@ export function parseEntry(text: string, key: string): Entry | undefined {
   const bits = flags ? Number(flags) : NaN;
   const owners = parseOwners(ownerList);
   const isFilesystem = mountpoint[0] === "/" && source && /^[rwnm]$/.test(mode ?? "");
-  const isSound = bits >= 0 && owners && (isFilesystem || type === "MUL");
-  if (!isSound) return undefined;
+  const isValid = bits >= 0 && owners && (isFilesystem || type === "MUL");
+  if (!isValid) return undefined;
   return {
     name,
     mountpoint,

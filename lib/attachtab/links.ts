@@ -4,40 +4,47 @@ import { readSymlink, tryRemove } from "../os/files.ts";
 import { escapeName } from "./format.ts";
 import type { Attachtab } from "./table.ts";
 
-// A reboot empties the machine's attachtab and leaves its links, so they are noted here as well.
-// Each note is itself a link, whose text is "site:SOURCE" or "user:SOURCE".
+// The registry of the symlinks that root's `attach` has made. A reboot empties the machine's
+// attachtab but leaves the symlinks, so the registry is what remembers who chose each one. A
+// registry entry is itself a symlink, whose target is "site:SOURCE" or "user:SOURCE".
 const REGISTRY = "/var/lib/lockers/links";
 
-/** Who chose what a link leads to, or where it lies. `user` is one who is not trusted. */
+/** Who chose a symlink's source or mountpoint: the site's records, or an untrusted user. */
 export type Chooser = "site" | "user";
 
 /**
- * Where the note of `mountpoint` lies. That of a user's link leads to its source by way of the link
- * `user:`, so a shell can tell it from the site's without a process.
+ * Returns the path of the registry entry for `mountpoint`. The registry has a symlink from `user:`
+ * to `/`, so a "user:SOURCE" entry resolves while a "site:SOURCE" entry dangles. A saved file can
+ * therefore tell the two apart with `test -e`, without starting a process.
  */
 export function registryPath(mountpoint: string): string {
   return `${REGISTRY}/${escapeName(mountpoint)}`;
 }
 
-/** Who chose the link at `mountpoint`, if root's `attach` made it and it is still as it was. */
+/** Returns who chose the symlink at `mountpoint`, if it is registered and has not changed since. */
 export function chooserOf(mountpoint: string): Chooser | undefined {
-  const note = readSymlink(registryPath(mountpoint));
-  const target = note && readSymlink(mountpoint);
-  return (["site", "user"] as const).find((chooser) => target && note === `${chooser}:${target}`);
+  const registered = readSymlink(registryPath(mountpoint));
+  const target = registered && readSymlink(mountpoint);
+  return (["site", "user"] as const).find((chooser) =>
+    target && registered === `${chooser}:${target}`
+  );
 }
 
-/** Whether a link of the site's was at `mountpoint` until a user detached it. */
+/** Whether the registry still lists a site symlink at `mountpoint` that a user has detached. */
 export function wasSitesLink(mountpoint: string): boolean {
-  const note = readSymlink(registryPath(mountpoint));
-  return note !== undefined && note.startsWith("site:") && !chooserOf(mountpoint);
+  const registered = readSymlink(registryPath(mountpoint));
+  return registered !== undefined && registered.startsWith("site:") && !chooserOf(mountpoint);
 }
 
-/** Drops the note of a link that has gone. */
+/** Removes the registry entry for `mountpoint`, unless the registered symlink is still there. */
 export function unregisterLink(mountpoint: string): void {
   if (!chooserOf(mountpoint)) tryRemove(registryPath(mountpoint));
 }
 
-/** Notes a link before it is made. One that a user chose is never made without its note. */
+/**
+ * Registers a symlink before it is made. A failure is ignored for the site's symlinks but thrown
+ * for a user's, which must never exist unregistered.
+ */
 export function registerLink(mountpoint: string, source: string, chooser: Chooser): void {
   const write = (): void => {
     ifExists(() => Deno.removeSync(registryPath(mountpoint)));
@@ -48,24 +55,28 @@ export function registerLink(mountpoint: string, source: string, chooser: Choose
   write();
 }
 
-/** Whether what stands at `path` was chosen by some user other than `uid`. */
+/**
+ * Whether a user other than `uid` chose the symlink or mount at `path`. The registry does not say
+ * which user chose a symlink, so every "user" entry counts.
+ */
 export function isChosenByOtherUser(table: Attachtab, path: string, uid: number | null): boolean {
   const chooser = chooserOf(path);
   if (chooser) return chooser === "user";
   const entry = table.at(escapeName(path));
-  return entry !== undefined && isChosen(entry) && entry.owners.some((one) => one && one !== uid);
+  return entry !== undefined && isChosen(entry) &&
+    entry.owners.some((owner) => owner && owner !== uid);
 }
 
-/** Whether a user other than `uid` put what stands at `mountpoint` there, and so can swap it. */
+/** Whether a user other than `uid` made the symlink or mount at `mountpoint`, and can swap it. */
 export function canOtherUserReplace(table: Attachtab, mountpoint: string, uid: number): boolean {
-  const [chooser] = table.at(escapeName(mountpoint))?.owners ?? [];
-  if (chooser !== uid && isChosenByOtherUser(table, mountpoint, uid)) return true;
-  // Reading a link does not touch what may be mounted there.
+  const [firstOwner] = table.at(escapeName(mountpoint))?.owners ?? [];
+  if (firstOwner !== uid && isChosenByOtherUser(table, mountpoint, uid)) return true;
+  // `readlink` comes first because, unlike `lstat`, it cannot hang on a mount at `mountpoint`.
   const link = readSymlink(mountpoint) && ifAccessible(() => Deno.lstatSync(mountpoint));
   return link ? link.uid !== 0 && link.uid !== uid : false;
 }
 
-/** Makes the place for the notes, and fills it from `table`, if this is its first use. */
+/** Creates the registry if it does not exist, and registers the symlinks that `table` lists. */
 export function createRegistry(table: Attachtab): void {
   ifPossible(() => {
     if (ifExists(() => Deno.statSync(REGISTRY))) return;

@@ -2,15 +2,16 @@ import { ifExists } from "../os/file_errors.ts";
 import { tryRemove, writeAll } from "../os/files.ts";
 
 /**
- * An exclusive lock on a file, which the kernel frees if the process dies. The file exists only
- * while it is held, or after its holder was killed; what the holder noted in it is then still there.
+ * An exclusive lock on a file, which the kernel releases if the process dies. The file doubles as a
+ * journal. It is removed on release, so it remains only if its holder was killed, and then tells
+ * the next holder what to recover.
  */
 export class Lock {
   readonly #file: Deno.FsFile;
-  /** The file is ours to remove: it is locked, and has not been moved. */
-  #isOurs = false;
+  /** Whether `close` should remove the file: we hold the lock, and have not moved the file. */
+  #ownsFile = false;
   #hasJournal = false;
-  /** What a killed holder left in the file. */
+  /** The journal that a killed holder left in the file. `claim` sets it. */
   journal = "";
 
   /** Opens the file, and does not lock it yet. */
@@ -18,7 +19,7 @@ export class Lock {
     this.#file = Deno.openSync(path, { write: true, create: true, mode: 0o644 });
   }
 
-  /** Locks the file if that takes no waiting. Deno before 2.7 cannot try, and so must always wait. */
+  /** Tries to lock the file without waiting. Always false before Deno 2.7, which cannot try. */
   tryAcquire(): boolean {
     return this.#file.tryLockSync?.(true) ?? false;
   }
@@ -28,17 +29,20 @@ export class Lock {
     return this.#file.lock(true);
   }
 
-  /** Makes the locked file ours, unless the last holder removed it after we had opened it. */
+  /**
+   * Call after locking, to take over the file and read its journal. Returns false if the previous
+   * holder removed or moved the file after we opened it, in which case the lock protects nothing.
+   */
   claim(): boolean {
     const { ino, size } = this.#file.statSync();
     if (ifExists(() => Deno.statSync(this.path))?.ino !== ino) return false;
     this.#hasJournal = size > 0;
     this.journal = size ? Deno.readTextFileSync(this.path) : "";
-    this.#isOurs = true;
+    this.#ownsFile = true;
     return true;
   }
 
-  /** Notes `text` for whoever takes the lock next, should this process be killed. */
+  /** Replaces the journal with `text`, which the next holder reads if this process is killed. */
   writeJournal(text: string): void {
     if (this.#hasJournal) {
       this.#file.truncateSync(0);
@@ -48,15 +52,15 @@ export class Lock {
     writeAll(this.#file, text);
   }
 
-  /** Moves the note to `path` and gives up the lock, in one step. */
+  /** Renames the file to `path`, which publishes the journal and frees the lock in one step. */
   moveTo(path: string): void {
     Deno.renameSync(this.path, path);
-    this.#isOurs = false;
+    this.#ownsFile = false;
   }
 
-  /** Gives up the lock, or the attempt to get it. */
+  /** Releases the lock, or abandons the attempt to get it. */
   close(): void {
-    if (this.#isOurs) tryRemove(this.path);
+    if (this.#ownsFile) tryRemove(this.path);
     this.#file.close();
   }
 }

@@ -8,7 +8,16 @@ import type { Wait } from "../os/waiting.ts";
 import { escapeName, formatEntry, parseEntry } from "./format.ts";
 import { Lock } from "./lock.ts";
 
-// Nobody else may open a lock, or any user could hold up the whole machine.
+// Reads and writes an attachtab, which is a directory with these subdirectories:
+//
+// - `mountpoint/`: one file for each entry. The file's name is the entry's key.
+// - `locker/`: the name links, which are symlinks from a locker's name to its entry.
+// - `directory/`: an empty file for each directory that `attach` created.
+// - `.new/`: drafts, which are renamed into place.
+// - `.locks/`: the lock and journal of each entry that is being changed.
+// - `.modes/`: symlinks whose targets hold the entries' `OverriddenFields`.
+
+// `.locks` is private, because any user who could open a lock could block the whole machine.
 const FOLDER_MODES = {
   mountpoint: 0o755,
   locker: 0o755,
@@ -20,13 +29,16 @@ const DAY_MS = 24 * 60 * 60 * 1000;
 
 let lastStamp = 0;
 
-/** File times are too coarse to order one command's entries, so each is set by hand. */
+/** Returns a strictly increasing mtime. The kernel's clock is too coarse to order the entries. */
 function nextStamp(): number {
   lastStamp = Math.max(Date.now(), lastStamp + 1);
   return lastStamp;
 }
 
-/** Part of a record. It has a type and a source if `local-dir` had a copy, used or not. */
+/**
+ * A record's original values for the fields that its entry may override. `type` and `source` are
+ * present if `local-dir` had a copy of the locker, whether or not the copy was used.
+ */
 export interface OverriddenFields {
   mode: Mode;
   type?: string;
@@ -36,7 +48,7 @@ export interface OverriddenFields {
 /** The directory that records what is attached, in Athena's format. */
 export class Attachtab {
   #hasFolders = false;
-  /** The keys of entries whose name link has been turned to another entry. */
+  /** The keys of entries that lost their name link to another entry, for the caller to clean up. */
   readonly displaced: string[] = [];
 
   /** @param shared Other users read it, so its modes must not depend on the caller's umask. */
@@ -48,7 +60,7 @@ export class Attachtab {
   }
 
   #read(path: string, key: string): Entry | undefined {
-    // Whatever else stands in the place of an entry counts as a damaged one.
+    // A directory in place of an entry's file counts as a damaged entry.
     const text = ifAccessible(() =>
       Deno.statSync(path).isDirectory ? "" : Deno.readTextFileSync(path)
     );
@@ -65,7 +77,7 @@ export class Attachtab {
     return target && basename(target);
   }
 
-  /** The entry that has a name link. No other entry is read. */
+  /** Returns the entry called `name`, by following its name link. No other entry is read. */
   named(name: string): Entry | undefined {
     const entry = this.#read(this.file("locker", escapeName(name)), "");
     if (entry?.name !== name) return undefined;
@@ -73,11 +85,12 @@ export class Attachtab {
     return { ...entry, key: key ?? escapeName(name) };
   }
 
-  /** Every sound entry, and the paths of the damaged ones. */
+  /** Returns every valid entry, and the paths of the damaged ones. */
   all(): { entries: Entry[]; damaged: string[] } {
     const entries: Entry[] = [];
     const damaged: string[] = [];
     for (const key of namesIn(`${this.path}/mountpoint`).filter((key) => !key.startsWith("."))) {
+      // A bad entry is checked twice, as another process may just have removed or written it.
       const entry = this.at(key);
       if (entry) entries.push(entry);
       else if (this.attachedAt(key) !== undefined && !this.at(key)) {
@@ -87,7 +100,7 @@ export class Attachtab {
     return { entries, damaged };
   }
 
-  /** When the entry `key` was first written, in milliseconds. */
+  /** Returns when the entry `key` was first written or last renewed, in epoch milliseconds. */
   attachedAt(key: string): number | undefined {
     return tryLstat(this.file("mountpoint", key))?.mtime?.getTime();
   }
@@ -97,12 +110,12 @@ export class Attachtab {
     return Date.now() - (this.attachedAt(key) ?? Infinity) > DAY_MS;
   }
 
-  /** Notes that the old entry `key` has been found to hold still. */
+  /** Resets the age of the entry `key` if it is old. Call this once a lookup has confirmed it. */
   renew(key: string): void {
-    if (this.isOld(key)) ifPossible(() => this.#finish(this.file("mountpoint", key)));
+    if (this.isOld(key)) ifPossible(() => this.#setModeAndTime(this.file("mountpoint", key)));
   }
 
-  /** Runs `action`, and puts a failure to write in words that name the cause. */
+  /** Runs `action`, and converts a system error to {@link Unwritable}. */
   writing<T>(action: () => T): T {
     try {
       return action();
@@ -131,7 +144,7 @@ export class Attachtab {
     return new Lock(this.file(".locks", key));
   }
 
-  /** Runs `work` with the lock of `key`, unless another process has that. */
+  /** Runs `work` while holding the lock of `key`. Does nothing if another process holds it. */
   async ifUnlocked(key: string, work: (lock: Lock) => Promise<void>): Promise<void> {
     const lock = this.#openLock(key);
     try {
@@ -141,7 +154,7 @@ export class Attachtab {
     }
   }
 
-  /** Runs `work` with the lock of `key`, after waiting for any other process that has it. */
+  /** Runs `work` while holding the lock of `key`, waiting first if another process holds it. */
   async withLock<T>(key: string, wait: Wait, work: (lock: Lock) => T | Promise<T>): Promise<T> {
     while (true) {
       const lock = this.writing(() => this.#openLock(key));
@@ -163,13 +176,12 @@ export class Attachtab {
     return ifPossible(() => namesIn(`${this.path}/.locks`)) ?? [];
   }
 
-  /** Gives an entry's file its mode and its time. */
-  #finish(path: string, stamp = nextStamp()): void {
+  #setModeAndTime(path: string, stamp = nextStamp()): void {
     if (this.shared) Deno.chmodSync(path, 0o644);
     Deno.utimeSync(path, new Date(stamp), new Date(stamp));
   }
 
-  /** Makes the name link of `entry`, if it should have one. */
+  /** Points the name link at `entry` if the entry is `named`, replacing any existing name link. */
   linkName({ name, named, key }: Entry): void {
     if (!named) return;
     const link = this.file("locker", escapeName(name));
@@ -186,27 +198,30 @@ export class Attachtab {
     Deno.renameSync(draft, link);
   }
 
-  /** Removes the name link of `entry`, unless it has come to lead elsewhere. */
+  /** Removes the name link of `entry`, unless it now points to another entry. */
   unlinkName({ name, key }: Entry): void {
     if (this.#keyLinkedBy(name) === key) Deno.removeSync(this.file("locker", escapeName(name)));
   }
 
-  /** Turns the note in `lock`, which must be `entry`, into that entry. This ends the lock. */
+  /**
+   * Commits `entry` by renaming the lock file into place, which also frees the lock. The lock's
+   * journal must contain exactly the formatted entry.
+   */
   commit(entry: Entry, lock: Lock): void {
     this.writing(() => {
-      this.#finish(lock.path);
+      this.#setModeAndTime(lock.path);
       this.linkName(entry);
       lock.moveTo(this.file("mountpoint", entry.key));
     });
   }
 
-  /** Writes `entry`, whose lock the caller holds, in one step. */
+  /** Writes `entry` atomically. The caller must hold its lock. */
   save(entry: Entry): void {
     this.writing(() => {
       const draft = this.file(".new", entry.key);
       try {
         Deno.writeTextFileSync(draft, formatEntry(entry));
-        this.#finish(draft, this.attachedAt(entry.key));
+        this.#setModeAndTime(draft, this.attachedAt(entry.key));
         Deno.renameSync(draft, this.file("mountpoint", entry.key));
       } catch (error) {
         this.discardDraft(entry.key);
@@ -216,29 +231,29 @@ export class Attachtab {
     });
   }
 
-  /** What the record of `entry` said, where a user's option or a local copy made the entry differ. */
+  /** Returns the record's original values, if an option or a local copy overrode them. */
   overridesOf({ key }: Entry): OverriddenFields | undefined {
-    const note = readSymlink(`${this.path}/.modes/${key}`);
-    const [, mode, type, source] = /^([rwnm])(?: (\S+) (.+))?$/.exec(note ?? "") ?? [];
+    const stored = readSymlink(`${this.path}/.modes/${key}`);
+    const [, mode, type, source] = /^([rwnm])(?: (\S+) (.+))?$/.exec(stored ?? "") ?? [];
     if (!mode) return undefined;
     return type && source ? { mode: mode as Mode, type, source } : { mode: mode as Mode };
   }
 
-  /** Sets what {@link overridesOf} gives for the entry `key`, whose lock the caller holds. */
-  setOverrides(key: string, origin: OverriddenFields | undefined): void {
+  /** Stores or clears what {@link overridesOf} returns for `key`. The caller must hold its lock. */
+  setOverrides(key: string, fields: OverriddenFields | undefined): void {
     tryRemove(`${this.path}/.modes/${key}`);
-    if (!origin) return;
-    const note = [origin.mode, origin.type, origin.source].filter(Boolean).join(" ");
+    if (!fields) return;
+    const stored = [fields.mode, fields.type, fields.source].filter(Boolean).join(" ");
     this.#makeFolder(`${this.path}/.modes`, 0o755);
-    Deno.symlinkSync(note, `${this.path}/.modes/${key}`);
+    Deno.symlinkSync(stored, `${this.path}/.modes/${key}`);
   }
 
-  /** Removes what an unfinished write of `key` left. */
+  /** Removes the draft that an interrupted write of `key` left behind. */
   discardDraft(key: string): void {
     tryRemove(this.file(".new", key));
   }
 
-  /** Removes `entry`, whose lock the caller holds. */
+  /** Removes `entry`. The caller must hold its lock. */
   remove(entry: Entry): void {
     this.writing(() => {
       this.unlinkName(entry);
