@@ -4,20 +4,23 @@ import { ifPossible } from "../os/file_errors.ts";
 /** What `module avail` shows. */
 export interface Available {
   modulefiles: string[];
-  /** Other names for some of them. */
+  /** The aliases and symbolic versions (`gcc/stable`), which stand for some modulefile. */
   aliases: string[];
-  /** How many modulefiles have the name of one in an earlier directory. */
+  /** How many modulefiles are hidden by one of the same name earlier in MODULEPATH. */
   shadowed: number;
 }
 
-/** A file called `default` is a module, and a link of that name only says which is the default. */
+/** Whether `name` is a `default` symlink. A regular file called `default` is a real module. */
 function isDefaultLink(directory: string, name: string): boolean {
   const isFile = (end: string): unknown =>
     ifPossible(() => Deno.lstatSync(`${directory}/${name}${end}`).isFile);
   return name.endsWith(`/${DEFAULT}`) && !["", ".lua"].some(isFile);
 }
 
-/** Reads what `module -t avail` has printed. */
+/**
+ * Parses the output of `module -t avail`. It has lines such as `/opt/modulefiles:` (a heading),
+ * `gcc/12(default:stable) <tag>` (a module with its symbolic versions) and `cc(@)` (an alias).
+ */
 export function availableIn(text: string): Available {
   const files: string[] = [];
   const aliases = new Set<string>();
@@ -26,7 +29,7 @@ export function availableIn(text: string): Available {
     directory = /^(\/.*):$/.exec(line)?.[1] ?? directory;
     const [, name = "", marks = ""] = /^([^\s/].*?)(?:\(([^()]*)\))?(?: +<.*>)? *$/.exec(line) ??
       [];
-    // The others are headings, directories and messages.
+    // Skip headings, directories and messages.
     if (!name || /[:/.!]$|: /.test(name)) continue;
     if (marks.startsWith("@") || isDefaultLink(directory, name)) aliases.add(name);
     else files.push(name);

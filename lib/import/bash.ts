@@ -3,24 +3,27 @@ import { runSupervised } from "../os/program.ts";
 import { shellCode } from "../os/shell_code.ts";
 import { createWait } from "../os/waiting.ts";
 
+// Runs a command in bash, and records the shell's state before and after it.
+// share/fragments/capture.sh is the other half, which runs inside bash.
+
 const BASH = "/bin/bash";
 
-/** What a shell holds at one moment, by name. */
+/** A snapshot of a shell. Each map is keyed by name. */
 export interface ShellState {
-  /** The exported ones. */
+  /** Only the exported variables. */
   variables: Map<string, string>;
   aliases: Map<string, string>;
   functions: Map<string, string>;
-  /** What `umask` and `ulimit` say. */
+  /** The output of `umask` and of `ulimit -a`. */
   settings: Map<string, string>;
 }
 
 /** One run of a command. */
 export interface Run {
   status: number;
-  /** After the set-up. It is empty if that ended the shell. */
+  /** The state after the set-up code. It is empty if that code made the shell exit. */
   before: ShellState;
-  /** There is none if the command ended the shell. */
+  /** The state after the command, or `undefined` if the command made the shell exit. */
   after: ShellState | undefined;
   /** Each simple command that the shell itself ran, as it was written, one to a line. */
   trace: string;
@@ -28,19 +31,22 @@ export interface Run {
 
 /** How to run a command. */
 export interface BashOptions {
-  /** All of its variables. */
+  /** The command's whole environment. Nothing is inherited from this process. */
   environment: Readonly<Record<string, string>>;
-  /** Where it starts, if not in the working directory. */
+  /** The command's working directory, if it is not that of this process. */
   directory?: string;
-  /** Runs first and in silence, and its changes count as made before. */
+  /** Shell code to run first, with its output discarded. Its changes are part of `Run.before`. */
   setUp?: string;
-  /** Drops the output, which otherwise goes to standard error, and gives no input. */
+  /** Gives the command no input, and discards its output, which otherwise goes to stderr. */
   quiet?: boolean;
   /** A time limit. With one, the command has its own process group, no input and no terminal. */
   seconds?: number;
 }
 
-/** This process's environment, with the exported functions that share/fragments/keep_functions.sh saved. */
+/**
+ * Returns this process's environment, plus the caller's exported bash functions, which
+ * share/fragments/keep_functions.sh saved in LOCKERS_FUNCTIONS.
+ */
 export function callerEnvironment(): Record<string, string> {
   const { LOCKERS_FUNCTIONS: functions = "", ...environment } = Deno.env.toObject();
   for (const item of splitNonEmpty(functions, "\x01")) {
@@ -59,10 +65,13 @@ function emptyState(): ShellState {
   return { variables: new Map(), aliases: new Map(), functions: new Map(), settings: new Map() };
 }
 
-/** The items that share/fragments/capture.sh prints, up to its last, which may be long before the pipe closes. */
+/**
+ * Reads the items that capture.sh prints. It stops at the final "e" item and not at end of file,
+ * because a background process of the command may keep the pipe open.
+ */
 async function readItems(stream: ReadableStream<Uint8Array>): Promise<string[]> {
   const decoder = new TextDecoder();
-  // Each item thus has a NUL on both sides.
+  // Starting with a NUL gives every item, even the first, a NUL on both sides.
   let text = "\0";
   for await (const chunk of stream) {
     text += decoder.decode(chunk, { stream: true });
@@ -71,7 +80,8 @@ async function readItems(stream: ReadableStream<Uint8Array>): Promise<string[]> 
   return text.split("\0");
 }
 
-function runFrom(items: readonly string[], shellStatus: number): Run {
+/** Builds a {@link Run} from the items of capture.sh, which explains their letters. */
+function parseRun(items: readonly string[], shellStatus: number): Run {
   const states: ShellState[] = [];
   const commands = new Set<string>();
   let state = emptyState();
@@ -94,15 +104,15 @@ function runFrom(items: readonly string[], shellStatus: number): Run {
   return { status, before, after, trace: [...commands].join("\n") };
 }
 
-async function finish(child: Deno.ChildProcess): Promise<Run> {
+async function readRun(child: Deno.ChildProcess): Promise<Run> {
   const items = await readItems(child.stdout);
-  return runFrom(items, (await child.status).code);
+  return parseRun(items, (await child.status).code);
 }
 
-/** Runs `command` in bash, and does not wait for what it leaves running. It throws if time runs out. */
+/** Runs `command` in bash, without waiting for its background processes. Throws on a timeout. */
 export async function runInBash(command: string, options: BashOptions): Promise<Run> {
   const { environment, directory, setUp = "", quiet, seconds } = options;
-  // bash reads ~/.bashrc if its input is a socket.
+  // Without --norc, bash reads ~/.bashrc if its input is a socket.
   const args = ["--norc", "-c", shellCode("capture.sh"), "bash", setUp, command];
   const common: Deno.CommandOptions = {
     clearEnv: true,
@@ -113,13 +123,13 @@ export async function runInBash(command: string, options: BashOptions): Promise<
   };
   if (seconds === undefined) {
     const stdin = quiet ? "null" : "inherit";
-    return await finish(new Deno.Command(BASH, { ...common, args, stdin }).spawn());
+    return await readRun(new Deno.Command(BASH, { ...common, args, stdin }).spawn());
   }
-  // Unlike dash, bash passes the exported functions on.
+  // The supervisor must be bash too, because dash would drop the exported functions.
   const shell = [BASH, "--norc", "-pc"];
   return await runSupervised(
     [BASH, ...args],
     { ...common, shell },
-    (child, cancel) => createWait(seconds)(command, finish(child), { cancel }),
+    (child, cancel) => createWait(seconds)(command, readRun(child), { cancel }),
   );
 }

@@ -10,12 +10,18 @@ import {
 import { editsFrom, lineFor } from "./edits.ts";
 import { DEFAULT_FILTER, markersFor } from "./markers.ts";
 
-/** Defines `module`, of Environment Modules or of Lmod, in a shell that lacks it or has ours. */
+// `add --capture`: runs a command in bash, and turns its changes to the environment into lines of
+// locker.conf. `add --import` uses the helpers here too.
+
+/**
+ * Shell code that defines the real `module` function of Environment Modules or Lmod, if the shell
+ * has no such function or only our wrapper around `add --module`.
+ */
 export const DEFINE_MODULE = `case $(declare -f module) in '' | *' --module'*)
   . "\${MODULESHOME:-/usr/share/modules}/init/bash"
 esac`;
 
-/** The lines of a locker.conf, and what they leave out. */
+/** The lines of a locker.conf, and a message for each effect that they cannot reproduce. */
 export interface Captured {
   lines: string[];
   omissions: string[];
@@ -34,13 +40,13 @@ function requireSuccess({ status, after }: Run): void {
   throw generalError(`the command ${what}`);
 }
 
-/** Runs `command` again, quietly and with markers. There is no result if time runs out. */
+/** Runs `command` again, quietly and with markers. Returns `undefined` if it times out. */
 export async function runWithMarkers(
   command: string,
   first: Run,
   options: BashOptions,
 ): Promise<Run | undefined> {
-  // They come after the set-up, which may edit the same variables.
+  // The markers are exported after the set-up code, because that code may edit the same variables.
   const markers = Object.entries(markersFor(first))
     .map(([name, value]) => `export ${name}=${quoteExactly(value)}`);
   const setUp = [options.setUp ?? "", ...markers].join("\n");
@@ -48,7 +54,7 @@ export async function runWithMarkers(
   return run instanceof LockerError ? undefined : run;
 }
 
-/** Runs `command` in bash, twice, and gives the lines for what it did to the environment. */
+/** Runs `command` in bash, twice, and returns locker.conf lines for its effect on variables. */
 export async function capture(command: string): Promise<Captured> {
   const environment = callerEnvironment();
   const mayUseModules = environment.MODULESHOME || command.includes("module");
@@ -56,7 +62,7 @@ export async function capture(command: string): Promise<Captured> {
   const start = Date.now();
   const first = await runInBash(command, options);
   requireSuccess(first);
-  // Without its input, a script may ask a question for ever.
+  // The second run gets no input, so a script may repeat a prompt for ever. It needs a time limit.
   const seconds = 10 + Math.ceil(5 * (Date.now() - start) / 1000);
   const second = await runWithMarkers(command, first, { ...options, seconds });
   const { edits, omissions } = editsFrom(first, second, DEFAULT_FILTER);

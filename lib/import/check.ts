@@ -1,42 +1,46 @@
 import { compareWithModule, type Comparison, loadInSandbox, type Sandbox } from "./compare.ts";
 import type { Conversion, Form } from "./convert.ts";
 
-/** The form in which a locker stays, and how that compares with its modulefile. */
+// Checks each imported locker against its modulefile, and keeps the form of its locker.conf that
+// matches better: the one with `needs`, or the flat one (see Conversion).
+
+/** The form in which a locker is finally written, and how it compares with its modulefile. */
 export interface Checked extends Comparison {
   conversion: Conversion;
   form: Form;
 }
 
-/** What checking is done with. */
+/** What the checks need from the importer. */
 export interface CheckContext {
   bench: Sandbox;
   write(conversion: Conversion, form: Form): void;
-  /** Does `work` for several of `items` at once, and begins them in order. */
+  /** Runs `work` on several `items` concurrently. It must start them in order. */
   each(items: Conversion[], work: (item: Conversion) => Promise<Checked[]>): Promise<Checked[]>;
 }
 
-/** `conversions`, each after the modules that it loads, unless those load it in turn. */
-function needsFirst(conversions: Conversion[]): Conversion[] {
+/** Sorts topologically: each module comes after the modules that it loads, except in a cycle. */
+function sortNeedsFirst(conversions: Conversion[]): Conversion[] {
   const unplaced = new Map(conversions.map((conversion) => [conversion.name, conversion]));
   const withNeeds = (name: string): Conversion[] => {
     const conversion = unplaced.get(name);
     unplaced.delete(name);
     return conversion ? [...conversion.loading.loaded.flatMap(withNeeds), conversion] : [];
   };
-  // Modules that load equally many seldom load each other, so they can be checked side by side.
+  // Modules that load the same number of modules seldom load each other. Sorting by that number
+  // puts them next to each other, so that their checks can run concurrently.
   return conversions.toSorted((a, b) => a.loading.loaded.length - b.loading.loaded.length)
     .flatMap(({ name }) => withNeeds(name));
 }
 
-/** Checks a locker in `form`, in which it is written, and leaves it flat if it fares better so. */
+/** Checks a locker that is written in `form`, and keeps it flat if that has fewer mismatches. */
 async function checkOne(
   conversion: Conversion,
   form: Form,
-  { bench, write }: CheckContext,
+  { bench: sandbox, write }: CheckContext,
 ): Promise<Checked> {
-  const run = await loadInSandbox(conversion, bench);
+  const run = await loadInSandbox(conversion, sandbox);
   const resultOf = async (form: Form): Promise<Checked> => (
-    { ...await compareWithModule(conversion, { form, run }, bench), conversion, form }
+    { ...await compareWithModule(conversion, { form, run }, sandbox), conversion, form }
   );
   const { flat } = conversion;
   const result = await resultOf(form);
@@ -49,19 +53,20 @@ async function checkOne(
 }
 
 /**
- * Checks lockers that are written in their usual form. A locker's result depends on the form in
- * which its needs stay, so it waits for them. One that cannot, as they load it in turn, is flat.
+ * Checks lockers that have been written with their `needs`. A locker's result depends on the final
+ * form of its needs, so its check waits for theirs. In a cycle, a locker that would have to wait
+ * for a check that has not started is written flat.
  */
-export function checkAll(conversions: Conversion[], checker: CheckContext): Promise<Checked[]> {
-  const unbegun = new Set(conversions.map(({ name }) => name));
+export function checkAll(conversions: Conversion[], context: CheckContext): Promise<Checked[]> {
+  const notStarted = new Set(conversions.map(({ name }) => name));
   const checks = new Map<string, Promise<Checked>>();
-  return checker.each(needsFirst(conversions), async (conversion) => {
+  return context.each(sortNeedsFirst(conversions), async (conversion) => {
     const { name, usual, flat, loading: { loaded } } = conversion;
-    unbegun.delete(name);
-    const form = flat && loaded.some((module) => unbegun.has(module)) ? flat : usual;
-    if (form === flat) checker.write(conversion, form);
+    notStarted.delete(name);
+    const form = flat && loaded.some((module) => notStarted.has(module)) ? flat : usual;
+    if (form === flat) context.write(conversion, form);
     const checked = Promise.all(loaded.map((module) => checks.get(module)))
-      .then(() => checkOne(conversion, form, checker));
+      .then(() => checkOne(conversion, form, context));
     checks.set(name, checked);
     return [await checked];
   });

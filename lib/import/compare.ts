@@ -13,6 +13,9 @@ import { nonVariableChanges } from "./edits.ts";
 import { containsWord, DEFAULT_FILTER } from "./markers.ts";
 import type { Modules } from "./modules.ts";
 
+// Tests an imported locker: runs `module load` and `add` from the same environment, with a
+// temporary home directory, and compares the variables that result.
+
 const MAX_VARIABLES_NAMED = 5;
 
 /** How a locker compares with its modulefile. */
@@ -20,31 +23,31 @@ export interface Comparison {
   differences: string[];
   /** The variables that have the same elements in another order. */
   reordered: string[];
-  /** How many variables have another value. It is infinite if there is nothing to compare. */
+  /** How many variables differ in more than order. It is `Infinity` if either side failed. */
   mismatches: number;
 }
 
-/** What a comparison is made with. */
+/** The setting in which lockers are compared with their modulefiles. */
 export interface Sandbox {
   modules: Modules;
-  /** It finds the new lockers first, and its home is not the caller's. */
+  /** A site that has the imported lockers first in its search path, and a temporary home. */
   site: Site;
   platform: Platform;
 }
 
-/** Runs `work` on a site whose search path begins with `directory`, for a user with another home. */
+/** Runs `work` in a sandbox for the lockers in `directory`, and then removes the temporary home. */
 export async function withSandbox(
   { env }: Site,
   { modules, directory }: { modules: Modules; directory: string },
-  work: (bench: Sandbox) => Promise<void>,
+  work: (sandbox: Sandbox) => Promise<void>,
 ): Promise<void> {
-  // Deno may not touch a TMPDIR such as /dev/shm.
+  // Deno's permissions deny access to a TMPDIR such as /dev/shm, so /tmp is the fallback.
   const prefix = "lockers-home";
   const home = ifPossible(() => Deno.makeTempDirSync({ prefix })) ??
     Deno.makeTempDirSync({ prefix, dir: "/tmp" });
   try {
     const path = [directory, env.LOCKER_PATH].join(":");
-    // A need that is missing is not to be asked of Hesiod.
+    // Turn Hesiod off, so that a missing need is not looked up on the network.
     const offline = { HESIOD_CONFIG: `${home}/none`, HES_DOMAIN: undefined };
     const site = openSite({ env: { ...env, ...offline, HOME: home, LOCKER_PATH: path } });
     await work({ modules, site, platform: detectPlatform(env) });
@@ -64,22 +67,27 @@ function compareVariable(
   name: string,
   [ours, theirs]: VariableValues[],
 ): "same" | "reordered" | "other" {
-  const [mine, yours] = [
+  const [ourElements, theirElements] = [
     comparableElements(name, ours?.get(name)),
     comparableElements(name, theirs?.get(name)),
   ];
-  if (JSON.stringify(mine) === JSON.stringify(yours)) return "same";
-  return new Set(mine).symmetricDifference(new Set(yours)).size ? "other" : "reordered";
+  if (JSON.stringify(ourElements) === JSON.stringify(theirElements)) return "same";
+  return new Set(ourElements).symmetricDifference(new Set(theirElements)).size
+    ? "other"
+    : "reordered";
 }
 
-/** Another home, and values on which every edit and removal of the module shows. */
-function valuesFor(
+/**
+ * Returns the variables to start a comparison from: the temporary home, and an old value for each
+ * variable that the module edits, so that a wrong choice of set, prepend or append is noticed.
+ */
+function startingValues(
   { loading }: Conversion,
   { modules, site }: Sandbox,
 ): Record<string, string> {
   const home = site.env.HOME ?? "";
   const values = new Map([["HOME", home]]);
-  // A removal only shows where there is something to remove.
+  // A `remove-path` is noticed only if its element is in the list, so those elements are added.
   const shown = [...loading.shown.values()];
   const edited = [...loading.touched, ...shown.flatMap(({ variables }) => variables)];
   const removals = shown.flatMap(({ removals }) => removals);
@@ -91,7 +99,7 @@ function valuesFor(
   return Object.fromEntries(values);
 }
 
-function otherValues(names: string[]): string[] {
+function mismatchMessages(names: string[]): string[] {
   const more = names.length > MAX_VARIABLES_NAMED
     ? ` and ${names.length - MAX_VARIABLES_NAMED} more`
     : "";
@@ -100,24 +108,30 @@ function otherValues(names: string[]): string[] {
     : [];
 }
 
-/** Loads the module in another home and directory, where the variables have values, or says why not. */
-export async function loadInSandbox(conversion: Conversion, bench: Sandbox): Promise<Run | string> {
+/** Loads the module with the sandbox's home and variables. Returns the run, or why it failed. */
+export async function loadInSandbox(
+  conversion: Conversion,
+  sandbox: Sandbox,
+): Promise<Run | string> {
   const { name, loading } = conversion;
   const changes = {
-    environment: valuesFor(conversion, bench),
-    directory: bench.site.env.HOME ?? "/",
+    environment: startingValues(conversion, sandbox),
+    directory: sandbox.site.env.HOME ?? "/",
   };
-  const run = await settle(bench.modules.run(loading.command, changes));
+  const run = await settle(sandbox.modules.run(loading.command, changes));
   if (run instanceof LockerError) return run.message;
   const isLoaded = !run.status && loadedIn(run.after).includes(name);
   return isLoaded ? run : "it does not load with other variables and another home";
 }
 
-/** Adds the locker, which is written in `form`, where `run` began, and compares the two. */
+/**
+ * Adds the locker to the environment that the module's `run` started from, and compares the two
+ * results. The locker must already be written in `form`.
+ */
 export async function compareWithModule(
   { name, loading }: Conversion,
   { form: { omissions }, run }: { form: Form; run: Run | string },
-  bench: Sandbox,
+  sandbox: Sandbox,
 ): Promise<Comparison> {
   const failed = (why: string): Comparison => (
     { differences: [...new Set(omissions), why], reordered: [], mismatches: Infinity }
@@ -125,7 +139,7 @@ export async function compareWithModule(
   if (typeof run === "string") return failed(run);
   const { before, after = before } = run;
   const read = (name: string): string | undefined => before.variables.get(name);
-  const added = await add(bench.site, bench.platform, [name], { read, dryRun: true });
+  const added = await add(sandbox.site, sandbox.platform, [name], { read, dryRun: true });
   const { error } = added.reports.find(({ error }) => error) ?? {};
   if (error) return failed(`add fails: ${error.message}`);
 
@@ -138,7 +152,7 @@ export async function compareWithModule(
   const known = unique([...omissions, ...nonVariableChanges(before, after)]);
   const unexplained = other.filter((name) => !known.some((text) => containsWord(text, name)));
   return {
-    differences: [...known, ...otherValues(unexplained)],
+    differences: [...known, ...mismatchMessages(unexplained)],
     reordered,
     mismatches: other.length,
   };

@@ -12,10 +12,12 @@ import type { LoadResult, ModuleInspector } from "./inspector.ts";
 import { containsWord } from "./markers.ts";
 import type { Shown } from "./shown.ts";
 
-/** One way to write a locker.conf. */
+// Turns what a module does when it is loaded into the lines of a locker.conf.
+
+/** One way to write a module's locker.conf: with `needs`, or flat. */
 export interface Form {
   lines: string[];
-  /** What the lines cannot say. */
+  /** A message for each effect of the module that the lines cannot express. */
   omissions: string[];
 }
 
@@ -23,15 +25,15 @@ export interface Form {
 export interface Conversion {
   name: string;
   loading: LoadResult;
-  /** With its own edits alone, and its needs. */
+  /** The preferred form: the module's own edits, and `needs` for the modules that it loads. */
   usual: Form;
-  /** With all that loading it did. There is none if it loads no other locker. */
+  /** The fallback: the edits of all loaded modules, and no needs. Absent if it loads no other. */
   flat: Form | undefined;
 }
 
 const MAX_COMMAND_LENGTH = 100;
 
-/** Whether a locker or a version can be called `name`. */
+/** Whether a module's `name` is valid as the name of a locker, or as `LOCKER/VERSION`. */
 export function suitsLocker(name: string): boolean {
   const [, ...path] = name.split("/");
   if (whyInvalidName(name) || name.startsWith("-") || path.length > MAX_DEPTH) return false;
@@ -39,7 +41,7 @@ export function suitsLocker(name: string): boolean {
     !path.some((one) => isReserved(one) || one === LOCKER_CONF);
 }
 
-/** The name under which only one version is added at a time: `gcc`, or `apps/R`. */
+/** Returns a module's name without its version: `gcc` for `gcc/12`, `apps/R` for `apps/R/4`. */
 export function lockerNameOf(module: string): string {
   const { name, version } = splitLabel(module);
   return labelOf(name, version).name;
@@ -49,15 +51,18 @@ function isSameEdit(a: Edit, b: Edit): boolean {
   return a.variable === b.variable && a.value === b.value && a.action === b.action;
 }
 
-/** The edits of `loading`, less those that only the `others` have made. `text` is what it shows. */
+/**
+ * Returns the edits that a module makes itself. An edit that one of the `others` also makes is
+ * dropped, unless it appears in `text`, which is the output of `module show` for this module.
+ */
 async function ownEdits(
-  observer: ModuleInspector,
+  inspector: ModuleInspector,
   loading: LoadResult,
   { others, text }: { others: string[]; text: string },
 ): Promise<Edit[]> {
   const theirs: Edit[] = [];
   for (const other of others) {
-    const alone = await observer.loading(other);
+    const alone = await inspector.loading(other);
     if (!(alone instanceof LockerError)) theirs.push(...alone.edits);
   }
   const lines = text.split("\n");
@@ -70,7 +75,7 @@ async function ownEdits(
   );
 }
 
-/** Whether a line of locker.conf can hold `name`. */
+/** Whether `name` can be written in a `needs` or `conflicts` line. */
 function canBeNamed(name: string): boolean {
   return !whyInvalidName(name) && !/^[#./]|\s/.test(name);
 }
@@ -84,35 +89,36 @@ function isAmong(modules: string[], name: string): boolean {
   return modules.some((module) => fits(splitLabel(module), { name }));
 }
 
-/** What goes into a form. */
-interface Parts {
-  /** The modules whose commands it takes for its own. */
+/** The inputs from which a {@link Form} is built. */
+interface FormInputs {
+  /** The modules whose conflicts and other commands count as this locker's own. */
   members: string[];
   needs: string[];
   edits: Edit[];
-  /** The lockers that are of one of a module's families. */
+  /** Returns the lockers that share a `family` with the module. They become conflicts. */
   relativesOf(shown: Shown): string[];
 }
 
 function formOf(
   name: string,
   loading: LoadResult,
-  { members, needs, edits, relativesOf }: Parts,
+  { members, needs, edits, relativesOf }: FormInputs,
 ): Form {
   const shown = members.flatMap((module) => loading.shown.get(module) ?? []);
   const own = loading.shown.get(name);
   const about = own?.about && quoteForConf(own.about);
-  // One version takes the place of another by itself.
-  const isOfOther = (other: string): boolean =>
+  // add replaces one version of a locker with another anyway. So a conflict or an unload only
+  // matters if it names a locker of which no version is loaded here.
+  const isOtherLocker = (other: string): boolean =>
     !loading.loaded.some((module) => isWithin(other, lockerNameOf(module)));
   const conflicts = shown.flatMap((one) =>
     [...one.conflicts, ...relativesOf(one)].filter((other) =>
       one === own
         ? !isWithin(other, lockerNameOf(name))
-        : !isAmong(loading.loaded, other) && isOfOther(other)
+        : !isAmong(loading.loaded, other) && isOtherLocker(other)
     )
   );
-  // The variant of another module has been chosen in loading it.
+  // Another module's `variant` command is no omission, because loading it has chosen the variant.
   const unread = shown.flatMap((one) =>
     one.unread.filter((text) => one === own || !text.startsWith("variant "))
   );
@@ -129,7 +135,7 @@ function formOf(
         `module show ${module} fails, so its conflicts may be missing`
       ),
       ...loading.touched.includes("MODULEPATH") ? ["it changes MODULEPATH"] : [],
-      ...shown.flatMap(({ unloads }) => unloads).filter(isOfOther).map((other) =>
+      ...shown.flatMap(({ unloads }) => unloads).filter(isOtherLocker).map((other) =>
         `it unloads ${other}`
       ),
       ...conflicts.filter((other) => !canBeNamed(other)).map((other) =>
@@ -140,21 +146,22 @@ function formOf(
   };
 }
 
-/** The locker.conf of the module `name`, in both its forms. */
+/** Returns the locker.conf of the module `name`, in both forms. */
 export async function convert(
-  observer: ModuleInspector,
+  inspector: ModuleInspector,
   name: string,
-  { loading, relativesOf }: { loading: LoadResult } & Pick<Parts, "relativesOf">,
+  { loading, relativesOf }: { loading: LoadResult } & Pick<FormInputs, "relativesOf">,
 ): Promise<Conversion> {
   const { loaded, shown } = loading;
-  // No locker can need another version of itself, so what such a version does counts as its own.
+  // A locker cannot need another version of itself. So if the module loads such a version ("kin"),
+  // that version's edits and needs count as the module's own.
   const { kin = [], others = [] } = Object.groupBy(
     loaded,
     (module) => lockerNameOf(module) === lockerNameOf(name) ? "kin" : "others",
   );
   const needs = kin.flatMap((module) => shown.get(module)?.wanted ?? [])
     .filter((need) => isAmong(others, need));
-  const edits = await ownEdits(observer, loading, { others, text: shown.get(name)?.text ?? "" });
+  const edits = await ownEdits(inspector, loading, { others, text: shown.get(name)?.text ?? "" });
   const flat = { members: loaded, needs: [], edits: loading.edits, relativesOf };
   return {
     name,

@@ -13,22 +13,26 @@ import {
   type ValueChange,
 } from "./variable.ts";
 
-/** `value` as a line must end to give it back, if there is a way. */
+// Compares the shell's state before and after a command, and turns the differences into edits and
+// lines of locker.conf. variable.ts does the work for each single variable.
+
+/** Quotes `value` so that locker.conf reads it back unchanged, or returns `undefined`. */
 export function quoteForConf(value: string): string | undefined {
   if (hasControlCharacter(value.replaceAll("\t", "")) || value.includes("\ufffd")) return undefined;
   return [value, `"${value}"`, `'${value}'`].find((text) => valueIn(text.trim()) === value);
 }
 
-/** The line of locker.conf for an edit that {@link editsFrom} gave. */
+/** Formats an edit from {@link editsFrom} as a line of locker.conf. */
 export function lineFor({ action, variable, value }: Edit): string {
   return `${action} ${variable} ${quoteForConf(value)}`;
 }
 
 function firstChange(variable: string, from: string, to: string): ValueChange {
-  // add starts from this too, so a script's own copy needs no line.
-  const start = fallbackOf(variable);
-  const hasStart = start && `:${to}:`.replaceAll("/:", ":").includes(`:${start}:`);
-  return { from: !from && hasStart ? start : from, to };
+  // A script may spell out the default of an unset list, such as /etc/xdg for XDG_CONFIG_DIRS.
+  // add supplies that default itself, so it counts as the old value and gets no line.
+  const fallback = fallbackOf(variable);
+  const hasFallback = fallback && `:${to}:`.replaceAll("/:", ":").includes(`:${fallback}:`);
+  return { from: !from && hasFallback ? fallback : from, to };
 }
 
 function secondChange(variable: string, run: Run | undefined): ValueChange | undefined {
@@ -37,12 +41,18 @@ function secondChange(variable: string, run: Run | undefined): ValueChange | und
   return to === undefined || to === from ? undefined : { from: from ?? "", to };
 }
 
-/** The caller's variables, the likeliest source first: personal, read, long, and then USER. */
-function sourcesIn({ before, trace }: Run, { counts, isShared }: VariableFilter): CallerVariable[] {
+/**
+ * Returns the caller's variables, with the likeliest source of a new value first. The sort keys
+ * are: not shared, read by the command, longer value, and USER before its equals (LOGNAME).
+ */
+function possibleSources(
+  { before, trace }: Run,
+  { counts, isShared }: VariableFilter,
+): CallerVariable[] {
   return [...before.variables]
     .filter(([name, value]) => name !== "HOME" && isIdentifier(name) && counts(name) && value)
     .map(([name, value]) => {
-      // A modulefile reads variables out of the trace's sight, and mostly those that name the user.
+      // The bash trace misses what a modulefile reads, so assume that it reads USER and the like.
       const isRead = isPersonal(name) || reads(trace, name);
       return { name, value, isRead, isShared: isShared(name) };
     })
@@ -52,12 +62,12 @@ function sourcesIn({ before, trace }: Run, { counts, isShared }: VariableFilter)
     );
 }
 
-/** Why the change of a variable can have no line, whatever its kind. */
+/** Returns the reason why no set, prepend or append line can express the change, if any. */
 function whyNoLine(variable: string, value: string | undefined): string | undefined {
   return value === undefined ? `${variable} was unset` : whyRefused("prepend", variable);
 }
 
-/** Says which aliases, functions and settings are new or changed. */
+/** Returns a message for each alias, function and shell setting that is new or changed. */
 export function nonVariableChanges(before: ShellState, after: ShellState): string[] {
   const changed = (old: Map<string, string>, now: Map<string, string>, kind: string): string[] =>
     [...now].filter(([name, text]) => old.get(name) !== text).map(([name]) => `${name} is ${kind}`);
@@ -69,21 +79,21 @@ export function nonVariableChanges(before: ShellState, after: ShellState): strin
 }
 
 /**
- * The edits for what a command did in its `first` run. The `second`, with the variables of
- * `markersFor`, tells their kinds and sources; what it does not tell is among the omissions.
+ * Returns the edits that reproduce the `first` run of a command. The `second` run, with markers,
+ * shows the action and the source of each. What cannot be reproduced is listed in `omissions`.
  */
 export function editsFrom(
   first: Run,
   second: Run | undefined,
-  viewpoint: VariableFilter,
+  filter: VariableFilter,
 ): InferredEdits {
   const { before, after = before, trace } = first;
-  const context = { home: before.variables.get("HOME"), sources: sourcesIn(first, viewpoint) };
+  const context = { home: before.variables.get("HOME"), sources: possibleSources(first, filter) };
   const edits: Edit[] = [];
   const shared: string[] = [];
   const omissions = nonVariableChanges(before, after);
   const names = new Set([...after.variables.keys(), ...before.variables.keys()].sort());
-  for (const variable of [...names].filter(viewpoint.counts)) {
+  for (const variable of [...names].filter(filter.counts)) {
     const [old, value] = [before.variables.get(variable), after.variables.get(variable)];
     const marked = secondChange(variable, second);
     const obstacle = whyNoLine(variable, value);

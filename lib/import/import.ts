@@ -25,26 +25,29 @@ import {
   withDirectoryLock,
 } from "./store.ts";
 
+// `add --import`: loads each modulefile, converts it to a locker.conf, writes the lockers and their
+// symlinks, and checks each locker against its module. Start at importModules, at the end.
+
 const MAX_AT_ONCE = 16;
 
-/** What has become of one modulefile. */
+/** The result of importing one modulefile. */
 export interface ImportResult {
   name: string;
   result: "same" | "reordered" | "differs" | "does not load";
-  /** The variables that are in another order, or else what differs or went wrong. */
+  /** For "reordered", the names of the variables. Otherwise, what differs or went wrong. */
   details: string[];
-  /** Its locker has all that `module load` did, and no needs. */
+  /** The locker has no needs, and instead contains the edits of every module that was loaded. */
   isFlat?: true;
   /** The other modules whose edits a flat locker has. */
   holds?: string[];
 }
 
-/** What to import, and who follows the work. */
+/** What to import, and callbacks that report on the work. */
 export interface ImportOptions {
-  /** Modules, or directories of them. Without any, all that `module avail` shows. */
+  /** Modules, or directories of modules. The default is everything that `module avail` shows. */
   names?: readonly string[] | undefined;
   onProgress?: ((step: string, done: number, total: number) => void) | undefined;
-  /** Is told what concerns no one module. */
+  /** Receives the messages that are about the whole import and not about a single module. */
   onNote?: ((text: string) => void) | undefined;
 }
 
@@ -61,19 +64,19 @@ function indexBy(modules: string[], keysOf: (module: string) => string[]): Map<s
 }
 
 /** One run of `add --import`. */
-class Import {
+class Importer {
   readonly results = new Map<string, ImportResult>();
-  readonly #observer: ModuleInspector;
-  readonly #below: Map<string, string[]>;
+  readonly #inspector: ModuleInspector;
+  readonly #modulesBelow: Map<string, string[]>;
   readonly #limit = createLimiter(Math.min(navigator.hardwareConcurrency, MAX_AT_ONCE));
 
   /** @param all Every modulefile, whether it is to be imported or not. */
   constructor(readonly modules: Modules, readonly all: string[], readonly options: ImportOptions) {
-    this.#observer = new ModuleInspector(modules);
-    this.#below = indexBy(all, parentNames);
+    this.#inspector = new ModuleInspector(modules);
+    this.#modulesBelow = indexBy(all, parentNames);
   }
 
-  /** Does `work` for several of `items` at once. */
+  /** Runs `work` on several `items` concurrently, reports progress, and joins the results. */
   async #each<Item, Result>(
     step: string,
     items: Item[],
@@ -89,17 +92,17 @@ class Import {
     return (await Promise.all(results)).flat();
   }
 
-  /** Notes the result for `name`. Differences add up. */
+  /** Sets the result for `name`. The `details` are added to those of earlier calls. */
   setResult(name: string, result: ImportResult["result"], ...details: string[]): void {
     const earlier = this.results.get(name)?.details ?? [];
     this.results.set(name, { name, result, details: unique([...earlier, ...details]) });
   }
 
-  /** Those of `names` that load, and that can be lockers. */
+  /** Returns the `names` that load and can be lockers, and sets a result for each of the others. */
   loadable(names: string[]): Promise<string[]> {
     return this.#each("loaded", names, async (name) => {
-      // A locker.conf at the top would apply to the versions too.
-      const isTopOfOthers = !name.includes("/") && this.#below.has(name);
+      // A module "gcc" beside "gcc/12" would get the top locker.conf, which applies to gcc/12 too.
+      const isTopOfOthers = !name.includes("/") && this.#modulesBelow.has(name);
       if (!suitsLocker(name) || isTopOfOthers) {
         const why = isTopOfOthers
           ? "other modules lie below its name"
@@ -107,27 +110,27 @@ class Import {
         this.setResult(name, "differs", why);
         return [];
       }
-      const shown = await settle(this.#observer.shown(name));
-      const loading = shown instanceof LockerError ? shown : await this.#observer.loading(name);
+      const shown = await settle(this.#inspector.shown(name));
+      const loading = shown instanceof LockerError ? shown : await this.#inspector.loading(name);
       if (!(loading instanceof LockerError)) return [name];
       this.setResult(name, "does not load", loading.message);
       return [];
     });
   }
 
-  /** The lockers of each family, by their names if all their versions belong to it. */
-  async #families(): Promise<Map<string, string[]>> {
+  /** Maps each `family` to its members. If all versions of gcc are members, it lists "gcc". */
+  async #familyMembers(): Promise<Map<string, string[]>> {
     const pairs = await this.#each("looked at", this.all, async (module) => {
-      const alone = await settle(this.#observer.shown(module));
+      const alone = await settle(this.#inspector.shown(module));
       if (alone instanceof LockerError) return [];
-      const loading = alone.isComplete ? undefined : await this.#observer.loading(module);
+      const loading = alone.isComplete ? undefined : await this.#inspector.loading(module);
       const shown = loading instanceof LockerError ? alone : loading?.shown.get(module) ?? alone;
       return [[module, shown.families] as const];
     });
     const familiesOf = new Map(pairs);
     const shortened = (module: string, family: string): string => {
       const name = lockerNameOf(module);
-      const versions = this.#below.get(name) ?? [];
+      const versions = this.#modulesBelow.get(name) ?? [];
       return versions.every((one) => familiesOf.get(one)?.includes(family)) ? name : module;
     };
     const members = indexBy(this.all, (module) => familiesOf.get(module) ?? []);
@@ -136,35 +139,38 @@ class Import {
     );
   }
 
-  /** The locker.conf of each of `names`, which load. */
+  /** Converts each of `names`, which must be loadable, to a locker.conf. */
   async convert(names: string[]): Promise<Conversion[]> {
-    const observer = this.#observer;
-    const allShown = (await Promise.all(names.map(observer.loading)))
+    const inspector = this.#inspector;
+    const allShown = (await Promise.all(names.map(inspector.loading)))
       .flatMap((loading) => loading instanceof LockerError ? [] : [...loading.shown.values()]);
     const hasFamily = allShown.some(({ families }) => families.length);
-    const families = hasFamily ? await this.#families() : undefined;
+    const families = hasFamily ? await this.#familyMembers() : undefined;
     const relativesOf = (shown: Shown): string[] =>
       shown.families.flatMap((family) => families?.get(family) ?? []);
     return await this.#each("converted", names, async (name) => {
-      const loading = await observer.loading(name);
+      const loading = await inspector.loading(name);
       if (loading instanceof LockerError) return [];
-      return [await convert(observer, name, { loading, relativesOf })];
+      return [await convert(inspector, name, { loading, relativesOf })];
     });
   }
 
-  /** The module that the tool takes for `other`, if it takes one. */
-  async #meaningOf({ name, path, candidates }: OtherName): Promise<string | undefined> {
+  /** Returns the module that `module load` chooses for a name that is no modulefile, if any. */
+  async #resolveName({ name, path, candidates }: OtherName): Promise<string | undefined> {
     const [only = "", ...more] = candidates;
-    const isPlain = name !== path && !more.length && !only.includes("/.") &&
+    // There is no need to ask about a directory that has a single module, unless that is hidden.
+    const isOnlyChoice = name !== path && !more.length && !only.includes("/.") &&
       !this.all.includes(name);
-    return isPlain ? only : await this.modules.meaningOf(name, candidates).catch(() => undefined);
+    return isOnlyChoice
+      ? only
+      : await this.modules.meaningOf(name, candidates).catch(() => undefined);
   }
 
-  /** The links in `directory` that make each other name of the modules `names` mean what it did. */
+  /** Returns the symlinks that make `add` resolve each {@link OtherName} as `module load` does. */
   async links(directory: string, names: string[], aliases: string[]): Promise<OutputFile[]> {
-    const others = otherNamesOf(names, aliases, this.#below);
+    const others = otherNamesOf(names, aliases, this.#modulesBelow);
     const links = await this.#each("found the meaning of", others, async (other) => {
-      const module = await this.#meaningOf(other);
+      const module = await this.#resolveName(other);
       if (module !== undefined && names.includes(other.path)) {
         const what = `module load ${other.name} takes it, but add takes ${other.path}`;
         if (module !== other.path) this.setResult(module, "differs", what);
@@ -173,7 +179,7 @@ class Import {
       const isNeedless = module === other.unlinked && !isOurLink(`${directory}/${other.path}`);
       return module === undefined || isNeedless ? [] : [symlinkFile(module, other.path)];
     });
-    // gcc/12.1 must not pass for a gcc/12 that does not load.
+    // If gcc/12 does not load, add would take gcc/12.1 for it. A dangling symlink makes add fail.
     const failed = [...this.results.keys()].filter((name) =>
       this.all.includes(name) && names.some((module) => beginsVersion(name, module)) &&
       !isDirectorySync(`${directory}/${name}`)
@@ -181,10 +187,10 @@ class Import {
     return [...links, ...failed.map((name) => symlinkFile(name, name))];
   }
 
-  /** Writes `pieces`, and gives the modules whose locker.conf could not be. */
-  store(directory: string, pieces: OutputFile[]): Set<string> {
+  /** Writes `files`, and returns the modules whose locker.conf could not be written. */
+  store(directory: string, files: OutputFile[]): Set<string> {
     const unwritten = new Set<string>();
-    for (const [name, own] of Map.groupBy(pieces, ({ path }) => path.replace(/\/.*/s, ""))) {
+    for (const [name, own] of Map.groupBy(files, ({ path }) => path.replace(/\/.*/s, ""))) {
       for (const [{ module, content }, problem] of storeLocker(directory, name, own)) {
         this.setResult(module, this.results.get(module)?.result ?? "differs", problem);
         if ("lines" in content) unwritten.add(module);
@@ -193,12 +199,12 @@ class Import {
     return unwritten;
   }
 
-  /** Compares each locker with its modulefile, and has those that differ say so when they are added. */
-  async check(directory: string, conversions: Conversion[], bench: Sandbox): Promise<void> {
+  /** Compares each locker with its modulefile, and adds a `warn` line to each one that differs. */
+  async check(directory: string, conversions: Conversion[], sandbox: Sandbox): Promise<void> {
     const write = ({ name, loading }: Conversion, { lines }: Pick<Form, "lines">): unknown =>
       this.store(directory, [confFile(name, lines, loading.file)]);
     const results = await checkAll(conversions, {
-      bench,
+      bench: sandbox,
       write,
       each: (items, work) => this.#each("checked", items, work),
     });
@@ -208,8 +214,8 @@ class Import {
         this.setResult(name, "differs", ...differences);
         write(conversion, { lines: [warnLine(this.results.get(name)), ...form.lines] });
       }
-      const relatives = this.#below.get(lockerNameOf(name)) ?? [];
-      const neighbour = await sideBySideProblem(conversion, relatives, this.#observer);
+      const relatives = this.#modulesBelow.get(lockerNameOf(name)) ?? [];
+      const neighbour = await sideBySideProblem(conversion, relatives, this.#inspector);
       if (neighbour) this.setResult(name, "differs", neighbour);
       const passed: ImportResult = {
         name,
@@ -225,13 +231,13 @@ class Import {
   }
 }
 
-function warnLine(verdict: ImportResult | undefined): string {
+function warnLine(result: ImportResult | undefined): string {
   const what = "it differs from its modulefile";
-  return `warn ${quoteForConf(`${what}: ${verdict?.details.join("; ")}`) ?? what}`;
+  return `warn ${quoteForConf(`${what}: ${result?.details.join("; ")}`) ?? what}`;
 }
 
-/** What there is to say of the whole site. */
-function notesOn(
+/** Returns the messages that are about the whole import. */
+function generalMessages(
   conversions: Conversion[],
   { hasHidden, shadowed, home }: { hasHidden: boolean; shadowed: number; home: string | undefined },
 ): string[] {
@@ -263,7 +269,7 @@ function directoryFor({ env }: Site, path: string): string {
 
 /**
  * Turns the modulefiles of the process's Environment Modules or Lmod into lockers in `path`, and
- * checks each against `module load`. It runs every one of them several times.
+ * checks each against `module load`. Every modulefile is run several times.
  */
 export async function importModules(
   site: Site,
@@ -278,31 +284,38 @@ export async function importModules(
   const isWanted = (module: string): boolean =>
     !names.length || names.some((name) => isAtOrBelow(module, name));
 
-  const work = new Import(modules, modulefiles, options);
+  const importer = new Importer(modules, modulefiles, options);
   for (const name of names) {
     const isKnown = [...modulefiles, ...aliases].some((module) => isAtOrBelow(module, name));
-    if (!isKnown) work.setResult(name, "does not load", "module avail does not show it");
+    if (!isKnown) importer.setResult(name, "does not load", "module avail does not show it");
   }
-  const loadable = await work.loadable(modulefiles.filter(isWanted));
-  const conversions = await work.convert(loadable);
-  const links = (await work.links(directory, loadable, aliases))
+  const loadable = await importer.loadable(modulefiles.filter(isWanted));
+  const conversions = await importer.convert(loadable);
+  const links = (await importer.links(directory, loadable, aliases))
     .filter(({ module }) => isWanted(module) || isDirectorySync(`${directory}/${module}`));
   const linked = new Set(links.map(({ path }) => path));
   for (const alias of aliases.filter((alias) => isWanted(alias) && !linked.has(alias))) {
-    work.setResult(alias, "differs", "it is an alias");
+    importer.setResult(alias, "differs", "it is an alias");
   }
   const confs = conversions.map(({ name, usual, loading }) =>
     confFile(name, usual.lines, loading.file)
   );
-  await withSandbox(site, { modules, directory }, (bench) =>
+  await withSandbox(site, { modules, directory }, (sandbox) =>
     withDirectoryLock(directory, () => {
-      const unwritten = work.store(directory, [...confs, ...links]);
-      return work.check(directory, conversions.filter(({ name }) => !unwritten.has(name)), bench);
+      const unwritten = importer.store(directory, [...confs, ...links]);
+      return importer.check(
+        directory,
+        conversions.filter(({ name }) => !unwritten.has(name)),
+        sandbox,
+      );
     }));
   for (
-    const setResult of notesOn(conversions, { ...listing, home: modules.options.environment.HOME })
+    const message of generalMessages(conversions, {
+      ...listing,
+      home: modules.options.environment.HOME,
+    })
   ) {
-    options.onNote?.(setResult);
+    options.onNote?.(message);
   }
-  return [...work.results.values()].sort((a, b) => a.name < b.name ? -1 : 1);
+  return [...importer.results.values()].sort((a, b) => a.name < b.name ? -1 : 1);
 }

@@ -9,17 +9,20 @@ import { loadCommand, type Modules } from "./modules.ts";
 import { readShown, type Shown } from "./shown.ts";
 import type { InferredEdits } from "./variable.ts";
 
+// Finds out what a module does by running `module show` and `module load`. No modulefile is parsed.
+
 const MAX_REASON_LENGTH = 200;
 
-/** What loading a module does, with all that comes along. */
+/** What loading a module does, including the effects of the modules that it loads. */
 export interface LoadResult extends InferredEdits {
+  /** The shell command that loads the module, after its prerequisites if it needs any. */
   command: string;
-  /** The modulefile. */
+  /** The path of the modulefile. */
   file: string;
   filter: VariableFilter;
-  /** The modules that are loaded afterwards, itself among them. */
+  /** The modules that are loaded afterwards, including this module. */
   loaded: string[];
-  /** What each of those shows. */
+  /** The parsed output of `module show` for each module in `loaded`. */
   shown: Map<string, Shown>;
   /** The variables that change. */
   touched: string[];
@@ -30,8 +33,8 @@ function memoised<Value>(make: (name: string) => Value): (name: string) => Value
   return (name) => getOrCreate(cache, name, () => make(name));
 }
 
-/** The gist of a tool's complaint. */
-function reasonIn(text: string): string {
+/** Extracts a one-line reason from the error output of Modules or Lmod, without the traceback. */
+function extractReason(text: string): string {
   const [, error] =
     /(?:ERROR|following error): *(\S[^]*?)(?:\n\n|\n\s+(?:while|\(file|In ')|\nWhile|$)/
       .exec(text) ?? [];
@@ -39,14 +42,15 @@ function reasonIn(text: string): string {
   return reason || "module load leaves it unloaded";
 }
 
-function touchedIn({ before, after = before }: Run): string[] {
+function changedVariables({ before, after = before }: Run): string[] {
   const names = new Set([...before.variables.keys(), ...after.variables.keys()]);
   return [...names].filter((name) => before.variables.get(name) !== after.variables.get(name));
 }
 
 /**
- * A variable counts if a modulefile edits it, whatever its name. The site's variables are those that
- * the modules leave alone, and that hold neither a search path nor the user's name outside the home.
+ * Returns the filter for a module. A variable that a modulefile edits is always captured, even if
+ * its name looks like bookkeeping. A variable is taken as shared by all users unless it is personal
+ * (USER), the load changes it, it is a list of paths, or it has the user's name outside their home.
  */
 function filterFor(
   shown: Shown[],
@@ -66,11 +70,11 @@ function filterFor(
   };
 }
 
-/** Finds out what modulefiles do, each of them once. */
+/** Finds out what modulefiles do, and caches the results. */
 export class ModuleInspector {
   constructor(readonly modules: Modules) {}
 
-  /** What `module show` says of a module. It throws if that hangs. */
+  /** Returns the parsed output of `module show`. Throws if that command times out. */
   readonly shown: (name: string) => Promise<Shown> = memoised(async (name) =>
     readShown(await this.modules.show(name))
   );
@@ -80,7 +84,7 @@ export class ModuleInspector {
     settle(this.#load(name))
   );
 
-  /** What a user must load before `name`, where the tool leaves that to them. */
+  /** Returns, in load order, the `prereq` modules that a user may have to load before `name`. */
   async #prerequisitesOf(name: string, seen = new Set([name])): Promise<string[]> {
     const all: string[] = [];
     const { wanted, prerequisites } = await this.shown(name);
@@ -93,24 +97,28 @@ export class ModuleInspector {
     return all;
   }
 
+  /** Loads `name` alone or, failing that, after its prerequisites. Throws if it does not load. */
   async #firstRun(name: string): Promise<{ command: string; run: Run }> {
-    const works = (run: Run): boolean => !run.status && loadedIn(run.after).includes(name);
+    const didLoad = (run: Run): boolean => !run.status && loadedIn(run.after).includes(name);
     let command = loadCommand([name]);
     let run = await this.modules.run(command);
-    const prerequisites = works(run) ? [] : await this.#prerequisitesOf(name);
+    const prerequisites = didLoad(run) ? [] : await this.#prerequisitesOf(name);
     if (prerequisites.length) {
       command = loadCommand([...prerequisites, name]);
       run = await this.modules.run(command);
     }
-    if (works(run)) return { command, run };
-    throw generalError(reasonIn((await this.modules.outputOf(command)).text));
+    if (didLoad(run)) return { command, run };
+    throw generalError(extractReason((await this.modules.outputOf(command)).text));
   }
 
-  /** A modulefile that reads a variable of its need shows in full only after `command` has loaded it. */
+  /**
+   * Returns the parsed output of `module show`. That command fails if the modulefile reads a
+   * variable that one of its dependencies sets, so it is retried after `command` has loaded them.
+   */
   async #shownInFull(name: string, command: string): Promise<Shown> {
     const alone = await this.shown(name);
     if (alone.isComplete) return alone;
-    // The first text stays, as a modulefile may skip the loading of what is loaded.
+    // Keep the first output too, as a modulefile may skip its `load` of an already loaded module.
     const { text, isOk } = await this.modules.show(name, command);
     return readShown({ text: `${alone.text}\n${text}`, isOk });
   }
@@ -123,7 +131,7 @@ export class ModuleInspector {
       const one = await settle(this.#shownInFull(module, command));
       shown.set(module, one instanceof LockerError ? readShown({ text: "", isOk: false }) : one);
     }
-    const touched = touchedIn(run);
+    const touched = changedVariables(run);
     const filter = filterFor([...shown.values()], run, touched);
     const second = await runWithMarkers(command, run, this.modules.options);
     const file = run.after?.variables.get("_LMFILES_")?.split(":")[loaded.indexOf(name)] ?? "";

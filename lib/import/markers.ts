@@ -4,17 +4,44 @@ import { trimSlashes } from "../os/files.ts";
 import type { Run } from "./bash.ts";
 import { assigns, entersDirectory, reads } from "./trace.ts";
 
-// A marker is another name for "/" in front of a path. So the command can still use the path, and
-// one that it writes into a file stays good. Lmod tidies "." and ".." away, but not Linux's link.
+// Markers show where each part of a variable's new value came from. A command is run twice: first
+// as it is, and then with markers in its variables. variable.ts looks at where the markers end up.
+//
+// In this example, "@" stands for ROOT_ALIAS. The command is:
+//
+//   export CONF=$HOME/.x LIBS=${LIBS:+$LIBS:}/x/lib PATH=/x/bin:$PATH ROOT=/x WORK=/tmp/$USER
+//
+//         First run               Second run, with markers
+//         before    after         before     after            Line of locker.conf
+//   HOME  /home/al  /home/al      @/home/al  @/home/al
+//   USER  al        al            @@@/al     @@@/al
+//   CONF  (unset)   /home/al/.x   @@/CONF    @/home/al/.x     set CONF %h/.x
+//   LIBS  (unset)   /x/lib        @@/LIBS    @@/LIBS:/x/lib   append LIBS /x/lib
+//   PATH  /bin      /x/bin:/bin   @@@/bin    /x/bin:@@@/bin   prepend PATH /x/bin
+//   ROOT  (unset)   /x            @@/ROOT    /x               set ROOT /x
+//   WORK  (unset)   /tmp/al       @@/WORK    /tmp/@@@/al      (left out: it comes from USER)
+//
+// There are three markers because text from three sources must be treated in three ways:
+//
+//   @    The home directory. It becomes %h, so that the line is right for every user.
+//   @@   A filler that we put in a variable that had no value. LIBS and ROOT look alike in the
+//        first run, but only LIBS keeps its filler, which shows that it is a list.
+//   @@@  Any other value of the caller's. Text that is built from such a value may be wrong for
+//        other users, so it is left out, unless all users share the value.
+//
+// A marker must not change what a path refers to, because the command may open the path or write it
+// into a file. ROOT_ALIAS is another name for "/", and so is any repetition of it. Repeating it
+// thus gives three harmless markers, all of which one replaceAll removes. As a longer marker
+// contains the shorter ones, code that tells them apart must look for the longest first.
+
+// Lmod normalises "." and ".." away, but leaves Linux's symlink /proc/self/root alone.
 const ROOT_ALIAS = Deno.build.os === "linux" ? "/proc/self/root" : "/./..";
 const HOME_MARKER = ROOT_ALIAS;
-/** On what we put in a variable that had no value. */
 const FILLER_MARKER = ROOT_ALIAS.repeat(2);
-/** On each element of a value of the caller's. */
 const CALLER_MARKER = ROOT_ALIAS.repeat(3);
 
-// What other tools keep to undo their own work, and what bash itself changes. Sites use the
-// beginnings LMOD_ and MODULES_ too, so only the tools' own names are here.
+// The variables that bash itself changes, and those in which tools keep state to undo their work.
+// Sites also use the prefixes LMOD_ and MODULES_, so only the tools' own names are listed.
 const BOOKKEEPING = new RegExp(
   "^(?:_|OLDPWD|PWD|SHLVL|LOCKERS_.*|lockers_.*|LOADEDMODULES|_LMFILES_.*|MODULESHOME|" +
     "_+(?:MODULES|LMOD)_.*|(?:MODULES|LMOD)_(?:CMD|FAMILY_.*)|MODULES_(?:LM[A-Z]+|PUSHENV_.*)|" +
@@ -28,21 +55,21 @@ export function isPersonal(name: string): boolean {
   return /^(?:USER|LOGNAME|HOSTNAME|XDG_\w+_(?:HOME|DIR))$/.test(name);
 }
 
-/** How to judge the variables of a command. */
+/** Decides which variables to capture, and which of the caller's values a line may contain. */
 export interface VariableFilter {
-  /** Whether the variable is part of what the command means to do. */
+  /** Whether a change to the variable should be captured. It is false for a tool's bookkeeping. */
   counts(name: string): boolean;
-  /** Whether the caller's value is everyone's, so that a line may hold it. */
+  /** Whether every user has the caller's value, so that a line of locker.conf may contain it. */
   isShared(name: string): boolean;
 }
 
-/** For a command of which nothing more is known. */
+/** The filter for an arbitrary command: it ignores bookkeeping, and takes no value as shared. */
 export const DEFAULT_FILTER: VariableFilter = {
   counts: (name) => !BOOKKEEPING.test(name),
   isShared: () => false,
 };
 
-/** Whether `part` is in `text`, and not just as a piece of a longer word. */
+/** Whether `text` has `part` as a whole word: "al" is in "/home/al", but not in "/usr/local". */
 export function containsWord(text: string, part: string): boolean {
   const pieces = part ? text.split(part) : [];
   const [opensWord, closesWord] = [/^[a-z\d]/i.test(part), /[a-z\d]$/i.test(part)];
@@ -51,19 +78,19 @@ export function containsWord(text: string, part: string): boolean {
   );
 }
 
-/** Whether some of `text` came from a value of the caller's. */
+/** Whether `text`, from the second run, was built from one of the caller's values. */
 export function isFromCaller(text: string): boolean {
   return text.includes(CALLER_MARKER);
 }
 
-/** `text` without what came from the caller's `value`. */
+/** Removes each marked copy of the caller's `value` from `text`. */
 export function withoutCallers(text: string, value: string): string {
-  const marked = trimSlashes(markedForCaller(value));
-  // The marker alone would match what came from any value.
+  const marked = trimSlashes(withCallerMarkers(value));
+  // A value such as "/" leaves only the marker, which would match the caller's other values too.
   return marked.length > CALLER_MARKER.length ? text.replaceAll(marked, "") : text;
 }
 
-/** `text` without its markers, cut at each place where the directory `home` was put in. */
+/** Splits `text` at each marked copy of the directory `home`, and removes all markers. */
 export function piecesAroundHome(text: string, home: string | undefined): string[] {
   const rest = text.replaceAll(CALLER_MARKER, "").replaceAll(FILLER_MARKER, "");
   const pieces = home ? rest.split(HOME_MARKER + home) : [rest];
@@ -75,45 +102,52 @@ export function unmarked(text: string): string {
   return text.replaceAll(ROOT_ALIAS, "");
 }
 
-function markedForCaller(value: string): string {
+/** Marks each element of `value`, with a slash if it has none: "/a:b" becomes "@@@/a:@@@/b". */
+function withCallerMarkers(value: string): string {
   return value.split(":")
     .map((element) => element && CALLER_MARKER + element.replace(/^\/?/, "/"))
     .join(":");
 }
 
-/** For a variable that had no value, and got `value`. */
+/** Returns the filler, if any, for a variable that had no value until the first run set `value`. */
 function fillerFor(name: string, value: string, { before, trace }: Run): string | undefined {
-  // A script that notes that it has run would stop at once.
+  // This looks like an include guard (LOADED=1). With a filler, the script would return at once.
   if (/^(?:[\d.]+|y|yes|true|on)$/i.test(value) && reads(trace, name)) return undefined;
   if (!value.startsWith("/") || !entersDirectory(trace, name)) return `${FILLER_MARKER}/${name}`;
-  // It may be ${NAME:-value}, and then the script needs that directory.
+  // The script uses the variable as a directory. If it says ${NAME:-value}, it keeps the filler,
+  // so the filler must lead to the real directory.
   const isInHome = `${value}/`.startsWith(`${before.variables.get("HOME")}/`);
   return (isInHome ? HOME_MARKER : FILLER_MARKER) + value;
 }
 
-function markerFor(name: string, first: Run, results: string): string | undefined {
+/**
+ * Returns the value of a variable for the second run, or `undefined` to leave the variable alone.
+ * @param newValues All the values that the first run set, joined into one string.
+ */
+function secondRunValue(name: string, first: Run, newValues: string): string | undefined {
   const old = first.before.variables.get(name);
   const value = first.after?.variables.get(name);
   if (name === "HOME") return old?.startsWith("/") ? HOME_MARKER + old : undefined;
   if (!isPersonal(name) && whyRefused("prepend", name)) return undefined;
   if (!old) return value === undefined || value === old ? undefined : fillerFor(name, value, first);
-  // A modulefile may take its prefix from where it lies, which is nothing of the caller's.
+  // A modulefile may compute its prefix from its own path, which must not look like the caller's.
   if (name === "MODULEPATH") return `${old}:${FILLER_MARKER}/${name}`;
-  // A marker does a path no harm. Any other value gets one only for a reason.
-  const hasReason = value !== old || assigns(first.trace, name) || containsWord(results, old);
-  return hasReason || old.startsWith("/") ? markedForCaller(old) : undefined;
+  // A marker is harmless on an absolute path, but alters any other value. So other values are
+  // marked only if the command assigned to the variable or seems to have copied its value.
+  const isInvolved = value !== old || assigns(first.trace, name) || containsWord(newValues, old);
+  return isInvolved || old.startsWith("/") ? withCallerMarkers(old) : undefined;
 }
 
-/** The variables to change for a second run, which then shows where each value comes from. */
+/** Returns the marked values to export before the second run, by variable name. */
 export function markersFor(first: Run): Record<string, string> {
   const { before, after = before } = first;
   const variables = [...after.variables]
     .filter(([name]) => isIdentifier(name) && DEFAULT_FILTER.counts(name));
-  const results = variables.filter(([name, value]) => value !== before.variables.get(name))
+  const newValues = variables.filter(([name, value]) => value !== before.variables.get(name))
     .map(([, value]) => value).join("\0");
   const markers: Record<string, string> = {};
   for (const [name] of variables) {
-    const marker = markerFor(name, first, results);
+    const marker = secondRunValue(name, first, newValues);
     if (marker !== undefined) markers[name] = marker;
   }
   return markers;

@@ -5,8 +5,13 @@ import { type Available, availableIn } from "./available.ts";
 import { type BashOptions, callerEnvironment, type Run, runInBash } from "./bash.ts";
 import { DEFINE_MODULE, loadedIn } from "./capture.ts";
 
-/** For Lmod, and for ever older releases of Modules. Each refuses a switch that it does not know. */
-const LISTINGS = [
+// Runs the site's real `module` command, which is Environment Modules or Lmod.
+
+/**
+ * The ways to list modules, tried in order: Lmod's, then those of Modules from newest to oldest.
+ * Each tool fails on a switch that it does not know.
+ */
+const AVAIL_COMMANDS = [
   "--show_hidden --ignore_cache -t avail",
   "-t avail --all --indepth --output=modulepath:alias:dirwsym:sym",
   "-t avail --all --indepth",
@@ -14,7 +19,7 @@ const LISTINGS = [
   "-t avail",
 ];
 
-/** These take the place of the site's settings for what the tools print. */
+/** These variables override the site's output settings, so that the output can be parsed. */
 const PLAIN_OUTPUT = {
   MODULES_AVAIL_INDEPTH: "1",
   MODULES_COLOR: "never",
@@ -24,7 +29,7 @@ const PLAIN_OUTPUT = {
   LMOD_TRACING: "no",
 };
 
-// A purge also takes away the directories that loaded modules have put on MODULEPATH.
+// A purge also removes the directories that loaded modules put on MODULEPATH, so this restores it.
 const UNLOAD_ALL = `lockers_path=\${MODULEPATH-}; ${DEFINE_MODULE}
 module --force purge; [ -z "$lockers_path" ] || export MODULEPATH=$lockers_path`;
 
@@ -33,11 +38,14 @@ export function loadCommand(names: readonly string[]): string {
   return names.map((name) => `module load ${quoteExactly(name)}`).join(" && ");
 }
 
-/** Environment Modules or Lmod, in a shell with nothing loaded. Each question gets a new one. */
+/** Runs `module` commands, each in a new shell in which no module is loaded. */
 export class Modules {
   private constructor(readonly options: BashOptions) {}
 
-  /** Throws if there is no `module`. @param seconds The time limit for each question. */
+  /**
+   * Finds the `module` command and unloads all modules. Throws if either step fails.
+   * @param seconds The time limit for each command.
+   */
   static async open(seconds: number): Promise<Modules> {
     const own = Object.entries(callerEnvironment()).filter(([name]) =>
       !name.startsWith("LOCKERS_")
@@ -59,36 +67,36 @@ export class Modules {
       const remedy = "import from a shell that has never loaded it";
       throw generalError(`module cannot unload ${loaded}; ${remedy}`);
     }
-    // Starting from the result spares every question the set-up.
+    // Later shells start from this shell's functions and variables, and so need no purge.
     const definitions = [...functions].filter(([name]) => !name.startsWith("lockers_"));
     const setUp = definitions.map(([, definition]) => definition).join("\n");
-    // The check runs in another directory.
+    // Make relative elements absolute, because compare.ts loads modules in another directory.
     const MODULEPATH = (variables.get("MODULEPATH") ?? "")
       .replace(/(?<=^|:)(?=[^/$~:])/g, () => `${variables.get("PWD")}/`);
     const environment = { ...Object.fromEntries(variables), MODULEPATH, ...PLAIN_OUTPUT };
     return new Modules({ ...options, environment, setUp });
   }
 
-  /** Runs `command`, with the variables of `changes` besides. It throws if time runs out. */
+  /** Runs `command`. `changes` overrides options and adds variables. Throws on a timeout. */
   run(command: string, changes: Partial<BashOptions> = {}): Promise<Run> {
     const environment = { ...this.options.environment, ...changes.environment };
     return runInBash(command, { ...this.options, ...changes, environment });
   }
 
-  /** All that `command` prints, and whether it worked. */
+  /** Returns the standard output and error of `command` as one text, and whether it succeeded. */
   async outputOf(command: string): Promise<{ text: string; isOk: boolean }> {
-    const keeping =
+    const wrapped =
       `lockers_text=$({ ${command}; } 2>&1); set -- $?; export lockers_text; (exit $1)`;
-    const { status, after } = await this.run(keeping).catch((error) => {
+    const { status, after } = await this.run(wrapped).catch((error) => {
       if (!(error instanceof LockerError)) throw error;
-      throw new LockerError(error.code, error.message.replace(keeping, () => command));
+      throw new LockerError(error.code, error.message.replace(wrapped, () => command));
     });
     return { text: after?.variables.get("lockers_text") ?? "", isOk: status === 0 };
   }
 
-  /** The modulefiles on `MODULEPATH`, with the hidden ones if the tool can. Throws if there are none. */
+  /** Lists the modulefiles on `MODULEPATH`, hidden ones too if possible. Throws if it has none. */
   async available(): Promise<Available & { hasHidden: boolean }> {
-    for (const words of LISTINGS) {
+    for (const words of AVAIL_COMMANDS) {
       const { text, isOk } = await this.outputOf(`module ${words}`);
       const available = availableIn(text);
       const hasHidden = /--all|hidden/.test(words);
@@ -98,15 +106,15 @@ export class Modules {
     throw generalError(`module avail shows nothing; MODULEPATH is ${path}`);
   }
 
-  /** What `module show` prints of `name` after the command `first`. If it fails, that is only a part. */
+  /** Runs `module show name`, after the command `first`. If it fails, the text is incomplete. */
   show(name: string, first?: string): Promise<{ text: string; isOk: boolean }> {
     const prelude = first ? `{ ${first}; } &> /dev/null; ` : "";
     return this.outputOf(`${prelude}module show ${quoteExactly(name)}`);
   }
 
-  /** Which of `candidates` is loaded for `name`, which is no modulefile itself. */
+  /** Returns the one of `candidates` that a name such as `gcc` or `gcc/stable` resolves to. */
   async meaningOf(name: string, candidates: readonly string[]): Promise<string | undefined> {
-    // Both tools name the file first, even if it then fails.
+    // Both tools begin with the modulefile's path and a colon, even if the modulefile then fails.
     const files = (await this.show(name)).text.match(/\/.*?(?=(?:\.lua)?:(?:\s|$))/g) ?? [];
     const byLength = candidates.toSorted((a, b) => b.length - a.length);
     return files.flatMap((file) => [file, canonical(file)]).map((file) =>

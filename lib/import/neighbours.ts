@@ -4,21 +4,23 @@ import { loadedIn } from "./capture.ts";
 import { type Conversion, lockerNameOf } from "./convert.ts";
 import type { ModuleInspector } from "./inspector.ts";
 
-// Modules may load suite/mkl beside suite/tbb. To add they are two versions of one locker.
+// Detects modules that can be loaded together, such as suite/mkl and suite/tbb, but that `add`
+// treats as two versions of one locker, so that one replaces the other.
 
+/** Returns the letters that begin a module's version: "mkl" for `suite/mkl2024`. */
 function leadingLetters(module: string): string | undefined {
   const version = module.slice(lockerNameOf(module).length + 1);
   return version === DEFAULT ? undefined : /^[a-z]+/i.exec(version)?.[0];
 }
 
 /**
- * Says which of `relatives` the tool loads beside the module, whose place that would take here.
- * It tries one of those that begin with the same letters.
+ * Returns a message if the module can be loaded together with one of `relatives` that it would
+ * replace under `add`. Of the versions that begin with the same letters, only one is tried.
  */
 export async function sideBySideProblem(
   { name, loading }: Conversion,
   relatives: string[],
-  observer: ModuleInspector,
+  inspector: ModuleInspector,
 ): Promise<string | undefined> {
   const locker = lockerNameOf(name);
   if (!leadingLetters(name) || loading.shown.get(name)?.conflicts.includes(locker)) {
@@ -26,12 +28,12 @@ export async function sideBySideProblem(
   }
   const tried = new Set([undefined, leadingLetters(name)]);
   for (const other of relatives.filter((other) => lockerNameOf(other) === locker)) {
-    const theirs = tried.has(leadingLetters(other)) ? undefined : await observer.loading(other);
+    const theirs = tried.has(leadingLetters(other)) ? undefined : await inspector.loading(other);
     if (!theirs || theirs instanceof LockerError) continue;
     tried.add(leadingLetters(other));
-    // What one loads itself is part of its locker.
+    // If one of the two loads the other, its locker already has the edits of both.
     if (theirs.loaded.includes(name) || loading.loaded.includes(other)) continue;
-    const run = await settle(observer.modules.run(`${theirs.command} && ${loading.command}`));
+    const run = await settle(inspector.modules.run(`${theirs.command} && ${loading.command}`));
     const loaded = run instanceof LockerError ? [] : loadedIn(run.after);
     if (loaded.includes(name) && loaded.includes(other)) {
       const remedy = `rename them, as ${name}/1 and ${other}/1`;

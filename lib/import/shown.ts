@@ -1,17 +1,18 @@
 import { isIdentifier } from "../environment/edit.ts";
 import { wordsOf } from "../os/text_file.ts";
 
-// module show lists the commands that a modulefile has run, with their arguments worked out.
+// Parses the output of `module show`, which lists the commands that a modulefile ran, with their
+// arguments evaluated. Modules prints `conflict<TAB>gcc`, and Lmod prints `conflict("gcc")`.
 
-/** What a modulefile says besides the values of its edits. */
+/** What `module show` reveals about a modulefile. The values of its edits come from loading it. */
 export interface Shown {
   text: string;
   /** Whether `module show` got to the end of the modulefile. */
   isComplete: boolean;
   about: string | undefined;
-  /** The plain names in its commands that load or require. Not each need be loaded. */
+  /** The modules that it loads or requires by a plain name. Some may end up not being loaded. */
   wanted: string[];
-  /** What the tool may leave it to the user to load. */
+  /** The modules of its `prereq` commands, which the user may have to load first. */
   prerequisites: string[];
   unloads: string[];
   conflicts: string[];
@@ -24,36 +25,38 @@ export interface Shown {
   unread: string[];
 }
 
-/** One command. Its `name` is spelt as in Modules, with the word after `module` in place of that. */
+/** One command of a modulefile. */
 interface ShownCommand {
+  /** Spelt as in Modules (`prepend-path`). For `module load` and the like, the second word. */
   name: string;
   args: string[];
   /** The modules that the arguments name without a range, a variant or a pattern. */
   plain: string[];
-  /** Whether each argument is such a name. */
+  /** Whether every argument is in `plain`. */
   isPlain: boolean;
   text: string;
 }
 
-// A way of loading need not be understood, as the check then fails, and the locker is written flat.
+// These count as understood whatever their arguments are. If we miss a module that they load, the
+// check of the locker fails, and the locker is written flat.
 const LOADS = /^(?:(?:always-|try-)?(?:load|add)|depends-on|prereq)(?:-any|-all)?$/;
 const EDITS = /^(?:(?:un)?setenv|pushenv|(?:prepend|append|remove)-path)$/;
 const SWAPS = /^(?:swap|switch)$/;
 const UNLOADS = /^(?:unload|rm|del)$/;
-const ONLY_TELLS = /^(?:(?:module-)?whatis|help|extensions|Lmod(?:Message|MsgRaw|Warning))$/;
+const INFORMATIONAL = /^(?:(?:module-)?whatis|help|extensions|Lmod(?:Message|MsgRaw|Warning))$/;
 const SEEN_BY_CHECK = /^(?:set-(?:alias|(?:shell-)?function)|use|family)$/;
 
 /**
- * Modules puts a tab after each command, which tells it from what the modulefile prints. An argument
- * in braces may span lines, but does not reach into the next command.
+ * Matches a command in the output of Modules. A tab after the name tells a command from text that
+ * the modulefile prints. An argument in braces may span lines, but ends before the next command.
  */
 const MODULES_CALL = /^([a-z-]+) *\t[\t ]*(\{(?:.|\n(?![a-z-]+ *\t))*?\} *$|.*)/gm;
 
-function callsOfModules(text: string): ShownCommand[] {
+function parseModulesOutput(text: string): ShownCommand[] {
   const lines = text.matchAll(MODULES_CALL);
   return Array.from(lines, ([, command = "", rest = ""]): ShownCommand => {
     const [name = "", ...words] = wordsOf(command === "module" ? rest : `${command} ${rest}`);
-    // A variant or a range may be a word of its own.
+    // A variant or a range may be a separate word, as in "hdf5 +mpi" or "gcc @12:".
     const specs = words.join(" ").match(/\S+(?: (?:[@+~-]|\S*=)\S*)*/g) ?? [];
     const plain = specs.filter((spec) => !/^-|[ @=~*?{]|\+[a-z]/i.test(spec));
     const args = name === "module-whatis" ? [rest.trim().replace(/^\{([^]*)\}/, "$1")] : words;
@@ -74,7 +77,7 @@ const LMOD_CALL = new RegExp(
   "gm",
 );
 
-function callsOfLmod(text: string): ShownCommand[] {
+function parseLmodOutput(text: string): ShownCommand[] {
   return (text.match(LMOD_CALL) ?? []).map((text): ShownCommand => {
     const [, command = "", rest = ""] = /^(\w+).([^]*).$/.exec(text) ?? [];
     const args = /"([^]*)"/.exec(rest)?.[1]?.split(/", ?"/) ?? [];
@@ -87,10 +90,10 @@ function isUnderstood({ name, isPlain, text }: ShownCommand): boolean {
   if (name === "conflict" || SWAPS.test(name) || UNLOADS.test(name)) return isPlain;
   if (EDITS.test(name)) return !/, ?priority=|^\S+ --(?:duplicates|index|glob)/.test(text);
   if (name === "add-property") return !text.includes('"sticky"');
-  return [LOADS, ONLY_TELLS, SEEN_BY_CHECK].some((pattern) => pattern.test(name));
+  return [LOADS, INFORMATIONAL, SEEN_BY_CHECK].some((pattern) => pattern.test(name));
 }
 
-/** Lmod's `prereq` wants all of its names, and that of Modules any one. */
+/** Returns the modules to load for a `prereq`. Lmod requires all its names, and Modules any one. */
 function prerequisitesIn({ name, args, plain, text }: ShownCommand): string[] {
   const names = plain.length ? plain : args.filter((word) => word[0] !== "-").slice(0, 1);
   if (!name.startsWith("prereq") || args.includes("--optional")) return [];
@@ -101,7 +104,7 @@ function removalsIn({ name, args: [variable = "", ...elements] }: ShownCommand):
   return name === "remove-path" ? elements.map((one) => [variable, one]) : [];
 }
 
-/** The line that describes the software, among those that may give its name, version and address. */
+/** Picks the description among the `whatis` lines, skipping those like "Version:" and "URL:". */
 function descriptionIn(lines: string[]): string | undefined {
   const label = /^\s*description\s*:/i;
   const best = lines.find((line) => label.test(line)) ??
@@ -109,9 +112,9 @@ function descriptionIn(lines: string[]): string | undefined {
   return wordsOf(best?.replace(label, "") ?? "").join(" ") || undefined;
 }
 
-/** Reads what `module show` has printed. */
+/** Parses the output of `module show`, from either Modules or Lmod. */
 export function readShown({ text, isOk }: { text: string; isOk: boolean }): Shown {
-  const calls = [...callsOfModules(text), ...callsOfLmod(text)];
+  const calls = [...parseModulesOutput(text), ...parseLmodOutput(text)];
   const called = (pattern: RegExp): ShownCommand[] =>
     calls.filter(({ name }) => pattern.test(name));
   const plainIn = (pattern: RegExp): string[] => called(pattern).flatMap(({ plain }) => plain);

@@ -4,14 +4,17 @@ import { causeOf, generalError } from "../os/error.ts";
 import { errnoOf, ifExists, ifPossible } from "../os/file_errors.ts";
 import { ancestorsOf, canonical, encode, readSymlink, tryLstat } from "../os/files.ts";
 
-// Nobody spells a link like this by hand, so it shows that an import made it.
-const OUR_LINK = "././";
+// Writes the imported lockers to disk. Each write is atomic, and replaces only a file or symlink
+// that an earlier import wrote and that nobody has edited since.
 
-/** One file or link of a locker. */
+// Our symlinks' targets begin with this. Nobody writes it by hand, so it identifies them as ours.
+const OUR_LINK_PREFIX = "././";
+
+/** One locker.conf or symlink to write. */
 export interface OutputFile {
   /** The module that it is for. */
   module: string;
-  /** From the top of the search directory. */
+  /** Relative to the directory that is imported into. */
   path: string;
   content: { lines: string[]; source: string } | { target: string };
 }
@@ -22,20 +25,20 @@ export function confFile(module: string, lines: string[], file: string): OutputF
   return { module, path: `${module}/${LOCKER_CONF}`, content: { lines, source } };
 }
 
-/** The link at `path` to `module`. One in the place of `module` itself leads nowhere. */
+/** A symlink at `path` to `module`. If the two are equal, the symlink dangles on purpose. */
 export function symlinkFile(module: string, path: string): OutputFile {
   const target = module === path ? ".does-not-load" : module.slice(dirname(path).length + 1);
   return { module, path, content: { target } };
 }
 
-/** Whether an import made a link at `path`. */
+/** Whether `path` is a symlink that an import made. */
 export function isOurLink(path: string): boolean {
-  return ifPossible(() => Deno.readLinkSync(path))?.startsWith(OUR_LINK) ?? false;
+  return ifPossible(() => Deno.readLinkSync(path))?.startsWith(OUR_LINK_PREFIX) ?? false;
 }
 
 /**
- * `body` under a line with its checksum, by which a later import sees that nobody has edited it.
- * Older files name no `source`.
+ * Puts a header line with a checksum above `body`, so that a later import can detect edits.
+ * `source` is the modulefile. It is empty for files from older releases, which did not record it.
  */
 function withChecksum(body: string, source: string): string {
   const sum = encode(body).reduce((sum, byte) => (sum * 257 + byte) % 0xffff_fffb, 0);
@@ -43,17 +46,17 @@ function withChecksum(body: string, source: string): string {
   return `# Written by add --import (${sum})${from}. Once it is edited, no import replaces it.\n${body}`;
 }
 
-function draftOf(path: string): string {
+function temporaryPathOf(path: string): string {
   return `${dirname(path)}/.${basename(path)}.import`;
 }
 
-/** Whether two paths name one modulefile. Either may lack its `.lua`. */
+/** Whether two paths name the same modulefile. {@link confFile} has removed any `.lua` suffix. */
 function isSameSource(...sources: string[]): boolean {
   const spellings = [canonical, (path: string) => canonical(`${path}.lua`), String];
   return spellings.some((spelt) => new Set(sources.map(spelt)).size === 1);
 }
 
-/** What keeps `content` from taking the place of the file or link at `path`, if anything does. */
+/** Returns the reason why `content` must not replace the file or symlink at `path`, if any. */
 function whyNotReplaceable(path: string, content: OutputFile["content"]): string | undefined {
   const present = ifExists(() => Deno.lstatSync(path));
   if (!present || isOurLink(path)) return undefined;
@@ -64,21 +67,24 @@ function whyNotReplaceable(path: string, content: OutputFile["content"]): string
   return isAnother ? `is in the way, as it was imported from ${source}` : undefined;
 }
 
-/** Puts `content` at `path` in one step. */
 function writeAtomically(path: string, content: OutputFile["content"]): void {
   Deno.mkdirSync(dirname(path), { recursive: true });
-  const draft = draftOf(path);
-  ifExists(() => Deno.removeSync(draft));
+  const temporary = temporaryPathOf(path);
+  ifExists(() => Deno.removeSync(temporary));
   if ("target" in content) {
-    Deno.symlinkSync(OUR_LINK + content.target, draft);
+    Deno.symlinkSync(OUR_LINK_PREFIX + content.target, temporary);
   } else {
     const text = withChecksum(content.lines.map((line) => `${line}\n`).join(""), content.source);
-    Deno.writeTextFileSync(draft, text, { createNew: true });
+    Deno.writeTextFileSync(temporary, text, { createNew: true });
   }
-  Deno.renameSync(draft, path);
+  Deno.renameSync(temporary, path);
 }
 
-/** Why `piece` is not at its place below `top`, which stands for `directory`, if it is not. */
+/**
+ * Writes one file or symlink of a locker, and returns a message if that fails.
+ * @param top The locker's directory, which has a temporary name while the locker is new.
+ * @param directory The directory that is imported into. It is only used in messages.
+ */
 function tryToWrite(
   { path: relative, content }: OutputFile,
   top: string,
@@ -88,14 +94,15 @@ function tryToWrite(
   const real = relative.replace(/^[^/]*/, () => top);
   try {
     const link = ancestorsOf(real).findLast((one) => one.length >= top.length && readSymlink(one));
-    // A link of somebody else's may lead anywhere. Ours named a version, which has become a module.
+    // Never write through a symlink, which may lead anywhere. If the symlink is ours, it stood for
+    // a name such as gcc/12 that is now a real module, so it is removed.
     if (link && !isOurLink(link)) return `the link ${link} is in the way`;
     if (link) Deno.removeSync(link);
     const obstacle = whyNotReplaceable(real, content);
     if (!obstacle) writeAtomically(real, content);
-    const isThere = "target" in content &&
+    const hasSameTarget = "target" in content &&
       canonical(real) === canonical(`${dirname(real)}/${content.target}`);
-    return obstacle && !isThere ? `${path} ${obstacle}` : undefined;
+    return obstacle && !hasSameTarget ? `${path} ${obstacle}` : undefined;
   } catch (error) {
     if (["ENOTDIR", "EEXIST"].includes(errnoOf(error) ?? "")) {
       return `a file is in the way of ${path}`;
@@ -114,7 +121,7 @@ export function prepareDirectory(directory: string): void {
   }
 }
 
-/** Does `work` once no other import on this machine is writing to `directory`. */
+/** Runs `work` under a lock on `directory`, which keeps out other imports on this machine. */
 export async function withDirectoryLock<Result>(
   directory: string,
   work: () => Promise<Result>,
@@ -130,26 +137,26 @@ export async function withDirectoryLock<Result>(
 }
 
 /**
- * Writes the `pieces` of the locker `name`, and gives the problems of those that it could not.
- * A new locker appears whole. In one that is there, links come first, so that no version is taken by
- * default that should not be.
+ * Writes the `files` of the locker `name`, and returns a message for each one that failed.
+ * A new locker is built under a temporary name and then renamed. Symlinks are written first, so
+ * that in an existing locker a new version never becomes the default by being the highest.
  */
 export function storeLocker(
   directory: string,
   name: string,
-  pieces: OutputFile[],
+  files: OutputFile[],
 ): Map<OutputFile, string> {
   const top = `${directory}/${name}`;
   const isNew = !tryLstat(top);
-  const draft = isNew ? draftOf(top) : top;
-  if (isNew) ifPossible(() => Deno.removeSync(draft, { recursive: true }));
+  const temporary = isNew ? temporaryPathOf(top) : top;
+  if (isNew) ifPossible(() => Deno.removeSync(temporary, { recursive: true }));
   const isFile = ({ content }: OutputFile): number => Number("lines" in content);
   const problems = new Map<OutputFile, string>();
-  for (const piece of pieces.toSorted((a, b) => isFile(a) - isFile(b))) {
-    const problem = tryToWrite(piece, draft, directory);
-    if (problem) problems.set(piece, problem);
+  for (const file of files.toSorted((a, b) => isFile(a) - isFile(b))) {
+    const problem = tryToWrite(file, temporary, directory);
+    if (problem) problems.set(file, problem);
   }
   // If this fails, the check finds no locker and says so.
-  if (isNew) ifPossible(() => Deno.renameSync(draft, top));
+  if (isNew) ifPossible(() => Deno.renameSync(temporary, top));
   return problems;
 }

@@ -9,42 +9,47 @@ import {
   withoutCallers,
 } from "./markers.ts";
 
-/** Edits whose values are as locker.conf has them, with `%h` and `%%`, and what they leave out. */
+// Infers the set, prepend and append edits of one variable from two runs of a command, the second
+// with markers. See the worked example at the top of markers.ts.
+
+/** The edits that reproduce what a command did. */
 export interface InferredEdits {
+  /** Their values are in the syntax of locker.conf, with `%h` and `%%`. */
   edits: Edit[];
+  /** A message for each effect of the command that the edits do not reproduce. */
   omissions: string[];
-  /** The variables of the site's from which values came. */
+  /** The names of the site-wide variables whose values were copied into the edits. */
   shared?: string[];
 }
 
-/** A variable of the caller's. */
+/** A variable that the caller had before the command ran. */
 export interface CallerVariable {
   name: string;
   value: string;
-  /** The command may well have read it. */
+  /** The command probably read this variable. */
   isRead: boolean;
   /** Every user has this value. */
   isShared: boolean;
 }
 
-/** What one run made of a variable. An unset one is empty. */
+/** A variable's value before and after one run. An unset variable counts as empty. */
 export interface ValueChange {
   from: string;
   to: string;
 }
 
-/** What is known of one variable. */
+/** How one variable changed in the two runs. */
 export interface VariableRuns {
   variable: string;
   first: ValueChange;
-  /** With markers. There is none if the command did not change the variable then. */
+  /** The change in the run with markers, or `undefined` if that run did not change the variable. */
   second: ValueChange | undefined;
   home: string | undefined;
-  /** Of several that a value may have come from, the first counts. */
+  /** The variables that a new value may have been built from, the likeliest first. */
   sources: readonly CallerVariable[];
 }
 
-/** The value of one edit in the first run and, if that is known, in the second. */
+/** One edit, with its `value` in the first run and, if known, its `marked` value in the second. */
 interface MarkedEdit {
   action: Edit["action"];
   value: string;
@@ -55,7 +60,7 @@ function leftOut(omission: string): InferredEdits {
   return { edits: [], omissions: [omission] };
 }
 
-/** An element as Lmod tidies it, to compare by. */
+/** Normalises a path as Lmod does, for comparison: "/a//b/./c/" becomes "/a/b/c". */
 function normalizeElement(element: string): string {
   return element.replace(/(?:\/\.?(?=\/))+/g, "").replace(/(?<=.)\/\.?$/, "");
 }
@@ -64,68 +69,77 @@ function elementsOf(list: string): string[] {
   return splitNonEmpty(list, ":");
 }
 
-/** Makes a test of whether an element is one of those of `list`. */
-function memberOf(list: string): (element: string) => boolean {
+/** Returns a function that tests whether an element is in the colon-separated `list`. */
+function createMemberTest(list: string): (element: string) => boolean {
   const members = new Set(elementsOf(list).map(normalizeElement));
   return (element) => members.has(normalizeElement(element));
 }
 
-function isExtended({ from, to }: ValueChange): boolean {
-  return elementsOf(to).some(memberOf(from));
+/** Whether the new value keeps an element of the old value, as an edited list does. */
+function keepsOldElement({ from, to }: ValueChange): boolean {
+  return elementsOf(to).some(createMemberTest(from));
 }
 
-function isJoinedOtherwise({ from, to }: ValueChange): boolean {
+/** Whether text was joined to the old value without a colon, as in CFLAGS="$CFLAGS -g". */
+function isJoinedWithoutColon({ from, to }: ValueChange): boolean {
   const list = elementsOf(from).join(":");
   return containsWord(to, list) && !`:${to}:`.includes(`:${list}:`);
 }
 
-/** The new elements of a list, in its order. If it was replaced, all count as prepended. */
+/** Returns a list's new elements, in order. If no old element is left, all count as prepended. */
 function newElements({ from, to }: ValueChange): MarkedEdit[] {
-  const isOld = memberOf(from);
+  const isOld = createMemberTest(from);
   const elements = elementsOf(to);
-  // A repetition of an old element says nothing of where the old list is.
-  const end = elements.findLastIndex((element, index) =>
+  // Find where the old list ends. A second copy of an old element, further on, does not count.
+  const lastOldIndex = elements.findLastIndex((element, index) =>
     isOld(element) && elements.indexOf(element) === index
   );
   return elements
     .map((value, index): MarkedEdit => ({
-      action: end < 0 || index < end ? "prepend" : "append",
+      action: lastOldIndex < 0 || index < lastOldIndex ? "prepend" : "append",
       value,
     }))
     .filter(({ value }, index) => !isOld(value) && elements.indexOf(value) === index);
 }
 
-/** The second run's new elements with the first run's values, and the values that only that has. */
+/**
+ * Matches each new element of the second run with the same element of the first run.
+ * `unpaired` has the elements that only the first run added.
+ */
 function pairElements(
   first: ValueChange,
   second: ValueChange,
 ): { parts: MarkedEdit[]; unpaired: string[] } {
   const marked = newElements(second);
-  const isPaired = memberOf(marked.map(({ value }) => unmarked(value)).join(":"));
+  const isPaired = createMemberTest(marked.map(({ value }) => unmarked(value)).join(":"));
   const unpaired = newElements(first).map(({ value }) => value).filter((value) => !isPaired(value));
   const inFirst = new Map(
     elementsOf(first.to).map((element) => [normalizeElement(element), element]),
   );
   const parts: MarkedEdit[] = [];
-  for (const { action, value: marker } of marked) {
-    // A marker within an element leaves a slash behind.
-    const plain = unmarked(marker);
+  for (const { action, value: markedValue } of marked) {
+    // Unmarking may leave an extra slash ("/tmp/@@@/al" gives "/tmp//al"), so the match may be
+    // inexact. The last resort is the next element of the first run that has no match.
+    const plain = unmarked(markedValue);
     const isExact = elementsOf(first.to).includes(plain);
     const value = isExact ? plain : inFirst.get(normalizeElement(plain)) ?? unpaired.shift();
-    if (value !== undefined) parts.push({ action, value, marked: marker });
+    if (value !== undefined) parts.push({ action, value, marked: markedValue });
   }
   return { parts, unpaired };
 }
 
-/** The value of `part` as locker.conf has it. */
-function templateOf({ value, marked }: MarkedEdit, home: string | undefined): string {
+/** Returns the edit's value in locker.conf syntax: `%h` for the home directory, `%%` for `%`. */
+function confValueOf({ value, marked }: MarkedEdit, home: string | undefined): string {
   let pieces = [value];
   if (marked !== undefined && unmarked(marked) === value) pieces = piecesAroundHome(marked, home);
   else if (home && home !== "/" && containsWord(value, home)) pieces = value.split(home);
   return pieces.map((piece) => piece.replaceAll("%", "%%")).join("%h");
 }
 
-/** The caller's variables that `part` was made of. */
+/**
+ * Returns the caller's variables that the edit's value was built from. Without a marked value, it
+ * guesses from the text. A marker that matches no variable is reported as "environment".
+ */
 function sourcesOf(
   { value, marked }: MarkedEdit,
   { sources }: VariableRuns,
@@ -143,63 +157,66 @@ function sourcesOf(
   return isFromCaller(rest) ? [...found, { name: "environment", isShared: false }] : found;
 }
 
-function editsFor(parts: readonly MarkedEdit[], evidence: VariableRuns): InferredEdits {
-  const { variable, home } = evidence;
-  const findings: Required<InferredEdits> = { edits: [], omissions: [], shared: [] };
-  // The last line that prepends gives the first element.
+/** Turns `parts` into edits, but leaves out any that was built from a value that is not shared. */
+function editsFor(parts: readonly MarkedEdit[], runs: VariableRuns): InferredEdits {
+  const { variable, home } = runs;
+  const inferred: Required<InferredEdits> = { edits: [], omissions: [], shared: [] };
+  // Each prepend line goes in front of the one before, so the lines are in reverse order.
   const front = parts.filter(({ action }) => action === "prepend").reverse();
   for (const part of [...front, ...parts.filter(({ action }) => action !== "prepend")]) {
-    const sources = sourcesOf(part, evidence);
+    const sources = sourcesOf(part, runs);
     const personal = sources.find(({ isShared }) => !isShared);
     if (personal) {
       const what = part.action === "set" ? variable : `${part.value} in ${variable}`;
-      findings.omissions.push(`${what} comes from your own ${personal.name}`);
+      inferred.omissions.push(`${what} comes from your own ${personal.name}`);
     } else {
-      findings.shared.push(...sources.map(({ name }) => name));
-      findings.edits.push({ action: part.action, variable, value: templateOf(part, home) });
+      inferred.shared.push(...sources.map(({ name }) => name));
+      inferred.edits.push({ action: part.action, variable, value: confValueOf(part, home) });
     }
   }
-  return findings;
+  return inferred;
 }
 
-function inferListEdits(evidence: VariableRuns): InferredEdits {
-  const { variable, first, second } = evidence;
+function inferListEdits(runs: VariableRuns): InferredEdits {
+  const { variable, first, second } = runs;
   const paired = second && pairElements(first, second);
-  // The old value of the first run serves as a marker too.
-  const usesFirst = !paired || paired.unpaired.length > 0 && isExtended(first);
-  const findings = editsFor(usesFirst ? newElements(first) : paired.parts, evidence);
+  // Use the first run if there is no second. Also use it if the second run missed some elements
+  // and the first kept old elements, since those tell a prepend from an append just as well.
+  const usesFirst = !paired || paired.unpaired.length > 0 && keepsOldElement(first);
+  const inferred = editsFor(usesFirst ? newElements(first) : paired.parts, runs);
   if (!usesFirst && paired.unpaired.length) {
-    findings.omissions.push(`${paired.unpaired.join(":")} is not always put in ${variable}`);
+    inferred.omissions.push(`${paired.unpaired.join(":")} is not always put in ${variable}`);
   }
-  const isKept = memberOf(first.to);
+  const isKept = createMemberTest(first.to);
   const lost = elementsOf(first.from).filter((element) => !isKept(element));
-  if (lost.length) findings.omissions.push(`${lost.join(":")} was taken out of ${variable}`);
-  return findings;
+  if (lost.length) inferred.omissions.push(`${lost.join(":")} was taken out of ${variable}`);
+  return inferred;
 }
 
-function inferSetEdit(evidence: VariableRuns): InferredEdits {
-  const { variable, first: { from, to: value }, second } = evidence;
-  // A value that the caller had is only the command's if the command gave it again.
+function inferSetEdit(runs: VariableRuns): InferredEdits {
+  const { variable, first: { from, to: value }, second } = runs;
+  // If the first run left the caller's value unchanged, the command may still have set that very
+  // value. It did so only if the second run ended with the same value.
   if (from && from === value && second?.to !== value && unmarked(second?.to ?? "") !== value) {
     return { edits: [], omissions: [] };
   }
-  const findings = editsFor(
+  const inferred = editsFor(
     [{ action: "set", value, ...second && { marked: second.to } }],
-    evidence,
+    runs,
   );
-  if (!second && findings.edits.length) {
-    findings.omissions.push(`the condition on which ${variable} is set; its line always sets it`);
+  if (!second && inferred.edits.length) {
+    inferred.omissions.push(`the condition on which ${variable} is set; its line always sets it`);
   }
-  return findings;
+  return inferred;
 }
 
-/** The edits that do to one variable what the command did, whoever adds them. */
-export function inferEdits(evidence: VariableRuns): InferredEdits {
-  const { variable, first, second } = evidence;
+/** Returns the edits that repeat, for any user, what the command did to one variable. */
+export function inferEdits(runs: VariableRuns): InferredEdits {
+  const { variable, first, second } = runs;
   const change = second ?? first;
-  if (isJoinedOtherwise(change)) {
+  if (isJoinedWithoutColon(change)) {
     return leftOut(`${variable} is a list that is not joined with colons`);
   }
-  const isList = isExtended(change) || whyRefused("set", variable) !== undefined;
-  return isList ? inferListEdits(evidence) : inferSetEdit(evidence);
+  const isList = keepsOldElement(change) || whyRefused("set", variable) !== undefined;
+  return isList ? inferListEdits(runs) : inferSetEdit(runs);
 }
