@@ -16,7 +16,8 @@ import { type Option, parseOptions, usageError } from "./common/options.ts";
 import { openSiteFor } from "./common/site.ts";
 import { exitStatus, type Terminal } from "./common/terminal.ts";
 
-// Deno cannot exec, so these only print code. share/athrun evaluates it, and becomes the program.
+// `athrun` and `attachandrun` run a program from a locker. Deno cannot exec, so the commands here
+// only print shell code. The script share/athrun evaluates that code, and execs the program.
 
 interface RunOptions {
   check?: boolean;
@@ -24,7 +25,7 @@ interface RunOptions {
 }
 
 /** Adds `requests` for a program, and reports on them. The status is that of the first failure. */
-async function addFor(
+async function addAndReport(
   terminal: Terminal,
   site: Site,
   requests: (string | AddRequest)[],
@@ -35,6 +36,7 @@ async function addFor(
   return { ...result, status: exitStatus(result.reports.map(({ error }) => error), 1) };
 }
 
+/** Returns sh statements that apply the changes. Throws if a variable could not be read. */
 function environmentCode({ variables, unreadable }: AddResult): string[] {
   const [problem] = unreadable.values();
   if (problem) throw problem;
@@ -44,10 +46,10 @@ function environmentCode({ variables, unreadable }: AddResult): string[] {
   );
 }
 
-/** For `--with`, where the script looks for the command. */
+/** Prints only the environment, for `--with`. share/athrun then finds the command on `PATH`. */
 async function printEnvironment(terminal: Terminal, names: string[]): Promise<number> {
   const requests = names.map((name) => ({ request: { name }, front: true }));
-  const result = await addFor(terminal, await openSiteFor(terminal), requests);
+  const result = await addAndReport(terminal, await openSiteFor(terminal), requests);
   for (const { name, notice, remark } of result.reports) {
     if (notice) terminal.log(name, notice);
     terminal.warn(remark);
@@ -56,6 +58,7 @@ async function printEnvironment(terminal: Terminal, names: string[]): Promise<nu
   return result.status;
 }
 
+/** Prints the environment for a locker's program, and the program's path as `lockers_program`. */
 async function printLaunch(
   terminal: Terminal,
   name: string,
@@ -64,9 +67,9 @@ async function printLaunch(
 ): Promise<number> {
   const site = await openSiteFor(terminal);
   validateRequest({ name });
-  const result = await addFor(terminal, site, [name]);
+  const result = await addAndReport(terminal, site, [name]);
   if (result.status) return result.status;
-  // An Athena locker's program gets the environment as it is.
+  // As on Athena, a program in a plain locker runs with the caller's environment unchanged.
   const isPackage = lockersIn(result.found).some(({ isPackage }) => isPackage);
   const code = isPackage ? environmentCode(result) : [];
   const program = given ?? splitDomain(basename(result.found[0]?.name ?? name)).base;
@@ -79,12 +82,16 @@ async function printLaunch(
   return 0;
 }
 
-/** Options end at the locker, so that the program's own are left alone. */
-function operandsOf(args: string[], options: Option<RunOptions>[], state: RunOptions): string[] {
+/** Parses the leading options into `state`, and returns the rest, with the program's options. */
+function parseLeadingOptions(
+  args: string[],
+  options: Option<RunOptions>[],
+  state: RunOptions,
+): string[] {
   const end = args.findIndex((word) => word === "--" || !word.startsWith("-"));
   const [before, rest] = end < 0 ? [args, []] : [args.slice(0, end), args.slice(end)];
   const unexpected = (word: string): never => usageError(`unknown option ${word}`);
-  // The script knows no bundles, and no long name with one dash.
+  // Reject what share/athrun cannot parse: combined letters (-cx), and a long name with one dash.
   before.filter((word) => !/^-(?:-|.$)/.test(word)).forEach(unexpected);
   parseOptions(before, options, state, unexpected);
   return rest[0] === "--" ? rest.slice(1) : rest;
@@ -105,7 +112,7 @@ export const athrun: Command = {
 
   run(args, terminal) {
     const state: RunOptions = {};
-    const [first, program] = operandsOf(args, [WITH], state);
+    const [first, program] = parseLeadingOptions(args, [WITH], state);
     if (first === undefined) usageError(`a ${state.lockers ? "command" : "locker"} is needed`);
     if (state.lockers) return printEnvironment(terminal, state.lockers);
     return printLaunch(terminal, first, program);
@@ -128,7 +135,7 @@ export const attachandrun: Command = {
 
   run(args, terminal) {
     const state: RunOptions = {};
-    const [name, program, argv0] = operandsOf(args, OPTIONS, state);
+    const [name, program, argv0] = parseLeadingOptions(args, OPTIONS, state);
     if (name === undefined || program === undefined) {
       usageError("a locker and a program are needed");
     }

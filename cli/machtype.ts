@@ -4,20 +4,22 @@ import { VERSION } from "../lib/version.ts";
 import type { Command } from "./common/main.ts";
 import { flag, type Option, parseOptions, usageError } from "./common/options.ts";
 
-type Fact = (platform: Platform, state: MachtypeOptions) => string;
+// Athena's `machtype`, which prints facts about this machine, such as its sysname.
+
+type FactReader = (platform: Platform, state: MachtypeOptions) => string;
 
 interface MachtypeOptions {
-  facts: Fact[];
-  /** The options that asked about what is gone. */
+  facts: FactReader[];
+  /** The obsolete options that were given. Each is ignored with a message. */
   gone: string[];
   isWordy?: boolean;
 }
 
-function fact(names: string, help: string, read: Fact): Option<MachtypeOptions> {
+function factOption(names: string, help: string, read: FactReader): Option<MachtypeOptions> {
   return { names, help, apply: ({ facts }) => facts.push(read) };
 }
 
-function obsolete(names: string, value?: string): Option<MachtypeOptions> {
+function obsoleteOption(names: string, value?: string): Option<MachtypeOptions> {
   return {
     names,
     ...value && { value },
@@ -30,24 +32,24 @@ function systemName(): string {
   return Deno.build.os.replace(/^./, (letter) => letter.toUpperCase());
 }
 
-function memory(_: Platform, { isWordy }: MachtypeOptions): string {
+function memorySize(_: Platform, { isWordy }: MachtypeOptions): string {
   const kilobytes = Math.floor(Deno.systemMemoryInfo().total / 1024);
   return isWordy ? `${kilobytes} (${Math.floor(kilobytes / 1024)} M)` : `${kilobytes}`;
 }
 
 const OPTIONS: Option<MachtypeOptions>[] = [
-  fact("S", "the sysname", ({ sysname }) => sysname),
-  fact("C", "the compatible sysnames", ({ compatible }) => compatible.join(":")),
-  fact("c", "the processor", () => Deno.build.arch),
-  fact("N", "the operating system", systemName),
-  fact("E", "its release", releaseName),
-  fact("M", "the memory, in kilobytes", memory),
-  fact("A", "the version of lockers", () => VERSION),
-  fact("L", "the same", () => VERSION),
-  fact("q", "that this is no quickstation", () => "not_quickstation"),
+  factOption("S", "the sysname", ({ sysname }) => sysname),
+  factOption("C", "the compatible sysnames", ({ compatible }) => compatible.join(":")),
+  factOption("c", "the processor", () => Deno.build.arch),
+  factOption("N", "the operating system", systemName),
+  factOption("E", "its release", releaseName),
+  factOption("M", "the memory, in kilobytes", memorySize),
+  factOption("A", "the version of lockers", () => VERSION),
+  factOption("L", "the same", () => VERSION),
+  factOption("q", "that this is no quickstation", () => "not_quickstation"),
   flag("v", "with -M, give megabytes too", { isWordy: true }),
-  ...[..."DPdr"].map((letter) => obsolete(letter)),
-  ...[..."km"].map((letter) => obsolete(letter, "FILE")),
+  ...[..."DPdr"].map((letter) => obsoleteOption(letter)),
+  ...[..."km"].map((letter) => obsoleteOption(letter, "FILE")),
 ];
 
 /** `machtype` */
@@ -64,7 +66,7 @@ export const command: Command = {
       terminal.log(option, "ignored, as it told of something that is gone");
     }
     const platform = detectPlatform(readEnvironment(PLATFORM_VARIABLES));
-    // -k and -m only said where to look.
+    // Print the machine type if no option asked for anything. -k and -m only named files to read.
     if (!facts.length && gone.every((option) => /[km]/.test(option))) {
       terminal.out(platform.machtype);
     }

@@ -14,7 +14,10 @@ import { type AddItem, type Caller, shellNamed } from "./options.ts";
 import { codeFor, jsonLines, printCode, printData, readerFor, showText } from "./output.ts";
 import type { ChangeTask } from "./task.ts";
 
-/** Prints the records of the names that `-a -l` only looks up, and returns their failures. */
+// The main task of `add`: adds or removes lockers, reports on each, and prints the changes to the
+// environment. With --save, it also writes them to a file.
+
+/** For `add -a -l NAME`, which only looks names up. Prints their records, and returns failures. */
 async function printLookups(site: Site, items: AddItem[], terminal: Terminal): Promise<Report[]> {
   const results = await Promise.all(items.map((item) => lookUpItem(site, item)));
   for (const { item, records } of results) if (records) terminal.err(lookupText(item, records));
@@ -23,7 +26,8 @@ async function printLookups(site: Site, items: AddItem[], terminal: Terminal): P
 
 /**
  * Prints `changes` as shell code, JSON or the table of `--show`.
- * @returns The errors of the variables that are left alone, and whether the code plainly reaches no shell.
+ * @returns An error for each variable that could not be changed, and `isLost`, which is true if it
+ * is certain that no shell will evaluate the code.
  */
 function printChanges(
   { options: { dryRun }, isJson }: ChangeTask,
@@ -42,12 +46,12 @@ function printChanges(
   return { errors: [...leftAlone.values()], isLost: printCode(caller, terminal, code) };
 }
 
-/** The shell that a saved file is for: the caller's, but sh after `-b` in csh or fish. */
+/** Returns the shell to write a saved file for: the caller's, or sh with `-b` in csh or fish. */
 function savedFileShell({ shellName = loginShell(), isBourne }: Caller): string {
   return isBourne && shellNamed(shellName).hasWordLists ? "sh" : shellName;
 }
 
-/** Adds and removes lockers, and gives the exit status and the variables that change. */
+/** Adds and removes lockers, and returns the exit status and the variables that change. */
 export async function runChange(
   task: ChangeTask,
   site: Site,

@@ -10,8 +10,13 @@ import { progressLine } from "../common/progress.ts";
 import { printable } from "../common/terminal.ts";
 import type { Answer } from "./task.ts";
 
-/** A tree that is not there must not pass for a sound one. */
-async function searchedNames(site: Site): Promise<string[]> {
+// `add --check`: does a dry run of adding each version of each locker, and reports the failures.
+
+/**
+ * Returns the names of all lockers in the search path. Throws if there are none, or if one of its
+ * directories is missing, because a check that found nothing to try must not succeed.
+ */
+async function namesInSearchPath(site: Site): Promise<string[]> {
   const lists = await Promise.all(
     searchPathOf(site).map(async (directory) => {
       const { path, where } = directory;
@@ -24,31 +29,31 @@ async function searchedNames(site: Site): Promise<string[]> {
   throw inputError("the search path has no lockers; set LOCKER_PATH, or name some");
 }
 
-/** `add --check`: the lines of its report, and its status. */
+/** Checks the `given` lockers, or else the whole search path. Returns the report and status. */
 export async function checkLockers(
   site: Site,
   given: string[],
 ): Promise<Answer> {
-  const names = given.length ? given : await searchedNames(site);
+  const names = given.length ? given : await namesInSearchPath(site);
   const platform = detectPlatform(site.env);
   const onProgress = progressLine((done, total) => `add: tried ${done} of ${total} lockers`);
   const limit = createLimiter(LOCKERS_AT_ONCE);
   let done = 0;
   const tryName = async (name: string): Promise<CheckResult[]> => {
-    const trials = await Array.fromAsync(checkEachVersion(site, platform, name));
+    const results = await Array.fromAsync(checkEachVersion(site, platform, name));
     done++;
     onProgress(done, names.length);
-    return trials;
+    return results;
   };
-  const trials = (await Promise.all(names.map((name) => limit(() => tryName(name))))).flat();
+  const results = (await Promise.all(names.map((name) => limit(() => tryName(name))))).flat();
   const count = (wanted: CheckResult["kind"]): number =>
-    trials.filter(({ kind }) => kind === wanted).length;
+    results.filter(({ kind }) => kind === wanted).length;
   const totals = `${count("sound")} sound, ${count("adds nothing")} adding nothing, ` +
     `${count("fails")} failing, ${count("for other platforms")} for other platforms`;
-  const lines = trials
-    .flatMap((trial) => "why" in trial ? `${trial.label}: ${trial.kind}: ${trial.why}` : []);
+  const lines = results
+    .flatMap((result) => "why" in result ? `${result.label}: ${result.kind}: ${result.why}` : []);
   return {
     lines: [...lines.map(printable), totals],
-    status: Number(trials.some((trial) => trial.kind === "fails" && !trial.isHarmless)),
+    status: Number(results.some((result) => result.kind === "fails" && !result.isHarmless)),
   };
 }

@@ -30,7 +30,10 @@ import { printData, readerFor } from "./output.ts";
 import { abbreviatedPath } from "./path.ts";
 import { type AddTask, type Answer, dropPermissions, taskOf } from "./task.ts";
 
-/** Prints each line of output as shell code that prints it. See {@link Caller.relay}. */
+// The entry point of `add`: parses the arguments, and dispatches to the task that they ask for.
+// A process cannot change its parent's environment, so `add` prints code for the shell to evaluate.
+
+/** Turns each line of output into shell code that prints that line. See {@link Caller.relay}. */
 class RelayedTerminal extends Terminal {
   constructor(program: string, readonly relay: Shell) {
     super(program);
@@ -56,7 +59,10 @@ async function runCapture(command: string, terminal: Terminal): Promise<Answer> 
   return { lines };
 }
 
-/** `--init`. With no other work, it also corrects platform variables that came from another machine. */
+/**
+ * Prints the code that defines `add`, for `--init`. If there is no other task, the code also
+ * corrects platform variables, such as ATHENA_SYS, that were inherited from another machine.
+ */
 function printInit(shellName: string, task: AddTask, args: AddArguments, terminal: Terminal): void {
   const env = readEnvironment();
   const shell = shellNamed(shellName);
@@ -113,7 +119,7 @@ async function runTask(task: AddTask, args: AddArguments, terminal: Terminal): P
   return changed ?? {};
 }
 
-/** Prints code that sets `status`, where the calling shell cannot see the status of this process. */
+/** Prints code that fails with `status`, if the calling shell cannot see this process's status. */
 function printStatus(status: number, args: AddArguments, terminal: Terminal): void {
   const { shell, given, viaInit } = args;
   if (!status || !shell) return;

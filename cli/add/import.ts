@@ -5,12 +5,14 @@ import { progressLine } from "../common/progress.ts";
 import { printable, type Terminal } from "../common/terminal.ts";
 import type { Answer } from "./task.ts";
 
+// The progress messages and the report of `add --import`. lib/import/import.ts does the work.
+
 const LOGGED_EVERY_MS = 10_000;
 
 type OnImportProgress = (step: string, done: number, total: number) => void;
 
-/** A terminal gets a line that counts, and a log a line now and then. */
-function progressOn(terminal: Terminal): OnImportProgress {
+/** Shows a live counter if standard error is a terminal, and otherwise logs a line at intervals. */
+function createProgressReporter(terminal: Terminal): OnImportProgress {
   let text = "";
   let due = 0;
   const show = progressLine(() => `add: ${text}`);
@@ -23,39 +25,39 @@ function progressOn(terminal: Terminal): OnImportProgress {
   };
 }
 
-function resultOf({ result, details }: ImportResult): string {
+function describeResult({ result, details }: ImportResult): string {
   if (result === "same") return result;
   return result === "reordered"
     ? `same but for the order of ${details.join(", ")}`
     : `${result}: ${details.join("; ")}`;
 }
 
-function reportLine(verdict: ImportResult): string {
-  const flat = verdict.holds ? `; it is flat, and holds ${verdict.holds.join(", ")}` : "";
-  return printable(`${verdict.name}: ${resultOf(verdict)}${flat}`);
+function reportLine(moduleResult: ImportResult): string {
+  const flat = moduleResult.holds ? `; it is flat, and holds ${moduleResult.holds.join(", ")}` : "";
+  return printable(`${moduleResult.name}: ${describeResult(moduleResult)}${flat}`);
 }
 
-/** `add --import`: the lines of its report, and its status. */
+/** Runs `add --import`, and returns the lines of its report and its exit status. */
 export async function runImport(
   site: Site,
   { directory, names }: { directory: string; names: string[] },
   terminal: Terminal,
 ): Promise<Answer> {
-  const verdicts = await importModules(site, directory, {
+  const results = await importModules(site, directory, {
     names,
-    onProgress: progressOn(terminal),
+    onProgress: createProgressReporter(terminal),
     onNote: (text) => terminal.log(text),
   });
   const count = (wanted: ImportResult["result"]): number =>
-    verdicts.filter(({ result }) => result === wanted).length;
+    results.filter(({ result }) => result === wanted).length;
   const totals = [
     `${count("same")} same`,
     `${count("reordered")} same but for order`,
     `${count("differs")} different`,
     `${count("does not load")} not loading`,
   ];
-  const flat = verdicts.filter(({ isFlat }) => isFlat).length;
-  const lines = verdicts.filter(({ result, isFlat }) => result !== "same" || isFlat).map(
+  const flat = results.filter(({ isFlat }) => isFlat).length;
+  const lines = results.filter(({ result, isFlat }) => result !== "same" || isFlat).map(
     reportLine,
   );
   return {

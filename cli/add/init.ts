@@ -11,7 +11,13 @@ import type { InitOptions } from "../../lib/shell/shell.ts";
 import { SHELLS } from "../../lib/shell/shells.ts";
 import { hasSeveralCommands, programPath, typedName } from "../common/main.ts";
 
-/** `real` by a link that the user goes through, if any: an upgrade turns the link, and removes `real`. */
+// Works out what `add --init` puts in the shell function or alias `add`: the command line that
+// starts this program again, and the platform variables.
+
+/**
+ * Returns the path by which the name `typed` reaches the program `real`, or else `real` itself.
+ * A symlink is the better path to keep, because an upgrade repoints it and removes `real`.
+ */
 function stablePath(real: string, typed: string, env: Environment): string {
   const paths = typed.includes("/")
     ? [typed]
@@ -21,7 +27,7 @@ function stablePath(real: string, typed: string, env: Environment): string {
   ) ?? real;
 }
 
-/** `NAME=VALUE` for the programs that today's `PATH` finds, and a later one may not. */
+/** Returns `NAME=VALUE` settings that locate deno and aklog, in case `PATH` changes later. */
 function launchVariables(env: Environment): string[] {
   const settings: string[] = [];
   const aklog = programDirectories(env).map((directory) => `${directory}/aklog`)
@@ -36,22 +42,23 @@ function launchVariables(env: Environment): string[] {
   return settings;
 }
 
-/** The words that start this very program as `add`, whatever `PATH` later becomes. */
-function launcher(env: Environment): string[] {
+/** Returns the command line that starts this same program, whatever `PATH` later becomes. */
+function launchCommand(env: Environment): string[] {
   const { standalone } = Deno.build;
   const program = standalone ? stablePath(programPath(), typedName(), env) : programPath();
   if (program.endsWith(".ts")) {
     throw generalError("--init needs a built add: run deno task bundle");
   }
   const settings = launchVariables(env);
-  // A binary cannot make room for itself, and env would take a path with "=" for one more setting.
+  // Two cases go through sh. A compiled binary needs the virtual memory limit raised before it
+  // starts, and env would mistake a path that contains "=" for a variable assignment.
   const start = standalone || program.includes("=")
     ? ["/bin/sh", "-c", oneLine(shellCode("start_binary.sh")), program]
     : [program];
   return [...settings.length ? ["/usr/bin/env", ...settings] : [], ...start];
 }
 
-/** What makes this program act as `add`, if it is `attach` under any name. */
+/** Returns `-Padd` if this is the multi-command program, started by another name than `add`. */
 function commandSelector(): string[] {
   const isAdd = !hasSeveralCommands || basename(programPath()) === "add";
   return isAdd ? [] : ["-Padd"];
@@ -61,18 +68,18 @@ function commandSelector(): string[] {
 export function initOptionsFor(shellName: string, env: Environment): InitOptions {
   const platform = detectPlatform(env);
   return {
-    command: [...launcher(env), ...commandSelector(), "--shell", shellName],
+    command: [...launchCommand(env), ...commandSelector(), "--shell", shellName],
     environment: variablesOf(platform),
     variables: { bindir: `arch/${platform.sysname}/bin` },
   };
 }
 
-/** `setup` for a file that outlives an upgrade of the system, and so must not name the platform. */
+/** Drops the platform variables, for a start-up file that must stay right after an OS upgrade. */
 export function withoutPlatform({ command }: InitOptions): InitOptions {
   return { command, environment: {}, variables: {}, isForFile: true };
 }
 
-/** The shell to take for the caller's when none is named. */
+/** Returns the shell to assume if none is named: `$SHELL` if it is supported, or else csh. */
 export function loginShell(): string {
   const name = basename(readVariable("SHELL") || "/");
   return SHELLS.has(name) ? name : "csh";

@@ -17,6 +17,8 @@ import type { Terminal } from "../common/terminal.ts";
 import type { Caller } from "./options.ts";
 import { readerFor } from "./output.ts";
 
+// `add --list`: prints the table of known lockers. lib/add/catalogue.ts gathers its contents.
+
 function supportCell({ support, members, reason, versions, defaultVersion }: CatalogueItem): Cell {
   if (support === "none" && versions && !defaultVersion) return ["name a version", "yellow"];
   const no: Cell = [reason ? `no: ${reason}` : "no", "red"];
@@ -38,11 +40,11 @@ function versionsCell({ versions = [], defaultVersion }: CatalogueItem): string 
     .join(", ");
 }
 
-/** The lockers that `name` comes to, once each `MUL` is replaced by its members. */
-function leavesOf(site: Site, items: Map<string, CatalogueItem>, name: string): CatalogueItem[] {
+/** Returns the lockers that `name` stands for, with each `MUL` expanded recursively. */
+function expandMul(site: Site, items: Map<string, CatalogueItem>, name: string): CatalogueItem[] {
   const names = new Set([name]);
   for (const name of names) items.get(name)?.members?.forEach((member) => names.add(member));
-  // Only Hesiod knows the others, and nearly always puts them here.
+  // A member that is not in `items` is known only to Hesiod, which nearly always says /mit/NAME.
   const guess = (name: string): CatalogueItem => ({
     name,
     support: "unknown",
@@ -58,15 +60,15 @@ function addedColumn(
   items: CatalogueItem[],
 ): Column {
   const byName = new Map(items.map((item) => [item.name, item]));
-  // The row of apps/R is that of apps.
+  // A locker that is added as apps/R belongs in the row of apps.
   const rowOf = ({ name }: Added): string => byName.has(name) ? name : name.split("/")[0] ?? name;
   const added = Map.groupBy(readAdditions(read).lockers, rowOf);
   const isOnPath = createPathTest(platform, read);
   const isAdded = ({ name, mountpoints }: CatalogueItem): boolean =>
     added.has(name) || isOnPath(mountpoints);
   return ["added", ({ name }) => {
-    // A member with nothing to add does not count against its MUL.
-    const leaves = leavesOf(site, byName, name)
+    // Ignore members that have nothing to add, or their MUL would always show as "partly".
+    const leaves = expandMul(site, byName, name)
       .filter((leaf) => leaf.name === name || leaf.support !== "none");
     if (!leaves.some(isAdded)) return "no";
     if (!leaves.every(isAdded)) return ["partly", "yellow"];
@@ -75,6 +77,7 @@ function addedColumn(
   }];
 }
 
+/** Formats the table, without the columns that are empty in every row. */
 function tableOf(columns: Column[], items: CatalogueItem[], paint?: Paint, fit?: TableFit): string {
   const filled = columns.filter(([, cellOf]) => items.some(cellOf));
   const rows = items.map((item) => filled.map(([, cellOf]) => cellOf(item)));
@@ -88,7 +91,7 @@ function emptyListAdvice(site: Site): string {
     : "set LOCKER_PATH, or add locker-path or filesystem lines to attach.conf";
 }
 
-/** `add --list` */
+/** Prints the known lockers, or only those that match `word`. */
 export async function printCatalogue(
   site: Site,
   word: string | undefined,
@@ -118,12 +121,12 @@ export async function printCatalogue(
   ];
   if (!Deno.stderr.isTerminal()) return terminal.err(tableOf(columns, items));
   const isAllNative = items.every(({ support }) => support === "native");
-  const telling = columns.filter(([, cellOf]) => cellOf !== supportCell || !isAllNative);
+  const usefulColumns = columns.filter(([, cellOf]) => cellOf !== supportCell || !isAllNative);
   const fit = { width: terminalWidth(), unbroken: ["added", "versions"] };
-  const fitted = tableOf(telling, items, paintFor(Deno.stderr), fit);
+  const fitted = tableOf(usefulColumns, items, paintFor(Deno.stderr), fit);
   const shell = caller.viaInit && caller.shell;
   if (!shell) return terminal.err(fitted);
-  // Only the shell knows where the output of its function goes.
+  // Only the shell knows whether its function's output is piped, so it gets code for both tables.
   const print = (table: string): string => shell.print(table.split("\n"));
   terminal.out(shell.ifTerminal(print(fitted), print(tableOf(columns, items))));
 }

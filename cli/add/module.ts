@@ -15,9 +15,10 @@ import type { Terminal } from "../common/terminal.ts";
 import type { AddArguments } from "./options.ts";
 import { type AddTask, type ModuleExtras, taskOf } from "./task.ts";
 
-// add --module takes the words of Environment Modules, for the sake of a site's job scripts.
+// `add --module` translates the subcommands of Environment Modules (load, unload, list, ...) into
+// tasks of `add`, so that a site's job scripts keep working.
 
-/** What a subcommand is given. */
+/** The arguments and context of one subcommand. */
 interface ModuleCall {
   names: string[];
   isTerse: boolean;
@@ -25,32 +26,35 @@ interface ModuleCall {
   openSite(): Promise<Site>;
 }
 
-/** What a subcommand stands for. */
-interface ModuleWork extends ModuleExtras {
+/** What `add` must do for a subcommand. */
+interface ModuleAction extends ModuleExtras {
   load?: string[];
   unload?: string[];
   /** The option of `add` that does the same. */
   option?: "refresh" | "purge" | "list" | "show";
 }
 
-// Scripts pass these, and none of them changes what is loaded.
+// Scripts pass these switches to `module`. None of them changes what is loaded.
 const IGNORED_SWITCH =
   /^(?:-[fqst]|--(?:force|quiet|silent|terse|auto|ignore[_-]cache|(?:no[_-]?)?redirect))$/;
 
 const UNAVAILABLE: number[] = [ExitCode.badName, ExitCode.notAllowed, ExitCode.noSource];
 
-/** Those of `names` that are added. To unload another is no failure, even if it is unknown. */
+/** Returns the `names` that are added. `module unload` ignores the others, even unknown names. */
 function filterAdded(names: string[], added: Added[]): string[] {
   return names.filter((name) =>
     added.some((locker) => fits(locker, { name: name.replace(/\/(?:default)?$/, "") }))
   );
 }
 
-/** What a switch to `name` replaces: the added locker whose name begins most like it. */
+/**
+ * Returns the locker that `module switch name` unloads, if any. It is the added locker that shares
+ * the most leading path components with `name`, such as mpi/gnu for mpi/intel.
+ */
 function replacedBySwitch(name: string, added: Added[]): string[] {
   const names = added.map(({ name }) => name);
   for (const start of [name, ...parentNames(name)]) {
-    // Another version of the same locker makes way by itself.
+    // Adding a version replaces any other version of the same locker, so nothing need be unloaded.
     if (names.includes(start)) break;
     const closest = names.findLast((other) => other.startsWith(`${start}/`));
     if (closest) return [closest];
@@ -58,7 +62,7 @@ function replacedBySwitch(name: string, added: Added[]): string[] {
   return [];
 }
 
-/** Whether any of the names is there. An error that does not tell must not pass for a no. */
+/** Whether any of the names exists. Throws if an error, such as a timeout, leaves that unknown. */
 async function isAvailable({ names, openSite }: ModuleCall): Promise<boolean> {
   const site = await openSite();
   const finder = new Finder(site, detectPlatform(site.env), DRY_RUN);
@@ -66,8 +70,8 @@ async function isAvailable({ names, openSite }: ModuleCall): Promise<boolean> {
   const errors = found.flatMap(({ byDefault }) => "error" in byDefault ? byDefault.error : [])
     .filter((error) => !(error instanceof NoDefault));
   if (errors.length < found.length) return true;
-  const doubt = errors.find(({ code }) => !UNAVAILABLE.includes(code));
-  if (doubt) throw doubt;
+  const inconclusive = errors.find(({ code }) => !UNAVAILABLE.includes(code));
+  if (inconclusive) throw inconclusive;
   return false;
 }
 
@@ -79,12 +83,12 @@ async function terseList({ names: [word = ""], openSite }: ModuleCall): Promise<
     .filter((label) => !word.includes("/") || label.toLowerCase().includes(word.toLowerCase()));
 }
 
-/** Each subcommand's words, the fewest and the most names that it takes, and its work. */
+/** For each subcommand: its synonyms, how many names it takes, and what `add` must do for it. */
 const SUBCOMMANDS: [
   words: string,
   fewest: number,
   most: number,
-  work: (call: ModuleCall) => ModuleWork,
+  handler: (call: ModuleCall) => ModuleAction,
 ][] = [
   ["load add", 1, Infinity, ({ names }) => ({ load: names })],
   ["unload rm", 1, Infinity, ({ names, added }) => ({ unload: filterAdded(names, added) })],
@@ -111,35 +115,35 @@ const SUBCOMMANDS: [
   ["show display", 1, Infinity, ({ names }) => ({ load: names, option: "show" })],
 ];
 
-/** `NAME@VERSION` as `NAME/VERSION`, unless a locker has that name. */
+/** Rewrites `NAME@VERSION` as `NAME/VERSION`, unless the `@` is part of a locker's name. */
 async function withSlashForAt(word: string, { added, openSite }: ModuleCall): Promise<string> {
   if (!word.includes("@") || filterAdded([word], added).length) return word;
   const [name = word] = /^[^/]*@[^/]*/.exec(word) ?? [];
   return await withoutNetwork(await openSite(), name) ? word : word.replace(/@(?=[^@]*$)/, "/");
 }
 
-/** The work of the subcommand `word`. Throws unless it takes `names`. */
-function workOf(word: string, names: string[]): (call: ModuleCall) => ModuleWork {
+/** Returns the handler of the subcommand `word`. Throws if it is unknown or `names` do not fit. */
+function handlerFor(word: string, names: string[]): (call: ModuleCall) => ModuleAction {
   const subcommand = SUBCOMMANDS.find(([words]) => words.split(" ").includes(word));
   if (!subcommand) {
     const known = SUBCOMMANDS.flatMap(([words]) => words.split(" ")).join(", ");
     usageError(`--module takes one of ${known}${word && `, not ${word}`}`);
   }
-  const [, fewest, most, work] = subcommand;
+  const [, fewest, most, handler] = subcommand;
   const surplus = names.find((name) => name.startsWith("-")) ?? names[most];
   if (surplus !== undefined) usageError(`--module ${word} does not take ${surplus}`);
   if (names.length < fewest) usageError(`--module ${word} needs a name`);
-  return work;
+  return handler;
 }
 
-/** The task that the `words` of `module` stand for. It adds their names and option to `args`. */
+/** Returns the task for the `words` after `--module`. Adds the equivalent arguments to `args`. */
 export async function moduleTask(
   words: string[],
   args: AddArguments,
   terminal: Terminal,
 ): Promise<AddTask> {
   const [word = "", ...names] = words.filter((word) => !IGNORED_SWITCH.test(word));
-  const work = workOf(word, names);
+  const handler = handlerFor(word, names);
   let site: Promise<Site> | undefined;
   const call: ModuleCall = {
     names,
@@ -148,7 +152,7 @@ export async function moduleTask(
     openSite: () => site ??= openSiteFor(terminal),
   };
   call.names = await Promise.all(names.map((name) => withSlashForAt(name, call)));
-  const subcommand = work(call);
+  const subcommand = handler(call);
   const { load = [], unload = [], option } = subcommand;
   if (option) args.given.set(option, "");
   args.items.push(

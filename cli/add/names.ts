@@ -7,18 +7,18 @@ import { knownNames } from "../../lib/lookup/local.ts";
 import { readVariable } from "../../lib/os/environment.ts";
 import type { Site } from "../../lib/site.ts";
 
-// What completion offers for a word that begins with `start`: names, or after a slash versions.
+// Shell completion for `add`. `start` is the part of the word that the user has typed so far.
 
-/** Those that can be added. */
+/** Returns the known lockers that begin with `start` or, after `NAME/`, that locker's versions. */
 export async function knownLabels(site: Site, start: string): Promise<string[]> {
   const { name } = parseLabel(site, { name: start });
-  const startsSo = (label: string): boolean => label.startsWith(start);
-  if (name === start) return (await knownNames(site)).filter(startsSo);
+  const matchesStart = (label: string): boolean => label.startsWith(start);
+  if (name === start) return (await knownNames(site)).filter(matchesStart);
   const { versions = [] } = await catalogueItem(site, detectPlatform(site.env), name);
-  return versions.map((version) => `${name}/${version}`).filter(startsSo);
+  return versions.map((version) => `${name}/${version}`).filter(matchesStart);
 }
 
-/** Those that are added. */
+/** Returns the added lockers that begin with `start`, for completing `add -r`. */
 export function addedNames(start: string): string[] {
   return readAdditions(readVariable).lockers
     .map((locker) => locker.name.startsWith(start) ? locker.name : formatLabel(locker))

@@ -13,12 +13,14 @@ import {
   valueOption,
 } from "../common/options.ts";
 
+// The options of `add`, and the parser of its command line.
+
 /** One locker or pathname on the command line. */
 export type AddItem = AttachItem & AddRequest;
 
 /** Who reads what `add` prints. */
 export interface Caller {
-  /** The shell that evaluates the output. Without one, that is taken to be Athena's alias in csh. */
+  /** The shell that evaluates the output. If unset, the caller is taken for Athena's csh alias. */
   shell?: Shell | undefined;
   shellName?: string;
   /** `-b` was given, even if the caller is the function of another shell. */
@@ -26,11 +28,11 @@ export interface Caller {
   /** The caller is the function or alias that `--init` defines. */
   viaInit?: boolean;
   /**
-   * The function of this shell evaluates the output, but its caller wants the code itself, as in
-   * `eval "$(add -b NAME)"`. So the output is code that prints code.
+   * Set if the output is evaluated twice, as in `eval "$(add -b NAME)"` where `add` is our shell
+   * function. The output must then be code for the `relay` shell that prints the real code.
    */
   relay?: Shell | undefined;
-  /** The list of `-P`, which is edited in place of `PATH`. */
+  /** The argument of `-P`: the value of `athena_path`, which is edited instead of `PATH`. */
   athenaPath?: string;
 }
 
@@ -46,11 +48,11 @@ export interface AddArguments extends Caller {
   /** `-p` */
   printsPath?: boolean;
   debug?: boolean | undefined;
-  /** About options that no name follows. */
+  /** A warning about options that have no effect because no name follows them. */
   warning?: string | undefined;
 }
 
-/** The shell called `name`. */
+/** Returns the shell called `name`. Throws a usage error if it is not supported. */
 export function shellNamed(name: string): Shell {
   return SHELLS.get(name) ??
     usageError(`the shell must be one of ${[...SHELLS.keys()].join(", ")}`);
@@ -110,13 +112,14 @@ export const ADD_OPTIONS: Option<AddArguments>[] = [
     value: "SHELL",
     help: "print the code that defines add in SHELL",
     apply(args, name) {
-      // In eval "$(add --init bash)", add may be the function already.
+      // In eval "$(add --init bash)", add may already be our function, which also evaluates output.
       if (args.viaInit) args.relay = args.shell;
       useShell(args, name);
       args.given.set("init", name);
     },
   },
-  // A saved file passes its record in several pieces.
+  // The remaining options have no help, because only our own shell code passes them.
+  // A saved file passes its record of added lockers, split over several --restore options.
   {
     names: "restore",
     value: "RECORD",
@@ -135,7 +138,8 @@ export const ADD_OPTIONS: Option<AddArguments>[] = [
       args.viaInit = true;
     },
   },
-  // The function passes this in a bash script that has inherited it, where -b must still print code.
+  // The function passes this if a bash script inherited it. Such a script may expect the program,
+  // as in eval "$(add -b NAME)", so -b and --init must still print code there.
   {
     names: "inherited",
     apply: (args) => Object.assign(args, { relay: args.shell, shell: undefined, viaInit: false }),
@@ -143,7 +147,7 @@ export const ADD_OPTIONS: Option<AddArguments>[] = [
 ];
 
 /**
- * Reads `words` into `args`. After an error, `args` still tells which shell is calling.
+ * Parses `words` into `args`, so that `args` names the calling shell even if this throws.
  * @returns The words after `--module`, if that is given.
  */
 export function parseAddArguments(

@@ -14,9 +14,9 @@ import { formatTable } from "../common/table.ts";
 import { printable, type Terminal } from "../common/terminal.ts";
 import type { Caller } from "./options.ts";
 
-// The ways to print what a command does to the environment.
+// Prints the changes that `add` makes to the environment: as shell code, as JSON or for --show.
 
-/** Reads the calling shell's variables. The list of `-P` stands in for `PATH`. */
+/** Returns a reader of the calling shell's variables. With `-P LIST`, `PATH` reads as that list. */
 export function readerFor({ athenaPath, shell = csh }: Caller): ReadVariable {
   return (name) => {
     if (name !== "PATH" || athenaPath === undefined) return readVariable(name);
@@ -27,14 +27,14 @@ export function readerFor({ athenaPath, shell = csh }: Caller): ReadVariable {
   };
 }
 
-/** Prints `lines` for a person or a program. If a shell evaluates the output, it gets code that prints them. */
+/** Prints `lines` or, if a shell evaluates the output, shell code that prints them. */
 export function printData({ shell }: Caller, terminal: Terminal, lines: string[]): void {
   if (lines.length) terminal.out(shell ? shell.print(lines) : lines.join("\n"));
 }
 
 /**
- * The shell code for `changes`.
- * @param leftAlone Gains the variables that the shell cannot be given exactly.
+ * Returns the shell statements that apply the changes.
+ * @param leftAlone Receives an error for each variable whose value this shell cannot be given.
  */
 export function codeFor(
   caller: Caller,
@@ -50,7 +50,7 @@ export function codeFor(
     }
     return value === undefined ? shell.unset(name) : shell.export(name, value);
   };
-  // A variable changes only together with the one that keeps its old value.
+  // Pair each variable with the variable that saves its old value, so that both change or neither.
   const names = new Set([...athenaPath === undefined ? [] : ["PATH"], ...variables.keys()]);
   const pairs = Map.groupBy(names, (name) => name.startsWith(OLD) ? name.slice(OLD.length) : name);
   return Array.from(pairs, ([name, pair]) => {
@@ -63,7 +63,7 @@ export function codeFor(
   }).flat();
 }
 
-/** Where csh code has gone, as share/fragments/classify_stdout.sh tells it. */
+/** Returns 0 if csh may evaluate standard output, 1 if it seems to go to a file, or else 2. */
 function classifyStdout(): number {
   const userShell = basename(ifPossible(() => readVariable("SHELL")) || "csh");
   return new Deno.Command("/bin/sh", {
@@ -74,20 +74,26 @@ function classifyStdout(): number {
   }).outputSync().code;
 }
 
-/** Prints `code` for the calling shell, and tells whether it is plain that none will evaluate it. */
+/**
+ * Prints `code` for the calling shell, and warns if no shell seems to evaluate it.
+ * @returns Whether the caller named no shell and the code is certainly lost, which is a failure.
+ */
 export function printCode({ shell }: Caller, terminal: Terminal, code: string[]): boolean {
   if (!code.length) return false;
   terminal.out(code.join("\n"));
-  const verdict = shell ? Number(Deno.stdout.isTerminal()) : ifPossible(classifyStdout);
-  if (verdict) {
+  const destination = shell ? Number(Deno.stdout.isTerminal()) : ifPossible(classifyStdout);
+  if (destination) {
     terminal.log(
       'nothing has changed, as no shell evaluates this; set add up with eval "$(command add --init bash)", or see add --help',
     );
   }
-  return verdict === 2;
+  return destination === 2;
 }
 
-/** `--json`. Athena's alias evaluates it unasked, so nothing in it may mean anything to csh. */
+/**
+ * Returns the output of `--json`. Athena's csh alias evaluates whatever `add` prints, so characters
+ * that are special to csh inside double quotes are written as `\uXXXX`.
+ */
 export function jsonLines({ variables }: Changes): string[] {
   const escape = (text: string): string =>
     `\\u${text.charCodeAt(text.length - 1).toString(16).padStart(4, "0")}`;
@@ -99,7 +105,7 @@ export function jsonLines({ variables }: Changes): string[] {
     .replace(/\\["\\]|[$`!\x7f-\x9f]/g, escape).split("\n");
 }
 
-/** `--show` */
+/** Returns the output of `--show`: a table of the edits, and then the values that would result. */
 export function showText({ reports, variables }: Changes): string {
   const rows = reports.flatMap(({ name, edits = [] }) =>
     edits.map(({ action, variable, value, where = "" }) => {

@@ -7,14 +7,19 @@ import { OLD, OLD_END } from "../../lib/environment/history.ts";
 import { formatLabel } from "../../lib/environment/label.ts";
 import { isWithin } from "../../lib/os/files.ts";
 
-/** What follows a name if `path` is a platform's `bin` below its top: a star if not for this one. */
+// `add -p`: shows PATH with each locker's directory abbreviated to {add NAME}.
+
+/**
+ * Returns "" if `path` is the `bin` directory for this platform, "*" if it is another `bin` that
+ * this platform can use, or else `undefined`. `path` is relative to the locker: "/arch/SYS/bin".
+ */
 function platformSuffix(platform: Platform, path: string | undefined): string | undefined {
   const found = candidatesFor(platform, { path: "", type: "bin" }).find((one) => one.path === path);
   return found && (found.sysname === platform.sysname ? "" : "*");
 }
 
-/** The name of each prefix or version that is added, by the first directory that it put on `PATH`. */
-function packagesIn(read: ReadVariable, platform: Platform): Map<string, string> {
+/** Maps the first directory that each added prefix or version put on `PATH` to its label. */
+function labelsByDirectory(read: ReadVariable, platform: Platform): Map<string, string> {
   const { lockers, edits } = readAdditions(read);
   const before = read(`${OLD}PATH`)?.slice(0, -OLD_END.length).split(":") ?? [];
   const names = new Map<string, string>();
@@ -32,13 +37,13 @@ function packagesIn(read: ReadVariable, platform: Platform): Map<string, string>
   return names;
 }
 
-/** The elements of `PATH` as `add -p` shows them: `{add NAME}`, with a star for a compatible platform. */
+/** Returns the elements of `PATH`, abbreviated. `{add NAME*}` means a compatible platform. */
 export function abbreviatedPath(root: Root, platform: Platform, read: ReadVariable): string[] {
-  const packages = packagesIn(read, platform);
+  const labels = labelsByDirectory(read, platform);
   return (read("PATH")?.split(":") ?? []).map((element) => {
     const [, locker, path] = /^\/mit\/([^/]+)(\/.*)$/.exec(withoutRoot(root, element)) ?? [];
-    const mark = locker && platformSuffix(platform, path);
-    const name = mark === undefined ? packages.get(element) : locker + mark;
+    const suffix = locker && platformSuffix(platform, path);
+    const name = suffix === undefined ? labels.get(element) : locker + suffix;
     return name ? `{add ${name}}` : element;
   });
 }

@@ -4,9 +4,9 @@ import { usageError } from "../common/options.ts";
 import { revoke } from "../common/site.ts";
 import type { AddArguments, AddItem } from "./options.ts";
 
-// Works out, once, which one thing a command line of add asks for.
+// Turns the parsed arguments of `add` into the one task to run, and rejects conflicting options.
 
-/** The answer to a question of `module`, or a report: lines for standard output, and an exit status. */
+/** The result of a task: lines for standard output, and an exit status. */
 export interface Answer {
   lines?: string[];
   status?: number;
@@ -27,7 +27,7 @@ export interface ChangeTask {
 
 /** What a subcommand of `module` needs besides the names and options of `add`. */
 export interface ModuleExtras {
-  /** Answers it, if it is a question. */
+  /** Computes the result of a subcommand that changes nothing, such as `list` or `is-loaded`. */
   ask?: () => Answer | Promise<Answer>;
   /** As in {@link ChangeTask}. */
   isAllOrNothing?: boolean;
@@ -44,16 +44,16 @@ export type AddTask =
   | { kind: "import"; directory: string; names: string[] }
   /** Completion of the word `start`. */
   | { kind: "names"; start: string; onlyAdded: boolean }
-  /** A subcommand of `module` that only asks. */
+  /** A subcommand of `module` that changes nothing. */
   | { kind: "question"; ask: () => Answer | Promise<Answer> };
 
 /** The options that exclude each other, in the order in which a message names them. */
 const MODES = ["list", "show", "check", "json", "save", "capture", "import", "names", "init"];
 
-/** Those of them that do not go with `--purge` or `--refresh` either. */
+/** The modes that also exclude `--purge` and `--refresh`. */
 const READING_MODES = ["list", "check", "capture", "import", "names"];
 
-/** The one of {@link MODES} that was given, if any. Throws if the arguments do not go together. */
+/** Returns the one of {@link MODES} that was given, or "". Throws if the arguments conflict. */
 function modeOf({ given, items }: AddArguments): string {
   const modes = MODES.filter((option) => given.has(option));
   const resets = ["purge", "refresh"].filter((option) => given.has(option));
@@ -72,7 +72,7 @@ function modeOf({ given, items }: AddArguments): string {
   return mode;
 }
 
-/** The task that `args` ask for. Throws if they do not go together. */
+/** Returns the task that `args` ask for. Throws if the arguments conflict. */
 export function taskOf(
   args: AddArguments,
   { ask, isAllOrNothing = false }: ModuleExtras = {},
@@ -108,7 +108,7 @@ export function taskOf(
   };
 }
 
-/** Gives up the permissions that `task` does not need. */
+/** Gives up the Deno permissions that `task` does not need. */
 export function dropPermissions(task: AddTask): void {
   const { kind } = task;
   if (kind === "none" || kind === "names" || kind === "capture") revoke("net");

@@ -14,6 +14,9 @@ import { printFindings } from "../common/findings.ts";
 import { type Cell, formatTable } from "../common/table.ts";
 import { printable, type Terminal } from "../common/terminal.ts";
 
+// Prints the report of `athdir --check`: which platforms a locker supports, what this machine would
+// get from it, and what is wrong with it. lib/check/ does the checking.
+
 function platformRow(
   { platform = "(any)", link, directories }: PlatformRow,
   types: string[],
@@ -22,6 +25,7 @@ function platformRow(
   return [link ? `${platform} -> ${link}` : platform, ...cells];
 }
 
+/** Returns the table row that shows which directory of `type` this platform would use. */
 function choiceRow(platform: Platform, path: string, type: string): Cell[] {
   const found = namesOfType(type).flatMap(
     (type) => candidatesFor(platform, { path, type }),
@@ -33,10 +37,10 @@ function choiceRow(platform: Platform, path: string, type: string): Cell[] {
   ];
 }
 
-/** What `add` would make of the locker, if that is more than its directories for this platform. */
+/** Describes the locker's versions, needs and edits. Returns "" for a plain Athena locker. */
 function packageText(locker: Locker | undefined, versions: string[]): string {
-  const usual = locker && formatLabel(locker).slice(1);
-  const marked = versions.map((path) => path === usual ? `${path} (default)` : path);
+  const defaultVersion = locker && formatLabel(locker).slice(1);
+  const marked = versions.map((path) => path === defaultVersion ? `${path} (default)` : path);
   const sections = versions.length ? [printable(`versions: ${marked.join(", ")}`)] : [];
   if (locker?.isPackage) {
     const rows = [
@@ -49,7 +53,7 @@ function packageText(locker: Locker | undefined, versions: string[]): string {
   return sections.join("\n\n");
 }
 
-/** `athdir --check` */
+/** Checks the locker at `path`, prints the report, and returns the exit status. */
 export async function printCheck(
   terminal: Terminal,
   env: Environment,
@@ -64,7 +68,7 @@ export async function printCheck(
     throw inputError(`${path}: no such directory${path.includes("/") ? "" : byName}`);
   }
   const top = trimSlashes(path);
-  const { types, shelves, findings, versions, byDefault, isTree } = await inspectLocker(
+  const { types, shelves: rows, findings, versions, byDefault, isTree } = await inspectLocker(
     platform,
     path,
   );
@@ -73,12 +77,12 @@ export async function printCheck(
   const choices = types.map((type) => choiceRow(platform, top, type));
   const asPackage = packageText(byDefault, versions);
   const byPlatform = [
-    shelves.length
-      ? formatTable(["platform", ...types], shelves.map((row) => platformRow(row, types)), paint)
+    rows.length
+      ? formatTable(["platform", ...types], rows.map((row) => platformRow(row, types)), paint)
       : printable(`${path} has no directory for any platform.`),
     formatTable(["type", `this machine (${platform.sysname}) gets`], choices, paint),
   ];
-  const hasPlatforms = shelves.some(({ platform }) => platform !== undefined);
+  const hasPlatforms = rows.some(({ platform }) => platform !== undefined);
   const sections = hasPlatforms || !asPackage ? byPlatform : [];
   if (asPackage) sections.push(asPackage);
   terminal.out(`${sections.join("\n\n")}\n`);

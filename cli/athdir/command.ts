@@ -18,6 +18,8 @@ import {
 } from "../common/options.ts";
 import { printCheck } from "./check.ts";
 
+// `athdir` prints the directory of a locker (bin, lib, man, ...) that suits this platform.
+
 interface AthdirOptions extends DirectoryQuery {
   paths: string[];
   list?: boolean;
@@ -61,7 +63,7 @@ const OPTIONS: Option<AthdirOptions>[] = [
   valueOption("check", "PATH", "show a locker's platforms, and what is wrong with it", "check"),
 ];
 
-/** Takes the arguments of an option from the end of `unread`: one, or all up to the next option. */
+/** Pops an option's arguments off the stack `unread`: one, or all up to the next option. */
 function takeValues(unread: string[], { isList }: { isList: boolean }): string[] {
   const count = isList
     ? unread.length - 1 - unread.findLastIndex((word) => word.startsWith("-"))
@@ -69,7 +71,10 @@ function takeValues(unread: string[], { isList }: { isList: boolean }): string[]
   return unread.splice(unread.length - count).reverse();
 }
 
-/** athdir's syntax is older than attach's: no bundles, no repeats, and a list after `-p`. */
+/**
+ * athdir has its own parser, because its syntax differs from that of attach: options cannot be
+ * combined (`-cl`) or repeated, and `-p` takes a list.
+ */
 function parseAthdirArguments(args: string[]): AthdirOptions {
   const [first = usageError("a path is needed"), type = "bin", extra] = args;
   if (!first.startsWith("-")) {
@@ -98,7 +103,7 @@ function parseAthdirArguments(args: string[]): AthdirOptions {
   return settings;
 }
 
-/** What is printed for one locker. */
+/** Returns the directories to print for one locker. */
 function directoriesFor(env: Environment, platform: Platform, query: AthdirOptions): string[] {
   if (query.list) {
     const paths = candidatesFor(platform, query).map(({ path }) => path);

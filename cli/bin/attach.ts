@@ -8,9 +8,10 @@ import { command as fsid } from "../fsid.ts";
 import { command as helper } from "../helper.ts";
 import { command as zinit } from "../zinit.ts";
 
-const behindScripts = { athrun, attachandrun, "attach-helper": helper };
+// Users reach these commands through the scripts share/athrun and share/attach-helper.
+const wrappedCommands = { athrun, attachandrun, "attach-helper": helper };
 
-main({ attach, add, detach, fsid, nfsid: fsid, zinit, ...behindScripts }, {
+main({ attach, add, detach, fsid, nfsid: fsid, zinit, ...wrappedCommands }, {
   switchable: true,
   prepare: restoreEnvironment,
 });

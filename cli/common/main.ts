@@ -4,6 +4,9 @@ import { VERSION } from "../../lib/version.ts";
 import { helpText, InfoRequest, type Syntax, usageError } from "./options.ts";
 import { Terminal } from "./terminal.ts";
 
+// The start-up code of every program in cli/bin. One program may contain several commands, and
+// chooses among them by the name that it was started under, as BusyBox does.
+
 /** A command: arguments in, text and an exit status out. */
 export interface Command extends Syntax {
   run(args: string[], terminal: Terminal): number | Promise<number>;
@@ -14,22 +17,23 @@ export interface Command extends Syntax {
 /** The commands of one program by name. The first is the default. */
 export type Commands = Record<string, Command>;
 
-/** Whether the running program is more than one command. */
+/** Whether the running program contains more than one command. */
 export let hasSeveralCommands = false;
 
-/** The file that this program was started from, which may be a link. */
+/** The file that this program was started from, which may be a symlink. */
 export function programPath(): string {
   if (Deno.build.standalone) return Deno.execPath();
   return decodeURIComponent(Deno.mainModule.replace(/^file:\/\//, ""));
 }
 
-/** What this program was called as. */
+/** The name or path that this program was started under, like `argv[0]`. */
 export function typedName(): string {
-  // A compiled binary sees the name of its link nowhere else. `process` is slow to load.
+  // A compiled binary sees its symlink's name only in process.argv0. Scripts avoid `process`,
+  // because it is slow to load.
   return Deno.build.standalone ? Reflect.get(globalThis, "process").argv0 : programPath();
 }
 
-/** The command that this program was called as, or else the first. */
+/** Returns the one of `names` that this program was started under, or else the first. */
 function invokedName(names: string[]): string {
   const typed = hasSeveralCommands ? basename(typedName()) : undefined;
   return names.find((name) => name === typed) ?? names[0] ?? "";
@@ -58,20 +62,23 @@ function reportThrown(thrown: unknown, name: string, command: Command | undefine
 }
 
 /**
- * Runs the command that this program was called as, and exits. The main module must not await it.
- * If it is `switchable`, a first argument `-Pname` chooses another of the commands. `prepare` runs
+ * Runs the command that this program was started as, and exits. The main module must not await
+ * this function, which waits for that module to finish loading and so would deadlock.
+ *
+ * With `switchable`, a first argument `-Pname` chooses another of the commands. `prepare` runs
  * first, and its errors are reported as the command's.
  */
 export async function main(
   commands: Commands,
   { switchable = false, prepare = () => {} } = {},
 ): Promise<never> {
-  // No stack is ever shown, and a missing file is an error, so collecting them is time lost.
+  // Stack traces are never shown, and collecting one for every missing file would waste time.
   Error.stackTraceLimit = 0;
-  // A write past ulimit -f then fails, and is reported. Unlike an ignored signal, this is not inherited.
+  // With a listener, a write past `ulimit -f` fails with an error instead of killing the process.
+  // Ignoring the signal would do that too, but child processes would inherit it.
   Deno.addSignalListener("SIGXFSZ", () => {});
-  // Deno saves its cache of this program in a turn of the event loop, which a quick command lacks.
-  // An import always takes a turn, where a look at a file may be answered at once.
+  // Deno writes its code cache in a later turn of the event loop, which a quick command never
+  // reaches. An import always yields to the event loop, whereas an async stat may not.
   if (!Deno.build.standalone) await import(Deno.mainModule).catch(() => {});
   const names = Object.keys(commands);
   const args = [...Deno.args];
@@ -91,6 +98,6 @@ export async function main(
   } catch (thrown) {
     status = reportThrown(thrown, name, commands[name]);
   }
-  // Work that timed out may still be stuck in the kernel, and must not hold the process.
+  // Work that timed out may still be stuck in the kernel, and must not keep the process alive.
   Deno.exit(status);
 }

@@ -1,18 +1,21 @@
 import { suggestionFor } from "../../lib/model/suggest.ts";
 import { inputError } from "../../lib/os/error.ts";
 
+// A table-driven option parser, which also generates --help. It applies options in the order given,
+// because in Athena's commands an option affects only the names that follow it.
+
 /** One row of a command's table of options. */
 export interface Option<State> {
   /** Its letter, if it has one, and its long names: `"m mountpoint"`. */
   names: string;
   /** What its argument is called, if it takes one. */
   value?: string;
-  /** An option without one is only passed by our own code, and is hidden from the user. */
+  /** The text for `--help`. An option without it is internal, and is hidden from the user. */
   help?: string;
   apply(state: State, value: string): void;
-  /** It applies to the names after it, and so does nothing at the end. */
+  /** The option applies to the names after it, and so has no effect if none follows. */
   forNames?: boolean;
-  /** The arguments after it are not for this table. */
+  /** Parsing stops after this option, and the remaining arguments are returned unparsed. */
   final?: boolean;
 }
 
@@ -47,7 +50,7 @@ type TextField<State> = {
   [Key in keyof State]-?: string extends State[Key] ? Key : never;
 }[keyof State];
 
-/** An option that keeps its argument, called `value`, in `field`. */
+/** An option that stores its argument in `field`. `value` is the argument's name in `--help`. */
 export function valueOption<State extends object>(
   names: string,
   value: string,
@@ -67,7 +70,7 @@ export class InfoRequest {
   constructor(readonly topic: "help" | "version") {}
 }
 
-function info(topic: InfoRequest["topic"], help: string, letters = ""): Option<unknown> {
+function infoOption(topic: InfoRequest["topic"], help: string, letters = ""): Option<unknown> {
   return {
     names: letters + topic,
     help,
@@ -77,13 +80,17 @@ function info(topic: InfoRequest["topic"], help: string, letters = ""): Option<u
   };
 }
 
-/** `options`, and those that every command has. */
+/** Returns `options` plus `--help` and `--version`. `-h` means help unless the command uses it. */
 export function withCommonOptions<State>(options: readonly Option<State>[]): Option<State>[] {
   const letters = options.some(({ names }) => /^h\b/.test(names)) ? "? " : "? h ";
-  return [...options, info("help", "show this help", letters), info("version", "show the version")];
+  return [
+    ...options,
+    infoOption("help", "show this help", letters),
+    infoOption("version", "show the version"),
+  ];
 }
 
-/** The options that `--help`, completions and corrections offer. */
+/** The options that `--help`, completions and spelling suggestions offer. */
 export function visibleOptions<State>(options: readonly Option<State>[]): Option<State>[] {
   return withCommonOptions(options).filter(({ help }) => help);
 }
@@ -123,8 +130,8 @@ function optionNamed<State>(
   return withCommonOptions(options).find(({ names }) => ` ${names} `.includes(` ${name} `));
 }
 
-/** `word` as a long option, which may have one dash or two. */
-function longOption<State>(
+/** Parses `word` as `--name` or `-name`. Returns `undefined` if it may be short options instead. */
+function parseLongOption<State>(
   word: string,
   options: readonly Option<State>[],
 ): ParsedOption<State> | undefined {
@@ -137,8 +144,8 @@ function longOption<State>(
   return undefined;
 }
 
-/** The options of a bundle such as `-qn`. Letters after a `final` one go back on `unread`. */
-function* shortOptions<State>(
+/** Yields each option in a word like `-qn`. Letters after a `final` option return to `unread`. */
+function* parseShortOptions<State>(
   word: string,
   options: readonly Option<State>[],
   unread: string[],
@@ -155,7 +162,7 @@ function* shortOptions<State>(
   }
 }
 
-/** The option's argument, from its own word or else the next. */
+/** Returns the option's argument, which is in the same word or else is popped from `unread`. */
 function takeValue({ option, spelt, attached }: ParsedOption<never>, unread: string[]): string {
   if (option.value) return attached ?? unread.pop() ?? usageError(`${spelt} needs ${option.value}`);
   if (attached !== undefined) usageError(`${spelt} takes no value`);
@@ -164,7 +171,8 @@ function takeValue({ option, spelt, attached }: ParsedOption<never>, unread: str
 
 /**
  * Applies options and operands to `state` in the order given, as Athena's commands do.
- * @returns The arguments that follow a `final` option, and the options for names that none follows.
+ * @returns `rest`, the arguments after a `final` option, and `unused`, the `forNames` options that
+ * no name follows.
  */
 export function parseOptions<State>(
   args: readonly string[],
@@ -172,7 +180,7 @@ export function parseOptions<State>(
   state: State,
   onOperand: (word: string) => void,
 ): { rest: string[]; unused: string[] } {
-  // The next word is the last, as popping is cheap.
+  // The words are kept in reverse order, because pop() is cheaper than shift().
   const unread = args.toReversed();
   let unused: string[] = [];
   while (unread.length) {
@@ -183,10 +191,10 @@ export function parseOptions<State>(
       for (const operand of operands) onOperand(operand);
       continue;
     }
-    const long = longOption(word, options);
-    for (const use of long ? [long] : shortOptions(word, options, unread)) {
-      const { option, spelt } = use;
-      option.apply(state, takeValue(use, unread));
+    const long = parseLongOption(word, options);
+    for (const parsed of long ? [long] : parseShortOptions(word, options, unread)) {
+      const { option, spelt } = parsed;
+      option.apply(state, takeValue(parsed, unread));
       if (option.forNames) unused.push(spelt);
       if (option.final) return { rest: unread.reverse(), unused };
     }

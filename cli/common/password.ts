@@ -2,14 +2,17 @@ import { ifPossible } from "../../lib/os/file_errors.ts";
 import { writeAll } from "../../lib/os/files.ts";
 import { sleep } from "../../lib/os/waiting.ts";
 
-const [END, BACKSPACE, NEWLINE, RETURN, KILL_LINE, KILL_WORD] = [4, 8, 10, 13, 21, 23];
+// Reads a password from standard input. On a terminal it uses raw mode to turn echo off, and so
+// must do its own line editing and handle Ctrl-C and Ctrl-Z itself.
+
+const [END_OF_FILE, BACKSPACE, NEWLINE, RETURN, KILL_LINE, KILL_WORD] = [4, 8, 10, 13, 21, 23];
 const [ESCAPE, SPACE, DELETE] = [27, 32, 127];
 const MAX_PASSWORD_BYTES = 4096;
 
-// A raw terminal sends no signals, so these keys arrive as bytes.
+// A raw terminal sends no signals, so Ctrl-C, Ctrl-Z and Ctrl-\ arrive as bytes.
 const SIGNAL_KEYS = new Map<number, Deno.Signal>([[3, "SIGINT"], [26, "SIGTSTP"], [28, "SIGQUIT"]]);
 const FATAL_SIGNALS: Deno.Signal[] = ["SIGHUP", "SIGINT", "SIGQUIT", "SIGTERM", "SIGALRM"];
-const TIME_TO_DIE_MS = 5000;
+const SIGNAL_WAIT_MS = 5000;
 
 /** How a prompt ended. */
 type PromptResult = { password: string } | { signal: Deno.Signal };
@@ -36,9 +39,9 @@ export async function readLine(): Promise<string | undefined> {
   return decodeBytes(line);
 }
 
-/** The next byte that is typed. The whole sequence of an arrow or function key counts as Escape. */
+/** Reads one typed byte. The escape sequence of an arrow or function key counts as one Escape. */
 async function readKey(): Promise<number> {
-  const next = async (): Promise<number> => await readByte() ?? END;
+  const next = async (): Promise<number> => await readByte() ?? END_OF_FILE;
   let byte = await next();
   if (byte !== ESCAPE) return byte;
   while (byte === ESCAPE) byte = await next();
@@ -55,7 +58,7 @@ function applyKey(line: number[], key: number): void {
     while (line.at(-1) === SPACE) line.pop();
     line.length = line.lastIndexOf(SPACE) + 1;
   } else if (key === BACKSPACE || key === DELETE) {
-    // A character's later bytes in UTF-8 go with its first.
+    // Delete a whole UTF-8 character: its continuation bytes (10xxxxxx) and its first byte.
     line.length = Math.max(0, line.findLastIndex((byte) => (byte & 0xc0) !== 0x80));
   } else if (key >= SPACE && line.length < MAX_PASSWORD_BYTES) {
     line.push(key);
@@ -68,19 +71,21 @@ async function readTyped(): Promise<PromptResult> {
     const key = await readKey();
     const signal = SIGNAL_KEYS.get(key);
     if (signal) return { signal };
-    if (key === END || key === NEWLINE || key === RETURN) return { password: decodeBytes(line) };
+    if (key === END_OF_FILE || key === NEWLINE || key === RETURN) {
+      return { password: decodeBytes(line) };
+    }
     applyKey(line, key);
   }
 }
 
-/** Prompts with echo off. A signal is held back until the terminal is as it was. */
+/** Prompts with echo off. A signal is returned, to be raised once the terminal is restored. */
 async function promptOnce(prompt: string): Promise<PromptResult> {
   const signalled = Promise.withResolvers<PromptResult>();
   const hideTyping = (): void => Deno.stdin.setRaw(true);
   const listeners = new Map<Deno.Signal, () => void>(
     FATAL_SIGNALS.map((signal) => [signal, () => signalled.resolve({ signal })]),
   );
-  // If another process stops this one, the shell turns echo on.
+  // The shell turns echo on while this process is stopped, so turn it off again on resuming.
   listeners.set("SIGCONT", () => ifPossible(hideTyping));
   for (const [signal, listener] of listeners) Deno.addSignalListener(signal, listener);
   try {
@@ -97,20 +102,20 @@ async function promptOnce(prompt: string): Promise<PromptResult> {
 }
 
 /**
- * Asks on the terminal, if standard input is one. `promptSecret` of `@std/cli` writes to standard
- * output, which for `add` is evaluated by a shell.
+ * Prompts for a password, or returns `undefined` if standard input is not a terminal. We cannot use
+ * `promptSecret` of `@std/cli`: it writes to standard output, which for `add` a shell evaluates.
  */
 export async function askPassword(prompt: string): Promise<string | undefined> {
   if (!Deno.stdin.isTerminal()) return undefined;
-  const ending = await promptOnce(prompt);
-  if ("password" in ending) return ending.password;
-  if (ending.signal === "SIGTSTP") {
-    // The whole job stops, as the shell waits for all of it. This returns after fg.
+  const result = await promptOnce(prompt);
+  if ("password" in result) return result.password;
+  if (result.signal === "SIGTSTP") {
+    // Stop the whole process group, as the shell waits for all of it. The call returns after `fg`.
     Deno.kill(0, "SIGTSTP");
     return await askPassword(prompt);
   }
-  Deno.kill(Deno.pid, ending.signal);
-  // Once a signal has had a listener, another thread of Deno's acts on it, a moment later.
-  await sleep(TIME_TO_DIE_MS);
+  Deno.kill(Deno.pid, result.signal);
+  // Wait to be killed. Once a signal has had a listener, Deno handles it in another thread.
+  await sleep(SIGNAL_WAIT_MS);
   return "";
 }

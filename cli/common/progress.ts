@@ -3,10 +3,10 @@ import { writeAll } from "../../lib/os/files.ts";
 const SHOWN_AFTER_MS = 1000;
 const SHOWN_EVERY_MS = 200;
 
-/** Hears how much of some work is done. */
+/** A callback that is told how many items are done. */
 export type OnProgress = (done: number, total: number) => void;
 
-/** Counts on a terminal once the work has taken a second, and wipes that out at the end. */
+/** Shows a counter on a terminal once the process has run for a second. Erases it at the end. */
 export function progressLine(describe: (done: number, total: number) => string): OnProgress {
   if (!Deno.stderr.isTerminal()) return () => {};
   const show = (text: string): void => writeAll(Deno.stderr, `\r\x1b[K${text}`);

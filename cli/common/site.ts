@@ -12,7 +12,10 @@ import { programPath } from "./main.ts";
 import { askPassword } from "./password.ts";
 import { printable, type Terminal } from "./terminal.ts";
 
-/** The helper of the installation that this program belongs to, if root has put one there. */
+// Opens the Site for a command: connects it to the terminal, finds the sudo helper, and copes with
+// a home directory whose file server does not answer.
+
+/** Returns the path of this installation's sudo helper, if root owns it. Root needs no helper. */
 function installedHelper(): string | undefined {
   if (Deno.uid() === 0) return undefined;
   return ifPossible(() => {
@@ -28,21 +31,24 @@ function waitingNotice(terminal: Terminal): (what: string) => void {
   };
 }
 
-function timeoutIn(env: Environment): number {
+function configuredTimeout(env: Environment): number {
   try {
     return loadConfig(configPath(env)).timeout;
   } catch {
-    // Opening the site reports it.
+    // openSite reads attach.conf again, and reports the error then.
     return 1;
   }
 }
 
-/** Gives up a permission that the command will not need. */
+/** Gives up a Deno permission that the command will not need. */
 export function revoke(name: "write" | "net"): void {
   Deno.permissions.revokeSync({ name });
 }
 
-/** A spread would lose the getters that throw for a variable that is not UTF-8. */
+/**
+ * Returns `env` with the user's config and state directories disabled. It copies descriptors,
+ * because a spread would lose the getters that throw for a variable that is not UTF-8.
+ */
 function withoutHome(env: Environment): Environment {
   return Object.defineProperties({}, {
     ...Object.getOwnPropertyDescriptors(env),
@@ -54,9 +60,9 @@ function withoutHome(env: Environment): Environment {
 /** The environment, without the user's own directories if their server does not answer. */
 export async function usableEnvironment(terminal: Terminal): Promise<Environment> {
   const env = readEnvironment();
-  // attach.conf is read for its time limit only if there is any waiting to do.
+  // The timeout is read from attach.conf lazily, only if there is something to wait for.
   let seconds: number | undefined;
-  const wait = createWait(() => seconds ??= timeoutIn(env), waitingNotice(terminal));
+  const wait = createWait(() => seconds ??= configuredTimeout(env), waitingNotice(terminal));
   const system = bareSystem(env, wait);
   const paths = new Set([
     env.XDG_CONFIG_HOME || env.HOME,

@@ -3,9 +3,12 @@ import { ifPossible } from "../../lib/os/file_errors.ts";
 import type { Colour, Paint } from "./colour.ts";
 import { printable } from "./terminal.ts";
 
+// Formats text tables, and wraps their cells to fit a terminal.
+
+/** The East Asian characters that fill two columns. */
 const WIDE = /[\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uf900-\ufaff\uff00-\uff60\uffe0-\uffe6]/g;
 
-/** The columns that `text` fills. The npm copy of `@std/cli` lacks the data for its own. */
+/** Returns the display width of `text`. The npm copy of `@std/cli` has no working equivalent. */
 function unicodeWidth(text: string): number {
   if (!/[^ -~]/.test(text)) return text.length;
   // An emoji is two code units, and two columns too.
@@ -42,7 +45,7 @@ function widest(texts: string[]): number {
   return texts.reduce((width, text) => Math.max(width, unicodeWidth(text)), 0);
 }
 
-/** A width for each of `columns`, so that together they fit. The widest gives way first. */
+/** Returns a width for each of `columns`, so that the table fits. The widest shrinks first. */
 function widthsFor(columns: string[][], { width: limit, unbroken }: TableFit): number[] {
   const sizes = columns.map((texts) => ({ texts, width: widest(texts) }));
   let excess = sizes.reduce((sum, { width }) => sum + GAP.length + width, -GAP.length) - limit;
@@ -54,10 +57,10 @@ function widthsFor(columns: string[][], { width: limit, unbroken }: TableFit): n
       return { size, least: mayBreak ? Math.min(longest, wordWidth) : longest };
     });
     for (; excess > 0; excess--) {
-      const [victim] = floors.filter(({ size, least }) => size.width > least)
+      const [widestColumn] = floors.filter(({ size, least }) => size.width > least)
         .sort((a, b) => b.size.width - a.size.width);
-      if (!victim) break;
-      victim.size.width--;
+      if (!widestColumn) break;
+      widestColumn.size.width--;
     }
   }
   return sizes.map(({ width }) => width);
@@ -82,7 +85,7 @@ function wrap(text: string, width: number): string[] {
 
 function linesOf(row: CellText[], widths: number[], paint: Paint): string[] {
   const [name, ...rest] = row;
-  // A name is never broken. If it is too long, it gets a line to itself.
+  // The first cell is a name, and is never wrapped. If it is too long, it gets a line to itself.
   if (name && unicodeWidth(name.text) > (widths[0] ?? 0)) {
     return [paint(name.text, name.colour), ...linesOf([textOf(""), ...rest], widths, paint)];
   }
@@ -118,7 +121,7 @@ export function formatTable(
   return [top, dashes, ...body].flatMap((row) => linesOf(row, widths, paint)).join("\n");
 }
 
-/** The columns of the terminal. One that was given no size, as by `script`, counts as `COLUMNS` or 80. */
+/** Returns the terminal's width. If it has no size, as under `script`, returns `COLUMNS` or 80. */
 export function terminalWidth(): number {
   return ifPossible(() => Deno.consoleSize().columns || Number(readVariable("COLUMNS"))) || 80;
 }

@@ -2,10 +2,12 @@ import { ExitCode, type LockerError } from "../../lib/os/error.ts";
 import { errnoOf } from "../../lib/os/file_errors.ts";
 import { writeAll } from "../../lib/os/files.ts";
 
-// What a shell reports for a program that SIGPIPE ended.
+// Writes a command's output and messages, and turns its errors into an exit status.
+
+// The status that a shell reports for a program that was killed by SIGPIPE.
 const CLOSED_PIPE = 141;
 
-/** `text` with its control characters spelt out, as it may come from DNS or a stranger's file. */
+/** Escapes control characters as `\xNN`, because `text` may come from DNS or another user. */
 export function printable(text: string): string {
   return text.replace(
     // deno-lint-ignore no-control-regex
@@ -14,7 +16,7 @@ export function printable(text: string): string {
   );
 }
 
-/** Where a command's words go. */
+/** A command's standard output and standard error. */
 export class Terminal {
   constructor(readonly program: string) {}
 
@@ -33,7 +35,7 @@ export class Terminal {
     try {
       writeAll(Deno.stderr, `${text}\n`);
     } catch {
-      // There is nowhere left to say so.
+      // There is nowhere left to report the error.
     }
   }
 
@@ -42,7 +44,7 @@ export class Terminal {
     this.err(printable([this.program, ...parts].join(": ")));
   }
 
-  /** Writes a warning that is about no one filesystem, if there is one. */
+  /** Writes a warning that names no filesystem. Does nothing if `warning` is empty or undefined. */
   warn(warning: string | undefined): void {
     if (warning) this.log("warning", warning);
   }
@@ -56,7 +58,10 @@ export class Terminal {
   }
 }
 
-/** The exit status for `errors`: their own for a single argument, and a summary for several. */
+/**
+ * Returns the exit status for `errors`. With one argument, it is the code of the first error.
+ * With several, it is the general failure code, unless there is an internal or a usage error.
+ */
 export function exitStatus(
   errors: readonly (LockerError | undefined)[],
   argumentCount: number,
