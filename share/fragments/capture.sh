@@ -1,12 +1,18 @@
 # shellcheck shell=bash
-# Runs a command for lib/import/bash.ts. Arguments: SET_UP COMMAND
-# Standard output gets items, each a letter, a text and a NUL. The rest goes to standard error.
+# Runs a command for lib/import/bash.ts, and reports the shell's state before and after it.
+# Arguments: SET_UP COMMAND
+# The command's own output goes to standard error. Standard output gets a series of items, each of
+# which is a letter, some text and a NUL:
+#   vNAME=VALUE  an exported variable     tCOMMAND  a simple command that the shell ran
+#   fNAME=TEXT   a function               sSTATUS   the end of a snapshot (before, then after)
+#   aNAME=TEXT   an alias                 eSTATUS   the last item, even if the command exits
+#   oNAME=TEXT   umask or ulimit
 . ./restore_memory_limit.sh
 
 # A file that the command sources must not see our arguments as its own.
 lockers_setup=$1 lockers_command=$2; set --
 
-# The command may have changed IFS, PATH and the options, so this depends on none of them.
+# Prints a snapshot. It must work even if the command has changed IFS, PATH or the shell's options.
 lockers_state() {
   set -f +aeuvx
   local IFS=$'\n' lockers_name
@@ -23,7 +29,7 @@ lockers_state() {
   printf 's%s\0' "$1"
 }
 
-# It is called with $_, which thus stays as it was.
+# Records a command in the trace. The trap passes "$_" as the last argument, which preserves $_.
 lockers_note() { lockers_trace+=("$BASH_COMMAND"); }
 
 lockers_watch() {
@@ -38,7 +44,8 @@ lockers_report() {
   lockers_state "$1"
 }
 
-# Copies lines up to the mark. What the command leaves running then holds no pipe of the caller's.
+# Copies the command's output up to the word lockers_end_of_output. With this relay in between, a
+# background process of the command holds only our pipe open, and not a pipe of the caller's.
 lockers_relay() {
   while IFS= read -r lockers_line; do
     case $lockers_line in
@@ -51,9 +58,9 @@ lockers_relay() {
 exec 9>&1 >&2
 {
   exec 8>&2 2>&1
-  # Outside a function, where the command's "declare -x" would be local.
+  # This is not a function, because "declare -x" in the command would then make a local variable.
   (
-    # A terminal must show a question that ends in no newline.
+    # On a terminal, bypass the relay, which would hold back a prompt that has no newline.
     [ ! -t 8 ] || exec >&8 2>&8
     exec 8>&-
     eval "$lockers_setup" >/dev/null 2>&1 9>&-
@@ -61,7 +68,7 @@ exec 9>&1 >&2
     eval "$lockers_command" 9>&- && lockers_status=0 || lockers_status=$?
     { lockers_report "$lockers_status" >&9; } 2>/dev/null
   )
-  # The reader stops here, as what is left running may keep the pipe open.
+  # bash.ts stops reading at this item, because a background process may keep the pipe open.
   printf 'e%s\0' $? >&9
   echo lockers_end_of_output
 } | lockers_relay

@@ -1,7 +1,8 @@
 # shellcheck shell=sh
-# Begins each file that add --save writes for a Bourne shell.
+# The helper functions at the top of each file that add --save writes for a Bourne shell.
 
-# Whether add would find the variable $1 set. zsh always has a MANPATH, if only an empty one of its own.
+# Whether add would see the variable $1 as set. zsh always defines MANPATH, so in zsh an empty
+# variable counts only if it is exported.
 lockers_has() {
   case ${ZSH_VERSION-} in
     '') eval "[ -n \"\${$1+set}\" ]" ;;
@@ -9,20 +10,20 @@ lockers_has() {
   esac
 }
 
-# Whether the home can stand as it is in a list, and in the record of what is added.
+# Whether HOME is absolute, and needs no escaping in a list or in the record of added lockers.
 lockers_has_plain_home() {
   case ${HOME-} in *[:,%]* | [!/]* | '') return 1 ;; esac
 }
 
-# Leaves in lockers_new the list $1 with $2 in front, and with what it lacks of $3 behind. In the
-# arguments, a colon ends each element.
+# lockers_list LIST FRONT BACK sets lockers_new to LIST with FRONT prepended and BACK appended.
+# A colon follows every element. For example, lockers_list a:b:c: c: a:d: gives c:a:b:d:
 lockers_list() {
   lockers_rest=$1 lockers_new=$2 lockers_back=:$3
   while [ -n "$lockers_rest" ]; do
     lockers_one=${lockers_rest%%:*} lockers_rest=${lockers_rest#*:}
-    # What goes in front leaves its old place.
+    # An element of FRONT is removed from its old position.
     case :$2 in *:"$lockers_one":*) continue ;; esac
-    # What would go behind stays where it is.
+    # An element of BACK that is already in the list stays where it is.
     case $lockers_back in *:"$lockers_one":*)
       lockers_back=${lockers_back%%:"$lockers_one":*}:${lockers_back#*:"$lockers_one":} ;;
     esac

@@ -1,18 +1,19 @@
 # shellcheck shell=sh disable=SC2154 # setup sets work.
-# For setup, which owns one marked block in each file that it edits, and no other line.
-# The first line of a block also tells what else was done to make room, so that it can be undone.
+# The functions with which setup edits files. In each file, setup owns only the block between a
+# BEGIN line and an END line. The BEGIN line may end in a note of what else setup did, such as
+# creating the file or adding a missing final newline, so that --remove can undo that too.
 BEGIN='# BEGIN lockers setup'
 END='# END lockers setup'
 MADE_FILE=', which made this file'
 MADE_DIRECTORY=', which made this file and its directory'
 ENDED_LINE=', which ended the line above'
 
-# block_in FILE prints the lines between the marks.
+# block_in FILE prints the lines between BEGIN and END.
 block_in() {
   [ ! -f "$1" ] || sed -n "/^$BEGIN/,/^$END\$/{/^$BEGIN/d; /^$END\$/d; p;}" "$1"
 }
 
-# note_in FILE prints what follows the first mark.
+# note_in FILE prints the note at the end of the BEGIN line.
 note_in() { sed -n "s/^$BEGIN//p" "$1"; }
 
 has_block() { [ -f "$1" ] && grep -q "^$BEGIN" "$1"; }
@@ -29,11 +30,11 @@ check_editable() {
   esac
 }
 
-# lines_before FILE and lines_after FILE print what lies around the block, byte for byte.
+# lines_before FILE and lines_after FILE print the text outside the block, byte for byte.
 lines_before() { sed "/^$BEGIN/,\$d" "$1"; }
 lines_after() { sed "1,/^$END\$/d" "$1"; }
 
-# replace FILE puts $work/new in its place in one step, as a shell may be reading it.
+# replace FILE replaces FILE with $work/new atomically, because a shell may be reading it.
 replace() {
   real=$(readlink -f -- "$1")
   draft=${real%/*}/.lockers-setup.$$
@@ -42,7 +43,7 @@ replace() {
   mv "$draft" "$real"
 }
 
-# update FILE replaces it, and says so, unless it is the same as $work/new.
+# update FILE replaces FILE with $work/new and reports that, unless the two are the same.
 update() {
   cmp -s "$work/new" "$1" && return
   replace "$1"
@@ -50,9 +51,10 @@ update() {
   has_changed=yes
 }
 
+# marked NOTE TEXT prints a whole block.
 marked() { printf '%s\n' "$BEGIN$1" "$2" "$END"; }
 
-# put FILE first|last TEXT makes TEXT the block of FILE. One that is there keeps its place.
+# put FILE first|last TEXT makes TEXT the block of FILE. An existing block keeps its position.
 put() {
   if has_block "$1"; then
     lines_before "$1"; marked "$(note_in "$1")" "$3"; lines_after "$1"
@@ -70,7 +72,7 @@ put() {
   update "$1"
 }
 
-# take_out FILE undoes put. A file that has gained other lines stays.
+# take_out FILE undoes put. It deletes a file that put created, unless that has gained other lines.
 take_out() {
   has_block "$1" || return 0
   note=$(note_in "$1")
@@ -90,7 +92,8 @@ take_out() {
   has_changed=yes
 }
 
-# put_whole FILE TEXT writes a file that cannot begin with a mark, in a directory of our own.
+# put_whole FILE TEXT writes a file without BEGIN and END lines, in a directory of our own.
+# It is for a zsh completion, whose first line must be #compdef.
 put_whole() {
   mkdir -p "${1%/*}"
   printf '%s\n' "$2" > "$work/new"

@@ -1,6 +1,7 @@
 # shellcheck shell=sh disable=SC2034 # The launcher and athrun include this, and use lockers_bin.
-# Sets lockers_bin to the directory that really holds this script. What lies beside a link to the
-# script may be anyone's. Links to directories do no harm, as the kernel follows them before "..".
+# Sets lockers_bin to the directory that really holds this script. A symlink to the script is
+# resolved, because it may be in anyone's directory. Symlinks to directories need no resolving,
+# because the kernel follows them before it applies "..".
 lockers_self=$0
 case $0 in */*) ;; *) lockers_self=./$0 ;; esac
 if [ -L "$lockers_self" ]; then

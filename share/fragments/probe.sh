@@ -1,7 +1,8 @@
 # shellcheck shell=sh
-# The probe process of lib/os/probe_process.ts. It reads lines "ID PATH", and answers each with "ID".
-# It reads what Deno will: a file's start or, where the path ends in a slash, a directory and the
-# types of its entries. If $0 is "parallel", no request waits for another.
+# The probe process of lib/os/probe_process.ts. It answers each input line "ID PATH" with "ID".
+# It accesses each path before Deno does, so that a frozen file server blocks this process and not
+# Deno. It reads the start of a file or, if the path ends in a slash, a directory and the types of
+# its entries. If $0 is "parallel", no request waits for another.
 probe() {
   if [ -f "$2" ]; then
     read -r _ < "$2"

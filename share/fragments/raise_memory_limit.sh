@@ -1,6 +1,7 @@
 # shellcheck shell=sh disable=SC3045 # Every sh that we run on has ulimit -H, -S and -v.
-# Makes room for Deno, or else ends with one line. The launcher, athrun and add --init include it.
-# V8 reserves a little over 32 GiB of addresses as it starts, and aborts if it cannot.
+# Raises the soft virtual memory limit to the hard limit, or exits with a message if that is too low
+# for Deno. launcher.sh, start_binary.sh and athrun include this file.
+# V8 reserves a little over 32 GiB of virtual memory as it starts, and aborts if it cannot.
 # 34603008 KiB is 33 GiB.
 lockers_hard=$(ulimit -H -v)
 [ "$lockers_hard" = unlimited ] || [ "$lockers_hard" -ge 34603008 ] || {
@@ -8,6 +9,6 @@ lockers_hard=$(ulimit -H -v)
     "run add --save FILE without that limit, and source the file here" >&2
   exit 2
 }
-# The programs that a command starts get this limit back.
+# restore_memory_limit.sh restores the old soft limit for the programs that a command starts.
 export LOCKERS_SOFT_LIMIT="${LOCKERS_SOFT_LIMIT:-$(ulimit -S -v)}"
 ulimit -S -v "$lockers_hard"

@@ -1,6 +1,7 @@
-# shellcheck shell=sh disable=SC2034 # Those that include this use lockers_exec.
-# To evaluate no output is a success. So under --init this shell outlives the program, and prints
-# code that fails in every shell if that does. The function evaluates code once more.
+# shellcheck shell=sh disable=SC2034 # The files that include this one use lockers_exec.
+# eval "$(add --init bash)" would succeed if add died without output. So with --init, this shell
+# does not exec add, but waits for it. If add fails, the trap prints code that fails in any shell.
+# With --shell, the add function evaluates the output first, so the code is wrapped in an echo.
 lockers_exec=
 case " $* " in
   *" --shell "*" --init"[\ =]*) trap 'set -- $?; [ $1 = 0 ] || echo "echo /bin/sh -c \\\"exit $1\\\";"' EXIT ;;

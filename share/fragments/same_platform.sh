@@ -1,6 +1,8 @@
 # shellcheck shell=sh
-# For a saved file whose lockers were chosen by platform. Arguments: SYSNAME RELEASE LOADER OTHER_LOADER
-# lib/saved/conditions.ts says what each shows.
+# lockers_is_platform SYSNAME RELEASE LOADER OTHER_LOADER tests, without starting a process, whether
+# this machine has the platform for which add --save wrote the file. An ATHENA_SYS that the user set
+# decides. Otherwise /etc/os-release must match RELEASE, and the dynamic loader LOADER must exist
+# without OTHER_LOADER, which identifies the processor. lib/saved/conditions.ts picks the arguments.
 lockers_is_platform() {
   case ${ATHENA_SYS-} in
     '' | "${LOCKERS_DETECTED_ATHENA_SYS-}") ;;

@@ -1,5 +1,5 @@
 # shellcheck shell=sh
-# Does for the binary $0 what a script's launcher does for itself, as far as that is needed.
+# Starts the compiled binary $0 for the add function, with the parts of launcher.sh that it needs.
 . ./report_failure.sh
 . ./keep_functions.sh
 . ./raise_memory_limit.sh

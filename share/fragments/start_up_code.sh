@@ -1,11 +1,12 @@
-# shellcheck shell=sh disable=SC2154 # setup sets top, bin, with_module, off_path and the file names.
-# For setup: the code that shells read as they start. Each has a definition, and a part for logins,
-# which runs once the profile has reset PATH. It refreshes only lockers that the shell inherited.
-# No path here holds a character that means something between single quotes.
+# shellcheck shell=sh disable=SC2154 # setup sets top, bin, with_module, off_path and file names.
+# Generates the code that setup puts in the shells' start-up files. Each shell gets two parts:
+# - SHELL_code defines add, and sets lockers_inherited if the shell started with lockers added.
+# - SHELL_login_code runs after the profile has reset PATH, and refreshes those inherited lockers.
+# setup has rejected any path with a character that is special between single quotes.
 
 definition() { "$bin/add" --static --init "$1" || fail "$bin/add does not start"; }
 
-# if_set VALUE LINE ...
+# if_set VALUE LINE ... prints the lines unless VALUE is empty.
 if_set() { [ -z "$1" ] || { shift; printf '%s\n' "$@"; }; }
 
 RESTORE_FAILED='lockers: this login was restoring inherited lockers; add --purge drops them'
@@ -16,13 +17,13 @@ bourne_code() {
   if_set "$with_module" 'unalias module 2>/dev/null || :' "eval '$MODULE'" \
     "[ -n \"\${BASH_ENV+set}\" ] || export BASH_ENV=$SCRIPTS"
   if_set "$off_path" "case :\$PATH: in *:'$bin':*) ;; *) PATH=\${PATH:+\$PATH:}'$bin' ;; esac"
-  # shellcheck disable=SC2016 # For that shell to expand.
+  # shellcheck disable=SC2016 # The shell that reads the start-up file expands this.
   echo 'lockers_inherited=${LOCKERS_ADDED-}'
 }
 
 origin() { echo "# $top/share/lockers/setup writes these lines, and its --remove takes them out."; }
 
-# zsh reads this too, from Red Hat's zshrc and in jobs.
+# This code must work in zsh too, which reads it through Red Hat's zshrc and in job scripts.
 sh_code() {
   origin
   # shellcheck disable=SC2016
@@ -44,8 +45,8 @@ fi
 END
 }
 
-# A script gets add as it would inherit it, without lockers_pid, so that eval "$(add -b NAME)" still
-# prints code. The redirection keeps these lines out of the trace of bash -x.
+# Prints the file that BASH_ENV names. It leaves lockers_pid unset, so that add acts as an inherited
+# function, and eval "$(add -b NAME)" still works. The redirection hides these lines from bash -x.
 bash_script_code() {
   add=$(definition bash) || exit
   echo '{ if ! declare -F add > /dev/null; then'
@@ -62,15 +63,16 @@ zsh_code() {
   echo "(( \${fpath[(Ie)${ZSH_COMPLETION%/*}]} )) || fpath+=(${ZSH_COMPLETION%/*})"
 }
 
-# compinit stops at a directory of fpath that others than root may change, as staff often may an
-# installation. So fpath gets a directory in /etc, and the file there calls the installed one.
+# compinit prompts about any fpath directory that users other than root can write to, as is common
+# for an installation. So fpath gets a directory in /etc, whose file sources the installed one.
 zsh_completion_code() {
   echo '#compdef add athdir athrun attach attachandrun detach fsid machtype nfsid zinit'
   origin
   echo "source '$top/share/zsh/site-functions/_'\$service"
 }
 
-# Red Hat's bashrc, kshrc and zshrc also read profile.d, outside a login. Its bashrc sets BASHRCSOURCED.
+# Red Hat's bashrc, kshrc and zshrc also read profile.d in shells that are not logins, so this code
+# tests for a login. BASHRCSOURCED shows that Red Hat's bashrc has been read.
 bourne_login_code() {
   cat <<END
 if [ -n "\${lockers_inherited-}" ] &&
@@ -98,7 +100,8 @@ endif
 END
 }
 
-# In csh and fish, exit would only end the file. csh has a prompt even if its input is a pipe.
+# csh and fish use exec to end the shell, because exit would only leave the start-up file.
+# csh sets $prompt even if its input is a pipe, so this also tests for a terminal.
 csh_login_code() {
   cat <<END
 if (\$?lockers_inherited) then
@@ -120,7 +123,7 @@ fish_code() {
   if_set "$with_module" 'function module; add --module $argv; end' \
     "set -q BASH_ENV; or set -gx BASH_ENV $SCRIPTS"
   if_set "$off_path" "contains -- '$bin' \$PATH; or set -gxa PATH '$bin'"
-  # The last directory has what fish generates from the manuals, which must not hide our files.
+  # Our completions go before the last directory, which has those that fish generates from manuals.
   cat <<END
 set fish_complete_path \$fish_complete_path[1..-2] '$top/share/fish/vendor_completions.d' \$fish_complete_path[-1]
 set -g lockers_inherited "\$LOCKERS_ADDED"

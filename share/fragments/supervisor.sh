@@ -1,7 +1,7 @@
 # shellcheck shell=sh
 # Runs a program for lib/os/program.ts. Arguments: SECRET_FILE PROGRAM ARGUMENT...
-# The program's whole process group ends when the pipe on standard input closes, which it does even
-# under kill -9. So nothing carries on behind the back of the run that mends the attachtab.
+# It kills the whole process group when the pipe on standard input closes, which happens even if the
+# parent gets kill -9. So no orphaned program is still working when a later run starts to recover.
 . ./restore_memory_limit.sh
 exec 3<&0 </dev/null
 secret=$1; shift
@@ -10,7 +10,7 @@ secret=$1; shift
 { read -r _ <&3; [ -z "$secret" ] || rm -f "$secret"; kill 0; } >/dev/null 2>&1 &
 
 "$@" 3<&-
-# Keeps the status while the watcher is sent away.
+# Save the program's exit status in $1, and then stop the watcher.
 set -- $?
 kill $!; wait $! 2>/dev/null
 exit "$1"
