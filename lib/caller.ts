@@ -62,7 +62,9 @@ export function policyFor(
   { isHelper }: { isHelper: boolean },
 ): Policy {
   if (personal) return POLICIES.user;
-  const attachRootOverrides = root ? { sharesMountpoints: false, notesLinks: false } : {};
+  const attachRootOverrides: Partial<Policy> = root
+    ? { sharesMountpoints: false, registersLinks: false }
+    : {};
   return { ...POLICIES[isHelper ? "helper" : "root"], mounts: uid === 0, ...attachRootOverrides };
 }
 

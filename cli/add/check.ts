@@ -8,7 +8,7 @@ import { createLimiter } from "../../lib/os/waiting.ts";
 import type { Site } from "../../lib/site.ts";
 import { progressLine } from "../common/progress.ts";
 import { printable } from "../common/terminal.ts";
-import type { Answer } from "./task.ts";
+import type { TaskResult } from "./task.ts";
 
 // `add --check`: does a dry run of adding each version of each locker, and reports the failures.
 
@@ -33,7 +33,7 @@ async function namesInSearchPath(site: Site): Promise<string[]> {
 export async function checkLockers(
   site: Site,
   given: string[],
-): Promise<Answer> {
+): Promise<TaskResult> {
   const names = given.length ? given : await namesInSearchPath(site);
   const platform = detectPlatform(site.env);
   const onProgress = progressLine((done, total) => `add: tried ${done} of ${total} lockers`);

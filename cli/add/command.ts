@@ -28,7 +28,7 @@ import {
 } from "./options.ts";
 import { printData, readerFor } from "./output.ts";
 import { abbreviatedPath } from "./path.ts";
-import { type AddTask, type Answer, dropPermissions, taskOf } from "./task.ts";
+import { type AddTask, dropPermissions, taskOf, type TaskResult } from "./task.ts";
 
 // The entry point of `add`: parses the arguments, and dispatches to the task that they ask for.
 // A process cannot change its parent's environment, so `add` prints code for the shell to evaluate.
@@ -48,7 +48,7 @@ function terminalFor({ relay }: Caller, terminal: Terminal): Terminal {
   return relay ? new RelayedTerminal(terminal.program, relay) : terminal;
 }
 
-async function runCapture(command: string, terminal: Terminal): Promise<Answer> {
+async function runCapture(command: string, terminal: Terminal): Promise<TaskResult> {
   const { lines, omissions } = await capture(command);
   for (const omission of omissions) terminal.warn(`left out: ${omission}`);
   if (!lines.length && !omissions.length) {
@@ -89,7 +89,7 @@ async function printPath(
   terminal.err(shown.join((caller.shell ?? csh).hasWordLists ? " " : ":"));
 }
 
-async function runTask(task: AddTask, args: AddArguments, terminal: Terminal): Promise<Answer> {
+async function runTask(task: AddTask, args: AddArguments, terminal: Terminal): Promise<TaskResult> {
   const site = (): Promise<Site> => openSiteFor(terminal, args.debug);
   switch (task.kind) {
     case "import":

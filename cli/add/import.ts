@@ -3,7 +3,7 @@ import { ExitCode } from "../../lib/os/error.ts";
 import type { Site } from "../../lib/site.ts";
 import { progressLine } from "../common/progress.ts";
 import { printable, type Terminal } from "../common/terminal.ts";
-import type { Answer } from "./task.ts";
+import type { TaskResult } from "./task.ts";
 
 // The progress messages and the report of `add --import`. lib/import/import.ts does the work.
 
@@ -42,7 +42,7 @@ export async function runImport(
   site: Site,
   { directory, names }: { directory: string; names: string[] },
   terminal: Terminal,
-): Promise<Answer> {
+): Promise<TaskResult> {
   const results = await importModules(site, directory, {
     names,
     onProgress: createProgressReporter(terminal),

@@ -5,7 +5,7 @@ import { readAdditions } from "../../lib/environment/additions.ts";
 import { fits, formatLabel, parentNames } from "../../lib/environment/label.ts";
 import type { Added } from "../../lib/environment/locker.ts";
 import { NoDefault } from "../../lib/locker/version_choice.ts";
-import { withoutNetwork } from "../../lib/lookup/local.ts";
+import { resolveLocally } from "../../lib/lookup/local.ts";
 import { readVariable } from "../../lib/os/environment.ts";
 import { ExitCode } from "../../lib/os/error.ts";
 import type { Site } from "../../lib/site.ts";
@@ -119,7 +119,7 @@ const SUBCOMMANDS: [
 async function withSlashForAt(word: string, { added, openSite }: ModuleCall): Promise<string> {
   if (!word.includes("@") || filterAdded([word], added).length) return word;
   const [name = word] = /^[^/]*@[^/]*/.exec(word) ?? [];
-  return await withoutNetwork(await openSite(), name) ? word : word.replace(/@(?=[^@]*$)/, "/");
+  return await resolveLocally(await openSite(), name) ? word : word.replace(/@(?=[^@]*$)/, "/");
 }
 
 /** Returns the handler of the subcommand `word`. Throws if it is unknown or `names` do not fit. */

@@ -1,10 +1,10 @@
 import { basename } from "@std/path";
-import { ADDED } from "../../lib/environment/additions.ts";
+import { ADDED_VARIABLE } from "../../lib/environment/additions.ts";
 import type { Changes } from "../../lib/environment/change.ts";
 import type { ReadVariable } from "../../lib/environment/edit.ts";
-import { OLD } from "../../lib/environment/history.ts";
+import { OLD_VALUE_PREFIX } from "../../lib/environment/history.ts";
 import { splitNonEmpty } from "../../lib/os/collections.ts";
-import { readVariable, SYSTEM_LIBRARIES } from "../../lib/os/environment.ts";
+import { EMPTY_LOADER_PATHS, readVariable } from "../../lib/os/environment.ts";
 import { generalError, type LockerError, toLockerError } from "../../lib/os/error.ts";
 import { ifPossible } from "../../lib/os/file_errors.ts";
 import { shellCode } from "../../lib/os/shell_code.ts";
@@ -52,7 +52,10 @@ export function codeFor(
   };
   // Pair each variable with the variable that saves its old value, so that both change or neither.
   const names = new Set([...athenaPath === undefined ? [] : ["PATH"], ...variables.keys()]);
-  const pairs = Map.groupBy(names, (name) => name.startsWith(OLD) ? name.slice(OLD.length) : name);
+  const pairs = Map.groupBy(
+    names,
+    (name) => name.startsWith(OLD_VALUE_PREFIX) ? name.slice(OLD_VALUE_PREFIX.length) : name,
+  );
   return Array.from(pairs, ([name, pair]) => {
     try {
       return pair.map(statementFor);
@@ -68,7 +71,7 @@ function classifyStdout(): number {
   const userShell = basename(ifPossible(() => readVariable("SHELL")) || "csh");
   return new Deno.Command("/bin/sh", {
     args: ["-c", shellCode("classify_stdout.sh"), "sh", String(Deno.ppid), userShell],
-    env: SYSTEM_LIBRARIES,
+    env: EMPTY_LOADER_PATHS,
     stdout: "inherit",
     stderr: "inherit",
   }).outputSync().code;
@@ -113,7 +116,9 @@ export function showText({ reports, variables }: Changes): string {
       return [name, `${keyword} ${variable} ${value}`, where];
     })
   );
-  const lines = [...variables].filter(([name]) => name === ADDED || !name.startsWith("LOCKERS_"))
+  const lines = [...variables].filter(([name]) =>
+    name === ADDED_VARIABLE || !name.startsWith("LOCKERS_")
+  )
     .map(([name, value]) => printable(`${name} would be ${value ?? "unset"}`));
   const results = lines.join("\n") || "Nothing would change.";
   if (!rows.length) return results;

@@ -3,7 +3,7 @@ import type { Platform } from "../../lib/arch/platform.ts";
 import { type Root, withoutRoot } from "../../lib/caller.ts";
 import { readAdditions } from "../../lib/environment/additions.ts";
 import type { ReadVariable } from "../../lib/environment/edit.ts";
-import { OLD, OLD_END } from "../../lib/environment/history.ts";
+import { OLD_VALUE_END, OLD_VALUE_PREFIX } from "../../lib/environment/history.ts";
 import { formatLabel } from "../../lib/environment/label.ts";
 import { isWithin } from "../../lib/os/files.ts";
 
@@ -21,7 +21,7 @@ function platformSuffix(platform: Platform, path: string | undefined): string | 
 /** Maps the first directory that each added prefix or version put on `PATH` to its label. */
 function labelsByDirectory(read: ReadVariable, platform: Platform): Map<string, string> {
   const { lockers, edits } = readAdditions(read);
-  const before = read(`${OLD}PATH`)?.slice(0, -OLD_END.length).split(":") ?? [];
+  const before = read(`${OLD_VALUE_PREFIX}PATH`)?.slice(0, -OLD_VALUE_END.length).split(":") ?? [];
   const names = new Map<string, string>();
   for (const locker of lockers.filter(({ version, foundAt }) => version ?? foundAt)) {
     const [top = ""] = locker.tops;

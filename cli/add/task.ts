@@ -7,7 +7,7 @@ import type { AddArguments, AddItem } from "./options.ts";
 // Turns the parsed arguments of `add` into the one task to run, and rejects conflicting options.
 
 /** The result of a task: lines for standard output, and an exit status. */
-export interface Answer {
+export interface TaskResult {
   lines?: string[];
   status?: number;
 }
@@ -28,7 +28,7 @@ export interface ChangeTask {
 /** What a subcommand of `module` needs besides the names and options of `add`. */
 export interface ModuleExtras {
   /** Computes the result of a subcommand that changes nothing, such as `list` or `is-loaded`. */
-  ask?: () => Answer | Promise<Answer>;
+  ask?: () => TaskResult | Promise<TaskResult>;
   /** As in {@link ChangeTask}. */
   isAllOrNothing?: boolean;
 }
@@ -45,7 +45,7 @@ export type AddTask =
   /** Completion of the word `start`. */
   | { kind: "names"; start: string; onlyAdded: boolean }
   /** A subcommand of `module` that changes nothing. */
-  | { kind: "question"; ask: () => Answer | Promise<Answer> };
+  | { kind: "question"; ask: () => TaskResult | Promise<TaskResult> };
 
 /** The options that exclude each other, in the order in which a message names them. */
 const MODES = ["list", "show", "check", "json", "save", "capture", "import", "names", "init"];

@@ -7,7 +7,7 @@ import type { Locker } from "../../lib/environment/locker.ts";
 import { namesOfType } from "../../lib/environment/locker_roots.ts";
 import { type Environment, isResolvable } from "../../lib/os/environment.ts";
 import { inputError } from "../../lib/os/error.ts";
-import { checkInReach, isDirectorySync, trimSlashes } from "../../lib/os/files.ts";
+import { checkDenoCanAccess, isDirectorySync, trimSlashes } from "../../lib/os/files.ts";
 import { formatCommand } from "../../lib/shell/quoting.ts";
 import { paintFor } from "../common/colour.ts";
 import { printFindings } from "../common/findings.ts";
@@ -60,7 +60,7 @@ export async function printCheck(
   platform: Platform,
   path: string,
 ): Promise<number> {
-  checkInReach(path);
+  checkDenoCanAccess(path);
   if (!isResolvable(env, path) || !isDirectorySync(path)) {
     const byName = `; for a locker's name, run: athdir --check "$(${
       formatCommand(["attach", "-p", path])

@@ -6,7 +6,7 @@ import {
   PLATFORM_VARIABLES,
   readEnvironment,
 } from "../../lib/os/environment.ts";
-import { checkInReach } from "../../lib/os/files.ts";
+import { checkDenoCanAccess } from "../../lib/os/files.ts";
 import type { Command } from "../common/main.ts";
 import {
   flag,
@@ -109,7 +109,7 @@ function directoriesFor(env: Environment, platform: Platform, query: AthdirOptio
     const paths = candidatesFor(platform, query).map(({ path }) => path);
     return query.conventional ? paths.slice(0, 1) : paths;
   }
-  if (query.path && !query.conventional) checkInReach(query.path);
+  if (query.path && !query.conventional) checkDenoCanAccess(query.path);
   const found = findDirectory(platform, query);
   if (found === undefined) return [];
   return query.conventional || isResolvable(env, found) ? [found] : [];

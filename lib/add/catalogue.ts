@@ -9,8 +9,8 @@ import { isForHelper } from "../helper/attach.ts";
 import type { IoOptions } from "../locker/tree.ts";
 import { NoDefault } from "../locker/version_choice.ts";
 import type { VersionQuery } from "../locker/versions.ts";
-import { attachedNames, knownNames, withoutNetwork } from "../lookup/local.ts";
-import { reconcile } from "../lookup/resolve.ts";
+import { attachedNames, knownNames, resolveLocally } from "../lookup/local.ts";
+import { resolveWithAttachtab } from "../lookup/resolve.ts";
 import type { Resolution } from "../model/record.ts";
 import type { AttachRequest } from "../model/request.ts";
 import { typeOf } from "../mount/types.ts";
@@ -64,8 +64,8 @@ const LISTING_EFFECTS: Effects = {
 async function lookUpOffline(site: Site, { name }: AttachRequest): Promise<Resolution> {
   // A listing changes nothing, so the attachtab is read once and not for each name.
   const attached = site.once("attached names", () => attachedNames(site));
-  const defined = !attached.has(name) && await withoutNetwork(site, name);
-  return defined || await reconcile(site, name, ({ isAttached }) => {
+  const defined = !attached.has(name) && await resolveLocally(site, name);
+  return defined || await resolveWithAttachtab(site, name, ({ isAttached }) => {
     const what = isAttached ? "Hesiod is not asked" : "it was attached, but has gone";
     return Promise.reject(
       new LockerError(isAttached ? ExitCode.unreachable : ExitCode.noSource, what),

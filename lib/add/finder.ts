@@ -112,7 +112,7 @@ export class Finder {
         const found = await this.#readInPlace(part, task)
           .catch((error) => failed(failureOf(name, error)));
         if (found) task.inPlace.set(name, found);
-        part.isLeftAlone = found !== undefined;
+        part.isUsedInPlace = found !== undefined;
       }),
     );
     return expansion;

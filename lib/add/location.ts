@@ -5,7 +5,7 @@ import { applyAllowRules, applyMountpointRules, type Plan } from "../attach/plan
 import { realPathsOf } from "../caller.ts";
 import { acceptsEnvironment } from "../config/apply_rules.ts";
 import { localCopyOf } from "../lookup/local_copy.ts";
-import { isChosen } from "../model/entry.ts";
+import { isUserChosen } from "../model/entry.ts";
 import type { Filesystem } from "../model/filesystem.ts";
 import { type AttachRequest, isExplicit } from "../model/request.ts";
 import { canCreate } from "../mount/mountpoint.ts";
@@ -101,7 +101,7 @@ function attachedLocation(
   const { request, filesystem, recorded, attached, credential } = plan;
   const { source, mountpoint } = filesystem;
   const isLoc = recorded.type === "LOC";
-  const mayBeUserSymlink = !typeOf(filesystem).mounts && (!attached || isChosen(attached));
+  const mayBeUserSymlink = !typeOf(filesystem).mounts && (!attached || isUserChosen(attached));
   // A symlink that another user can repoint never goes into a path variable.
   const link = mayBeUserSymlink && isControlledByOtherUser(site, mountpoint) ? source : mountpoint;
   const isPersonal = site.personal && isWithin(link, site.root);

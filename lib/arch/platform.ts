@@ -1,4 +1,4 @@
-import { DETECTED, type Environment } from "../os/environment.ts";
+import { DETECTED_PREFIX, type Environment } from "../os/environment.ts";
 import { ifAccessible } from "../os/file_errors.ts";
 import { wordsOf } from "../os/text_file.ts";
 
@@ -193,7 +193,7 @@ export function releaseName(): string {
  * because a job may have inherited it from another machine.
  */
 function userSetValue(env: Environment, name: PlatformVariable): string | undefined {
-  return env[name] === env[`${DETECTED}${name}`] ? undefined : env[name];
+  return env[name] === env[`${DETECTED_PREFIX}${name}`] ? undefined : env[name];
 }
 
 /** Returns this machine's platform. A user's own `ATHENA_SYS` or `ATHENA_SYS_COMPAT` wins. */
@@ -225,9 +225,9 @@ export function stalePlatformUpdates(
   read: (name: string) => string | undefined,
 ): [name: string, value: string][] {
   return Object.entries(variablesOf(platform)).flatMap(([name, value]): [string, string][] => {
-    const detected = read(DETECTED + name);
+    const detected = read(DETECTED_PREFIX + name);
     const isStale = detected !== undefined && detected !== value && detected === read(name);
-    return isStale ? [[name, value], [DETECTED + name, value]] : [];
+    return isStale ? [[name, value], [DETECTED_PREFIX + name, value]] : [];
   });
 }
 

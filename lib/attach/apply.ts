@@ -1,9 +1,9 @@
 import { basename, dirname } from "@std/path";
 import { escapeName, formatEntry } from "../attachtab/format.ts";
 import type { Lock } from "../attachtab/lock.ts";
-import { type OverriddenFields, Unwritable } from "../attachtab/table.ts";
+import { type OriginalFields, Unwritable } from "../attachtab/table.ts";
 import { NO_HOME } from "../caller.ts";
-import { claimed, type Entry } from "../model/entry.ts";
+import { type Entry, withOwner } from "../model/entry.ts";
 import type { Filesystem } from "../model/filesystem.ts";
 import type { AttachRequest } from "../model/request.ts";
 import { isInPlace } from "../mount/state.ts";
@@ -43,10 +43,10 @@ async function releaseOldMountpoints(site: Site): Promise<void> {
 }
 
 /** The fields of the original record that an option or a local copy may hide in `entry`. */
-function overriddenFieldsOf(
+function originalFieldsOf(
   { recorded: { type, source, mode }, hasCopy }: Plan,
   entry: Entry,
-): OverriddenFields | undefined {
+): OriginalFields | undefined {
   if (hasCopy) return { mode, type, source };
   return mode === entry.mode ? undefined : { mode };
 }
@@ -57,7 +57,7 @@ async function recordInPlace(site: Site, plan: Plan, entry: Entry): Promise<void
   const stored = table.at(entry.key);
   entry.mode = await realModeOf(site, entry);
   if (!plan.attached && entry.named && entry.name === plan.request.name) {
-    table.writing(() => table.setOverrides(entry.key, overriddenFieldsOf(plan, entry)));
+    table.writing(() => table.setOriginal(entry.key, originalFieldsOf(plan, entry)));
   }
   const isUnchanged = stored && formatEntry(stored) === formatEntry(entry);
   if (isUnchanged) table.writing(() => table.linkName(entry));
@@ -83,7 +83,7 @@ async function makeChange(
     await commitAttach(site, lock, entry, async () => {
       for (const step of steps) await step.run();
       entry.mode = await realModeOf(site, entry);
-      site.table.setOverrides(entry.key, overriddenFieldsOf(plan, entry));
+      site.table.setOriginal(entry.key, originalFieldsOf(plan, entry));
     });
   } else {
     await recordInPlace(site, plan, entry);
@@ -160,7 +160,7 @@ async function recordMembers(
   const key = isCurrent(stored) ? stored.key : escapeName(name);
   await withEntryLock(site, key, () => {
     const entry = table.at(key) ?? emptyMulEntry(name, key);
-    table.save(claimed({ ...entry, mountpoint }, owner, locked));
+    table.save(withOwner({ ...entry, mountpoint }, owner, locked));
   });
   await releaseOldMountpoints(site);
 }

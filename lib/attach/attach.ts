@@ -1,5 +1,5 @@
 import { isAutomounted } from "../caller.ts";
-import { ATTACHTAB } from "../lookup/attached.ts";
+import { FROM_ATTACHTAB } from "../lookup/attached.ts";
 import type { Entry } from "../model/entry.ts";
 import type { Filesystem } from "../model/filesystem.ts";
 import type { AttachRequest } from "../model/request.ts";
@@ -112,8 +112,8 @@ async function prepare(task: AttachTaskState): Promise<Prepared> {
   if (candidate.attached) return { plan, warnings };
   await effects.checkSource(site, plan);
   if (effects.triggerAutomount && isAutomounted(site, plan.filesystem.mountpoint)) {
-    candidate.isUnmapped = !await effects.triggerAutomount(site, plan.filesystem);
-    if (candidate.isUnmapped) return { plan: await updatePlan(task), warnings };
+    candidate.automountFailed = !await effects.triggerAutomount(site, plan.filesystem);
+    if (candidate.automountFailed) return { plan: await updatePlan(task), warnings };
   }
   return { plan, warnings };
 }
@@ -168,7 +168,7 @@ function startMembers(
     const results = await Array.fromAsync(finishes, (finish) => finish());
     const outcomes = results.flatMap(({ outcomes }) => outcomes);
     if (!outcomes.length || outcomes.some(({ filesystem }) => filesystem)) {
-      const isLookedUp = record.where !== ATTACHTAB;
+      const isLookedUp = record.where !== FROM_ATTACHTAB;
       const error = await settle(effects.recordMembers(site, request, { names, isLookedUp }));
       if (error) outcomes.push({ name: request.name, error, warnings: [] });
     }
@@ -183,10 +183,10 @@ function startMembers(
 export function startAttaching(
   site: Site,
   effects: Effects,
-  { request, records, isLeftAlone }: Expansion,
+  { request, records, isUsedInPlace }: Expansion,
 ): Finish {
   const { name } = request;
-  if (isLeftAlone) {
+  if (isUsedInPlace) {
     return () => Promise.resolve({ outcomes: [{ name, warnings: [] }], attempts: [] });
   }
   const start = (attempt: Attempt): Finish => {

@@ -3,7 +3,7 @@ import { chooserOf, isChosenByOtherUser } from "../attachtab/links.ts";
 import { isAutomounted } from "../caller.ts";
 import { sourceProblemOf } from "../lookup/attached.ts";
 import { firstHesiodSource } from "../lookup/resolve.ts";
-import { claimed, type Entry } from "../model/entry.ts";
+import { type Entry, withOwner } from "../model/entry.ts";
 import { isCallersChoice } from "../model/request.ts";
 import type { Step } from "../mount/filesystem_type.ts";
 import { entryAt, isInPlace, occupantOf } from "../mount/state.ts";
@@ -127,7 +127,7 @@ function takeOverLink(
     locked: holder?.locked ?? false,
   };
   return {
-    entry: claimed(entry, owner, request.lock),
+    entry: withOwner(entry, owner, request.lock),
     replaces: holder && { ...holder, keep: true },
     steps: [removalStep(mountpoint, "rm"), ...typeOf(filesystem).steps(site, plan)],
   };
@@ -136,7 +136,7 @@ function takeOverLink(
 /** The change for a mountpoint that autofs manages: only the attachtab is updated. */
 function automountedChange(plan: Plan, entry: Entry, stored: Entry | undefined): MountpointChange {
   if (stored?.source === entry.source) {
-    return { entry: claimed(stored, plan.owner, plan.request.lock), steps: [] };
+    return { entry: withOwner(stored, plan.owner, plan.request.lock), steps: [] };
   }
   return { entry: { ...entry, keep: true }, replaces: stored, steps: [] };
 }
@@ -163,7 +163,7 @@ function mustRecreate(site: Site, plan: Plan, holder: Entry | undefined): boolea
 /** Adds the caller to the owners of `holder`. */
 function shareEntry({ owner, request }: Plan, entry: Entry, holder: Entry): MountpointChange {
   const named = holder.named || entry.named && holder.name === entry.name;
-  return { entry: { ...claimed(holder, owner, request.lock), named }, steps: [] };
+  return { entry: { ...withOwner(holder, owner, request.lock), named }, steps: [] };
 }
 
 /** Records a symlink or mount that is already in place but has no valid entry. */
@@ -191,7 +191,7 @@ async function replacementEntry(
     );
   }
   if (!isSameName) return entry;
-  return claimed({ ...entry, owners: holder.owners, locked: holder.locked }, owner, request.lock);
+  return withOwner({ ...entry, owners: holder.owners, locked: holder.locked }, owner, request.lock);
 }
 
 /**

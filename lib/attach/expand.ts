@@ -24,7 +24,7 @@ export interface Expansion {
   /** The caller defined the name, in `LOCKER_PATH` or a personal attach.conf. */
   own?: boolean | undefined;
   /** `add` uses the locker's directory in place, so there is nothing to attach. */
-  isLeftAlone?: boolean;
+  isUsedInPlace?: boolean;
 }
 
 /** Returns `expansion` and all its members, at any depth. */

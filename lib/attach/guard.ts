@@ -1,11 +1,11 @@
 import { basename, dirname, join } from "@std/path";
 import { escapeName } from "../attachtab/format.ts";
-import { isChosenByOtherUser, wasSitesLink } from "../attachtab/links.ts";
+import { isChosenByOtherUser, isDetachedSiteSymlink } from "../attachtab/links.ts";
 import { withoutRoot } from "../caller.ts";
 import { requireTrust, type RuleContext } from "../config/apply_rules.ts";
 import { parseRecord } from "../lookup/parse_record.ts";
 import { resolve } from "../lookup/resolve.ts";
-import { isChosen } from "../model/entry.ts";
+import { isUserChosen } from "../model/entry.ts";
 import { type Filesystem, isReadOnlyMode } from "../model/filesystem.ts";
 import { isExplicit } from "../model/request.ts";
 import { typeOf } from "../mount/types.ts";
@@ -89,7 +89,7 @@ export async function guardPath(
   ) {
     // A user's symlink may lead anywhere, and a user's server can claim that root owns any file.
     const entry = table.at(escapeName(path));
-    if (guarded && entry && isChosen(entry) || isChosenByOtherUser(table, path, site.uid)) {
+    if (guarded && entry && isUserChosen(entry) || isChosenByOtherUser(table, path, site.uid)) {
       refuse(mountpoint, `is inside ${entry?.name ?? path}, which a user chose`);
     }
     if (guarded && info && !info.isSymlink) {
@@ -134,7 +134,7 @@ export async function guardUserMountpoint(
     refuse(mountpoint, "is not directly under /mit, and no mountpoint rule accepts it");
   }
   const siteFilesystems = await siteFilesystemsOn(site, mountpoint);
-  const isReserved = siteFilesystems.length > 0 || wasSitesLink(mountpoint);
+  const isReserved = siteFilesystems.length > 0 || isDetachedSiteSymlink(mountpoint);
   if (isReserved && !siteFilesystems.some((filesystem) => filesystem.source === source)) {
     refuse(mountpoint, "is that of a locker which the site defines");
   }

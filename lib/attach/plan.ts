@@ -12,7 +12,7 @@ import { localCopyOf } from "../lookup/local_copy.ts";
 import type { Entry } from "../model/entry.ts";
 import type { Filesystem, Mode } from "../model/filesystem.ts";
 import { type AttachRequest, isCallersChoice } from "../model/request.ts";
-import type { Credential, Mounting } from "../mount/filesystem_type.ts";
+import type { Credential, MountSpec } from "../mount/filesystem_type.ts";
 import { isResolved, placeMountpoint } from "../mount/mountpoint.ts";
 import { typeOf } from "../mount/types.ts";
 import { badMountpointError } from "../os/error.ts";
@@ -24,7 +24,7 @@ import { guardMode, guardPath, guardRequest, guardUserMountpoint } from "./guard
 // helper's security checks.
 
 /** One way to attach a filesystem that attach.conf allows. Making a plan changes nothing. */
-export interface Plan extends Mounting {
+export interface Plan extends MountSpec {
   credential: Credential | undefined;
   /** The attach.conf rules that applied, as `FILE:LINE: rule`. */
   decisions: string[];
@@ -49,7 +49,7 @@ export interface PlanInput {
   /** The locker's attachtab entry, if it is already attached and in place. */
   attached?: Entry | undefined;
   /** The automounter was tried, and did not mount this filesystem. */
-  isUnmapped?: boolean;
+  automountFailed?: boolean;
 }
 
 /** Checks the options of `request`, and gathers what the rules need to know. */

@@ -1,4 +1,4 @@
-import { isChosen } from "../model/entry.ts";
+import { isUserChosen } from "../model/entry.ts";
 import { ifAccessible, ifExists, ifPossible } from "../os/file_errors.ts";
 import { readSymlink, tryRemove } from "../os/files.ts";
 import { escapeName } from "./format.ts";
@@ -31,7 +31,7 @@ export function chooserOf(mountpoint: string): Chooser | undefined {
 }
 
 /** Whether the registry still lists a site symlink at `mountpoint` that a user has detached. */
-export function wasSitesLink(mountpoint: string): boolean {
+export function isDetachedSiteSymlink(mountpoint: string): boolean {
   const registered = readSymlink(registryPath(mountpoint));
   return registered !== undefined && registered.startsWith("site:") && !chooserOf(mountpoint);
 }
@@ -63,7 +63,7 @@ export function isChosenByOtherUser(table: Attachtab, path: string, uid: number 
   const chooser = chooserOf(path);
   if (chooser) return chooser === "user";
   const entry = table.at(escapeName(path));
-  return entry !== undefined && isChosen(entry) &&
+  return entry !== undefined && isUserChosen(entry) &&
     entry.owners.some((owner) => owner && owner !== uid);
 }
 

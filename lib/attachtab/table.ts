@@ -15,7 +15,7 @@ import { Lock } from "./lock.ts";
 // - `directory/`: an empty file for each directory that `attach` created.
 // - `.new/`: drafts, which are renamed into place.
 // - `.locks/`: the lock and journal of each entry that is being changed.
-// - `.modes/`: symlinks whose targets hold the entries' `OverriddenFields`.
+// - `.modes/`: symlinks whose targets hold the entries' `OriginalFields`.
 
 // `.locks` is private, because any user who could open a lock could block the whole machine.
 const FOLDER_MODES = {
@@ -39,7 +39,7 @@ function nextStamp(): number {
  * A record's original values for the fields that its entry may override. `type` and `source` are
  * present if `local-dir` had a copy of the locker, whether or not the copy was used.
  */
-export interface OverriddenFields {
+export interface OriginalFields {
   mode: Mode;
   type?: string;
   source?: string;
@@ -232,15 +232,15 @@ export class Attachtab {
   }
 
   /** Returns the record's original values, if an option or a local copy overrode them. */
-  overridesOf({ key }: Entry): OverriddenFields | undefined {
+  originalOf({ key }: Entry): OriginalFields | undefined {
     const stored = readSymlink(`${this.path}/.modes/${key}`);
     const [, mode, type, source] = /^([rwnm])(?: (\S+) (.+))?$/.exec(stored ?? "") ?? [];
     if (!mode) return undefined;
     return type && source ? { mode: mode as Mode, type, source } : { mode: mode as Mode };
   }
 
-  /** Stores or clears what {@link overridesOf} returns for `key`. The caller must hold its lock. */
-  setOverrides(key: string, fields: OverriddenFields | undefined): void {
+  /** Stores or clears what {@link originalOf} returns for `key`. The caller must hold its lock. */
+  setOriginal(key: string, fields: OriginalFields | undefined): void {
     tryRemove(`${this.path}/.modes/${key}`);
     if (!fields) return;
     const stored = [fields.mode, fields.type, fields.source].filter(Boolean).join(" ");
@@ -257,7 +257,7 @@ export class Attachtab {
   remove(entry: Entry): void {
     this.writing(() => {
       this.unlinkName(entry);
-      this.setOverrides(entry.key, undefined);
+      this.setOriginal(entry.key, undefined);
       ifExists(() => Deno.removeSync(this.file("mountpoint", entry.key)));
     });
   }

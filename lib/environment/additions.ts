@@ -8,13 +8,13 @@ import { type Added, isMul } from "./locker.ts";
 // the environment, so that subshells and jobs inherit it. additions_text.ts has its format.
 
 /** The variable that lists the added lockers, as in `gcc/12:sipb`. */
-export const ADDED = "LOCKERS_ADDED";
+export const ADDED_VARIABLE = "LOCKERS_ADDED";
 
 /**
  * The variable that holds the home directory that `%h` stood for. It is separate from the record so
  * that a saved file can set it without starting a process.
  */
-export const HOME = "LOCKERS_HOME";
+export const HOME_VARIABLE = "LOCKERS_HOME";
 
 // BSD csh limits the length of a word, so the record is split over LOCKERS_RECORD_1, _2 and so on.
 const PIECE_PREFIX = "LOCKERS_RECORD_";
@@ -58,7 +58,7 @@ function readRecordText(read: ReadVariable): string {
 
 /** Returns the labels in `LOCKERS_ADDED`, or the `recorded` labels if it was truncated. */
 function readLabels(read: ReadVariable, recorded: string[]): string[] {
-  const text = read(ADDED) ?? "";
+  const text = read(ADDED_VARIABLE) ?? "";
   return text && recorded.join(":").startsWith(text) ? recorded : splitNonEmpty(text, ":");
 }
 
@@ -67,7 +67,7 @@ function readLabels(read: ReadVariable, recorded: string[]): string[] {
  * record only supplies their details.
  */
 export function readAdditions(read: ReadVariable): Additions {
-  const record = parseAdditions(readRecordText(read), read(HOME));
+  const record = parseAdditions(readRecordText(read), read(HOME_VARIABLE));
   const byLabel = new Map(record.lockers.map((locker) => [listedLabel(locker), locker]));
   const all = readLabels(read, [...byLabel.keys()]).map((label) => {
     const locker = byLabel.get(label) ?? fromListedLabel(label);
@@ -88,11 +88,14 @@ export function variablesFor(
   additions: Additions,
   read: ReadVariable,
 ): Map<string, string | undefined> {
-  const variables = new Map([[ADDED, additions.lockers.map(listedLabel).join(":") || undefined]]);
+  const variables = new Map([[
+    ADDED_VARIABLE,
+    additions.lockers.map(listedLabel).join(":") || undefined,
+  ]]);
   const pieces = piecesOf(formatAdditions(additions));
   const count = Math.max(pieces.length, readPieces(read).length);
   for (let index = 0; index < count; index++) {
     variables.set(PIECE_PREFIX + (index + 1), pieces[index]);
   }
-  return variables.set(HOME, homeIn(additions.edits));
+  return variables.set(HOME_VARIABLE, homeIn(additions.edits));
 }

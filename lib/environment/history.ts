@@ -13,10 +13,10 @@ import { fallbackOf } from "./path_list.ts";
 // gcc's element is only deleted from `value`, so that the user's change survives.
 
 /** The prefix of the variable that stores another's old value, as in `LOCKERS_OLD_PATH`. */
-export const OLD = "LOCKERS_OLD_";
+export const OLD_VALUE_PREFIX = "LOCKERS_OLD_";
 
 /** Ends a stored old value, because some shells cannot set a value that ends in a newline. */
-export const OLD_END = ";";
+export const OLD_VALUE_END = ";";
 
 /** A variable's original value, the added lockers' edits, and its current value. Immutable. */
 export interface History {

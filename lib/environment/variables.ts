@@ -4,8 +4,8 @@ import type { OwnedEdit, ReadVariable } from "./edit.ts";
 import {
   type History,
   type IsInsideLocker,
-  OLD,
-  OLD_END,
+  OLD_VALUE_END,
+  OLD_VALUE_PREFIX,
   rebased,
   withEdits,
   withoutEdits,
@@ -52,8 +52,10 @@ export class Variables {
   }
 
   #readOldValue(variable: string, edits: readonly OwnedEdit[]): string | undefined {
-    const stored = this.read(OLD + variable);
-    if (stored === undefined || stored.endsWith(OLD_END)) return stored?.slice(0, -OLD_END.length);
+    const stored = this.read(OLD_VALUE_PREFIX + variable);
+    if (stored === undefined || stored.endsWith(OLD_VALUE_END)) {
+      return stored?.slice(0, -OLD_VALUE_END.length);
+    }
     for (const { owner } of edits) this.truncatedOwners.add(owner);
     // A truncated list still shows some of the old elements, but any other truncated value is
     // useless.
@@ -103,7 +105,7 @@ export class Variables {
   /** Whether `variable`, or its `LOCKERS_OLD_` variable, is too long to pass to a program. */
   isTooLong(variable: string): boolean {
     const { value = "", old = "" } = this.histories.get(variable) ?? {};
-    return [`${variable}=${value}`, `${OLD}${variable}=${old}${OLD_END}`]
+    return [`${variable}=${value}`, `${OLD_VALUE_PREFIX}${variable}=${old}${OLD_VALUE_END}`]
       .some((text) => isLongerThan(text, MAX_VARIABLE_BYTES));
   }
 
@@ -149,7 +151,7 @@ export class Variables {
     for (const [variable, { value }] of this.histories) yield [variable, value];
     for (const [variable, { old, edits }] of this.histories) {
       const isKept = edits.length > 0 && old !== undefined;
-      yield [OLD + variable, isKept ? old + OLD_END : undefined];
+      yield [OLD_VALUE_PREFIX + variable, isKept ? old + OLD_VALUE_END : undefined];
     }
   }
 }

@@ -27,7 +27,7 @@ import { callHelper, mayCallHelper } from "./call.ts";
  */
 export function isForHelper(site: Site, expansion: Expansion): boolean {
   if (site.helper === undefined) return false;
-  const parts = flattenExpansion(expansion).filter(({ isLeftAlone }) => !isLeftAlone);
+  const parts = flattenExpansion(expansion).filter(({ isUsedInPlace }) => !isUsedInPlace);
   const isOutsideMit = ({ request, records }: Expansion): boolean =>
     records.some((record) =>
       "filesystem" in record &&

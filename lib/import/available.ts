@@ -21,7 +21,7 @@ function isDefaultLink(directory: string, name: string): boolean {
  * Parses the output of `module -t avail`. It has lines such as `/opt/modulefiles:` (a heading),
  * `gcc/12(default:stable) <tag>` (a module with its symbolic versions) and `cc(@)` (an alias).
  */
-export function availableIn(text: string): Available {
+export function parseModuleAvail(text: string): Available {
   const files: string[] = [];
   const aliases = new Set<string>();
   let directory = "";

@@ -28,7 +28,7 @@ export interface Captured {
 }
 
 /** The modules that are loaded in `state`, in order. */
-export function loadedIn(state: ShellState | undefined): string[] {
+export function loadedModules(state: ShellState | undefined): string[] {
   return state?.variables.get("LOADEDMODULES")?.split(":").filter(Boolean) ?? [];
 }
 
@@ -66,7 +66,7 @@ export async function capture(command: string): Promise<Captured> {
   const seconds = 10 + Math.ceil(5 * (Date.now() - start) / 1000);
   const second = await runWithMarkers(command, first, { ...options, seconds });
   const { edits, omissions } = editsFrom(first, second, DEFAULT_FILTER);
-  const loaded = loadedIn(first.before).join(", ");
+  const loaded = loadedModules(first.before).join(", ");
   if (loaded) {
     omissions.unshift(
       `what the modules that are loaded already did (${loaded}); unload them first`,

@@ -12,7 +12,7 @@ export interface Checked extends Comparison {
 
 /** What the checks need from the importer. */
 export interface CheckContext {
-  bench: Sandbox;
+  sandbox: Sandbox;
   write(conversion: Conversion, form: Form): void;
   /** Runs `work` on several `items` concurrently. It must start them in order. */
   each(items: Conversion[], work: (item: Conversion) => Promise<Checked[]>): Promise<Checked[]>;
@@ -36,7 +36,7 @@ function sortNeedsFirst(conversions: Conversion[]): Conversion[] {
 async function checkOne(
   conversion: Conversion,
   form: Form,
-  { bench: sandbox, write }: CheckContext,
+  { sandbox, write }: CheckContext,
 ): Promise<Checked> {
   const run = await loadInSandbox(conversion, sandbox);
   const resultOf = async (form: Form): Promise<Checked> => (
@@ -61,9 +61,9 @@ export function checkAll(conversions: Conversion[], context: CheckContext): Prom
   const notStarted = new Set(conversions.map(({ name }) => name));
   const checks = new Map<string, Promise<Checked>>();
   return context.each(sortNeedsFirst(conversions), async (conversion) => {
-    const { name, usual, flat, loading: { loaded } } = conversion;
+    const { name, withNeeds, flat, loading: { loaded } } = conversion;
     notStarted.delete(name);
-    const form = flat && loaded.some((module) => notStarted.has(module)) ? flat : usual;
+    const form = flat && loaded.some((module) => notStarted.has(module)) ? flat : withNeeds;
     if (form === flat) context.write(conversion, form);
     const checked = Promise.all(loaded.map((module) => checks.get(module)))
       .then(() => checkOne(conversion, form, context));

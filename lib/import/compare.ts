@@ -7,7 +7,7 @@ import { LockerError, settle } from "../os/error.ts";
 import { ifPossible } from "../os/file_errors.ts";
 import { openSite, type Site } from "../site.ts";
 import type { Run } from "./bash.ts";
-import { loadedIn } from "./capture.ts";
+import { loadedModules } from "./capture.ts";
 import type { Conversion, Form } from "./convert.ts";
 import { nonVariableChanges } from "./edits.ts";
 import { containsWord, DEFAULT_FILTER } from "./markers.ts";
@@ -120,7 +120,7 @@ export async function loadInSandbox(
   };
   const run = await settle(sandbox.modules.run(loading.command, changes));
   if (run instanceof LockerError) return run.message;
-  const isLoaded = !run.status && loadedIn(run.after).includes(name);
+  const isLoaded = !run.status && loadedModules(run.after).includes(name);
   return isLoaded ? run : "it does not load with other variables and another home";
 }
 

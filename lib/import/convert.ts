@@ -10,7 +10,7 @@ import { isWithin } from "../os/files.ts";
 import { lineFor, quoteForConf } from "./edits.ts";
 import type { LoadResult, ModuleInspector } from "./inspector.ts";
 import { containsWord } from "./markers.ts";
-import type { Shown } from "./shown.ts";
+import type { ModuleInfo } from "./shown.ts";
 
 // Turns what a module does when it is loaded into the lines of a locker.conf.
 
@@ -26,7 +26,7 @@ export interface Conversion {
   name: string;
   loading: LoadResult;
   /** The preferred form: the module's own edits, and `needs` for the modules that it loads. */
-  usual: Form;
+  withNeeds: Form;
   /** The fallback: the edits of all loaded modules, and no needs. Absent if it loads no other. */
   flat: Form | undefined;
 }
@@ -96,7 +96,7 @@ interface FormInputs {
   needs: string[];
   edits: Edit[];
   /** Returns the lockers that share a `family` with the module. They become conflicts. */
-  relativesOf(shown: Shown): string[];
+  relativesOf(shown: ModuleInfo): string[];
 }
 
 function formOf(
@@ -120,7 +120,7 @@ function formOf(
   );
   // Another module's `variant` command is no omission, because loading it has chosen the variant.
   const unread = shown.flatMap((one) =>
-    one.unread.filter((text) => one === own || !text.startsWith("variant "))
+    one.unsupported.filter((text) => one === own || !text.startsWith("variant "))
   );
   return {
     lines: [
@@ -166,7 +166,7 @@ export async function convert(
   return {
     name,
     loading,
-    usual: formOf(name, loading, { members: kin, needs, edits, relativesOf }),
+    withNeeds: formOf(name, loading, { members: kin, needs, edits, relativesOf }),
     flat: others.length ? formOf(name, loading, flat) : undefined,
   };
 }

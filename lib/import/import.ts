@@ -14,7 +14,7 @@ import { ModuleInspector } from "./inspector.ts";
 import { Modules } from "./modules.ts";
 import { sideBySideProblem } from "./neighbours.ts";
 import { beginsVersion, type OtherName, otherNamesOf } from "./other_names.ts";
-import type { Shown } from "./shown.ts";
+import type { ModuleInfo } from "./shown.ts";
 import {
   confFile,
   isOurLink,
@@ -146,7 +146,7 @@ class Importer {
       .flatMap((loading) => loading instanceof LockerError ? [] : [...loading.shown.values()]);
     const hasFamily = allShown.some(({ families }) => families.length);
     const families = hasFamily ? await this.#familyMembers() : undefined;
-    const relativesOf = (shown: Shown): string[] =>
+    const relativesOf = (shown: ModuleInfo): string[] =>
       shown.families.flatMap((family) => families?.get(family) ?? []);
     return await this.#each("converted", names, async (name) => {
       const loading = await inspector.loading(name);
@@ -163,7 +163,7 @@ class Importer {
       !this.all.includes(name);
     return isOnlyChoice
       ? only
-      : await this.modules.meaningOf(name, candidates).catch(() => undefined);
+      : await this.modules.resolveName(name, candidates).catch(() => undefined);
   }
 
   /** Returns the symlinks that make `add` resolve each {@link OtherName} as `module load` does. */
@@ -204,7 +204,7 @@ class Importer {
     const write = ({ name, loading }: Conversion, { lines }: Pick<Form, "lines">): unknown =>
       this.store(directory, [confFile(name, lines, loading.file)]);
     const results = await checkAll(conversions, {
-      bench: sandbox,
+      sandbox,
       write,
       each: (items, work) => this.#each("checked", items, work),
     });
@@ -297,8 +297,8 @@ export async function importModules(
   for (const alias of aliases.filter((alias) => isWanted(alias) && !linked.has(alias))) {
     importer.setResult(alias, "differs", "it is an alias");
   }
-  const confs = conversions.map(({ name, usual, loading }) =>
-    confFile(name, usual.lines, loading.file)
+  const confs = conversions.map(({ name, withNeeds, loading }) =>
+    confFile(name, withNeeds.lines, loading.file)
   );
   await withSandbox(site, { modules, directory }, (sandbox) =>
     withDirectoryLock(directory, () => {

@@ -2,11 +2,11 @@ import { getOrCreate } from "../os/collections.ts";
 import { generalError, LockerError, settle } from "../os/error.ts";
 import { isWithin } from "../os/files.ts";
 import type { Run } from "./bash.ts";
-import { loadedIn, runWithMarkers } from "./capture.ts";
+import { loadedModules, runWithMarkers } from "./capture.ts";
 import { editsFrom } from "./edits.ts";
 import { containsWord, DEFAULT_FILTER, isPersonal, type VariableFilter } from "./markers.ts";
 import { loadCommand, type Modules } from "./modules.ts";
-import { readShown, type Shown } from "./shown.ts";
+import { type ModuleInfo, parseModuleShow } from "./shown.ts";
 import type { InferredEdits } from "./variable.ts";
 
 // Finds out what a module does by running `module show` and `module load`. No modulefile is parsed.
@@ -23,7 +23,7 @@ export interface LoadResult extends InferredEdits {
   /** The modules that are loaded afterwards, including this module. */
   loaded: string[];
   /** The parsed output of `module show` for each module in `loaded`. */
-  shown: Map<string, Shown>;
+  shown: Map<string, ModuleInfo>;
   /** The variables that change. */
   touched: string[];
 }
@@ -53,7 +53,7 @@ function changedVariables({ before, after = before }: Run): string[] {
  * (USER), the load changes it, it is a list of paths, or it has the user's name outside their home.
  */
 function filterFor(
-  shown: Shown[],
+  shown: ModuleInfo[],
   { before: { variables } }: Run,
   touched: string[],
 ): VariableFilter {
@@ -75,8 +75,8 @@ export class ModuleInspector {
   constructor(readonly modules: Modules) {}
 
   /** Returns the parsed output of `module show`. Throws if that command times out. */
-  readonly shown: (name: string) => Promise<Shown> = memoised(async (name) =>
-    readShown(await this.modules.show(name))
+  readonly shown: (name: string) => Promise<ModuleInfo> = memoised(async (name) =>
+    parseModuleShow(await this.modules.show(name))
   );
 
   /** What loading a module does, or why it does not load. */
@@ -99,7 +99,7 @@ export class ModuleInspector {
 
   /** Loads `name` alone or, failing that, after its prerequisites. Throws if it does not load. */
   async #firstRun(name: string): Promise<{ command: string; run: Run }> {
-    const didLoad = (run: Run): boolean => !run.status && loadedIn(run.after).includes(name);
+    const didLoad = (run: Run): boolean => !run.status && loadedModules(run.after).includes(name);
     let command = loadCommand([name]);
     let run = await this.modules.run(command);
     const prerequisites = didLoad(run) ? [] : await this.#prerequisitesOf(name);
@@ -115,21 +115,24 @@ export class ModuleInspector {
    * Returns the parsed output of `module show`. That command fails if the modulefile reads a
    * variable that one of its dependencies sets, so it is retried after `command` has loaded them.
    */
-  async #shownInFull(name: string, command: string): Promise<Shown> {
+  async #shownInFull(name: string, command: string): Promise<ModuleInfo> {
     const alone = await this.shown(name);
     if (alone.isComplete) return alone;
     // Keep the first output too, as a modulefile may skip its `load` of an already loaded module.
     const { text, isOk } = await this.modules.show(name, command);
-    return readShown({ text: `${alone.text}\n${text}`, isOk });
+    return parseModuleShow({ text: `${alone.text}\n${text}`, isOk });
   }
 
   async #load(name: string): Promise<LoadResult> {
     const { command, run } = await this.#firstRun(name);
-    const loaded = loadedIn(run.after);
-    const shown = new Map<string, Shown>();
+    const loaded = loadedModules(run.after);
+    const shown = new Map<string, ModuleInfo>();
     for (const module of loaded) {
       const one = await settle(this.#shownInFull(module, command));
-      shown.set(module, one instanceof LockerError ? readShown({ text: "", isOk: false }) : one);
+      shown.set(
+        module,
+        one instanceof LockerError ? parseModuleShow({ text: "", isOk: false }) : one,
+      );
     }
     const touched = changedVariables(run);
     const filter = filterFor([...shown.values()], run, touched);

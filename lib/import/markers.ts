@@ -84,7 +84,7 @@ export function isFromCaller(text: string): boolean {
 }
 
 /** Removes each marked copy of the caller's `value` from `text`. */
-export function withoutCallers(text: string, value: string): string {
+export function removeMarkedValue(text: string, value: string): string {
   const marked = trimSlashes(withCallerMarkers(value));
   // A value such as "/" leaves only the marker, which would match the caller's other values too.
   return marked.length > CALLER_MARKER.length ? text.replaceAll(marked, "") : text;

@@ -1,9 +1,9 @@
 import { generalError, LockerError } from "../os/error.ts";
 import { canonical } from "../os/files.ts";
 import { quoteExactly } from "../shell/quoting.ts";
-import { type Available, availableIn } from "./available.ts";
+import { type Available, parseModuleAvail } from "./available.ts";
 import { type BashOptions, callerEnvironment, type Run, runInBash } from "./bash.ts";
-import { DEFINE_MODULE, loadedIn } from "./capture.ts";
+import { DEFINE_MODULE, loadedModules } from "./capture.ts";
 
 // Runs the site's real `module` command, which is Environment Modules or Lmod.
 
@@ -62,7 +62,7 @@ export class Modules {
         "export the function, or set MODULESHOME to where Modules or Lmod is installed";
       throw generalError(`there is no module command; ${remedy}`);
     }
-    const loaded = loadedIn(before).join(", ");
+    const loaded = loadedModules(before).join(", ");
     if (loaded) {
       const remedy = "import from a shell that has never loaded it";
       throw generalError(`module cannot unload ${loaded}; ${remedy}`);
@@ -98,7 +98,7 @@ export class Modules {
   async available(): Promise<Available & { hasHidden: boolean }> {
     for (const words of AVAIL_COMMANDS) {
       const { text, isOk } = await this.outputOf(`module ${words}`);
-      const available = availableIn(text);
+      const available = parseModuleAvail(text);
       const hasHidden = /--all|hidden/.test(words);
       if (isOk && available.modulefiles.length) return { ...available, hasHidden };
     }
@@ -113,7 +113,7 @@ export class Modules {
   }
 
   /** Returns the one of `candidates` that a name such as `gcc` or `gcc/stable` resolves to. */
-  async meaningOf(name: string, candidates: readonly string[]): Promise<string | undefined> {
+  async resolveName(name: string, candidates: readonly string[]): Promise<string | undefined> {
     // Both tools begin with the modulefile's path and a colon, even if the modulefile then fails.
     const files = (await this.show(name)).text.match(/\/.*?(?=(?:\.lua)?:(?:\s|$))/g) ?? [];
     const byLength = candidates.toSorted((a, b) => b.length - a.length);

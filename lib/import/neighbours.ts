@@ -1,6 +1,6 @@
 import { DEFAULT } from "../locker/versions.ts";
 import { LockerError, settle } from "../os/error.ts";
-import { loadedIn } from "./capture.ts";
+import { loadedModules } from "./capture.ts";
 import { type Conversion, lockerNameOf } from "./convert.ts";
 import type { ModuleInspector } from "./inspector.ts";
 
@@ -34,7 +34,7 @@ export async function sideBySideProblem(
     // If one of the two loads the other, its locker already has the edits of both.
     if (theirs.loaded.includes(name) || loading.loaded.includes(other)) continue;
     const run = await settle(inspector.modules.run(`${theirs.command} && ${loading.command}`));
-    const loaded = run instanceof LockerError ? [] : loadedIn(run.after);
+    const loaded = run instanceof LockerError ? [] : loadedModules(run.after);
     if (loaded.includes(name) && loaded.includes(other)) {
       const remedy = `rename them, as ${name}/1 and ${other}/1`;
       return `it loads beside ${other}, but here takes its place; ${remedy}`;

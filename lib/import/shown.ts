@@ -5,7 +5,7 @@ import { wordsOf } from "../os/text_file.ts";
 // arguments evaluated. Modules prints `conflict<TAB>gcc`, and Lmod prints `conflict("gcc")`.
 
 /** What `module show` reveals about a modulefile. The values of its edits come from loading it. */
-export interface Shown {
+export interface ModuleInfo {
   text: string;
   /** Whether `module show` got to the end of the modulefile. */
   isComplete: boolean;
@@ -22,7 +22,7 @@ export interface Shown {
   /** The elements that it takes out of lists. */
   removals: [variable: string, element: string][];
   /** The commands that we do not understand in full, as they are shown. */
-  unread: string[];
+  unsupported: string[];
 }
 
 /** One command of a modulefile. */
@@ -100,7 +100,9 @@ function prerequisitesIn({ name, args, plain, text }: ShownCommand): string[] {
   return /^prereq(?:\(|-all)/.test(text) ? names : names.slice(0, 1);
 }
 
-function removalsIn({ name, args: [variable = "", ...elements] }: ShownCommand): Shown["removals"] {
+function removalsIn(
+  { name, args: [variable = "", ...elements] }: ShownCommand,
+): ModuleInfo["removals"] {
   return name === "remove-path" ? elements.map((one) => [variable, one]) : [];
 }
 
@@ -113,7 +115,7 @@ function descriptionIn(lines: string[]): string | undefined {
 }
 
 /** Parses the output of `module show`, from either Modules or Lmod. */
-export function readShown({ text, isOk }: { text: string; isOk: boolean }): Shown {
+export function parseModuleShow({ text, isOk }: { text: string; isOk: boolean }): ModuleInfo {
   const calls = [...parseModulesOutput(text), ...parseLmodOutput(text)];
   const called = (pattern: RegExp): ShownCommand[] =>
     calls.filter(({ name }) => pattern.test(name));
@@ -129,6 +131,8 @@ export function readShown({ text, isOk }: { text: string; isOk: boolean }): Show
     families: plainIn(/^family$/),
     variables: called(EDITS).flatMap(({ args }) => args.find(isIdentifier) ?? []),
     removals: calls.flatMap(removalsIn),
-    unread: calls.filter((call) => !isUnderstood(call)).map(({ text }) => wordsOf(text).join(" ")),
+    unsupported: calls.filter((call) => !isUnderstood(call)).map(({ text }) =>
+      wordsOf(text).join(" ")
+    ),
   };
 }

@@ -5,8 +5,8 @@ import {
   containsWord,
   isFromCaller,
   piecesAroundHome,
+  removeMarkedValue,
   unmarked,
-  withoutCallers,
 } from "./markers.ts";
 
 // Infers the set, prepend and append edits of one variable from two runs of a command, the second
@@ -150,7 +150,7 @@ function sourcesOf(
   const found: Pick<CallerVariable, "name" | "isShared">[] = [];
   let rest = marked;
   for (const source of isFromCaller(marked) ? sources : []) {
-    const without = withoutCallers(rest, source.value);
+    const without = removeMarkedValue(rest, source.value);
     if (without !== rest) found.push(source);
     rest = without;
   }

@@ -78,12 +78,12 @@ async function holdsOnlyBuilds(version: Folder): Promise<boolean> {
 
 /** Turns `match` into a choice. Throws if `match` is not a usable version. */
 async function choiceOf(match: Match, { isAccepted }: ChoiceOptions): Promise<Choice> {
-  if (match.kind === "undecided") throw await NoDefault.in(match.folder);
+  if (match.kind === "no default") throw await NoDefault.in(match.folder);
   if (match.kind !== "version") throw match.error;
   const { folder, folder: { top, platform, path }, layout } = match;
   const aliases = await aliasesOf(folder);
   const hasBuilds = await holdsOnlyBuilds(folder) &&
-    (await whyNoDefault(folder)).kind === "undecided";
+    (await whyNoDefault(folder)).kind === "no default";
   const noDefault = hasBuilds ? await NoDefault.in(folder) : undefined;
   return { root: top.tree, platform, isAccepted, version: path, aliases, layout, noDefault };
 }
@@ -107,7 +107,7 @@ export async function chooseVersion(
   const byDefault = await findDefault(top);
   if (byDefault.kind === "absent") return rootChoice;
   // This is not an error yet, because the root may still provide manuals or a locker.conf.
-  if (byDefault.kind === "undecided" && byDefault.folder === top) {
+  if (byDefault.kind === "no default" && byDefault.folder === top) {
     return { ...rootChoice, noDefault: await NoDefault.in(top) };
   }
   return await choiceOf(byDefault, options);
@@ -128,12 +128,12 @@ export async function needsLink(choice: Choice): Promise<boolean> {
   const { root, noDefault } = choice;
   const holdsOnlyVersions = noDefault &&
     !["arch", "man", "info", "share"].some((name) => root.mayHold(name));
-  return !isUsedInPlace(choice) && !holdsOnlyVersions && !await root.isClosed();
+  return !isUsedInPlace(choice) && !holdsOnlyVersions && !await root.isForbidden();
 }
 
 /** Throws if the caller may not enter the chosen root. A version was checked when it was chosen. */
 export async function checkAccessible({ version, layout, platform }: Choice): Promise<void> {
-  const needsCheck = version === undefined && (layout.isPrefix || await layout.tree.isClosed());
+  const needsCheck = version === undefined && (layout.isPrefix || await layout.tree.isForbidden());
   const obstacle = needsCheck && await layout.whyUnusable(platform.sysname);
   if (obstacle) throw obstacle;
 }

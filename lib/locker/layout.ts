@@ -152,7 +152,7 @@ export class Layout {
       return permissionDenied(path ? `${tree.path}/${path}` : tree.path);
     }
     // The symlink is either dangling, or passes through a directory that the caller may not enter.
-    if (this.isPrefix && !path && tree.linkAt("bin") !== undefined) {
+    if (this.isPrefix && !path && tree.symlinkAt("bin") !== undefined) {
       const message = `${tree.path}/bin leads to no directory that you may enter`;
       return noSourceError(message);
     }

@@ -118,12 +118,12 @@ export class Tree {
   }
 
   /** Whether the caller may neither list nor enter the directory. */
-  async isClosed(): Promise<boolean> {
+  async isForbidden(): Promise<boolean> {
     return !this.#listing && !await this.mayEnter();
   }
 
   /** Returns the target of the symlink `name`, or `undefined` if `name` is not a symlink. */
-  linkAt(name: string): string | undefined {
+  symlinkAt(name: string): string | undefined {
     if (this.#listing && !this.#listing.get(name)?.isSymlink) return undefined;
     return readSymlink(`${this.path}/${name}`);
   }

@@ -15,9 +15,9 @@ export type VersionLookup =
   /** Nothing matches, so the search continues elsewhere. */
   | { kind: "absent" }
   /** The match is unusable (permission denied, or wrong platform), so the next best is tried. */
-  | { kind: "barred"; error: LockerError }
+  | { kind: "unusable"; error: LockerError }
   /** `folder` has usable versions, but no default. */
-  | { kind: "undecided"; folder: Folder }
+  | { kind: "no default"; folder: Folder }
   /** The `default` symlink leads to no version. The search stops rather than guess another. */
   | { kind: "broken"; error: LockerError };
 
@@ -47,7 +47,7 @@ async function resolveMember(member: Folder): Promise<VersionLookup> {
   if (await member.isGroup()) return await findDefault(member);
   const layout = await Layout.of(tree, platform, "inner");
   const error = await layout.whyUnusable(platform.sysname);
-  return error ? { kind: "barred", error } : { kind: "version", folder: member, layout };
+  return error ? { kind: "unusable", error } : { kind: "version", folder: member, layout };
 }
 
 /**
@@ -68,12 +68,12 @@ async function firstUsable(
 }
 
 function isFinal({ kind }: VersionLookup): boolean {
-  return kind !== "absent" && kind !== "barred";
+  return kind !== "absent" && kind !== "unusable";
 }
 
 /** Returns the member called `default`, or the member that a symlink of that name leads to. */
 async function markedDefault(folder: Folder): Promise<Folder | undefined> {
-  if (folder.tree.linkAt(DEFAULT) !== undefined) return await resolveLink(folder, DEFAULT);
+  if (folder.tree.symlinkAt(DEFAULT) !== undefined) return await resolveLink(folder, DEFAULT);
   const plain = await folder.child(DEFAULT);
   return await plain?.isMember() ? plain : undefined;
 }
@@ -110,16 +110,16 @@ async function findHighest(folder: Folder): Promise<VersionLookup> {
 export async function whyNoDefault(folder: Folder): Promise<VersionLookup> {
   const best = await firstUsable(folder.members());
   if (best.kind === "absent") return best;
-  if (best.kind !== "barred") return { kind: "undecided", folder };
+  if (best.kind !== "unusable") return { kind: "no default", folder };
   const { code, message } = best.error;
-  return { kind: "barred", error: new LockerError(code, `no version can be had: ${message}`) };
+  return { kind: "unusable", error: new LockerError(code, `no version can be had: ${message}`) };
 }
 
 /** Finds the default version of `folder`: the one marked `default`, or else the highest. */
 export async function findDefault(folder: Folder): Promise<VersionLookup> {
   const marked = await markedDefault(folder);
   if (marked) return await resolveMember(marked);
-  const target = folder.tree.linkAt(DEFAULT);
+  const target = folder.tree.symlinkAt(DEFAULT);
   if (target !== undefined) return await brokenDefault(folder, target);
   const highest = await findHighest(folder);
   return isFinal(highest) ? highest : await whyNoDefault(folder);
@@ -132,7 +132,7 @@ export async function findDefault(folder: Folder): Promise<VersionLookup> {
 async function stepInto(folder: Folder, name: string): Promise<Folder | undefined> {
   if (name === DEFAULT) return await markedDefault(folder) ?? await folder.child(name);
   const child = await folder.child(name);
-  const isAlias = !isNumbered(name) && folder.tree.linkAt(name) && !await child?.isVersion();
+  const isAlias = !isNumbered(name) && folder.tree.symlinkAt(name) && !await child?.isVersion();
   return isAlias && await resolveLink(folder, name) || child;
 }
 
@@ -159,15 +159,17 @@ export async function findByPath(
   folder: Folder,
   [wanted, ...rest]: string[],
 ): Promise<VersionLookup> {
-  if (await folder.tree.isClosed()) {
-    return { kind: "barred", error: permissionDenied(folder.tree.path) };
+  if (await folder.tree.isForbidden()) {
+    return { kind: "unusable", error: permissionDenied(folder.tree.path) };
   }
   if (wanted === undefined) return await folder.isMember() ? await resolveMember(folder) : ABSENT;
   if (wanted === DEFAULT && !rest.length) return await findDefault(folder);
   const exact = await stepInto(folder, wanted);
   const inside = exact ? await findByPath(exact, rest) : ABSENT;
   if (inside.kind !== "absent") return inside;
-  const hasExactMatch = exact ? await exact.isMember() : folder.tree.linkAt(wanted) !== undefined;
+  const hasExactMatch = exact
+    ? await exact.isMember()
+    : folder.tree.symlinkAt(wanted) !== undefined;
   if (hasExactMatch) return ABSENT;
   return await firstUsable(
     membersBeginningWith(folder, wanted),

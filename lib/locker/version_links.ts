@@ -10,7 +10,7 @@ import { DEFAULT, type Folder } from "./versions.ts";
  * is inside the locker, and absolute otherwise.
  */
 function linkTarget({ tree, top, path }: Folder, name: string): string | undefined {
-  const text = tree.linkAt(name);
+  const text = tree.symlinkAt(name);
   if (text === undefined) return undefined;
   const relative = join(path || ".", text, ".");
   if (text[0] !== "/" && !relative.startsWith("..")) return relative;

@@ -90,7 +90,7 @@ export class Folder {
   #candidates({ test = () => true, withHidden }: VersionQuery): string[] {
     return this.tree.directories.filter((name) =>
       (withHidden || name[0] !== ".") && test(name) && mayBeVersion(name) &&
-      (name !== DEFAULT || this.tree.linkAt(name) === undefined)
+      (name !== DEFAULT || this.tree.symlinkAt(name) === undefined)
     );
   }
 
@@ -128,7 +128,7 @@ export class Folder {
       ) {
         const child = await this.child(name);
         if (!child?.tree.names) continue;
-        if (holdsSoftware(child.tree) || child.tree.linkAt(DEFAULT)) return true;
+        if (holdsSoftware(child.tree) || child.tree.symlinkAt(DEFAULT)) return true;
       }
       return false;
     };
@@ -138,7 +138,7 @@ export class Folder {
 
   /** Whether this folder is a group: a directory of versions, with its own default. */
   async isGroup(): Promise<boolean> {
-    if (this.tree.linkAt(DEFAULT) !== undefined) {
+    if (this.tree.symlinkAt(DEFAULT) !== undefined) {
       return !isPrefix(this.platform, await layoutNames(this.tree), "inner");
     }
     if (await this.isVersion()) return false;
@@ -157,7 +157,7 @@ export class Folder {
   /** Whether this folder is a version or a group, or is inaccessible and named like a version. */
   async isMember(): Promise<boolean> {
     return await this.isVersion() || await this.isGroup() ||
-      hasNumber(this.name) && await this.tree.isClosed();
+      hasNumber(this.name) && await this.tree.isForbidden();
   }
 
   /** Lazily yields the members that pass `test` and are not hidden, best first. */

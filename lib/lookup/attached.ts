@@ -1,8 +1,8 @@
 import { normalize } from "@std/path";
 import { escapeName } from "../attachtab/format.ts";
-import type { Attachtab, OverriddenFields } from "../attachtab/table.ts";
+import type { Attachtab, OriginalFields } from "../attachtab/table.ts";
 import { withoutRoot } from "../caller.ts";
-import { type Entry, isChosen, membersOf } from "../model/entry.ts";
+import { type Entry, isUserChosen, membersOf } from "../model/entry.ts";
 import { recordOf, type Resolution } from "../model/record.ts";
 import { whyInvalid } from "../model/request.ts";
 import { resolveMountpoint } from "../mount/mountpoint.ts";
@@ -101,12 +101,12 @@ export async function servedBy<T extends Entry>(
  */
 export async function sourceProblemOf(site: Site, entry: Entry): Promise<LockerError | void> {
   const type = FILESYSTEM_TYPES.get(entry.type);
-  if (!type || type.mounts || !site.policy.seesUsersPaths && isChosen(entry)) return;
+  if (!type || type.mounts || !site.policy.seesUsersPaths && isUserChosen(entry)) return;
   return await settle(type.checkSource(site, entry));
 }
 
 /** The `where` of a record that was rebuilt from an attachtab entry. */
-export const ATTACHTAB = "the attachtab";
+export const FROM_ATTACHTAB = "the attachtab";
 
 /**
  * Whether `entry` keeps its source, rather than switching to or from a local copy.
@@ -114,7 +114,7 @@ export const ATTACHTAB = "the attachtab";
  */
 function keepsSource(
   entry: Entry,
-  overrides: OverriddenFields | undefined,
+  overrides: OriginalFields | undefined,
   copy: string | undefined,
 ): boolean {
   const copyWasDeclined = overrides?.source === entry.source;
@@ -126,17 +126,17 @@ function keepsSource(
  * Rebuilds the record of a name from its `entry`, or returns `undefined` if the entry is stale. The
  * result has `attached` only if the existing symlink or mount can be used as it is.
  */
-export async function fromEntry(
+export async function resolutionFromEntry(
   site: Site,
   table: Attachtab,
   entry: Entry,
 ): Promise<Resolution | undefined> {
-  const where = ATTACHTAB;
+  const where = FROM_ATTACHTAB;
   const members = membersOf(entry);
   if (members) return { records: [{ members, where, text: `MUL ${entry.mountpoint}` }] };
   const type = FILESYSTEM_TYPES.get(entry.type);
   if (!type) return undefined;
-  const overrides = table.overridesOf(entry);
+  const overrides = table.originalOf(entry);
   const copy = localCopyOf(site, entry.name);
   // This may be a local copy attached by an older release, which did not store the original record.
   if (copy && entry.type === "LOC" && !overrides?.source) return undefined;

@@ -33,7 +33,7 @@ export function isDefined(site: Site, name: string): boolean {
 }
 
 /** Looks a name up in attach.conf and the search path. */
-export async function withoutNetwork(site: Site, name: string): Promise<Resolution | undefined> {
+export async function resolveLocally(site: Site, name: string): Promise<Resolution | undefined> {
   const own = definedIn(site, "own", name);
   if (own) return { records: own, own: true };
   const siteRecords = definedIn(site, "site", name);

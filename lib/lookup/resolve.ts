@@ -10,8 +10,8 @@ import { resolveMountpoint } from "../mount/mountpoint.ts";
 import { FILESYSTEM_TYPES, typeOf } from "../mount/types.ts";
 import { badNameError, ExitCode, LockerError, settle, SystemFailure } from "../os/error.ts";
 import type { Site } from "../site.ts";
-import { ATTACHTAB, fromEntry } from "./attached.ts";
-import { knownNames, withoutNetwork } from "./local.ts";
+import { FROM_ATTACHTAB, resolutionFromEntry } from "./attached.ts";
+import { knownNames, resolveLocally } from "./local.ts";
 import { explicitRecord, parseRecord } from "./parse_record.ts";
 import { lockerAt } from "./search_path.ts";
 
@@ -67,7 +67,7 @@ export async function resolve(site: Site, what: string | AttachRequest): Promise
   if (explicit) return { records: [explicitRecord(site.config, request)] };
   return await site.once(
     `lookup ${name}`,
-    async () => await withoutNetwork(site, name) ?? await lookUpInHesiod(site, name),
+    async () => await resolveLocally(site, name) ?? await lookUpInHesiod(site, name),
   );
 }
 
@@ -117,12 +117,12 @@ async function mergeWithEntry(
   entry: Entry,
   defined: Resolution,
 ): Promise<Resolution> {
-  const record = await recordFor(site, defined, { ...entry, ...table.overridesOf(entry) });
+  const record = await recordFor(site, defined, { ...entry, ...table.originalOf(entry) });
   if (!record && !outlastsDefinition(site, table, entry, defined)) return defined;
-  const fromTable = await fromEntry(site, table, entry);
+  const fromTable = await resolutionFromEntry(site, table, entry);
   if (!fromTable?.attached) return defined;
   const own = defined.own ?? false;
-  if (record) return { ...fromTable, records: [{ ...record, where: ATTACHTAB }], own };
+  if (record) return { ...fromTable, records: [{ ...record, where: FROM_ATTACHTAB }], own };
   site.warn(
     `${entry.name} stays attached from ${entry.source}, though its definition has changed; detach it to follow that`,
   );
@@ -161,12 +161,12 @@ function answerOr(answer: Promise<Resolution>, fallback: Resolution): Promise<Re
  * | no              | the user's own, over a day old  | Hesiod's answer; the entry if unreachable |
  * | no              | any other                       | the entry                                 |
  */
-export async function reconcile(
+export async function resolveWithAttachtab(
   site: Site,
   name: string,
   askHesiod: (state: { isAttached: boolean }) => Promise<Resolution>,
 ): Promise<Resolution> {
-  const defined = await withoutNetwork(site, name);
+  const defined = await resolveLocally(site, name);
   // What the helper can attach belongs in the machine's attachtab, whatever the user's own says.
   const prefersMachine = site.helper !== undefined && !defined?.own;
   for (const table of tablesOf(site, { prefersMachine })) {
@@ -176,7 +176,7 @@ export async function reconcile(
     if (defined) {
       return belongsToHelper ? defined : await mergeWithEntry(site, table, entry, defined);
     }
-    const fromTable = await fromEntry(site, table, entry);
+    const fromTable = await resolutionFromEntry(site, table, entry);
     if (!fromTable) continue;
     const existing = belongsToHelper ? { records: fromTable.records } : fromTable;
     const needsRefresh = site.policy.renewsEntries && table === site.table &&
@@ -188,11 +188,11 @@ export async function reconcile(
 
 /** Whether the first local record of `name` still has the directory `source` as its source. */
 async function isDefinedAs(site: Site, name: string, source: string): Promise<boolean> {
-  const [record] = (await withoutNetwork(site, name))?.records ?? [];
+  const [record] = (await resolveLocally(site, name))?.records ?? [];
   return record !== undefined && "filesystem" in record && record.filesystem.source === source;
 }
 
-/** Like {@link resolve}, but an existing attachtab entry can answer; see {@link reconcile}. */
+/** Like {@link resolve}, but an existing attachtab entry can answer; see {@link resolveWithAttachtab}. */
 export async function resolveForAttach(site: Site, request: AttachRequest): Promise<Resolution> {
   validateRequest(request);
   const { name, explicit, force, mountpoint, foundAt } = request;
@@ -202,6 +202,6 @@ export async function resolveForAttach(site: Site, request: AttachRequest): Prom
   if (explicit || force || mountpoint !== undefined) return await resolve(site, request);
   return await site.once(
     `attached ${name}`,
-    () => reconcile(site, name, (state) => lookUpInHesiod(site, name, state)),
+    () => resolveWithAttachtab(site, name, (state) => lookUpInHesiod(site, name, state)),
   );
 }

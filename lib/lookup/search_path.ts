@@ -1,7 +1,7 @@
 import { type Definition, recordOf, type Resolution } from "../model/record.ts";
 import { whyInvalid } from "../model/request.ts";
 import { absolutePath, isResolvable } from "../os/environment.ts";
-import { badNameError, ExitCode, isOutOfReach, settle, toLockerError } from "../os/error.ts";
+import { badNameError, ExitCode, needsAllowAll, settle, toLockerError } from "../os/error.ts";
 import { ifAccessible } from "../os/file_errors.ts";
 import { isDirectory, reachDirectory } from "../os/file_server.ts";
 import { trimSlashes } from "../os/files.ts";
@@ -59,7 +59,7 @@ async function* respondingDirectories(site: Site): AsyncGenerator<SearchDirector
       const { code, message } = toLockerError(error);
       // After any other error, keep the directory so that each lookup in it fails. Skipping it
       // would silently give a locker of the same name from a later directory.
-      if (code !== ExitCode.unreachable && !isOutOfReach(error)) return directory;
+      if (code !== ExitCode.unreachable && !needsAllowAll(error)) return directory;
       site.warn(`passing over ${path} in ${where}: ${message}`);
     }
   };

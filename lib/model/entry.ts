@@ -24,11 +24,11 @@ export function membersOf(entry: Entry): string[] | undefined {
 }
 
 /** Whether a user chose the source or mountpoint of `entry`, with `-e`, `-m` or `NAME@DOMAIN`. */
-export function isChosen({ named, name }: Entry): boolean {
+export function isUserChosen({ named, name }: Entry): boolean {
   return !named || name.includes("@");
 }
 
 /** Returns a copy of `entry` with `owner` added to its owners, and locked if `lock` is true. */
-export function claimed(entry: Entry, owner: number, lock = false): Entry {
+export function withOwner(entry: Entry, owner: number, lock = false): Entry {
   return { ...entry, owners: unique([...entry.owners, owner]), locked: entry.locked || lock };
 }

@@ -21,7 +21,7 @@ export interface Credential {
 }
 
 /** What a type needs to know to attach a filesystem. */
-export interface Mounting {
+export interface MountSpec {
   request: AttachRequest;
   /** Has the real mountpoint, and the local copy as its source if one is used. */
   filesystem: Filesystem;
@@ -56,13 +56,13 @@ export interface FilesystemType {
   /** Throws if the source is known to be missing or unreachable. Changes nothing. */
   checkSource(site: Site, filesystem: Filesystem, options?: readonly string[]): Promise<void>;
   /** Returns the steps that attach the filesystem to a vacant mountpoint. */
-  steps(site: Site, plan: Mounting): Step[];
+  steps(site: Site, plan: MountSpec): Step[];
   /** Undoes a complete or partial attach of `entry`, and leaves anything else alone. */
   detach(site: Site, entry: Entry): Promise<void>;
   /**
    * Returns the autofs map entry, for types that autofs can serve. Throws if the server is down.
    */
-  mapEntry?(site: Site, mounting: Mounting): Promise<{ options: string[]; location: string }>;
+  mapEntry?(site: Site, mounting: MountSpec): Promise<{ options: string[]; location: string }>;
   /** The credential that a user of the filesystem needs, if any. */
   credential?(
     config: Config,

@@ -3,7 +3,7 @@ import { isMountOf, mountTable, updateMtab } from "../os/mount_table.ts";
 import { errorOutputOf, runProgram } from "../os/program.ts";
 import type { Site } from "../site.ts";
 import { makeDirectory } from "./directories.ts";
-import type { Mounting, Step } from "./filesystem_type.ts";
+import type { MountSpec, Step } from "./filesystem_type.ts";
 
 // Runs `mount`, `umount` and `fsck` for the filesystem types that are mounted.
 
@@ -25,7 +25,7 @@ export function diagnose(errorOutput: string, diagnoses: Diagnoses): LockerError
 /** Returns the steps that create the mountpoint and mount `device` on it. */
 export function mountSteps(
   site: Site,
-  { filesystem: { mountpoint }, options }: Mounting,
+  { filesystem: { mountpoint }, options }: MountSpec,
   device: string,
   { flags = [], diagnoses = [] }: { flags?: string[]; diagnoses?: Diagnoses } = {},
 ): Step[] {
@@ -42,7 +42,7 @@ export function mountSteps(
 }
 
 /** Returns the step that runs fsck on `device`, or none for a read-only mount or with `-F`. */
-export function fsckSteps(site: Site, { options, request }: Mounting, device: string): Step[] {
+export function fsckSteps(site: Site, { options, request }: MountSpec, device: string): Step[] {
   if (request.skipFsck || !options.includes("rw")) return [];
   const command = [site.config.fsck, "-p", device];
   const run = async (): Promise<void> => {

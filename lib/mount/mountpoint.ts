@@ -103,17 +103,17 @@ async function canUseMountpoint(site: Site, filesystem: Filesystem): Promise<boo
 
 /**
  * Returns the real path on which `filesystem` is attached for this caller.
- * @param isUnmapped The automounter was tried, and did not mount this filesystem.
+ * @param automountFailed The automounter was tried, and did not mount this filesystem.
  */
 export async function placeMountpoint(
   site: Site,
   filesystem: Filesystem,
-  { isUnmapped = false }: { isUnmapped?: boolean } = {},
+  { automountFailed = false }: { automountFailed?: boolean } = {},
 ): Promise<string> {
   const root = site.personal ? "" : site.root;
   const mountpoint = await resolveUnder(site, root, filesystem.mountpoint);
   const isUsable = isAutomounted(site, mountpoint)
-    ? !isUnmapped
+    ? !automountFailed
     : await canUseMountpoint(site, { ...filesystem, mountpoint });
   if (isUsable) return mountpoint;
   return await resolveUnder(site, site.root, withoutRoot({ ...site, root: "" }, mountpoint));

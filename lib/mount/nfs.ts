@@ -1,7 +1,7 @@
 import { join, normalize } from "@std/path";
 import type { Filesystem } from "../model/filesystem.ts";
 import { badNameError, ExitCode, LockerError } from "../os/error.ts";
-import { checkAnswers, hostLabel, validHost } from "../os/hosts.ts";
+import { acceptsConnection, hostLabel, validHost } from "../os/hosts.ts";
 import { mountAt } from "../os/mount_table.ts";
 import type { Site } from "../site.ts";
 import type { FilesystemType } from "./filesystem_type.ts";
@@ -46,7 +46,7 @@ async function mayBeListening(
 ): Promise<boolean> {
   // If the options set the protocol, port or address, a test of the default TCP port says nothing.
   return options.some((option) => /^(?:udp|(?:port|proto|addr)=)/.test(option)) ||
-    await checkAnswers(site, hostAndPath(filesystem).host, NFS_PORT, site.config.timeout);
+    await acceptsConnection(site, hostAndPath(filesystem).host, NFS_PORT, site.config.timeout);
 }
 
 /** Turns off retries unless `options` set them. By default, mount retries for two minutes. */

@@ -3,11 +3,11 @@ import { escapeName } from "../attachtab/format.ts";
 import type { Filesystem } from "../model/filesystem.ts";
 import { badNameError, generalError } from "../os/error.ts";
 import { canonical } from "../os/files.ts";
-import { checkAnswers, hostLabel, validHost } from "../os/hosts.ts";
+import { acceptsConnection, hostLabel, validHost } from "../os/hosts.ts";
 import { mountAt } from "../os/mount_table.ts";
 import { nameOfUser } from "../os/users.ts";
 import type { Site } from "../site.ts";
-import type { FilesystemType, Mounting } from "./filesystem_type.ts";
+import type { FilesystemType, MountSpec } from "./filesystem_type.ts";
 import { fsckSteps, mountSteps, unmount } from "./mounting.ts";
 import { diskIn, type Pack, spinDown, spinUp, spinUpCommand } from "./nbd.ts";
 
@@ -36,7 +36,7 @@ function directoryOf(site: Site, { source, mountpoint }: Filesystem): string {
 }
 
 /** Throws if the pack is mounted elsewhere and either mount is writable, as NBD has no locking. */
-async function checkExclusive(site: Site, { filesystem, options }: Mounting): Promise<void> {
+async function checkExclusive(site: Site, { filesystem, options }: MountSpec): Promise<void> {
   for (const other of site.table.all().entries) {
     if (other.type !== "RVD" || other.source !== filesystem.source) continue;
     const mount = await mountAt(site, other.mountpoint);
@@ -66,7 +66,7 @@ export const rvd: FilesystemType = {
 
   async checkSource(site, filesystem) {
     const { host, port } = packOf(filesystem);
-    await checkAnswers(site, host, port, site.config.timeout);
+    await acceptsConnection(site, host, port, site.config.timeout);
   },
 
   steps(site, plan) {

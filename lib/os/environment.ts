@@ -39,7 +39,7 @@ export const VARIABLES = [
  * The prefix of the variable that marks a platform variable as detected rather than set by the
  * user. For example, `LOCKERS_DETECTED_ATHENA_SYS` holds the value that we gave `ATHENA_SYS`.
  */
-export const DETECTED = "LOCKERS_DETECTED_";
+export const DETECTED_PREFIX = "LOCKERS_DETECTED_";
 
 /** A placeholder in saved values, replaced by the home directory of the user who loads them. */
 export const HOME_MARK = "\x01";
@@ -52,10 +52,10 @@ export const LOADER_PATHS = Deno.build.os === "darwin"
 /**
  * Variables that empty the loader paths, so that a locker's libraries cannot break a system tool.
  */
-export const SYSTEM_LIBRARIES = Object.fromEntries(LOADER_PATHS.map((name) => [name, ""]));
+export const EMPTY_LOADER_PATHS = Object.fromEntries(LOADER_PATHS.map((name) => [name, ""]));
 
 /** The prefix of the variable that holds a hidden variable's value, as in `LOCKERS_KEPT_HOME`. */
-export const KEPT = "LOCKERS_KEPT_";
+export const KEPT_PREFIX = "LOCKERS_KEPT_";
 
 type Variable = typeof VARIABLES[number];
 
@@ -69,9 +69,9 @@ export function restoreEnvironment(): void {
   for (const name of replaced) Deno.env.delete(name);
   for (const name of new Set([...replaced, ...LOADER_PATHS])) {
     try {
-      const value = readVariable(KEPT + name);
+      const value = readVariable(KEPT_PREFIX + name);
       if (value !== undefined) Deno.env.set(name, value);
-      Deno.env.delete(KEPT + name);
+      Deno.env.delete(KEPT_PREFIX + name);
     } catch {
       // The value is not UTF-8, so Deno cannot restore it.
     }
@@ -86,7 +86,7 @@ export function restoreEnvironment(): void {
 export function readVariable(name: string): string | undefined {
   try {
     // This throws if the hidden value was not UTF-8. Otherwise the variable would look unset.
-    if (LOADER_PATHS.includes(name)) Deno.env.get(KEPT + name);
+    if (LOADER_PATHS.includes(name)) Deno.env.get(KEPT_PREFIX + name);
     const value = Deno.env.get(name);
     // A plain `deno run` prepends the directory of its `node` shim to PATH. The caller's shell does
     // not have that element, so it is removed.

@@ -81,13 +81,13 @@ export function isSystemError(error: unknown): error is Error & { code?: string 
 }
 
 /** Whether Deno refused a path that needs `--allow-all`, such as one under /dev, /proc or /sys. */
-export function isOutOfReach(error: unknown): boolean {
+export function needsAllowAll(error: unknown): boolean {
   return error instanceof Deno.errors.NotCapable && error.message.includes("all access");
 }
 
 /** Returns the reason for `error` without the failed call, such as "Permission denied". */
 export function causeOf(error: unknown): string {
-  if (isOutOfReach(error)) {
+  if (needsAllowAll(error)) {
     return "Deno may not look under /dev, /proc or /sys; use another directory";
   }
   if (!(error instanceof Error)) return String(error);
@@ -99,7 +99,7 @@ export function causeOf(error: unknown): string {
 /** Converts any thrown value to a {@link LockerError}. An unexpected one is an internal error. */
 export function toLockerError(error: unknown): LockerError {
   if (error instanceof LockerError) return error;
-  if (isOutOfReach(error)) return generalError(causeOf(error));
+  if (needsAllowAll(error)) return generalError(causeOf(error));
   if (isMissingPermission(error)) return new SystemFailure(causeOf(error));
   return isSystemError(error)
     ? new SystemFailure(error.message.replace(/ \(os error \d+\)/, ""))

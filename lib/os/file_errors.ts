@@ -1,4 +1,4 @@
-import { isOutOfReach, isSystemError } from "./error.ts";
+import { isSystemError, needsAllowAll } from "./error.ts";
 
 // Helpers that turn expected errors of file operations into `undefined`. There are three levels:
 //
@@ -60,7 +60,7 @@ export function ifExists<T>(action: () => T): T | undefined {
 
 /** Like {@link ifExists}, but also ignores permission denied and paths that Deno refuses. */
 export function ifAccessible<T>(action: () => T): T | undefined {
-  return tryCatch(action, (error) => isOutOfReach(error) ? undefined : ignoreInaccessible(error));
+  return tryCatch(action, (error) => needsAllowAll(error) ? undefined : ignoreInaccessible(error));
 }
 
 /** Returns the result of `action`, or `undefined` after any system error. For optional work. */

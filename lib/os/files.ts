@@ -1,5 +1,5 @@
 import { basename, dirname, join } from "@std/path";
-import { causeOf, inputError, isMissingPermission, isOutOfReach, isSystemError } from "./error.ts";
+import { causeOf, inputError, isMissingPermission, isSystemError, needsAllowAll } from "./error.ts";
 import { errnoOf, ifAccessible, ifExists, ifPossible } from "./file_errors.ts";
 
 // Small helpers for paths and files. All I/O here blocks, with no time limit; see file_server.ts
@@ -95,10 +95,10 @@ export function writeAll(file: { writeSync(bytes: Uint8Array): number }, text: s
 }
 
 /** Throws if Deno refuses to access `path` (as under /proc), which would otherwise look missing. */
-export function checkInReach(path: string): void {
+export function checkDenoCanAccess(path: string): void {
   try {
     Deno.lstatSync(path);
   } catch (error) {
-    if (isOutOfReach(error)) throw inputError(`${path}: ${causeOf(error)}`);
+    if (needsAllowAll(error)) throw inputError(`${path}: ${causeOf(error)}`);
   }
 }

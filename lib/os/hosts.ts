@@ -61,7 +61,7 @@ async function canConnect(options: Deno.ConnectOptions): Promise<boolean> {
  * Whether `host` accepts a TCP connection on `port`. Throws if the host is unknown or times out. A
  * refused connection only returns false, so that the mount program can report the error itself.
  */
-export async function checkAnswers(
+export async function acceptsConnection(
   system: System,
   host: string,
   port: number,

@@ -1,4 +1,4 @@
-import { type Environment, SYSTEM_LIBRARIES } from "./environment.ts";
+import { EMPTY_LOADER_PATHS, type Environment } from "./environment.ts";
 import { ExitCode, LockerError } from "./error.ts";
 import { ifPossible } from "./file_errors.ts";
 import { tryStat } from "./files.ts";
@@ -124,7 +124,7 @@ async function runNow(
 ): Promise<ProgramResult> {
   system.debug(`running ${command.join(" ")}`);
   const [program = ""] = command;
-  const libraries = READ_ONLY_PROGRAMS.includes(program) ? SYSTEM_LIBRARIES : {};
+  const libraries = READ_ONLY_PROGRAMS.includes(program) ? EMPTY_LOADER_PATHS : {};
   const spawnOptions: SpawnOptions = {
     shell: ["/bin/sh", "-c"],
     secretFile: options.secretFile,

@@ -1,4 +1,4 @@
-import { causeOf, inputError, isOutOfReach, LockerError } from "./error.ts";
+import { causeOf, inputError, LockerError, needsAllowAll } from "./error.ts";
 import { ifExists } from "./file_errors.ts";
 
 // Reads configuration files as lines of text, in whichever encoding and line endings they use.
@@ -77,7 +77,7 @@ export function readLines(path: string): string[] | undefined {
   try {
     return ifExists(() => linesIn(readBounded(path)));
   } catch (error) {
-    const cause = isOutOfReach(error)
+    const cause = needsAllowAll(error)
       ? "Deno may not open that; copy it to a plain file"
       : causeOf(error);
     throw inputError(`${path}: cannot be read: ${cause}`);

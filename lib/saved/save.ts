@@ -1,7 +1,7 @@
-import { HOME, piecesOf, variablesFor } from "../environment/additions.ts";
+import { HOME_VARIABLE, piecesOf, variablesFor } from "../environment/additions.ts";
 import { type Additions, formatAdditions } from "../environment/additions_text.ts";
 import { applyEdit, type Edit } from "../environment/edit.ts";
-import { OLD, OLD_END } from "../environment/history.ts";
+import { OLD_VALUE_END, OLD_VALUE_PREFIX } from "../environment/history.ts";
 import { fallbackOf, hasSystemElement } from "../environment/path_list.ts";
 import { splitNonEmpty } from "../os/collections.ts";
 import { absolutePath, HOME_MARK } from "../os/environment.ts";
@@ -21,8 +21,8 @@ const HEADER = "# Written by add --save";
 function netEditsOf(name: string, edits: Edit[]): SavedVariable {
   const common = {
     name,
-    old: OLD + name,
-    oldEnd: OLD_END,
+    old: OLD_VALUE_PREFIX + name,
+    oldEnd: OLD_VALUE_END,
     hasSystemElement: hasSystemElement(name),
     endsEmpty: name === "INFOPATH",
     fallback: fallbackOf(name),
@@ -44,7 +44,7 @@ function netEditsOf(name: string, edits: Edit[]): SavedVariable {
 function bookkeepingOf(additions: Additions): SavedFile["bookkeeping"] {
   return [...variablesFor(additions, () => undefined)]
     .flatMap(([name, value]) =>
-      value === undefined ? [] : [[name, name === HOME ? HOME_MARK : value]]
+      value === undefined ? [] : [[name, name === HOME_VARIABLE ? HOME_MARK : value]]
     );
 }
 

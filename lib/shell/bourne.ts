@@ -1,4 +1,4 @@
-import { DETECTED, LOADER_PATHS } from "../os/environment.ts";
+import { DETECTED_PREFIX, LOADER_PATHS } from "../os/environment.ts";
 import { generalError } from "../os/error.ts";
 import { shellCode } from "../os/shell_code.ts";
 import { oneLine } from "./one_line.ts";
@@ -107,7 +107,7 @@ function init(
     `[ -n "\${${name}+set}" ] || ${statement};`;
   const defaults = [
     ...Object.entries(environment).flatMap(([name, value]) => [
-      unlessSet(name, `export ${name}=${quote(value)} ${DETECTED}${name}=${quote(value)}`),
+      unlessSet(name, `export ${name}=${quote(value)} ${DETECTED_PREFIX}${name}=${quote(value)}`),
       `export ${name};`,
     ]),
     ...Object.entries(variables).map(([name, value]) => unlessSet(name, `${name}=${quote(value)}`)),

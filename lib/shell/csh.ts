@@ -1,4 +1,4 @@
-import { DETECTED, KEPT, LOADER_PATHS } from "../os/environment.ts";
+import { DETECTED_PREFIX, KEPT_PREFIX, LOADER_PATHS } from "../os/environment.ts";
 import { generalError } from "../os/error.ts";
 import { quoteForUnquotedEval } from "./quoting.ts";
 import {
@@ -24,7 +24,7 @@ const HIDE_LIBRARIES = LOADER_PATHS.map((name, index) =>
   `if ($?${name}) eval $lockers_hide[${index + 1}]:q;`
 ).join(" ");
 const HIDE_STATEMENTS = LOADER_PATHS.map((name) =>
-  `setenv ${KEPT}${name} $${name}:q; unsetenv ${name}`
+  `setenv ${KEPT_PREFIX}${name} $${name}:q; unsetenv ${name}`
 );
 
 // Sets the status if `add` cannot start, and so cannot print the code that would set it.
@@ -137,7 +137,7 @@ function checkOrder({ name, front }: SavedVariable): string[] {
  * instead, because it cannot read a file without starting a process.
  */
 function checkPlatform(sysname: string): string[] {
-  const detectedName = `${DETECTED}ATHENA_SYS`;
+  const detectedName = `${DETECTED_PREFIX}ATHENA_SYS`;
   return [
     callAddIf(`"x$ATHENA_SYS" != ${quoteInFile(`x${sysname}`)}`),
     ...whenSet(detectedName, callAddIf(`"x$ATHENA_SYS" == "x$${detectedName}"`)),
@@ -245,7 +245,9 @@ export const csh: Shell = {
   init: ({ command, environment, variables, isForFile }) =>
     [
       ...Object.entries(environment).flatMap(([name, value]) =>
-        [DETECTED + name, name].map((variable) => `if (! $?${name}) ${csh.export(variable, value)}`)
+        [DETECTED_PREFIX + name, name].map((variable) =>
+          `if (! $?${name}) ${csh.export(variable, value)}`
+        )
       ),
       ...Object.entries(variables).map(([name, value]) =>
         `if (! $?${name}) set ${name}=${quote(value)};`

@@ -1,4 +1,4 @@
-import { DETECTED, KEPT, LOADER_PATHS } from "../os/environment.ts";
+import { DETECTED_PREFIX, KEPT_PREFIX, LOADER_PATHS } from "../os/environment.ts";
 import {
   type Conditions,
   memoryLimitTest,
@@ -17,7 +17,7 @@ function quote(value: string): string {
  * Hides a locker's libraries from Deno. `set -l` lasts only until the function or the file ends.
  */
 const HIDE_LIBRARIES = LOADER_PATHS.map((name) =>
-  `test -n "$${name}"; and set -lx ${KEPT}${name} "$${name}"; and set -lx ${name} '';`
+  `test -n "$${name}"; and set -lx ${KEPT_PREFIX}${name} "$${name}"; and set -lx ${name} '';`
 ).join(" ");
 
 const quoteSaved = withHomeAs('"$HOME"', quote);
@@ -50,7 +50,7 @@ function platformTest(
 ): string {
   const lines = "string match -r '^(?:ID|ID_LIKE|VERSION_ID|\\w*_CODENAME)=.*' < /etc/os-release";
   return [
-    `if contains -- "$ATHENA_SYS" '' "$${DETECTED}ATHENA_SYS"`,
+    `if contains -- "$ATHENA_SYS" '' "$${DETECTED_PREFIX}ATHENA_SYS"`,
     `test -e ${quote(loader)} -a ! -e ${quote(otherLoader)} -a -r /etc/os-release`,
     `and contains -- ${quote(release)} (${lines} | string join ' ')`,
     `else; test "$ATHENA_SYS" = ${quote(sysname)}; end`,
@@ -115,7 +115,7 @@ export const fish: Shell = {
     [
       ...Object.entries(environment).map(([name, value]) =>
         `if not set -q ${name}; ${fish.export(name, value)} ${
-          fish.export(DETECTED + name, value)
+          fish.export(DETECTED_PREFIX + name, value)
         } end;`
       ),
       ...Object.entries(variables).map(([name, value]) =>
