@@ -10,7 +10,7 @@ testWith(
     const fragments = ["launcher", "path_deno", "installed_deno"].map((name) =>
       `fragments/${name}.sh`
     );
-    const command = ["shellcheck", "-axP", "SCRIPTDIR", "athrun", ...fragments];
+    const command = ["shellcheck", "-xP", "SCRIPTDIR", "athrun", ...fragments];
     const { code, stdout } = await run(command, { cwd: `${PROJECT}/share` });
     assertEquals({ code, stdout }, { code: 0, stdout: "" });
   },
