@@ -11,7 +11,7 @@ export interface Policy {
   /** The process can mount filesystems and create any mountpoint. */
   mounts: boolean;
   /** Root acts for a user, so the restrictions on untrusted users apply. */
-  guarded: boolean;
+  actsForUser: boolean;
   /**
    * The process may check a path that the user gave. False in the helper, where the result could
    * reveal files that the user cannot see.
@@ -31,7 +31,7 @@ export interface Policy {
 
 const ROOT_POLICY: Policy = {
   mounts: true,
-  guarded: false,
+  actsForUser: false,
   seesUsersPaths: true,
   seesDisks: true,
   sharesMountpoints: true,
@@ -50,9 +50,9 @@ export const POLICIES = {
     needsAttachtab: false,
     renewsEntries: true,
   },
-  helper: { ...ROOT_POLICY, guarded: true, seesUsersPaths: false },
+  helper: { ...ROOT_POLICY, actsForUser: true, seesUsersPaths: false },
   /** For a user's process while it predicts what the helper will do. */
-  beforeHelper: { ...ROOT_POLICY, guarded: true, seesDisks: false },
+  beforeHelper: { ...ROOT_POLICY, actsForUser: true, seesDisks: false },
 } satisfies Record<string, Policy>;
 
 /** The policy of a process whose own uid is `uid`. */

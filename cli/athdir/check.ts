@@ -5,7 +5,7 @@ import type { PlatformRow } from "../../lib/check/survey.ts";
 import { formatLabel } from "../../lib/environment/label.ts";
 import type { Locker } from "../../lib/environment/locker.ts";
 import { namesOfType } from "../../lib/environment/locker_roots.ts";
-import { type Environment, isResolvable } from "../../lib/os/environment.ts";
+import { type Environment, hasBaseDirectory } from "../../lib/os/environment.ts";
 import { inputError } from "../../lib/os/error.ts";
 import { checkDenoCanAccess, isDirectorySync, trimSlashes } from "../../lib/os/files.ts";
 import { formatCommand } from "../../lib/shell/quoting.ts";
@@ -25,20 +25,26 @@ function platformRow(
   return [link ? `${platform} -> ${link}` : platform, ...cells];
 }
 
-/** Returns the table row that shows which directory of `type` this platform would use. */
+/** Returns the table row that shows which directory of `type` (bin, man, ...) this platform would use. */
 function choiceRow(platform: Platform, path: string, type: string): Cell[] {
-  const found = namesOfType(type).flatMap(
-    (type) => candidatesFor(platform, { path, type }),
-  ).find(({ path }) => isDirectorySync(path));
+  const candidates = namesOfType(type).flatMap((name) =>
+    candidatesFor(platform, { path, type: name })
+  );
+  const found = candidates.find((candidate) => isDirectorySync(candidate.path));
   if (!found) return [type, ["nothing", "yellow"]];
+  // Yellow marks a directory that was built for another, compatible platform.
   return [
     type,
     isCompatibleOnly(platform, found) ? [`${found.path} (compatible)`, "yellow"] : found.path,
   ];
 }
 
-/** Describes the locker's versions, needs and edits. Returns "" for a plain Athena locker. */
+/**
+ * Describes the locker's versions, and the needs and edits of a package: a locker that has a plain
+ * bin or lib, versions, or a locker.conf. Returns "" for one that only has platform directories.
+ */
 function packageText(locker: Locker | undefined, versions: string[]): string {
+  // The locker was read without a name, so its label is "/VERSION".
   const defaultVersion = locker && formatLabel(locker).slice(1);
   const marked = versions.map((path) => path === defaultVersion ? `${path} (default)` : path);
   const sections = versions.length ? [printable(`versions: ${marked.join(", ")}`)] : [];
@@ -61,21 +67,21 @@ export async function printCheck(
   path: string,
 ): Promise<number> {
   checkDenoCanAccess(path);
-  if (!isResolvable(env, path) || !isDirectorySync(path)) {
-    const byName = `; for a locker's name, run: athdir --check "$(${
-      formatCommand(["attach", "-p", path])
-    })"`;
-    throw inputError(`${path}: no such directory${path.includes("/") ? "" : byName}`);
+  // A relative path names nothing if the working directory has been deleted.
+  if (!hasBaseDirectory(env, path) || !isDirectorySync(path)) {
+    const attachCommand = formatCommand(["attach", "-p", path]);
+    const advice = `; for a locker's name, run: athdir --check "$(${attachCommand})"`;
+    throw inputError(`${path}: no such directory${path.includes("/") ? "" : advice}`);
   }
   const top = trimSlashes(path);
-  const { types, shelves: rows, findings, versions, byDefault, isTree } = await inspectLocker(
+  const { types, platformRows: rows, findings, versions, byDefault, isTree } = await inspectLocker(
     platform,
     path,
   );
   if (isTree) return printFindings(terminal, path, findings);
   const paint = paintFor(Deno.stdout);
   const choices = types.map((type) => choiceRow(platform, top, type));
-  const asPackage = packageText(byDefault, versions);
+  const packageSection = packageText(byDefault, versions);
   const byPlatform = [
     rows.length
       ? formatTable(["platform", ...types], rows.map((row) => platformRow(row, types)), paint)
@@ -83,8 +89,9 @@ export async function printCheck(
     formatTable(["type", `this machine (${platform.sysname}) gets`], choices, paint),
   ];
   const hasPlatforms = rows.some(({ platform }) => platform !== undefined);
-  const sections = hasPlatforms || !asPackage ? byPlatform : [];
-  if (asPackage) sections.push(asPackage);
+  // The platform tables say nothing about a package that has no platform directories.
+  const sections = packageSection && !hasPlatforms ? [] : byPlatform;
+  if (packageSection) sections.push(packageSection);
   terminal.out(`${sections.join("\n\n")}\n`);
   return printFindings(terminal, path, findings);
 }

@@ -2,7 +2,7 @@ import { candidatesFor, type DirectoryQuery, findDirectory } from "../../lib/arc
 import { detectPlatform, type Platform } from "../../lib/arch/platform.ts";
 import {
   type Environment,
-  isResolvable,
+  hasBaseDirectory,
   PLATFORM_VARIABLES,
   readEnvironment,
 } from "../../lib/os/environment.ts";
@@ -112,7 +112,7 @@ function directoriesFor(env: Environment, platform: Platform, query: AthdirOptio
   if (query.path && !query.conventional) checkDenoCanAccess(query.path);
   const found = findDirectory(platform, query);
   if (found === undefined) return [];
-  return query.conventional || isResolvable(env, found) ? [found] : [];
+  return query.conventional || hasBaseDirectory(env, found) ? [found] : [];
 }
 
 /** `athdir` */

@@ -9,7 +9,7 @@ import { byName } from "../environment/needs.ts";
 import { checkFitsPath } from "../locker/read.ts";
 import { searchPathOf } from "../lookup/search_path.ts";
 import type { Filesystem } from "../model/filesystem.ts";
-import { absolutePath, isResolvable, readVariable } from "../os/environment.ts";
+import { absolutePath, hasBaseDirectory, readVariable } from "../os/environment.ts";
 import { noSourceError } from "../os/error.ts";
 import { isDirectory } from "../os/file_server.ts";
 import type { System } from "../os/system.ts";
@@ -66,7 +66,8 @@ async function pathnameStep(
   if (remove) return { kind: "pathname", edit: { remove: (element) => element === name } };
   checkFitsPath(name);
   if (
-    !isResolvable(system.env, name) || !await isDirectory(system, absolutePath(system.env, name))
+    !hasBaseDirectory(system.env, name) ||
+    !await isDirectory(system, absolutePath(system.env, name))
   ) {
     throw noSourceError("no such directory");
   }

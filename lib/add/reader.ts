@@ -8,9 +8,9 @@ import {
   type Locker,
 } from "../environment/locker.ts";
 import {
+  addsNoneOfItsVersions,
   type Choice,
   chooseVersion,
-  ignoresVersions,
   isUsedInPlace,
   needsLink,
 } from "../locker/choice.ts";
@@ -47,7 +47,7 @@ function warningAbout(
   if (edits.some(({ variable }) => variable === "PATH")) return undefined;
   const isSurprise = support === "none" &&
     (isAccepted || options.wanted !== undefined || !root.names);
-  if (isSurprise || ignoresVersions(choice, locker)) {
+  if (isSurprise || addsNoneOfItsVersions(choice, locker)) {
     const reason = hint ?? `it has nothing for ${platform.sysname}`;
     return `${options.warn ? top : layout.tree.path} has no binary directory; ${reason}`;
   }

@@ -57,10 +57,10 @@ async function recordInPlace(site: Site, plan: Plan, entry: Entry): Promise<void
   const stored = table.at(entry.key);
   entry.mode = await realModeOf(site, entry);
   if (!plan.attached && entry.named && entry.name === plan.request.name) {
-    table.writing(() => table.setOriginal(entry.key, originalFieldsOf(plan, entry)));
+    table.explainErrors(() => table.setOriginal(entry.key, originalFieldsOf(plan, entry)));
   }
   const isUnchanged = stored && formatEntry(stored) === formatEntry(entry);
-  if (isUnchanged) table.writing(() => table.linkName(entry));
+  if (isUnchanged) table.explainErrors(() => table.linkName(entry));
   else table.save(entry);
   if (site.policy.renewsEntries) table.renew(entry.key);
 }

@@ -131,7 +131,7 @@ async function complete(task: AttachTaskState, prepared: Prepared): Promise<Atta
   let { plan } = prepared;
   let entry = satisfyingEntry(site, plan);
   // An earlier filesystem of this command may have changed where the mountpoint leads.
-  if (!entry && (plan.guarded || !isResolved(site, plan.filesystem.mountpoint))) {
+  if (!entry && (plan.untrusted || !isResolved(site, plan.filesystem.mountpoint))) {
     plan = await updatePlan(task);
   }
   attempt.isReady = true;

@@ -87,13 +87,13 @@ async function isDebathenaLink(site: Site, { filesystem, request }: Plan): Promi
  * content may not be removed.
  */
 async function clearingSteps(site: Site, plan: Plan): Promise<Step[]> {
-  const { filesystem, request, guarded } = plan;
+  const { filesystem, request, untrusted } = plan;
   const { mountpoint } = filesystem;
   const other = typeOf(filesystem).mounts && await mountAt(site, mountpoint);
   if (other) {
     throw generalError(`${other.source} is mounted on ${mountpoint}; unmount it, or use -m`);
   }
-  if (guarded) await guardExistingDirectory(site, filesystem);
+  if (untrusted) await guardExistingDirectory(site, filesystem);
   const occupant = await occupantOf(site, mountpoint);
   if (occupant === "nothing") return [];
   if (occupant === "a link") {

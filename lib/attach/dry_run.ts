@@ -16,7 +16,8 @@ import type { Plan } from "./plan.ts";
 import { checkSource } from "./prepare.ts";
 
 // The effects and the report of `attach --dry-run`, which runs the normal attach code but only
-// simulates the changes.
+// simulates the changes. A name has one or more records, from attach.conf or Hesiod, each of which
+// says what to attach where. They are tried in order until one works.
 
 /** The predicted result of trying one record. */
 export interface DryRunAttempt {
@@ -34,9 +35,11 @@ export interface DryRunAttempt {
 /** What `attach` would yield for one request, and the records that it would try, in order. */
 export interface DryRunResult {
   outcomes: AttachOutcome[];
+  /** The name of this field is part of the public API. */
   trials: DryRunAttempt[];
 }
 
+/** Instead of obtaining a credential, checks that the program that would obtain it is installed. */
 function checkInstalled(site: Site, { command: [program = ""], from }: Credential): Promise<void> {
   const check = (): Promise<void> => requireProgram(site, program, from, ExitCode.authentication);
   return site.once(`installed ${program}`, check);
@@ -54,16 +57,18 @@ async function checkWritable(site: Site, { key, mountpoint }: Entry): Promise<vo
 
 async function checkSourceInDryRun(site: Site, plan: Plan): Promise<void> {
   const error = await settle(checkSource(site, plan));
-  // Permission may be denied only because a dry run does not obtain tokens.
-  if (!error || plan.credential && error.code === ExitCode.authentication) return;
+  // Permission may be denied only because a dry run does not obtain the credential.
+  if (!error || (plan.credential && error.code === ExitCode.authentication)) return;
   const { source } = plan.filesystem;
   if (error.code !== ExitCode.noSource || !source.startsWith("/")) throw error;
   // An earlier request may provide the source. If it is inside a simulated mount, assume that it
   // exists, because the contents of an unmounted filesystem cannot be checked.
   const real = await site.wait(source, resolveDirectory(site, source));
   if (simulatedMountpoints(site).some((path) => isWithin(real, path))) return;
+  // Otherwise try again with simulated symlinks resolved, and report the first error if that fails.
   const filesystem = { ...plan.filesystem, source: real };
-  if (await settle(checkSource(site, { ...plan, filesystem }))) throw error;
+  const secondError = await settle(checkSource(site, { ...plan, filesystem }));
+  if (secondError) throw error;
 }
 
 /** Records the change in `site.simulated` instead of making it, so that later requests see it. */
@@ -71,7 +76,9 @@ async function simulateChange(site: Site, plan: Plan): Promise<MountpointChange>
   const change = await decideChange(site, plan);
   if (!change.steps.length) return change;
   const { entry, entry: { mountpoint, source } } = change;
-  if (!site.policy.guarded) await checkWritable(site, entry);
+  // Root would do the writing for this user, so the user's own permissions do not matter.
+  if (!site.policy.actsForUser) await checkWritable(site, entry);
+  // `wait` puts a time limit on the call, as the source's server may hang.
   const linkTarget = typeOf(entry).mounts
     ? undefined
     : await site.wait(source, resolveDirectory(site, source));
@@ -92,6 +99,7 @@ export function forDryRun(site: Site): Site {
   return { ...site, simulated: new Map() };
 }
 
+/** The rules that applied. The attempt failed on a rule, or is for a MUL's members, or has a plan. */
 function rulesOf({ expanded, plan, error }: Attempt): string[] {
   if (error instanceof RuleError) return error.decisions;
   if ("members" in expanded) return expanded.decisions;
@@ -100,8 +108,7 @@ function rulesOf({ expanded, plan, error }: Attempt): string[] {
 
 /**
  * Describes one attempt for the dry run's report. The array is empty if the lookup found no record.
- * @param shownCredentials The ids of credentials whose command has already been shown. Updated
- * here.
+ * @param shownCredentials The ids of the credentials that have been shown. This adds to it.
  */
 export function describeAttempt(
   attempt: Attempt,

@@ -71,14 +71,14 @@ async function guardDirectory(
 /**
  * Resolves `mountpoint` one component at a time, and throws at any symlink or mount that another
  * user chose. That applies even to trusted callers, as a site record is not meant to lead there.
- * @param guarded Also throw, before entering it, at any directory that is not under root's sole
+ * @param untrusted Also throw, before entering it, at any directory that is not under root's sole
  * control or that the user may not search.
  * @returns The real path of the mountpoint.
  */
 export async function guardPath(
   site: Site,
   mountpoint: string,
-  { guarded }: { guarded: boolean },
+  { untrusted }: { untrusted: boolean },
 ): Promise<string> {
   const table = site.machineTable ?? site.table;
   // The last component is not followed, except in a path that ends in "/." or "/..".
@@ -89,10 +89,10 @@ export async function guardPath(
   ) {
     // A user's symlink may lead anywhere, and a user's server can claim that root owns any file.
     const entry = table.at(escapeName(path));
-    if (guarded && entry && isUserChosen(entry) || isChosenByOtherUser(table, path, site.uid)) {
+    if (untrusted && entry && isUserChosen(entry) || isChosenByOtherUser(table, path, site.uid)) {
       refuse(mountpoint, `is inside ${entry?.name ?? path}, which a user chose`);
     }
-    if (guarded && info && !info.isSymlink) {
+    if (untrusted && info && !info.isSymlink) {
       await guardDirectory(site, mountpoint, { path, info }, SEARCH);
     }
     directory = path;

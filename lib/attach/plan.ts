@@ -30,7 +30,7 @@ export interface Plan extends MountSpec {
   decisions: string[];
   warnings: string[];
   /** Root is acting for an untrusted user, so the checks in guard.ts apply. */
-  guarded: boolean;
+  untrusted: boolean;
   /** The locker's attachtab entry, if it is already attached and in place. */
   attached: Entry | undefined;
   /**
@@ -59,7 +59,7 @@ export async function ruleContextOf(
   type: string,
 ): Promise<RuleContext> {
   const trusted = site.uid === 0 ||
-    (site.policy.guarded || dependsOnTrust(request)) && await isTrusted(site);
+    (site.policy.actsForUser || dependsOnTrust(request)) && await isTrusted(site);
   const context = { request, type, trusted, decisions: [] };
   checkOptions(site.config, context);
   return context;
@@ -89,8 +89,8 @@ export function applyMountpointRules(
 }
 
 /** Whether root acts for a user who is not trusted. */
-function isGuarded({ policy }: Site, { trusted }: RuleContext): boolean {
-  return policy.guarded && !trusted;
+function isForUntrustedUser({ policy }: Site, { trusted }: RuleContext): boolean {
+  return policy.actsForUser && !trusted;
 }
 
 /**
@@ -141,20 +141,20 @@ async function checkedMountpoint(
   candidate: PlanInput,
 ): Promise<string> {
   const { mountpoint } = filesystem;
-  const guarded = isGuarded(site, context);
-  const mustWalk = guarded ||
+  const untrusted = isForUntrustedUser(site, context);
+  const mustWalk = untrusted ||
     site.policy.sharesMountpoints && !isCallersChoice(context.request) &&
       !isResolved(site, mountpoint);
-  const walked = mustWalk && await guardPath(site, mountpoint, { guarded });
+  const walked = mustWalk && await guardPath(site, mountpoint, { untrusted });
   const placed = await placeMountpoint(site, filesystem, candidate);
-  if (!guarded || walked === placed) return placed;
+  if (!untrusted || walked === placed) return placed;
   throw badMountpointError(`the mountpoint ${mountpoint} changed while it was being checked`);
 }
 
 /** The mount options that decide what set-uid bits and devices can do. */
 function safetyOptions(site: Site, context: RuleContext): string[] {
   if (!isNosuid(site.config, context)) return context.request.setuid ? ["suid"] : [];
-  return isGuarded(site, context) ? ["nosuid", "nodev"] : ["nosuid"];
+  return isForUntrustedUser(site, context) ? ["nosuid", "nodev"] : ["nosuid"];
 }
 
 function optionsFor(
@@ -192,14 +192,14 @@ export async function makePlan(
 ): Promise<Plan> {
   const { recorded, attached } = candidate;
   const context = await applyAllowRules(site, request, recorded.type);
-  const guarded = isGuarded(site, context);
-  const chosen = guarded && isCallersChoice(request);
+  const untrusted = isForUntrustedUser(site, context);
+  const chosen = untrusted && isCallersChoice(request);
 
   const copy = copyFor(site, request, candidate);
   if (copy && attached && request.master) return await makePlan(site, request, { recorded });
   const filesystem = asRequested(request, recorded, copy);
   const type = typeOf(filesystem);
-  if (guarded) guardRequest(context, filesystem);
+  if (untrusted) guardRequest(context, filesystem);
 
   filesystem.mountpoint = attached?.mountpoint ??
     await checkedMountpoint(site, context, filesystem, candidate);
@@ -208,7 +208,7 @@ export async function makePlan(
   if (!attached && chosen) await guardUserMountpoint(site, filesystem, { isAccepted });
 
   const { options, warnings } = optionsFor(site, context, filesystem);
-  if (guarded && !attached) guardMode(recorded, options);
+  if (untrusted && !attached) guardMode(recorded, options);
   filesystem.mode = effectiveMode(options, filesystem.mode);
 
   const authenticates = await needsAuthentication(site, request, filesystem, attached);
@@ -220,7 +220,7 @@ export async function makePlan(
     credential: authenticates ? type.credential?.(site.config, filesystem, options) : undefined,
     decisions: context.decisions,
     warnings,
-    guarded,
+    untrusted,
     chosen,
     attached,
     recorded,

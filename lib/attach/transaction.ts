@@ -9,13 +9,17 @@ import { toLockerError } from "../os/error.ts";
 import { ifPossible } from "../os/file_errors.ts";
 import type { Site } from "../site.ts";
 
-// Crash recovery for attach and detach. Before either starts, the entry is written to its lock file
+// Crash recovery for attach and detach. Each attached filesystem has an entry, which is a file in
+// the attachtab directory. Before an attach or detach starts, the entry is written to its lock file
 // as a journal. A later process that finds a journal recovers in the same way from both: it
-// detaches the filesystem, however far the interrupted command had got.
+// detaches the filesystem, however far the interrupted command had got. Releasing the lock removes
+// the lock file, and the journal with it.
 
 /** Undoes an attach. Each step does nothing if there is nothing to undo. */
 async function undoAttach(site: Site, entry: Entry): Promise<void> {
+  // A MUL entry only lists other lockers. It has no type, and nothing on disk to undo.
   const type = FILESYSTEM_TYPES.get(entry.type);
+  // `keep` marks a symlink or mount that was there before attach ran.
   if (!entry.keep && !isAutomounted(site, entry.mountpoint)) await type?.detach(site, entry);
   site.table.remove(entry);
   if (type) await pruneDirectories(site, entry.mountpoint);
@@ -36,6 +40,7 @@ async function recover(site: Site, lock: Lock, key: string): Promise<void> {
   const unfinished = parseEntry(lock.journal, key);
   if (!unfinished) return;
   site.debug(`cleaning up after an interrupted command on ${unfinished.name}`);
+  // A draft is the temporary file through which an entry is rewritten.
   site.table.discardDraft(key);
   await rollBack(site, unfinished);
   lock.writeJournal("");
@@ -56,11 +61,15 @@ export function withEntryLock<T>(
 /** Recovers every entry that a killed process left unfinished. Skips locks that are still held. */
 export async function recoverInterrupted(site: Site): Promise<void> {
   const { table } = site;
+  // Every command that changes the attachtab starts here, so this also creates root's list of the
+  // symlinks that outlive a reboot (lib/attachtab/links.ts).
   if (site.policy.registersLinks) createRegistry(table);
-  for (const key of table.lockedKeys()) {
+  for (const key of table.lockFileKeys()) {
     await table.ifUnlocked(key, async (lock) => {
+      // A process that only changed an entry's owners leaves a draft and no journal.
       table.discardDraft(key);
       await recover(site, lock, key);
+      // It may also have died between writing the entry and the symlink that finds it by name.
       const entry = table.at(key);
       if (entry && !table.named(entry.name)) table.linkName(entry);
     }).catch((error) => site.debug(`cannot clean up: ${toLockerError(error).message}`));
@@ -77,12 +86,12 @@ export async function commitAttach(
   entry: Entry,
   attach: () => Promise<void>,
 ): Promise<void> {
-  site.table.writing(() => lock.writeJournal(formatEntry(entry)));
+  site.table.explainErrors(() => lock.writeJournal(formatEntry(entry)));
   try {
     const journaled = formatEntry(entry);
     await attach();
     if (formatEntry(entry) !== journaled) {
-      site.table.writing(() => lock.writeJournal(formatEntry(entry)));
+      site.table.explainErrors(() => lock.writeJournal(formatEntry(entry)));
     }
     site.table.commit(entry, lock);
   } catch (error) {

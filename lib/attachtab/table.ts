@@ -116,7 +116,7 @@ export class Attachtab {
   }
 
   /** Runs `action`, and converts a system error to {@link Unwritable}. */
-  writing<T>(action: () => T): T {
+  explainErrors<T>(action: () => T): T {
     try {
       return action();
     } catch (error) {
@@ -157,14 +157,14 @@ export class Attachtab {
   /** Runs `work` while holding the lock of `key`, waiting first if another process holds it. */
   async withLock<T>(key: string, wait: Wait, work: (lock: Lock) => T | Promise<T>): Promise<T> {
     while (true) {
-      const lock = this.writing(() => this.#openLock(key));
+      const lock = this.explainErrors(() => this.#openLock(key));
       try {
-        if (!this.writing(() => lock.tryAcquire())) {
+        if (!this.explainErrors(() => lock.tryAcquire())) {
           await wait("another attach or detach to finish", lock.acquire(), {
             code: ExitCode.inUse,
           });
         }
-        if (this.writing(() => lock.claim())) return await work(lock);
+        if (this.explainErrors(() => lock.claim())) return await work(lock);
       } finally {
         lock.close();
       }
@@ -172,7 +172,7 @@ export class Attachtab {
   }
 
   /** The keys whose lock is held, or was held by a process that has been killed. */
-  lockedKeys(): string[] {
+  lockFileKeys(): string[] {
     return ifPossible(() => namesIn(`${this.path}/.locks`)) ?? [];
   }
 
@@ -208,7 +208,7 @@ export class Attachtab {
    * journal must contain exactly the formatted entry.
    */
   commit(entry: Entry, lock: Lock): void {
-    this.writing(() => {
+    this.explainErrors(() => {
       this.#setModeAndTime(lock.path);
       this.linkName(entry);
       lock.moveTo(this.file("mountpoint", entry.key));
@@ -217,7 +217,7 @@ export class Attachtab {
 
   /** Writes `entry` atomically. The caller must hold its lock. */
   save(entry: Entry): void {
-    this.writing(() => {
+    this.explainErrors(() => {
       const draft = this.file(".new", entry.key);
       try {
         Deno.writeTextFileSync(draft, formatEntry(entry));
@@ -255,7 +255,7 @@ export class Attachtab {
 
   /** Removes `entry`. The caller must hold its lock. */
   remove(entry: Entry): void {
-    this.writing(() => {
+    this.explainErrors(() => {
       this.unlinkName(entry);
       this.setOriginal(entry.key, undefined);
       ifExists(() => Deno.removeSync(this.file("mountpoint", entry.key)));

@@ -2,44 +2,50 @@ import type { Platform } from "../arch/platform.ts";
 import { changeEnvironment } from "../environment/change.ts";
 import { formatLabel, isNumbered } from "../environment/label.ts";
 import type { Locker } from "../environment/locker.ts";
-import { chooseVersion, ignoresVersions } from "../locker/choice.ts";
+import { addsNoneOfItsVersions, chooseVersion } from "../locker/choice.ts";
 import { holdsSoftware, LOCKER_CONF } from "../locker/layout.ts";
 import { readLocker } from "../locker/read.ts";
 import { Tree } from "../locker/tree.ts";
 import { NoDefault } from "../locker/version_choice.ts";
-import { DEFAULT, Folder, hasNumber } from "../locker/versions.ts";
+import { DEFAULT, Folder, looksLikeVersion } from "../locker/versions.ts";
 import { error, type Finding, warning } from "../model/finding.ts";
-import { ExitCode, LockerError, settle, toLockerError } from "../os/error.ts";
+import { ExitCode, LockerError, settle } from "../os/error.ts";
 import { trimSlashes } from "../os/files.ts";
 import { bareSystem } from "../os/system.ts";
 import { createWait } from "../os/waiting.ts";
 import { formatCommand } from "../shell/quoting.ts";
-import { checkLocker, seemsAccepted } from "./locker.ts";
+import { checkLocker, isAcceptedByDefault } from "./locker.ts";
+import type { PlatformRow } from "./survey.ts";
 
 // Implements `athdir --check`: the file checks of locker.ts, plus a dry run of adding each version.
-// It needs only a path. `add --check` (lib/add/check.ts) also looks up names and needs.
+// It takes a path. `add --check` (lib/add/check.ts) takes names, and also tries the lockers that
+// their `needs` lines list.
 
-/** Does a dry run of adding a locker, or its version `wanted`, without its needs. */
-async function dryRunWithoutNeeds(
-  { tree: root, platform }: Folder,
-  wanted?: string,
-): Promise<Locker | LockerError> {
-  const isAccepted = seemsAccepted(root.path);
-  const options = { name: "", mountpoint: root.path, isSearched: isAccepted };
-  const choosing = chooseVersion(root, platform, { isAccepted, wanted });
-  const locker = await settle(choosing.then((choice) => readLocker(choice, options)));
-  if (locker instanceof LockerError) return locker;
-  const choice = await choosing;
-  if (choice.noDefault && ignoresVersions(choice, locker)) return choice.noDefault;
-  // Needs are skipped because they depend on the search path, which this check does not know.
+/** Throws if `locker` cannot be applied even to an empty environment, as when a value is too long. */
+function checkApplies(locker: Locker, platform: Platform): void {
   const step = { kind: "add", locker, role: "name", named: true, pinned: false } as const;
-  const alone = { platform, searchPath: [], before: { lockers: [], edits: [] } };
-  try {
-    changeEnvironment(() => undefined, [step], alone);
-    return locker;
-  } catch (error) {
-    return toLockerError(error);
-  }
+  const nothingAdded = { lockers: [], edits: [] };
+  changeEnvironment(() => undefined, [step], { platform, searchPath: [], before: nothingAdded });
+}
+
+/**
+ * Does a dry run of adding a locker, or its version `wanted`, and throws what `add` would. It skips
+ * `needs` lines, because those depend on the search path, which this check does not know.
+ */
+async function dryRunAdd({ tree: root, platform }: Folder, wanted?: string): Promise<Locker> {
+  const isAccepted = isAcceptedByDefault(root.path);
+  const choice = await chooseVersion(root, platform, { isAccepted, wanted });
+  // A path has no locker name. A locker whose locker.conf counts is assumed to be in the search
+  // path, where `add` is strictest.
+  const locker = await readLocker(choice, {
+    name: "",
+    mountpoint: root.path,
+    isSearched: isAccepted,
+  });
+  // The locker has versions, but without a default `add NAME` gives the user none of them.
+  if (addsNoneOfItsVersions(choice, locker)) throw choice.noDefaultError;
+  checkApplies(locker, platform);
+  return locker;
 }
 
 function treeAdvice(path: string): string {
@@ -54,7 +60,7 @@ async function looksLikeLockerTree(top: Folder, versions: string[]): Promise<boo
   }
   if (versions.some(isNumbered)) return false;
   for await (const member of top.members()) {
-    if ((await member.versions({ most: 1 })).length && !hasNumber(member.name)) return true;
+    if ((await member.versions({ most: 1 })).length && !looksLikeVersion(member.name)) return true;
   }
   return false;
 }
@@ -62,6 +68,7 @@ async function looksLikeLockerTree(top: Folder, versions: string[]): Promise<boo
 /** Returns a finding for the locker or version at `path` if `add` fails for it or adds nothing. */
 function findingAbout(path: string, locker: Locker | LockerError): Finding | undefined {
   if (locker instanceof NoDefault) {
+    // A directory with a parent lies inside the locker. Its versions are builds, as in 1.14/mpich.
     const { tree, parent } = locker.folder;
     const unless = parent ? "one is named, or is the only one that fits" : "one is named";
     const remedy = "make a link called default to one";
@@ -93,10 +100,11 @@ async function checkVersions(
   versions: (string | undefined)[],
   known: Finding[],
 ): Promise<Finding[]> {
+  // An error message begins with its FILE:LINE, so a known location or message is matched as a prefix.
   const reported = known.map(({ where }) => where);
   const findings: Finding[] = [];
   for (const version of versions) {
-    const locker = await dryRunWithoutNeeds(top, version);
+    const locker = await settle(dryRunAdd(top, version));
     const isError = locker instanceof LockerError;
     if (isError && reported.some((text) => locker.message.startsWith(text))) continue;
     if (isError) reported.push(locker.message);
@@ -111,7 +119,11 @@ async function checkVersions(
 }
 
 /** All that `athdir --check` reports. */
-export interface Inspection extends ReturnType<typeof checkLocker> {
+export interface Inspection {
+  /** The kinds of directory that the locker has: `bin`, `man` and so on. */
+  types: string[];
+  platformRows: PlatformRow[];
+  findings: Finding[];
   versions: string[];
   /** The locker that `add NAME` chooses. Absent if that fails. */
   byDefault?: Locker;
@@ -124,21 +136,18 @@ export async function inspectLocker(platform: Platform, path: string): Promise<I
   const system = bareSystem({ HOME: "/home/USER" }, createWait(Infinity));
   const top = new Folder(await Tree.require(system, trimSlashes(path) || "/"), platform);
   const versions = await top.versions();
-  const files = checkLocker(platform, path, versions);
+  const { types, shelves: platformRows, findings } = checkLocker(platform, path, versions);
+  const inspection: Inspection = { types, platformRows, findings, versions };
   if (await looksLikeLockerTree(top, versions)) {
     const what = "this seems to be a tree of lockers, so only its files were checked";
-    const errors = files.findings.filter(({ severity }) => severity === "error");
+    const errors = findings.filter(({ severity }) => severity === "error");
     return {
-      ...files,
-      versions,
+      ...inspection,
       isTree: true,
       findings: [...errors, warning(path, what, treeAdvice(path))],
     };
   }
-  const findings = [
-    ...files.findings,
-    ...await checkVersions(top, [undefined, ...versions], files.findings),
-  ];
-  const byDefault = await dryRunWithoutNeeds(top);
-  return { ...files, versions, findings, ...byDefault instanceof LockerError ? {} : { byDefault } };
+  findings.push(...await checkVersions(top, [undefined, ...versions], findings));
+  const byDefault = await settle(dryRunAdd(top));
+  return byDefault instanceof LockerError ? inspection : { ...inspection, byDefault };
 }

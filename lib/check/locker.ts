@@ -51,7 +51,7 @@ function checkConf(directory: string): Finding[] {
 }
 
 /** Guesses whether `add` accepts the locker at `path` without `--env`: yes, unless it is in AFS. */
-export function seemsAccepted(path: string): boolean {
+export function isAcceptedByDefault(path: string): boolean {
   return !isWithin(Deno.realPathSync(path), "/afs");
 }
 
@@ -74,7 +74,7 @@ export function checkLocker(
   );
   const directories = unique([...versions, ...deepVersions]).map((name) => `${top}/${name}`);
   const findings = [top, ...directories].flatMap((directory) => {
-    const asPrefix = (directory !== top || seemsAccepted(top)) &&
+    const asPrefix = (directory !== top || isAcceptedByDefault(top)) &&
       isPrefix(platform, visibleNames(directory), directory === top ? "top" : "inner");
     return [...asPrefix ? [] : checkPlatforms(platform, directory), ...checkConf(directory)];
   });

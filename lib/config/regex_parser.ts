@@ -1,7 +1,8 @@
 import { inputError } from "../os/error.ts";
 
 // A recursive-descent parser that compiles a POSIX basic regular expression to the instructions
-// that regex.ts runs.
+// that regex.ts runs. The patterns of attach.conf are not translated to a RegExp, because that can
+// take exponential time on a locker name that a user chooses.
 
 /**
  * One instruction of a compiled pattern. `fork` continues both at the next instruction and at
@@ -18,8 +19,11 @@ export type Instruction =
 
 const MAX_LENGTH = 1024;
 const MAX_REPEAT = 255;
-// A program of this size matches the longest allowed name in under a tenth of a second.
+// So many instructions take about a tenth of a second on a locker name of 1,024 characters.
 const MAX_INSTRUCTIONS = 1100;
+
+/** The end of the pattern, `\|` or `\)`. */
+const END_OF_SEQUENCE = /^(?:$|\\[|)])/;
 
 // The POSIX character classes. They are strings, compiled on first use, because V8 is slow to parse
 // Unicode properties.
@@ -77,6 +81,7 @@ function repeat(piece: Instruction[], min: number, max: number): Instruction[] {
   const { length } = piece;
   checkSize((length + 1) * (max === Infinity ? min + 1 : max));
   const skip = (offset: number): Instruction => ({ op: "fork", offset });
+  // The loop is: fork to after the jump; the piece; jump back to the fork.
   const optional: Instruction[][] = max === Infinity
     ? [[skip(length + 2), ...piece, { op: "jump", offset: -length - 1 }]]
     : Array(max - min).fill([skip(length + 1), ...piece]);
@@ -114,7 +119,7 @@ class Parser {
 
   #sequence(): Instruction[] {
     const program: Instruction[] = this.#take(/^\^/) ? [START] : [];
-    while (!/^(?:$|\\[|)])/.test(this.rest)) {
+    while (!END_OF_SEQUENCE.test(this.rest)) {
       let piece = this.#atom();
       for (let bounds = this.#quantifier(); bounds; bounds = this.#quantifier()) {
         piece = repeat(piece, ...bounds);
@@ -137,7 +142,7 @@ class Parser {
     const upperBound = high ? Number(high) : Infinity;
     const max = comma ? upperBound : min;
     if (min > max) fail(`\\{${min},${max}\\} counts backwards`);
-    if (Math.max(min, Number(high)) > MAX_REPEAT) fail(`a count may be at most ${MAX_REPEAT}`);
+    if ((high ? max : min) > MAX_REPEAT) fail(`a count may be at most ${MAX_REPEAT}`);
     return [min, max];
   }
 
@@ -146,7 +151,7 @@ class Parser {
     if (token === "\\(") return this.#group();
     if (token === "[") return [this.#bracket()];
     if (token === ".") return [{ op: "character", accepts: () => true }];
-    if (token === "$" && /^(?:$|\\[|)])/.test(this.rest)) return [END];
+    if (token === "$" && END_OF_SEQUENCE.test(this.rest)) return [END];
     if (token === "\\") fail("the pattern ends in a backslash");
     if (!token.startsWith("\\")) return [this.#literal(token)];
     const escaped = token.slice(1);
@@ -191,8 +196,9 @@ class Parser {
 
   /** Parses one character, also written as `[.c.]` or `[=c=]`, and returns its code point. */
   #bracketCharacter(): number {
-    const match = this.#take(/^(?:\[([.=])(.)\1\]|(?!\[[.=:])(.))/su) ?? fail("[ is never closed");
-    return (match[2] ?? match[3] ?? "").codePointAt(0) ?? 0;
+    const [, , enclosed, plain = ""] = this.#take(/^(?:\[([.=])(.)\1\]|(?!\[[.=:])(.))/su) ??
+      fail("[ is never closed");
+    return (enclosed ?? plain).codePointAt(0) ?? 0;
   }
 }
 

@@ -3,7 +3,7 @@ import { unique } from "../os/collections.ts";
 import { isWithin } from "../os/files.ts";
 import type { Additions } from "./additions_text.ts";
 import type { Edit, OwnedEdit, ReadVariable } from "./edit.ts";
-import { fits, formatLabel, type Label, satisfies } from "./label.ts";
+import { fits, formatLabel, type Label, versionMatches } from "./label.ts";
 import { type Added, type Flag, FLAGS, type Locker, type Report } from "./locker.ts";
 import type { LockerRoots, VersionRoot } from "./locker_roots.ts";
 import { byName, isNeedOf, orphansAmong } from "./needs.ts";
@@ -240,7 +240,7 @@ export class Editor {
     }
     // The locker may have been added under another name, so match by directory.
     return lockers.filter(({ tops, version }) =>
-      satisfies(version, label.version) &&
+      versionMatches(version, label.version) &&
       mountpoints.some((name) => tops.includes(formatLabel({ name, version })))
     );
   }

@@ -1,7 +1,7 @@
 import { isDirectoryOf } from "../arch/layouts.ts";
 import type { Platform } from "../arch/platform.ts";
 import { ancestorsOf, trimSlashes } from "../os/files.ts";
-import { satisfies } from "./label.ts";
+import { versionMatches } from "./label.ts";
 import { DIRECTORY_TYPES, type PathVariable } from "./path_list.ts";
 
 // Recognises a locker's bin, man and info directories from their paths alone, without any I/O.
@@ -34,7 +34,7 @@ function isRootOrVersion(top: string, { path, wanted }: VersionRoot): boolean {
   if (!top.startsWith(`${path}/`)) return top === path && wanted === undefined;
   const version = top.slice(path.length + 1);
   const names = version.split("/");
-  return names.length <= MAX_DEPTH && !names.includes("..") && satisfies(version, wanted);
+  return names.length <= MAX_DEPTH && !names.includes("..") && versionMatches(version, wanted);
 }
 
 /** Returns a test for whether an element of `variable` is a locker directory under `roots`. */

@@ -1,4 +1,4 @@
-import { fits, formatLabel, isInNamedGroup, type Label } from "./label.ts";
+import { fits, formatLabel, hasNamePrefix, type Label } from "./label.ts";
 import { type Added, isMul, type Report } from "./locker.ts";
 
 // Matches needs to added lockers, finds the lockers that nothing needs any more, and warns about
@@ -15,7 +15,7 @@ export function byName(lockers: readonly Added[]): Map<string, Added> {
 /** Whether `need` is for some version of `locker`. */
 export function isNeedOf(locker: Label, need: Label): boolean {
   const text = formatLabel(need);
-  return `${text}/`.startsWith(`${locker.name}/`) || isInNamedGroup(locker, text);
+  return `${text}/`.startsWith(`${locker.name}/`) || hasNamePrefix(locker, text);
 }
 
 /** Returns the locker that meets `need`. The locker with the need's own name is tried first. */

@@ -7,6 +7,9 @@ import type { Server } from "./settings.ts";
 
 // Sends one DNS query to one server, over UDP or TCP, and validates the reply.
 
+/** This global exists once {@link loadCodec} has run. */
+declare const Buffer: typeof import("node:buffer").Buffer;
+
 const RECURSION_DESIRED = 0x0100;
 const TRUNCATED = 0x0200;
 const HEADER_BYTES = 12;
@@ -26,7 +29,7 @@ export function sameName(a: string, b: string): boolean {
 /** Loads the DNS library on first use, because it needs Deno's slow Node compatibility layer. */
 async function loadCodec(): Promise<typeof import("dns-packet").default> {
   // In a bundle the library uses the global Buffer, which Deno has only since 2.4.
-  globalThis.Buffer ??= (await import("node:buffer")).Buffer;
+  (globalThis as { Buffer?: unknown }).Buffer ??= (await import("node:buffer")).Buffer;
   return (await import("dns-packet")).default;
 }
 

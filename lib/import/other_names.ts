@@ -1,5 +1,5 @@
 import { basename, dirname } from "@std/path";
-import { beginsWith, parentNames } from "../environment/label.ts";
+import { hasVersionPrefix, parentNames } from "../environment/label.ts";
 import { bestFirst } from "../locker/version_order.ts";
 import { DEFAULT } from "../locker/versions.ts";
 
@@ -21,7 +21,7 @@ export interface OtherName {
 export function beginsVersion(name: string, module: string): boolean {
   const directory = `${dirname(name)}/`;
   const [version = ""] = module.slice(directory.length).split("/");
-  return module.startsWith(directory) && beginsWith(version, basename(name));
+  return module.startsWith(directory) && hasVersionPrefix(version, basename(name));
 }
 
 /** Returns the partial versions of `path`: `gcc/12` and `gcc/12.1` for `gcc/12.1.0`. */

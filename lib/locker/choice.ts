@@ -32,7 +32,7 @@ export interface Choice {
   /** The layout of the version, or of the root if no version was chosen. */
   layout: Layout;
   /** Set if the chosen directory has no programs, and has versions or builds but no default. */
-  noDefault?: NoDefault | undefined;
+  noDefaultError?: NoDefault | undefined;
 }
 
 type Match = Exclude<VersionLookup, { kind: "absent" }>;
@@ -84,8 +84,8 @@ async function choiceOf(match: Match, { isAccepted }: ChoiceOptions): Promise<Ch
   const aliases = await aliasesOf(folder);
   const hasBuilds = await holdsOnlyBuilds(folder) &&
     (await whyNoDefault(folder)).kind === "no default";
-  const noDefault = hasBuilds ? await NoDefault.in(folder) : undefined;
-  return { root: top.tree, platform, isAccepted, version: path, aliases, layout, noDefault };
+  const noDefaultError = hasBuilds ? await NoDefault.in(folder) : undefined;
+  return { root: top.tree, platform, isAccepted, version: path, aliases, layout, noDefaultError };
 }
 
 /** Chooses the directory to use in the locker at `root`. Throws if the version is unavailable. */
@@ -108,7 +108,7 @@ export async function chooseVersion(
   if (byDefault.kind === "absent") return rootChoice;
   // This is not an error yet, because the root may still provide manuals or a locker.conf.
   if (byDefault.kind === "no default" && byDefault.folder === top) {
-    return { ...rootChoice, noDefault: await NoDefault.in(top) };
+    return { ...rootChoice, noDefaultError: await NoDefault.in(top) };
   }
   return await choiceOf(byDefault, options);
 }
@@ -125,8 +125,8 @@ export function isUsedInPlace({ version, layout }: Choice): boolean {
  * contains nothing but versions, or is inaccessible.
  */
 export async function needsLink(choice: Choice): Promise<boolean> {
-  const { root, noDefault } = choice;
-  const holdsOnlyVersions = noDefault &&
+  const { root, noDefaultError } = choice;
+  const holdsOnlyVersions = noDefaultError &&
     !["arch", "man", "info", "share"].some((name) => root.mayHold(name));
   return !isUsedInPlace(choice) && !holdsOnlyVersions && !await root.isForbidden();
 }
@@ -142,9 +142,12 @@ export async function checkAccessible({ version, layout, platform }: Choice): Pr
  * Whether the chosen directory contains only versions and `locker` uses none of them, as when a
  * locker.conf sets a variable but there is no default version.
  */
-export function ignoresVersions({ noDefault, layout }: Choice, locker: Contents): boolean {
+export function addsNoneOfItsVersions(
+  { noDefaultError, layout }: Choice,
+  locker: Contents,
+): boolean {
   const { isPackage, edits, tops: [top] } = locker;
-  if (!noDefault || !isPackage || holdsSoftware(layout.tree)) return false;
+  if (!noDefaultError || !isPackage || holdsSoftware(layout.tree)) return false;
   return !edits.some(({ variable, action, value }) =>
     variable === "PATH" || action !== "set" && value.startsWith(`${top}/`)
   );

@@ -11,16 +11,28 @@ import { whyRefused } from "./refused.ts";
 export interface LockerConf {
   about?: string;
   warnings: string[];
+  /** The directory that has the software, if that is not the locker's own. */
   prefix?: { value: string; where: string };
+  /** Put the locker's directories at the front of PATH and the other path variables. */
   front?: boolean;
+  /** Also put its include and lib directories on CPATH, LD_LIBRARY_PATH and the like. */
   libraries?: boolean;
   needs: Label[];
   conflicts: Label[];
   edits: Edit[];
 }
 
-/** The values of `%p` (root directory), `%v` (version), `%s` (sysname) and `%h` (home). */
-export type Placeholders = Record<"p" | "v" | "s" | "h", string | undefined>;
+/** What `%p`, `%v`, `%s` and `%h` stand for. */
+export interface Placeholders {
+  /** The directory of the locker or version. After a `prefix` line, the directory that it names. */
+  p: string;
+  /** The version. */
+  v: string;
+  /** The platform's name, such as `amd64_deb120`. */
+  s: string;
+  /** The user's home directory, if there is one. */
+  h: string | undefined;
+}
 
 interface ConfLine {
   keyword: string;
@@ -45,11 +57,9 @@ export function valueIn(rest: string): string | undefined {
   return /^(["'])(.*?)\1(?:\s+#|$)/s.exec(rest)?.[2] ?? (withoutComment(rest) || undefined);
 }
 
-/**
- * Returns the unexpanded value in `rest`. Throws if it is missing or has an unknown placeholder.
- */
-function parseTemplate({ keyword }: ConfLine, rest: string): string {
-  const value = valueIn(rest) ?? fail(`${keyword} needs a value`);
+/** Returns the unexpanded value in `text`. Throws if there is none, or it has an unknown `%`. */
+function parseTemplate(keyword: string, text: string): string {
+  const value = valueIn(text) ?? fail(`${keyword} needs a value`);
   const unknownMark = value.match(/%.?/gs)?.find((mark) => !/^%[pvsh%]/.test(mark));
   if (unknownMark) {
     fail(`${unknownMark} stands for nothing; use %p, %v, %s or %h, or %% for a percent sign`);
@@ -72,11 +82,11 @@ const namesKeyword = (key: "needs" | "conflicts"): KeywordHandler => (conf, { ke
 };
 
 const editKeyword = (action: Edit["action"]): KeywordHandler => (conf, line) => {
-  const [, variable = fail(`${action} needs a variable and a value`), rest = ""] =
-    /^([^\s#]\S*)\s*(.*)/s.exec(line.rest) ?? [];
+  const [, variable, rest = ""] = /^([^\s#]\S*)\s*(.*)/s.exec(line.rest) ?? [];
+  if (!variable) fail(`${action} needs a variable and a value`);
   const refusal = whyRefused(action, variable);
   if (refusal) fail(refusal);
-  const value = parseTemplate(line, rest);
+  const value = parseTemplate(action, rest);
   if (action !== "set" && value.includes(":")) {
     fail(`${action} takes one element; give each a line, without a colon`);
   }
@@ -92,7 +102,7 @@ const KEYWORDS = new Map<string, KeywordHandler>(Object.entries(
       conf.warnings.push(valueIn(rest) ?? fail("warn needs a text"));
     },
     prefix(conf, line) {
-      conf.prefix = { value: parseTemplate(line, line.rest), where: line.where };
+      conf.prefix = { value: parseTemplate(line.keyword, line.rest), where: line.where };
       if (!/^(?:\/|%[ph])/.test(conf.prefix.value)) fail("prefix must be an absolute path");
     },
     front: flagKeyword("front"),

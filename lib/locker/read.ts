@@ -66,7 +66,7 @@ function unreadConfWarnings({ root, layout, isAccepted }: Choice): string[] {
 async function locateSoftware(
   { root, platform, layout, version }: Choice,
   { prefix }: LockerConf,
-  placeholders: Placeholders & { p: string },
+  placeholders: Placeholders,
 ): Promise<{ top: string; layout: Layout }> {
   if (!prefix) return { top: placeholders.p, layout };
   const top = trimSlashes(expandValue(prefix, placeholders));
@@ -136,7 +136,7 @@ function dependsOnPlatform({ platform }: Choice, { tree }: Layout, conf: LockerC
 
 /** Reads what the chosen part of a locker does to an environment. */
 export async function readLocker(choice: Choice, options: ReadOptions): Promise<Contents> {
-  const { platform, version, isAccepted, noDefault } = choice;
+  const { platform, version, isAccepted, noDefaultError } = choice;
   const { name, mountpoint, isSearched } = options;
   const source = options.source?.replace(/\/+$/, "");
   const usedRoot = source !== undefined && isUsedInPlace(choice) ? source : mountpoint;
@@ -152,7 +152,9 @@ export async function readLocker(choice: Choice, options: ReadOptions): Promise<
     options,
   );
   const support = supportOf(edits, conf, sysname === platform.sysname ? "native" : "compatible");
-  if (noDefault && support === "none" && (isSearched || version !== undefined)) throw noDefault;
+  if (noDefaultError && support === "none" && (isSearched || version !== undefined)) {
+    throw noDefaultError;
+  }
   return {
     ...labelOf(name, version),
     isSet: false,
@@ -165,7 +167,7 @@ export async function readLocker(choice: Choice, options: ReadOptions): Promise<
     conflicts: conf.conflicts,
     about: conf.about,
     isPackage: confIfAny !== undefined || layout.isPrefix || version !== undefined,
-    hint: await layout.find("bin") ? undefined : await whyNoPrograms(layout, noDefault),
+    hint: await layout.find("bin") ? undefined : await whyNoPrograms(layout, noDefaultError),
     warnings: [...conf.warnings, ...unreadConfWarnings(choice)],
   };
 }

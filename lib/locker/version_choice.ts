@@ -1,4 +1,4 @@
-import { beginsWith, isNumbered, withoutV } from "../environment/label.ts";
+import { hasVersionPrefix, isNumbered, withoutV } from "../environment/label.ts";
 import { badNameError, ExitCode, LockerError } from "../os/error.ts";
 import { Layout, permissionDenied } from "./layout.ts";
 import { resolveLink } from "./version_links.ts";
@@ -139,7 +139,7 @@ async function stepInto(folder: Folder, name: string): Promise<Folder | undefine
 /** Yields the members whose names begin with `wanted`, best first. */
 async function* membersBeginningWith(folder: Folder, wanted: string): AsyncGenerator<Folder, void> {
   yield* folder.members((name) => withoutV(name) === withoutV(wanted));
-  for await (const member of folder.members((name) => beginsWith(name, wanted))) {
+  for await (const member of folder.members((name) => hasVersionPrefix(name, wanted))) {
     // An unnumbered group must match exactly: python-tools is not a version of python.
     if (isNumbered(member.name) || !await member.isGroup()) yield member;
   }

@@ -47,7 +47,7 @@ async function hasNeeds(tree: Tree): Promise<boolean> {
 }
 
 /** Whether `name` is numbered, or is letters followed by a number, such as `R2024a`. */
-export function hasNumber(name: string): boolean {
+export function looksLikeVersion(name: string): boolean {
   return isNumbered(name) || lettersOf(name) !== undefined;
 }
 
@@ -143,7 +143,7 @@ export class Folder {
     }
     if (await this.isVersion()) return false;
     const isOwnNumbered = isNumbered(this.name);
-    const test = (name: string): boolean => hasNumber(this.name) || hasNumber(name);
+    const test = (name: string): boolean => looksLikeVersion(this.name) || looksLikeVersion(name);
     for (const name of this.#candidates({ test })) {
       const child = await this.child(name);
       if (!child) continue;
@@ -157,7 +157,7 @@ export class Folder {
   /** Whether this folder is a version or a group, or is inaccessible and named like a version. */
   async isMember(): Promise<boolean> {
     return await this.isVersion() || await this.isGroup() ||
-      hasNumber(this.name) && await this.tree.isForbidden();
+      looksLikeVersion(this.name) && await this.tree.isForbidden();
   }
 
   /** Lazily yields the members that pass `test` and are not hidden, best first. */

@@ -20,7 +20,7 @@ import { lockerAt } from "./search_path.ts";
 
 async function unknownLockerError(site: Site, name: string, remedy?: string): Promise<LockerError> {
   // Skip the suggestions in the helper, which does not talk to the user directly.
-  const known = site.policy.guarded
+  const known = site.policy.actsForUser
     ? []
     : await site.once("known names", () => knownNames(site).catch(() => []));
   const remedies = [known.length > 0 && "see add --list", remedy].filter(Boolean).join(", or ");

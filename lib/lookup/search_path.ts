@@ -1,6 +1,6 @@
 import { type Definition, recordOf, type Resolution } from "../model/record.ts";
 import { whyInvalid } from "../model/request.ts";
-import { absolutePath, isResolvable } from "../os/environment.ts";
+import { absolutePath, hasBaseDirectory } from "../os/environment.ts";
 import { badNameError, ExitCode, needsAllowAll, settle, toLockerError } from "../os/error.ts";
 import { ifAccessible } from "../os/file_errors.ts";
 import { isDirectory, reachDirectory } from "../os/file_server.ts";
@@ -27,7 +27,7 @@ export interface SearchDirectory {
 
 function environmentDirectories({ env }: Site): Definition[] {
   return (env.LOCKER_PATH ?? "").split(":")
-    .filter((path) => path && isResolvable(env, path))
+    .filter((path) => path && hasBaseDirectory(env, path))
     .map((path) => ({ text: absolutePath(env, path), where: "LOCKER_PATH" }));
 }
 

@@ -23,7 +23,7 @@ function makeMarkedDirectory(site: Site, directory: string): void {
     throw badMountpointError(`${directory} is a link to no directory, or has just become a link`);
   }
   if (present) return;
-  site.table.writing(() => Deno.writeFileSync(markerOf(site, directory), new Uint8Array()));
+  site.table.explainErrors(() => Deno.writeFileSync(markerOf(site, directory), new Uint8Array()));
   Deno.mkdirSync(directory);
   if (site.table.shared) Deno.chmodSync(directory, 0o755);
 }
@@ -34,7 +34,7 @@ export async function withParents(site: Site, path: string, create: () => void):
     try {
       // Try without the lock first, except in the helper. There the lock stops another user's
       // attach from putting a symlink in the path.
-      if (!site.policy.guarded) return create();
+      if (!site.policy.actsForUser) return create();
     } catch (error) {
       if (errnoOf(error) !== "ENOENT") throw error;
     }

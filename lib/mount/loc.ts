@@ -109,7 +109,7 @@ export const loc: FilesystemType = {
     if (info?.isSymlink && await loc.isInPlace(site, entry)) Deno.removeSync(entry.mountpoint);
     // Other users may still have a site symlink on their PATH. So after a user's detach it stays in
     // the registry, which stops any user from taking its mountpoint.
-    const staysRegistered = site.policy.guarded && isDetachedSiteSymlink(entry.mountpoint);
+    const staysRegistered = site.policy.actsForUser && isDetachedSiteSymlink(entry.mountpoint);
     if (site.policy.registersLinks && !staysRegistered) unregisterLink(entry.mountpoint);
   },
 };

@@ -120,13 +120,13 @@ export function readEnvironment(names: readonly Variable[] = VARIABLES): Environ
  * Returns false for a relative path if the working directory was deleted. Deno cannot start in a
  * deleted directory, so the launcher has changed to `/`, where the path would mean something else.
  */
-export function isResolvable(env: Environment, path: string): boolean {
+export function hasBaseDirectory(env: Environment, path: string): boolean {
   return path.startsWith("/") || !env.LOCKERS_CWD_GONE;
 }
 
 /** Makes `path` absolute. Throws if it is relative and the working directory was deleted. */
 export function absolutePath(env: Environment, path: string): string {
-  if (!isResolvable(env, path)) {
+  if (!hasBaseDirectory(env, path)) {
     throw inputError(`${path} is relative to a directory that was deleted`);
   }
   return path.startsWith("/") ? path : `${Deno.cwd()}/${path}`;

@@ -25,6 +25,7 @@ const DEFAULT_MTAB = "/etc/mtab";
 const FINDMNT = ["findmnt", "--json", "--list", "--nofsroot", "-o", "TARGET,SOURCE,FSTYPE,OPTIONS"];
 
 async function outputOf(system: System, command: string[]): Promise<string> {
+  // `from` is the package to suggest if the program is missing.
   const result = await runProgram(system, command, { from: "util-linux" });
   if (result.code) {
     throw generalError(`${command[0]} failed: ${errorOutputOf(result)}`);
@@ -66,12 +67,13 @@ async function readMounts(system: System): Promise<Mount[]> {
 
 /** Returns the current mounts. Calls that are made in the same tick share one run of `findmnt`. */
 export function mountTable(system: System): Promise<Mount[]> {
-  const shared = system.once("mount table", (): { next?: Promise<Mount[]> } => ({}));
-  shared.next ??= Promise.resolve().then(() => {
-    delete shared.next;
+  const slot = system.once("mount table", (): { next?: Promise<Mount[]> } => ({}));
+  slot.next ??= Promise.resolve().then(() => {
+    // The slot is emptied before the read starts, so a later caller never gets stale data.
+    delete slot.next;
     return readMounts(system);
   });
-  return shared.next;
+  return slot.next;
 }
 
 /** Whether `mount` is of the device or image file `path`. */
@@ -85,7 +87,8 @@ export async function mountAt(system: System, target: string): Promise<Mount | u
 }
 
 /**
- * Rewrites the file `mtab` from the mount table, unless it is `/etc/mtab`, which the kernel keeps.
+ * Rewrites the file that attach.conf's `mtab` line names. It leaves alone `/etc/mtab`, which the
+ * kernel keeps, and anything that exists and is not a regular file.
  */
 export async function updateMtab(system: System, mtab: string): Promise<void> {
   if (mtab === DEFAULT_MTAB || tryLstat(mtab)?.isFile === false) return;

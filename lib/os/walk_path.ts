@@ -12,7 +12,7 @@ export interface PathComponent {
   /** An absolute path in which only the last component may be a symlink. */
   path: string;
   info: Deno.FileInfo | undefined;
-  /** The `lstat` of the directory that contains the component. */
+  /** The `lstat` of the directory in which the component was looked up. */
   parent: Deno.FileInfo | undefined;
 }
 
@@ -25,6 +25,7 @@ export async function* walkPath(system: System, path: string): AsyncGenerator<Pa
   let directory = "/";
   let linksFollowed = 0;
   while (remaining.length) {
+    // `join` handles "", "." and "..", which is safe because `directory` has no symlinks.
     const current = join(directory, remaining.shift() ?? "");
     const info = await lstat(system, current);
     yield { path: current, info, parent: await lstat(system, directory) };
@@ -34,6 +35,7 @@ export async function* walkPath(system: System, path: string): AsyncGenerator<Pa
       remaining.unshift(...target.split("/"));
       if (target.startsWith("/")) directory = "/";
     } else {
+      // After too many symlinks the walk just goes on, and any later use of the path gives ELOOP.
       directory = current;
     }
   }
@@ -43,6 +45,7 @@ export async function* walkPath(system: System, path: string): AsyncGenerator<Pa
 export function isOnlyChangedBy(uid: number | null, info: Deno.FileInfo | undefined): boolean {
   if (!info?.isDirectory) return false;
   const isOwned = info.uid === 0 || info.uid === uid;
-  const othersMayWrite = ((info.mode ?? 0o022) & 0o022) !== 0;
-  return isOwned && !othersMayWrite;
+  // An unknown mode counts as writable by everyone.
+  const groupOrOthersMayWrite = ((info.mode ?? 0o777) & 0o022) !== 0;
+  return isOwned && !groupOrOthersMayWrite;
 }

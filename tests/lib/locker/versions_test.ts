@@ -1,5 +1,5 @@
 import { assertEquals } from "@std/assert";
-import { satisfies } from "../../../lib/environment/label.ts";
+import { versionMatches } from "../../../lib/environment/label.ts";
 import { bestFirst, compareVersions } from "../../../lib/locker/version_order.ts";
 
 Deno.test("numbers compare as numbers, and a pre-release comes before its release", () => {
@@ -12,7 +12,7 @@ Deno.test("numbers compare as numbers, and a pre-release comes before its releas
 Deno.test("the beginning of a version ends at a separator", () => {
   assertEquals(
     ["12", "12.1", "v12-x", "12_1", "12+b", "120", "12a", "1"].filter((name) =>
-      satisfies(name, "12")
+      versionMatches(name, "12")
     ),
     ["12", "12.1", "v12-x", "12_1", "12+b"],
   );
