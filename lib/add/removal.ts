@@ -4,7 +4,7 @@ import type { ReadVariable } from "../environment/edit.ts";
 import type { Removal } from "../environment/editor.ts";
 import { type Added, isMul } from "../environment/locker.ts";
 import { belongsTo } from "../environment/locker_roots.ts";
-import { isNeedOf } from "../environment/needs.ts";
+import { isVersionOf } from "../environment/needs.ts";
 import { PATH_VARIABLES } from "../environment/path_list.ts";
 import { findEntries } from "../lookup/attached.ts";
 import { resolve } from "../lookup/resolve.ts";
@@ -97,7 +97,7 @@ export async function removalOf(
     name === request.name && version === undefined
   );
   const label = isWholeName ? { name: request.name } : parseLabel(site, request);
-  const lockers = added.filter((locker) => isNeedOf(locker, label));
+  const lockers = added.filter((locker) => isVersionOf(locker, label));
   const isRecorded = lockers.length > 0 &&
     lockers.every((locker) => locker.tops.length || isMul(locker));
   const places = isRecorded

@@ -137,7 +137,7 @@ export function changeEnvironment(
     before: byName(options.before.lockers),
     after: editor.lockers,
     fresh: namesOf(additions),
-    switched: namesOf(additions.filter(({ role }) => role === "name")),
+    requested: namesOf(additions.filter(({ role }) => role === "name")),
     reportsAll: Boolean(additions.length || options.checksNeeds),
   });
   const wanted = [...values, ...stalePlatformUpdates(options.platform, read)];

@@ -1,6 +1,6 @@
 import { fits, formatLabel, type Label } from "./label.ts";
 import { type Added, isMul } from "./locker.ts";
-import { type ByName, byName, isNeedOf, isSameVersion, orphansAmong } from "./needs.ts";
+import { type ByName, byName, isSameVersion, isVersionOf, orphansAmong } from "./needs.ts";
 
 // Checks whether lockers can be added together. A clash is a `conflicts` line that applies, or a
 // change of version that is not allowed.
@@ -46,7 +46,7 @@ export function areInConflict(one: Added, other: Added): boolean {
 function withDependentNames(locker: Added, staying: Added[]): string[] {
   const holders = new Set([locker]);
   for (const held of holders) {
-    const holds = ({ needs }: Added): boolean => needs.some((need) => isNeedOf(held, need));
+    const holds = ({ needs }: Added): boolean => needs.some((need) => isVersionOf(held, need));
     for (const holder of held.named ? [] : staying.filter(holds)) holders.add(holder);
   }
   return [...holders].map(({ name }) => name);
@@ -80,7 +80,7 @@ function objectionToReplacing(
   if (role === "name") return undefined;
   if (role === "need" && (!old || isSameVersion(locker, old))) return undefined;
   const isBroken = (need: Label): boolean =>
-    !fits(locker, need) && (old && role === "need" ? fits(old, need) : isNeedOf(locker, need));
+    !fits(locker, need) && (old && role === "need" ? fits(old, need) : isVersionOf(locker, need));
   const present = formatLabel(old ?? locker);
   if (role === "need" && old?.pinned) {
     return { message: `${requestText}, but you added ${present}`, blockers: [] };

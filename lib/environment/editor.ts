@@ -6,7 +6,7 @@ import type { Edit, OwnedEdit, ReadVariable } from "./edit.ts";
 import { fits, formatLabel, type Label, versionMatches } from "./label.ts";
 import { type Added, type Flag, FLAGS, type Locker, type Report } from "./locker.ts";
 import type { LockerRoots, VersionRoot } from "./locker_roots.ts";
-import { byName, isNeedOf, orphansAmong } from "./needs.ts";
+import { byName, isVersionOf, orphansAmong } from "./needs.ts";
 import { removeByDirectory, rootsInSearchPath, versionParents } from "./remove_by_directory.ts";
 import { Variables } from "./variables.ts";
 
@@ -231,7 +231,7 @@ export class Editor {
       fits(locker, label) || text === `${locker.name}/default`
     );
     if (fitting.length) return fitting;
-    const other = lockers.find((locker) => isNeedOf(locker, label));
+    const other = lockers.find((locker) => isVersionOf(locker, label));
     if (other) {
       this.reports.push({
         name: text,

@@ -13,7 +13,7 @@ export function byName(lockers: readonly Added[]): Map<string, Added> {
 }
 
 /** Whether `need` is for some version of `locker`. */
-export function isNeedOf(locker: Label, need: Label): boolean {
+export function isVersionOf(locker: Label, need: Label): boolean {
   const text = formatLabel(need);
   return `${text}/`.startsWith(`${locker.name}/`) || hasNamePrefix(locker, text);
 }
@@ -47,7 +47,9 @@ export function orphansAmong(lockers: ByName, coming: readonly Added[] = []): Se
   for (const { needs } of reachable) {
     for (const need of unreached.size ? needs : []) {
       const exact = need.version === undefined && lockers.get(need.name);
-      for (const locker of exact ? [exact] : [...unreached].filter((one) => isNeedOf(one, need))) {
+      for (
+        const locker of exact ? [exact] : [...unreached].filter((one) => isVersionOf(one, need))
+      ) {
         reachable.add(locker);
         unreached.delete(locker);
       }
@@ -63,13 +65,13 @@ export interface LockerDiff {
   /** The names of the lockers that the command added. */
   fresh: ReadonlySet<string>;
   /** The names of the lockers that were asked for directly, and so may have changed version. */
-  switched: ReadonlySet<string>;
+  requested: ReadonlySet<string>;
   /** Whether to warn about every unmet need, and not only the needs that the command broke. */
   reportsAll: boolean;
 }
 
 function unmetNeedWarning(holder: Added, need: Label, diff: LockerDiff): Report | undefined {
-  const { before, after, fresh, switched, reportsAll } = diff;
+  const { before, after, fresh, requested, reportsAll } = diff;
   const warning = (about: Label, text: string): Report => (
     { name: formatLabel(about), warnings: [text] }
   );
@@ -77,7 +79,7 @@ function unmetNeedWarning(holder: Added, need: Label, diff: LockerDiff): Report 
   const successor = oldProvider && after.get(oldProvider.name);
   const holderNeeds = `${formatLabel(holder)} needs`;
   if (
-    oldProvider && successor && switched.has(oldProvider.name) &&
+    oldProvider && successor && requested.has(oldProvider.name) &&
     !isSameVersion(successor, oldProvider)
   ) {
     return warning(

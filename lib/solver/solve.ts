@@ -1,6 +1,6 @@
 import { fits, formatLabel, isNumbered, isPinned, labelOf } from "../environment/label.ts";
 import type { Failure } from "../environment/locker.ts";
-import { isNeedOf } from "../environment/needs.ts";
+import { isVersionOf } from "../environment/needs.ts";
 import type { LockerError } from "../os/error.ts";
 import type { Assignment, Problem, Requirement } from "./problem.ts";
 import { search, type SearchResult } from "./search.ts";
@@ -99,7 +99,9 @@ async function keepingNeedsMet(problem: Problem, assignments: Assignment[]): Pro
   for (const requirement of needs.length ? requirements.filter((one) => !pinnedLocker(one)) : []) {
     keepNeedsMet.add(requirement);
     const { locker } = assignments.find(({ goal }) => goal.requirement === requirement) ?? {};
-    if (!locker || !needs.some((need) => isNeedOf(locker, need) && !fits(locker, need))) continue;
+    if (!locker || !needs.some((need) => isVersionOf(locker, need) && !fits(locker, need))) {
+      continue;
+    }
     const result = await searchFor({ ...problem, keepNeedsMet }, requirements);
     if (result.kind === "solution") assignments = result.assignments;
     else keepNeedsMet.delete(requirement);
