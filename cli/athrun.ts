@@ -58,7 +58,10 @@ async function printEnvironment(terminal: Terminal, names: string[]): Promise<nu
   return result.status;
 }
 
-/** Prints the environment for a locker's program, and the program's path as `lockers_program`. */
+/**
+ * Prints the environment for a locker's program, and the program's path as `lockers_program`.
+ * @param given The program. By default it is named like the locker: `R` for `apps/R` or `R@DOMAIN`.
+ */
 async function printLaunch(
   terminal: Terminal,
   name: string,
@@ -69,12 +72,14 @@ async function printLaunch(
   validateRequest({ name });
   const result = await addAndReport(terminal, site, [name]);
   if (result.status) return result.status;
-  // As on Athena, a program in a plain locker runs with the caller's environment unchanged.
+  // A package is a prefix, a version or a locker with an accepted locker.conf. As on Athena, the
+  // program of any other locker runs with the caller's environment unchanged.
   const isPackage = lockersIn(result.found).some(({ isPackage }) => isPackage);
   const code = isPackage ? environmentCode(result) : [];
   const program = given ?? splitDomain(basename(result.found[0]?.name ?? name)).base;
   const path = await settle(programAmong(site, detectPlatform(site.env), result, program));
   if (path instanceof LockerError) {
+    // With --check, a missing program is an answer, and gets no message.
     if (!check || path.code !== ExitCode.noProgram) terminal.log(name, path.message);
     return path.code;
   }

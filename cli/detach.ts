@@ -65,6 +65,7 @@ const OPTIONS: Option<DetachOptions>[] = [
   },
 ];
 
+/** The message for each {@link DetachOutcome.result} other than "detached". */
 const NOTICES = {
   absent: "not attached",
   released: "stays attached for its other owners",
@@ -81,6 +82,7 @@ function parseItems(
     items.push(state.namesAreHosts ? { ...state, host: word } : { ...state, name: word });
   });
   if (items.length && !state.all) terminal.warn(unusedOptionsWarning(unused));
+  // An item with no name or host stands for all filesystems, as with -a, or -C without names.
   if (state.all || (state.clean && !items.length)) items.push(state);
   if (!items.length) usageError("a name, a mountpoint, a host or -a is needed");
   return { items, debug: state.debug };
@@ -95,6 +97,7 @@ function printOutcome(
   if (result === "detached") {
     if (verbose) terminal.out(printable(`${terminal.program}: ${name} detached`));
   } else if (result === "absent") {
+    // `once` caches the list, so that several unknown names share one reading of the attachtabs.
     const attached = site.once("attached", () => entriesOf(site).entries.map(({ name }) => name));
     const suggestion = suggestionFor(name, attached);
     terminal.log(name, suggestion ? `${NOTICES.absent}; ${suggestion}` : NOTICES.absent);
@@ -121,6 +124,7 @@ export const command: Command = {
     const site = await openSiteFor(terminal, debug);
     const errors: (LockerError | undefined)[] = [];
     const gone: Entry[] = [];
+    // detach yields one list of outcomes for each item, in order.
     const remainingItems = items.values();
     for await (const outcomes of detach(site, items)) {
       const { verbose = site.config.verbose, zephyr = true } = remainingItems.next().value ?? {};
@@ -132,6 +136,7 @@ export const command: Command = {
       }
     }
     await unsubscribe(site, terminal, gone);
+    // One item, such as -a, may cover several filesystems, and then counts as several arguments.
     return exitStatus(errors, Math.max(items.length, errors.length));
   },
 };

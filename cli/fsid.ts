@@ -42,6 +42,7 @@ const OPTIONS: Option<FsidOptions>[] = [
   flag("a all", "all your filesystems, and FSID_EXTRA_CELLS", { all: true }),
 ];
 
+/** `run` resolves to whether it did anything. The message is `done` if so, or else `needless`. */
 const ACTIONS = {
   map: { run: renewAuthentication, done: "mapped", needless: "needs no authentication" },
   unmap: { run: dropAuthentication, done: "unmapped", needless: "has no tokens to discard" },
@@ -83,6 +84,7 @@ export const command: Command = {
     }
     const site = await openSiteFor(terminal, state.debug);
     if (state.all) items.push(...callersTargets(site).map((target) => ({ ...state, ...target })));
+    // A purge needs no name. This stand-in only gives the message a subject.
     if (!items.length && state.action === "purge") items.push({ ...state, name: "this machine" });
 
     const results = startInOrder(site, items);

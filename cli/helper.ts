@@ -25,13 +25,15 @@ export const command: Command = {
     if (Deno.uid() !== 0 || !/^\d+$/.test(SUDO_UID)) {
       throw notAllowedError("this only runs through sudo");
     }
-    // Read the password before taking any lock, so that a caller who sends nothing blocks nobody.
+    // The caller may send the password of an RVD pack (a remote disk). Read it before taking any
+    // lock, so that a caller who sends nothing blocks nobody.
     const password = Deno.stdin.isTerminal() ? undefined : await readLine();
     const site = openSite({
       env: {},
       helperFor: Number(SUDO_UID),
       askPassword: () => Promise.resolve(password),
     });
+    // Authentication needs the user's own credentials, so the calling process does it, not root.
     const outcomes = verb === "attach"
       ? attach(site, texts.map((text) => ({ ...decodeRequest(verb, text), authenticate: false })))
       : detach(site, texts.map((text) => decodeRequest(verb, text)));

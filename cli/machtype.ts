@@ -12,6 +12,7 @@ interface MachtypeOptions {
   facts: FactReader[];
   /** The obsolete options that were given. Each is ignored with a message. */
   gone: string[];
+  /** `-v` */
   isWordy?: boolean;
 }
 

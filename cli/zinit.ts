@@ -5,6 +5,7 @@ import { flag, ignored, type Option, parseOptions, usageError } from "./common/o
 import { openSiteFor } from "./common/site.ts";
 
 interface ZinitOptions {
+  /** Whose filesystems to subscribe for. Unset means the user's own and root's. */
   whose?: "mine" | "all";
   debug?: boolean;
 }

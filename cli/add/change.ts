@@ -72,6 +72,7 @@ export async function runChange(
   if (!options.dryRun) terminal.warn(await changeSubscriptions(site, "subscribe", result.attached));
 
   const failures = reports.flatMap(({ error }) => error ?? []);
+  // Return before any code is printed. The count of 1 gives the first failure's own status.
   if (task.isAllOrNothing && failures.length) return { status: exitStatus(failures, 1) };
   const { errors, isLost } = printChanges(task, result, caller, terminal);
   const status = exitStatus([...failures, ...errors], items.length || 1);

@@ -20,6 +20,7 @@ async function namesInSearchPath(site: Site): Promise<string[]> {
   const lists = await Promise.all(
     searchPathOf(site).map(async (directory) => {
       const { path, where } = directory;
+      // `path` has no trailing slash, so it is "" for the root. `where` is the setting that has it.
       if (await reachDirectory(site, path || "/")) return await lockersUnder(site, directory);
       throw inputError(`${where} has ${path}, which leads to no directory`);
     }),
@@ -54,6 +55,7 @@ export async function checkLockers(
     .flatMap((result) => "why" in result ? `${result.label}: ${result.kind}: ${result.why}` : []);
   return {
     lines: [...lines.map(printable), totals],
+    // A failure is harmless if the user only has to name one of several builds.
     status: Number(results.some((result) => result.kind === "fails" && !result.isHarmless)),
   };
 }

@@ -67,6 +67,7 @@ function printInit(shellName: string, task: AddTask, args: AddArguments, termina
   const env = readEnvironment();
   const shell = shellNamed(shellName);
   const options = initOptionsFor(shellName, env);
+  // --static asks for code that is kept in a file, where the platform variables would go stale.
   if (args.isStatic) return terminal.out(shell.init(withoutPlatform(options)));
   const updates = task.kind === "none"
     ? stalePlatformUpdates(detectPlatform(env), readVariable)
@@ -86,6 +87,7 @@ async function printPath(
   const read: ReadVariable = (name) =>
     changes?.has(name) ? changes.get(name) : readerFor(caller)(name);
   const shown = abbreviatedPath(findRoot(env), detectPlatform(env), read);
+  // csh and fish write a path as a list of words.
   terminal.err(shown.join((caller.shell ?? csh).hasWordLists ? " " : ":"));
 }
 
@@ -110,16 +112,23 @@ async function runTask(task: AddTask, args: AddArguments, terminal: Terminal): P
       await printCatalogue(await site(), task.word, args, terminal);
       return {};
   }
-  const init = args.given.get("init");
-  if (init) printInit(init, task, args, terminal);
+  // The tasks "change" and "none" remain. Either may come with --init, and with -p.
+  const initShell = args.given.get("init");
+  if (initShell) printInit(initShell, task, args, terminal);
   const changed = task.kind === "change"
     ? await runChange(task, await site(), args, terminal)
     : undefined;
-  if (args.printsPath || !changed && !init) await printPath(args, changed?.variables, terminal);
+  // A bare `add` shows the path too.
+  if (args.printsPath || !changed && !initShell) {
+    await printPath(args, changed?.variables, terminal);
+  }
   return changed ?? {};
 }
 
-/** Prints code that fails with `status`, if the calling shell cannot see this process's status. */
+/**
+ * Prints code that fails with `status`, if the calling shell cannot see this process's status.
+ * That is so in `eval "$(add --init SHELL)"`, and in the alias that `--init` defines for csh.
+ */
 function printStatus(status: number, args: AddArguments, terminal: Terminal): void {
   const { shell, given, viaInit } = args;
   if (!status || !shell) return;

@@ -6,6 +6,7 @@ import { printable, type Terminal } from "../common/terminal.ts";
 import type { TaskResult } from "./task.ts";
 
 // The progress messages and the report of `add --import`. lib/import/import.ts does the work.
+// A "flat" locker has no needs, and instead holds the edits of the modules that its module loads.
 
 const LOGGED_EVERY_MS = 10_000;
 

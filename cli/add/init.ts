@@ -27,7 +27,10 @@ function stablePath(real: string, typed: string, env: Environment): string {
   ) ?? real;
 }
 
-/** Returns `NAME=VALUE` settings that locate deno and aklog, in case `PATH` changes later. */
+/**
+ * Returns `NAME=VALUE` settings that locate deno and aklog (which gets AFS tokens), in case `PATH`
+ * changes later. A compiled binary needs no deno, and an aklog in a system directory no setting.
+ */
 function launchVariables(env: Environment): string[] {
   const settings: string[] = [];
   const aklog = programDirectories(env).map((directory) => `${directory}/aklog`)
@@ -70,6 +73,7 @@ export function initOptionsFor(shellName: string, env: Environment): InitOptions
   return {
     command: [...launchCommand(env), ...commandSelector(), "--shell", shellName],
     environment: variablesOf(platform),
+    // These are shell variables, which are not exported.
     variables: { bindir: `arch/${platform.sysname}/bin` },
   };
 }

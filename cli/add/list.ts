@@ -43,6 +43,7 @@ function versionsCell({ versions = [], defaultVersion }: CatalogueItem): string 
 /** Returns the lockers that `name` stands for, with each `MUL` expanded recursively. */
 function expandMul(site: Site, items: Map<string, CatalogueItem>, name: string): CatalogueItem[] {
   const names = new Set([name]);
+  // The loop also visits the names that it adds to the set.
   for (const name of names) items.get(name)?.members?.forEach((member) => names.add(member));
   // A member that is not in `items` is known only to Hesiod, which nearly always says /mit/NAME.
   const guess = (name: string): CatalogueItem => ({
@@ -53,6 +54,7 @@ function expandMul(site: Site, items: Map<string, CatalogueItem>, name: string):
   return [...names].map((name) => items.get(name) ?? guess(name)).filter(({ members }) => !members);
 }
 
+/** Returns the "added" column. A cell is "no", "partly" (for a `MUL`), the versions, or "yes". */
 function addedColumn(
   site: Site,
   platform: Platform,
@@ -101,10 +103,12 @@ export async function printCatalogue(
   const platform = detectPlatform(site.env);
   const onProgress = progressLine((done, total) => `add: looked at ${done} of ${total} lockers`);
   const items = await catalogue(site, platform, { word, onProgress });
+  // Warn of each directory in the search path that is missing, although its server answers.
   for (const { path, where } of await liveDirectories(site)) {
-    const isThere = await isDirectory(site, path || "/").catch(toLockerError);
-    if (isThere === true) continue;
-    terminal.warn(isThere ? isThere.message : `${where} has ${path}, which leads to no directory`);
+    // The answer is true, false or an error. `path` is "" for the root directory.
+    const answer = await isDirectory(site, path || "/").catch(toLockerError);
+    if (answer === true) continue;
+    terminal.warn(answer ? answer.message : `${where} has ${path}, which leads to no directory`);
   }
   if (!items.length) {
     const what = word
@@ -126,7 +130,8 @@ export async function printCatalogue(
   const fitted = tableOf(usefulColumns, items, paintFor(Deno.stderr), fit);
   const shell = caller.viaInit && caller.shell;
   if (!shell) return terminal.err(fitted);
-  // Only the shell knows whether its function's output is piped, so it gets code for both tables.
+  // Through the function of --init, the table goes to standard output. Only the shell knows whether
+  // that is piped, so it gets code for both the fitted table and the plain one.
   const print = (table: string): string => shell.print(table.split("\n"));
   terminal.out(shell.ifTerminal(print(fitted), print(tableOf(columns, items))));
 }

@@ -38,10 +38,12 @@ interface ModuleAction extends ModuleExtras {
 const IGNORED_SWITCH =
   /^(?:-[fqst]|--(?:force|quiet|silent|terse|auto|ignore[_-]cache|(?:no[_-]?)?redirect))$/;
 
+/** The errors that prove a name unavailable. Any other error leaves the question open. */
 const UNAVAILABLE: number[] = [ExitCode.badName, ExitCode.notAllowed, ExitCode.noSource];
 
 /** Returns the `names` that are added. `module unload` ignores the others, even unknown names. */
 function filterAdded(names: string[], added: Added[]): string[] {
+  // "gcc/" and "gcc/default" both match any added version of gcc.
   return names.filter((name) =>
     added.some((locker) => fits(locker, { name: name.replace(/\/(?:default)?$/, "") }))
   );
@@ -67,6 +69,8 @@ async function isAvailable({ names, openSite }: ModuleCall): Promise<boolean> {
   const site = await openSite();
   const finder = new Finder(site, detectPlatform(site.env), DRY_RUN);
   const found = await finder.find(names.map((name) => ({ request: { name } })));
+  // `byDefault` is the locker that `add` would choose, or a failure. A locker that only lacks a
+  // default version does exist.
   const errors = found.flatMap(({ byDefault }) => "error" in byDefault ? byDefault.error : [])
     .filter((error) => !(error instanceof NoDefault));
   if (errors.length < found.length) return true;
@@ -75,6 +79,7 @@ async function isAvailable({ names, openSite }: ModuleCall): Promise<boolean> {
   return false;
 }
 
+/** Returns the lines of `module -t avail [WORD]`: one label for each version. */
 async function terseList({ names: [word = ""], openSite }: ModuleCall): Promise<string[]> {
   const site = await openSite();
   const items = await catalogue(site, detectPlatform(site.env), { word });
@@ -118,6 +123,7 @@ const SUBCOMMANDS: [
 /** Rewrites `NAME@VERSION` as `NAME/VERSION`, unless the `@` is part of a locker's name. */
 async function withSlashForAt(word: string, { added, openSite }: ModuleCall): Promise<string> {
   if (!word.includes("@") || filterAdded([word], added).length) return word;
+  // If the "@" comes before any slash, try the first component: "python@3.12" of "python@3.12/1".
   const [name = word] = /^[^/]*@[^/]*/.exec(word) ?? [];
   return await resolveLocally(await openSite(), name) ? word : word.replace(/@(?=[^@]*$)/, "/");
 }

@@ -18,7 +18,10 @@ export async function knownLabels(site: Site, start: string): Promise<string[]> 
   return versions.map((version) => `${name}/${version}`).filter(matchesStart);
 }
 
-/** Returns the added lockers that begin with `start`, for completing `add -r`. */
+/**
+ * Returns the added lockers that begin with `start`, for completing `add -r`. Each is a bare name,
+ * or `NAME/VERSION` once `start` goes past the name.
+ */
 export function addedNames(start: string): string[] {
   return readAdditions(readVariable).lockers
     .map((locker) => locker.name.startsWith(start) ? locker.name : formatLabel(locker))

@@ -32,7 +32,7 @@ export interface Caller {
    * function. The output must then be code for the `relay` shell that prints the real code.
    */
   relay?: Shell | undefined;
-  /** The argument of `-P`: the value of `athena_path`, which is edited instead of `PATH`. */
+  /** The argument of `-P`: the value of the shell variable `athena_path`, to edit as `PATH`. */
   athenaPath?: string;
 }
 
@@ -43,7 +43,7 @@ export interface AddArguments extends Caller {
   flags: Omit<AddRequest, "request" | "zephyr">;
   /** The options that choose the task, by their long names, with their values. */
   given: Map<string, string>;
-  /** `--static` */
+  /** `--static`: `--init` leaves out the platform variables. */
   isStatic?: boolean;
   /** `-p` */
   printsPath?: boolean;
@@ -138,8 +138,9 @@ export const ADD_OPTIONS: Option<AddArguments>[] = [
       args.viaInit = true;
     },
   },
-  // The function passes this if a bash script inherited it. Such a script may expect the program,
-  // as in eval "$(add -b NAME)", so -b and --init must still print code there.
+  // The function passes this when it runs in a bash script that inherited the function. Such a
+  // script may take `add` for the program, as in eval "$(add -b NAME)", so -b and --init must still
+  // print code there.
   {
     names: "inherited",
     apply: (args) => Object.assign(args, { relay: args.shell, shell: undefined, viaInit: false }),
@@ -167,6 +168,7 @@ export function parseAddArguments(
   }
   if (args.given.has("module")) return rest;
 
+  // `rest` now has the words after -a, if any. Names there also use the options before -a.
   const { items, task, json, debug, unused: unusedByAttach } = parseAttachArguments(rest);
   if (task || json) usageError(`-a cannot pass on ${task ?? "--json"}; run attach itself`);
   if (args.items.length) {

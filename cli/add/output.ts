@@ -20,6 +20,7 @@ import type { Caller } from "./options.ts";
 export function readerFor({ athenaPath, shell = csh }: Caller): ReadVariable {
   return (name) => {
     if (name !== "PATH" || athenaPath === undefined) return readVariable(name);
+    // Deno puts U+FFFD in an argument in place of bytes that it cannot decode.
     if (athenaPath.includes("\ufffd")) {
       throw generalError("athena_path holds bytes that are not UTF-8");
     }
@@ -50,8 +51,9 @@ export function codeFor(
     }
     return value === undefined ? shell.unset(name) : shell.export(name, value);
   };
-  // Pair each variable with the variable that saves its old value, so that both change or neither.
+  // With -P, athena_path is always set, even if it does not change.
   const names = new Set([...athenaPath === undefined ? [] : ["PATH"], ...variables.keys()]);
+  // Pair each variable with the variable that saves its old value, so that both change or neither.
   const pairs = Map.groupBy(
     names,
     (name) => name.startsWith(OLD_VALUE_PREFIX) ? name.slice(OLD_VALUE_PREFIX.length) : name,
@@ -84,6 +86,7 @@ function classifyStdout(): number {
 export function printCode({ shell }: Caller, terminal: Terminal, code: string[]): boolean {
   if (!code.length) return false;
   terminal.out(code.join("\n"));
+  // The numbers are those of classifyStdout. A named shell gets 1 for a terminal, and otherwise 0.
   const destination = shell ? Number(Deno.stdout.isTerminal()) : ifPossible(classifyStdout);
   if (destination) {
     terminal.log(
@@ -112,10 +115,12 @@ export function jsonLines({ variables }: Changes): string[] {
 export function showText({ reports, variables }: Changes): string {
   const rows = reports.flatMap(({ name, edits = [] }) =>
     edits.map(({ action, variable, value, where = "" }) => {
+      // An "offer" is a prepend that does not move an element which is already in the list.
       const keyword = action === "offer" ? "prepend" : action;
       return [name, `${keyword} ${variable} ${value}`, where];
     })
   );
+  // Of our own variables, show only the list of added lockers.
   const lines = [...variables].filter(([name]) =>
     name === ADDED_VARIABLE || !name.startsWith("LOCKERS_")
   )

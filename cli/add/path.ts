@@ -21,11 +21,14 @@ function platformSuffix(platform: Platform, path: string | undefined): string | 
 /** Maps the first directory that each added prefix or version put on `PATH` to its label. */
 function labelsByDirectory(read: ReadVariable, platform: Platform): Map<string, string> {
   const { lockers, edits } = readAdditions(read);
+  // This is PATH as it was before `add` edited it. The stored value ends with a terminator.
   const before = read(`${OLD_VALUE_PREFIX}PATH`)?.slice(0, -OLD_VALUE_END.length).split(":") ?? [];
   const names = new Map<string, string>();
+  // `foundAt` is set for a locker that was found as a local directory, as in the search path.
   for (const locker of lockers.filter(({ version, foundAt }) => version ?? foundAt)) {
     const [top = ""] = locker.tops;
     const own = edits.filter(({ owner, variable }) => owner === locker.name && variable === "PATH");
+    // Skip a directory such as /usr/bin, which is outside the locker and was on PATH anyway.
     const { value } = own.find(({ value }) => isWithin(value, top) || !before.includes(value)) ??
       {};
     if (value === undefined) continue;

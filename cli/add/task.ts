@@ -58,6 +58,7 @@ function modeOf({ given, items }: AddArguments): string {
   const modes = MODES.filter((option) => given.has(option));
   const resets = ["purge", "refresh"].filter((option) => given.has(option));
   const [mode = ""] = modes;
+  // Each of the two lists may have at most one option.
   for (const [one, other] of [modes, READING_MODES.includes(mode) ? [mode, ...resets] : resets]) {
     if (other) usageError(`--${one} and --${other} exclude each other`);
   }
@@ -87,8 +88,8 @@ export function taskOf(
   if (mode === "capture") return { kind: mode, command: value };
   if (mode === "names") return { kind: mode, start: value, onlyAdded: flags.remove ?? false };
   if (mode === "list") return { kind: mode, word: names[0] };
-  const changes = items.length || [...given.keys()].some((option) => option !== "init");
-  if (!changes) return { kind: "none" };
+  const isChange = items.length || [...given.keys()].some((option) => option !== "init");
+  if (!isChange) return { kind: "none" };
   return {
     kind: "change",
     items,
@@ -100,7 +101,9 @@ export function taskOf(
       refresh: given.has("refresh"),
       restore: given.get("restore"),
       dryRun: mode === "show",
+      // --save warns of every need that is not met, even if the command adds nothing.
       checksNeeds: mode === "save",
+      // `module load` only refreshes a version that is added already, and does not reorder it.
       staysInPlace: given.has("module"),
       // -P is for dotfiles, where -f must not undo an order that the user has set up already.
       keepPlace: athenaPath !== undefined,

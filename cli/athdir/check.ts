@@ -25,7 +25,7 @@ function platformRow(
   return [link ? `${platform} -> ${link}` : platform, ...cells];
 }
 
-/** Returns the table row that shows which directory of `type` (bin, man, ...) this platform would use. */
+/** Returns the row that shows which directory of `type` (bin, man, ...) this platform would use. */
 function choiceRow(platform: Platform, path: string, type: string): Cell[] {
   const candidates = namesOfType(type).flatMap((name) =>
     candidatesFor(platform, { path, type: name })
@@ -42,6 +42,7 @@ function choiceRow(platform: Platform, path: string, type: string): Cell[] {
 /**
  * Describes the locker's versions, and the needs and edits of a package: a locker that has a plain
  * bin or lib, versions, or a locker.conf. Returns "" for one that only has platform directories.
+ * @param locker What `add NAME` would choose, or `undefined` if that would fail.
  */
 function packageText(locker: Locker | undefined, versions: string[]): string {
   // The locker was read without a name, so its label is "/VERSION".
@@ -78,6 +79,7 @@ export async function printCheck(
     platform,
     path,
   );
+  // `isTree` means that the path looks like a directory of several lockers, which gets no tables.
   if (isTree) return printFindings(terminal, path, findings);
   const paint = paintFor(Deno.stdout);
   const choices = types.map((type) => choiceRow(platform, top, type));

@@ -18,7 +18,8 @@ import {
 } from "../common/options.ts";
 import { printCheck } from "./check.ts";
 
-// `athdir` prints the directory of a locker (bin, lib, man, ...) that suits this platform.
+// `athdir` prints the directory of a locker (bin, lib, man, ...) that suits this platform. A layout
+// is a pattern for where such a directory may be, such as PATH/arch/SYSNAME/TYPE.
 
 interface AthdirOptions extends DirectoryQuery {
   paths: string[];
@@ -103,7 +104,10 @@ function parseAthdirArguments(args: string[]): AthdirOptions {
   return settings;
 }
 
-/** Returns the directories to print for one locker. */
+/**
+ * Returns the directories to print for one locker: every candidate with `-l`, the conventional one
+ * with `-c`, and otherwise the first that exists.
+ */
 function directoriesFor(env: Environment, platform: Platform, query: AthdirOptions): string[] {
   if (query.list) {
     const paths = candidatesFor(platform, query).map(({ path }) => path);
@@ -112,6 +116,7 @@ function directoriesFor(env: Environment, platform: Platform, query: AthdirOptio
   if (query.path && !query.conventional) checkDenoCanAccess(query.path);
   const found = findDirectory(platform, query);
   if (found === undefined) return [];
+  // A relative path names nothing if the working directory has been deleted.
   return query.conventional || hasBaseDirectory(env, found) ? [found] : [];
 }
 
@@ -124,11 +129,13 @@ export const command: Command = {
   run(args, terminal) {
     const settings = parseAthdirArguments(args);
     const env = readEnvironment(PLATFORM_VARIABLES);
+    // detectPlatform ignores an ATHENA_SYS that equals its LOCKERS_DETECTED_ copy, so -s clears it.
     const asked = { ATHENA_SYS: settings.sysname, LOCKERS_DETECTED_ATHENA_SYS: undefined };
     const platform = detectPlatform(settings.sysname === undefined ? env : { ...env, ...asked });
     platform.machtype = settings.machtype ?? platform.machtype;
     if (settings.check !== undefined) return printCheck(terminal, env, platform, settings.check);
 
+    // Without -p, there is still one query, which has no path.
     const paths = settings.paths.length ? settings.paths : [undefined];
     const results = paths.flatMap((path) => directoriesFor(env, platform, { ...settings, path }));
     if (!results.length) return 1;

@@ -7,8 +7,8 @@ import { usableEnvironment } from "../common/site.ts";
 import type { Terminal } from "../common/terminal.ts";
 
 /**
- * Runs `attach --check`, and returns the exit status. It does not open a `Site`, because a bad line
- * in attach.conf would make that throw.
+ * Runs `attach --check` on the `given` files, or else on the machine's attach.conf and the user's
+ * own. Returns the exit status. It does not open a `Site`, as a bad line would make that throw.
  */
 export async function checkFiles(terminal: Terminal, given: string[]): Promise<number> {
   const env = await usableEnvironment(terminal);
@@ -19,6 +19,7 @@ export async function checkFiles(terminal: Terminal, given: string[]): Promise<n
     const isOwn = own !== undefined && real === canonical(own);
     const findings = checkConfig(path, isOwn);
     if (tryStat(path)) return printFindings(terminal, path, findings);
+    // Only the default attach.conf gets here. checkConfig throws if any other file is missing.
     terminal.out(`There is no ${path}, so the defaults hold`);
     return 0;
   }));

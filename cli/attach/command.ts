@@ -24,6 +24,7 @@ function printResult(
   terminal: Terminal,
   { item, outcomes, records, trials }: ItemResult<AttachItem>,
 ): void {
+  // `records` is set for -l, and `trials` (the records that were tried) for --dry-run.
   if (records) terminal.out(lookupText(item, records));
   if (trials?.length) terminal.out(dryRunText(trials));
   const defaultReport = site.config.verbose ? "verbose" : "quiet";
@@ -110,6 +111,7 @@ export const command: Command = {
     if (task === "--automap") return await printMapEntry(site, terminal, operands.at(-1) ?? "");
     const status = items.length ? await attachAll(site, terminal, args) : 0;
     if (items.length && task !== "-H") return status;
+    // With no names, or with -H, list what is attached.
     return await printListing(site, terminal, args) || status;
   },
 };

@@ -46,9 +46,11 @@ export async function* runItems(
   const results = isDryRun ? dryRun(site, requests) : attach(site, requests);
   const next = async (): Promise<Omit<ItemResult<AttachItem>, "item">> => {
     const { value = [] } = await results.next();
+    // attach yields an array of outcomes, and dryRun an object with `outcomes` and `trials`.
     return Array.isArray(value) ? { outcomes: value } : value;
   };
   for (const [index, item] of items.entries()) {
+    // An item without -l has no lookup, and takes the next of `results`.
     yield await lookups[index] || { item, ...await next() };
   }
 }

@@ -45,6 +45,7 @@ function recordJson(name: string, record: LockerRecord): object {
 
 /** The JSON object for a record, merged with the attachtab entry if `name` is attached from it. */
 export function lookupJson(site: Site, name: string, record: LockerRecord): object {
+  // Look in the caller's attachtab, and then in the machine's if that is another one.
   const entry = site.table.named(name) ?? site.machineTable?.named(name);
   const isAttached = entry &&
     ("filesystem" in record

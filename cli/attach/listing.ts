@@ -22,9 +22,11 @@ async function rowOf(site: Site, entry: Entry): Promise<string[]> {
     members ? "-" : entry.mode,
     entry.nosuid && "nosuid",
     entry.locked && "locked",
+    // `keep` means that the mount or symlink was there before `attach`, and outlasts `detach`.
     entry.keep && "perm",
   ];
   return [
+    // An entry that is explicit or was attached with -m is not `named`: its name does not find it.
     entry.named ? entry.name : `(${entry.name})`,
     members?.join(",") ?? entry.mountpoint,
     owners.length === 1 ? owners.join() : `{${owners.join()}}`,
@@ -66,7 +68,7 @@ export async function printListing(
   return exitStatus(errors, hosts.length);
 }
 
-/** Prints the names that completion offers. */
+/** Prints the names that completion offers: all known ones, or those that `detach` can take. */
 export async function printNames(site: Site, terminal: Terminal, which: string): Promise<number> {
   if (which !== "known" && which !== "attached") usageError("--names takes known or attached");
   const names = which === "known"

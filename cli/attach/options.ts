@@ -8,7 +8,7 @@ export interface AttachItem {
   report?: "verbose" | "quiet" | "path";
   /** True for `-l`: print the records, and attach nothing. */
   lookup?: boolean;
-  /** False for `-h`. */
+  /** Whether to subscribe to the file server's Zephyr notices. False for `-h`. */
   zephyr?: boolean;
 }
 
@@ -26,6 +26,7 @@ export interface AttachArguments {
 }
 
 interface AttachParserState extends AttachArguments, Omit<AttachItem, "request"> {
+  /** The fields that the request for the next name will get. */
   options: Omit<AttachRequest, "name">;
 }
 
@@ -104,7 +105,7 @@ export const ATTACH_OPTIONS: Option<AttachParserState>[] = [
   flag("json", "print JSON", { json: true }),
   taskOption("check", "check attach.conf, or the files that follow", "--check"),
   taskOption("automap", "print the autofs map entry for /mit/NAME", "--automap", "NAME"),
-  // Completion passes this.
+  // Only completion passes this, so its help is empty, which hides it.
   taskOption("names", "", "--names", "known|attached"),
 ];
 

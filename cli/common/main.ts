@@ -22,6 +22,7 @@ export let hasSeveralCommands = false;
 
 /** The file that this program was started from, which may be a symlink. */
 export function programPath(): string {
+  // `standalone` is true in a binary made by `deno compile`, and false in a script.
   if (Deno.build.standalone) return Deno.execPath();
   return decodeURIComponent(Deno.mainModule.replace(/^file:\/\//, ""));
 }

@@ -117,6 +117,7 @@ function unknownLongOption(spelt: string, options: readonly Option<never>[]): ne
 /** An option as it was typed. */
 interface ParsedOption<State> {
   option: Option<State>;
+  /** Its name with the dashes, for messages: `--type`, `-t`. */
   spelt: string;
   /** The value in the same word: `--type=NFS`, `-tNFS`. */
   attached: string | undefined;
@@ -144,7 +145,10 @@ function parseLongOption<State>(
   return undefined;
 }
 
-/** Yields each option in a word like `-qn`. Letters after a `final` option return to `unread`. */
+/**
+ * Yields each option in a word like `-qn`. Any letters after a `final` option are pushed on
+ * `unread`, the stack of words still to be parsed: in `add -an`, `-a` leaves `-n` there.
+ */
 function* parseShortOptions<State>(
   word: string,
   options: readonly Option<State>[],

@@ -45,6 +45,8 @@ async function readKey(): Promise<number> {
   let byte = await next();
   if (byte !== ESCAPE) return byte;
   while (byte === ESCAPE) byte = await next();
+  // A sequence is Escape, "[" or "O", any parameters, and a final byte: Delete sends "Esc [ 3 ~".
+  // A control key, such as Return, cuts a sequence short and is returned itself.
   if (!"[O".includes(String.fromCharCode(byte))) return byte;
   do byte = await next(); while (/[ -?[]/.test(String.fromCharCode(byte)));
   return byte < SPACE ? byte : ESCAPE;

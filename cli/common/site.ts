@@ -12,8 +12,9 @@ import { programPath } from "./main.ts";
 import { askPassword } from "./password.ts";
 import { printable, type Terminal } from "./terminal.ts";
 
-// Opens the Site for a command: connects it to the terminal, finds the sudo helper, and copes with
-// a home directory whose file server does not answer.
+// Opens the Site for a command, which holds the caller's configuration and attachtabs. This file
+// connects it to the terminal, finds the sudo helper, and copes with a home directory whose file
+// server does not answer.
 
 /** Returns the path of this installation's sudo helper, if root owns it. Root needs no helper. */
 function installedHelper(): string | undefined {
@@ -35,7 +36,7 @@ function configuredTimeout(env: Environment): number {
   try {
     return loadConfig(configPath(env)).timeout;
   } catch {
-    // openSite reads attach.conf again, and reports the error then.
+    // Wait for just one second. openSite reads attach.conf again, and reports the error then.
     return 1;
   }
 }
@@ -64,6 +65,7 @@ export async function usableEnvironment(terminal: Terminal): Promise<Environment
   let seconds: number | undefined;
   const wait = createWait(() => seconds ??= configuredTimeout(env), waitingNotice(terminal));
   const system = bareSystem(env, wait);
+  // These hold the user's own attach.conf and personal root. Root (uid 0) has no personal root.
   const paths = new Set([
     env.XDG_CONFIG_HOME || env.HOME,
     Deno.uid() ? env.XDG_STATE_HOME || homeOf(env) : undefined,

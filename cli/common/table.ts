@@ -27,7 +27,8 @@ export interface TableFit {
 
 const GAP = "  ";
 
-// In a table that is too wide, a column first shrinks to its longest word, and then further.
+// A table that is too wide shrinks in two passes. The first breaks only words that are longer than
+// LONGEST_WHOLE_WORD, and the second any word that is longer than NARROWEST.
 const LONGEST_WHOLE_WORD = 24;
 const NARROWEST = 6;
 
@@ -45,7 +46,10 @@ function widest(texts: string[]): number {
   return texts.reduce((width, text) => Math.max(width, unicodeWidth(text)), 0);
 }
 
-/** Returns a width for each of `columns`, so that the table fits. The widest shrinks first. */
+/**
+ * Returns a width for each of `columns`, so that the table fits. The widest shrinks first.
+ * Each column is its heading followed by its cells.
+ */
 function widthsFor(columns: string[][], { width: limit, unbroken }: TableFit): number[] {
   const sizes = columns.map((texts) => ({ texts, width: widest(texts) }));
   let excess = sizes.reduce((sum, { width }) => sum + GAP.length + width, -GAP.length) - limit;

@@ -59,8 +59,9 @@ export class Terminal {
 }
 
 /**
- * Returns the exit status for `errors`. With one argument, it is the code of the first error.
- * With several, it is the general failure code, unless there is an internal or a usage error.
+ * Returns the exit status for `errors`, given how many names the command had. With one name, it is
+ * the code of the first error. With several, it is the general failure code, unless there is an
+ * internal or a usage error.
  */
 export function exitStatus(
   errors: readonly (LockerError | undefined)[],

@@ -29,10 +29,11 @@ export function parseModuleAvail(text: string): Available {
     directory = /^(\/.*):$/.exec(line)?.[1] ?? directory;
     const [, name = "", marks = ""] = /^([^\s/].*?)(?:\(([^()]*)\))?(?: +<.*>)? *$/.exec(line) ??
       [];
-    // Skip headings, directories and messages.
+    // Skip headings, directories ("gcc/") and messages, which end in ".", "!" or ":", or have ": ".
     if (!name || /[:/.!]$|: /.test(name)) continue;
     if (marks.startsWith("@") || isDefaultLink(directory, name)) aliases.add(name);
     else files.push(name);
+    // Each mark but "default" and "@" is a symbolic version: "gcc/12(stable)" gives gcc/stable.
     const symbols = marks.split(":").filter((mark) => /^(?!default$|@)./.test(mark));
     for (const symbol of symbols) aliases.add(name.replace(/[^/]*$/, symbol));
   }

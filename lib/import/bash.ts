@@ -80,7 +80,10 @@ async function readItems(stream: ReadableStream<Uint8Array>): Promise<string[]> 
   return text.split("\0");
 }
 
-/** Builds a {@link Run} from the items of capture.sh, which explains their letters. */
+/**
+ * Builds a {@link Run} from the items of capture.sh, which explains their letters. The status is
+ * that of the second snapshot ("s"), or else of the final "e" item, or else `shellStatus`.
+ */
 function parseRun(items: readonly string[], shellStatus: number): Run {
   const states: ShellState[] = [];
   const commands = new Set<string>();
@@ -125,7 +128,8 @@ export async function runInBash(command: string, options: BashOptions): Promise<
     const stdin = quiet ? "null" : "inherit";
     return await readRun(new Deno.Command(BASH, { ...common, args, stdin }).spawn());
   }
-  // The supervisor must be bash too, because dash would drop the exported functions.
+  // runSupervised puts a shell around the command, which can kill its whole process group. That
+  // shell must be bash too, because dash would drop the exported functions.
   const shell = [BASH, "--norc", "-pc"];
   return await runSupervised(
     [BASH, ...args],

@@ -40,7 +40,7 @@ function requireSuccess({ status, after }: Run): void {
   throw generalError(`the command ${what}`);
 }
 
-/** Runs `command` again, quietly and with markers. Returns `undefined` if it times out. */
+/** Runs `command` again, quietly and with markers (see markers.ts). A timeout gives `undefined`. */
 export async function runWithMarkers(
   command: string,
   first: Run,
@@ -62,7 +62,8 @@ export async function capture(command: string): Promise<Captured> {
   const start = Date.now();
   const first = await runInBash(command, options);
   requireSuccess(first);
-  // The second run gets no input, so a script may repeat a prompt for ever. It needs a time limit.
+  // The second run gets no input, so a script may repeat a prompt for ever. Its time limit is ten
+  // seconds plus five times as long as the first run took.
   const seconds = 10 + Math.ceil(5 * (Date.now() - start) / 1000);
   const second = await runWithMarkers(command, first, { ...options, seconds });
   const { edits, omissions } = editsFrom(first, second, DEFAULT_FILTER);

@@ -2,7 +2,7 @@ import { compareWithModule, type Comparison, loadInSandbox, type Sandbox } from 
 import type { Conversion, Form } from "./convert.ts";
 
 // Checks each imported locker against its modulefile, and keeps the form of its locker.conf that
-// matches better: the one with `needs`, or the flat one (see Conversion).
+// matches better: the one with `needs`, or the flat one, which holds its needs' edits itself.
 
 /** The form in which a locker is finally written, and how it compares with its modulefile. */
 export interface Checked extends Comparison {
@@ -32,7 +32,10 @@ function sortNeedsFirst(conversions: Conversion[]): Conversion[] {
     .flatMap(({ name }) => withNeeds(name));
 }
 
-/** Checks a locker that is written in `form`, and keeps it flat if that has fewer mismatches. */
+/**
+ * Checks a locker that is written in `form`. If it has mismatches, the flat form is written and
+ * checked too, and stays only if it has fewer.
+ */
 async function checkOne(
   conversion: Conversion,
   form: Form,

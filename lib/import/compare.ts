@@ -58,11 +58,13 @@ export async function withSandbox(
 
 type VariableValues = ReadonlyMap<string, string | undefined>;
 
+/** Splits `value` at colons. The empty elements of MANPATH and INFOPATH are not compared. */
 function comparableElements(name: string, value: string | undefined): string[] {
   const elements = value?.split(":") ?? [];
   return hasSystemElement(name) ? elements.filter(Boolean) : elements;
 }
 
+/** Compares `add`'s value (ours) with the module's. "other" means that the elements differ. */
 function compareVariable(
   name: string,
   [ours, theirs]: VariableValues[],
@@ -92,6 +94,7 @@ function startingValues(
   const edited = [...loading.touched, ...shown.flatMap(({ variables }) => variables)];
   const removals = shown.flatMap(({ removals }) => removals);
   for (const [name, element] of [...edited.map((name) => [name] as const), ...removals]) {
+    // Skip a tool's bookkeeping, and the variables that no locker may change.
     if (!DEFAULT_FILTER.counts(name) || whyRefused("prepend", name)) continue;
     const value = values.get(name) || modules.options.environment[name] || `${home}/old/${name}`;
     values.set(name, element ? `${value}:${element}` : value);
@@ -144,12 +147,14 @@ export async function compareWithModule(
   if (error) return failed(`add fails: ${error.message}`);
 
   const ours = new Map([...before.variables, ...added.variables]);
+  // PWD is compared although it is bookkeeping, so that a change of directory is noticed.
   const { reordered = [], other = [] } = Object.groupBy(
     unique([...ours.keys(), ...after.variables.keys()]).sort()
       .filter((name) => loading.filter.counts(name) || name === "PWD"),
     (name) => compareVariable(name, [ours, after.variables]),
   );
   const known = unique([...omissions, ...nonVariableChanges(before, after)]);
+  // A variable that a known difference already names gets no second message.
   const unexplained = other.filter((name) => !known.some((text) => containsWord(text, name)));
   return {
     differences: [...known, ...mismatchMessages(unexplained)],

@@ -37,6 +37,8 @@ const MAX_COMMAND_LENGTH = 100;
 export function suitsLocker(name: string): boolean {
   const [, ...path] = name.split("/");
   if (whyInvalidName(name) || name.startsWith("-") || path.length > MAX_DEPTH) return false;
+  // The first directory must be able to be a version, only the last may be called "default", and
+  // none may have a reserved name such as bin.
   return path.slice(0, 1).every(mayBeVersion) && !path.slice(0, -1).includes(DEFAULT) &&
     !path.some((one) => isReserved(one) || one === LOCKER_CONF);
 }
@@ -66,6 +68,7 @@ async function ownEdits(
     if (!(alone instanceof LockerError)) theirs.push(...alone.edits);
   }
   const lines = text.split("\n");
+  // An edit is shown if one line has both its value and, apart from that, its variable.
   const isShown = ({ variable, value }: Edit): boolean =>
     lines.some((line) =>
       line.split(/[\s"{}:]+/).includes(value) && containsWord(line.replace(value, ""), variable)
@@ -85,6 +88,7 @@ function namesLine(keyword: string, names: string[]): string[] {
   return plain.length ? [`${keyword} ${plain.join(" ")}`] : [];
 }
 
+/** Whether `name`, such as `gcc` or `gcc/12`, matches one of `modules`. */
 function isAmong(modules: string[], name: string): boolean {
   return modules.some((module) => fits(splitLabel(module), { name }));
 }
@@ -95,7 +99,7 @@ interface FormInputs {
   members: string[];
   needs: string[];
   edits: Edit[];
-  /** Returns the lockers that share a `family` with the module. They become conflicts. */
+  /** Returns the lockers in the module's `family`, of which only one may be loaded at a time. */
   relativesOf(shown: ModuleInfo): string[];
 }
 
@@ -111,6 +115,8 @@ function formOf(
   // matters if it names a locker of which no version is loaded here.
   const isOtherLocker = (other: string): boolean =>
     !loading.loaded.some((module) => isWithin(other, lockerNameOf(module)));
+  // Keep the module's own conflicts, except with its own locker. Keep those of another member only
+  // if they name nothing that is loaded here.
   const conflicts = shown.flatMap((one) =>
     [...one.conflicts, ...relativesOf(one)].filter((other) =>
       one === own
@@ -119,7 +125,7 @@ function formOf(
     )
   );
   // Another module's `variant` command is no omission, because loading it has chosen the variant.
-  const unread = shown.flatMap((one) =>
+  const unsupported = shown.flatMap((one) =>
     one.unsupported.filter((text) => one === own || !text.startsWith("variant "))
   );
   return {
@@ -141,7 +147,7 @@ function formOf(
       ...conflicts.filter((other) => !canBeNamed(other)).map((other) =>
         `no locker can be called ${other}`
       ),
-      ...unread.map((text) => `no line can say ${text.slice(0, MAX_COMMAND_LENGTH)}`),
+      ...unsupported.map((text) => `no line can say ${text.slice(0, MAX_COMMAND_LENGTH)}`),
     ],
   };
 }
@@ -153,12 +159,13 @@ export async function convert(
   { loading, relativesOf }: { loading: LoadResult } & Pick<FormInputs, "relativesOf">,
 ): Promise<Conversion> {
   const { loaded, shown } = loading;
-  // A locker cannot need another version of itself. So if the module loads such a version ("kin"),
-  // that version's edits and needs count as the module's own.
+  // "kin" is the module itself, and any other version of its locker that it loads. A locker cannot
+  // need another version of itself, so the edits and needs of all kin count as the module's own.
   const { kin = [], others = [] } = Object.groupBy(
     loaded,
     (module) => lockerNameOf(module) === lockerNameOf(name) ? "kin" : "others",
   );
+  // The needs are the modules that kin ask for (`wanted`), and that did get loaded.
   const needs = kin.flatMap((module) => shown.get(module)?.wanted ?? [])
     .filter((need) => isAmong(others, need));
   const edits = await ownEdits(inspector, loading, { others, text: shown.get(name)?.text ?? "" });

@@ -19,6 +19,7 @@ import {
 /** Quotes `value` so that locker.conf reads it back unchanged, or returns `undefined`. */
 export function quoteForConf(value: string): string | undefined {
   if (hasControlCharacter(value.replaceAll("\t", "")) || value.includes("\ufffd")) return undefined;
+  // Take the first spelling that locker.conf's own parser, valueIn, turns back into `value`.
   return [value, `"${value}"`, `'${value}'`].find((text) => valueIn(text.trim()) === value);
 }
 
@@ -43,7 +44,8 @@ function secondChange(variable: string, run: Run | undefined): ValueChange | und
 
 /**
  * Returns the caller's variables, with the likeliest source of a new value first. The sort keys
- * are: not shared, read by the command, longer value, and USER before its equals (LOGNAME).
+ * are: not shared by all users, read by the command, longer value, and USER before LOGNAME.
+ * HOME is left out, because it becomes `%h`.
  */
 function possibleSources(
   { before, trace }: Run,
@@ -100,6 +102,8 @@ export function editsFrom(
     if (old === value && !marked && givesDefault(trace, variable)) {
       omissions.push(`${variable} kept your own value; unset it to capture its default`);
     }
+    // A variable that only the second run changed may still need a line: the command may have set
+    // or added what the caller had already.
     if (old === value && (!marked || obstacle)) continue;
     if (obstacle) {
       omissions.push(obstacle);

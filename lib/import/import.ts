@@ -67,6 +67,7 @@ function indexBy(modules: string[], keysOf: (module: string) => string[]): Map<s
 class Importer {
   readonly results = new Map<string, ImportResult>();
   readonly #inspector: ModuleInspector;
+  /** Maps each directory, such as `gcc`, to the modulefiles below it, at any depth. */
   readonly #modulesBelow: Map<string, string[]>;
   readonly #limit = createLimiter(Math.min(navigator.hardwareConcurrency, MAX_AT_ONCE));
 
@@ -118,11 +119,15 @@ class Importer {
     });
   }
 
-  /** Maps each `family` to its members. If all versions of gcc are members, it lists "gcc". */
+  /**
+   * Maps each `family` (a set of modules that exclude each other) to its members. If all versions
+   * of gcc are members, it lists "gcc".
+   */
   async #familyMembers(): Promise<Map<string, string[]>> {
     const pairs = await this.#each("looked at", this.all, async (module) => {
       const alone = await settle(this.#inspector.shown(module));
       if (alone instanceof LockerError) return [];
+      // If `module show` stopped early, loading the module may give its whole output.
       const loading = alone.isComplete ? undefined : await this.#inspector.loading(module);
       const shown = loading instanceof LockerError ? alone : loading?.shown.get(module) ?? alone;
       return [[module, shown.families] as const];
@@ -158,7 +163,8 @@ class Importer {
   /** Returns the module that `module load` chooses for a name that is no modulefile, if any. */
   async #resolveName({ name, path, candidates }: OtherName): Promise<string | undefined> {
     const [only = "", ...more] = candidates;
-    // There is no need to ask about a directory that has a single module, unless that is hidden.
+    // `name` differs from `path` only for a directory. There is no need to ask `module` about one
+    // that has a single module, unless that is hidden ("/.") or a modulefile is also called `name`.
     const isOnlyChoice = name !== path && !more.length && !only.includes("/.") &&
       !this.all.includes(name);
     return isOnlyChoice
@@ -171,11 +177,13 @@ class Importer {
     const others = otherNamesOf(names, aliases, this.#modulesBelow);
     const links = await this.#each("found the meaning of", others, async (other) => {
       const module = await this.#resolveName(other);
+      // A real module, such as one called gcc/default, may occupy the place of the symlink.
       if (module !== undefined && names.includes(other.path)) {
         const what = `module load ${other.name} takes it, but add takes ${other.path}`;
         if (module !== other.path) this.setResult(module, "differs", what);
         return [];
       }
+      // No symlink is needed if add chooses that module anyway, unless an old one must be replaced.
       const isNeedless = module === other.unlinked && !isOurLink(`${directory}/${other.path}`);
       return module === undefined || isNeedless ? [] : [symlinkFile(module, other.path)];
     });
@@ -210,6 +218,7 @@ class Importer {
     });
     await this.#each("finished", results, async ({ conversion, form, differences, reordered }) => {
       const { name, flat, loading } = conversion;
+      // The module has a result already only if an earlier step found a problem.
       if (differences.length || this.results.has(name)) {
         this.setResult(name, "differs", ...differences);
         write(conversion, { lines: [warnLine(this.results.get(name)), ...form.lines] });
@@ -242,6 +251,7 @@ function generalMessages(
   { hasHidden, shadowed, home }: { hasHidden: boolean; shadowed: number; home: string | undefined },
 ): string[] {
   const loadings = conversions.map(({ loading }) => loading);
+  // In a hierarchy, loading a module such as a compiler puts more modulefiles on MODULEPATH.
   const branches = loadings.filter(({ touched }) => touched.includes("MODULEPATH")).length;
   const hierarchy = [
     ...branches ? [`modules that change MODULEPATH: ${branches}`] : [],
@@ -291,6 +301,7 @@ export async function importModules(
   }
   const loadable = await importer.loadable(modulefiles.filter(isWanted));
   const conversions = await importer.convert(loadable);
+  // Keep a symlink only if its module is part of this import, or has a directory from another.
   const links = (await importer.links(directory, loadable, aliases))
     .filter(({ module }) => isWanted(module) || isDirectorySync(`${directory}/${module}`));
   const linked = new Set(links.map(({ path }) => path));

@@ -35,6 +35,7 @@ function memoised<Value>(make: (name: string) => Value): (name: string) => Value
 
 /** Extracts a one-line reason from the error output of Modules or Lmod, without the traceback. */
 function extractReason(text: string): string {
+  // The reason follows "ERROR:" or "following error:", up to a blank line or the traceback.
   const [, error] =
     /(?:ERROR|following error): *(\S[^]*?)(?:\n\n|\n\s+(?:while|\(file|In ')|\nWhile|$)/
       .exec(text) ?? [];
@@ -59,10 +60,12 @@ function filterFor(
 ): VariableFilter {
   const edited = new Set(shown.flatMap(({ variables }) => variables));
   const [user = "", home = "/"] = [variables.get("USER"), variables.get("HOME")];
+  // ":/" is the sign of a list of paths, unless the value is a URL.
   const isOwnValue = (value = ""): boolean =>
     value.includes(":/") && !value.includes("://") ||
     containsWord(value, user) && !isWithin(value, home);
   return {
+    // The `family` command sets variables such as LMOD_FAMILY_CC, which count as the module's too.
     counts: (name) =>
       DEFAULT_FILTER.counts(name) || edited.has(name) || /^[A-Z]+_FAMILY_/.test(name),
     isShared: (name) =>
@@ -88,6 +91,7 @@ export class ModuleInspector {
   async #prerequisitesOf(name: string, seen = new Set([name])): Promise<string[]> {
     const all: string[] = [];
     const { wanted, prerequisites } = await this.shown(name);
+    // `wanted` also has the modules that `name` loads itself. Only their prerequisites are listed.
     for (const other of [...prerequisites, ...wanted]) {
       if (seen.has(other)) continue;
       seen.add(other);
@@ -137,6 +141,7 @@ export class ModuleInspector {
     const touched = changedVariables(run);
     const filter = filterFor([...shown.values()], run, touched);
     const second = await runWithMarkers(command, run, this.modules.options);
+    // _LMFILES_ lists the paths of the loaded modulefiles, in the order of LOADEDMODULES.
     const file = run.after?.variables.get("_LMFILES_")?.split(":")[loaded.indexOf(name)] ?? "";
     return {
       ...editsFrom(run, second, filter),

@@ -73,6 +73,7 @@ export const DEFAULT_FILTER: VariableFilter = {
 export function containsWord(text: string, part: string): boolean {
   const pieces = part ? text.split(part) : [];
   const [opensWord, closesWord] = [/^[a-z\d]/i.test(part), /[a-z\d]$/i.test(part)];
+  // An occurrence counts unless a letter or digit at its edge touches another one outside it.
   return pieces.slice(1).some((next, index) =>
     !(opensWord && /[a-z\d]$/i.test(pieces[index] ?? "")) && !(closesWord && /^[a-z\d]/i.test(next))
   );
@@ -128,6 +129,7 @@ function secondRunValue(name: string, first: Run, newValues: string): string | u
   const old = first.before.variables.get(name);
   const value = first.after?.variables.get(name);
   if (name === "HOME") return old?.startsWith("/") ? HOME_MARKER + old : undefined;
+  // A variable that no locker may change, such as IFS, gets no marker. USER is an exception.
   if (!isPersonal(name) && whyRefused("prepend", name)) return undefined;
   if (!old) return value === undefined || value === old ? undefined : fillerFor(name, value, first);
   // A modulefile may compute its prefix from its own path, which must not look like the caller's.

@@ -57,6 +57,7 @@ export class Modules {
       seconds,
     };
     const { before, before: { variables, functions } } = await runInBash(":", options);
+    // Fail if there is no `module` function, or only our wrapper around `add --module`.
     if (functions.get("module")?.includes(" --module") ?? true) {
       const remedy =
         "export the function, or set MODULESHOME to where Modules or Lmod is installed";
@@ -85,10 +86,12 @@ export class Modules {
 
   /** Returns the standard output and error of `command` as one text, and whether it succeeded. */
   async outputOf(command: string): Promise<{ text: string; isOk: boolean }> {
+    // A run reports variables but no output, so the text goes into one. $1 keeps the status.
     const wrapped =
       `lockers_text=$({ ${command}; } 2>&1); set -- $?; export lockers_text; (exit $1)`;
     const { status, after } = await this.run(wrapped).catch((error) => {
       if (!(error instanceof LockerError)) throw error;
+      // The message of a timeout should quote the command, and not the wrapper.
       throw new LockerError(error.code, error.message.replace(wrapped, () => command));
     });
     return { text: after?.variables.get("lockers_text") ?? "", isOk: status === 0 };
@@ -114,7 +117,8 @@ export class Modules {
 
   /** Returns the one of `candidates` that a name such as `gcc` or `gcc/stable` resolves to. */
   async resolveName(name: string, candidates: readonly string[]): Promise<string | undefined> {
-    // Both tools begin with the modulefile's path and a colon, even if the modulefile then fails.
+    // In both tools, `module show` first prints the modulefile's path and a colon, even if the
+    // modulefile then fails: "/opt/modulefiles/gcc/12.lua:". The match leaves out ".lua:".
     const files = (await this.show(name)).text.match(/\/.*?(?=(?:\.lua)?:(?:\s|$))/g) ?? [];
     const byLength = candidates.toSorted((a, b) => b.length - a.length);
     return files.flatMap((file) => [file, canonical(file)]).map((file) =>

@@ -23,9 +23,12 @@ export async function sideBySideProblem(
   inspector: ModuleInspector,
 ): Promise<string | undefined> {
   const locker = lockerNameOf(name);
+  // A version that begins with no letter is taken as a true version. A module that conflicts with
+  // its own locker's name cannot be loaded beside a relative.
   if (!leadingLetters(name) || loading.shown.get(name)?.conflicts.includes(locker)) {
     return undefined;
   }
+  // `undefined` is in the set so that relatives without leading letters are skipped.
   const tried = new Set([undefined, leadingLetters(name)]);
   for (const other of relatives.filter((other) => lockerNameOf(other) === locker)) {
     const theirs = tried.has(leadingLetters(other)) ? undefined : await inspector.loading(other);

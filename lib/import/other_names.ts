@@ -64,6 +64,7 @@ export function otherNamesOf(
       candidates: below.get(name) ?? [],
     })),
     ...symbols.map((name) => ({ name, path: name, candidates: siblingsOf(name) })),
+    // With only one match, `add` has no choice to get wrong.
     ...partial.filter(({ candidates }) => candidates.length > 1),
   ];
 }

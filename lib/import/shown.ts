@@ -44,6 +44,7 @@ const EDITS = /^(?:(?:un)?setenv|pushenv|(?:prepend|append|remove)-path)$/;
 const SWAPS = /^(?:swap|switch)$/;
 const UNLOADS = /^(?:unload|rm|del)$/;
 const INFORMATIONAL = /^(?:(?:module-)?whatis|help|extensions|Lmod(?:Message|MsgRaw|Warning))$/;
+// The effects of these are reported or converted elsewhere: aliases, functions, MODULEPATH, family.
 const SEEN_BY_CHECK = /^(?:set-(?:alias|(?:shell-)?function)|use|family)$/;
 
 /**
@@ -58,6 +59,7 @@ function parseModulesOutput(text: string): ShownCommand[] {
     const [name = "", ...words] = wordsOf(command === "module" ? rest : `${command} ${rest}`);
     // A variant or a range may be a separate word, as in "hdf5 +mpi" or "gcc @12:".
     const specs = words.join(" ").match(/\S+(?: (?:[@+~-]|\S*=)\S*)*/g) ?? [];
+    // Drop options (--force), ranges (gcc@12:), variants (+mpi, ~mpi, mpi=1) and patterns (gcc/*).
     const plain = specs.filter((spec) => !/^-|[ @=~*?{]|\+[a-z]/i.test(spec));
     const args = name === "module-whatis" ? [rest.trim().replace(/^\{([^]*)\}/, "$1")] : words;
     const isPlain = plain.length === specs.length;
@@ -65,6 +67,7 @@ function parseModulesOutput(text: string): ShownCommand[] {
   });
 }
 
+/** Matches a command in the output of Lmod, which is a Lua call: `name(...)` or `name{...}`. */
 const LMOD_CALL = new RegExp(
   [
     // Of the commands that we understand, only those that take free text may span lines.
@@ -81,11 +84,13 @@ function parseLmodOutput(text: string): ShownCommand[] {
   return (text.match(LMOD_CALL) ?? []).map((text): ShownCommand => {
     const [, command = "", rest = ""] = /^(\w+).([^]*).$/.exec(text) ?? [];
     const args = /"([^]*)"/.exec(rest)?.[1]?.split(/", ?"/) ?? [];
+    // The call is plain if every argument is a quoted string without "@" or "*".
     const isPlain = /^(?:"[^"@*]*"(?:, ?|$))*$/.test(rest);
     return { name: command.replaceAll("_", "-"), args, plain: isPlain ? args : [], isPlain, text };
   });
 }
 
+/** Whether the import can account for all that a command does. If not, it is `unsupported`. */
 function isUnderstood({ name, isPlain, text }: ShownCommand): boolean {
   if (name === "conflict" || SWAPS.test(name) || UNLOADS.test(name)) return isPlain;
   if (EDITS.test(name)) return !/, ?priority=|^\S+ --(?:duplicates|index|glob)/.test(text);
@@ -95,6 +100,7 @@ function isUnderstood({ name, isPlain, text }: ShownCommand): boolean {
 
 /** Returns the modules to load for a `prereq`. Lmod requires all its names, and Modules any one. */
 function prerequisitesIn({ name, args, plain, text }: ShownCommand): string[] {
+  // If no name is plain, fall back on the first argument that is not an option.
   const names = plain.length ? plain : args.filter((word) => word[0] !== "-").slice(0, 1);
   if (!name.startsWith("prereq") || args.includes("--optional")) return [];
   return /^prereq(?:\(|-all)/.test(text) ? names : names.slice(0, 1);

@@ -52,6 +52,7 @@ function temporaryPathOf(path: string): string {
 
 /** Whether two paths name the same modulefile. {@link confFile} has removed any `.lua` suffix. */
 function isSameSource(...sources: string[]): boolean {
+  // Compare the real paths, the real paths with ".lua" put back, and the texts as they are.
   const spellings = [canonical, (path: string) => canonical(`${path}.lua`), String];
   return spellings.some((spelt) => new Set(sources.map(spelt)).size === 1);
 }
@@ -61,6 +62,7 @@ function whyNotReplaceable(path: string, content: OutputFile["content"]): string
   const present = ifExists(() => Deno.lstatSync(path));
   if (!present || isOurLink(path)) return undefined;
   const text = present.isFile ? Deno.readTextFileSync(path) : "";
+  // The file is ours and unedited if withChecksum gives the same header for the rest of its text.
   const source = /^.*?\) from (.*)\. Once/.exec(text)?.[1] ?? "";
   if (text !== withChecksum(text.slice(text.indexOf("\n") + 1), source)) return "is in the way";
   const isAnother = source && "source" in content && !isSameSource(source, content.source);
@@ -100,6 +102,7 @@ function tryToWrite(
     if (link) Deno.removeSync(link);
     const obstacle = whyNotReplaceable(real, content);
     if (!obstacle) writeAtomically(real, content);
+    // Someone else's symlink is no problem if it already leads where ours would.
     const hasSameTarget = "target" in content &&
       canonical(real) === canonical(`${dirname(real)}/${content.target}`);
     return obstacle && !hasSameTarget ? `${path} ${obstacle}` : undefined;

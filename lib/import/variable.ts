@@ -204,6 +204,7 @@ function inferSetEdit(runs: VariableRuns): InferredEdits {
     [{ action: "set", value, ...second && { marked: second.to } }],
     runs,
   );
+  // If the second run left the variable alone, the command may set it only when it has no value.
   if (!second && inferred.edits.length) {
     inferred.omissions.push(`the condition on which ${variable} is set; its line always sets it`);
   }
@@ -217,6 +218,7 @@ export function inferEdits(runs: VariableRuns): InferredEdits {
   if (isJoinedWithoutColon(change)) {
     return leftOut(`${variable} is a list that is not joined with colons`);
   }
+  // PATH and MANPATH cannot be set, so they count as lists even if the command replaced them.
   const isList = keepsOldElement(change) || whyRefused("set", variable) !== undefined;
   return isList ? inferListEdits(runs) : inferSetEdit(runs);
 }
