@@ -3,33 +3,43 @@ import { absolutePath, type Environment } from "./os/environment.ts";
 import { canonical, isWithin, tryStat } from "./os/files.ts";
 import { readLocalUsers } from "./os/users.ts";
 
-// Decides what depends on who runs the command (root, a user, or the sudo helper): what the process
-// may do (`Policy`), and where its mountpoints go (`Root`).
+// Decides what depends on who runs the command: the superuser, a user, or the sudo helper. `Policy`
+// says what the process may do. `Root` is not the superuser, but the directory that mountpoints go
+// under: none, `ATTACH_ROOT`, or a personal root.
 
 /** What the process may do and see. Other code tests these flags instead of who the caller is. */
 export interface Policy {
   /** The process can mount filesystems and create any mountpoint. */
   mounts: boolean;
-  /** Root acts for a user, so the restrictions on untrusted users apply. */
+  /** The superuser acts for a user, so the restrictions on untrusted users apply. */
   actsForUser: boolean;
   /**
    * The process may check a path that the user gave. False in the helper, where the result could
    * reveal files that the user cannot see.
    */
   seesUsersPaths: boolean;
-  /** The process can see every device or image that root could mount, and so can check sources. */
+  /**
+   * The process checks the source of a mount itself, as even a user does. False only before a call
+   * of the helper, which can see devices and images that the user cannot, and checks them instead.
+   */
   seesDisks: boolean;
   /** The mountpoints are the machine's real ones, which other users may also attach on. */
   sharesMountpoints: boolean;
   /** Symlinks are also recorded in the registry (attachtab/links.ts), which survives a reboot. */
   registersLinks: boolean;
-  /** An unwritable attachtab is an error, even if the mount or symlink already exists. */
+  /**
+   * An unwritable attachtab is always an error. If this is false, a mount or symlink that is
+   * already in place may be used without being recorded.
+   */
   needsAttachtab: boolean;
-  /** The attachtab survives reboots, so old entries are looked up in Hesiod again. */
+  /**
+   * Entries that are over a day old are looked up in Hesiod again. A user's attachtab needs this,
+   * because it survives reboots, whereas the machine's attachtab does not.
+   */
   renewsEntries: boolean;
 }
 
-const ROOT_POLICY: Policy = {
+const SUPERUSER_POLICY: Policy = {
   mounts: true,
   actsForUser: false,
   seesUsersPaths: true,
@@ -42,17 +52,17 @@ const ROOT_POLICY: Policy = {
 
 /** The policy for each kind of caller. */
 export const POLICIES = {
-  root: ROOT_POLICY,
+  root: SUPERUSER_POLICY,
   user: {
-    ...ROOT_POLICY,
+    ...SUPERUSER_POLICY,
     mounts: false,
     registersLinks: false,
     needsAttachtab: false,
     renewsEntries: true,
   },
-  helper: { ...ROOT_POLICY, actsForUser: true, seesUsersPaths: false },
+  helper: { ...SUPERUSER_POLICY, actsForUser: true, seesUsersPaths: false },
   /** For a user's process while it predicts what the helper will do. */
-  beforeHelper: { ...ROOT_POLICY, actsForUser: true, seesDisks: false },
+  beforeHelper: { ...SUPERUSER_POLICY, actsForUser: true, seesDisks: false },
 } satisfies Record<string, Policy>;
 
 /** The policy of a process whose own uid is `uid`. */
@@ -62,6 +72,8 @@ export function policyFor(
   { isHelper }: { isHelper: boolean },
 ): Policy {
   if (personal) return POLICIES.user;
+  // A `root` that is not personal is `ATTACH_ROOT`. Under it, even a user gets the superuser's
+  // policy, apart from `mounts`.
   const attachRootOverrides: Partial<Policy> = root
     ? { sharesMountpoints: false, registersLinks: false }
     : {};
@@ -75,9 +87,12 @@ export const NO_HOME = "/nonexistent";
 export interface Root {
   /** The directory that is prefixed to every mountpoint, or empty if there is none. */
   root: string;
-  /** `root` is a user's personal root, used only when the real mountpoint is not available. */
+  /**
+   * `root` is a user's personal root. It is then prefixed only to a mountpoint that the user may
+   * not create or replace, or that autofs fails to serve.
+   */
   personal: boolean;
-  /** The real path of `/mit`, which may be a symlink. */
+  /** `/mit` with its symlinks resolved. If `ATTACH_ROOT` is set, this is `ATTACH_ROOT/mit`. */
   mit: string;
   /**
    * autofs manages `/mit`: nobody can create or remove names there, and accessing one mounts it.

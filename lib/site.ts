@@ -72,6 +72,7 @@ export function openSite(options: SiteOptions = {}): Site {
   const personalConfig = personalPath
     ? loadConfig(personalPath, { personal: true })
     : defaultConfig();
+  // A user's own `environment` rules also count in deciding which lockers are accepted.
   config.environment.push(...personalConfig.environment);
   const rootInfo = findRoot(env, realUid);
   const { root, personal } = rootInfo;
@@ -90,6 +91,7 @@ export function openSite(options: SiteOptions = {}): Site {
     shortLived: options.shortLived ?? false,
     askPassword: options.askPassword,
     ...rootInfo,
+    // The second argument says whether the attachtab is shared between users.
     table: new Attachtab(personal ? `${root}/attachtab` : root + config.attachtab, privileged),
     machineTable: personal ? new Attachtab(config.attachtab, true) : undefined,
     debug: onDebug ?? (() => {}),

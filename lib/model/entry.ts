@@ -13,6 +13,7 @@ export interface Entry extends Filesystem {
   nosuid: boolean;
   /** Whether the entry can be found by name. False if it is explicit or was attached with `-m`. */
   named: boolean;
+  /** The uids of the users who have attached it. */
   owners: number[];
   /** The name of the entry's file in the attachtab's `mountpoint/` directory. */
   key: string;

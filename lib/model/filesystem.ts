@@ -21,7 +21,10 @@ export interface Filesystem {
   mountpoint: string;
 }
 
-/** The types that can be attached. `MUL` and `ERR` are kinds of record, not filesystems. */
+/**
+ * The types that can be attached. `LOC` is a local directory, `UFS` a disk or an image, and `RVD` a
+ * remote disk. `MUL` and `ERR` are kinds of record, not filesystems.
+ */
 export const TYPE_NAMES = ["AFS", "LOC", "NFS", "UFS", "RVD"] as const;
 
 /**

@@ -18,6 +18,7 @@ export interface Definition {
 export type LockerRecord =
   & Definition
   & {
+    /** The optional number at the end of the record. Lower numbers are tried first. */
     priority?: number;
     /** The record was made for a directory in the search path. */
     isSearched?: boolean;

@@ -22,21 +22,21 @@ export interface AttachRequest {
   reauthenticate?: boolean | undefined;
   /** True for `-S`, false for `-N`. */
   setuid?: boolean | undefined;
-  /** `-f` */
+  /** `-f`: look up and mount again, and replace what is in the way. */
   force?: boolean | undefined;
-  /** `-O` */
+  /** `-O`: ignore the rules that forbid the request and, with `-f`, locks and owners. */
   override?: boolean | undefined;
   /** `-F` */
   skipFsck?: boolean | undefined;
-  /** `-L` */
+  /** `-L`: let only `detach -O` detach it. */
   lock?: boolean | undefined;
-  /** `-M`: ignore a local copy. */
+  /** `-M`: use the source even if attach.conf's `local-dir` has a copy. */
   master?: boolean | undefined;
-  /** `-U` */
+  /** `-U`: the owner to record instead of the caller. */
   user?: string | undefined;
   /** The directory where an earlier `add` found the locker. It overrides any newer definition. */
   foundAt?: string | undefined;
-  /** Set by the lookup for a directory in the search path, so that `python@3.12` has no domain. */
+  /** The name is a directory in the search path, such as `python@3.12`, and not `NAME@DOMAIN`. */
   isPlainName?: boolean | undefined;
 }
 
@@ -48,11 +48,11 @@ export interface DetachRequest {
   explicit?: boolean | undefined;
   /** `-t`: only filesystems of this type, when there is no name. */
   type?: string | undefined;
-  /** `-O` */
+  /** `-O`: detach it even if it is locked or has other owners. */
   override?: boolean | undefined;
   /** `-C`: only drop owners who no longer exist, and detach what then has none. */
   clean?: boolean | undefined;
-  /** `-U` */
+  /** `-U`: the user to act for instead of the caller. */
   user?: string | undefined;
   /** `-H`: only filesystems from this server, when there is no name. */
   host?: string | undefined;
@@ -75,7 +75,7 @@ export function whyInvalid(text: string): string | undefined {
   if (text.includes("\ufffd")) return "holds bytes that are not UTF-8";
 }
 
-/** Why `name` cannot be looked up, if it cannot. */
+/** Why `name` cannot be looked up, if it cannot. The text is meant to follow "the name". */
 export function whyInvalidName(name: string): string | undefined {
   const advice =
     "of a locker cannot begin with a dot or a slash; for a directory, use attach -t loc -m DIR -e";

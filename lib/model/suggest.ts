@@ -35,6 +35,7 @@ export function suggestionFor(word: string, names: Iterable<string>): string | u
   for (const name of names) {
     const known = name.toLowerCase();
     const isVersion = known.replace(/[-_]v?\d.*/, "") === typed;
+    // The distance is at least the difference in length, so most names need no comparison.
     if (name === word || !isVersion && Math.abs(known.length - typed.length) >= bestDistance) {
       continue;
     }

@@ -1,7 +1,8 @@
 import { generalError, inputError, LockerError } from "./error.ts";
 
-// Reads the process's environment variables. Some were hidden while Deno started and must be
-// restored, and some may not be UTF-8, which Deno cannot read.
+// Reads the process's environment variables. Some may not be UTF-8, which Deno cannot read. Others
+// would disturb Deno as it starts, so the launcher (share/fragments/launcher.sh) or the `add` shell
+// function hides them under another name, and they must be restored.
 
 /** The variables that `athdir` reads. */
 export const PLATFORM_VARIABLES = [
@@ -41,7 +42,7 @@ export const VARIABLES = [
  */
 export const DETECTED_PREFIX = "LOCKERS_DETECTED_";
 
-/** A placeholder in saved values, replaced by the home directory of the user who loads them. */
+/** Stands for the home directory in a stored value, so that each user of it gets their own. */
 export const HOME_MARK = "\x01";
 
 /** The dynamic loader's path variables. A wrong library there can stop any program starting. */
@@ -77,7 +78,7 @@ export function restoreEnvironment(): void {
     }
   }
   Deno.env.delete("LOCKERS_KEPT");
-  // Where sh is bash, these would apply the caller's or the launcher's options to our own scripts.
+  // If /bin/sh is bash, it takes options such as `-e` from these, which would alter our scripts.
   Deno.env.delete("SHELLOPTS");
   Deno.env.delete("BASHOPTS");
 }

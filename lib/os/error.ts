@@ -76,11 +76,15 @@ export function isMissingPermission(error: unknown): boolean {
 export function isSystemError(error: unknown): error is Error & { code?: string } {
   if (!(error instanceof Error) || error instanceof LockerError) return false;
   if (error instanceof Deno.errors.NotCapable) return true;
+  // A `TypeError` may have a `code` too, but it means that this code passed a wrong argument.
   const hasErrno = "code" in error && !(error instanceof TypeError);
   return hasErrno || /\(os error \d+\)|^E[A-Z]+: /.test(error.message);
 }
 
-/** Whether Deno refused a path that needs `--allow-all`, such as one under /dev, /proc or /sys. */
+/**
+ * Whether Deno refused a path under /dev, /proc or /sys. Such paths could bypass its permissions,
+ * so Deno demands `--allow-all` for nearly all of them, and our commands run without that flag.
+ */
 export function needsAllowAll(error: unknown): boolean {
   return error instanceof Deno.errors.NotCapable && error.message.includes("all access");
 }

@@ -1,12 +1,15 @@
 import { isSystemError, needsAllowAll } from "./error.ts";
 
-// Helpers that turn expected errors of file operations into `undefined`. There are three levels:
+// Helpers that turn expected errors of file operations into `undefined`:
 //
-// | Wraps a call   | For `catch`          | Ignores                                  |
-// | -------------- | -------------------- | ---------------------------------------- |
-// | `ifExists`     | `ignoreMissing`      | a missing file                           |
-// | `ifAccessible` | `ignoreInaccessible` | a missing file, or permission denied     |
-// | `ifPossible`   |                      | any system error                         |
+// | Wraps a call   | For `catch`          | Ignores                                         |
+// | -------------- | -------------------- | ----------------------------------------------- |
+// | `ifExists`     | `ignoreMissing`      | a missing file                                  |
+// |                | `ignoreInaccessible` | a missing file, or permission denied            |
+// | `ifAccessible` |                      | either of those, or a path that Deno refuses    |
+// | `ifPossible`   |                      | any system error                                |
+//
+// Deno refuses paths under /dev, /proc and /sys, because our commands run without `--allow-all`.
 //
 // Do not use `ifPossible` for a result that decides something, such as which version to take: an
 // I/O error would look like a missing file.
@@ -58,7 +61,7 @@ export function ifExists<T>(action: () => T): T | undefined {
   return tryCatch(action, ignoreMissing);
 }
 
-/** Like {@link ifExists}, but also ignores permission denied and paths that Deno refuses. */
+/** Like {@link ifExists}, but also ignores permission denied and a path that Deno refuses. */
 export function ifAccessible<T>(action: () => T): T | undefined {
   return tryCatch(action, (error) => needsAllowAll(error) ? undefined : ignoreInaccessible(error));
 }

@@ -25,6 +25,7 @@ import { createFallback, createLimiter } from "./waiting.ts";
 const limitDirectCalls = createLimiter(16);
 const limitProbedCalls = createLimiter(8);
 
+// Also tries the probed route if a direct call is still queued after 100 to 200 ms.
 const directOrProbed = createFallback();
 
 /** Whether /afs is mounted. If so, every path is probed, because any symlink may lead into AFS. */
@@ -43,10 +44,12 @@ export function askServer<T>(
   call: () => Promise<T>,
   probePath = path,
 ): Promise<T> {
+  // The direct and the probed route may race, but only the first to get its turn runs `call`.
   let result: Promise<T> | undefined;
   const callOnce = (): Promise<T> => result ??= call();
   const probed = (): Promise<T> => probe(probePath).then(() => limitProbedCalls(callOnce));
   // Resolves as soon as the call starts, because a probe only helps a call that is still queued.
+  // `settle` only prevents an unhandled rejection: the outcome is taken from `result` below.
   const direct = (): Promise<void> =>
     new Promise((onStart) =>
       settle(limitDirectCalls(() => {
@@ -55,6 +58,7 @@ export function askServer<T>(
       }))
     );
   const started = isAfsMounted(system) ? probed() : directOrProbed(direct, probed);
+  // By then `call` has been made, so this `callOnce` only fetches its result.
   return system.wait(path, started.then(callOnce));
 }
 
@@ -77,7 +81,8 @@ export function readDirectory(
 ): Promise<DirectoryEntries> {
   const read = async (): Promise<DirectoryEntries> => {
     const entries: Deno.DirEntry[] = [];
-    // `Deno.open` would resolve the path on the main thread, and hang there.
+    // `Deno.readDir` is used even just to reach the server. `Deno.open` cannot do that job, because
+    // it resolves the path on the main thread, where a hang would also stop the time limit.
     for await (const entry of Deno.readDir(path)) {
       entries.push(entry);
       if (entries.length === limit) break;
@@ -116,7 +121,10 @@ export async function isDirectory(system: System, path: string): Promise<boolean
   return (await stat(system, path).catch(ignoreInaccessible))?.isDirectory ?? false;
 }
 
-/** `lstat` under the time limit but without a probe, for a mountpoint or one of its ancestors. */
+/**
+ * `lstat` under the time limit, for a mountpoint or one of its ancestors. There is no probe, which
+ * would follow a symlink at `path` and so wait for a server that `lstat` does not contact.
+ */
 export function lstat({ wait }: System, path: string): Promise<Deno.FileInfo | undefined> {
   return wait(path, Deno.lstat(path).catch(ignoreMissingOrLoop));
 }

@@ -9,9 +9,10 @@ import type { System } from "./system.ts";
  */
 export const NO_ADDRESS = "0.0.0.0";
 
+/** Finds an IPv4 address in text, but not one inside a name or an IPv6 address. */
 const IPV4 = /(?<![\w.:])\d+\.\d+\.\d+\.\d+(?![\w.])/;
 
-// A server that is up accepts a connection at once, so there is no need to wait for `timeout`.
+// A server that is up accepts a connection at once, so this wait is kept short.
 const CONNECT_SECONDS = 5;
 
 function isIpv4(host: string): boolean {

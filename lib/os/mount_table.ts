@@ -22,6 +22,7 @@ type FindmntRow = Record<"target" | "source" | "fstype" | "options", string | nu
 type LoopRow = { name: string; "back-file": string | null };
 
 const DEFAULT_MTAB = "/etc/mtab";
+// Without `--nofsroot`, the source of a bind mount would have a suffix, as in `/dev/sda1[/srv]`.
 const FINDMNT = ["findmnt", "--json", "--list", "--nofsroot", "-o", "TARGET,SOURCE,FSTYPE,OPTIONS"];
 
 async function outputOf(system: System, command: string[]): Promise<string> {
@@ -92,6 +93,7 @@ export async function mountAt(system: System, target: string): Promise<Mount | u
  */
 export async function updateMtab(system: System, mtab: string): Promise<void> {
   if (mtab === DEFAULT_MTAB || tryLstat(mtab)?.isFile === false) return;
+  // The format is that of fstab(5), in which a space is written as `\040`.
   const escapeField = (text: string): string =>
     text.replace(
       /[\s\\]/g,

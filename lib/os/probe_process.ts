@@ -43,7 +43,7 @@ class ProbeProcess {
   }
 
   /**
-   * Reads answers until no request is pending. The shell keeps this process alive only meanwhile.
+   * Reads answers until no request is pending. Then `unref` lets Deno exit while the shell lives.
    */
   async #readAnswers(): Promise<void> {
     this.#child.ref();

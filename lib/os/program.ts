@@ -20,7 +20,7 @@ export const SYSTEM_DIRECTORIES = [
 ];
 
 /** System tools that run with the loader paths emptied. Other programs get the caller's values. */
-const READ_ONLY_PROGRAMS = ["findmnt", "getent", "id", "readlink", "test"];
+const TOOLS_WITHOUT_LOADER_PATHS = ["findmnt", "getent", "id", "readlink", "test"];
 
 /** Each program takes four file descriptors, and a command must work with `ulimit -n 128`. */
 const limitPrograms = createLimiter(8);
@@ -91,7 +91,7 @@ export async function runSupervised<T>(
     ...setsid,
     ...shell,
     shellCode("supervisor.sh"),
-    "sh",
+    "sh", // The script's `$0`.
     secretFile,
     ...command,
   ];
@@ -99,6 +99,7 @@ export async function runSupervised<T>(
     ...options,
     args,
     detached: !setsid.length,
+    // Nothing is written to this pipe. The supervisor kills the group when it closes.
     stdin: "piped",
   }).spawn();
   try {
@@ -124,7 +125,7 @@ async function runNow(
 ): Promise<ProgramResult> {
   system.debug(`running ${command.join(" ")}`);
   const [program = ""] = command;
-  const libraries = READ_ONLY_PROGRAMS.includes(program) ? EMPTY_LOADER_PATHS : {};
+  const libraries = TOOLS_WITHOUT_LOADER_PATHS.includes(program) ? EMPTY_LOADER_PATHS : {};
   const spawnOptions: SpawnOptions = {
     shell: ["/bin/sh", "-c"],
     secretFile: options.secretFile,
@@ -152,6 +153,7 @@ export async function requireProgram(
   from: string,
   missing: ExitCode = ExitCode.failure,
 ): Promise<void> {
+  // In dash, `command -v` fails with 127, which `runProgram` would take to mean that sh is missing.
   const { code } = await runProgram(system, ["sh", "-c", 'command -v "$0" || exit 1', program]);
   if (code) throw new MissingProgram(program, { from, missing });
 }

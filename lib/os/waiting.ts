@@ -68,8 +68,9 @@ type Fallback = (
 ) => Promise<unknown>;
 
 /**
- * Creates a {@link Fallback}. A `quick` attempt counts as stuck at its second tick, and `reliable`
- * then races it. While any attempt is stuck, new calls go straight to `reliable`.
+ * Creates a {@link Fallback}. A `quick` attempt counts as stuck at its second tick, after 100 to
+ * 200 ms, and `reliable` then races it. While any attempt is stuck, new calls go straight to
+ * `reliable`.
  */
 export function createFallback(): Fallback {
   let stuckAttempts = 0;
@@ -92,6 +93,7 @@ export function createFallback(): Fallback {
 /**
  * Creates a {@link Wait} with a default limit of `timeout` seconds. It calls `onSlow` once for each
  * `what` that takes over a second.
+ * @param timeout If this is a function, it is not called unless some wait lasts until a tick.
  */
 export function createWait(
   timeout: number | (() => number),

@@ -9,8 +9,8 @@ import type { System } from "../os/system.ts";
 import type { Conditions } from "../shell/shell.ts";
 import type { Site } from "../site.ts";
 
-// Works out the conditions that a saved file tests, without starting a process, when it is sourced.
-// If they hold, the file makes its edits itself. Otherwise it runs add.
+// Works out the conditions to write into a saved file. When the file is sourced, it tests them with
+// the shell's built-in commands. If they hold, it makes its edits itself. Otherwise it runs `add`.
 
 /** The dynamic loaders of x86-64 and ARM64. If only one exists, it identifies the processor. */
 const LOADERS = ["/lib64/ld-linux-x86-64.so.2", "/lib/ld-linux-aarch64.so.1"];
@@ -22,10 +22,11 @@ async function sentinelDirectories(
   system: System,
   { lockers, edits }: Additions,
 ): Promise<string[]> {
+  // An edit that uses the home directory (`fromHome`) names a different path for each user.
   const byOwner = Map.groupBy(edits.filter(({ fromHome }) => !fromHome), ({ owner }) => owner);
   const sentinels = lockers.map(async ({ name, tops: [top] }) => {
     if (top === undefined) return [];
-    // The root is not enough: an unmounted mountpoint still exists, and programs may be elsewhere.
+    // The top is not enough: an unmounted mountpoint still exists, and programs may be elsewhere.
     const own = byOwner.get(name) ?? [];
     const inside = own.find(({ value }) => value.startsWith(`${top}/`));
     const programs = own.find(({ variable, value }) => variable === "PATH" && value[0] === "/");
@@ -33,6 +34,7 @@ async function sentinelDirectories(
     for (const path of new Set([inside?.value, programs?.value])) {
       if (path && await isDirectory(system, path)) found.push(path);
     }
+    // Keep only the deepest paths, because a directory that exists shows that its ancestors do.
     return found.filter((path) => !found.some((other) => other.startsWith(`${path}/`)));
   });
   return (await Promise.all(sentinels)).flat();
@@ -42,6 +44,7 @@ async function sentinelDirectories(
 function mountpointOf(locker: Added): string | undefined {
   const { tops: [top], foundAt } = locker;
   if (top === undefined || foundAt !== undefined && isWithin(top, foundAt)) return undefined;
+  // For the label `gcc/12`, the top `/mit/gcc/12` gives the mountpoint `/mit/gcc`.
   const versionSuffix = formatLabel(locker).replace(/^[^/]*/, "");
   return versionSuffix && top.endsWith(versionSuffix) ? top.slice(0, -versionSuffix.length) : top;
 }
@@ -50,7 +53,8 @@ function platformCondition(sysname: string): Conditions["platform"] {
   const [loader = "", otherLoader = ""] = Deno.build.arch === "x86_64"
     ? LOADERS
     : LOADERS.toReversed();
-  // If the user set the sysname of another platform, no os-release file may count as a match.
+  // If the user set the sysname of another platform, this machine's os-release does not describe
+  // it. "none" then stands in for the lines, and matches no file.
   const release = detectPlatform({}).sysname === sysname ? releaseLines().join(" ") : "none";
   return { sysname, release, loader, otherLoader };
 }
@@ -65,7 +69,9 @@ export async function conditionsFor(
   additions: Additions,
 ): Promise<Conditions | undefined> {
   const lockers = additions.lockers.filter((locker) => !isMul(locker));
+  // A locker whose edits are the same on every platform has an empty sysname.
   const sysnames = lockers.map((locker) => locker.sysname ?? sysname).filter(Boolean);
+  // Only `add` can authenticate, or find a locker whose top was lost from the list of additions.
   const needsAdd = lockers.some(({ needsTokens, tops }) => needsTokens || !tops.length);
   if (needsAdd || sysnames.some((other) => other !== sysname)) return undefined;
 
@@ -77,7 +83,8 @@ export async function conditionsFor(
     platform: sysnames.length ? platformCondition(sysname) : undefined,
     directories,
     owned: hasPersonalLink ? [site.root] : [],
-    // A user who chose a symlink through the helper can repoint it later, so it is never trusted.
+    // A symlink's registry path passes `test -e` only if a user chose it through the helper. That
+    // user can repoint it later, so the file must then run `add`.
     absent: mountpoints.map(registryPath),
     links: mountpoints.map((path) => ({ path, target: canonical(path) }))
       .filter(({ path, target }) => path !== target),

@@ -14,7 +14,7 @@ export function parseSaved(text: string, home = ""): Additions {
   throw inputError(message);
 }
 
-/** Returns `found` if it is exactly the version saved in `record`, and a failure otherwise. */
+/** Returns `found`, or a failure if the saved locker `record` has a version and `found` differs. */
 function exactVersion(record: Added, found: Found): Found {
   if ("error" in found) return found;
   if (record.version === undefined || formatLabel(found) === formatLabel(record)) {
@@ -30,5 +30,6 @@ function exactVersion(record: Added, found: Found): Found {
  */
 export function savedRequirement(record: Added, found: Found | undefined): SavedRequirement {
   const byDefault = found ? exactVersion(record, found) : mulLocker(record.name, record.needs);
+  // These candidates have no `versions`, so the solver can only take `byDefault`.
   return { kind: "saved", record, candidates: { label: record, byDefault } };
 }

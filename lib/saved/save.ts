@@ -27,10 +27,10 @@ function netEditsOf(name: string, edits: Edit[]): SavedVariable {
     endsEmpty: name === "INFOPATH",
     fallback: fallbackOf(name),
   };
+  // A value that uses the home directory is saved with `HOME_MARK` in that directory's place.
   const marked = edits.map((edit) => ({ ...edit, value: edit.fromHome?.marked ?? edit.value }));
-  // Apply the edits to a NUL, which no real value contains, as a placeholder for the starting
-  // value. What ends up before it was prepended, and what follows it was appended. A `set` removes
-  // it.
+  // The edits are applied to a NUL, which stands for the starting value. What ends up before the
+  // NUL was prepended, and what follows was appended. If it is gone, an edit set the whole value.
   const [front = "", back] = marked.reduce(applyEdit, "\0").split("\0");
   if (back === undefined) return { ...common, value: front, front: [], back: [] };
   return {
@@ -42,6 +42,7 @@ function netEditsOf(name: string, edits: Edit[]): SavedVariable {
 
 /** Returns the `LOCKERS_` variables that the saved file sets to record the added lockers. */
 function bookkeepingOf(additions: Additions): SavedFile["bookkeeping"] {
+  // The callback presents an empty environment, as the file must not depend on the current one.
   return [...variablesFor(additions, () => undefined)]
     .flatMap(([name, value]) =>
       value === undefined ? [] : [[name, name === HOME_VARIABLE ? HOME_MARK : value]]
@@ -56,6 +57,7 @@ async function buildSavedFile(
   const pieces = piecesOf(formatAdditions(additions));
   const byVariable = Map.groupBy(additions.edits, ({ variable }) => variable);
   const bookkeeping = bookkeepingOf(additions);
+  // The first variable is `LOCKERS_ADDED`, which lists the lockers' labels.
   const [name = "", labels = ""] = bookkeeping[0] ?? [];
   const listing = labels.split(":").map((value): Edit => ({
     action: "append",
@@ -71,6 +73,7 @@ async function buildSavedFile(
   };
 }
 
+/** Writes `text` to `path`. An existing file must be empty, or one that `add --save` wrote. */
 function replaceFile(system: System, path: string, text: string): void {
   const real = canonical(absolutePath(system.env, path));
   // Write a temporary file and rename it, because many jobs may be reading the old file.
@@ -89,7 +92,7 @@ function replaceFile(system: System, path: string, text: string): void {
   }
 }
 
-/** Writes a file that defines `add` in a shell, and adds the lockers of `additions`. */
+/** Writes a file for the shell called `name` that defines `add` and adds the lockers again. */
 export async function save(
   site: Site,
   path: string,

@@ -37,7 +37,10 @@ function listArgument(elements: string[]): string {
   return quoteSaved(elements.map((element) => `${element}:`).join(""));
 }
 
-/** Returns code that sets `variable`, or edits it as a list. */
+/**
+ * Returns code that sets `variable`, or edits it as a list. `lockers_list` wants a colon after
+ * every element, so one is added to the value, and removed from the result in `$lockers_new`.
+ */
 function applySavedVariable(variable: SavedVariable): string {
   const { name, value, front, back, fallback, hasSystemElement, endsEmpty } = variable;
   if (value !== undefined) return exportSaved(name, value);
@@ -45,14 +48,21 @@ function applySavedVariable(variable: SavedVariable): string {
   const edit = (list: string, result: string): string =>
     `lockers_list "${list}" ${frontAndBack}; export ${name}="${result}"`;
   const current = `\${${name}-}`;
+  // An empty PATH has no elements, so prepending `/a` gives `/a`. An empty MANPATH has one empty
+  // element, which stands for the system's pages, so it gives `/a:`.
   const withLastColon = hasSystemElement ? `${current}:` : `\${${name}:+\${${name}}:}`;
   const plain = edit(withLastColon, "${lockers_new%:}");
   const setup = fallback ? `[ -n "${current}" ] || ${name}=${quoteSaved(fallback)}; ` : "";
   if (!endsEmpty) return setup + plain;
+  // If INFOPATH is empty or ends in a colon, no colon is added or removed. Its empty element then
+  // stays last: appending `/b` to `/a:` gives `/a:/b:`.
   return `${setup}case :${current} in *:) ${edit(current, "$lockers_new")} ;; *) ${plain} ;; esac`;
 }
 
-/** Returns code that stores the variable's current value, so that `add -r` can restore it. */
+/**
+ * Returns code that stores the variable's current value, so that `add -r` can restore it. For
+ * example, `PATH=/bin` is stored as `LOCKERS_OLD_PATH=/bin;`, where the semicolon is `oldEnd`.
+ */
 function keepOldValue({ name, old, oldEnd }: SavedVariable): string {
   return `if lockers_has ${name}; then export ${old}="\${${name}}${oldEnd}"; fi`;
 }
@@ -69,7 +79,10 @@ function conditionTests({ platform, directories, owned, absent, links }: Conditi
   ];
 }
 
-/** Implements the table at {@link SavedFile}. */
+/**
+ * Implements the table at {@link SavedFile}. `$lockers_added` says what is added already: `none`,
+ * the `same` lockers as were saved, or `others`.
+ */
 function savedFileCode(saved: SavedFile): string {
   const { conditions, variables, bookkeeping, listing, command } = saved;
   const invoke = (words: string[]): string =>
@@ -80,6 +93,8 @@ function savedFileCode(saved: SavedFile): string {
   const tests = [
     ...usesHome(saved) ? ["lockers_has_plain_home"] : [],
     ...conditionTests(conditions),
+    // With other lockers added, the file makes its own edits only if `add` cannot start. That test
+    // starts a process, so it is skipped in the other two cases, which do not need `add`.
     `{ [ $lockers_added != others ] || (${invoke(memoryLimitTest())}); }`,
   ];
   return [
@@ -98,6 +113,7 @@ function savedFileCode(saved: SavedFile): string {
   ].join("\n");
 }
 
+/** Returns the code of `add --init`, which sets defaults and defines the function `add`. */
 function init(
   { command, environment, variables }: InitOptions,
   quote: Quote,
@@ -106,6 +122,8 @@ function init(
   const unlessSet = (name: string, statement: string): string =>
     `[ -n "\${${name}+set}" ] || ${statement};`;
   const defaults = [
+    // The `LOCKERS_DETECTED_` copy tells later commands that the user did not choose the value.
+    // The second `export` is for a value that the user set but did not export.
     ...Object.entries(environment).flatMap(([name, value]) => [
       unlessSet(name, `export ${name}=${quote(value)} ${DETECTED_PREFIX}${name}=${quote(value)}`),
       `export ${name};`,
@@ -113,10 +131,13 @@ function init(
     ...Object.entries(variables).map(([name, value]) => unlessSet(name, `${name}=${quote(value)}`)),
   ];
   const call = [
+    // This runs in a subshell. The default IFS makes `flags` split at white space.
     "unset IFS",
     hideLibraries(),
     "export PATH ${MANPATH:+MANPATH} ${INFOPATH:+INFOPATH}",
     `set -- ${flags} "$@"`,
+    // `lockers_pid` is the shell that defined the function. Any other is a script that inherited it
+    // from bash, and may expect `add -b` to print code, which `--inherited` allows.
     '[ "${lockers_pid-}" = $$ ] || set -- --inherited "$@"',
     `${command.map(quote).join(" ")} "$@" || echo "return $?"`,
   ];
@@ -153,7 +174,7 @@ function quotePortably(value: string): string {
   }
   // fish evaluates this code too, and treats a backslash inside single quotes as an escape.
   return quoteForUnquotedEval(value, {
-    escaped: "'\\\\",
+    escaped: "'\\\\", // The regex class ['\\]: a quote or a backslash.
     printf: (octal) => `"$(printf '${octal}')"`,
   });
 }

@@ -37,7 +37,7 @@ function checkOneLine(value: string): string {
 
 function quote(value: string): string {
   return quoteForUnquotedEval(checkOneLine(value), {
-    escaped: "'\\\\!",
+    escaped: "'\\\\!", // The regex class ['\\!]: a quote, a backslash or `!`.
     printf: (octal) => `"\`${DROP_LIBRARIES} /usr/bin/printf '${octal}'\`"`,
   });
 }
@@ -63,7 +63,8 @@ function listContains(list: string, element: string): string {
 
 /**
  * Returns code that sets `variable`, or edits it as a list. The list is built in `$lockers_new`.
- * `$lockers_gap` is the separator for the next element, and `$lockers_end` any trailing colon.
+ * `$lockers_gap` joins the next element to the list, and is empty where no colon is needed.
+ * `$lockers_end` is the trailing colon that INFOPATH keeps, if it has one.
  */
 function applySavedVariable(variable: SavedVariable): string[] {
   const { name, value, front, back, fallback, hasSystemElement, endsEmpty } = variable;
@@ -120,14 +121,17 @@ function preferAddIf(condition: string): string {
   return `if (${condition}) set lockers_others = 1`;
 }
 
-/** Prefers `add` if an element that belongs at the front is elsewhere in the list. */
+/**
+ * Prefers `add` if an element of `front` would have to move: it is in the list, and either the list
+ * does not start with `front`, or the element occurs again after that start.
+ */
 function checkOrder({ name, front }: SavedVariable): string[] {
   if (!front.length) return [];
   const list = `":\${${name}}:"`;
   const start = quoteSaved(`:${front.join(":")}`);
   const isMisplaced = (element: string): string => {
-    const isBehind = `${list} =~ ${start}*${quoteSaved(`:${element}:`)}*`;
-    return `${listContains(name, element)} && (${list} !~ ${start}:* || ${isBehind})`;
+    const occursAgain = `${list} =~ ${start}*${quoteSaved(`:${element}:`)}*`;
+    return `${listContains(name, element)} && (${list} !~ ${start}:* || ${occursAgain})`;
   };
   return whenSet(name, ...front.map(isMisplaced).map(preferAddIf));
 }
@@ -145,7 +149,8 @@ function checkPlatform(sysname: string): string[] {
 }
 
 /**
- * Falls back to `add` if a symlink's target has changed. Only tcsh can check, so csh always does.
+ * Falls back to `add` if a symlink's target has changed. `-F` gives a file's device and inode. Only
+ * tcsh has it, so plain csh always falls back if there are symlinks.
  */
 function checkLinks(links: Conditions["links"]): string[] {
   const tests = links.map(({ path, target }) =>
@@ -188,6 +193,7 @@ function checkSaved(saved: SavedFile, conditions: Conditions): string[] {
  */
 function savedFileCode(saved: SavedFile): string {
   const { conditions, variables, bookkeeping, listing, command } = saved;
+  // Once tested, the flag `lockers_real` is reused for the command, and then for its exit status.
   const callAdd = [
     csh.setPath("lockers_hide", HIDE_STATEMENTS),
     `set lockers_real = (${command.map(quoteInFile).join(" ")})`,
@@ -215,12 +221,14 @@ function savedFileCode(saved: SavedFile): string {
   ].join("\n");
 }
 
-// The command is kept in a variable, as no quoting survives both an alias and backquotes.
+// The command is kept in `$lockers_add`, as no quoting survives both an alias and backquotes. `\!*`
+// stands for the alias's arguments.
 const CALL = "if (! $?add_flags) set add_flags = (); $lockers_add:q $add_flags \\!*";
 const ALIAS = `alias add 'eval \`${HIDE_LIBRARIES} ${CALL} ${OR_FAIL}\`';`;
 
 function print(lines: string[]): string {
-  // These characters become escapes for `%b`, because `quote` would run another `printf` for each.
+  // ESC and glob characters become octal escapes for `%b`, because `quote` would run another
+  // `printf` for each. So does a backslash, which `%b` would otherwise interpret.
   const escape = (character: string): string =>
     `\\0${character.charCodeAt(0).toString(8).padStart(3, "0")}`;
   // deno-lint-ignore no-control-regex
@@ -244,6 +252,7 @@ export const csh: Shell = {
   setPath: (name, elements) => `set ${name}=(${elements.map(quote).join(" ")});`,
   init: ({ command, environment, variables, isForFile }) =>
     [
+      // The `LOCKERS_DETECTED_` copy is set first, while the variable itself is still unset.
       ...Object.entries(environment).flatMap(([name, value]) =>
         [DETECTED_PREFIX + name, name].map((variable) =>
           `if (! $?${name}) ${csh.export(variable, value)}`

@@ -26,7 +26,11 @@ function exportSaved(name: string, value: string): string {
   return `set -gx ${name} ${quoteSaved(value)}`;
 }
 
-/** Returns code that sets `variable`, or edits it as a list. */
+/**
+ * Returns code that sets `variable`, or edits it as a list. `$lockers_new` collects `front`, the
+ * other elements of `$lockers_old`, and what is still missing of `back`. `$lockers_end` holds the
+ * empty element that must stay last in INFOPATH, if there is one.
+ */
 function applySavedVariable(variable: SavedVariable): string[] {
   const { name, value, front, back, fallback, hasSystemElement, endsEmpty } = variable;
   if (value !== undefined) return [exportSaved(name, value)];
@@ -69,7 +73,10 @@ function conditionTests({ platform, directories, owned, absent, links }: Conditi
   ];
 }
 
-/** Implements the table at {@link SavedFile}. */
+/**
+ * Implements the table at {@link SavedFile}. `$lockers_added` says what is added already: `none`,
+ * the `same` lockers as were saved, or `others`.
+ */
 function savedFileCode(saved: SavedFile): string {
   const { conditions, variables, bookkeeping, listing, command } = saved;
   const invoke = (words: string[]): string => `${HIDE_LIBRARIES} ${words.map(quote).join(" ")}`;
@@ -77,6 +84,7 @@ function savedFileCode(saved: SavedFile): string {
   if (!conditions) return callAdd;
   const isSame = bookkeeping.map(([name, value]) => `test "$${name}" = ${quoteSaved(value)}`);
   const tests = [
+    // HOME must be absolute, and need no escaping in a list or in our own variables.
     ...usesHome(saved) ? [`string match -qr '^/[^:,%]*$' -- "$HOME"`] : [],
     ...conditionTests(conditions),
     `begin; test $lockers_added != others; or begin; ${invoke(memoryLimitTest())}; end; end`,
@@ -95,7 +103,7 @@ function savedFileCode(saved: SavedFile): string {
     ...applySavedVariable(listing),
     "end",
     ...variables.flatMap(applySavedVariable),
-    "true",
+    "true", // The file's exit status.
     `else; ${callAdd}; end`,
   ].join("\n");
 }
@@ -122,6 +130,7 @@ export const fish: Shell = {
         `set -q ${name}; or set -g ${name} ${quote(value)};`
       ),
       "function add --description 'Attach lockers and put their programs on PATH';",
+      // The program must see these even if they are not exported.
       ...["PATH", "MANPATH", "INFOPATH"].map((name) =>
         `  set -q ${name}; and set -lx ${name} $${name};`
       ),

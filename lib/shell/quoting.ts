@@ -13,7 +13,7 @@ const FRAGILE = String.raw`[\x00-\x09\x0b-\x1f\x7f*?[{}]|(?<=[+@!~%])\(|\n+[^\n]
 
 /** How one family of shells writes the characters that cannot go inside single quotes. */
 export interface Spelling {
-  /** The characters to escape with a backslash outside the quotes, as a regex character class. */
+  /** The characters to backslash-escape outside the quotes, written as inside a regex's `[…]`. */
   escaped: string;
   /** Returns a command substitution that runs `printf` on the octal escapes `octal`. */
   printf(octal: string): string;

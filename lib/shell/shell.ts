@@ -24,7 +24,7 @@ export interface SavedVariable {
   name: string;
   /** The name of the variable that stores the previous value, such as `LOCKERS_OLD_PATH`. */
   old: string;
-  /** The terminator that is appended to the stored previous value. */
+  /** Appended to the previous value, because some shells cannot set one that ends in a newline. */
   oldEnd: string;
   /** The new value, if the variable is set outright rather than edited as a list. */
   value?: string;
@@ -34,9 +34,12 @@ export interface SavedVariable {
   back: string[];
   /** The colon-separated list to start from if the variable is empty or unset. */
   fallback?: string | undefined;
-  /** An empty or unset variable counts as one empty element, meaning the system's default pages. */
+  /**
+   * An empty or unset variable counts as one empty element, which `MANPATH` and `INFOPATH` take to
+   * mean the system's own pages. Prepending `/a` then gives `/a:`.
+   */
   hasSystemElement: boolean;
-  /** A trailing empty element stays last, as `INFOPATH` needs. */
+  /** A trailing empty element stays last, as `INFOPATH` needs: `/a:` and `/b` give `/a:/b:`. */
   endsEmpty: boolean;
 }
 
