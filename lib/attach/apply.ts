@@ -36,13 +36,17 @@ async function releaseOldMountpoint(site: Site, key: string, lock: Lock): Promis
   else await commitDetach(site, lock, entry);
 }
 
+/** Cleans up each entry whose name this command has given to another entry. */
 async function releaseOldMountpoints(site: Site): Promise<void> {
   for (const key of site.table.displaced.splice(0)) {
     await withEntryLock(site, key, (lock) => releaseOldMountpoint(site, key, lock));
   }
 }
 
-/** The fields of the original record that an option or a local copy may hide in `entry`. */
+/**
+ * The record's own values for the fields that may differ in `entry`, because of an option or a copy
+ * of the locker in `local-dir`. They are stored so that a lookup can rebuild the record.
+ */
 function originalFieldsOf(
   { recorded: { type, source, mode }, hasCopy }: Plan,
   entry: Entry,
@@ -56,12 +60,15 @@ async function recordInPlace(site: Site, plan: Plan, entry: Entry): Promise<void
   const { table } = site;
   const stored = table.at(entry.key);
   entry.mode = await realModeOf(site, entry);
+  // Leave the stored fields alone if the locker was attached already, or if a lookup of this name
+  // would not find `entry`.
   if (!plan.attached && entry.named && entry.name === plan.request.name) {
     table.explainErrors(() => table.setOriginal(entry.key, originalFieldsOf(plan, entry)));
   }
   const isUnchanged = stored && formatEntry(stored) === formatEntry(entry);
   if (isUnchanged) table.explainErrors(() => table.linkName(entry));
   else table.save(entry);
+  // A user's entry is looked up in Hesiod again once it is a day old. Renewing it resets its age.
   if (site.policy.renewsEntries) table.renew(entry.key);
 }
 
@@ -144,6 +151,7 @@ function emptyMulEntry(name: string, key: string): Entry {
   };
 }
 
+/** Writes the entry of a `MUL`, unless it already has these members, this owner and any lock. */
 async function recordMembers(
   site: Site,
   { name, user, lock: locked = false }: AttachRequest,
@@ -151,6 +159,7 @@ async function recordMembers(
 ): Promise<void> {
   const owner = await actingUid(site, user);
   const { table } = site;
+  // The entry of a `MUL` lists its members in the `mountpoint` field.
   const mountpoint = names.join(" ");
   const isCurrent = (entry?: Entry): entry is Entry =>
     entry?.type === "MUL" && entry.mountpoint === mountpoint;
@@ -172,14 +181,14 @@ async function recordMembers(
 async function whyNotAutomounted(site: Site, mountpoint: string): Promise<string> {
   if (dirname(mountpoint) !== site.mit) return "it only serves /mit/NAME";
   const name = basename(mountpoint);
-  const entry = await settle(automapEntry(site, name));
-  if (entry instanceof LockerError) {
+  const mapLine = await settle(automapEntry(site, name));
+  if (mapLine instanceof LockerError) {
     // Drop the advice about LOCKER_PATH and `add --list`, which does not apply to the map.
-    const reason = entry.message.replace(/^(unknown locker);.*/, "$1");
+    const reason = mapLine.message.replace(/^(unknown locker);.*/, "$1");
     return `its map refuses ${name} (${reason})`;
   }
   // For example, "-fstype=bind :/srv/editor" gives "/srv/editor".
-  const source = entry.replace(/^\S+ :?/, "");
+  const source = mapLine.replace(/^\S+ :?/, "");
   return `it has failed to mount ${source}, and remembers a failure for a minute`;
 }
 

@@ -48,13 +48,16 @@ export interface AttachResult {
 }
 
 /**
- * The side effects of attaching. A real run, a dry run, a listing and the user's preparation for
- * the helper share the code in this file, and differ only in their effects.
+ * The side effects of attaching. A real run, a dry run, `add --list` and the user's preparation for
+ * the sudo helper share the code in this file, and differ only in their effects.
  */
 export interface Effects {
   obtainCredential: typeof obtainCredential;
   checkSource: typeof checkSource;
-  /** Makes autofs mount `filesystem`. If this is absent, autofs is assumed to succeed. */
+  /**
+   * Makes autofs mount `filesystem`, and returns false if the personal root must be used instead.
+   * If this method is absent, autofs is assumed to succeed.
+   */
   triggerAutomount?(site: Site, filesystem: Filesystem): Promise<boolean>;
   change(site: Site, plan: Plan): Promise<MountpointChange>;
   /** Records that a `MUL` is attached. */
@@ -89,6 +92,7 @@ interface AttachTaskState {
   site: Site;
   effects: Effects;
   request: AttachRequest;
+  /** The filesystem of the record that is being tried, and its entry if it is attached already. */
   candidate: PlanInput;
   /** Updated as each stage completes. */
   attempt: Attempt;
@@ -120,6 +124,7 @@ async function prepare(task: AttachTaskState): Promise<Prepared> {
 
 /** Returns the existing entry if it already satisfies `plan`, so that nothing need change. */
 function satisfyingEntry(site: Site, { attached, request, owner }: Plan): Entry | undefined {
+  // `-L` may have to mark the entry as locked.
   if (!attached || request.lock) return undefined;
   const entry = entryAt(site, attached.mountpoint);
   return entry?.source === attached.source && entry.owners.includes(owner) ? entry : undefined;
@@ -130,7 +135,8 @@ async function complete(task: AttachTaskState, prepared: Prepared): Promise<Atta
   const { site, effects, request, attempt } = task;
   let { plan } = prepared;
   let entry = satisfyingEntry(site, plan);
-  // An earlier filesystem of this command may have changed where the mountpoint leads.
+  // Plan again, as an earlier filesystem of this command may have changed where the mountpoint's
+  // path leads. A path directly in /mit is not affected, but is rechecked for an untrusted user.
   if (!entry && (plan.untrusted || !isResolved(site, plan.filesystem.mountpoint))) {
     plan = await updatePlan(task);
   }
@@ -157,6 +163,7 @@ function startFilesystem(task: AttachTaskState): Finish {
   };
 }
 
+/** Starts every member of a `MUL`. Finishing also records the `MUL`, if a member was attached. */
 function startMembers(
   site: Site,
   effects: Effects,
@@ -167,6 +174,7 @@ function startMembers(
   return async () => {
     const results = await Array.fromAsync(finishes, (finish) => finish());
     const outcomes = results.flatMap(({ outcomes }) => outcomes);
+    // A `MUL` is also recorded if it has no outcomes, as when other `MUL`s cover all its members.
     if (!outcomes.length || outcomes.some(({ filesystem }) => filesystem)) {
       const isLookedUp = record.where !== FROM_ATTACHTAB;
       const error = await settle(effects.recordMembers(site, request, { names, isLookedUp }));

@@ -34,7 +34,8 @@ const PLAIN_LOCATION = /^(?:[\w.-]*|\[[\da-f:.]+\]):\/[\w./@+=,%~\u00a1-\uffff-]
 /** The records that the map may serve. */
 async function lookUpForMap(site: Site, { name }: AttachRequest): Promise<Resolution> {
   const records = await mappedRecords(site, name);
-  // Planning follows the `local-dir` symlink before any source is checked, so look for a cycle now.
+  // attach.conf's `local-dir` may have a symlink to a local copy of the locker. Planning follows it
+  // before any source is checked, so look for a cycle now.
   const link = localLinkOf(site, name);
   if (link) await checkNoCycle(site, link, `${site.mit}/${name}`);
   if (records.length) return { records };
@@ -56,6 +57,7 @@ async function mapLineOf(site: Site, plan: Plan): Promise<string> {
   if (!entry) {
     throw generalError(`the automounter does not serve ${filesystem.type}`);
   }
+  // The pattern's non-ASCII range includes Unicode spaces, which the second test refuses.
   if (!PLAIN_LOCATION.test(entry.location) || /\s/.test(entry.location)) {
     throw badNameError(`autofs would not take ${filesystem.source} as it stands`);
   }
@@ -70,6 +72,7 @@ export async function automapEntry(caller: Site, name: string): Promise<string> 
   const env = { ...caller.env, LOCKER_PATH: undefined };
   const site = asHelperSees({
     ...caller,
+    // Start with an empty cache, as the caller's may have lockers that the caller defined.
     ...bareSystem(env, caller.wait),
     mit: canonical("/mit"),
     uid: UNTRUSTED_UID,
@@ -79,6 +82,7 @@ export async function automapEntry(caller: Site, name: string): Promise<string> 
   if (name.includes("/") || isExplicit(await withPlainName(site, { name }))) {
     throw notAllowedError("the automounter takes no NAME@DOMAIN, and no name with /");
   }
+  // Run an ordinary attach, with effects that only capture the line of the first usable record.
   let line = "";
   const effects: Effects = {
     obtainCredential,

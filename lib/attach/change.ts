@@ -21,7 +21,7 @@ import type { Plan } from "./plan.ts";
 
 // Decides what must change at a mountpoint to carry out a plan. In this file `stored` is the
 // attachtab's entry for the mountpoint, and `holder` is that entry if its symlink or mount is still
-// in place.
+// in place. Detaching an entry that has `keep` set removes the entry, but not its symlink or mount.
 
 /** The change that a plan requires, given what is at its mountpoint now. */
 export interface MountpointChange {
@@ -39,8 +39,9 @@ async function sourceHasGone(site: Site, entry: Entry): Promise<boolean> {
 }
 
 /**
- * Whether the mountpoint has a symlink from an earlier `attach` that `plan` may replace. An
- * untrusted user's choice may never replace one of the site's symlinks.
+ * Whether root may replace, for `plan`, a symlink that an earlier `attach` left at the mountpoint.
+ * It may if a user chose that symlink. It may replace one from the site's records unless the plan
+ * is `chosen`, which means that an untrusted user chose its source or mountpoint.
  */
 function isReplaceableSymlink(site: Site, { filesystem, chosen }: Plan): boolean {
   const chooser = site.policy.registersLinks && chooserOf(filesystem.mountpoint);
@@ -89,9 +90,9 @@ async function isDebathenaLink(site: Site, { filesystem, request }: Plan): Promi
 async function clearingSteps(site: Site, plan: Plan): Promise<Step[]> {
   const { filesystem, request, untrusted } = plan;
   const { mountpoint } = filesystem;
-  const other = typeOf(filesystem).mounts && await mountAt(site, mountpoint);
-  if (other) {
-    throw generalError(`${other.source} is mounted on ${mountpoint}; unmount it, or use -m`);
+  const otherMount = typeOf(filesystem).mounts && await mountAt(site, mountpoint);
+  if (otherMount) {
+    throw generalError(`${otherMount.source} is mounted on ${mountpoint}; unmount it, or use -m`);
   }
   if (untrusted) await guardExistingDirectory(site, filesystem);
   const occupant = await occupantOf(site, mountpoint);
@@ -141,7 +142,7 @@ function automountedChange(plan: Plan, entry: Entry, stored: Entry | undefined):
   return { entry: { ...entry, keep: true }, replaces: stored, steps: [] };
 }
 
-/** Whether root is to make a site symlink at a mountpoint that another user now controls. */
+/** Whether root is to make a symlink for a site record where another user now has control. */
 function mayTakeOver(site: Site, { request, filesystem }: Plan): boolean {
   return !isCallersChoice(request) && !typeOf(filesystem).mounts && site.policy.mounts &&
     isControlledByOtherUser(site, filesystem.mountpoint);
@@ -153,6 +154,7 @@ function mustRecreate(site: Site, plan: Plan, holder: Entry | undefined): boolea
   // A symlink left from before a reboot is recreated, so that the registry of symlinks
   // (lib/attachtab/links.ts) shows who chose it this time.
   if (!holder) return isReplaceableSymlink(site, plan);
+  // `-f` mounts again, but only if `attach` made the existing mount.
   if (request.force && typeOf(filesystem).mounts && !holder.keep) return true;
   // Do not share another user's spelling of the source. `/a/b/../c` and `/a/c` compare as equal
   // here, but differ on the server if `b` is a symlink.
@@ -160,7 +162,10 @@ function mustRecreate(site: Site, plan: Plan, holder: Entry | undefined): boolea
     isChosenByOtherUser(site.table, filesystem.mountpoint, owner);
 }
 
-/** Adds the caller to the owners of `holder`. */
+/**
+ * Adds the caller to the owners of `holder`. If the caller attaches it by its own name, it also
+ * becomes `named`, so that a lookup of that name finds it.
+ */
 function shareEntry({ owner, request }: Plan, entry: Entry, holder: Entry): MountpointChange {
   const named = holder.named || entry.named && holder.name === entry.name;
   return { entry: { ...withOwner(holder, owner, request.lock), named }, steps: [] };
@@ -173,7 +178,11 @@ function adoptExisting(site: Site, entry: Entry, stored: Entry | undefined): Mou
   return { entry: { ...entry, keep }, replaces: stored && { ...stored, keep: true }, steps: [] };
 }
 
-/** Returns the entry that replaces `holder`. Throws if `holder` may not be replaced. */
+/**
+ * Returns the entry that replaces `holder`, or throws if that is not allowed. With `-f`, the caller
+ * must be allowed to detach `holder`. Without it, `holder` must have the same name, and either
+ * follow its definition or be a dangling symlink. Under the same name, its owners and lock remain.
+ */
 async function replacementEntry(
   site: Site,
   { request, owner }: Plan,

@@ -21,13 +21,19 @@ export async function mappedRecords(site: Site, name: string): Promise<LockerRec
   );
 }
 
-/** The path of the symlink `name` in `local-dir`, if there is one. The symlink is not followed. */
+/**
+ * The path of the symlink `name` in attach.conf's `local-dir`, if there is one. It leads to a local
+ * copy of the locker, and is not followed here.
+ */
 export function localLinkOf({ config }: Site, name: string): string | undefined {
   const link = `${config.localDir}/${name}`;
   return readSymlink(link) && link;
 }
 
-/** Reads a symlink in a child process, which can be abandoned if the file server hangs. */
+/**
+ * Reads a symlink in a child process, which can be abandoned if the file server hangs. Returns ""
+ * if `path` is not a symlink.
+ */
 async function readSymlinkInChild(site: Site, path: string): Promise<string> {
   const { stdout } = await runProgram(site, ["readlink", path], { what: path });
   return stdout.replace(/\n$/, "");
@@ -35,7 +41,8 @@ async function readSymlinkInChild(site: Site, path: string): Promise<string> {
 
 /**
  * Whether the source of every record for `mountpoint` is reached through `mountpoint` itself or
- * through one of `pending`.
+ * through one of `pending`. False if the lookup fails, or if the locker has another way to be
+ * attached: a local copy, or a record of a type that is mounted.
  */
 async function dependsOn(site: Site, mountpoint: string, pending: string[]): Promise<boolean> {
   const name = basename(mountpoint);

@@ -34,7 +34,7 @@ interface DetachContext {
   uid: number;
 }
 
-/** Throws unless `uid` may take `entry` away from all its owners. */
+/** Throws unless `uid` may take `entry` away from all its owners. `override` is `-O`. */
 export function checkMayDetach(
   site: Site,
   entry: Entry,
@@ -60,7 +60,11 @@ function inDetachOrder({ table }: Site, entries: Entry[]): Entry[] {
   })).sort((a, b) => b.depth - a.depth || b.time - a.time).map(({ entry }) => entry);
 }
 
-/** The owners that `entry` will have after the request. Throws if the request is not allowed. */
+/**
+ * The owners that `entry` will have after the request. `-C` (`clean`) drops the users who no longer
+ * exist. Otherwise an owner drops only themselves if attach.conf has `ownercheck` on, and any other
+ * request drops everyone. Throws if the request is not allowed.
+ */
 async function remainingOwners(
   { site, request, uid }: DetachContext,
   entry: Entry,
@@ -86,6 +90,7 @@ function detachEntry(context: DetachContext, { key, name }: Entry): Promise<Deta
       if (owners.length < entry.owners.length) site.table.save({ ...entry, owners });
       return request.clean ? [] : [{ name, result: "released", gone: [entry] }];
     }
+    // No owner remains, but `-C` has not yet checked whether the entry is locked.
     checkMayDetach(site, { ...entry, owners }, uid, request);
     await commitDetach(site, lock, entry);
     return [{ name, result: "detached", gone: [entry] }];
@@ -123,6 +128,7 @@ async function selectEntries(
 ): Promise<Entry[]> {
   const { name, explicit, type, host, clean, override } = request;
   if (name !== undefined) return await findEntries(site, table, name, explicit);
+  // Without a name, skip locked entries, and those of other users that `ownercheck` protects.
   const entries = table.all().entries.filter((entry) =>
     !entry.locked && (!type || entry.type === type.toUpperCase()) &&
     (clean || override || !site.config.ownercheck || entry.owners.includes(uid))
@@ -136,7 +142,7 @@ async function findMachineEntry(context: DetachContext): Promise<Entry | undefin
   return machineTable && (await selectEntries(context, machineTable))[0];
 }
 
-/** The mountpoint of the entry whose source and mountpoint match a record of the alias `name`. */
+/** The mountpoint of an entry that matches a record of `name` but was attached by another name. */
 async function mountpointOfAlias(site: Site, name: string): Promise<string | undefined> {
   const { entries } = entriesOf(site);
   if (!entries.length) return undefined;
@@ -166,7 +172,10 @@ async function detachAll(context: DetachContext): Promise<DetachResult> {
   return await findMachineEntry(context) ? { outcomes, forMachine: request } : { outcomes };
 }
 
-/** Detaches what a name or mountpoint stands for. */
+/**
+ * Detaches what a name or mountpoint stands for. It is sought in the caller's attachtab, then in
+ * the machine's, and then as an alias of something that is attached. Failing that, it is `absent`.
+ */
 async function detachNamed(context: DetachContext, name: string): Promise<DetachResult> {
   const { site, request, uid } = context;
   const entries = await selectEntries(context, site.table);
@@ -181,6 +190,7 @@ async function detachNamed(context: DetachContext, name: string): Promise<Detach
     if (!isInBoth || outcomes.some(({ error }) => error)) return { outcomes };
   }
   if (machineEntry) {
+    // The helper does not resolve a user's path, so send it the entry's real mountpoint.
     const isPath = !request.explicit && name.startsWith("/") && name !== machineEntry.name;
     return {
       outcomes: [],

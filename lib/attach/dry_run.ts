@@ -35,7 +35,7 @@ export interface DryRunAttempt {
 /** What `attach` would yield for one request, and the records that it would try, in order. */
 export interface DryRunResult {
   outcomes: AttachOutcome[];
-  /** The name of this field is part of the public API. */
+  /** One item for each record that would be tried. */
   trials: DryRunAttempt[];
 }
 
@@ -76,7 +76,7 @@ async function simulateChange(site: Site, plan: Plan): Promise<MountpointChange>
   const change = await decideChange(site, plan);
   if (!change.steps.length) return change;
   const { entry, entry: { mountpoint, source } } = change;
-  // Root would do the writing for this user, so the user's own permissions do not matter.
+  // Skip the check if the helper would do the writing, as it runs as root.
   if (!site.policy.actsForUser) await checkWritable(site, entry);
   // `wait` puts a time limit on the call, as the source's server may hang.
   const linkTarget = typeOf(entry).mounts
@@ -99,7 +99,7 @@ export function forDryRun(site: Site): Site {
   return { ...site, simulated: new Map() };
 }
 
-/** The rules that applied. The attempt failed on a rule, or is for a MUL's members, or has a plan. */
+/** The rules that applied, taken from the refusal, the `MUL` or the plan, whichever there is. */
 function rulesOf({ expanded, plan, error }: Attempt): string[] {
   if (error instanceof RuleError) return error.decisions;
   if ("members" in expanded) return expanded.decisions;
@@ -118,6 +118,7 @@ export function describeAttempt(
   if (!expanded.record) return [];
   const { replaces, steps = [] } = change ?? {};
   const commands = steps.map(({ command }) => command);
+  // With `keep`, only the old entry is removed, so there is no command to show.
   if (replaces && !replaces.keep) commands.unshift(["detach", replaces.mountpoint]);
   if (plan?.credential && !shownCredentials.has(plan.credential.id)) {
     shownCredentials.add(plan.credential.id);

@@ -11,7 +11,10 @@ import { applyAllowRules, ruleContextOf } from "./plan.ts";
 // The first stage of attaching: looks up the records of a name, and recursively those of the
 // members of each `MUL` (a record that lists other lockers).
 
-/** One record of a name: an error, a filesystem, or a `MUL` with its members expanded. */
+/**
+ * One record of a name: an error, a filesystem, or a `MUL` with its members expanded. `attached` is
+ * the locker's entry if it is in place already, and `decisions` lists the rules that applied.
+ */
 export type ExpandedRecord =
   | { record?: LockerRecord; error: LockerError }
   | { record: LockerRecord; filesystem: Filesystem; attached: Entry | undefined }
@@ -37,9 +40,7 @@ export function flattenExpansion(expansion: Expansion): Expansion[] {
   ];
 }
 
-/**
- * A `MUL` cycle, or nesting that is too deep. It fails every enclosing `MUL`, not only the last.
- */
+/** A `MUL` cycle, or nesting that is too deep. It fails every enclosing `MUL`. */
 class NestingError extends LockerError {
   constructor(what: string, chain: string[]) {
     super(ExitCode.badName, `bad record: MUL ${what} (${chain.join(" > ")})`);
@@ -89,7 +90,8 @@ async function expandName(
   if (request instanceof LockerError) {
     return { request: { ...options, name }, records: [{ error: request }] };
   }
-  // Check the options first, so that a forbidden request causes no lookup.
+  // `ruleContextOf` throws on a forbidden option, so that such a request causes no lookup. The ""
+  // stands for the type, which is not known yet.
   const found = await settle(ruleContextOf(site, request, "").then(() => lookUp(site, request)));
   if (found instanceof LockerError) return { request, records: [{ error: found }] };
   const records: ExpandedRecord[] = [];
@@ -104,6 +106,7 @@ async function expandName(
       const members = await expandMembers(context, record.members, [...chain, name]);
       records.push({ record, names: record.members, members, decisions });
     } catch (error) {
+      // A nesting error is passed up to the outermost name, whose `chain` is empty.
       if (error instanceof NestingError && chain.length) throw error;
       records.push({ record, error: toLockerError(error) });
     }

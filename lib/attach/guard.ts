@@ -38,7 +38,7 @@ export function guardRequest({ request, trusted }: RuleContext, filesystem: File
   });
 }
 
-/** Refuses a writable mount of a disk whose record is read-only. */
+/** Refuses a writable mount of a disk whose record is read-only. Call it for untrusted users. */
 export function guardMode(recorded: Filesystem, options: readonly string[]): void {
   const isMadeWritable = typeOf(recorded).isDisk && isReadOnlyMode(recorded.mode) &&
     options.includes("rw");
@@ -61,6 +61,7 @@ async function guardDirectory(
     refuse(mountpoint, `${reasonPrefix} is not a directory that only root can change`);
   }
   const grants = (shift: number): boolean => ((info.mode ?? 0) >> shift & access) === access;
+  // The user's groups are looked up only if membership would change the answer.
   const usesGroupBits = grants(OTHERS_SHIFT) !== grants(GROUP_SHIFT) &&
     (await gidsOf(site, site.uid)).includes(info.gid ?? -1);
   if (!grants(usesGroupBits ? GROUP_SHIFT : OTHERS_SHIFT)) {
@@ -71,8 +72,8 @@ async function guardDirectory(
 /**
  * Resolves `mountpoint` one component at a time, and throws at any symlink or mount that another
  * user chose. That applies even to trusted callers, as a site record is not meant to lead there.
- * @param untrusted Also throw, before entering it, at any directory that is not under root's sole
- * control or that the user may not search.
+ * @param untrusted Also throw at a symlink or mount that this user chose, and before entering any
+ * directory that is not under root's sole control or that the user may not search.
  * @returns The real path of the mountpoint.
  */
 export async function guardPath(
@@ -111,9 +112,11 @@ function caseFolded(path: string): string {
  */
 async function siteFilesystemsOn(site: Site, mountpoint: string): Promise<Filesystem[]> {
   const resolution = await settle(resolve(site, basename(mountpoint)));
+  // `badName` means that no locker has this name. After any other failure, one might.
   if (resolution instanceof LockerError && resolution.code !== ExitCode.badName) throw resolution;
   const spellings = [mountpoint, withoutRoot(site, mountpoint)].map(caseFolded);
   const configured = [...site.config.filesystems.values()].flat().map(parseRecord);
+  // `own` marks a locker that the caller defined, which is not the site's.
   const lookedUp = resolution instanceof LockerError || resolution.own ? [] : resolution.records;
   return [...configured, ...lookedUp]
     .flatMap((record) => "filesystem" in record ? [record.filesystem] : [])

@@ -8,7 +8,10 @@ import { recoverInterrupted } from "./transaction.ts";
 
 /** An attachtab entry, checked against the real state of its mountpoint. */
 export interface Attached extends Entry {
-  /** False if the symlink or mount is gone, as after a reboot. */
+  /**
+   * False if the symlink or mount is known to be gone, as after a reboot. True if it cannot be
+   * checked, or if autofs would mount it on access.
+   */
   present: boolean;
 }
 

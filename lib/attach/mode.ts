@@ -46,7 +46,8 @@ function optionsAskedBy({ mountOptions = "", setuid }: AttachRequest): string[] 
 }
 
 /**
- * The requested options that the automounter's mount lacks, as autofs gives its map only a name.
+ * The requested options that the automounter's mount lacks. autofs mounts with the options from
+ * attach.conf, because it tells `attach --automap` only the name, and not what the user asked for.
  */
 async function missingOptions(site: Site, request: AttachRequest, entry: Entry): Promise<string[]> {
   const asked = optionsAskedBy(request);
@@ -54,8 +55,10 @@ async function missingOptions(site: Site, request: AttachRequest, entry: Entry):
   if (!mount) return [];
   const name = basename(entry.mountpoint);
   const context = { request: { name }, type: entry.type, trusted: false, decisions: [] };
-  const mapped = mountOptionsFor(site.config, context, entry.mode, []).options;
-  const real = mergeOptions([...IMPLICIT_OPTIONS, ...mapped, ...mount.options].map(kernelSpelling));
+  const configured = mountOptionsFor(site.config, context, entry.mode, []).options;
+  const real = mergeOptions(
+    [...IMPLICIT_OPTIONS, ...configured, ...mount.options].map(kernelSpelling),
+  );
   // The kernel lists NFS version 4 with its minor version, such as `vers=4.2`.
   const isInEffect = (option: string): boolean =>
     real.some((other) => other === option || option === "vers=4" && other.startsWith("vers=4."));
@@ -71,6 +74,7 @@ export async function mountWarnings(
   if (!typeOf(entry).mounts) return [];
   const mode = await realModeOf(site, entry);
   // With `-o ro` or `-o rw`, expect the plan's mode, which takes those options into account.
+  // Otherwise expect that of `-r` or `-w`, or else the record's.
   const asksByOption = /(?:^|,)r[ow](?:,|$)/.test(request.mountOptions ?? "");
   const expectedMode = asksByOption ? filesystem.mode : request.mode ?? recorded.mode;
   const isExpected = isReadOnlyMode(mode) === isReadOnlyMode(expectedMode);

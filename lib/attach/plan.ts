@@ -38,7 +38,7 @@ export interface Plan extends MountSpec {
    * to identify the locker, because the caller can influence `filesystem`.
    */
   recorded: Filesystem;
-  /** Whether `local-dir` has a copy, used or not. */
+  /** Whether attach.conf's `local-dir` has a local copy of the locker, used or not. */
   hasCopy: boolean;
 }
 
@@ -58,6 +58,7 @@ export async function ruleContextOf(
   request: AttachRequest,
   type: string,
 ): Promise<RuleContext> {
+  // The `trusted` list can be slow to check, so it is checked only when the answer matters.
   const trusted = site.uid === 0 ||
     (site.policy.actsForUser || dependsOnTrust(request)) && await isTrusted(site);
   const context = { request, type, trusted, decisions: [] };
@@ -103,6 +104,7 @@ function copyFor(
   { recorded, attached }: PlanInput,
 ): string | undefined {
   if (!attached) return request.explicit ? undefined : localCopyOf(site, request.name);
+  // A symlink whose source is not the record's leads to a copy.
   return typeOf(attached).mounts || attached.source === recorded.source
     ? undefined
     : attached.source;
@@ -142,6 +144,7 @@ async function checkedMountpoint(
 ): Promise<string> {
   const { mountpoint } = filesystem;
   const untrusted = isForUntrustedUser(site, context);
+  // Unless `untrusted`, the check is also skipped under `ATTACH_ROOT` and directly in /mit.
   const mustWalk = untrusted ||
     site.policy.sharesMountpoints && !isCallersChoice(context.request) &&
       !isResolved(site, mountpoint);
@@ -167,12 +170,13 @@ function optionsFor(
   return mountOptionsFor(site.config, context, filesystem.mode, safety);
 }
 
-/** Returns `mode`, changed to agree with any `ro` or `rw` in `options`. */
+/** Returns `mode`, with `w` or `m` changed to `r` by the option `ro`, and `r` to `w` by `rw`. */
 function effectiveMode(options: string[], mode: Mode): Mode {
   const narrowed = options.includes("ro") && mode !== "n" ? "r" : mode;
   return options.includes("rw") && narrowed === "r" ? "w" : narrowed;
 }
 
+/** False in mode `n` or with `-n`. With `-a`, also false if the filesystem is there already. */
 async function needsAuthentication(
   site: Site,
   request: AttachRequest,
@@ -196,6 +200,7 @@ export async function makePlan(
   const chosen = untrusted && isCallersChoice(request);
 
   const copy = copyFor(site, request, candidate);
+  // The locker is attached from its copy, but `-M` declines that, so plan as if it were detached.
   if (copy && attached && request.master) return await makePlan(site, request, { recorded });
   const filesystem = asRequested(request, recorded, copy);
   const type = typeOf(filesystem);

@@ -19,10 +19,11 @@ export async function checkSource(
   const { source, mountpoint } = filesystem;
   const type = typeOf(filesystem);
   // In the helper, a symlink's source has already been checked by the user, with the user's tokens.
-  // Root may lack access, and must not reveal which of other people's directories exist.
+  // Root skips a source that the user chose, so as not to reveal which of other people's
+  // directories exist. It checks any other, but ignores "permission denied", as it has no tokens.
   const isCheckedByUser = !site.policy.seesUsersPaths && !type.mounts;
   if (isCheckedByUser && isExplicit(request)) return;
-  // Conversely, the user leaves a mount's source to the helper: only root may be able to see it.
+  // A user who will call the helper leaves a mount's source to it, as perhaps only root can see it.
   if (!site.policy.seesDisks && type.mounts) return;
   const error = await settle(type.checkSource(site, filesystem, options));
   if (error?.code === ExitCode.noSource && !type.mounts && isAutomounted(site, mountpoint)) {
@@ -37,6 +38,7 @@ export function obtainCredential(site: Site, credential: Credential): Promise<vo
   return site.once(credential.id, async () => {
     const { command, from, noTicket } = credential;
     const code = ExitCode.authentication;
+    // `code` is the exit code after a timeout, and `missing` the one if the program is not found.
     const result = await runProgram(site, command, { from, code, missing: code });
     if (result.code === 0) return;
     const failure = `${command.join(" ")} failed`;

@@ -21,6 +21,7 @@ export interface Target {
   name: string;
 }
 
+/** The credential that `filesystem` needs, as a list of one or none. */
 async function credentialOf(
   site: Site,
   name: string,
@@ -31,6 +32,7 @@ async function credentialOf(
   const context = { request: { name }, type: filesystem.type, trusted: false, decisions: [] };
   const mounted = type.mounts && await type.isInPlace(site, filesystem) &&
     await mountAt(site, filesystem.mountpoint);
+  // Options such as `sec=krb5` decide the credential. Use the mount's, or else attach.conf's.
   const { options } = mounted || mountOptionsFor(site.config, context, filesystem.mode, []);
   const credential = type.credential(site.config, filesystem, options);
   return credential ? [credential] : [];
@@ -44,6 +46,7 @@ async function findEntry(site: Site, name: string): Promise<Entry | undefined> {
   return machineEntry;
 }
 
+/** The credentials for the entry of `name`, or for its first record if it is not attached. */
 async function credentialsOfName(
   site: Site,
   name: string,
@@ -82,6 +85,7 @@ export function callersTargets(site: Site): Target[] {
   const own = entriesOf(site).entries.filter((entry) =>
     entry.owners.includes(site.uid) && !membersOf(entry)
   );
+  // An entry that was attached with `-e` or `-m` is not `named`, so its mountpoint identifies it.
   const names = own.map(({ name, named, mountpoint }) => named ? name : mountpoint);
   const cells = wordsOf(site.env.FSID_EXTRA_CELLS?.replace(/[:,]/g, " ") ?? "");
   return [

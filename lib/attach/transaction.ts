@@ -17,7 +17,7 @@ import type { Site } from "../site.ts";
 
 /** Undoes an attach. Each step does nothing if there is nothing to undo. */
 async function undoAttach(site: Site, entry: Entry): Promise<void> {
-  // A MUL entry only lists other lockers. It has no type, and nothing on disk to undo.
+  // A MUL entry only lists other lockers. `type` is undefined, as there is nothing to unmount.
   const type = FILESYSTEM_TYPES.get(entry.type);
   // `keep` marks a symlink or mount that was there before attach ran.
   if (!entry.keep && !isAutomounted(site, entry.mountpoint)) await type?.detach(site, entry);
@@ -90,6 +90,7 @@ export async function commitAttach(
   try {
     const journaled = formatEntry(entry);
     await attach();
+    // `commit` turns the journal into the entry's file, so the journal must be up to date.
     if (formatEntry(entry) !== journaled) {
       site.table.explainErrors(() => lock.writeJournal(formatEntry(entry)));
     }

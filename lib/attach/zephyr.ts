@@ -43,6 +43,7 @@ export async function changeSubscriptions(
   const runBeforeDeadline = <T>(work: () => T | Promise<T>): Promise<T> =>
     limit(async () => secondsLeft() ? await work() : Promise.reject(new Error("too late")));
 
+  // An instance is a Zephyr topic, such as the name of a server.
   const instancesOf = async (list: readonly Filesystem[]): Promise<string[]> =>
     (await Promise.all(
       list.map((filesystem) =>
@@ -58,6 +59,7 @@ export async function changeSubscriptions(
     if (instances.size) {
       for (const instance of await instancesOf(kept)) instances.delete(instance);
     }
+    // A subscription is a class, an instance and a recipient. File servers use the class `filsrv`.
     const commands = Array.from(instances, (instance) => ["zctl", action, "filsrv", instance, "*"]);
     const results = await Promise.all(
       commands.map((command) => runBeforeDeadline(() => runProgram(siteWithDeadline, command))),
@@ -67,6 +69,7 @@ export async function changeSubscriptions(
     return failure && `Zephyr: ${errorOutputOf(failure)}`;
   } catch (error) {
     if (error instanceof MissingProgram) return undefined;
+    // An error within 10 ms of the deadline counts as a timeout.
     if (secondsLeft() > 0.01) return `Zephyr: ${toLockerError(error).message}`;
     return `Zephyr: cannot ${action} within two seconds`;
   }

@@ -2,7 +2,8 @@ import type { Entry } from "../model/entry.ts";
 import type { Mode } from "../model/filesystem.ts";
 import { encode } from "../os/files.ts";
 
-// The file names and file contents of attachtab entries, in Athena's format 1.
+// The file names and file contents of attachtab entries, in Athena's format 1. For an example, see
+// docs/man/attachtab.5.md.
 
 const FORMAT = "1";
 const FLAG_BITS = { locked: 1, keep: 2, nosuid: 4, named: 8 };

@@ -13,9 +13,9 @@ const REGISTRY = "/var/lib/lockers/links";
 export type Chooser = "site" | "user";
 
 /**
- * Returns the path of the registry entry for `mountpoint`. The registry has a symlink from `user:`
- * to `/`, so a "user:SOURCE" entry resolves while a "site:SOURCE" entry dangles. A saved file can
- * therefore tell the two apart with `test -e`, without starting a process.
+ * Returns the path of the registry entry for `mountpoint`. The registry also has a symlink named
+ * `user:` that points to `/`, so the target "user:/srv/x" resolves while "site:/srv/x" dangles. A
+ * saved file can therefore tell the two apart with `test -e`, without starting a process.
  */
 export function registryPath(mountpoint: string): string {
   return `${REGISTRY}/${escapeName(mountpoint)}`;
@@ -51,13 +51,15 @@ export function registerLink(mountpoint: string, source: string, chooser: Choose
     Deno.symlinkSync(`${chooser}:${source}`, registryPath(mountpoint));
   };
   if (chooser === "site") return ifPossible(write);
+  // This is the symlink that makes "user:" targets resolve; see `registryPath`.
   ifPossible(() => Deno.symlinkSync("/", `${REGISTRY}/user:`));
   write();
 }
 
 /**
  * Whether a user other than `uid` chose the symlink or mount at `path`. The registry does not say
- * which user chose a symlink, so every "user" entry counts.
+ * which user chose a symlink, so every "user" entry counts. For a path that is not registered, the
+ * attachtab's entry must be a user's choice, and have an owner besides root and `uid`.
  */
 export function isChosenByOtherUser(table: Attachtab, path: string, uid: number | null): boolean {
   const chooser = chooserOf(path);
@@ -69,6 +71,7 @@ export function isChosenByOtherUser(table: Attachtab, path: string, uid: number 
 
 /** Whether a user other than `uid` made the symlink or mount at `mountpoint`, and can swap it. */
 export function canOtherUserReplace(table: Attachtab, mountpoint: string, uid: number): boolean {
+  // The first owner is the user who attached it, unless that user has since detached it.
   const [firstOwner] = table.at(escapeName(mountpoint))?.owners ?? [];
   if (firstOwner !== uid && isChosenByOtherUser(table, mountpoint, uid)) return true;
   // `readlink` comes first because, unlike `lstat`, it cannot hang on a mount at `mountpoint`.
@@ -83,6 +86,7 @@ export function createRegistry(table: Attachtab): void {
     Deno.mkdirSync(REGISTRY, { recursive: true });
     for (const path of [REGISTRY, `${REGISTRY}/..`]) Deno.chmodSync(path, 0o755);
     for (const { mountpoint, source, keep } of table.all().entries) {
+      // Skip what `attach` did not make (`keep`), and anything but a symlink to the entry's source.
       if (keep || readSymlink(mountpoint) !== source) continue;
       registerLink(mountpoint, source, isChosenByOtherUser(table, mountpoint, 0) ? "user" : "site");
     }

@@ -24,7 +24,7 @@ export class Lock {
     return this.#file.tryLockSync?.(true) ?? false;
   }
 
-  /** Waits until the file is locked. */
+  /** Waits until this process has the lock. The `true` here and above asks for an exclusive one. */
   acquire(): Promise<void> {
     return this.#file.lock(true);
   }

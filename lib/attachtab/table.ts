@@ -13,7 +13,7 @@ import { Lock } from "./lock.ts";
 // - `mountpoint/`: one file for each entry. The file's name is the entry's key.
 // - `locker/`: the name links, which are symlinks from a locker's name to its entry.
 // - `directory/`: an empty file for each directory that `attach` created.
-// - `.new/`: drafts, which are renamed into place.
+// - `.new/`: drafts, which are temporary files that are written and then renamed into place.
 // - `.locks/`: the lock and journal of each entry that is being changed.
 // - `.modes/`: symlinks whose targets hold the entries' `OriginalFields`.
 
@@ -37,7 +37,7 @@ function nextStamp(): number {
 
 /**
  * A record's original values for the fields that its entry may override. `type` and `source` are
- * present if `local-dir` had a copy of the locker, whether or not the copy was used.
+ * present if attach.conf's `local-dir` had a copy of the locker, whether or not the copy was used.
  */
 export interface OriginalFields {
   mode: Mode;
@@ -79,6 +79,7 @@ export class Attachtab {
 
   /** Returns the entry called `name`, by following its name link. No other entry is read. */
   named(name: string): Entry | undefined {
+    // The key is filled in afterwards. That of a `MUL` cannot be derived from a mountpoint.
     const entry = this.#read(this.file("locker", escapeName(name)), "");
     if (entry?.name !== name) return undefined;
     const key = entry.type === "MUL" ? this.#keyLinkedBy(name) : escapeName(entry.mountpoint);
@@ -105,7 +106,7 @@ export class Attachtab {
     return tryLstat(this.file("mountpoint", key))?.mtime?.getTime();
   }
 
-  /** Whether the entry `key` was written, or last renewed, over a day ago. */
+  /** Whether the entry `key` exists and was first written, or last renewed, over a day ago. */
   isOld(key: string): boolean {
     return Date.now() - (this.attachedAt(key) ?? Infinity) > DAY_MS;
   }
@@ -156,6 +157,7 @@ export class Attachtab {
 
   /** Runs `work` while holding the lock of `key`, waiting first if another process holds it. */
   async withLock<T>(key: string, wait: Wait, work: (lock: Lock) => T | Promise<T>): Promise<T> {
+    // Start again whenever `claim` finds that the previous holder has removed the lock file.
     while (true) {
       const lock = this.explainErrors(() => this.#openLock(key));
       try {
@@ -215,7 +217,7 @@ export class Attachtab {
     });
   }
 
-  /** Writes `entry` atomically. The caller must hold its lock. */
+  /** Writes `entry` atomically, and keeps its `attachedAt` time. The caller must hold its lock. */
   save(entry: Entry): void {
     this.explainErrors(() => {
       const draft = this.file(".new", entry.key);
@@ -234,6 +236,7 @@ export class Attachtab {
   /** Returns the record's original values, if an option or a local copy overrode them. */
   originalOf({ key }: Entry): OriginalFields | undefined {
     const stored = readSymlink(`${this.path}/.modes/${key}`);
+    // The target is a mode alone, or for example "w AFS /afs/lab.example/sw/editor".
     const [, mode, type, source] = /^([rwnm])(?: (\S+) (.+))?$/.exec(stored ?? "") ?? [];
     if (!mode) return undefined;
     return type && source ? { mode: mode as Mode, type, source } : { mode: mode as Mode };

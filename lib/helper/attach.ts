@@ -22,8 +22,8 @@ import { callHelper, mayCallHelper } from "./call.ts";
 // through sudo (see docs/helper.md), or straight to lib/attach/ in this process.
 
 /**
- * Whether `expansion` is sent to the helper. The helper cannot see lockers that the caller defined,
- * and is not needed for mountpoints under a `/mit` that autofs manages.
+ * Whether `expansion` is sent to the helper. It is not if any part is a locker that the caller
+ * defined (`own`), which the helper cannot see, or if autofs manages all its mountpoints.
  */
 export function isForHelper(site: Site, expansion: Expansion): boolean {
   if (site.helper === undefined) return false;
@@ -47,6 +47,7 @@ async function prepareForHelper(
   expansion: Expansion,
 ): Promise<AttachResult & { requests: AttachRequest[] }> {
   const remaining: AttachRequest[] = [];
+  // This becomes false if the helper must write the entry of a `MUL`, even if no member changes.
   let isMulRecorded = true;
   const effects: Effects = {
     obtainCredential,
@@ -65,8 +66,8 @@ async function prepareForHelper(
   };
   const finish = startAttaching(asHelperSees(site), effects, expansion);
   const result = await finish();
-  // Given a MUL, the helper attaches every member. So if a member has failed here, send only the
-  // remaining members.
+  // Send the whole request if nothing has failed here and something is left to do. Otherwise send
+  // only what remains, because the helper, given a MUL, would also attach the members that failed.
   const sendsWholeRequest = result.outcomes.every(({ filesystem }) => filesystem) &&
     (remaining.length || !isMulRecorded);
   return { ...result, requests: sendsWholeRequest ? [expansion.request] : remaining };
@@ -105,6 +106,7 @@ async function attachViaHelper(
   if (!answers) return results;
   for (const { expansion, requests, outcomes: predicted, attempts } of prepared) {
     const outcomes = new Map(predicted.map((outcome) => [outcome.name, outcome]));
+    // `answers` has a list of outcomes for each request, in order. They replace the predicted ones.
     for (const request of requests) {
       for (const answer of answers.shift() ?? []) {
         for (const outcome of await retryWithPassword(site, request, answer)) {
@@ -118,7 +120,7 @@ async function attachViaHelper(
   return results;
 }
 
-/** Starts the lookups for the requests of one command. */
+/** Starts the lookups for one command. It is a function so that crash recovery can run first. */
 export type Expander = () => Promise<Expansion>[];
 
 function expanderFor(site: Site, requests: readonly (string | AttachRequest)[]): Expander {

@@ -27,6 +27,7 @@ function spawnWithInput(site: Site, args: string[], input: string): Promise<Deno
     stdout: "piped",
     stderr: "piped",
   }).spawn();
+  // The write fails, harmlessly, if the child exits without reading its input.
   ReadableStream.from([encode(input)]).pipeTo(child.stdin).catch(() => {});
   // No time limit: the helper enforces its own, and a user cannot kill a root process anyway.
   return site.wait("the helper", child.output(), { seconds: Infinity });

@@ -33,6 +33,8 @@ export async function* detach(
   for (const { outcomes, forMachine } of held) {
     const name = forMachine?.name;
     const answer = forMachine && answers?.shift();
+    // There is no answer if the request was not for the helper, or if the caller cannot use the
+    // helper. In the second case a name is reported as `foreign`, but `-a` or `-H` adds nothing.
     if (answer) yield [...outcomes, ...answer];
     else if (name === undefined) yield outcomes;
     else yield [...outcomes, { name, result: "foreign" }];

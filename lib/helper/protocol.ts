@@ -4,7 +4,8 @@ import type { AttachRequest, DetachRequest } from "../model/request.ts";
 import { inputError, LockerError } from "../os/error.ts";
 
 // The protocol between a user's command and the helper. The helper's arguments are a verb and one
-// JSON object for each request, as in `attach '{"name":"editor"}'`. It prints one JSON array.
+// JSON object for each request, as in `attach '{"name":"editor"}'`. It prints one JSON array,
+// which has a list of outcomes for each request.
 
 /** What the helper can be asked, and what it answers. */
 export interface Verbs {
@@ -64,6 +65,7 @@ export function decodeRequest<Verb extends keyof Verbs>(
   } catch {
     // `request` stays undefined, and is refused below.
   }
+  // It must be a plain object. Only `detach` may omit the name, as `detach -a` does.
   const isValid = request?.constructor === Object &&
     Object.entries(request).every(([key, value]) => fields.get(key) === typeof value) &&
     (verb === "detach" || "name" in request) && [undefined, "r", "w"].includes(request.mode);

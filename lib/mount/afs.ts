@@ -45,6 +45,7 @@ export const afs: FilesystemType = {
   async instances(site, { source }) {
     const cell = cellOf(source);
     if (!cell) return [];
+    // This prints a line `zsub: INSTANCE` for each Zephyr topic of the path, and obtains no tokens.
     const command = [site.config.aklog, "-zsubs", "-noauth", "-path", source];
     const { stdout } = await runProgram(site, command).catch((error) => {
       if (error instanceof MissingProgram) return { stdout: "" };

@@ -25,6 +25,7 @@ function makeMarkedDirectory(site: Site, directory: string): void {
   if (present) return;
   site.table.explainErrors(() => Deno.writeFileSync(markerOf(site, directory), new Uint8Array()));
   Deno.mkdirSync(directory);
+  // Other users must be able to enter a directory that root made, whatever root's umask.
   if (site.table.shared) Deno.chmodSync(directory, 0o755);
 }
 
@@ -32,8 +33,8 @@ function makeMarkedDirectory(site: Site, directory: string): void {
 export async function withParents(site: Site, path: string, create: () => void): Promise<void> {
   try {
     try {
-      // Try without the lock first, except in the helper. There the lock stops another user's
-      // attach from putting a symlink in the path.
+      // The parents usually exist, so try without the lock first. The helper always takes the lock,
+      // which stops another user's attach from putting a symlink in the path.
       if (!site.policy.actsForUser) return create();
     } catch (error) {
       if (errnoOf(error) !== "ENOENT") throw error;

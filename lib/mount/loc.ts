@@ -61,18 +61,20 @@ async function canOtherUserRedirect(
   return mountpointComponents.some(({ path, parent }) => {
     if (shared.has(path)) return false;
     if (isChosenByOtherUser(table, path, Deno.uid())) return true;
+    // Permissions count only for components that come from a symlink's target, and not for the
+    // mountpoint or the directories above it.
     return !isWithin(mountpoint, path) && !isOnlyChangedBy(Deno.uid(), parent);
   });
 }
 
 async function leadsToSource(site: Site, filesystem: Filesystem): Promise<boolean> {
   const { source, mountpoint } = filesystem;
-  // The symlink's target usually settles the question, without touching the file server. If it
-  // cannot be read, `target` is true for a file that is not a symlink (EINVAL), and otherwise
-  // false.
+  // The symlink's target usually settles the question, without touching the file server. `target`
+  // is its text, or true if the mountpoint is not a symlink (EINVAL), or false on any other error.
   const target = await Deno.readLink(mountpoint).catch((error) => errnoOf(error) === "EINVAL");
   if (target === source) return true;
   if (target === false) return false;
+  // The mountpoint may still reach the source by another path, which no other user must control.
   const [realMountpoint, realSource] = await Promise.all(
     [mountpoint, source].map((path) =>
       askServer(site, path, () => Deno.realPath(path).catch(() => undefined))
@@ -107,8 +109,8 @@ export const loc: FilesystemType = {
   async detach(site, entry) {
     const info = await lstat(site, entry.mountpoint);
     if (info?.isSymlink && await loc.isInPlace(site, entry)) Deno.removeSync(entry.mountpoint);
-    // Other users may still have a site symlink on their PATH. So after a user's detach it stays in
-    // the registry, which stops any user from taking its mountpoint.
+    // Other users may still have a site locker's mountpoint on their PATH. So after a user's detach
+    // it stays in the registry of symlinks (attachtab/links.ts), which stops any user taking it.
     const staysRegistered = site.policy.actsForUser && isDetachedSiteSymlink(entry.mountpoint);
     if (site.policy.registersLinks && !staysRegistered) unregisterLink(entry.mountpoint);
   },

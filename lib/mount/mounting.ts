@@ -44,6 +44,7 @@ export function mountSteps(
 /** Returns the step that runs fsck on `device`, or none for a read-only mount or with `-F`. */
 export function fsckSteps(site: Site, { options, request }: MountSpec, device: string): Step[] {
   if (request.skipFsck || !options.includes("rw")) return [];
+  // `-p` repairs what is safe to repair, without asking.
   const command = [site.config.fsck, "-p", device];
   const run = async (): Promise<void> => {
     // fsck would damage a disk that is mounted elsewhere, so skip such a disk. Killing fsck

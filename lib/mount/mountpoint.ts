@@ -21,6 +21,7 @@ import { typeOf } from "./types.ts";
 export function isResolved({ root, automounted }: Site, path: string): boolean {
   const parent = path.slice(0, path.lastIndexOf("/"));
   const isInMit = parent === "/mit" ? !automounted : parent === `${root}/mit`;
+  // A path that ends in "/", "/." or "/.." does not name something in its parent.
   return isInMit && !/\/\.{0,2}$/.test(path) && canonical(parent) === parent;
 }
 
@@ -55,6 +56,7 @@ function lstatIfAccessible(site: Site, path: string): Promise<Deno.FileInfo | un
 
 /** Whether the mode bits alone show that the caller cannot write. This avoids running `test -w`. */
 function isUnwritableByMode(site: Site, directory: string, info: Deno.FileInfo): boolean {
+  // Root and the owner may be able to write, and so may anyone if group or others have `w`.
   if (site.policy.mounts || info.uid === site.uid || (info.mode ?? 0) & 0o022) return false;
   // A separate filesystem on /mit, such as Debathena's, may allow writes whatever its mode says.
   return directory !== site.mit || Deno.statSync(dirname(directory)).dev === info.dev;
@@ -110,11 +112,13 @@ export async function placeMountpoint(
   filesystem: Filesystem,
   { automountFailed = false }: { automountFailed?: boolean } = {},
 ): Promise<string> {
+  // `ATTACH_ROOT` is always prefixed, but a personal root is only the fallback below.
   const root = site.personal ? "" : site.root;
   const mountpoint = await resolveUnder(site, root, filesystem.mountpoint);
   const isUsable = isAutomounted(site, mountpoint)
     ? !automountFailed
     : await canUseMountpoint(site, { ...filesystem, mountpoint });
   if (isUsable) return mountpoint;
+  // If /mit is a symlink, `withoutRoot` turns its real path back into "/mit".
   return await resolveUnder(site, site.root, withoutRoot({ ...site, root: "" }, mountpoint));
 }

@@ -8,8 +8,9 @@ import { sleep } from "../os/waiting.ts";
 import type { Site } from "../site.ts";
 import { diagnose, type Diagnoses, unmount } from "./mounting.ts";
 
-// Connects to a remote disk (a "pack", in RVD's terms) over NBD. To "spin up" a pack is to start
-// nbdfuse, which presents the disk as a local file. To "spin down" is to stop nbdfuse.
+// Connects to the remote disk of an `RVD` filesystem, called a "pack", over the Network Block
+// Device protocol. To "spin up" a pack is to start nbdfuse, which presents the disk as a local
+// file. To "spin down" is to stop nbdfuse.
 
 /** An export of an NBD server. */
 export interface Pack {
@@ -62,6 +63,7 @@ async function startNbdfuse(
     ...command,
   ], {
     what: `the disk server ${pack.host}`,
+    // This file is removed if our process is killed.
     secretFile: `${directory}/key`,
   });
   // Only the first line gives the cause; the others follow from it.
@@ -96,6 +98,7 @@ function nbdkitCommand({ host, port, name }: Pack, user: string, keyFile: string
   ];
 }
 
+/** Asks for the pack's password, and starts nbdfuse with each key that the password may be. */
 async function startWithKey(
   site: Site,
   directory: string,
@@ -171,10 +174,13 @@ export async function spinDown(site: Site, directory: string): Promise<void> {
   if (await mountAt(site, fuse)) {
     // Retry, because the loop device releases the disk a moment after its filesystem is unmounted.
     const isUnmounted = await pollUntil(() => unmount(site, fuse).then(() => true, () => false));
+    // The last try throws its error.
     if (!isUnmounted) await unmount(site, fuse);
     const pid = Number(ifPossible(() => Deno.readTextFileSync(`${directory}/pid`)));
+    // nbdfuse exits once it is unmounted. A missing or empty pid file gives NaN or 0.
     if (pid > 1) await pollUntil(() => !isRunning(pid));
   }
+  // The final "" is the directory itself.
   for (const name of ["/key", "/log", "/pid", "/fuse", ""]) {
     ifExists(() => Deno.removeSync(directory + name));
   }

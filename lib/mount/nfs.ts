@@ -67,6 +67,7 @@ export const nfs: FilesystemType = {
     if (!host || !path) {
       throw badNameError("an explicit NFS name is HOST:/DIRECTORY; -t chooses another type");
     }
+    // With `nfs-root-hack` in attach.conf, `fs1:/` goes on /fs1/root rather than on /fs1.
     const directory = withTrailingSlash(path) === "/" && nfsRootHack
       ? "root"
       : withTrailingSlash(path);
@@ -87,6 +88,7 @@ export const nfs: FilesystemType = {
   },
 
   async checkSource(site, filesystem, options = []) {
+    // Only an unknown or silent server throws. A refused connection is left for `mount` to report.
     await mayBeListening(site, filesystem, options);
   },
 
@@ -110,6 +112,7 @@ export const nfs: FilesystemType = {
     if (await nfs.isInPlace(site, entry)) await unmount(site, entry.mountpoint);
   },
 
+  // A Kerberos mount needs a ticket. `klist -s` only checks for one, and exits 1 if there is none.
   credential: (_config, _filesystem, options) =>
     options.some((option) => /^sec=.*krb5/.test(option))
       ? { id: "ticket", command: ["klist", "-s"], from: "krb5-user", noTicket: 1 }

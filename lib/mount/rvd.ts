@@ -32,6 +32,7 @@ function validSource(source: string): string {
 /** The directory for the pack's nbdfuse files. Its name is derived, so it need not be stored. */
 function directoryOf(site: Site, { source, mountpoint }: Filesystem): string {
   const table = canonical((site.machineTable ?? site.table).path);
+  // The limit of 200 bytes leaves room in the file name for the prefix.
   return `${table}/.rvd-${escapeName(`${source}@${mountpoint}`, 200)}`;
 }
 
@@ -48,7 +49,7 @@ async function checkExclusive(site: Site, { filesystem, options }: MountSpec): P
   }
 }
 
-/** `RVD`: a remote disk, served by NBD. */
+/** `RVD`: a remote disk, or "pack". nbd.ts presents it as a local file, which is then mounted. */
 export const rvd: FilesystemType = {
   fields: ["PACK", "HOST"],
   mounts: true,
@@ -66,6 +67,7 @@ export const rvd: FilesystemType = {
 
   async checkSource(site, filesystem) {
     const { host, port } = packOf(filesystem);
+    // Only an unknown or silent server throws. A refused connection is left for nbdfuse to report.
     await acceptsConnection(site, host, port, site.config.timeout);
   },
 

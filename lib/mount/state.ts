@@ -38,6 +38,7 @@ export async function isInPlace(site: Site, filesystem: Filesystem): Promise<boo
 
 /** Returns the kind of file that is at `mountpoint`. */
 export async function occupantOf(site: Site, mountpoint: string): Promise<Occupant> {
+  // A dry run may have attached something at or below this path.
   if (simulatedMountpoints(site).some((path) => isWithin(path, mountpoint))) {
     return "a directory with content";
   }

@@ -34,6 +34,7 @@ export const ufs: FilesystemType = {
 
   async detach(site, { source, mountpoint }) {
     const mount = await mountAt(site, mountpoint);
+    // Leave alone a mount whose source is not a device or a file, such as an NFS mount.
     if (!mount?.source.startsWith("/")) return;
     // If the source is a symlink, unmount even without a match: it may have been pointed at a newer
     // image since the mount.
