@@ -49,6 +49,11 @@ const TEMPLATES: PathTemplate[] = [
   { format: "%p/%t", kind: "independent", suits: (type) => !holdsPrograms(type) },
 ];
 
+/**
+ * Returns the layouts to try, best first. A `conventional` query is limited to one kind, which by
+ * default depends on the type. If it gives the kind itself, as `athdir -c -i` does, that kind's
+ * layouts are used even for a type that they do not suit.
+ */
 function templatesFor(query: DirectoryQuery): PathTemplate[] {
   const { type, format, conventional } = query;
   const defaultKind = type === "man" || type === "include" ? "independent" : "dependent";

@@ -56,12 +56,13 @@ interface Release {
   date: number;
 }
 
+/** Returns `from` down to `to` inclusive, but at most `MAX_OLDER_RELEASES` numbers below `from`. */
 function countDown(from: number, to: number): number[] {
   const length = Math.min(from - to, MAX_OLDER_RELEASES) + 1;
   return Array.from({ length }, (_, index) => from - index);
 }
 
-/** Lists Debian's releases from `newest` down. Each is dated June of an odd year: 12 is 2306. */
+/** Lists Debian's releases from `newest` to 4. Each is dated June of an odd year: 12 is 2306. */
 function debianReleases(newest: number): Release[] {
   return countDown(newest, 4).map((major) => ({
     name: `deb${major}0`,
@@ -72,6 +73,8 @@ function debianReleases(newest: number): Release[] {
 /** Lists Ubuntu `version` (such as 2204), then all older Ubuntu and Debian releases by date. */
 function ubuntuReleases(version: number): string[] {
   const year = Math.floor(version / 100);
+  // Ubuntu has releases in April and October, which are listed back to 2007. Half the year, rounded
+  // up, is the number of the newest Debian by that year: 12 for both 23 and 24.
   const older = countDown(year, 7).flatMap((year) => [year * 100 + 10, year * 100 + 4])
     .map((date) => ({ name: `ubuntu${date}`, date }))
     .concat(debianReleases(Math.ceil(year / 2)))
@@ -118,7 +121,7 @@ function parseOsRelease(osRelease: string): Distribution {
 }
 
 /**
- * Lists Debian's release names from `major` down. Without `major`, the code name gives the start.
+ * Lists Debian's release names from `major` down. If that is 0 or `NaN`, the code name decides.
  */
 function debianNames(major: number, codeNames: string): string[] {
   const newest = major || releaseNumberOf(DEBIAN_CODE_NAMES, codeNames, 1);
@@ -129,6 +132,7 @@ function debianNames(major: number, codeNames: string): string[] {
 function parentReleases({ parents, version, major, minor, codeNames }: Distribution): string[] {
   if (parents.includes("ubuntu")) {
     const isDated = /^\d\d\.(?:04|10)$/.test(version);
+    // The known code names are long-term releases, which are two years apart: 2404 + 200 = 2604.
     const newest = isDated
       ? major * 100 + minor
       : releaseNumberOf(UBUNTU_CODE_NAMES, codeNames, 200);
@@ -136,6 +140,7 @@ function parentReleases({ parents, version, major, minor, codeNames }: Distribut
   }
   if (parents.includes("debian")) {
     // Only some derivatives use Debian's version numbers, so a known code name takes precedence.
+    // A number of 100 or more, such as a year, is not one of Debian's.
     const hasCodeName = Object.keys(DEBIAN_CODE_NAMES).some((name) => codeNames.includes(name));
     return debianNames(!hasCodeName && major < 100 ? major : 0, codeNames);
   }
@@ -159,6 +164,7 @@ function linuxReleases(distribution: Distribution): string[] {
 export function sysnamesOf({ os, cpu, release }: OperatingSystem): string[] {
   if (os === "darwin") {
     const arch = cpu === "aarch64" ? "arm" : "amd64";
+    // Darwin 20 (macOS 11) is the first release for ARM. Intel's list goes back to Darwin 10.
     return countDown(parseInt(release), arch === "arm" ? 20 : 10)
       .map((major) => `${arch}_darwin_${major}0`);
   }
@@ -167,7 +173,8 @@ export function sysnamesOf({ os, cpu, release }: OperatingSystem): string[] {
   const runnableArchs = arch === "amd64" ? [arch, "i386"] : [arch];
   const sysnames = linuxReleases(distribution)
     .flatMap((name) => runnableArchs.map((runnableArch) => `${runnableArch}_${name}`));
-  // Many old Athena lockers have only an `i386_rhel4` build, which Debathena also tries last.
+  // `linux26` is the sysname for any Linux. Many old Athena lockers have only `i386_rhel4`, which
+  // Debathena (Athena on Debian and Ubuntu) also tries last.
   const isDebathenaPlatform = arch === "amd64" && ["debian", "ubuntu"].includes(distribution.id);
   return [...sysnames, `${arch}_linux26`, ...isDebathenaPlatform ? ["i386_rhel4"] : []];
 }
@@ -200,6 +207,8 @@ function userSetValue(env: Environment, name: PlatformVariable): string | undefi
 export function detectPlatform(env: Environment): Platform {
   const userSysname = userSetValue(env, "ATHENA_SYS");
   const userCompatible = userSetValue(env, "ATHENA_SYS_COMPAT");
+  // If the user set both variables, nothing is detected. If the user set only a sysname that is not
+  // this machine's, the detected list does not apply to it, so nothing is compatible.
   const [native = "", ...older] = userSysname && userCompatible !== undefined
     ? []
     : sysnamesOf(readOperatingSystem());

@@ -8,8 +8,9 @@ import { visibleNames } from "./survey.ts";
 // The file checks of `athdir --check`: broken symlinks, and literal uses of AFS's @sys.
 
 /**
- * Never write this after a slash in the source. If this program were installed in a locker,
- * `checkScript` would report the program itself.
+ * The path component that AFS replaces with the machine's sysname. Never write it after a slash in
+ * the source: if this program were installed in a locker, `checkScript` would report the program
+ * itself. That is why the regular expressions below break it up with parentheses.
  */
 export const AT_SYS = "@sys";
 const MAX_SCRIPT_BYTES = 1024 * 1024;
@@ -52,6 +53,7 @@ function isScript(path: string): boolean {
   return String.fromCharCode(...start) === "#!";
 }
 
+/** Reports a script's first path through `@sys`. It skips comment lines, but not the `#!` line. */
 function* checkScript(path: string): Generator<Finding> {
   const read = (): string =>
     Deno.statSync(path).size <= MAX_SCRIPT_BYTES && isScript(path)

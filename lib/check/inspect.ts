@@ -21,7 +21,7 @@ import type { PlatformRow } from "./survey.ts";
 // It takes a path. `add --check` (lib/add/check.ts) takes names, and also tries the lockers that
 // their `needs` lines list.
 
-/** Throws if `locker` cannot be applied even to an empty environment, as when a value is too long. */
+/** Throws if `locker` cannot be added even to an empty environment, as when a value is too long. */
 function checkApplies(locker: Locker, platform: Platform): void {
   const step = { kind: "add", locker, role: "name", named: true, pinned: false } as const;
   const nothingAdded = { lockers: [], edits: [] };
@@ -100,7 +100,7 @@ async function checkVersions(
   versions: (string | undefined)[],
   known: Finding[],
 ): Promise<Finding[]> {
-  // An error message begins with its FILE:LINE, so a known location or message is matched as a prefix.
+  // An error is a repeat if its message begins with a known FILE:LINE, or with an earlier message.
   const reported = known.map(({ where }) => where);
   const findings: Finding[] = [];
   for (const version of versions) {
@@ -133,6 +133,7 @@ export interface Inspection {
 
 /** Checks the locker at `path`, and each of its versions. */
 export async function inspectLocker(platform: Platform, path: string): Promise<Inspection> {
+  // The made-up home gives `%h` a value that is the same for every user. There is no time limit.
   const system = bareSystem({ HOME: "/home/USER" }, createWait(Infinity));
   const top = new Folder(await Tree.require(system, trimSlashes(path) || "/"), platform);
   const versions = await top.versions();

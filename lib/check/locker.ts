@@ -18,6 +18,8 @@ import { type PlatformRow, surveyLocker, visibleNames } from "./survey.ts";
 
 /** Warns about a value that seems to expect shell expansion, or a relative list element. */
 function warningForEdit({ action, value, where = "" }: Edit): Finding | undefined {
+  // The text of a `set` may well have a `$` or `~`, so only `$NAME`, `${`, `$(` or a leading `~`
+  // counts there. In a list element, any `$` or `~` counts.
   if (action === "set" ? /\$[{(A-Za-z_]|^~/.test(value) : /[$~]/.test(value)) {
     const remedy = "use %p for the locker and %h for the home directory";
     return warning(where, "$ and ~ are not expanded here", remedy);
@@ -56,7 +58,7 @@ export function isAcceptedByDefault(path: string): boolean {
 }
 
 /**
- * Returns the locker's directories for each platform, and the findings for it and its versions.
+ * Returns the table of {@link surveyLocker}, and the findings for the locker and its versions.
  * @param deepVersions The paths of versions to check besides those directly below it.
  */
 export function checkLocker(
@@ -74,6 +76,7 @@ export function checkLocker(
   );
   const directories = unique([...versions, ...deepVersions]).map((name) => `${top}/${name}`);
   const findings = [top, ...directories].flatMap((directory) => {
+    // A prefix has no platform directories to check. The root counts as one only if it is accepted.
     const asPrefix = (directory !== top || isAcceptedByDefault(top)) &&
       isPrefix(platform, visibleNames(directory), directory === top ? "top" : "inner");
     return [...asPrefix ? [] : checkPlatforms(platform, directory), ...checkConf(directory)];

@@ -15,7 +15,8 @@ function tryRealPath(path: string | undefined): string | undefined {
 
 /**
  * Suggests how to make a plain bin/ usable. A symlink is preferred to a move, because programs may
- * find their other files by relative paths.
+ * find their other files by relative paths. `archDir` is this machine's `arch/SYSNAME`. If it is
+ * missing, it is to become a symlink to the locker's root, so that its `bin` is the plain one.
  */
 function remedyForPlainBin(top: string, archDir: string): string {
   if (tryRealPath(`${archDir}/bin`)) return `move its programs to ${archDir}/bin`;
@@ -25,6 +26,7 @@ function remedyForPlainBin(top: string, archDir: string): string {
   return `${makeArch} && ${makeLink}`;
 }
 
+/** Reports a `bin` or `arch/bin`, unless some platform's `bin` is the same directory. */
 function* checkPlainBins(
   top: string,
   archDir: string,
@@ -44,6 +46,10 @@ function* checkPlainBins(
   }
 }
 
+/**
+ * Reports each `arch/NAME` that has programs but no `bin`, whose `bin` is not a directory, or whose
+ * `bin` no sysname leads to. `arch/bin` is left to `checkPlainBins`, and `@sys` to `checkTree`.
+ */
 function* checkArch(top: string, platform: Platform): Generator<Finding> {
   const names = visibleNames(`${top}/arch`).filter((name) => name !== "bin" && name[0] !== "@");
   const { sysname } = platform;

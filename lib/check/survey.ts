@@ -48,15 +48,19 @@ function platformRowOf(
   return { platform, link, directories };
 }
 
-/** Lists the locker's directories by type and platform, as `athdir` would find them. */
+/**
+ * Lists the locker's directories as `athdir` would find them. `types` are the table's columns, and
+ * always include `bin`. `shelves` are its rows: one for each platform in `arch/`, even an empty
+ * one, and then those of the old-style platforms and the root that have any directory.
+ */
 export function surveyLocker(
   platform: Platform,
   top: string,
 ): { types: string[]; shelves: PlatformRow[] } {
   const inArch = visibleNames(`${top}/arch`)
     .filter((name) => !tryStat(`${top}/arch/${name}`)?.isFile);
-  const others = inArch.flatMap((sysname) => visibleNames(`${top}/arch/${sysname}`));
-  const types = unique([...STANDARD_TYPES, ...others.sort()]).filter((type) => type !== "arch");
+  const namesBelow = inArch.flatMap((sysname) => visibleNames(`${top}/arch/${sysname}`));
+  const types = unique([...STANDARD_TYPES, ...namesBelow.sort()]).filter((type) => type !== "arch");
 
   const atTop = visibleNames(top).filter((name) =>
     isSysname(name, platform) && !inArch.includes(name)

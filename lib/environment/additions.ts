@@ -25,7 +25,10 @@ function listedLabel(locker: Label): string {
   return formatLabel(locker).replaceAll("%", "%25").replaceAll(":", "%3A");
 }
 
-/** Returns a placeholder for a locker that is in `LOCKERS_ADDED` but not in the record. */
+/**
+ * Returns a placeholder for a locker that is in `LOCKERS_ADDED` but not in the record. It counts as
+ * named by the user, so that it stays even if no other locker needs it.
+ */
 function fromListedLabel(label: string): Added {
   const { name, version } = splitLabel(label.replaceAll("%3A", ":").replaceAll("%25", "%"));
   return { ...labelOf(name, version), named: true, tops: [], needs: [], conflicts: [] };
@@ -49,7 +52,7 @@ export function piecesOf(text: string): string[] {
   );
 }
 
-/** Joins the pieces of the record. A short piece is the last, or was truncated, so stops there. */
+/** Joins the record's pieces up to the first short one, which is the last or was truncated. */
 function readRecordText(read: ReadVariable): string {
   const pieces = readPieces(read);
   const last = pieces.findIndex(({ length }) => length < PIECE_LENGTH);
@@ -74,8 +77,9 @@ export function readAdditions(read: ReadVariable): Additions {
     const isLost = !isMul(locker) && (record.isDamaged || !locker.tops.length);
     return isLost ? { ...locker, isPartial: true } : locker;
   });
-  // A saved file that could not run add may have listed a second version of a locker.
+  // A saved file that could not run add may have listed a second version. The later one wins.
   const lockers = [...new Map(all.map((locker) => [locker.name, locker])).values()];
+  // Keep only the edits of lockers that are both listed and recorded. A placeholder has no `tops`.
   const owners = new Set(all.filter(({ tops }) => tops.length).map(({ name }) => name));
   return { lockers, edits: record.edits.filter(({ owner }) => owners.has(owner)) };
 }

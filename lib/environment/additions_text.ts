@@ -88,6 +88,7 @@ export function homeIn(edits: readonly OwnedEdit[]): string | undefined {
   return edits.findLast(({ fromHome }) => fromHome)?.fromHome?.home;
 }
 
+/** Encodes an edit's value, with `%01` for `home` if it came from `%h`, or else `^` for `top`. */
 function formatValue({ value, fromHome }: OwnedEdit, top?: string, home?: string): string {
   if (fromHome && fromHome.home === home) return encodeField(fromHome.marked);
   return top && value.startsWith(top)

@@ -18,6 +18,7 @@ const MAX_TOTAL_BYTES = 1024 * 1024;
 export type AddStep =
   | Addition
   | Removal
+  /** Adds a plain directory to PATH, or removes it, as in `add /opt/bin`. No locker is involved. */
   | { kind: "pathname"; edit: PathEdit }
   /** Reorders the edits of a saved file's lockers to match `edits`, the order that was saved. */
   | { kind: "order"; edits: OwnedEdit[] }
@@ -60,6 +61,7 @@ function valuesOf(editor: Editor): Values {
 }
 
 function areTooLarge(values: Values): boolean {
+  // The space stands for the NUL that ends each variable.
   const texts = values.map(([name, value]) => value === undefined ? "" : `${name}=${value} `);
   return isLongerThan(texts.join(""), MAX_TOTAL_BYTES);
 }
@@ -129,6 +131,7 @@ export function changeEnvironment(
   applySteps(editor, steps, checkVariableSizes);
   const values = valuesOf(editor);
   // Measuring the total after each locker is slow, so it is done only to find the locker to blame.
+  // This second run throws when it gets to that locker.
   if (areTooLarge(values)) applySteps(new Editor(read, options), steps, checkTotalSize);
 
   const additions = steps.filter((step) => step.kind === "add");
@@ -140,6 +143,7 @@ export function changeEnvironment(
     requested: namesOf(additions.filter(({ role }) => role === "name")),
     reportsAll: Boolean(additions.length || options.checksNeeds),
   });
+  // A job may have inherited another machine's ATHENA_SYS, so that is corrected too.
   const wanted = [...values, ...stalePlatformUpdates(options.platform, read)];
   return {
     variables: new Map(wanted.filter(([name, value]) => value !== read(name))),

@@ -79,6 +79,8 @@ function objectionToReplacing(
   const { locker, role, requestText } = pending;
   if (role === "name") return undefined;
   if (role === "need" && (!old || isSameVersion(locker, old))) return undefined;
+  // Replacing breaks a need that the new version does not meet. For the role `need`, the old
+  // version must have met it. For the other role, any need for this locker counts.
   const isBroken = (need: Label): boolean =>
     !fits(locker, need) && (old && role === "need" ? fits(old, need) : isVersionOf(locker, need));
   const present = formatLabel(old ?? locker);
@@ -112,6 +114,7 @@ export function clashAmong<Kind extends PendingLocker>(
     const objection = conflictWithAdded(pending, staying) ??
       (isOverruled ? undefined : objectionToReplacing(pending, added.get(locker.name), staying));
     if (objection) return { ...objection, lockers: [pending] };
+    // A locker with no `conflicts` line can conflict only with those that have one.
     const earlier = locker.conflicts.length ? lockers.slice(0, index) : withConflicts;
     const rival = earlier.find((other) => areInConflict(locker, other.locker));
     if (locker.conflicts.length) withConflicts.push(pending);

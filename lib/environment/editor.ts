@@ -44,7 +44,7 @@ export interface EditorOptions {
   platform: Platform;
   /** The directories of the search path. */
   searchPath: readonly string[];
-  /** `-P`: do not move an element that is already in a list. */
+  /** Do not move an element that is already in a list. `add --path` sets this. */
   keepPlace?: boolean | undefined;
 }
 
@@ -63,6 +63,7 @@ function toAdded(addition: Addition, before: Added | undefined): Added {
     tops: unique([...same?.tops ?? [], ...tops]),
   };
   const newFlags: Partial<Record<Flag, unknown>> = { ...addition.locker, ...addition };
+  // A flag that was set before stays set if its scope (see FLAGS) has not ended.
   const earlierByScope = { locker: before, version: same, reading: undefined };
   for (const [flag, , scope] of FLAGS) {
     added[flag] = Boolean(newFlags[flag] || earlierByScope[scope]?.[flag]);
@@ -85,7 +86,7 @@ function withoutMoving(edit: Edit): Edit {
  * | The locker                                     | Old edits |
  * | ---------------------------------------------- | --------- |
  * | was last read for another platform             | undone    |
- * | is only a need, or has lost its -l or --env    | kept      |
+ * | is only a need, or now lacks its -l or --env   | kept      |
  * | has no prefix, version or locker.conf          | kept      |
  * | anything else                                  | undone    |
  */
@@ -138,7 +139,10 @@ export class Editor {
     this.#drop(orphansAmong(this.lockers));
   }
 
-  /** Undoes the edits of the versions that `additions` replace, in one batch for speed. */
+  /**
+   * Undoes the edits of the versions that `additions` replace, in one batch for speed. It also
+   * removes the directories of any version of those lockers that the record does not mention.
+   */
   #undoReplaced(additions: readonly Addition[]): void {
     const { platform, searchPath } = this.options;
     const names = new Set<string>();
@@ -180,7 +184,7 @@ export class Editor {
   }
 
   /**
-   * Returns the edits that `-f` turns into prepends, and that the locker made earlier as appends.
+   * Returns the edits that `--front` makes prepends, and that the locker made earlier as appends.
    */
   #movedToFront({ name, edits }: Locker): Edit[] {
     const wasAppended = ({ variable, value }: Edit): boolean =>
@@ -190,7 +194,8 @@ export class Editor {
   }
 
   /**
-   * Adds the lockers of `additions`, in order.
+   * Adds the lockers of `additions`, in order. Those that are only refreshed are done together at
+   * the end, unless a later addition has replaced their version.
    * @param check Called after each locker's edits have been made.
    */
   add(additions: readonly Addition[], check: (locker: Locker) => void): void {
@@ -200,14 +205,14 @@ export class Editor {
     for (const addition of additions) {
       const { locker } = addition;
       const before = this.#record(addition);
-      const losing = before && losesOldEdits(addition, before) ? [locker] : [];
+      const toUndo = before && losesOldEdits(addition, before) ? [locker] : [];
       if (before && addition.isRefresh) {
         if (locker.front && !before.front) this.#edit(locker.name, this.#movedToFront(locker));
         refreshed.push(locker);
-        outdated.push(...losing);
+        outdated.push(...toUndo);
         continue;
       }
-      this.#undoOutdated(losing);
+      this.#undoOutdated(toUndo);
       this.#edit(locker.name, locker.edits);
       check(locker);
     }
@@ -227,6 +232,7 @@ export class Editor {
   #lockersMatching({ label, mountpoints }: Removal): Added[] {
     const lockers = [...this.lockers.values()];
     const text = formatLabel(label);
+    // NAME/default matches whichever version is added.
     const fitting = lockers.filter((locker) =>
       fits(locker, label) || text === `${locker.name}/default`
     );
@@ -238,7 +244,7 @@ export class Editor {
         warnings: [`it is not added, but ${formatLabel(other)} is`],
       });
     }
-    // The locker may have been added under another name, so match by directory.
+    // The locker may have been added under another name, so look for MOUNTPOINT/VERSION in `tops`.
     return lockers.filter(({ tops, version }) =>
       versionMatches(version, label.version) &&
       mountpoints.some((name) => tops.includes(formatLabel({ name, version })))
@@ -248,7 +254,9 @@ export class Editor {
   /** Returns the directories in which to look for the removed locker's path elements. */
   #rootsOf({ label, mountpoints, sources }: Removal, matched: Added[]): LockerRoots {
     const hasVersions = [label, ...matched].some(({ version }) => version !== undefined);
+    // A plain `bin` counts below a source, but below a mountpoint only if a version is involved.
     const versionRoots = hasVersions ? [...sources, ...mountpoints] : sources;
+    // `add -r gcc/12` searches only that version's directory, and `add -r gcc` every version's.
     const namesVersion = ({ name }: Added): boolean => formatLabel(label).length > name.length;
     return {
       tops: [

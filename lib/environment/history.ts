@@ -65,7 +65,10 @@ export function rebased(history: History, isInsideLocker: IsInsideLocker): Histo
   return { ...history, old: withoutElements(history, history.edits, isInsideLocker) };
 }
 
-/** Returns a key that is equal for two edits of a variable if one repeats the other. */
+/**
+ * Returns a key that is equal for two edits of a variable if one repeats the other. A locker's
+ * prepend and append of the same element count as repeats.
+ */
 export function editKey({ owner, action, value }: OwnedEdit): string {
   return `${action === "set"}\0${owner}\0${value}`;
 }
@@ -106,6 +109,7 @@ export function withoutEdits(
   if (edits.length === history.edits.length) return history;
   const keptValues = new Set(edits.map(({ value }) => value));
   const undone = history.edits.filter((edit) => shouldUndo(edit) && !keptValues.has(edit.value));
+  // The old value may have had the locker's directories too, and a replay must not bring them back.
   const old = withoutElements({ ...history, value: history.old }, undone, isInsideLocker);
   const value = isUnchangedByUser(history)
     ? replay(old, edits)

@@ -65,7 +65,7 @@ export function versionMatches(version: string | undefined, wanted: string | und
   const names = version.split("/");
   return wanted.split("/").every((start, index) => {
     const name = names[index] ?? "";
-    // An unnumbered directory above the last must match exactly: python-tools/3 does not match python.
+    // An unnumbered level above the last must match exactly: python-tools/3 does not match python.
     const mayBeLonger = isNumbered(name) || index === names.length - 1;
     return mayBeLonger ? hasVersionPrefix(name, start) : name === start;
   });
@@ -76,7 +76,10 @@ export function hasNamePrefix({ name, version }: Label, wanted: string): boolean
   return version !== undefined && name.startsWith(`${wanted}/`);
 }
 
-/** Whether `locker`, or one of its aliases, matches `wanted` in both name and version. */
+/**
+ * Whether `locker`, or one of its aliases, matches `wanted` in both name and version. For example,
+ * `apps/R/4.3` fits `apps`, `apps/R` and `apps/R/4`, but not `apps/R/3`.
+ */
 export function fits(locker: Label & { aliases?: Label[] }, wanted: Label): boolean {
   const text = formatLabel(wanted);
   if (text === locker.name || hasNamePrefix(locker, text)) return true;

@@ -8,11 +8,11 @@ import type { Label } from "./label.ts";
 
 /** The options of `add` that change what a locker does. */
 export interface AddFlags {
-  /** `-f` */
+  /** `-f`: put the locker's directories at the front of the path variables. */
   front?: boolean | undefined;
-  /** `-l` */
+  /** `-l`: also put its headers and libraries on CPATH, LD_LIBRARY_PATH and the like. */
   libraries?: boolean | undefined;
-  /** `--env` */
+  /** `--env`: accept the locker, so that its locker.conf and versions count. */
   accept?: boolean | undefined;
 }
 
@@ -86,7 +86,8 @@ export function isMul({ isSet = false }: Added): boolean {
 
 /**
  * What a locker offers this machine: programs for this platform (`native`), programs for a
- * `compatible` platform, only man or info pages (`manuals`), or nothing.
+ * `compatible` platform, only man or info pages (`manuals`), or nothing. A locker with no programs
+ * is also `native` if it has needs or edits other variables.
  */
 export type Support = "native" | "compatible" | "manuals" | "none";
 
@@ -107,7 +108,7 @@ export interface Contents
 
 /** A locker that has been read, and is ready to be added. */
 export interface Locker extends Contents, FindOptions {
-  /** The warning for `-w`, or a warning that explains why the locker adds nothing. */
+  /** A warning that the locker has no programs, or with `--warn`, only compatible ones. */
   remark?: string | undefined;
   /** The members, if the locker is a `MUL`. */
   members?: Found[];

@@ -48,6 +48,7 @@ export function belongsTo(
   return (rawElement) => {
     const element = trimSlashes(rawElement);
     const packages = roots.packages.filter(({ path }) => element.startsWith(`${path}/`));
+    // Try each ancestor of the element as the root of a locker or version.
     return ancestorsOf(element).some((top) => {
       const isPackage = packages.some((one) => isRootOrVersion(top, one));
       const isOfType = (type: string): boolean =>

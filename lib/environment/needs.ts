@@ -12,7 +12,11 @@ export function byName(lockers: readonly Added[]): Map<string, Added> {
   return new Map(lockers.map((locker) => [locker.name, locker]));
 }
 
-/** Whether `need` is for some version of `locker`. */
+/**
+ * Whether `need` is for some version of `locker`, though perhaps not this one. The need either
+ * begins with the locker's name, as `gcc` and `gcc/11` do for `gcc/12`, or is a leading part of
+ * that name, as `apps` is for `apps/R/4`.
+ */
 export function isVersionOf(locker: Label, need: Label): boolean {
   const text = formatLabel(need);
   return `${text}/`.startsWith(`${locker.name}/`) || hasNamePrefix(locker, text);
@@ -25,7 +29,10 @@ export function findProvider(lockers: ByName, need: Label): Added | undefined {
   return lockers.values().find((locker) => fits(locker, need));
 }
 
-/** Returns the needs of `locker` that none of `lockers` meets. A `MUL`'s members do not count. */
+/**
+ * Returns the needs of `locker` that none of `lockers` meets. For a `MUL` it returns none: its
+ * `needs` lists its members, and a missing member is not an unmet need.
+ */
 export function unmetNeeds(locker: Added, lockers: ByName): Label[] {
   return isMul(locker) ? [] : locker.needs.filter((need) => !findProvider(lockers, need));
 }
@@ -45,10 +52,15 @@ export function orphansAmong(lockers: ByName, coming: readonly Added[] = []): Se
   const unreached = new Set(lockers.values()).difference(reachable);
   // This is the mark phase of mark-and-sweep. The loop also visits the lockers that it adds.
   for (const { needs } of reachable) {
+    // Once every locker has been reached, the remaining needs are skipped to save time.
     for (const need of unreached.size ? needs : []) {
-      const exact = need.version === undefined && lockers.get(need.name);
+      // A bare name keeps the locker of that name, if there is one. Any other need keeps all the
+      // lockers that it could be for, even if their version does not meet it.
+      const namesake = need.version === undefined && lockers.get(need.name);
       for (
-        const locker of exact ? [exact] : [...unreached].filter((one) => isVersionOf(one, need))
+        const locker of namesake
+          ? [namesake]
+          : [...unreached].filter((one) => isVersionOf(one, need))
       ) {
         reachable.add(locker);
         unreached.delete(locker);
@@ -70,6 +82,13 @@ export interface LockerDiff {
   reportsAll: boolean;
 }
 
+/**
+ * Returns the first warning that applies to this `need` of `holder`, if any:
+ *
+ * 1. The user switched the locker that met the need to another version, even one that meets it too.
+ * 2. The need is not met, and the command removed its locker.
+ * 3. The need is not met for any other reason, and `reportsAll` is set.
+ */
 function unmetNeedWarning(holder: Added, need: Label, diff: LockerDiff): Report | undefined {
   const { before, after, fresh, requested, reportsAll } = diff;
   const warning = (about: Label, text: string): Report => (

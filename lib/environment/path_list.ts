@@ -44,11 +44,13 @@ export function editList(variable: string, value: string | undefined, edit: Path
   }
   const { add, front, keepPlace } = edit;
   value ||= fallbackOf(variable);
+  // An empty MANPATH or INFOPATH is one empty element, which must stay for the system's pages.
   if (!value && !hasSystemElement(variable)) return add;
   value ??= "";
   if (`:${value}:`.includes(`:${add}:`)) {
     if (!front || keepPlace) return value;
     let rest = `:${value}:`;
+    // Adjacent copies share a colon, so one pass may not remove them all.
     while (rest.includes(`:${add}:`)) rest = rest.split(`:${add}:`).join(":");
     return add + rest.slice(0, -1);
   }

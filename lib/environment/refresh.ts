@@ -81,6 +81,7 @@ function withElementsRestored(
     [];
   for (const [index, element] of order.entries()) {
     const own = lostByElement.get(element) ?? [];
+    // If the element was both prepended and appended, the prepend decides its place.
     const edit = own.find(({ action }) => action !== "append") ?? own[0];
     const elements = value?.split(":") ?? [];
     if (!edit || elements.includes(element)) continue;
@@ -89,13 +90,23 @@ function withElementsRestored(
     const start = elements.findLastIndex((other) => ahead.has(other)) + 1;
     const next = elements.findIndex((other, at) => at >= start && owned.has(other));
     const position = edit.action === "append" ? next : start;
+    // At either end, `applyEdit` handles the special cases, such as an unset or empty list.
     const isAtAnEnd = position < 0 || edit.action !== "append" && position === 0;
     value = isAtAnEnd ? applyEdit(value, edit) : elements.toSpliced(position, 0, element).join(":");
   }
   return value;
 }
 
-/** Returns `history` with `all` as its edits, and with the lost effects of `current` restored. */
+/**
+ * Returns `history` with `all` as its edits, and with the lost effects of `current` restored. The
+ * first case that applies gives the value:
+ *
+ * 1. `all` has a `set`, and the variable is as the lockers left it, or is back at a value from
+ *    before the refreshed edits. All the edits are replayed on the old value.
+ * 2. `all` has a `set`, and either none was recorded or the variable is unset. All the edits are
+ *    replayed, with what the user left as the old value.
+ * 3. The value stays, and only the lost list elements that come after any `set` are put back.
+ */
 export function repaired(
   history: History,
   { all, current }: MergedEdits,

@@ -34,7 +34,10 @@ export class Variables {
 
   /** The names of the lockers that edited a variable whose stored old value is truncated. */
   readonly truncatedOwners = new Set<string>();
-  /** The variables that this command has edited, which need no further check for user changes. */
+  /**
+   * The variables that `edit` has already checked for changes by the user (see `rebased`). One is
+   * taken out when a refresh or an unowned edit changes it, so that it is checked again.
+   */
   readonly #edited = new Set<string>();
 
   /** @param edits The recorded edits of the added lockers. */
@@ -62,6 +65,7 @@ export class Variables {
     return edits.some(({ action }) => action === "set") ? undefined : stored;
   }
 
+  /** Returns the history of `variable`. If it has no edits, its current value becomes `old`. */
   #historyOf(variable: string): History {
     const known = this.histories.get(variable);
     if (known?.edits.length) return known;
@@ -69,6 +73,7 @@ export class Variables {
     return { old: value, edits: [], value };
   }
 
+  /** Updates the history of `variable`, or marks it unreadable if a value is not valid UTF-8. */
   #change(variable: string, change: (history: History) => History): void {
     try {
       this.histories.set(variable, change(this.#historyOf(variable)));
@@ -128,6 +133,7 @@ export class Variables {
   editUnowned(variable: string, editFor: (history: History) => PathEdit): void {
     this.#change(variable, (history) => {
       const value = editList(variable, history.value, editFor(history));
+      // If nothing changes, an unset variable stays unset and does not become empty.
       if (value === (history.value ?? "")) return history;
       this.#edited.delete(variable);
       return { ...history, value };

@@ -56,6 +56,7 @@ async function findNamedVersion(
   for (const folder of tops) {
     const result = await findByPath(folder, wanted.split("/"));
     if (result.kind !== "absent") return result;
+    // The later roots are opened only if the first has no match. This loop then visits them too.
     const roots = folder === top && await laterRoots?.() || [];
     tops.push(...roots.map((root) => new Folder(root, top.platform)));
   }
@@ -82,13 +83,17 @@ async function choiceOf(match: Match, { isAccepted }: ChoiceOptions): Promise<Ch
   if (match.kind !== "version") throw match.error;
   const { folder, folder: { top, platform, path }, layout } = match;
   const aliases = await aliasesOf(folder);
-  const hasBuilds = await holdsOnlyBuilds(folder) &&
+  const lacksDefaultBuild = await holdsOnlyBuilds(folder) &&
     (await whyNoDefault(folder)).kind === "no default";
-  const noDefaultError = hasBuilds ? await NoDefault.in(folder) : undefined;
+  const noDefaultError = lacksDefaultBuild ? await NoDefault.in(folder) : undefined;
   return { root: top.tree, platform, isAccepted, version: path, aliases, layout, noDefaultError };
 }
 
-/** Chooses the directory to use in the locker at `root`. Throws if the version is unavailable. */
+/**
+ * Chooses the directory to use in the locker at `root`. That is the `wanted` version if one is
+ * given. Otherwise it is the default version, if the locker is accepted, has no programs in its
+ * root, and has a default. Otherwise it is the root. Throws if the version is unavailable.
+ */
 export async function chooseVersion(
   root: Tree,
   platform: Platform,
@@ -114,7 +119,8 @@ export async function chooseVersion(
 }
 
 /**
- * Whether `choice` is a prefix or a version, which a `LOC` locker uses in place, with no symlink.
+ * Whether `choice` is a prefix or a version. In a `LOC` locker (a local directory), these are used
+ * in place: by the source directory's path, and not through a symlink at the mountpoint.
  */
 export function isUsedInPlace({ version, layout }: Choice): boolean {
   return version !== undefined || layout.isPrefix;
@@ -133,6 +139,7 @@ export async function needsLink(choice: Choice): Promise<boolean> {
 
 /** Throws if the caller may not enter the chosen root. A version was checked when it was chosen. */
 export async function checkAccessible({ version, layout, platform }: Choice): Promise<void> {
+  // `whyUnusable` also rejects an `arch/` that lacks this platform, which is no error in a root.
   const needsCheck = version === undefined && (layout.isPrefix || await layout.tree.isForbidden());
   const obstacle = needsCheck && await layout.whyUnusable(platform.sysname);
   if (obstacle) throw obstacle;
@@ -148,6 +155,7 @@ export function addsNoneOfItsVersions(
 ): boolean {
   const { isPackage, edits, tops: [top] } = locker;
   if (!noDefaultError || !isPackage || holdsSoftware(layout.tree)) return false;
+  // An edit of PATH, or a list element inside the directory, is taken to use one of the versions.
   return !edits.some(({ variable, action, value }) =>
     variable === "PATH" || action !== "set" && value.startsWith(`${top}/`)
   );

@@ -6,7 +6,10 @@ import type { NoDefault } from "./version_choice.ts";
 
 // What a locker's directory layout implies without any locker.conf: bin/ goes on PATH, and so on.
 
-/** Returns the edits that `layout` implies. `top` is the root path to use in their values. */
+/**
+ * Returns the edits that `layout` implies. `top` is the root path to use in their values. With
+ * `summaryOnly`, it stops at the first of bin, man and info that exists.
+ */
 export async function conventionalEdits(
   layout: Layout,
   top: string,
@@ -19,6 +22,7 @@ export async function conventionalEdits(
     if (path) edits.push({ action, variable, value: `${top}/${path}`, where: `its ${path}/` });
     if (path && summaryOnly) return edits;
   }
+  // Each directory is prepended, so going backwards leaves them in their listed order.
   for (const [variable, { path }] of libraries ? (await layout.libraries()).reverse() : []) {
     const [value, what] = path === "." ? [top, "top"] : [`${top}/${path}`, `${path}/`];
     edits.push({ action: "prepend", variable, value, where: `its ${what}, for libraries` });

@@ -23,7 +23,7 @@ export function isOldPlatform(name: string, platform?: Platform): boolean {
   return MACHTYPE_DIRECTORY.test(name) || isSysname(name, platform);
 }
 
-/** The directories that `-l` prepends to each variable, in order. `.` is the parent of `lib`. */
+/** What `add --libraries` prepends to each variable, in order. `.` is the parent of `lib`. */
 const LIBRARY_PATHS = {
   CPATH: ["include"],
   LIBRARY_PATH: ["lib", "lib64"],
@@ -32,13 +32,17 @@ const LIBRARY_PATHS = {
   CMAKE_PREFIX_PATH: ["."],
 };
 
-/** `top` is a locker's root. `inner` is a directory below the root, or one that `prefix` names. */
+/**
+ * Where a directory is, which decides how strict {@link isPrefix} is. `top` is a locker's root.
+ * `inner` is a directory below the root, or one that a `prefix` line of locker.conf names.
+ */
 export type Level = "top" | "inner";
 
 /**
  * Whether a directory that contains `names` is laid out as `./configure --prefix` leaves it. A
  * platform directory rules that out, except that an `inner` directory with a `bin` ignores the
- * old-style directories of other platforms.
+ * old-style directories of other platforms. So on Linux, a directory with `bin` and `sun4bin` is a
+ * prefix if it is `inner`, but not if it is `top`.
  */
 export function isPrefix(platform: Platform, names: readonly string[], level: Level): boolean {
   const { sysname, compatible, machtype } = platform;
@@ -76,7 +80,7 @@ export async function layoutNames(tree: Tree): Promise<string[]> {
   return names.filter((_, index) => found[index]);
 }
 
-/** The error for a version that has builds, but none for this machine. */
+/** The error for a version whose `arch/` has no directory that suits this machine. */
 export class ForOtherPlatforms extends LockerError {}
 
 /** Returns the error for a directory that the caller may not enter. */
@@ -104,7 +108,8 @@ export class Layout {
   /** Returns a layout that ignores a plain `bin` or `lib`, as for a locker that is not accepted. */
   static async byPlatform(tree: Tree, platform: Platform): Promise<Layout> {
     const arch = await tree.child("arch");
-    // Filtering the sysnames by two directory listings avoids probing some eighty paths.
+    // Filtering the sysnames by two directory listings avoids probing some eighty paths. The best
+    // one that remains becomes the layout's `sysname`, which is "" if none remains.
     const [sysname = "", ...compatible] = [platform.sysname, ...platform.compatible]
       .filter((name) => arch?.mayHold(name) || tree.mayHold(name));
     return new Layout(tree, false, { ...platform, sysname, compatible });
@@ -120,6 +125,7 @@ export class Layout {
 
   #candidates(type: string): LayoutDirectory[] {
     if (this.isPrefix) return [{ path: type }];
+    // An empty locker path gives `/arch/SYSNAME/bin`, which is relative once the slash is cut off.
     return candidatesFor(this.platform, { path: "", type }).filter(({ sysname }) => sysname !== "")
       .map(({ path, sysname }) => ({ path: path.slice(1), sysname }));
   }
@@ -135,7 +141,7 @@ export class Layout {
     }
   }
 
-  /** False if there is an `arch/` with no directory for this platform or a compatible one. */
+  /** Whether `arch/` is absent, or has a directory for this platform or a compatible one. */
   async #isSupported(): Promise<boolean> {
     const { sysname, compatible } = this.platform;
     for (const name of sysname ? [sysname, ...compatible] : []) {
@@ -175,7 +181,7 @@ export class Layout {
     return inside && await this.tree.has(inside.path) ? inside : undefined;
   }
 
-  /** Returns the directories that `-l` adds, each with its variable. */
+  /** Returns the directories that `add --libraries` adds, each with its variable. */
   async libraries(): Promise<[variable: string, directory: LayoutDirectory][]> {
     const found: [string, LayoutDirectory][] = [];
     for (const [variable, paths] of Object.entries(LIBRARY_PATHS)) {

@@ -52,7 +52,10 @@ function withoutComment(text: string): string {
   return start < 0 ? text : text.slice(0, start).trimEnd();
 }
 
-/** Returns the value in `rest` without any comment or enclosing quotes, or `undefined` if none. */
+/**
+ * Returns the value in `rest` without any comment or enclosing quotes, or `undefined` if none. For
+ * example, `"a # b" # note` gives `a # b`, and `a b # note` gives `a b`.
+ */
 export function valueIn(rest: string): string | undefined {
   return /^(["'])(.*?)\1(?:\s+#|$)/s.exec(rest)?.[2] ?? (withoutComment(rest) || undefined);
 }
@@ -142,6 +145,7 @@ export function applyLockerConf(
   lines: readonly string[],
 ): LineError[] {
   return lineErrorsIn(path, lines, (line, where) => {
+    // This splits off the first word. It does not match a blank line or a comment.
     const [, word, rest = ""] = /^([^\s#]\S*)\s*(.*)/s.exec(line.trim()) ?? [];
     if (word === undefined) return;
     if (hasControlCharacter(word + (valueIn(rest) ?? "").replaceAll("\t", ""))) {

@@ -25,7 +25,7 @@ import { Tree } from "./tree.ts";
 export interface ReadOptions extends AddFlags {
   name: string;
   mountpoint: string;
-  /** The source directory of a `LOC` locker. A prefix or a version is used in place there. */
+  /** The directory of a local (`LOC`) locker. A prefix or a version is used by this path. */
   source?: string | undefined;
   /**
    * The locker is from the search path. It is then an error if the locker is inaccessible, or adds
@@ -70,23 +70,29 @@ async function locateSoftware(
 ): Promise<{ top: string; layout: Layout }> {
   if (!prefix) return { top: placeholders.p, layout };
   const top = trimSlashes(expandValue(prefix, placeholders));
+  // `top` keeps the mark that stands for `%h`, but opening the directory takes the real home.
   const path = top.split(HOME_MARK).join(homeOf(root.system.env) ?? "");
-  const own = await Layout.of(
+  const prefixLayout = await Layout.of(
     await Tree.require(root.system, path || "/", prefix.where),
     platform,
     "inner",
   );
-  const obstacle = version !== undefined && await own.whyUnusable(platform.sysname);
-  if (!obstacle) return { top, layout: own };
+  const obstacle = version !== undefined && await prefixLayout.whyUnusable(platform.sysname);
+  if (!obstacle) return { top, layout: prefixLayout };
   obstacle.message = `${prefix.where}: ${obstacle.message}`;
   throw obstacle;
 }
 
+/** Fills in the placeholders of the edits, and drops any list element that comes out empty. */
 function expandedEdits({ edits }: LockerConf, placeholders: Placeholders): Edit[] {
   return edits.map((edit) => ({ ...edit, value: expandValue(edit, placeholders) }))
     .filter(({ action, value }) => value || action === "set");
 }
 
+/**
+ * Returns `programSupport` if the locker edits PATH. Otherwise it counts as `native` if it has
+ * needs, or edits any variable besides MANPATH and INFOPATH.
+ */
 function supportOf(edits: Edit[], { needs }: LockerConf, programSupport: Support): Support {
   if (edits.some(({ variable }) => variable === "PATH")) return programSupport;
   if (needs.length || edits.some(({ variable }) => !Object.hasOwn(DIRECTORY_TYPES, variable))) {
@@ -131,6 +137,7 @@ async function editsOf(
 /** Whether another platform might get other edits from `layout` and `conf`. */
 function dependsOnPlatform({ platform }: Choice, { tree }: Layout, conf: LockerConf): boolean {
   const values = [conf.prefix, ...conf.edits].map((line) => line?.value.replaceAll("%%", ""));
+  // A directory that cannot be listed is assumed to have an `arch/`.
   return hasPlatforms(platform, tree.names ?? ["arch"]) || values.join().includes("%s");
 }
 

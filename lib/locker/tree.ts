@@ -15,7 +15,7 @@ import { checkReadable, linesIn } from "../os/text_file.ts";
 /** The size limit for a file that is read from a locker. */
 export const MAX_FILE_MEBIBYTES = 1;
 
-/** The entries of a directory; `null` if it can be entered but not read. */
+/** A directory's entries, or `null` if the caller may not list it, and perhaps not enter it. */
 type Listing = Map<string, Deno.DirEntry> | null;
 
 /** How a tree is read. */
@@ -72,7 +72,7 @@ export class Tree {
     return this.#listing?.has(name) ?? true;
   }
 
-  /** Whether blocking I/O is allowed on the entry `name`, or by default on the directory itself. */
+  /** Whether blocking I/O is allowed on the entry `name`, or with no name, on this directory. */
   #mayBlockOn(name: string | undefined): boolean {
     const isPlain = name === undefined || this.#listing?.get(name)?.isSymlink === false;
     return isPlain && (this.io.mayBlock ?? false);
@@ -82,7 +82,8 @@ export class Tree {
     if (!this.mayHold(name)) return undefined;
     const { system, io } = this;
     const path = `${this.path}/${name}`;
-    // The entry may be a symlink to another server or a mountpoint, so this read has a time limit.
+    // The entry may lead to another server, as a symlink or a mountpoint. `Tree.open` has a time
+    // limit for that. `readDirectorySync` has none, and is used only where `mayBlock` allows it.
     if (!this.#mayBlockOn(name)) return await Tree.open(system, path, io);
     const entries = readDirectorySync(path);
     return entries === undefined ? undefined : new Tree(system, path, entries, io);
@@ -150,6 +151,8 @@ export class Tree {
       // If the directory cannot be listed, the file is not known to exist, so treat it as absent.
       if (!this.#listing && (isMissing(error) || isPermissionDenied(error))) return undefined;
       const message = `${path}: cannot be read: ${causeOf(error)}`;
+      // A dangling symlink, a denied permission or bad content is the locker's fault. Any other
+      // errno, such as EIO, counts as the system's, so that callers do not try another version.
       if (errnoOf(error) && !isMissing(error) && !isPermissionDenied(error)) {
         throw new SystemFailure(message);
       }

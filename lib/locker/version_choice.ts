@@ -36,6 +36,7 @@ export class NoDefault extends LockerError {
 
 /** Lists the best versions of `folders`, for a message. */
 async function formatVersions(folders: Folder[]): Promise<string> {
+  // Asking for one extra shows whether there are more.
   const versions = await versionsIn(folders, { most: MAX_VERSIONS_SHOWN + 1 });
   const shown = versions.slice(-MAX_VERSIONS_SHOWN).join(", ") || "no versions";
   return versions.length > MAX_VERSIONS_SHOWN ? `${shown} and more, which add --list shows` : shown;
@@ -51,20 +52,20 @@ async function resolveMember(member: Folder): Promise<VersionLookup> {
 }
 
 /**
- * Tries `lookUp` on each folder in turn, and returns the first final result. If there is none,
- * returns the first unusable result, or else `absent`.
+ * Tries `lookUp` on each folder in turn, and returns the first result that is neither `absent` nor
+ * `unusable`. If there is none, returns the first `unusable` result, or else `absent`.
  */
 async function firstUsable(
   folders: Iterable<Folder> | AsyncIterable<Folder>,
   lookUp: (folder: Folder) => Promise<VersionLookup> = resolveMember,
 ): Promise<VersionLookup> {
-  let best = ABSENT;
+  let fallback = ABSENT;
   for await (const folder of folders) {
     const result = await lookUp(folder);
     if (isFinal(result)) return result;
-    if (best.kind === "absent") best = result;
+    if (fallback.kind === "absent") fallback = result;
   }
-  return best;
+  return fallback;
 }
 
 function isFinal({ kind }: VersionLookup): boolean {
@@ -126,8 +127,9 @@ export async function findDefault(folder: Folder): Promise<VersionLookup> {
 }
 
 /**
- * Returns the subdirectory `name`. An unnumbered symlink to a group is resolved, because a group's
- * name is part of the label, and the symlink would otherwise look like a different locker.
+ * Returns the subdirectory `name`, resolving `default` and any unnumbered symlink to a group. Such
+ * a group is part of the locker's name, so with `compilers/gcc -> gnu`, the path gcc/12 would
+ * otherwise give a different locker from gnu/12.
  */
 async function stepInto(folder: Folder, name: string): Promise<Folder | undefined> {
   if (name === DEFAULT) return await markedDefault(folder) ?? await folder.child(name);
@@ -136,7 +138,7 @@ async function stepInto(folder: Folder, name: string): Promise<Folder | undefine
   return isAlias && await resolveLink(folder, name) || child;
 }
 
-/** Yields the members whose names begin with `wanted`, best first. */
+/** Yields the members called `wanted`, ignoring a leading `v`, then those that begin with it. */
 async function* membersBeginningWith(folder: Folder, wanted: string): AsyncGenerator<Folder, void> {
   yield* folder.members((name) => withoutV(name) === withoutV(wanted));
   for await (const member of folder.members((name) => hasVersionPrefix(name, wanted))) {
@@ -186,6 +188,7 @@ async function deepestGroup(folder: Folder, [name = "", ...rest]: string[]): Pro
 /** Returns the error for a version that none of the roots `tops` has. It lists the alternatives. */
 export async function missingVersionError(tops: Folder[], wanted: string): Promise<LockerError> {
   const nearest = await Promise.all(tops.map((top) => deepestGroup(top, wanted.split("/"))));
+  // If the path begins with a group, list only that group's versions. A root has no parent.
   const groups = nearest.filter(({ parent }) => parent);
   const parts = [
     `there is no version ${wanted}`,

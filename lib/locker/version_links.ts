@@ -12,6 +12,7 @@ import { DEFAULT, type Folder } from "./versions.ts";
 function linkTarget({ tree, top, path }: Folder, name: string): string | undefined {
   const text = tree.symlinkAt(name);
   if (text === undefined) return undefined;
+  // Joining with a final "." drops any trailing slash.
   const relative = join(path || ".", text, ".");
   if (text[0] !== "/" && !relative.startsWith("..")) return relative;
   const real = canonical(top.tree.path);
@@ -23,6 +24,7 @@ function linkTarget({ tree, top, path }: Folder, name: string): string | undefin
 /** Returns the path of `name` and then each symlink target in turn, up to any absolute path. */
 async function symlinkChain(folder: Folder, name: string): Promise<string[]> {
   const chain = new Set([join(folder.path || ".", name)]);
+  // The loop also visits the paths that it adds. A set ignores repeats, so a cycle ends it.
   for (const path of chain) {
     const slash = path.lastIndexOf("/");
     const parent = slash < 0 ? folder.top : await folder.top.at(path.slice(0, slash));

@@ -17,6 +17,7 @@ const PRE_RELEASE_WORDS = [
 /** Splits `5.2-rc1` into `5.2`, `-`, `rc` and `1`. It does not match a hash, as in `5.2-a1f3`. */
 const RELEASE_AND_WORD = /^([a-z]*\d+(?:\.\d+)*)([._+-]?)([a-z]+)(\d*)(?![a-z\d])/;
 
+/** Matches the end of `1.2-old` or `1.2debug`, but not of `1.2-gold` or `latest`. */
 const DEBUG_SUFFIX = /(?<![a-z])(?:debug|bak|old|orig|test)$/i;
 
 /**
@@ -30,6 +31,7 @@ const MAX_DIGITS = 24;
 
 /** Splits `text` into words and numbers. Numbers are zero-padded, so they compare as strings. */
 function tokenize(text: string): VersionPart[] {
+  // Digits sort before letters, so `word < "a"` is true of a number.
   return (text.match(/\d+|[a-z]+/g) ?? [])
     .map((word) => word < "a" ? [2, word.padStart(MAX_DIGITS, "0")] : [1, word]);
 }
@@ -101,6 +103,7 @@ export function lettersOf(name: string): string | undefined {
   return /^[a-z]+(?=\d)/i.exec(name)?.[0];
 }
 
+/** Orders names as {@link bestFirst} says. `R2023b` and `R2024a` are one series, highest first. */
 function comparePreference(a: string, b: string): number {
   const seriesOf = (name: string): string => isNumbered(name) ? "" : lettersOf(name) ?? name;
   return compare(isNumbered(b), isNumbered(a)) || compare(isLastResort(a), isLastResort(b)) ||

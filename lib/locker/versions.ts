@@ -28,7 +28,10 @@ export function mayBeVersion(name: string): boolean {
   return !isReserved(name) && !isOldPlatform(name) && !whyInvalid(name);
 }
 
-/** Whether a subdirectory that holds `names` is a version by its layout alone. */
+/**
+ * Whether a subdirectory that holds `names` is a version by its layout alone. `"inner"` selects the
+ * looser test for a prefix below the root, where `bin` may be next to another platform's `sun4bin`.
+ */
 export function hasVersionLayout(platform: Platform, names: string[]): boolean {
   return names.includes("arch") || isPrefix(platform, names, "inner");
 }
@@ -38,11 +41,12 @@ export function hasVersionLayout(platform: Platform, names: string[]): boolean {
  * its error is reported when the version is added.
  */
 async function hasNeeds(tree: Tree): Promise<boolean> {
-  const lines = await settle(tree.linesOf(LOCKER_CONF));
-  if (!(lines instanceof LockerError)) {
-    return lines?.some((line) => /^\s*needs\s/i.test(line)) ?? false;
+  const result = await settle(tree.linesOf(LOCKER_CONF));
+  if (!(result instanceof LockerError)) {
+    return result?.some((line) => /^\s*needs\s/i.test(line)) ?? false;
   }
-  if (lines instanceof SystemFailure || lines.code !== ExitCode.failure) throw lines;
+  // An I/O error or a timeout does not show that the file is bad, so it is passed on.
+  if (result instanceof SystemFailure || result.code !== ExitCode.failure) throw result;
   return false;
 }
 
@@ -86,7 +90,10 @@ export class Folder {
     return rest.length ? child?.at(rest.join("/")) : child;
   }
 
-  /** Returns the names of the subdirectories that match the query and could be versions. */
+  /**
+   * Returns the names of the subdirectories that match the query and could be versions. A `default`
+   * symlink is left out, because it only points to a version.
+   */
   #candidates({ test = () => true, withHidden }: VersionQuery): string[] {
     return this.tree.directories.filter((name) =>
       (withHidden || name[0] !== ".") && test(name) && mayBeVersion(name) &&
@@ -104,23 +111,25 @@ export class Folder {
   }
 
   /**
-   * Whether this folder is a version. It is if it has a version's layout, or if it is numbered, has
-   * no builds inside, and the locker's root has a locker.conf.
+   * Whether this folder is a version. It is if it has a version's layout. If the locker's root has
+   * a locker.conf, any numbered folder is a version too, unless it holds builds, or is empty while
+   * a sibling has software.
    */
   async isVersion(): Promise<boolean> {
     const { name, top, platform } = this;
-    // Deeper down, a reserved name is allowed, because it is reached only by an explicit path.
+    // Directly below the root, `lib` is the locker's own. Deeper down, listings skip such a name,
+    // so it gets here only if a user or a symlink spells it out, as in `add apps/tools/lib`.
     if (this.#depth <= 1 && !mayBeVersion(name)) return false;
     if (hasVersionLayout(platform, await layoutNames(this.tree))) return true;
     if (!isNumbered(name) || !top.tree.mayHold(LOCKER_CONF) || await this.#holdsBuilds()) {
       return false;
     }
-    // An empty directory next to real software is a removed or unfinished version, so it is
-    // skipped.
+    // An empty directory is a version if no sibling has software, as when a `prefix` line puts all
+    // the software elsewhere. Otherwise it is taken to be a removed or unfinished version.
     return this.tree.names?.length !== 0 || !await this.parent?.hasSoftwareBelow();
   }
 
-  /** Whether a subdirectory has programs or libraries, or has a `default` symlink to a build. */
+  /** Whether a subdirectory has programs or libraries, or has a `default` symlink. */
   hasSoftwareBelow(): Promise<boolean> {
     const scan = async (): Promise<boolean> => {
       for (
@@ -136,19 +145,24 @@ export class Folder {
     return this.#hasSoftwareBelow;
   }
 
-  /** Whether this folder is a group: a directory of versions, with its own default. */
+  /**
+   * Whether this folder is a group. With a `default` symlink, it is one unless it is a prefix.
+   * Without, it must hold a version or a group, and not be a version itself.
+   */
   async isGroup(): Promise<boolean> {
     if (this.tree.symlinkAt(DEFAULT) !== undefined) {
       return !isPrefix(this.platform, await layoutNames(this.tree), "inner");
     }
     if (await this.isVersion()) return false;
     const isOwnNumbered = isNumbered(this.name);
+    // One of the two names must look like a version: `R/4` and `1.14/mpich` pass, `src/tool` fails.
     const test = (name: string): boolean => looksLikeVersion(this.name) || looksLikeVersion(name);
     for (const name of this.#candidates({ test })) {
       const child = await this.child(name);
       if (!child) continue;
       if (await child.isVersion()) return true;
-      // Names and numbers alternate in a software tree. Numbers under numbers are probably dates.
+      // A group counts only if exactly one of the two names is numbered, as `hdf5` and `1.14` in
+      // hdf5/1.14/mpich. Numbers under numbers, as in 2024/05/17, are probably dates.
       if (isNumbered(child.name) !== isOwnNumbered && await child.isGroup()) return true;
     }
     return false;
