@@ -35,7 +35,7 @@ export interface AddOptions {
   restore?: string | undefined;
   /** `--refresh`: first reread the added lockers, and restore what the variables have lost. */
   refresh?: boolean | undefined;
-  /** `module load`: only refresh a locker that is already added in the chosen version. */
+  /** For `module load`: if the chosen version is already added, refresh it and do not move it. */
   staysInPlace?: boolean | undefined;
   /** `--show`: attach nothing. */
   dryRun?: boolean | undefined;
@@ -51,6 +51,7 @@ export interface AddResult extends Changes {
   found: Found[];
   /** The result for each need, keyed by the need's label. */
   needed: Map<string, Found>;
+  /** The attached filesystems whose Zephyr notices should be subscribed to. */
   attached: Filesystem[];
 }
 
@@ -65,6 +66,7 @@ async function pathnameStep(
 ): Promise<AddStep> {
   if (remove) return { kind: "pathname", edit: { remove: (element) => element === name } };
   checkFitsPath(name);
+  // A relative path has no base directory if the working directory was deleted.
   if (
     !hasBaseDirectory(system.env, name) ||
     !await isDirectory(system, absolutePath(system.env, name))
@@ -94,7 +96,7 @@ function mergeAdjacentNames(parts: CommandPart[]): CommandPart[] {
   return merged;
 }
 
-/** Returns the locker that the solver chose for each of `results`. */
+/** Returns the locker that the solver chose for each of `results`, or else its default or error. */
 function chosenLockers(results: FindResult[], assignments: Assignment[]): Found[] {
   const topLevel = assignments.filter(({ goal }) => !goal.parent);
   const chosen = new Map(topLevel.map(({ goal, locker }) => [goal.requirement.candidates, locker]));
@@ -127,8 +129,10 @@ export async function addWith(
 ): Promise<AddResult> {
   const { site, platform } = finder;
   const before = readAdditions(read);
+  // `--refresh` treats the added lockers as a saved file. Without either option, `saved` is empty.
   const saved = refresh ? before : parseSaved(restore, restore && homeOf(site.env));
   const items = requests.map((one) => typeof one === "string" ? { request: { name: one } } : one);
+  // A saved `MUL` is not looked up, because its members were saved too.
   const savedItems = new Map(
     saved.lockers.filter((locker) => !isMul(locker)).map((record) => [record, requestFor(record)]),
   );
@@ -141,6 +145,7 @@ export async function addWith(
     toFind.map((item, index) => [item, results[index]]),
   );
 
+  // Only names to add have a result. Any other item is a directory or a removal.
   const partOf = async (item: AddRequest): Promise<CommandPart> => {
     const result = resultFor.get(item);
     if (result) {
@@ -159,6 +164,7 @@ export async function addWith(
     staysInPlace: refresh,
   }));
   const restoring: CommandPart[] = [{ kind: "names", requirements: restored }];
+  // The `order` step puts the restored lockers' edits back in the order that was saved.
   if (!refresh) restoring.push({ kind: "order", edits: saved.edits });
   const parts = [
     ...await Promise.all(purge ? before.lockers.map(purgeRequest).map(partOf) : []),

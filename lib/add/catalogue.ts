@@ -65,6 +65,8 @@ async function lookUpOffline(site: Site, { name }: AttachRequest): Promise<Resol
   // A listing changes nothing, so the attachtab is read once and not for each name.
   const attached = site.once("attached names", () => attachedNames(site));
   const defined = !attached.has(name) && await resolveLocally(site, name);
+  // The callback replaces the Hesiod lookup. With `isAttached`, an old entry was to be renewed, and
+  // `unreachable` makes the caller use that entry as it is.
   return defined || await resolveWithAttachtab(site, name, ({ isAttached }) => {
     const what = isAttached ? "Hesiod is not asked" : "it was attached, but has gone";
     return Promise.reject(
@@ -114,16 +116,17 @@ async function describe(
     return { support: "unknown", mountpoints: byDefault.error.mountpoints };
   }
   const summary = summaryOf(byDefault, name);
+  // There is no reader if the name could not be resolved to a directory.
   if (!reader) return { ...summary, mountpoints: realPathsOf(site, `/mit/${name}`) };
 
   const { root, location: { mountpoints, isAccepted, needsTokens } } = reader;
-  // The locker may become readable once the user has tokens.
+  // `root.names` is unset if the root cannot be listed, which may change once the user has tokens.
   if (summary.support === "none" && needsTokens && !root.names) {
     return { support: "unknown", mountpoints };
   }
   // If the root is usable by itself, or is not accepted, list only numbered subdirectories.
-  const isComplete = !("error" in byDefault) && byDefault.support !== "none" && !byDefault.version;
-  const test = (name: string): boolean => isNumbered(name) || isAccepted && !isComplete;
+  const usesRoot = !("error" in byDefault) && byDefault.support !== "none" && !byDefault.version;
+  const test = (name: string): boolean => isNumbered(name) || isAccepted && !usesRoot;
   const versions = await reader.versions({ ...query, test });
   return { ...summary, mountpoints, ...versions.length > 0 && { versions } };
 }
@@ -169,9 +172,10 @@ export async function catalogue(
   let done = 0;
   const work = async (): Promise<void> => {
     for (const name of pending) {
+      // Blocking I/O has no time limit, but is several times faster.
       const item = await catalogueItem(site, platform, name, { mayBlock: true });
-      // Match versions only if the word has a slash, or "12" would find every locker with a version
-      // 12.
+      // A word with a slash is matched against whole labels. Any other is matched only against
+      // their names, such as apps/R, so that "12" does not find every locker with a version 12.
       const labels = (item.versions ?? []).map((version) =>
         word.includes("/") ? `${name}/${version}` : labelOf(name, version).name
       );

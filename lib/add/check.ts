@@ -24,7 +24,8 @@ export type CheckResult =
   );
 
 /**
- * Returns the directories that `locker` puts on `PATH` if none of them exists, and otherwise [].
+ * Returns the directories that `locker` puts on `PATH`, but only if all of them are missing. Those
+ * that are relative, or depend on the user's home directory, are left out.
  */
 async function missingPathDirectories(
   site: Site,
@@ -45,6 +46,7 @@ async function checkByAdding(finder: Finder, label: string): Promise<CheckResult
   const { error } = reports.find(({ error }) => error) ?? {};
   if (error instanceof ForOtherPlatforms) return { label, kind: "for other platforms" };
   if (error) {
+    // The error of a need is wrapped, and is the `cause`. A folder with a parent is a group.
     const cause = error.cause ?? error;
     const isHarmless = cause instanceof NoDefault && cause.folder.parent !== undefined;
     return { label, kind: "fails", why: error.message, isHarmless };
@@ -68,7 +70,8 @@ async function checkByAdding(finder: Finder, label: string): Promise<CheckResult
 }
 
 /**
- * Checks each version of `name`. Then checks the bare name, and yields that result only on failure.
+ * Yields a result for each version of `name`, or for `name` itself if it has none. After the
+ * versions, it tries their names without a version, and yields only the failures.
  */
 export async function* checkEachVersion(
   site: Site,
@@ -83,9 +86,10 @@ export async function* checkEachVersion(
     .filter((label) => formatLabel(label).startsWith(`${name}/`));
   if (!labels.length) return yield await checkByAdding(finder, name);
   for (const label of labels) yield await checkByAdding(finder, formatLabel(label));
-  // A leading group is part of the name, so apps/R must have a default version, but apps need not.
-  for (const shorter of new Set(labels.map((label) => label.name))) {
-    const result = await checkByAdding(finder, shorter.length > name.length ? shorter : name);
+  // The name of apps/R/4 is apps/R, so apps/R must have a default version, but apps need not.
+  // If the user gave something longer, such as hdf5/1.14, that is tried instead.
+  for (const bareName of new Set(labels.map((label) => label.name))) {
+    const result = await checkByAdding(finder, bareName.length > name.length ? bareName : name);
     if (result.kind === "fails") yield result;
   }
 }

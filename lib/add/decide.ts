@@ -42,9 +42,11 @@ async function decideWithout(
       continue;
     }
     const { requirements } = part;
+    // The solver must see the lockers as the earlier parts of the command leave them.
     const added = steps.length ? byName(apply(steps).record.lockers) : before;
     const saved = requirements.filter((one) => one.kind === "saved");
     const unsaved = requirements.filter(({ kind }) => kind !== "saved");
+    // A saved locker's needs are met only by other saved lockers, so they need no lookup.
     await repository.prefetch(unsaved.map(({ candidates }) => candidates.byDefault), added);
     const problem = { requirements, saved, added, repository, tooLarge };
     const decision = await solve(problem);
@@ -56,6 +58,7 @@ async function decideWithout(
   const newcomers = steps.flatMap((step) =>
     step.kind === "add" && !step.isRefresh ? step.locker : []
   );
+  // A new compiler or MPI may move other added lockers to their builds for it.
   const moves = await followSteps({ added, newcomers, repository, tooLarge });
   return { changes: moves.length ? apply([...steps, ...moves]) : changes, assignments };
 }

@@ -56,6 +56,7 @@ function failed(failure: Failure): FindResult {
   return { label: { name: failure.name }, byDefault: failure };
 }
 
+/** Reads the version that was asked for, or the default. The others are read only on demand. */
 async function readWanted(reader: Reader): Promise<FindResult> {
   const { location: { request: { name } }, options: { wanted: version } } = reader;
   const byDefault = await reader.read(version);
@@ -93,7 +94,7 @@ export class Finder {
     return new Reader({ site, platform, open: (path) => this.#open(path) }, location, root, task);
   }
 
-  /** Reads `part` in place. Returns `undefined` if it has to be attached instead. */
+  /** Reads a name or `MUL` member without attaching it. Returns `undefined` if that will not do. */
   async #readInPlace(part: Expansion, task: FindTask): Promise<FindResult | undefined> {
     const location = await locationInPlace(this.site, part);
     if (!location || !task.summaryOnly && await linksEvenIfUnneeded(this.site, part)) {
@@ -133,12 +134,14 @@ export class Finder {
     }
   }
 
+  /** Reads the locker that `task` has attached, or each member if the name is a `MUL`. */
   async #readAll(result: AttachResult, task: FindTask): Promise<FindResult> {
     const { outcomes, attempts } = result;
     const { name } = task.request;
     if (task.zephyr !== false) {
       this.attached.push(...outcomes.flatMap(({ filesystem }) => filesystem ?? []));
     }
+    // `names` is set only for a `MUL`. Any other name has one outcome, which becomes `members[0]`.
     const [names] = attempts
       .flatMap(({ expanded, error }) => "names" in expanded && !error ? [expanded.names] : []);
     if (names && task.wanted !== undefined) {
@@ -168,6 +171,7 @@ export class Finder {
         inPlace: new Map(),
       };
     });
+    // This generator yields one result for each task, in order.
     const results = this.mode.attach(this.site, () => tasks.map((task) => this.#expand(task)));
     const found: Promise<FindResult>[] = [];
     for (const task of tasks) {

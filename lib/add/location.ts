@@ -43,6 +43,7 @@ export interface Location {
   isAccepted: boolean;
   /** The locker was found in the search path. */
   isSearched: boolean;
+  /** Attaching the locker involves authentication, such as `aklog` for AFS. */
   needsTokens: boolean;
   /** The warnings from attaching the locker. */
   warnings: string[];
@@ -71,16 +72,22 @@ export async function locationInPlace(
   if (!isSearched && request.foundAt === undefined) return undefined;
   const context = await applyAllowRules(site, request, first.filesystem.type);
   applyMountpointRules(site, context, first.filesystem.mountpoint);
+  // `master` is `-M`, which ignores a local copy of the locker.
   const copy = request.master ? undefined : localCopyOf(site, request.name);
   const source = copy ?? first.filesystem.source;
+  // The first real path is the one under the caller's root.
   const mountpoints = realPathsOf(site, first.filesystem.mountpoint).slice(0, 1);
   const place = { files: source, link: source, source, mountpoints };
   return { request, ...place, isAccepted: true, isSearched, needsTokens: false, warnings: [] };
 }
 
 /**
- * Whether `add` attaches a search path locker even though it could be used in place. It does if the
- * caller has no personal root or can write to `/mit`, or if the request asks for a lock.
+ * Whether `add` attaches a locker even though it could be used in place. The first match decides:
+ *
+ * - No, if an earlier `add` recorded its directory (`foundAt`).
+ * - Yes, if the caller has no personal root, or gave `-L`.
+ * - No, if autofs manages `/mit`, or if there is a helper and the caller did not define the name.
+ * - Otherwise, only if the caller can write to `/mit`.
  */
 export async function linksEvenIfUnneeded(
   site: Site,
@@ -100,6 +107,7 @@ function attachedLocation(
 ): Omit<Location, "warnings"> {
   const { request, filesystem, recorded, attached, credential } = plan;
   const { source, mountpoint } = filesystem;
+  // `recorded` is the filesystem as its record defines it, before any option or local copy.
   const isLoc = recorded.type === "LOC";
   const mayBeUserSymlink = !typeOf(filesystem).mounts && (!attached || isUserChosen(attached));
   // A symlink that another user can repoint never goes into a path variable.
@@ -130,7 +138,9 @@ function beforeAttaching(location: Location, filesystem: Filesystem): Location {
  * symlink could not be made, and either:
  *
  * - the user's own attachtab cannot be written, which must not fail a login; or
- * - it is a `LOC` locker, whose prefix or versions need no symlink.
+ * - it is a `LOC` locker, whose prefix or versions need no symlink, and `-m` was not given.
+ *
+ * @param error The combined error of all the name's records. `attempt.error` is that of this one.
  */
 function withoutLink(
   site: Site,
@@ -156,11 +166,13 @@ export function locationAfter(
   // first (which was preferred).
   const ready = attempts.filter((attempt) => attempt.name === name && attempt.isReady);
   const attempt = error ? ready[0] : ready.at(-1);
+  // If no record passed its checks, there is no source to fall back to.
   if (!attempt?.plan) throw error;
   // The helper may have attached a different filesystem from the one in the user's own plan.
   const plan = { ...attempt.plan, ...filesystem && { filesystem } };
   const location = { ...attachedLocation(site, attempt, plan), warnings };
   if (error) return withoutLink(site, location, { plan, error: attempt.error }, error);
+  // A change with steps means that the symlink or mount does not exist yet.
   return isDryRun && attempt.change?.steps.length
     ? beforeAttaching(location, plan.filesystem)
     : location;

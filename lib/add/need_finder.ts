@@ -30,6 +30,7 @@ export class NeedFinder implements Repository {
     const { request: { authenticate, reauthenticate } = {}, zephyr } = this.first ?? {};
     const batch: AddRequest[] = [];
     const { promise: found, resolve } = Promise.withResolvers<Candidates[]>();
+    // Each callback joins `batch` before its `await`, so the batch is complete when it is sent.
     const results = wanted.map(requestFor).map((item) =>
       getOrCreate(this.#results, JSON.stringify(item), async () => {
         const index = batch.length;
@@ -56,6 +57,7 @@ export class NeedFinder implements Repository {
       const needs = lockersIn(level).flatMap(({ needs }) => needs);
       const byText = new Map(needs.map((need) => [formatLabel(need), need]));
       const fresh = [...byText].filter(([text]) => !this.needed.has(text));
+      // If an added locker meets a need, that locker is read again with its recorded options.
       const results = await this.#findAll(
         fresh.map(([, need]) => findProvider(added, need) ?? need),
       );

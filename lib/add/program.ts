@@ -41,6 +41,7 @@ export async function programAmong(
   program: string,
 ): Promise<string> {
   const lockers = lockersIn(found);
+  // The needs are not in `found`, but their reports have their edits.
   const directories = new Set(
     [...lockers, ...reports].flatMap(({ edits = [] }) => directoriesOf(edits)),
   );

@@ -45,6 +45,8 @@ function warningAbout(
   const { root, layout, platform, isAccepted } = choice;
   if (options.warn && support === "compatible") return `using compatibility for ${top}`;
   if (edits.some(({ variable }) => variable === "PATH")) return undefined;
+  // An empty result is unexpected if the locker is accepted, a version was named, or the root
+  // cannot be listed. Any other locker may hold only data.
   const isSurprise = support === "none" &&
     (isAccepted || options.wanted !== undefined || !root.names);
   if (isSurprise || addsNoneOfItsVersions(choice, locker)) {
@@ -65,6 +67,7 @@ function attachOptionsToKeep(
 /** Returns the group's folder if `found` failed because a group of builds has no default. */
 export function groupWithoutDefault(found: Found): Folder | undefined {
   const folder = "error" in found && found.error instanceof NoDefault && found.error.folder;
+  // A folder without a parent is the locker's root, which is not a group.
   return folder && folder.parent ? folder : undefined;
 }
 
@@ -76,7 +79,7 @@ export interface ReaderContext {
   open(path: string): Promise<Tree | undefined>;
 }
 
-/** Reads one locker. A locker in the search path also gets the versions in later directories. */
+/** Reads one locker. In the search path, later directories of the same name add their versions. */
 export class Reader {
   readonly #choices = new Map<string | undefined, Promise<Choice>>();
   readonly #lockers = new Map<string | undefined, Promise<Found>>();
@@ -89,6 +92,7 @@ export class Reader {
     readonly options: ReaderOptions,
   ) {}
 
+  /** The directories of this name in the search path, except the first, which is `root`. */
   async #laterRoots(): Promise<Tree[]> {
     const { context: { site, open }, location: { request, isSearched } } = this;
     if (!isSearched || request.foundAt !== undefined) return [];
@@ -134,14 +138,16 @@ export class Reader {
     if (linkError && !isInPlace) throw linkError;
     const { name } = request;
     const contents = await readLocker(choice, { ...options, name, mountpoint, source, isSearched });
+    // Only a `LOC` locker has a `source`. Unless it is explicit, it is accepted without any rule.
     const isAcceptedLoc = isAccepted && !request.explicit && source !== undefined;
     return {
       ...contents,
       warnings: [...this.location.warnings, ...contents.warnings],
       front: options.front,
       libraries: options.libraries,
-      // Record --env, because a later reader may lack the attach.conf line that accepts the locker.
+      // If a rule accepted the locker, record --env, because a later command may lack that rule.
       accept: options.accept || isAccepted && !isAcceptedLoc,
+      // A later command reads this directory again, even if the name's definition has changed.
       foundAt: isAcceptedLoc && (isSearched || isInPlace) ? source : undefined,
       ...attachOptionsToKeep(request),
       needsTokens,

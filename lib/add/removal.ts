@@ -16,8 +16,8 @@ import { trimSlashes } from "../os/files.ts";
 import type { Site } from "../site.ts";
 import { parseLabel } from "./request.ts";
 
-// Builds the step for `add -r`. If the record does not give the locker's directories, this file
-// works out where the locker may be attached, so that its directories can be removed by path.
+// Builds the step for `add -r`. If the list of added lockers lacks the locker's directories, this
+// file works out where it may be attached, so that its directories can be removed by path.
 
 /** Whether a path variable contains a directory of a locker on one of `mountpoints`. */
 export type IsOnPath = (mountpoints: string[]) => boolean;
@@ -28,6 +28,7 @@ export function createPathTest(platform: Platform, read: ReadVariable): IsOnPath
     PATH_VARIABLES.some((variable) => {
       try {
         const value = read(variable) ?? "";
+        // The substring test only saves time. `belongsTo` decides.
         return mountpoints.some((top) => value.includes(top)) &&
           value.split(":").some(belongsTo(platform, { tops: mountpoints, packages: [] }, variable));
       } catch {
@@ -68,6 +69,7 @@ async function possiblePlaces(
   if (mountpoint !== undefined) return [{ mountpoint }];
 
   const found: Place[] = explicit ? [] : [{ mountpoint: `/mit/${name}` }];
+  // The name is looked up only if neither a path variable nor an attachtab shows where it is.
   let isKnown = !explicit && isOnPath(realPathsOf(site, `/mit/${name}`));
   for (const table of [site.table, site.machineTable]) {
     for (const entry of table ? await findEntries(site, table, name, explicit) : []) {
@@ -84,15 +86,14 @@ async function possiblePlaces(
   return found;
 }
 
-/**
- * Returns the step for `add -r`. The name is looked up only if the record lacks its directories.
- */
+/** Returns the step for `add -r`. The name is looked up only if `added` lacks its directories. */
 export async function removalOf(
   site: Site,
   request: AttachRequest,
   added: readonly Added[],
   isOnPath: IsOnPath,
 ): Promise<Removal> {
+  // If a locker without a version was added under exactly this name, a slash in it is not split.
   const isWholeName = added.some(({ name, version }) =>
     name === request.name && version === undefined
   );
@@ -100,6 +101,7 @@ export async function removalOf(
   const lockers = added.filter((locker) => isVersionOf(locker, label));
   const isRecorded = lockers.length > 0 &&
     lockers.every((locker) => locker.tops.length || isMul(locker));
+  // A locker that is added can still be removed if the lookup fails.
   const places = isRecorded
     ? []
     : await possiblePlaces(site, { ...request, name: label.name }, isOnPath)

@@ -11,11 +11,9 @@ export interface AddRequest extends AddFlags {
   request: AttachRequest;
   /** `-r` */
   remove?: boolean | undefined;
-  /** `-w` */
+  /** `-w`: warn if the locker has no programs, or only those of a compatible platform. */
   warn?: boolean | undefined;
-  /**
-   * False for `-h`, which leaves the locker out of the result's `attached`, so it gets no notices.
-   */
+  /** False for `-h`: do not subscribe to the locker's notices in Zephyr, Athena's messaging. */
   zephyr?: boolean | undefined;
 }
 

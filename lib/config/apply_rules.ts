@@ -4,7 +4,8 @@ import type { Config } from "./config.ts";
 import { matches, type Rule, type Subject } from "./rule.ts";
 
 // Applies attach.conf's rules and the limits on untrusted users to one request. Mount options are
-// handled in mount_options.ts.
+// handled in mount_options.ts. `request.override` is `-O`, with which a trusted user ignores a
+// rule's refusal.
 
 /** The facts about one request that the rules are applied to. */
 export interface RuleContext {
@@ -38,7 +39,10 @@ export function requireTrust(trusted: boolean, options: Record<string, unknown>)
   }
 }
 
-/** Returns what rules are matched against: the name without any `@DOMAIN`, and the type. */
+/**
+ * Returns what rules are matched against: the type, and the name without any `@DOMAIN`. An `@` is
+ * kept in a source given with `-e`, and in a search path name such as `python@3.12`.
+ */
 export function subjectOf({ request, type }: Pick<RuleContext, "request" | "type">): Subject {
   const { name, explicit, isPlainName } = request;
   const text = explicit || isPlainName ? name : splitDomain(name).base;
@@ -104,6 +108,7 @@ export function isNosuid(config: Config, context: RuleContext): boolean {
  * domain can serve `tools@their.domain`, so a rule that trusts `tools` must not cover that name.
  */
 function isFromOtherDomain(request: AttachRequest, { pattern }: Rule<boolean>): boolean {
+  // `request.explicit` is `-e` alone, while `isExplicit` also covers `NAME@DOMAIN`.
   return !request.explicit && isExplicit(request) && !pattern.explicit;
 }
 

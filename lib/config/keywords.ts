@@ -46,6 +46,7 @@ const text = (key: KeysOf<string>): ConfigKeyword => (config, line) => {
   config[key] = value;
 };
 
+/** Returns `path` without trailing slashes, though `/` stays. Throws if it is relative. */
 function absoluteArgument({ keyword }: ConfigLine, path: string): string {
   if (!path.startsWith("/")) fail(`${keyword} must be an absolute path, not "${path}"`);
   return path.replace(/(?<=[^/])\/+$/, "");
@@ -91,9 +92,11 @@ const options = (key: KeysOf<Rule<string[]>[]>): ConfigKeyword => (config, line)
 
 const filesystem: ConfigKeyword = ({ filesystems }, line) => {
   const [name, ...rest] = requireArguments(line, "a name and a record");
+  // The word `filsys`, which is Hesiod's name for these records, may come before the record.
   const record = rest[0]?.toLowerCase() === "filsys" ? rest.slice(1) : rest;
   if (!record.length) fail(`filesystem ${name} needs a record, such as LOC /dir w /mit/${name}`);
   // The text of an `ERR` record comes from the raw line, because a `#` in it is not a comment.
+  // The regex strips `filesystem NAME` and any `filsys`.
   const errorRecord = record[0]?.toUpperCase() === "ERR" &&
     line.text.replace(/^\S+\s+\S+\s+(?:filsys\s+)?/i, "");
   getOrCreate(filesystems, name, () => []).push({
@@ -123,6 +126,7 @@ const KEYWORDS = new Map<string, ConfigKeyword>(Object.entries({
   "use-krb4": onOff("useKrb4"),
   "explicit": onOff("explicit"),
   "explicit-mntpt": onOff("explicitMountpoint"),
+  // Athena's files use this keyword, so it is allowed, but it has no effect.
   "ownerlist": () => {},
   "nfs-mount-dir": directory("nfsMountDir"),
   "afs-mount-dir": directory("afsMountDir"),
@@ -151,7 +155,10 @@ const KEYWORDS = new Map<string, ConfigKeyword>(Object.entries({
 
 const PERSONAL_KEYWORDS = ["filesystem", "environment", "locker-path"];
 
-/** Changes `config` as one line of attach.conf says. */
+/**
+ * Changes `config` as one line of attach.conf says. A `#` at the start of a word begins a comment.
+ * @param personal The file is a user's own, in which fewer keywords are allowed.
+ */
 export function applyLine(config: Config, line: string, where: string, personal: boolean): void {
   const [first, ...words] = wordsOf(line.replace(/(?:^|\s)#.*/s, ""));
   if (first === undefined) return;

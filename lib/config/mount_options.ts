@@ -7,8 +7,8 @@ import { matches, type Rule } from "./rule.ts";
 
 // Combines the mount options from attach.conf, the record's mode and the user's `-o`.
 
-// Maps an option to another that controls the same setting. Pairs such as `x` and `nox` are
-// implied.
+// Maps an option to another that controls the same setting. Pairs such as `suid` and `nosuid` are
+// not listed, because `mergeOptions` strips the `no`.
 const SAME_SETTING = new Map(Object.entries({
   ro: "rw",
   soft: "hard",
@@ -18,7 +18,7 @@ const SAME_SETTING = new Map(Object.entries({
   nfsvers: "vers",
 }));
 
-/** Splits and validates a comma-separated list. Quotes are refused, as they could hide a comma. */
+/** Splits and validates a list such as `ro,vers=4.1`. Quotes could hide a comma, so are refused. */
 export function splitOptions(list: string): string[] {
   const options = splitNonEmpty(list, ",");
   const invalid = options.find((option) => !/^\w[\w.-]*(?:=[\w.:/@%+=[\]-]*)?$/.test(option));
@@ -52,7 +52,10 @@ function matchingRules(rules: Rule<string[]>[], context: RuleContext): Rule<stri
   return found;
 }
 
-/** Returns the `-o` options that the caller may use, and adds a warning if any are dropped. */
+/**
+ * Returns the `-o` options that `allowoptions` lines permit, and adds a warning if any are dropped.
+ * `-O` (`override`) permits all. If no line matches, only a trusted user may give any.
+ */
 function userOptions(config: Config, context: RuleContext, warnings: string[]): string[] {
   const { request, trusted } = context;
   const wanted = splitOptions(request.mountOptions ?? "");

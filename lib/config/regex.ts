@@ -4,8 +4,7 @@ import { type Instruction, parseRegex } from "./regex_parser.ts";
 // Matches attach.conf's POSIX basic regular expressions, which regex_parser.ts compiles.
 // JavaScript's own engine backtracks, so a user could choose a name that takes it exponential time.
 
-// Back-references need backtracking, so its steps are limited. At the limit, the request is
-// refused.
+// A pattern with back-references needs backtracking. After this many steps, the match throws.
 const MAX_STEPS_WITH_CAPTURES = 20_000;
 
 /**
@@ -13,6 +12,8 @@ const MAX_STEPS_WITH_CAPTURES = 20_000;
  * NFA simulation: each character visits each instruction at most once.
  */
 function simulateNfa(program: Instruction[], text: string[]): boolean {
+  // A step is an index into `program`, and the index past its end means a match. `visitedAt` has
+  // the last position at which each step ran, and `steps` those still to run at this position.
   const visitedAt = new Int32Array(program.length + 1).fill(-1);
   let steps: number[] = [];
   for (let position = 0; position <= text.length; position++) {
@@ -29,6 +30,7 @@ function simulateNfa(program: Instruction[], text: string[]): boolean {
           if (instruction.accepts(character)) next.push(step + 1);
           break;
         }
+        // A jump subtracts 1 to make up for the loop's `step++`.
         if (op === "fork") steps.push(step + instruction.offset);
         else if (op === "jump") step += instruction.offset - 1;
         else if (op === "boundary" && !instruction.holds(text[position - 1] ?? "", character)) {
@@ -45,6 +47,7 @@ function simulateNfa(program: Instruction[], text: string[]): boolean {
 interface Thread {
   step: number;
   position: number;
+  /** The positions that `save` has stored, by slot. Slots 0 and 1 are unused. */
   captures: number[];
 }
 
@@ -55,6 +58,7 @@ class Backtracker {
   #stepsTaken = 0;
 
   constructor(readonly program: Instruction[], readonly text: string[]) {
+    // A thread starts at every position, including the end. The leftmost is on top of the stack.
     this.#threads = [...text, ""].map((_, position) => ({ step: 0, position, captures: [0] }))
       .reverse();
   }
@@ -131,11 +135,16 @@ function compile(source: string, ignoreCase: boolean): (characters: string[]) =>
     hasReferences ? new Backtracker(program, text).matches() : simulateNfa(program, text);
 }
 
-/** Compiles a POSIX basic regular expression to a function that tests for a match anywhere. */
+/**
+ * Compiles a POSIX basic regular expression to a function that tests for a match anywhere. That
+ * function throws if back-references take too many steps.
+ */
 export function compileRegex(source: string, ignoreCase = false): (text: string) => boolean {
   const fold = (text: string): string => ignoreCase ? text.toLowerCase() : text;
-  // A simple pattern cannot have a syntax error, so compiling it can wait until some text contains
-  // its literal prefix. That halves the time for an attach.conf with thousands of rules.
+  // A simple pattern is short, and has no backslash and only plain brackets such as `[^/]` or
+  // `[a-z]`. It cannot have a syntax error, so compiling it can wait until some text contains its
+  // literal prefix: `gnu` for `^gnu.*`, and `gn` for `gnu*`. That halves the time for an
+  // attach.conf with thousands of rules.
   const isSimple = source.length < 100 &&
     !/[\\[]/.test(source.replace(/\[\^?(?:a-z|A-Z|0-9|[\w/.])+\]/g, ""));
   const literalPrefix = isSimple ? fold(/^\^?([\w/-]*)(?!\*)/.exec(source)?.[1] ?? "") : "";

@@ -7,7 +7,8 @@ import { inputError } from "../os/error.ts";
 /**
  * One instruction of a compiled pattern. `fork` continues both at the next instruction and at
  * `offset`. Offsets are relative, so compiled pieces can be concatenated unchanged. `save` stores
- * the current position: slot 2N is the start of group N, and slot 2N + 1 is its end.
+ * the current position: slot 2N is the start of group N, and slot 2N + 1 is its end. `boundary`
+ * consumes nothing, and tests the characters on either side, which are "" at the ends of the text.
  */
 export type Instruction =
   | { op: "character"; accepts: (character: string) => boolean }
@@ -42,6 +43,7 @@ const CLASSES = new Map(Object.entries({
   xdigit: "0-9A-Fa-f",
 }));
 
+/** Returns a test for `members`, the inside of a JavaScript character class, such as `^0-9`. */
 function inSet(members: string, ignoreCase = false): (character: string) => boolean {
   let set: RegExp | undefined;
   return (character) => {
@@ -136,6 +138,7 @@ class Parser {
     if (this.#take(/^\\\+/)) return [1, Infinity];
     if (this.#take(/^\\\?/)) return [0, 1];
     if (!this.#take(/^\\\{/)) return undefined;
+    // This takes `2\}`, `2,\}`, `,5\}` or `2,5\}`. The lookahead refuses an empty count.
     const [, low, comma, high] = this.#take(/^(?=[\d,])(\d*)(,?)(\d*)\\\}/) ??
       fail("\\{ must be followed by N, N, or N,M and then \\}");
     const min = Number(low);
@@ -170,7 +173,7 @@ class Parser {
     const body = this.alternatives();
     if (!this.#take(/^\\\)/)) fail("\\( is never closed");
     this.#closedGroups.add(group);
-    // Only nine groups can be referred to.
+    // Positions are saved only for back-references, which can name only groups 1 to 9.
     if (!this.#hasReferences || group > 9) return body;
     return [{ op: "save", slot: 2 * group }, ...body, { op: "save", slot: 2 * group + 1 }];
   }
@@ -180,6 +183,7 @@ class Parser {
     const negated = this.#take(/^\^/) !== null;
     const escapeCodePoint = (code: number): string => `\\u{${code.toString(16)}}`;
     let members = "";
+    // The closing `]` is looked for only after the first member, so `[]a]` has `]` as a member.
     do {
       const name = this.#take(/^\[:(.*?):\]/)?.[1];
       if (name !== undefined) {

@@ -11,6 +11,7 @@ export interface Subject {
   text: string;
   /** In upper case. */
   type: string;
+  /** The user gave the source, with `-e` or as `NAME@DOMAIN`. A `{+}` or `{-}` prefix tests it. */
   explicit: boolean;
 }
 
@@ -25,6 +26,7 @@ export interface Pattern {
   /** `^`: the pattern applies to every type except `types`. */
   negated: boolean;
   regex: string;
+  /** Whether `regex` matches. Throws only if back-references take too many steps on `text`. */
   test: (text: string) => boolean;
 }
 
@@ -60,7 +62,10 @@ export function prefixAdmits(pattern: Pattern, type: string, explicit: boolean):
     (pattern.types.length === 0 || pattern.types.includes(type) !== pattern.negated);
 }
 
-/** Whether `rule` applies to `subject`. */
+/**
+ * Whether `rule` applies to `subject`. If the pattern's back-references take too many steps, this
+ * throws with the rule's `FILE:LINE`, so that the request is refused.
+ */
 export function matches({ pattern, where }: Rule<unknown>, subject: Subject): boolean {
   try {
     return prefixAdmits(pattern, subject.type, subject.explicit) && pattern.test(subject.text);

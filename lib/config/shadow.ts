@@ -23,6 +23,7 @@ interface RequiredText {
  * pattern with alternatives gives the empty string.
  */
 function requiredTextOf({ regex }: Pattern): RequiredText {
+  // `plain` is a run of ordinary or escaped characters, none of which has a quantifier after it.
   const [whole = "", caret, plain = ""] = regex.includes("\\|")
     ? []
     : /^(\^?)((?:(?:[^\\.[*$]|\\[\\.[*$^])(?!\*|\\[{?+]))*)/u.exec(regex) ?? [];
@@ -34,6 +35,8 @@ function requiredTextOf({ regex }: Pattern): RequiredText {
 function alwaysMatches({ regex, test }: Pattern, { text, atStart, atEnd }: RequiredText): boolean {
   // Patterns such as `.*` and `^.` match everything, because no name or mountpoint is empty.
   if (/^\^?\.?(?:\.\*\$?)?$/.test(regex)) return true;
+  // An anchor or a word boundary depends on what surrounds the text. So a match on the text alone
+  // is proof only if the text is anchored on that side.
   const looksBack = /(?<!\[)\^|\\[<>bB`]/.test(regex);
   const looksAhead = /\$|\\[<>bB']/.test(regex);
   try {
@@ -44,9 +47,7 @@ function alwaysMatches({ regex, test }: Pattern, { text, atStart, atEnd }: Requi
   }
 }
 
-/**
- * Returns each substring of up to `KEY_LENGTH` characters: the keys of the rules that may match.
- */
+/** Returns each substring of up to `KEY_LENGTH` characters, to look up the rules that may match. */
 function indexKeysIn(text: string): Set<string> {
   const keys = new Set([""]);
   for (let start = 0; start < text.length; start++) {
@@ -65,12 +66,14 @@ export function shadowedRules<T>(rules: Rule<T>[], start = ""): [Rule<T>, Rule<T
   for (const rule of rules) {
     const required = requiredTextOf(rule.pattern);
     const requiredTexts = [required, { text: start, atStart: true, atEnd: false }];
+    // These earlier rules match every text that `rule` does, if their `{…}` prefixes are ignored.
     const covering = [...indexKeysIn(start + required.text.toLowerCase())]
       .flatMap((key) => earlier.get(key) ?? [])
       .filter(({ pattern }) =>
         pattern.regex === rule.pattern.regex ||
         requiredTexts.some((required) => alwaysMatches(pattern, required))
       );
+    // Each type that `rule` admits, explicit or not, must have a covering rule that admits it too.
     const winners = ENTRY_TYPES.flatMap((type) =>
       [true, false].filter((explicit) => prefixAdmits(rule.pattern, type, explicit))
         .map((explicit) => covering.find(({ pattern }) => prefixAdmits(pattern, type, explicit)))

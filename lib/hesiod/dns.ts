@@ -8,6 +8,7 @@ import type { ResolverSettings, Server } from "./settings.ts";
 // A DNS client that handles retries, several servers and CNAMEs. exchange.ts sends each query.
 
 const RCODES = ["NOERROR", "FORMERR", "SERVFAIL", "NXDOMAIN", "NOTIMP", "REFUSED"];
+// These two are bits in a reply's flags, whose lowest four bits are an index into `RCODES`.
 const AUTHORITATIVE = 0x0400;
 const RECURSION_AVAILABLE = 0x0080;
 const MAX_ALIASES = 8;
@@ -34,6 +35,7 @@ function whyUnusable(reply: Reply): string | undefined {
   const rcode = rcodeOf(reply);
   if (rcode === "NXDOMAIN") return undefined;
   if (rcode !== "NOERROR") return `answered ${rcode}`;
+  // An empty reply from a server that neither has the zone nor recurses says nothing of the name.
   const isReferral = !reply.answers.length &&
     !(reply.flags & (AUTHORITATIVE | RECURSION_AVAILABLE));
   return isReferral ? "does not serve that domain" : undefined;
@@ -110,6 +112,7 @@ export class DnsClient {
       const started = nextStart;
       const attempt = started.then(() => this.#askServer(server, pending, abort.signal));
       if (server !== servers.at(-1)) {
+        // If time is short, the head start shrinks so that every server is still asked.
         const share = (pending.deadline - performance.now()) / servers.length;
         const headStart = started.then(() => sleep(Math.min(HEAD_START_MS, share)));
         nextStart = Promise.race([headStart, whenRejected(attempt)]);
@@ -145,6 +148,7 @@ export class DnsClient {
     while (aliases <= MAX_ALIASES) {
       const question = { name, type: "TXT", class: dnsClass };
       const reply = await this.#limit(() => this.#askWithRetries(question, deadline));
+      // `dataOf` reads the current `name`, which the next loop moves along the reply's CNAMEs.
       const dataOf = (type: string): unknown[] => answerData(reply, type, { ...question, name });
       while (aliases <= MAX_ALIASES) {
         const [target] = dataOf("CNAME");
@@ -156,8 +160,8 @@ export class DnsClient {
       const texts = records.map((strings) =>
         decodeLeniently(Uint8Array.from(strings.flatMap((bytes) => [...bytes])))
       );
-      // If the reply ends at a CNAME whose target the server does not have, the target is asked
-      // for.
+      // The reply is final if it has records, has no CNAME, or says that the name does not exist.
+      // Otherwise the outer loop asks for the last CNAME's target.
       const isFinal = texts.length || name === question.name || rcodeOf(reply) === "NXDOMAIN";
       if (isFinal && aliases <= MAX_ALIASES) return texts;
     }

@@ -39,6 +39,7 @@ async function decodeReply(query: Packet, bytes: Uint8Array): Promise<Reply | un
   const message = Buffer.from(bytes);
   if (message.length < HEADER_BYTES) return undefined;
   // A truncated reply may stop in mid-record. Zeroing its record counts decodes only the question.
+  // In the header, the flags are at byte 2, and those counts start at byte 6.
   if (message.readUInt16BE(2) & TRUNCATED) message.fill(0, 6, HEADER_BYTES);
   let reply: Reply;
   try {
@@ -47,6 +48,7 @@ async function decodeReply(query: Packet, bytes: Uint8Array): Promise<Reply | un
     return undefined;
   }
   // The decoder accepts a string that was cut off, so check that it did not read past the end.
+  // `decode.bytes` is how much it has just read. Unlike `>`, this form also rejects NaN.
   if (!(codec.decode.bytes <= message.length)) return undefined;
   const [asked] = query.questions;
   const [echoed, secondQuestion] = reply.questions;
@@ -60,7 +62,7 @@ async function decodeReply(query: Packet, bytes: Uint8Array): Promise<Reply | un
   return matchesQuery ? reply : undefined;
 }
 
-/** Normalises an IPv6 address, which has many spellings, so that addresses can be compared. */
+/** Gives an IPv6 address one spelling, without a zone such as `%eth0`, so it can be compared. */
 function canonicalAddress(address: string): string {
   return address.includes(":") ? new URL(`http://[${address.replace(/%.*/, "")}]`).host : address;
 }
@@ -83,6 +85,7 @@ export function checkPermitted(server: Server): void {
   }
 }
 
+/** Asks over UDP, and ignores unrelated packets. `expired` rejects when it is time to give up. */
 async function overUdp(server: Server, query: Packet, expired: Promise<never>): Promise<Reply> {
   // Deno's own UDP needs an unstable flag. An import at the top would slow every command's start.
   const { createSocket } = await import("node:dgram");
@@ -116,6 +119,7 @@ async function transfer(connection: Deno.Conn, message: Uint8Array): Promise<Uin
   for (let sent = 0; sent < framed.length;) sent += await connection.write(framed.subarray(sent));
 
   const received = new Uint8Array(2 + MAX_MESSAGE_BYTES);
+  // The buffer starts as zeroes, so `end` is at least 2, and is right once the length has arrived.
   const end = (): number => 2 + new DataView(received.buffer).getUint16(0);
   for (let length = 0; length < end();) {
     const count = await connection.read(received.subarray(length));
@@ -142,7 +146,7 @@ const closedPorts = new Map<Server, Promise<boolean>>();
 
 /**
  * Whether the server's UDP port is closed. Only a connected UDP socket can detect that, and Deno
- * has none that does, so a bash script checks through /dev/udp.
+ * has none that does, so a bash script checks through /dev/udp. It exits 7 if the port is closed.
  */
 function isPortClosed(server: Server): Promise<boolean> {
   const args = ["-pc", shellCode("check_port.sh"), server.hostname, `${server.port}`];
@@ -161,6 +165,7 @@ export async function exchange(
   const [id = 0] = crypto.getRandomValues(new Uint16Array(1));
   const query: Packet = { id, type: "query", flags: RECURSION_DESIRED, questions: [question] };
   const { promise: expired, reject } = Promise.withResolvers<never>();
+  // `expired` may reject while nothing awaits it, which must not be an unhandled rejection.
   expired.catch(() => {});
   signal.addEventListener("abort", reject);
   const cancelTimers = [

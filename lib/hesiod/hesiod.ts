@@ -18,7 +18,10 @@ function whyNotDnsName(name: string): string | undefined {
   return undefined;
 }
 
-/** Builds the DNS name BASE.TYPE.LHS.RHS, such as `gnu.filsys.ns.example.org`. */
+/**
+ * Builds the DNS name BASE.TYPE.LHS.RHS, such as `gnu.filsys.ns.example.org`. There, hesiod.conf's
+ * `lhs` is `.ns`, and its `rhs` is `.example.org`.
+ */
 function domainName(base: string, type: string, lhs: string, rhs: string): string {
   const domain = [lhs, rhs].map((part) => part.replace(/^\.|\.$/g, "")).filter(Boolean);
   const name = [base, type, ...domain].join(".");
@@ -50,7 +53,8 @@ export class Hesiod {
         failures.push(error);
       }
     }
-    // Most servers refuse class HS, so a refusal is an error only if no class gave an answer.
+    // No class has records, so a failure such as a timeout is an error. But most servers refuse HS,
+    // Hesiod's own DNS class, so a refusal is an error only if every class failed.
     const failure = failures.find(({ refused }) => !refused || failures.length === classes.length);
     if (failure) throw failure;
     return [];
@@ -78,7 +82,8 @@ export class Hesiod {
   }
 
   /**
-   * Returns the `rhs` for the DOMAIN of `NAME@DOMAIN`. One without a dot is looked up in Hesiod.
+   * Returns the `rhs` for `NAME@DOMAIN`. A DOMAIN with a dot is used as it is. One without a dot is
+   * a short name, whose `rhs-extension` record in Hesiod gives the full domain.
    */
   async #domainOf(domain: string | undefined, deadline: number): Promise<string> {
     const { rhs } = this.settings;

@@ -8,7 +8,9 @@ import { readLines, wordsOf } from "../os/text_file.ts";
 export interface HesiodSettings {
   /** If this is unset, `.ns` is tried first and then the empty string. */
   lhs?: string;
+  /** The domain, such as `.example.org`. */
   rhs: string;
+  /** The DNS classes to ask, in order: `IN`, or Hesiod's own `HS`. */
   classes: string[];
 }
 
@@ -69,6 +71,7 @@ export function readHesiodSettings(env: Environment): HesiodSettings | undefined
   return settings.rhs ? settings : undefined;
 }
 
+/** Whether `text` looks like an IPv6 address, such as `fe80::1%eth0`, or is a full IPv4 one. */
 function isAddress(text: string): boolean {
   if (text.includes(":")) return /^[\da-f:.]+(?:%[\w.-]+)?$/i.test(text) && /:.*:/.test(text);
   return /^(?:\d{1,3}\.){3}\d{1,3}$/.test(text) && text.split(".").every((part) => +part < 256);
@@ -99,6 +102,7 @@ function addNameserver({ servers }: ResolverSettings, address = ""): void {
   if (hostname && servers.length < MAX_NAMESERVERS) servers.push({ hostname, port: DNS_PORT });
 }
 
+/** Applies one of resolv.conf's `options`, such as `timeout:3`, within the C library's bounds. */
 function applyOption(settings: ResolverSettings, option: string): void {
   const [, name, number] = /^([\w-]+)(?::(\d+))?$/.exec(option.toLowerCase()) ?? [];
   if (name === "timeout") settings.timeout = Math.min(Number(number) || 1, 30);

@@ -44,6 +44,7 @@ async function entryOnPath(
   table: Attachtab,
   given: string,
 ): Promise<Entry | undefined> {
+  // A trailing slash is dropped, unless the path is just `/`.
   const normalized = normalize(given).replace(/(?<=.)\/$/, "");
   for (const path of [normalized, site.root + normalized]) {
     let entry = table.at(escapeName(path));
@@ -56,7 +57,11 @@ async function entryOnPath(
   }
 }
 
-/** The entries of `table` that a name or mountpoint stands for. */
+/**
+ * The entries of `table` that a name or mountpoint stands for. It tries, in order: the mountpoint,
+ * the name's link in the attachtab, every entry with exactly that name, and the name in any case.
+ * @param explicit The name is a source (`-e`), so the first two are skipped.
+ */
 export async function findEntries(
   site: Site,
   table: Attachtab,
@@ -110,15 +115,16 @@ export const FROM_ATTACHTAB = "the attachtab";
 
 /**
  * Whether `entry` keeps its source, rather than switching to or from a local copy.
+ * @param original The record's own fields. It has `source` if there was a copy at attach time.
  * @param copy The copy that `local-dir` has now, if any.
  */
 function keepsSource(
   entry: Entry,
-  overrides: OriginalFields | undefined,
+  original: OriginalFields | undefined,
   copy: string | undefined,
 ): boolean {
-  const copyWasDeclined = overrides?.source === entry.source;
-  const wanted = copy ?? overrides?.source ?? entry.source;
+  const copyWasDeclined = original?.source === entry.source;
+  const wanted = copy ?? original?.source ?? entry.source;
   return copyWasDeclined || entry.source === wanted || entry.locked || typeOf(entry).mounts;
 }
 
@@ -136,20 +142,22 @@ export async function resolutionFromEntry(
   if (members) return { records: [{ members, where, text: `MUL ${entry.mountpoint}` }] };
   const type = FILESYSTEM_TYPES.get(entry.type);
   if (!type) return undefined;
-  const overrides = table.originalOf(entry);
+  const original = table.originalOf(entry);
   const copy = localCopyOf(site, entry.name);
-  // This may be a local copy attached by an older release, which did not store the original record.
-  if (copy && entry.type === "LOC" && !overrides?.source) return undefined;
+  // The entry may be the local copy itself. Without the original source, it cannot give the record.
+  if (copy && entry.type === "LOC" && !original?.source) return undefined;
 
   const inPlace = await type.isInPlace(site, entry);
+  // If the symlink still exists, its source is checked through it.
   const source = inPlace ? entry.mountpoint : entry.source;
   const problem = await sourceProblemOf(site, { ...entry, source });
   if (problem?.code === ExitCode.unreachable) throw problem;
   if (problem?.code === ExitCode.noSource || type.mounts && !inPlace) return undefined;
 
-  const recorded = { ...entry, ...overrides, mountpoint: withoutRoot(site, entry.mountpoint) };
+  const recorded = { ...entry, ...original, mountpoint: withoutRoot(site, entry.mountpoint) };
   const records = [recordOf(recorded, where)];
-  if (!inPlace || !keepsSource(entry, overrides, copy)) return { records };
+  if (!inPlace || !keepsSource(entry, original, copy)) return { records };
+  // `keep` marks a symlink or mount that `attach` did not make, so another user may control it.
   const canBeSwapped = entry.keep && isControlledByOtherUser(site, entry.mountpoint);
   return canBeSwapped ? { records } : { records, attached: entry };
 }

@@ -16,8 +16,9 @@ function lineNumberOf({ where }: { where: string }): number {
 }
 
 /**
- * Returns a function that gives how deep `MUL`s nest under a record, or `Infinity` for a cycle.
- * Depths are computed bottom-up (Kahn's algorithm), so a name that leads into a cycle gets none.
+ * Returns a function that gives how deep `MUL`s nest under a record, or `Infinity` if the record
+ * leads into a cycle. A name is measured once all its members are (Kahn's algorithm), so one that
+ * leads into a cycle never enters `depths`, and that absence is read as `Infinity`.
  */
 function createDepthCalculator(
   records: ReadonlyMap<string, LockerRecord[]>,
@@ -39,6 +40,7 @@ function createDepthCalculator(
     }
   }
   // `depths` is also the queue: iterating a Map visits the entries that are added along the way.
+  // Depths never fall along the queue, so a name's last member to be visited is its deepest.
   for (const [member, depth] of depths) {
     for (const { name, unmeasured } of parents.get(member) ?? []) {
       unmeasured.delete(member);
@@ -56,7 +58,9 @@ function createDepthCalculator(
 function problemOfRecord(name: string, record: LockerRecord, depth: number): Finding | undefined {
   const { where, text } = record;
   const remedy = `correct the record; until then ${name} cannot be attached from it`;
+  // `badName` marks a malformed record. The only other error is an `ERR` record, which is intended.
   if ("error" in record && record.error.code === ExitCode.badName) {
+    // The finding gives the line, so `bad record "TEXT" from WHERE: why` becomes `bad record: why`.
     return error(where, record.error.message.replace(` "${text}" from ${where}`, ""), remedy);
   }
   const names = "members" in record ? [name, ...record.members] : [name];
@@ -99,7 +103,8 @@ function* ineffectiveRules(config: Config): Generator<Finding> {
       yield warning(where, what, remedy);
     }
   }
-  // Only these kinds of rule stop at the first match, so only they can be shadowed.
+  // Only these kinds of rule stop at the first match, so only they can be shadowed. The "/" says
+  // that every mountpoint begins with a slash, so that `^/` is known to match them all.
   const shadowed = [shadowedRules(allow), shadowedRules(setuid), shadowedRules(mountpoint, "/")];
   for (const [{ where, text, value }, winners] of shadowed.flat()) {
     const names = winners.map((winner) => `"${winner.text}" on line ${lineNumberOf(winner)}`);

@@ -4,7 +4,10 @@ import { ifAccessible } from "../os/file_errors.ts";
 import { namesIn, readSymlink } from "../os/files.ts";
 import type { Site } from "../site.ts";
 
-/** The local copy of a locker: the directory that the symlink `name` in `local-dir` points to. */
+/**
+ * Returns a locker's copy on the local disk, if it has one. That is the directory that the symlink
+ * `name` in attach.conf's `local-dir` points to.
+ */
 export function localCopyOf(site: Site, name: string): string | undefined {
   const { localDir } = site.config;
   const names = site.once("local copies", () => new Set(ifAccessible(() => namesIn(localDir))));

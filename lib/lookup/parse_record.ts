@@ -26,6 +26,7 @@ function parseOrThrow(definition: Definition): LockerRecord {
     return { ...definition, members: fields.length ? fields : fail("MUL needs at least one name") };
   }
   const type = FILESYSTEM_TYPES.get(typeName) ?? fail(`${word} is not a filesystem type`);
+  // `type.fields` names the words that give the source, such as PATH and HOST for NFS.
   const [mode = "", mountpoint, priority, extra] = fields.slice(type.fields.length);
   if (!mountpoint || extra || priority && !/^\d+$/.test(priority)) {
     fail(`expected ${typeName} ${type.fields.join(" ")} MODE MOUNTPOINT [PRIORITY]`);
@@ -54,6 +55,7 @@ export function parseRecord(definition: Definition): LockerRecord {
   }
 }
 
+/** The type of an explicit source if `-t` is not given. A plain path is `LOC` only with `-m`. */
 function impliedType({ name, mountpoint }: AttachRequest): string {
   if (name.startsWith("/afs/")) return "AFS";
   return name.startsWith("/") && mountpoint !== undefined ? "LOC" : "NFS";

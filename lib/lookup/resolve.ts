@@ -28,6 +28,10 @@ async function unknownLockerError(site: Site, name: string, remedy?: string): Pr
   return badNameError(advice ? `unknown locker; ${advice}` : "unknown locker");
 }
 
+/**
+ * Returns Hesiod's records for `name`, and throws if there are none. With `isAttached`, Hesiod
+ * being off counts as `unreachable`, so that the caller keeps the name's attachtab entry.
+ */
 async function lookUpInHesiod(
   site: Site,
   name: string,
@@ -44,6 +48,7 @@ async function lookUpInHesiod(
     throw await unknownLockerError(site, name, remedy);
   }
   const lookup = site.once(`hesiod ${name}`, () => hesiod.filesystems(name, site.config.timeout));
+  // The lookup has its own time limit. `wait` only tells the user if it is slow.
   const { dnsName, texts } = await site.wait("the name server", lookup, { seconds: Infinity });
   site.debug(`${dnsName} has: ${texts.join(" | ")}`);
   if (!texts.length) throw await unknownLockerError(site, name);
@@ -101,6 +106,8 @@ function outlastsDefinition(
 ): boolean {
   if (entry.type === "MUL" || defined.records.every((record) => "error" in record)) return false;
   const isSymlink = FILESYSTEM_TYPES.get(entry.type)?.mounts === false;
+  // For a user, an entry of the machine's attachtab stays only if it is a mount, and the user has
+  // not defined the name.
   if (table !== site.table) return !isSymlink && !defined.own;
   if (!isSymlink || entry.locked) return true;
   // The caller's private definition must not change a symlink that other users also own.
@@ -108,8 +115,9 @@ function outlastsDefinition(
 }
 
 /**
- * Chooses between the local definition of a name and the `entry` that is attached under it. Warns
- * if the entry wins although the definition has changed.
+ * Chooses between the local definition of a name and the `entry` that is attached under it. The
+ * entry wins only if it is still usable, and either matches the definition or outlasts it. The
+ * second case gives a warning.
  */
 async function mergeWithEntry(
   site: Site,
@@ -192,10 +200,11 @@ async function isDefinedAs(site: Site, name: string, source: string): Promise<bo
   return record !== undefined && "filesystem" in record && record.filesystem.source === source;
 }
 
-/** Like {@link resolve}, but an existing attachtab entry can answer; see {@link resolveWithAttachtab}. */
+/** Like {@link resolve}, but an attachtab entry can answer; see {@link resolveWithAttachtab}. */
 export async function resolveForAttach(site: Site, request: AttachRequest): Promise<Resolution> {
   validateRequest(request);
   const { name, explicit, force, mountpoint, foundAt } = request;
+  // `foundAt` is where an earlier `add` found the locker. It wins over a definition that differs.
   if (foundAt !== undefined && !await isDefinedAs(site, name, foundAt)) {
     return lockerAt(name, { path: foundAt, where: "an earlier add", own: true });
   }

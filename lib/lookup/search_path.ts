@@ -11,7 +11,7 @@ import type { Site } from "../site.ts";
 
 /** A directory whose subdirectories are lockers. */
 export interface SearchDirectory {
-  /** Absolute, and without a slash at the end. */
+  /** Absolute, and without a slash at the end, so `/` is the empty string. */
   path: string;
   /** Where the directory was configured: `LOCKER_PATH`, or `FILE:LINE` in an attach.conf. */
   where: string;
@@ -25,6 +25,7 @@ export interface SearchDirectory {
   listed?: ReadonlyMap<string, boolean | Promise<boolean>>;
 }
 
+/** The directories of `LOCKER_PATH`. Relative ones are skipped if the working directory is gone. */
 function environmentDirectories({ env }: Site): Definition[] {
   return (env.LOCKER_PATH ?? "").split(":")
     .filter((path) => path && hasBaseDirectory(env, path))
@@ -57,8 +58,9 @@ async function* respondingDirectories(site: Site): AsyncGenerator<SearchDirector
       return directory;
     } catch (error) {
       const { code, message } = toLockerError(error);
-      // After any other error, keep the directory so that each lookup in it fails. Skipping it
-      // would silently give a locker of the same name from a later directory.
+      // A directory is skipped only if its server is unreachable or Deno refuses the path, as under
+      // /proc. After any other error it is kept, so that each lookup in it fails instead of
+      // silently giving a locker of the same name from a later directory.
       if (code !== ExitCode.unreachable && !needsAllowAll(error)) return directory;
       site.warn(`passing over ${path} in ${where}: ${message}`);
     }

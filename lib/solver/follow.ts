@@ -29,7 +29,8 @@ async function otherBuildsOf(locker: Added, repository: Repository): Promise<Loc
 }
 
 function clashes(locker: Locker, added: ByName): boolean {
-  // The first test is quick. The second also knows which lockers leave with the old build.
+  // The first test only saves time. `clashAmong` decides, as it ignores the lockers that only the
+  // old build needs. Its message is not shown, so `requestText` is empty.
   return added.values().some((other) => areInConflict(locker, other)) &&
     clashAmong([{ locker, role: "name", requestText: "" }], added) !== undefined;
 }
@@ -40,6 +41,7 @@ async function replacementFor(
   { added, newcomers, repository, tooLarge }: FollowState,
 ): Promise<Locker | undefined> {
   const oldNeeds = locker.needs.map(formatLabel);
+  // Only a need that the old build lacks shows that a build was made for a newcomer.
   const isForNewcomer = (need: Label): boolean =>
     !oldNeeds.includes(formatLabel(need)) && newcomers.some((newcomer) => fits(newcomer, need));
   const suitable = (await otherBuildsOf(locker, repository)).filter((build) =>
@@ -65,6 +67,7 @@ export async function followSteps(start: FollowState): Promise<Addition[]> {
     for (const locker of unmoved.values()) {
       const build = unmetNeeds(locker, added).length && await replacementFor(locker, state);
       if (!build) continue;
+      // The new build inherits whether the user asked for the locker, and for a specific version.
       const { name, named = false, pinned = false } = locker;
       const reason = reasonFor(build, locker, added);
       steps.push({ kind: "add", locker: build, role: "follower", named, pinned, reason });

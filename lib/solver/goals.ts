@@ -18,6 +18,7 @@ export function parentsOf({ parent }: Goal): Assignment[] {
   return chain.reverse();
 }
 
+/** The role decides which added versions a locker may replace. A saved locker may replace any. */
 function roleOf({ keepNeedsMet }: Problem, { requirement, parent }: Goal): PendingLocker["role"] {
   if (parent) return requirement.kind === "saved" ? "name" : "need";
   return keepNeedsMet?.has(requirement) ? "name that keeps needs met" : "name";
@@ -26,7 +27,7 @@ function roleOf({ keepNeedsMet }: Problem, { requirement, parent }: Goal): Pendi
 /** Gives the version `found`, which is one of `tier`, to `goal`. */
 export function assign(problem: Problem, goal: Goal, found: Locker, tier: Tier): Assignment {
   const { label, parent } = goal;
-  // The label gcc/12 does not show that it meets a need for gcc/default, so that becomes an alias.
+  // If gcc/12 is chosen for the need gcc/default, it gets that alias, so that `fits` accepts it.
   const isAlias = parent && !fits(found, label);
   const locker = isAlias ? { ...found, aliases: [...found.aliases, label] } : found;
   const asker = parent ? `${formatLabel(parent.locker)} needs` : "you ask for";

@@ -27,7 +27,7 @@ interface DeadEnd {
   kind: "clash" | "fault";
   error: LockerError;
   goal: Goal;
-  /** The goals for which another version might avoid it. */
+  /** The goals for which another version might avoid this dead end. */
   conflictSet: Goal[];
   /** The names of the added lockers of which another version might avoid it. */
   blockers: string[];
@@ -53,12 +53,14 @@ interface TierResults {
 
 /**
  * Picks among several builds that can all be added. It ignores the needs that they share, and takes
- * the only build whose other needs are added or named: the MPI build, and not the serial one.
+ * the only build that has other needs, all of them added or named: `add mpich hdf5` gets the MPI
+ * build, and not the serial one. Returns `undefined` unless exactly one build qualifies.
  */
 function intendedBuild(solutions: Map<Locker, Solution>, added: ByName): Solution | undefined {
   const isShared = (need: Label): boolean =>
     solutions.keys().every(({ needs }) => needs.map(formatLabel).includes(formatLabel(need)));
   const [intended, another] = [...solutions].filter(([build, { assignments }]) => {
+    // A name that fell back to another version than its default does not count as named.
     const named = assignments.filter(({ goal, tier }) => !goal.parent && tier.kind !== "other");
     const isAddedOrNamed = (need: Label): boolean =>
       findProvider(added, need) !== undefined || named.some(({ locker }) => fits(locker, need));
@@ -136,6 +138,7 @@ class Search {
     if (isClash(deadEnd)) {
       return deadEnd.conflictSet.includes(goal) || await this.#mayReplace(goal, deadEnd.blockers);
     }
+    // A fault can be avoided only by another version of the faulty locker, or of one that needs it.
     const chain = [...parentsOf(deadEnd.goal).map(({ goal }) => goal), deadEnd.goal];
     return chain.includes(goal) && isVersionError(deadEnd.error);
   }
@@ -193,7 +196,7 @@ class Search {
    *
    * | In this tier                                 | The result is                             |
    * | -------------------------------------------- | ----------------------------------------- |
-   * | several builds succeed                       | the intended one, or the error "name one" |
+   * | several builds succeed                       | the intended one, or the no-default error |
    * | one locker succeeds                          | its solution                              |
    * | the default, or every build, has a fault     | that fault                                |
    * | anything else                                | none                                      |
@@ -236,6 +239,7 @@ class Search {
     const index = goals.findIndex((goal) => !isMet(goal, assignments));
     const goal = goals[index];
     if (goal) return this.#solveGoal({ goal, rest: goals.slice(index + 1), assignments });
+    // Every goal is met. Conflicts, and replacements of added versions, are checked only now.
     const clash = clashAmong(assignments, this.#problem.added);
     if (!clash) return { kind: "solution", assignments };
     return this.#clash(clash.message, clash.lockers.map(({ goal }) => goal), clash.blockers);
@@ -250,6 +254,7 @@ class Search {
     }
     if (isClash(deadEnd)) return { ...deadEnd, error: this.#firstClash ?? error };
     if (!goal.parent) return deadEnd;
+    // The fault of a need is prefixed with the lockers that lead to it, as in `app/1 > lib/2`.
     const chain = [...parentsOf(goal).map(({ locker }) => locker), goal.label].map(formatLabel);
     const located = new LockerError(error.code, `${chain.join(" > ")}: ${error.message}`);
     located.cause = error;

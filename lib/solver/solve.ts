@@ -64,19 +64,20 @@ async function solveDroppingFailures(
   failures: Decision["failures"],
 ): Promise<Assignment[]> {
   // This many requirements from the left are known not to clash with one another.
-  let compatible = 0;
+  let clashFree = 0;
   while (true) {
     const requirements = problem.requirements.filter((one) => !failures.has(one));
     const result = await searchFor(problem, requirements);
     if (result.kind === "solution") return result.assignments;
 
+    // A fault is blamed on its own requirement, and a clash on the first that does not fit.
     let blame = { index: requirements.indexOf(result.goal.requirement), error: result.error };
     if (result.kind === "clash") {
-      const earlier = await firstClash({ ...problem, requirements }, compatible);
+      const earlier = await firstClash({ ...problem, requirements }, clashFree);
       blame = earlier ?? { index: requirements.length - 1, error: result.error };
-      compatible = blame.index;
+      clashFree = blame.index;
     }
-    compatible = Math.min(compatible, blame.index);
+    clashFree = Math.min(clashFree, blame.index);
 
     const failed = requirements[blame.index] as Requirement;
     const { byDefault } = failed.candidates;
@@ -97,6 +98,7 @@ async function keepingNeedsMet(problem: Problem, assignments: Assignment[]): Pro
   const needs = [...added.values()].flatMap(({ needs }) => needs).filter(({ version }) => version);
   const keepNeedsMet = new Set<Requirement>();
   for (const requirement of needs.length ? requirements.filter((one) => !pinnedLocker(one)) : []) {
+    // A name that breaks no need is constrained too, so that later searches keep it that way.
     keepNeedsMet.add(requirement);
     const { locker } = assignments.find(({ goal }) => goal.requirement === requirement) ?? {};
     if (!locker || !needs.some((need) => isVersionOf(locker, need) && !fits(locker, need))) {
@@ -114,6 +116,7 @@ export async function solve(problem: Problem): Promise<Decision> {
   const failures: Decision["failures"] = new Map();
   for (const requirement of problem.requirements) {
     const { byDefault, builds } = requirement.candidates;
+    // A group without a default is an error too, but the search may still choose one of its builds.
     if ("error" in byDefault && !builds) failures.set(requirement, byDefault);
   }
   const assignments = await solveDroppingFailures(problem, failures);

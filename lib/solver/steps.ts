@@ -7,8 +7,10 @@ import type { Assignment, Problem } from "./problem.ts";
 import type { Decision } from "./solve.ts";
 
 /**
- * The end of the message that tells why `chosen` was taken in place of `expected`.
- * @param lockers All that is added along with it.
+ * Returns why `chosen` was taken in place of `expected`, such as "to go with mpich/4". It names the
+ * first of: a locker whose need rules out `expected`, a locker that conflicts with `expected`, and
+ * the locker that meets a need which only `chosen` has.
+ * @param lockers All the lockers that are added along with `chosen`.
  */
 export function reasonFor(chosen: Added, expected: Failure | Added, lockers: ByName): string {
   const others = [...lockers.values()].filter(({ name }) => name !== chosen.name);
@@ -23,7 +25,7 @@ export function reasonFor(chosen: Added, expected: Failure | Added, lockers: ByN
   return `to go with ${cause ? formatLabel(cause) : "the other lockers"}`;
 }
 
-/** Turns a decision into steps for the editor: each requirement in order, after its needs. */
+/** Turns a decision into steps that edit the environment: each requirement, after its needs. */
 export function stepsOf(
   { assignments, failures }: Decision,
   { requirements, added }: Problem,
@@ -44,8 +46,10 @@ export function stepsOf(
   const stepsFor = (assignment: Assignment): AddStep[] => {
     const { locker, goal: { requirement, label, parent } } = assignment;
     const present = added.get(locker.name);
+    // An added version keeps its place on the paths if it is a need, or if `staysInPlace` is set.
     const isRefresh = present && present.version === locker.version &&
       Boolean(parent || requirement.staysInPlace);
+    // `named` means that the user asked for the locker, and `pinned` for this version of it.
     if (requirement.kind === "saved") {
       const { named, pinned } = requirement.record;
       return [{ kind: "add", locker, role: "name", named, pinned, isRefresh }];

@@ -4,7 +4,8 @@ import { findProvider } from "../environment/needs.ts";
 import { ExitCode, type LockerError, SystemFailure } from "../os/error.ts";
 import type { Candidates, Goal, Problem, Requirement, Tier } from "./problem.ts";
 
-// The order in which the solver tries the versions of a goal.
+// The order in which the solver tries the versions of a goal. A tier is one version, or a group's
+// builds, which are tried together so that the solver can tell if more than one fits.
 
 const VERSION_ERRORS: number[] = [
   ExitCode.failure,
@@ -56,7 +57,7 @@ function givenTier({ byDefault }: Candidates): Tier {
  *
  * 1. A version that the command names in full. Any other would clash with that.
  * 2. The version that is added.
- * 3. What the command's other names give, if the need's own name cannot be found.
+ * 3. If the need's own name cannot be found, the default of each requirement that fits the need.
  * 4. The versions of the need's own name.
  */
 async function* tiersOfNeed(
