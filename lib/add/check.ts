@@ -29,11 +29,11 @@ export type CheckResult =
  */
 async function missingPathDirectories(
   site: Site,
-  { edits, tops, foundAt }: Locker,
+  { edits, tops }: Locker,
 ): Promise<string[]> {
   // In a dry run, the symlink through which a locker is used may not exist yet.
   const [top = "/"] = tops;
-  if (!foundAt && !await settle(isDirectory(site, top))) return [];
+  if (!await settle(isDirectory(site, top))) return [];
   const paths = edits
     .filter(({ variable, value, fromHome }) => variable === "PATH" && value[0] === "/" && !fromHome)
     .map(({ value }) => value);

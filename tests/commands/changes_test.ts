@@ -67,6 +67,8 @@ transcript(
   sam/1: adds nothing: none of its directories on PATH exists: /gone/bin
   0 sound, 1 adding nothing, 0 failing, 0 for other platforms
   1
+  $ add --check editor  # It is used through a symlink that a dry run does not make.
+  1 sound, 0 adding nothing, 0 failing, 0 for other platforms
 `,
 );
 

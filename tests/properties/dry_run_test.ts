@@ -40,7 +40,7 @@ const requests = fc.array(
   { maxLength: 4 },
 );
 
-Deno.test("a rehearsal changes nothing, and comes out as the real thing does", async () => {
+Deno.test("a dry run changes nothing, and comes out as the real thing does", async () => {
   await using box = await openBox();
   await box.sh(`conf ${RECORDS.map((line) => `"filesystem ${line}"`).join(" ")}`);
   const open = () => openSite({ env: box.env });
@@ -54,10 +54,10 @@ Deno.test("a rehearsal changes nothing, and comes out as the real thing does", a
     await box.sh("rm -rf root; mkdir -p root/mine/notes");
     await Array.fromAsync(attach(open(), earlier));
     const before = await state();
-    const rehearsed = await Array.fromAsync(rehearse(open(), requests));
+    const predicted = await Array.fromAsync(rehearse(open(), requests));
     assertEquals(await state(), before);
     const real = (await Array.fromAsync(attach(open(), requests))).flat();
-    assertEquals(gist(rehearsed.flatMap(({ outcomes }) => outcomes)), gist(real));
+    assertEquals(gist(predicted.flatMap(({ outcomes }) => outcomes)), gist(real));
     for (const { error } of real) codes.add(error?.code);
   });
   const displaced = [{ name: "editor", force: true, mountpoint: "/mit/shared" }, { name: "one" }];

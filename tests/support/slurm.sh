@@ -1,6 +1,6 @@
 #!/bin/bash
 # Starts a Slurm of one node on loopback, inside the throw-away machine of workstation.sh.
-# VSizeFactor turns --mem=4G into a hard limit on addresses. A job without --mem has room for Deno.
+# VSizeFactor turns --mem=4G into a hard virtual memory limit. A job without --mem has room for Deno.
 set -euo pipefail
 mkdir -p /var/spool/slurm{ctld,d} /run/munge
 mount -t tmpfs private /dev/shm

@@ -17,7 +17,7 @@ systemTranscript(
 );
 
 systemTranscript(
-  "however many lockers hang, the scouts are bounded",
+  "however many lockers hang, the probe processes are bounded",
   ["bindfs"],
   String.raw`
   $ mkdir -p /srv/remote /srv/export; conf 'timeout 5'; for n in {1..300}; do conf "filesystem l$n LOC /srv/remote/l$n w /mit/l$n"; done

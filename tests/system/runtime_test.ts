@@ -86,7 +86,7 @@ systemTranscript(
 
 for (const [build, needs] of Object.entries({ bin: [], native: [`${PROJECT}/dist/native/add`] })) {
   systemTranscript(
-    `dist/${build}: add and athrun get round a soft limit on addresses, and name a hard one`,
+    `dist/${build}: add and athrun get round a soft virtual memory limit, and name a hard one`,
     needs,
     `${SETUP}
     $ PATH=/opt/project/dist/${build}:$PATH; eval "$(command add --init bash)"; program /srv/lockers/plain/bin/limit 'ulimit -S -v'

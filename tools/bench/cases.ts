@@ -13,7 +13,7 @@ export interface Case {
   reset?: string;
   /** Variables for it alone. */
   env?: Record<string, string>;
-  /** It runs on a machine with `/afs` mounted, where every look at a locker is scouted. */
+  /** It runs on a machine with `/afs` mounted, where a probe process makes each call first. */
   afs?: boolean;
   /** A program without which it is left out. */
   needs?: string;

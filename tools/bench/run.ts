@@ -51,7 +51,7 @@ export class Run {
     await this.#offTheClock(reset);
     if (afs) await mustRun(["mount", "--bind", "/srv/afs", "/afs"]);
     const { code, stdout } = await this.#bash(["/opt/clock.sh", quantity, OUTPUT, command]);
-    // A scout may outlive its command by a moment.
+    // A probe process may outlive its command by a moment.
     if (afs) await mustRun(["umount", "--lazy", "/afs"]);
     const output = await Deno.readTextFile(OUTPUT);
     if (code !== 0) throw this.#failure(`status ${code}`, output);
