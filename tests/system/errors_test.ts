@@ -6,12 +6,13 @@ systemTranscript(
   ["nsd"],
   String.raw`
   $ conf 'timeout 120'; mkdir -p /srv/sw/p{1..500}/{1,2}/bin; export LOCKER_PATH=/srv/sw
-  $ count() (ulimit -n 128; eval "$(as alice add -b "$@")"; tr : '\n' <<< $PATH | grep -c -e /2/bin -e /mit/)
+  $ count() (ulimit -n ${"${limit-128}"}; eval "$(as alice add -b "$@")"; tr : '\n' <<< $PATH | grep -c -e /2/bin -e /mit/)
   $ count p{1..500}; mkdir -p /afs; mount -t tmpfs afs /afs; count p{1..500}
   500
   500
   $ fake_afs; mkdir -p /afs/c{1..200}.example; for n in {1..200}; do ln -s /srv/lockers/editor /afs/c$n.example/sw; done
-  $ start_hesiod "$(for n in {1..200}; do echo "c$n.filsys.ns.lab.example. TXT \"AFS /afs/c$n.example/sw w /mit/c$n\""; done)"; count c{1..200}
+  $ start_hesiod "$(for n in {1..200}; do echo "c$n.filsys.ns.lab.example. TXT \"AFS /afs/c$n.example/sw w /mit/c$n\""; done)"
+  $ limit=112 count c{1..200}  # A busy machine needs some of the margin.
   200
 `,
 );
