@@ -7,8 +7,10 @@ import type { Server } from "./settings.ts";
 
 // Sends one DNS query to one server, over UDP or TCP, and validates the reply.
 
-/** This global exists once {@link loadCodec} has run. */
+// These exist once `loadLibraries` has run.
 declare const Buffer: typeof import("node:buffer").Buffer;
+let codec: typeof import("dns-packet").default;
+let dgram: typeof import("node:dgram");
 
 const RECURSION_DESIRED = 0x0100;
 const TRUNCATED = 0x0200;
@@ -27,15 +29,16 @@ export function sameName(a: string, b: string): boolean {
 }
 
 /** Loads the DNS library on first use, because it needs Deno's slow Node compatibility layer. */
-async function loadCodec(): Promise<typeof import("dns-packet").default> {
+async function loadLibraries(): Promise<typeof import("node:dgram")> {
   // In a bundle the library uses the global Buffer, which Deno has only since 2.4.
   (globalThis as { Buffer?: unknown }).Buffer ??= (await import("node:buffer")).Buffer;
-  return (await import("dns-packet")).default;
+  codec = (await import("dns-packet")).default;
+  // Deno's own UDP needs an unstable flag.
+  return await import("node:dgram");
 }
 
 /** Decodes `bytes` as the reply to `query`. Returns `undefined` if it is malformed or unrelated. */
-async function decodeReply(query: Packet, bytes: Uint8Array): Promise<Reply | undefined> {
-  const codec = await loadCodec();
+function decodeReply(query: Packet, bytes: Uint8Array): Reply | undefined {
   const message = Buffer.from(bytes);
   if (message.length < HEADER_BYTES) return undefined;
   // A truncated reply may stop in mid-record. Zeroing its record counts decodes only the question.
@@ -87,22 +90,23 @@ export function checkPermitted(server: Server): void {
 
 /** Asks over UDP, and ignores unrelated packets. `expired` rejects when it is time to give up. */
 async function overUdp(server: Server, query: Packet, expired: Promise<never>): Promise<Reply> {
-  // Deno's own UDP needs an unstable flag. An import at the top would slow every command's start.
-  const { createSocket } = await import("node:dgram");
-  const message = (await loadCodec()).encode(query);
   // Each query uses a new source port, which a forger would have to guess as well as the id.
-  const socket = createSocket(server.hostname.includes(":") ? "udp6" : "udp4");
+  const socket = dgram.createSocket({
+    type: server.hostname.includes(":") ? "udp6" : "udp4",
+    // Servers are given by address. Node's own lookup would take 8 ms to load.
+    lookup: (address, _family, done) => done(null, address, 0),
+  });
   const { promise, resolve, reject } = Promise.withResolvers<Reply>();
   socket.on("error", reject);
-  socket.on("message", async (bytes, { address, port }) => {
+  socket.on("message", (bytes, { address, port }) => {
     const isFromServer = port === server.port &&
       canonicalAddress(address) === canonicalAddress(server.hostname);
-    const reply = isFromServer && await decodeReply(query, bytes);
+    const reply = isFromServer && decodeReply(query, bytes);
     if (reply) resolve(reply);
   });
   try {
     socket.send(
-      message,
+      codec.encode(query),
       server.port,
       server.hostname,
       (error) => error && reject(error),
@@ -134,12 +138,12 @@ async function transfer(connection: Deno.Conn, message: Uint8Array): Promise<Uin
 async function overTcp(server: Server, query: Packet, expired: Promise<never>): Promise<Reply> {
   const abort = new AbortController();
   expired.catch((reason) => abort.abort(reason));
-  const question = (await loadCodec()).encode(query);
+  const question = codec.encode(query);
   const connection = await Deno.connect({ ...server, signal: abort.signal });
   const answer = await Promise.race([transfer(connection, question), expired]).finally(() =>
     connection.close()
   );
-  const reply = await decodeReply(query, answer);
+  const reply = decodeReply(query, answer);
   if (!reply || reply.flags & TRUNCATED) throw new Error("sent a garbled answer");
   return reply;
 }
@@ -164,6 +168,7 @@ export async function exchange(
   question: Question,
   { ms, useTcp, signal }: { ms: number; useTcp: boolean; signal: AbortSignal },
 ): Promise<Reply> {
+  dgram ??= await loadLibraries();
   const [id = 0] = crypto.getRandomValues(new Uint16Array(1));
   const query: Packet = { id, type: "query", flags: RECURSION_DESIRED, questions: [question] };
   const { promise: expired, reject } = Promise.withResolvers<never>();
