@@ -126,7 +126,7 @@ async function prepare(task: AttachTaskState): Promise<Prepared> {
 function satisfyingEntry(site: Site, { attached, request, owner }: Plan): Entry | undefined {
   // `-L` may have to mark the entry as locked.
   if (!attached || request.lock) return undefined;
-  const entry = entryAt(site, attached.mountpoint);
+  const entry = entryAt(site, attached.mountpoint, attached);
   return entry?.source === attached.source && entry.owners.includes(owner) ? entry : undefined;
 }
 

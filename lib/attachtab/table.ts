@@ -48,6 +48,8 @@ export interface OriginalFields {
 /** The directory that records what is attached, in Athena's format. */
 export class Attachtab {
   #hasFolders = false;
+  /** The entries that {@link named} has returned since this process last took a lock to write. */
+  upToDate = new WeakSet<Entry>();
   /** The keys of entries that lost their name link to another entry, for the caller to clean up. */
   readonly displaced: string[] = [];
 
@@ -83,7 +85,9 @@ export class Attachtab {
     const entry = this.#read(this.file("locker", escapeName(name)), "");
     if (entry?.name !== name) return undefined;
     const key = entry.type === "MUL" ? this.#keyLinkedBy(name) : escapeName(entry.mountpoint);
-    return { ...entry, key: key ?? escapeName(name) };
+    entry.key = key ?? escapeName(name);
+    this.upToDate.add(entry);
+    return entry;
   }
 
   /** Returns every valid entry, and the paths of the damaged ones. */
@@ -142,6 +146,7 @@ export class Attachtab {
       this.#makeFolder(`${this.path}/${folder}`, mode);
     }
     this.#hasFolders = true;
+    this.upToDate = new WeakSet();
     return new Lock(this.file(".locks", key));
   }
 

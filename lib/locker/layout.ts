@@ -95,6 +95,9 @@ export interface LayoutDirectory {
   sysname?: string | undefined;
 }
 
+// Most lockers have the same platforms, and so the same candidate directories.
+const candidateCache = new Map<string, LayoutDirectory[]>();
+
 /** Finds the directories of one locker or version that suit a platform. */
 export class Layout {
   readonly #found = new Map<string, Promise<LayoutDirectory | undefined>>();
@@ -126,8 +129,10 @@ export class Layout {
   #candidates(type: string): LayoutDirectory[] {
     if (this.isPrefix) return [{ path: type }];
     // An empty locker path gives `/arch/SYSNAME/bin`, which is relative once the slash is cut off.
-    return candidatesFor(this.platform, { path: "", type }).filter(({ sysname }) => sysname !== "")
-      .map(({ path, sysname }) => ({ path: path.slice(1), sysname }));
+    const create = (): LayoutDirectory[] =>
+      candidatesFor(this.platform, { path: "", type }).filter(({ sysname }) => sysname !== "")
+        .map(({ path, sysname }) => ({ path: path.slice(1), sysname }));
+    return getOrCreate(candidateCache, type + JSON.stringify(this.platform), create);
   }
 
   /** Finds the directory of `type` as `athdir` does, with `share/` as a fallback for manuals. */

@@ -23,9 +23,17 @@ export function simulatedMountpoints({ simulated }: Site): string[] {
   return [...simulated?.keys() ?? []];
 }
 
-/** The attachtab's entry for `mountpoint`. */
-export function entryAt({ simulated, table }: Site, mountpoint: string): Entry | undefined {
-  return simulated?.get(mountpoint)?.entry ?? table.at(escapeName(mountpoint));
+/**
+ * Returns the attachtab's entry for `mountpoint`.
+ * @param known An earlier reading of that entry, which spares another if it is still up to date.
+ */
+export function entryAt(
+  { simulated, table }: Site,
+  mountpoint: string,
+  known?: Entry,
+): Entry | undefined {
+  return simulated?.get(mountpoint)?.entry ??
+    (known && table.upToDate.has(known) ? known : table.at(escapeName(mountpoint)));
 }
 
 /** Whether the symlink or mount of `filesystem` exists. Always true for a `MUL`, which has none. */

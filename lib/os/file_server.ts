@@ -25,7 +25,7 @@ import { createFallback, createLimiter } from "./waiting.ts";
 const limitDirectCalls = createLimiter(16);
 const limitProbedCalls = createLimiter(8);
 
-// Also tries the probed route if a direct call is still queued after 100 to 200 ms.
+// Also tries the probed route if a direct call that had to queue has not ended after 100 to 200 ms.
 const directOrProbed = createFallback();
 
 /** Whether /afs is mounted. If so, every path is probed, because any symlink may lead into AFS. */
@@ -48,18 +48,13 @@ export function askServer<T>(
   let result: Promise<T> | undefined;
   const callOnce = (): Promise<T> => result ??= call();
   const probed = (): Promise<T> => probe(probePath).then(() => limitProbedCalls(callOnce));
-  // Resolves as soon as the call starts, because a probe only helps a call that is still queued.
-  // `settle` only prevents an unhandled rejection: the outcome is taken from `result` below.
-  const direct = (): Promise<void> =>
-    new Promise((onStart) =>
-      settle(limitDirectCalls(() => {
-        onStart();
-        return callOnce();
-      }))
-    );
-  const started = isAfsMounted(system) ? probed() : directOrProbed(direct, probed);
-  // By then `call` has been made, so this `callOnce` only fetches its result.
-  return system.wait(path, started.then(callOnce));
+  if (isAfsMounted(system)) return system.wait(path, probed());
+  const direct = limitDirectCalls(callOnce);
+  // If the call has got a thread at once, a probe could not help it.
+  if (result) return system.wait(path, direct);
+  const ended = settle(direct);
+  // When either route has ended, `call` has been made, so this `callOnce` only fetches its result.
+  return system.wait(path, directOrProbed(() => ended, probed).then(callOnce));
 }
 
 /** A directory's entries: `null` if permission is denied, `undefined` if it is not a directory. */
