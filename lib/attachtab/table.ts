@@ -205,11 +205,6 @@ export class Attachtab {
     Deno.renameSync(draft, link);
   }
 
-  /** Removes the name link of `entry`, unless it now points to another entry. */
-  unlinkName({ name, key }: Entry): void {
-    if (this.#keyLinkedBy(name) === key) Deno.removeSync(this.file("locker", escapeName(name)));
-  }
-
   /**
    * Commits `entry` by renaming the lock file into place, which also frees the lock. The lock's
    * journal must contain exactly the formatted entry.
@@ -262,11 +257,12 @@ export class Attachtab {
   }
 
   /** Removes `entry`. The caller must hold its lock. */
-  remove(entry: Entry): void {
+  remove({ name, key }: Entry): void {
     this.explainErrors(() => {
-      this.unlinkName(entry);
-      this.setOriginal(entry.key, undefined);
-      ifExists(() => Deno.removeSync(this.file("mountpoint", entry.key)));
+      // The name link may point to another entry by now.
+      if (this.#keyLinkedBy(name) === key) Deno.removeSync(this.file("locker", escapeName(name)));
+      this.setOriginal(key, undefined);
+      ifExists(() => Deno.removeSync(this.file("mountpoint", key)));
     });
   }
 }

@@ -16,7 +16,8 @@ const HEAD_START_MS = 200;
 
 // More concurrent queries would overflow the receive buffer of a small server. Each query also
 // takes a file descriptor, and a command must work with `ulimit -n 128`.
-const MAX_QUESTIONS_AT_ONCE = 32;
+// Deno frees a closed socket only on the next turn of the event loop, so twice this many can be open.
+const MAX_QUESTIONS_AT_ONCE = 24;
 
 /** No server gave an answer. */
 export class NoAnswer extends LockerError {

@@ -2,7 +2,7 @@ import type { Packet, Question } from "dns-packet";
 import { getOrCreate } from "../os/collections.ts";
 import { SystemFailure } from "../os/error.ts";
 import { shellCode } from "../os/shell_code.ts";
-import { after, sleep } from "../os/waiting.ts";
+import { after } from "../os/waiting.ts";
 import type { Server } from "./settings.ts";
 
 // Sends one DNS query to one server, over UDP or TCP, and validates the reply.
@@ -114,8 +114,6 @@ async function overUdp(server: Server, query: Packet, expired: Promise<never>): 
     return await Promise.race([promise, expired]);
   } finally {
     socket.close();
-    // Deno frees the descriptor on the next turn of the event loop. A new query must not start before.
-    await sleep(0);
   }
 }
 

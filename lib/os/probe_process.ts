@@ -15,6 +15,7 @@ class ProbeProcess {
   /** The callbacks of the unanswered requests, by id. */
   readonly #pending = new Map<string, () => void>();
   #lastId = 0;
+  #unsent = "";
   readonly #child: Deno.ChildProcess;
   readonly #input: WritableStreamDefaultWriter<Uint8Array>;
   readonly #output: ReadableStreamDefaultReader<Uint8Array>;
@@ -35,11 +36,18 @@ class ProbeProcess {
   request(path: string): Promise<void> {
     this.#lastId++;
     const id = String(this.#lastId);
-    this.#input.write(encode(`${id} ${path}\n`)).catch(() => {});
+    // Requests that are made in the same tick go out in one write.
+    if (!this.#unsent) queueMicrotask(() => this.#send());
+    this.#unsent += `${id} ${path}\n`;
     return new Promise((onAnswer) => {
       this.#pending.set(id, onAnswer);
       if (this.#pending.size === 1) this.#readAnswers();
     });
+  }
+
+  #send(): void {
+    this.#input.write(encode(this.#unsent)).catch(() => {});
+    this.#unsent = "";
   }
 
   /**

@@ -97,7 +97,7 @@ async function keepingNeedsMet(problem: Problem, assignments: Assignment[]): Pro
   const { requirements, added } = problem;
   const needs = [...added.values()].flatMap(({ needs }) => needs).filter(({ version }) => version);
   const keepNeedsMet = new Set<Requirement>();
-  for (const requirement of needs.length ? requirements.filter((one) => !pinnedLocker(one)) : []) {
+  for (const requirement of requirements.filter((one) => !pinnedLocker(one))) {
     // A name that breaks no need is constrained too, so that later searches keep it that way.
     keepNeedsMet.add(requirement);
     const { locker } = assignments.find(({ goal }) => goal.requirement === requirement) ?? {};

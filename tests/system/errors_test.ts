@@ -12,7 +12,7 @@ systemTranscript(
   500
   $ fake_afs; mkdir -p /afs/c{1..200}.example; for n in {1..200}; do ln -s /srv/lockers/editor /afs/c$n.example/sw; done
   $ start_hesiod "$(for n in {1..200}; do echo "c$n.filsys.ns.lab.example. TXT \"AFS /afs/c$n.example/sw w /mit/c$n\""; done)"
-  $ limit=112 count c{1..200}  # A busy machine needs some of the margin.
+  $ limit=120 count c{1..200}  # A busy machine needs some of the margin.
   200
 `,
 );
