@@ -103,9 +103,8 @@ export const command: Command = {
     const args = parseAttachArguments(words);
     const { items, task, operands, debug } = args;
     if (items.length) terminal.warn(unusedOptionsWarning(args.unused));
-    // A listing keeps write permission, because it cleans up after killed commands.
-    const onlyLooksUp = items.length > 0 && items.every(({ lookup }) => lookup);
-    if (task ? task !== "-H" : onlyLooksUp) revoke("write");
+    // With no names, `every` is true, so a listing and the other tasks give up writing too.
+    if (task === "--dry-run" || items.every(({ lookup }) => lookup)) revoke("write");
     if (task === "--names") revoke("net");
     if (task === "--check") return await checkFiles(terminal, operands);
     const site = await openSiteFor(terminal, debug);

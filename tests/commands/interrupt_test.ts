@@ -50,12 +50,3 @@ transcript(
   uninterrupted, it ends with 0
 `,
 );
-
-transcript(
-  "a listing cleans up after a killed attach",
-  `
-  $ attach -q editor; table=$ATTACH_ROOT/var/run/attachtab; mv $table/mountpoint/* $table/.locks
-  $ names; find $ATTACH_ROOT -name '*editor'
-  .
-  `,
-);
