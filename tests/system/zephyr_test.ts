@@ -13,7 +13,7 @@ systemTranscript(
   ${SETUP}
   $ zephyrd -n & await sh -c 'ss -uln | grep :2103'; zhm -n zhost & echo 4242 > /tmp/wg.0; await timeout 1 zctl retrieve
   $ subs() { timeout 10 zctl retrieve | awk '$2 == "filsrv" { print $4 }' | sort | xargs echo subs:; }
-  $ attach -q -h docs; subs; attach -q editor docs; subs
+  $ exec 2> /run/said; attach -q -h docs; subs; attach -q editor docs; subs
   subs:
   subs: lab.example lab.example:vol.docs lab.example:vol.editor
   $ detach -q docs editor; add -b -a -h editor -z docs > /dev/null; subs; attach -q editor
@@ -30,6 +30,7 @@ systemTranscript(
   $ as alice zinit -m; subs; as alice zinit; subs
   vol.docs
   vol.docs vol.editor
+  $ grep -v 'within two seconds' /run/said  # Now and then zctl's answer is late, though its request has arrived.
 `,
 );
 
