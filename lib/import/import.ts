@@ -1,18 +1,20 @@
 import { parentNames } from "../environment/label.ts";
 import { checkFitsPath } from "../locker/read.ts";
-import { getOrCreate, unique } from "../os/collections.ts";
+import { indexBy, unique } from "../os/collections.ts";
 import { absolutePath } from "../os/environment.ts";
 import { inputError, LockerError, settle } from "../os/error.ts";
-import { isDirectorySync, isWithin, trimSlashes, tryStat } from "../os/files.ts";
+import { isDirectorySync, isWithin, trimSlashes } from "../os/files.ts";
 import { createLimiter } from "../os/waiting.ts";
 import type { Site } from "../site.ts";
 import { checkAll } from "./check.ts";
 import { type Sandbox, withSandbox } from "./compare.ts";
 import { type Conversion, convert, type Form, lockerNameOf, suitsLocker } from "./convert.ts";
 import { quoteForConf } from "./edits.ts";
+import { familyMembers, membershipOf } from "./families.ts";
 import { ModuleInspector } from "./inspector.ts";
 import { Modules } from "./modules.ts";
 import { sideBySideProblem } from "./neighbours.ts";
+import { generalMessages } from "./notes.ts";
 import { beginsVersion, type OtherName, otherNamesOf } from "./other_names.ts";
 import type { ModuleInfo } from "./shown.ts";
 import {
@@ -53,14 +55,6 @@ export interface ImportOptions {
 
 function isAtOrBelow(module: string, name: string): boolean {
   return isWithin(module, trimSlashes(name));
-}
-
-function indexBy(modules: string[], keysOf: (module: string) => string[]): Map<string, string[]> {
-  const index = new Map<string, string[]>();
-  for (const module of modules) {
-    for (const key of keysOf(module)) getOrCreate(index, key, () => []).push(module);
-  }
-  return index;
 }
 
 /** One run of `add --import`. */
@@ -119,40 +113,18 @@ class Importer {
     });
   }
 
-  /**
-   * Maps each `family` (a set of modules that exclude each other) to its members. If all versions
-   * of gcc are members, it lists "gcc".
-   */
-  async #familyMembers(): Promise<Map<string, string[]>> {
-    const pairs = await this.#each("looked at", this.all, async (module) => {
-      const alone = await settle(this.#inspector.shown(module));
-      if (alone instanceof LockerError) return [];
-      // If `module show` stopped early, loading the module may give its whole output.
-      const loading = alone.isComplete ? undefined : await this.#inspector.loading(module);
-      const shown = loading instanceof LockerError ? alone : loading?.shown.get(module) ?? alone;
-      return [[module, shown.families] as const];
-    });
-    const familiesOf = new Map(pairs);
-    const shortened = (module: string, family: string): string => {
-      const name = lockerNameOf(module);
-      const versions = this.#modulesBelow.get(name) ?? [];
-      return versions.every((one) => familiesOf.get(one)?.includes(family)) ? name : module;
-    };
-    const members = indexBy(this.all, (module) => familiesOf.get(module) ?? []);
-    return new Map(
-      Array.from(members, ([family, own]) => [family, own.map((one) => shortened(one, family))]),
-    );
-  }
-
   /** Converts each of `names`, which must be loadable, to a locker.conf. */
   async convert(names: string[]): Promise<Conversion[]> {
     const inspector = this.#inspector;
     const allShown = (await Promise.all(names.map(inspector.loading)))
       .flatMap((loading) => loading instanceof LockerError ? [] : [...loading.shown.values()]);
     const hasFamily = allShown.some(({ families }) => families.length);
-    const families = hasFamily ? await this.#familyMembers() : undefined;
+    const memberships = hasFamily
+      ? await this.#each("looked at", this.all, (module) => membershipOf(inspector, module))
+      : [];
+    const families = familyMembers(new Map(memberships), this.#modulesBelow);
     const relativesOf = (shown: ModuleInfo): string[] =>
-      shown.families.flatMap((family) => families?.get(family) ?? []);
+      shown.families.flatMap((family) => families.get(family) ?? []);
     return await this.#each("converted", names, async (name) => {
       const loading = await inspector.loading(name);
       if (loading instanceof LockerError) return [];
@@ -245,31 +217,6 @@ function warnLine(result: ImportResult | undefined): string {
   return `warn ${quoteForConf(`${what}: ${result?.details.join("; ")}`) ?? what}`;
 }
 
-/** Returns the messages that are about the whole import. */
-function generalMessages(
-  conversions: Conversion[],
-  { hasHidden, shadowed, home }: { hasHidden: boolean; shadowed: number; home: string | undefined },
-): string[] {
-  const loadings = conversions.map(({ loading }) => loading);
-  // In a hierarchy, loading a module such as a compiler puts more modulefiles on MODULEPATH.
-  const branches = loadings.filter(({ touched }) => touched.includes("MODULEPATH")).length;
-  const hierarchy = [
-    ...branches ? [`modules that change MODULEPATH: ${branches}`] : [],
-    ...shadowed ? [`modulefiles that an earlier directory of MODULEPATH hides: ${shadowed}`] : [],
-  ];
-  const shared = new Set(loadings.flatMap(({ shared = [] }) => shared).sort());
-  const ownFiles = [`${home}/.modulerc`, `${home}/.modulerc.lua`]
-    .filter((path) => tryStat(path));
-  return [
-    ...ownFiles.map((path) => `the defaults in your own ${path} are imported for everyone`),
-    ...hasHidden
-      ? []
-      : ["this module command cannot list hidden modules, so they are not imported"],
-    ...hierarchy.length ? [`a hierarchy is not imported (${hierarchy.join("; ")})`] : [],
-    ...Array.from(shared, (name) => `values that come from ${name} are taken as they stand`),
-  ];
-}
-
 function directoryFor({ env }: Site, path: string): string {
   if (!path) throw inputError("the directory to import into is an empty word");
   const directory = trimSlashes(absolutePath(env, path));
@@ -320,13 +267,7 @@ export async function importModules(
         sandbox,
       );
     }));
-  for (
-    const message of generalMessages(conversions, {
-      ...listing,
-      home: modules.options.environment.HOME,
-    })
-  ) {
-    options.onNote?.(message);
-  }
+  const context = { ...listing, home: modules.options.environment.HOME };
+  for (const message of generalMessages(conversions, context)) options.onNote?.(message);
   return [...importer.results.values()].sort((a, b) => a.name < b.name ? -1 : 1);
 }

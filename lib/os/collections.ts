@@ -17,3 +17,15 @@ export function getOrCreate<Key, Value>(
   if (!cache.has(key)) cache.set(key, create());
   return cache.get(key) as Value;
 }
+
+/** Maps each key to the `items` that have it. Unlike with `Map.groupBy`, an item has many keys. */
+export function indexBy(
+  items: Iterable<string>,
+  keysOf: (item: string) => string[],
+): Map<string, string[]> {
+  const index = new Map<string, string[]>();
+  for (const item of items) {
+    for (const key of keysOf(item)) getOrCreate(index, key, () => []).push(item);
+  }
+  return index;
+}
