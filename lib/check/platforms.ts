@@ -2,7 +2,7 @@ import { isSysname } from "../arch/layouts.ts";
 import type { Platform } from "../arch/platform.ts";
 import { error, type Finding, warning } from "../model/finding.ts";
 import { ifPossible } from "../os/file_errors.ts";
-import { isDirectorySync, isExecutable, tryStat } from "../os/files.ts";
+import { isDirectorySync, isExecutable, tryReadSymlink, tryStat } from "../os/files.ts";
 import { formatCommand } from "../shell/quoting.ts";
 import { AT_SYS } from "./files.ts";
 import { type PlatformRow, surveyLocker, visibleNames } from "./survey.ts";
@@ -40,7 +40,7 @@ function* checkPlainBins(
   for (const [name, remedy] of Object.entries(remedies)) {
     const path = `${top}/${name}`;
     // A symlink through @sys works in AFS, but realpath does not resolve it, so skip it.
-    if (ifPossible(() => Deno.readLinkSync(path))?.split("/").includes(AT_SYS)) continue;
+    if (tryReadSymlink(path)?.split("/").includes(AT_SYS)) continue;
     if (!isDirectorySync(path) || usable.includes(tryRealPath(path))) continue;
     yield error(path, "add never uses this, as nothing says which platform it is for", remedy);
   }

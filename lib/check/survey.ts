@@ -2,7 +2,7 @@ import { candidatesFor, isSysname, MACHTYPES } from "../arch/layouts.ts";
 import type { Platform } from "../arch/platform.ts";
 import { unique } from "../os/collections.ts";
 import { ifPossible } from "../os/file_errors.ts";
-import { isDirectorySync, namesIn, tryStat } from "../os/files.ts";
+import { isDirectorySync, namesIn, tryReadSymlink, tryStat } from "../os/files.ts";
 
 // Builds the table that `athdir --check` prints: which directories a locker has for each platform.
 
@@ -44,7 +44,7 @@ function platformRowOf(
       .find(({ path }) => !path.includes(NONE) && isDirectorySync(path));
     if (found) directories.set(type, found.path);
   }
-  const link = platform && ifPossible(() => Deno.readLinkSync(`${top}/arch/${platform}`));
+  const link = platform && tryReadSymlink(`${top}/arch/${platform}`);
   return { platform, link, directories };
 }
 

@@ -1,3 +1,4 @@
+import { splitNonEmpty } from "../os/collections.ts";
 import { generalError, LockerError, settle } from "../os/error.ts";
 import { quoteExactly } from "../shell/quoting.ts";
 import {
@@ -29,7 +30,7 @@ export interface Captured {
 
 /** The modules that are loaded in `state`, in order. */
 export function loadedModules(state: ShellState | undefined): string[] {
-  return state?.variables.get("LOADEDMODULES")?.split(":").filter(Boolean) ?? [];
+  return splitNonEmpty(state?.variables.get("LOADEDMODULES") ?? "", ":");
 }
 
 function requireSuccess({ status, after }: Run): void {

@@ -2,7 +2,14 @@ import { basename, dirname } from "@std/path";
 import { LOCKER_CONF } from "../locker/layout.ts";
 import { causeOf, generalError } from "../os/error.ts";
 import { errnoOf, ifExists, ifPossible } from "../os/file_errors.ts";
-import { ancestorsOf, canonical, encode, readSymlink, tryLstat } from "../os/files.ts";
+import {
+  ancestorsOf,
+  canonical,
+  encode,
+  readSymlink,
+  tryLstat,
+  tryReadSymlink,
+} from "../os/files.ts";
 
 // Writes the imported lockers to disk. Each write is atomic, and replaces only a file or symlink
 // that an earlier import wrote and that nobody has edited since.
@@ -33,7 +40,7 @@ export function symlinkFile(module: string, path: string): OutputFile {
 
 /** Whether `path` is a symlink that an import made. */
 export function isOurLink(path: string): boolean {
-  return ifPossible(() => Deno.readLinkSync(path))?.startsWith(OUR_LINK_PREFIX) ?? false;
+  return tryReadSymlink(path)?.startsWith(OUR_LINK_PREFIX) ?? false;
 }
 
 /**

@@ -145,7 +145,7 @@ function dependsOnPlatform({ platform }: Choice, { tree }: Layout, conf: LockerC
 export async function readLocker(choice: Choice, options: ReadOptions): Promise<Contents> {
   const { platform, version, isAccepted, noDefaultError } = choice;
   const { name, mountpoint, isSearched } = options;
-  const source = options.source?.replace(/\/+$/, "");
+  const source = options.source && trimSlashes(options.source);
   const usedRoot = source !== undefined && isUsedInPlace(choice) ? source : mountpoint;
   const suffix = version === undefined ? "" : `/${version}`;
 

@@ -27,6 +27,11 @@ export function tryLstat(path: string): Deno.FileInfo | undefined {
   return ifPossible(() => Deno.lstatSync(path));
 }
 
+/** Returns the target of the symlink `path`, or `undefined` after any system error. */
+export function tryReadSymlink(path: string): string | undefined {
+  return ifPossible(() => Deno.readLinkSync(path));
+}
+
 /** Removes the file or empty directory `path`, if that is possible. */
 export function tryRemove(path: string): void {
   ifPossible(() => Deno.removeSync(path));
